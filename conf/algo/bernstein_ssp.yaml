@@ -1,0 +1,12 @@
+# Bernstein-SSP (Rosenberg et al., 2020).
+_target_: sspreg.algos.bernstein_ssp.BernsteinSSP
+constants: practical
+delta: 0.1
+known_costs: false
+episodes: exact
+ties: random
+growth: 2
+log_scale: {paper: 1, practical: 0.003}
+linear_term: {paper: 28, practical: 28}
+root_term: 4
+floor_cap: {paper: 1, practical: 0.01}

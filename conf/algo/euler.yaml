@@ -1,0 +1,13 @@
+# EULER (Zanette and Brunskill, 2019) on a finite-horizon problem; needs horizon=H.
+_target_: sspreg.algos.euler.EULER
+setting: finite_horizon
+constants: practical
+delta: 0.1
+known_costs: false
+ties: random
+growth: 2
+tolerance: 1e-9
+log_scale: {paper: 1, practical: 0.05}
+cost_term: 2.3333333333333335
+range_term: {paper: 1, practical: 0.001}
+gap_term: {paper: 1, practical: 0.01}

@@ -1,0 +1,2 @@
+# Control: the solver's optimal policy.
+_target_: sspreg.algos.controls.Optimal

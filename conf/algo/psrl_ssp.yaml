@@ -1,0 +1,7 @@
+# Posterior sampling (Jafarnia-Jahromi et al., 2023).
+_target_: sspreg.algos.psrl_ssp.PSRLSSP
+constants: practical
+known_costs: false
+prior: {paper: 0.1, practical: 0.1}
+cost_prior: {paper: 1, practical: 1}
+growth: {paper: 2, practical: 2}

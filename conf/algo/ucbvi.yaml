@@ -1,0 +1,11 @@
+# UCBVI (Azar et al., 2017) on a finite-horizon problem; needs horizon=H.
+_target_: sspreg.algos.ucbvi.UCBVI
+setting: finite_horizon
+constants: practical
+delta: 0.1
+known_costs: false
+ties: random
+growth: 2
+tolerance: 1e-9
+log_scale: {paper: 1, practical: 2e-5}
+hoeffding_term: 7

@@ -1,0 +1,10 @@
+# UCBVI through the reduction to finite horizon.
+defaults:
+  - ucbvi
+  - _self_
+setting: ssp
+b_star: exact
+t_star: exact
+episodes: exact
+horizon_factor: 8
+terminal_factor: 8

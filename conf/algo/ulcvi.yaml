@@ -1,0 +1,16 @@
+# ULCVI on a finite-horizon problem; needs horizon=H.
+_target_: sspreg.algos.ulcvi.ULCVI
+setting: finite_horizon
+constants: practical
+delta: 0.1
+known_costs: false
+b_star: exact
+ties: random
+growth: 2
+tolerance: 1e-9
+log_scale: {paper: 1, practical: 0.03}
+variance_term: 2
+cost_term: {paper: 5, practical: 1.5}
+horizon_term: {paper: 62, practical: 0}
+bound_term: {paper: 0, practical: 0.1}
+gap_term: 0.0625

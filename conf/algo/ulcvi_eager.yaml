@@ -1,0 +1,12 @@
+# This project's recommended practical learner. It has no proof.
+_target_: sspreg.algos.eager.EagerULCVI
+constants: practical  # there is no other set
+known_costs: false
+b_star: exact
+t_star: exact
+ties: random
+log_scale: {practical: 0.5}
+log_offset: {practical: 0}
+range_term: {practical: 0.1}
+skew: {practical: 0.5}
+growth: {practical: 1.2}

@@ -1,0 +1,26 @@
+defaults:
+  - _self_
+  - env: grid
+  - algo: ulcvi_reduction
+  - experiment: null
+
+episodes: 10000
+seeds: 10  # how many
+seed: 0  # the number of the first
+engine: auto  # auto, step or leap
+checkpoints: 300  # about how many rows a seed has in regret.csv, or all
+max_steps: null  # for each seed; by default it grows with the episodes
+horizon: null  # cuts every episode off after this many steps: a finite-horizon problem
+terminal_cost: 0  # paid by an episode that is cut off
+label: null  # what plots and tables call the algorithm
+jobs: null  # processes; by default one for each available core
+out: null  # by default a new folder under outputs/
+sweep: []  # lines of overrides, each run as with -m
+
+report:
+  metric: pseudo_regret  # or regret
+  job_plots: true  # draw regret.png and regret.pdf for every job of a sweep
+  figure: null  # also draw this figure of docs/figures.md
+
+hydra:
+  output_subdir: null

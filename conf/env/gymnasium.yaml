@@ -1,0 +1,5 @@
+# A Gymnasium environment that has a transition table.
+_target_: sspreg.envs.from_gym.from_gymnasium
+id: ???
+kwargs: null
+cost: reward  # or steps

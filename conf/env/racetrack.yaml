@@ -1,0 +1,3 @@
+# A racetrack from a file.
+_target_: sspreg.envs.racetrack.racetrack
+path: ???

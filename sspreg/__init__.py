@@ -1,0 +1,74 @@
+"""Regret experiments on stochastic shortest path problems. The public API is `__all__`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sspreg.api import load, load_problem, plot, run
+    from sspreg.contract import check_learner
+    from sspreg.envs.arrays import from_arrays
+    from sspreg.envs.table import from_dataframe
+    from sspreg.envs.to_gym import SSPEnv as SSPEnv
+    from sspreg.errors import InputError, LearnerError, RunError
+    from sspreg.experience import Experience
+    from sspreg.learner import (
+        Agent,
+        Briefing,
+        FiniteHorizonBriefing,
+        FiniteHorizonLearner,
+        Plan,
+        Planner,
+        Situation,
+    )
+    from sspreg.model import SSP
+    from sspreg.solver import Solution, solve
+
+# SSPEnv is public too. It needs the extra `gym`, so `import *` leaves it out.
+__all__ = [
+    "SSP",
+    "Agent",
+    "Briefing",
+    "Experience",
+    "FiniteHorizonBriefing",
+    "FiniteHorizonLearner",
+    "InputError",
+    "LearnerError",
+    "Plan",
+    "Planner",
+    "RunError",
+    "Situation",
+    "Solution",
+    "check_learner",
+    "from_arrays",
+    "from_dataframe",
+    "load",
+    "load_problem",
+    "plot",
+    "run",
+    "solve",
+]
+
+# Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
+_HOMES = {
+    "api": "load load_problem plot run",
+    "contract": "check_learner",
+    "envs.arrays": "from_arrays",
+    "envs.table": "from_dataframe",
+    "envs.to_gym": "SSPEnv",
+    "errors": "InputError LearnerError RunError",
+    "experience": "Experience",
+    "learner": "Agent Briefing FiniteHorizonBriefing FiniteHorizonLearner Plan Planner Situation",
+    "model": "SSP",
+    "solver": "Solution solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"sspreg.{module}"), name)
+    raise AttributeError(f"module 'sspreg' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "SSPEnv"]

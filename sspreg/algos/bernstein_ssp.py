@@ -1,0 +1,51 @@
+"""Bernstein-SSP (Rosenberg, Cohen, Mansour and Kaplan, 2020).
+
+The confidence set is as Jafarnia-Jahromi et al. (2023) restate it. The rest is not checked against
+the paper itself.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.common import burn_in_caveat, grown, sparse_model, tie_ranks
+from sspreg.algos.settings import BernsteinSettings
+from sspreg.algos.stationary import optimal_policy
+from sspreg.arrays import Floats
+from sspreg.experience import Experience
+from sspreg.learner import Briefing, Plan, Planner, Situation
+
+
+class BernsteinSSP(Planner):
+    """Plays the optimal policy of the most optimistic model, until a count doubles."""
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
+        super().__init__(briefing, rng)
+        self.settings = BernsteinSettings(**settings)
+        self.values = np.zeros(briefing.states + 1)
+        self._size = briefing.states * briefing.most_actions
+        self._floor = min(briefing.states * self._size / briefing.episodes, self.settings.floor_cap)
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        c, visits = self.settings, experience.visits_or_one
+        width = c.log_scale * np.log(self._size * visits / c.delta) / visits
+        # What is taken from each next state goes to the goal.
+        probability = self._lowered(experience.probability, width[experience.pair])
+        cost = self.briefing.costs
+        if cost is None:
+            cost = self._lowered(experience.mean_cost, width)
+        model = sparse_model(self.briefing, experience, probability)
+        rank = tie_ranks(c.ties, experience, self.rng)
+        policy = optimal_policy(model, np.maximum(cost, self._floor), rank, self.values)
+        return Plan(policy, visit_limits=grown(experience.visits, c.growth))
+
+    def _lowered(self, mean: Floats, width: Floats) -> Floats:
+        """max(p − 28α − 4√(pα), 0), where α = ln(SAn/δ)/n is `width`."""
+        c = self.settings
+        return np.maximum(mean - c.linear_term * width - c.root_term * np.sqrt(mean * width), 0)
+
+    def caveat(self, steps: float) -> str | None:
+        c = self.settings
+        visits = c.linear_term * c.log_scale * math.log(self._size / c.delta)
+        return burn_in_caveat(visits, self.briefing, steps)

@@ -1,0 +1,103 @@
+"""EB-SSP (Tarbouriech, Zhou, Du, Pirotta, Valko and Lazaric, 2021, Algorithm 1)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.common import (
+    Model,
+    beats,
+    burn_in_caveat,
+    grown,
+    moments,
+    sparse_model,
+    tie_ranks,
+)
+from sspreg.algos.settings import EBSettings
+from sspreg.arrays import Floats, Ints
+from sspreg.experience import Experience
+from sspreg.jit import kernel
+from sspreg.learner import Briefing, Plan, Planner, Situation
+
+_FINEST = 1e-10  # the paper's tolerance halves with every plan, which floating point cannot follow
+_SWEEPS = 100_000
+
+
+class EBSSP(Planner):
+    """Value iteration with a bonus, on estimates skewed towards the goal."""
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
+        super().__init__(briefing, rng)
+        self.settings = EBSettings(**settings)
+        self.values = np.zeros(briefing.states + 1)
+        self._bound = max(briefing.b_star, 1)
+        self._size = briefing.states * briefing.most_actions
+        self._tolerance = 1 / self._size
+        # A pair's experience moves from pending to settled when its count reaches a power of two.
+        self._settled = self._pending = Experience.blank(briefing.states, briefing.pairs)
+        self._cost = np.zeros(briefing.pairs)
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        c, pending = self.settings, self._pending + now.latest
+        triggered = experience.visits >= grown(self._settled.visits, 2)
+        self._cost = np.where(triggered, pending.mean_cost, self._cost)
+        self._settled += pending.only(triggered)
+        self._pending = pending.only(~triggered)
+        self._tolerance = max(self._tolerance / 2 ** int(triggered.sum()), _FINEST)
+
+        settled, visits = self._settled, self._settled.visits_or_one
+        cost = self._cost if self.briefing.costs is None else self.briefing.costs
+        cost = np.maximum(cost, c.cost_floor / math.sqrt(now.episodes + 1))
+        log = self._log(visits)
+        fixed = c.skew_term * self._bound * np.sqrt((self.briefing.states + 1) * log) / visits
+        if self.briefing.costs is None:
+            fixed += c.cost_term * np.sqrt(cost * log / visits)
+        spread = c.variance_term * np.sqrt(log / visits)
+        least = c.range_term * self._bound * log / visits
+        model = sparse_model(self.briefing, settled, settled.count / (visits + 1)[settled.pair])
+        rank = tie_ranks(c.ties, experience, self.rng)
+        values, pairs = np.zeros((2, self.briefing.states + 1)), model[0][:-1].copy()
+        side = _iterate(model, cost - fixed, spread, least, rank, self._tolerance, values, pairs)
+        self.values = values[side]
+        return Plan(pairs - model[0][:-1], visit_limits=grown(settled.visits, 2))
+
+    def _log(self, visits: Floats) -> Floats:
+        """ι = ln(12 S A S′ n²/δ), with S′ = S + 1."""
+        events = 12 * self._size * (self.briefing.states + 1) * visits**2
+        return self.settings.log_scale * np.log(events / self.settings.delta)
+
+    def caveat(self, steps: float) -> str | None:
+        visits = self.settings.range_term * self._bound * self._log(np.ones(1))[0]
+        return burn_in_caveat(visits, self.briefing, steps)
+
+
+@kernel
+def _iterate(
+    model: Model,
+    cost: Floats,
+    spread: Floats,
+    least: Floats,
+    rank: Floats,
+    tolerance: float,
+    values: Floats,
+    pairs: Ints,
+) -> int:
+    """Iterate Q = max(cost + P̃V − max(spread · sd(V), least), 0). Return the last row written."""
+    first_pair, side = model[0], 0
+    for _ in range(_SWEEPS):
+        change = 0.0
+        for state in range(len(pairs)):
+            best = math.inf
+            for pair in range(first_pair[state], first_pair[state + 1]):
+                mean, variance = moments(model, values[side], pair)
+                bonus = max(spread[pair] * math.sqrt(variance), least[pair])
+                value = max(cost[pair] + mean - bonus, 0.0)
+                if beats(value, rank[pair], best, rank[pairs[state]]):
+                    best, pairs[state] = value, pair
+            values[1 - side, state] = best
+            change = max(change, abs(best - values[side, state]))
+        side = 1 - side
+        if change <= tolerance:
+            break
+    return side

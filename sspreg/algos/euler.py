@@ -1,0 +1,41 @@
+"""EULER with Bernstein bounds (Zanette and Brunskill, 2019), for costs and terminal costs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.induction import Bonus, InductionLearner
+from sspreg.algos.settings import EULERSettings
+from sspreg.experience import Experience
+from sspreg.learner import FiniteHorizonBriefing
+
+
+class EULER(InductionLearner):
+    settings: EULERSettings
+
+    def __init__(
+        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
+    ) -> None:
+        super().__init__(briefing, rng)
+        self.settings = EULERSettings(**settings)
+
+    def bonus(self, experience: Experience, interval: int) -> Bonus:
+        """With L = ln(4SAT/δ′), δ′ = δ/7, T = Hm and R the range of the values:
+
+        b_c = √(2 Var(C) L/n) + 7L/(3(n − 1))
+        b_p = √(2 Var(J) L/n) + RL/(3(n − 1)) + (4RL/3 + R√(2L))/n + √(2L/n) ‖J_upper − J_lower‖₂
+
+        Not checked against the paper itself.
+        """
+        c, briefing = self.settings, self.briefing
+        events = 28 * (briefing.states + 1) * briefing.most_actions * briefing.horizon * interval
+        log = c.log_scale * math.log(events / (c.delta * briefing.delta_share))
+        visits = experience.visits_or_one
+        fewer = np.maximum(visits - 1, 1)
+        spread = np.sqrt(2 * log / visits)
+        lower_order = log / (3 * fewer) + (4 * log / 3 + math.sqrt(2 * log)) / visits
+        fixed = c.range_term * self.value_range * lower_order
+        if briefing.costs is None:
+            fixed += spread * np.sqrt(experience.cost_variance) + c.cost_term * log / fewer
+        return Bonus(fixed, spread, rms_gap=c.gap_term * spread, clip_actions=True)

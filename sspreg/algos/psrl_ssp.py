@@ -1,0 +1,51 @@
+"""PSRL-SSP (Jafarnia-Jahromi, Chen, Jain and Luo, 2023, Algorithm 1)."""
+
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.settings import PSRLSettings
+from sspreg.algos.stationary import optimal_policy
+from sspreg.errors import InputError
+from sspreg.experience import Experience
+from sspreg.learner import Briefing, Plan, Planner, Situation
+
+MAX_ENTRIES = 20_000_000  # a sampled model is dense
+
+
+class PSRLSSP(Planner):
+    """In each epoch, plays the optimal policy of a model drawn from the posterior."""
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
+        super().__init__(briefing, rng)
+        self.settings = PSRLSettings(**settings)
+        columns = briefing.states + 1
+        if briefing.pairs * columns > MAX_ENTRIES:
+            raise InputError(
+                f"algo=psrl_ssp samples dense models, and this one would have "
+                f"{briefing.pairs * columns:,} entries. The limit is {MAX_ENTRIES:,}."
+            )
+        self._first = np.arange(briefing.pairs + 1) * columns
+        self._next_state = np.tile(np.arange(columns), briefing.pairs)
+        self._began = 0  # the episodes finished when the last epoch began
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        c, briefing = self.settings, self.briefing
+        # A Gamma(a) variate is a Gamma(a + 1) one times U^(1/a). In logarithms, it cannot underflow.
+        shape = c.prior + experience.dense_counts()
+        logs = np.log(self.rng.standard_gamma(shape + 1))
+        logs -= self.rng.standard_exponential(shape.shape) / shape
+        self.sample = np.exp(logs - logs.max(axis=1, keepdims=True))
+        self.sample /= self.sample.sum(axis=1, keepdims=True)
+        cost = briefing.costs
+        if cost is None:
+            unpaid = np.maximum(experience.visits - experience.cost_sum, 0)
+            cost = self.rng.beta(c.cost_prior + experience.cost_sum, c.cost_prior + unpaid)
+        model = briefing.first_pair, self._first, self._next_state, self.sample.ravel()
+        values = np.zeros(briefing.states + 1)
+        policy = optimal_policy(model, cost, np.zeros(briefing.pairs), values)
+
+        # An epoch ends once it has more episodes than the last, or a count has more than doubled.
+        previous, self._began = now.episodes - self._began, now.episodes
+        extra = np.minimum((c.growth - 1) * experience.visits, 4e18).astype(np.int64)
+        return Plan(policy, visit_limits=experience.visits + extra + 1, episodes=previous + 1)

@@ -1,0 +1,69 @@
+"""ε-greedy Q-learning, without discounting."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from sspreg.algos.settings import QLearningSettings
+from sspreg.arrays import Floats, Ints, Words
+from sspreg.jit import helper
+from sspreg.learner import Briefing, CompiledAgent
+from sspreg.sampling import new_stream, uniform
+
+
+class Memory(NamedTuple):
+    first_pair: Ints
+    values: Floats  # Q, from 0
+    visits: Ints
+    stream: Words
+    epsilon: float
+    rate_power: float
+
+
+@helper
+def _below(stream: Words, count: int) -> int:
+    return int(uniform(stream) * count)
+
+
+@register_jitable(_nrt=False)
+def _choose(memory: Memory, state: int) -> int:
+    """A uniform action with probability ε, otherwise a uniform one among the best."""
+    first, end = memory.first_pair[state], memory.first_pair[state + 1]
+    if uniform(memory.stream) < memory.epsilon:
+        return _below(memory.stream, end - first)
+    chosen, tied = first, 1
+    for pair in range(first + 1, end):
+        if memory.values[pair] < memory.values[chosen]:
+            chosen, tied = pair, 1
+        elif memory.values[pair] == memory.values[chosen]:
+            tied += 1
+            if _below(memory.stream, tied) == 0:
+                chosen = pair
+    return chosen - first
+
+
+@register_jitable(_nrt=False)
+def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> None:
+    """Q ← Q + n^(−rate_power) · (cost + min Q(next state) − Q)."""
+    future = 0.0
+    if next_state < len(memory.first_pair) - 1:
+        future = math.inf
+        for pair in range(memory.first_pair[next_state], memory.first_pair[next_state + 1]):
+            future = min(future, memory.values[pair])
+    pair = memory.first_pair[state] + action
+    memory.visits[pair] += 1
+    rate = float(memory.visits[pair]) ** -memory.rate_power
+    memory.values[pair] += rate * (cost + future - memory.values[pair])
+
+
+class QLearning(CompiledAgent):
+    choose, update = staticmethod(_choose), staticmethod(_update)
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
+        super().__init__(briefing, rng)
+        c = QLearningSettings(**settings)
+        tables = np.zeros(briefing.pairs), np.zeros(briefing.pairs, np.int64)
+        stream = new_stream(int(rng.integers(2**63)))
+        self.memory = Memory(briefing.first_pair, *tables, stream, c.epsilon, c.rate_power)

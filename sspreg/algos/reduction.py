@@ -1,0 +1,78 @@
+"""The reduction from SSP to finite horizon (the paper's Algorithm 1), over any learner."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sspreg.algos.settings import ReductionSettings
+from sspreg.arrays import Bools
+from sspreg.errors import InputError
+from sspreg.experience import Experience
+from sspreg.learner import (
+    Briefing,
+    FiniteHorizonBriefing,
+    FiniteHorizonLearner,
+    Plan,
+    Planner,
+    Situation,
+)
+
+MAX_HORIZON = 10**7
+
+MakeLearner = Callable[[FiniteHorizonBriefing, np.random.Generator], FiniteHorizonLearner]
+
+
+class Intervals(Planner):
+    """Plays a finite-horizon learner in intervals that end at the goal or after H steps."""
+
+    def __init__(self, learner: FiniteHorizonLearner) -> None:
+        super().__init__(learner.briefing, learner.rng)
+        self.learner = learner
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        plan = self.learner.plan(experience, now.intervals + 1)
+        if not isinstance(plan, Plan):
+            return plan  # the engine says what is wrong with it
+        return replace(plan, horizon=self.learner.briefing.horizon, finish_interval=True)
+
+    def details(self, episodes: int) -> dict[str, float | None]:
+        return {"horizon": self.learner.briefing.horizon, **self.learner.details(episodes)}
+
+    def caveat(self, steps: float) -> str | None:
+        return self.learner.caveat(steps)
+
+
+def reduction(
+    briefing: Briefing,
+    rng: np.random.Generator,
+    make_learner: MakeLearner,
+    settings: ReductionSettings,
+) -> Intervals:
+    """Return the SSP learner that the reduction makes of a finite-horizon learner."""
+    everywhere = np.ones(briefing.states, dtype=bool)
+    task = finite_horizon_task(briefing, settings, briefing.b_star, everywhere, delta_share=1 / 4)
+    return Intervals(make_learner(task, rng))
+
+
+def finite_horizon_task(
+    briefing: Briefing, settings: ReductionSettings, b_star: float, known: Bools, delta_share: float
+) -> FiniteHorizonBriefing:
+    """H = ⌈8 T* ln 8K⌉; the terminal cost is 8B* in the `known` states, and the bound 9B*."""
+    horizon = math.ceil(settings.horizon_factor * briefing.t_star * math.log(8 * briefing.episodes))
+    if horizon > MAX_HORIZON:
+        raise InputError(
+            f"algo.t_star is {briefing.t_star:.3g}, for which the reduction's horizon would be "
+            f"{horizon:.3g} steps. The limit is {MAX_HORIZON:,}."
+        )
+    b_star = max(b_star, 1 / briefing.episodes)  # still a bound, and one that can be divided by
+    return FiniteHorizonBriefing(
+        briefing.first_pair,
+        costs=briefing.costs,
+        told=briefing.told,
+        horizon=horizon,
+        terminal_costs=settings.terminal_factor * b_star * known,
+        bound=(settings.terminal_factor + 1) * b_star,
+        delta_share=delta_share,
+    )

@@ -1,0 +1,60 @@
+"""The optimal stationary policy of a model that a learner has made up."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from sspreg.algos.common import Model, beats
+from sspreg.arrays import Floats, Ints
+from sspreg.jit import kernel
+from sspreg.policy_iteration import policy_iteration
+
+_SWEEPS = 2000
+_LEAK = 1e-13  # the least chance of ending, which keeps values finite in a nearly improper model
+
+
+def optimal_policy(model: Model, cost: Floats, rank: Floats, values: Floats) -> Ints:
+    """Return an optimal action for each state. Mass that `model` lacks goes to the goal.
+
+    `values`, which ends with the goal's 0, is the warm start and is left as the solution. Value
+    iteration is tried first; cheap loops make it slow, and then policy iteration takes over.
+    """
+    first_pair, first, next_state, probability = model
+    pairs = first_pair[:-1].copy()
+    if not _iterate(model, cost, rank, values, pairs):
+        moves = csr_array((probability, next_state, first), shape=(len(cost), len(values)))[:, :-1]
+        ending = np.maximum(1 - moves.sum(axis=1), _LEAK)
+        transitions = hstack([moves, csr_array(ending[:, None])], format="csr")
+        values[:-1], pairs = policy_iteration(first_pair, transitions, cost, pairs)
+    return pairs - first_pair[:-1]
+
+
+@kernel
+def _iterate(model: Model, cost: Floats, rank: Floats, values: Floats, pairs: Ints) -> bool:
+    """Gauss–Seidel value iteration with self-loops solved for. Return whether it converged.
+
+    A change below a share of the step's cost in every state bounds the relative error of the values.
+    """
+    first_pair, first, next_state, probability = model
+    states = len(pairs)
+    for sweep in range(_SWEEPS):
+        settled = True
+        for index in range(states):
+            state = index if sweep % 2 else states - 1 - index
+            best = math.inf
+            for pair in range(first_pair[state], first_pair[state + 1]):
+                total, leave = cost[pair], 1.0
+                for entry in range(np.uint64(first[pair]), np.uint64(first[pair + 1])):
+                    if next_state[entry] == state:
+                        leave -= probability[entry]
+                    else:
+                        total += probability[entry] * values[np.uint64(next_state[entry])]
+                value = total / max(leave, _LEAK)
+                if beats(value, rank[pair], best, rank[pairs[state]]):
+                    best, pairs[state] = value, pair
+            settled = settled and abs(best - values[state]) <= 1e-9 * cost[pairs[state]]
+            values[state] = best
+        if settled:
+            return True
+    return False

@@ -1,0 +1,35 @@
+"""UCBVI with its Hoeffding bonus (Azar, Osband and Munos, 2017), for costs and terminal costs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.induction import Bonus, InductionLearner
+from sspreg.algos.settings import UCBVISettings
+from sspreg.experience import Experience
+from sspreg.learner import FiniteHorizonBriefing
+
+
+class UCBVI(InductionLearner):
+    settings: UCBVISettings
+
+    def __init__(
+        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
+    ) -> None:
+        super().__init__(briefing, rng)
+        self.settings = UCBVISettings(**settings)
+
+    def bonus(self, experience: Experience, interval: int) -> Bonus:
+        """b = 7 R L/√n, with L = ln(5SAT/δ), T = Hm and R the range of the values.
+
+        Not checked against the paper itself.
+        """
+        c, briefing = self.settings, self.briefing
+        events = 5 * (briefing.states + 1) * briefing.most_actions * briefing.horizon * interval
+        log = c.log_scale * math.log(events / (c.delta * briefing.delta_share))
+        fixed = c.hoeffding_term * self.value_range * log / np.sqrt(experience.visits_or_one)
+        return Bonus(fixed, spread=np.zeros_like(fixed), clip_actions=True)
+
+    def burn_in(self) -> float:
+        return super().burn_in() ** 2  # this bonus falls as 1/√n

@@ -1,0 +1,40 @@
+"""Upper Lower Confidence Value Iteration (Cohen, Efroni, Mansour and Rosenberg, Algorithm 2)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.induction import Bonus, InductionLearner
+from sspreg.algos.settings import ULCVISettings
+from sspreg.experience import Experience
+from sspreg.learner import FiniteHorizonBriefing
+
+
+class ULCVI(InductionLearner):
+    settings: ULCVISettings
+
+    def __init__(
+        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
+    ) -> None:
+        super().__init__(briefing, rng)
+        self.settings = ULCVISettings(**settings)
+
+    def bonus(self, experience: Experience, interval: int) -> Bonus:
+        """With L = 3 ln(3SAHm/δ), n = max(visits, 1) and B the bound on the optimal cost:
+
+        b_c = √(2 Var(C) L/n) + 5L/n
+        b_p = √(2 Var(J_lower) L/n) + 62 H³ S L/(B n) + B/(16 H²) · E[J_upper − J_lower]
+
+        The practical constants put a multiple of B L/n in the place of the H³ term.
+        """
+        c, briefing = self.settings, self.briefing
+        states, horizon, bound = briefing.states + 1, briefing.horizon, briefing.bound
+        events = 3 * states * briefing.most_actions * horizon * interval
+        log = c.log_scale * 3 * math.log(events / (c.delta * briefing.delta_share))
+        rate = log / experience.visits_or_one
+        spread = np.sqrt(c.variance_term * rate)
+        fixed = (c.horizon_term * horizon**3 * states / bound + c.bound_term * bound) * rate
+        if briefing.costs is None:
+            fixed += spread * np.sqrt(experience.cost_variance) + c.cost_term * rate
+        return Bonus(fixed, spread, mean_gap=c.gap_term * bound / horizon**2)

@@ -1,0 +1,112 @@
+"""Playing an agent, which is asked for an action at every step."""
+
+import operator
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from sspreg.arrays import Ints, Words
+from sspreg.engine.play import STEPS_PER_CALL, Play
+from sspreg.engine.rules import invalid_action
+from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
+from sspreg.engine.world import World, draw
+from sspreg.jit import kernel
+from sspreg.learner import Agent, CompiledAgent
+from sspreg.model import SSP
+
+_BATCH = 128  # outcomes drawn at a time for an agent written in Python
+
+
+class AgentPlay(Play):
+    """Keeps the same record as the engines for plans. An interval is an episode."""
+
+    def __init__(self, problem: SSP, seed: np.random.SeedSequence | int, agent: Agent) -> None:
+        super().__init__(problem, seed)
+        self.agent = agent
+        self.expired = False
+        self._lists = [a.tolist() for a in (problem.first_pair, self.world.next_state)]
+        self._costs = self.scaled_cost.tolist()
+        self._drawn: dict[int, list[int]] = {}
+
+    def advance(self, episodes: int, steps: int) -> None:
+        agent = self.agent
+        if isinstance(agent, CompiledAgent):
+            until = episodes, min(steps, self.steps + STEPS_PER_CALL)
+            model = self.world, self.problem.first_pair, self.scaled_cost
+            loop = _compiled_loop(agent.choose, agent.update)
+            valid, action = loop(agent.memory, *model, self.counts, self.clock, self.stream, until)
+            if not valid:
+                raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
+        else:
+            self._interpret(episodes, min(steps - self.steps, 20_000))
+        self.clock[INTERVALS] = self.episodes + (not self.between_episodes)
+
+    def _interpret(self, last_episode: int, most_steps: int) -> None:
+        first_pair, next_states = self._lists
+        act, observe, drawn, costs = self.agent.act, self.agent.observe, self._drawn, self._costs
+        state, episodes, goal = self.clock.item(STATE), self.episodes, self.world.goal
+        outcomes: list[int] = []
+        while episodes < last_episode and len(outcomes) < most_steps:
+            if state == goal:
+                row = self.world.start_row
+                state = next_states[(drawn.get(row) or self._refill(row)).pop()]
+            answer = act(state)
+            try:
+                action = operator.index(answer)
+            except TypeError:
+                action = -1
+            row = first_pair[state] + action
+            if action < 0 or row >= first_pair[state + 1]:
+                raise invalid_action(answer, state, self.problem.first_pair)
+            outcome = (drawn.get(row) or self._refill(row)).pop()
+            outcomes.append(outcome)
+            observe(state, action, costs[outcome], next_states[outcome])
+            state = next_states[outcome]
+            episodes += state == goal
+        np.add.at(self.counts, outcomes, 1)
+        self.clock[[STATE, EPISODES, STEPS]] = state, episodes, self.steps + len(outcomes)
+
+    def _refill(self, row: int) -> list[int]:
+        outcomes = np.empty(_BATCH, np.int64)
+        _draw_many(self.world, self.stream, row, outcomes)
+        self._drawn[row] = outcomes.tolist()
+        return self._drawn[row]
+
+
+@kernel
+def _draw_many(world: World, stream: Words, row: int, outcomes: Ints) -> None:
+    for index in range(len(outcomes)):
+        outcomes[index] = draw(world, stream, row)[0]
+
+
+@cache
+def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[bool, int]]:
+    """Compile a loop around an agent's two functions, which see its memory and nothing else."""
+
+    def loop(
+        memory: Any,
+        world: World,
+        first_pair: Ints,
+        cost: Any,
+        counts: Ints,
+        clock: Ints,
+        stream: Words,
+        until: tuple[int, int],
+    ) -> tuple[bool, int]:
+        while clock[EPISODES] < until[0] and clock[STEPS] < until[1]:
+            if clock[STATE] == world.goal:
+                clock[STATE] = draw(world, stream, world.start_row)[1]
+            state = clock[STATE]
+            action = choose(memory, state)
+            if not 0 <= action < first_pair[state + 1] - first_pair[state]:
+                return False, action
+            outcome, clock[STATE] = draw(world, stream, first_pair[state] + action)
+            counts[outcome] += 1
+            update(memory, state, action, cost[outcome], clock[STATE])
+            clock[STEPS] += 1
+            clock[EPISODES] += clock[STATE] == world.goal
+        return True, 0
+
+    return kernel(loop)

@@ -1,0 +1,128 @@
+"""The leap engine: whole blocks of episodes at once, with exactly the step engine's law.
+
+A block in which nothing happens is added to the record. Any other is halved until the first
+episode in which something does happen stands alone. That episode is replayed by the step engine,
+and the later ones, being the future, are dropped. No block is ever redrawn, and its size and depth
+are fixed before it is sampled, so no choice made here can bias the result.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from sspreg.engine import blocks
+from sspreg.engine.forecast import Forecast, forecast, safe_episodes
+from sspreg.engine.play import STEPS_PER_CALL, Play
+from sspreg.learner import Plan
+from sspreg.model import SSP
+
+MAX_ENTRIES = 10_000_000  # in a block, at 20 bytes each
+MAX_STEPS = 4 * 10**18  # in a run, and in a block; twice this still fits in 64 bits
+
+# Prices in steps of the step engine. They are constants, not timings, so that a seed's result does
+# not depend on the machine.
+_STEPS_PER_DRAW = 12
+_STEPS_PER_BLOCK = 5000
+
+
+class Leap(Play):
+    """Leaps wherever it can: `engine=leap`."""
+
+    smallest_block = 8
+
+    def __init__(
+        self, problem: SSP, seed: np.random.SeedSequence | int, horizon: int | None = None
+    ) -> None:
+        super().__init__(problem, seed, horizon)
+        self.leapt = 0  # episodes that were accepted in blocks
+        widest = np.maximum.reduceat(np.diff(problem.first_outcome), problem.first_pair[:-1])
+        self._plain_width = int(widest.sum())
+
+    def begin(self, plan: Plan) -> None:
+        super().begin(plan)
+        self._width = len(self.problem.cost) if plan.policy is None else self._plain_width
+        self._deepest = max((MAX_ENTRIES - self.problem.states) // self._width, 1)
+        self._began = self.steps
+        self._forecast: Forecast | None = None
+        self._forecast_at = 0  # the steps made under this plan when it was last forecast
+
+    @cached_property
+    def _block(self) -> blocks.Block:
+        stages = MAX_ENTRIES // self._plain_width + 1
+        return blocks.new_block(self.world, self.problem.pairs, stages, MAX_ENTRIES)
+
+    def _play(self, episodes: int, steps: int) -> None:
+        if self.plan.intervals is not None:
+            super()._play(episodes, steps)
+        elif not self.between_episodes:
+            super()._play(self.episodes + 1, steps)
+        else:
+            size, depth = self._aim(episodes, steps, depth=64 + self.steps - self._began)
+            self._leap(min(max(size, self.smallest_block), episodes - self.episodes), depth, steps)
+
+    def _aim(self, episodes: int, steps: int, depth: int) -> tuple[int, int]:
+        """Choose a block's size and depth. A forecast cut short at `depth` is renewed in time."""
+        played = self.steps - self._began
+        known = self._forecast
+        if known is None or (
+            known.alive[-1] > 1e-12 and known.depth < self._deepest and played > 2 * self._forecast_at
+        ):
+            known = forecast(self.world, self.rules, min(depth, self._deepest), 1e-18)
+            self._forecast, self._forecast_at = known, played
+        size = min(
+            safe_episodes(known.visits, self.rules.room, known.unfinished),
+            (steps - self.steps) / max(known.length, 1),
+            MAX_STEPS // known.depth,
+        )
+        return min(int(size), episodes - self.episodes), known.depth
+
+    def _leap(self, size: int, depth: int, steps: int) -> None:
+        """Play `size` episodes, or up to the first event in them."""
+        stages = blocks.flow(self.world, self.rules, self._block, self.stream, size, depth)
+        if self._accept(size, stages, steps):
+            return
+        while size > 1:
+            half = size // 2
+            blocks.lead(self.world, self._block, self.stream, stages, half)
+            uneventful = self._accept(half, stages, steps)
+            stages = blocks.keep(self._block, stages, not uneventful)
+            size = size - half if uneventful else half
+        # A path of one stage is a start state that hands control back, before any step.
+        path_end = self.steps + max(stages - 1, 1)
+        self._walk(self.episodes + 1, min(steps, path_end), self._block.outcome[:stages])
+
+    def _accept(self, size: int, stages: int, steps: int) -> bool:
+        record = self.counts, self.clock
+        accepted = blocks.accept(self.world, self.rules, self._block, *record, stages, steps)
+        self.leapt += size * accepted
+        return accepted
+
+
+class Auto(Leap):
+    """Leaps where that is expected to be faster than stepping: `engine=auto`."""
+
+    def _play(self, episodes: int, steps: int) -> None:
+        played = self.steps - self._began
+        # Most plans expire soon, and are not worth a forecast.
+        trial = 2 * _STEPS_PER_BLOCK + 32 * self._width
+        few = (episodes - self.episodes) * self.steps < _STEPS_PER_BLOCK * self.episodes
+        if self.plan.intervals is not None or few:
+            Play._play(self, episodes, steps)
+        elif played < trial:
+            self._walk(episodes, min(steps, self._began + trial))
+        elif not self.between_episodes:
+            Play._play(self, self.episodes + 1, steps)
+        else:
+            size, depth = self._aim(episodes, steps, depth=played // (2 * self._width))
+            if self._pays(size):
+                self._leap(size, depth, steps)
+            else:
+                self._walk(episodes, min(steps, self.steps + min(4 * played, STEPS_PER_CALL)))
+
+    def _pays(self, size: int) -> bool:
+        known = self._forecast
+        assert known is not None
+        # A block that ends short of a rare event is followed by one that must be split.
+        rare = size * known.unfinished > 0.1
+        sweeps = 1 + size.bit_length() / 2 if rare else 2
+        return size * known.length > sweeps * (_STEPS_PER_BLOCK + _STEPS_PER_DRAW * known.draws(size))

@@ -1,0 +1,130 @@
+"""Playing plans one step at a time, and the record of what has been played."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sspreg.arrays import Floats, Indices, Ints
+from sspreg.engine import step
+from sspreg.engine.rules import translate
+from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
+from sspreg.engine.world import World, build_world
+from sspreg.experience import Experience
+from sspreg.jit import kernel
+from sspreg.learner import NEVER, Plan, Situation
+from sspreg.model import SSP
+from sspreg.sampling import new_stream
+
+STEPS_PER_CALL = 2**22  # a kernel returns this often, so that progress shows and Ctrl-C works
+
+
+class Play:
+    """The step engine. Call `situation`, `begin` a plan, then `advance` until it has `expired`."""
+
+    def __init__(
+        self, problem: SSP, seed: np.random.SeedSequence | int, horizon: int | None = None
+    ) -> None:
+        self.problem, self.horizon = problem, horizon
+        self.stream = new_stream(seed)
+        self.world = self._plain_world = build_world(problem)
+        self.counts = np.zeros(len(self.world.next_state) + problem.states, np.int64)
+        self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
+        self.clock[STATE] = problem.states
+        self.experience = Experience.blank(problem.states, problem.pairs)
+        self.expired = True
+        self.plans = 0
+        self.scaled_cost = problem.cost / problem.cost_scale
+        self._reported = np.zeros(len(problem.cost), np.int64)
+        self._visits = np.zeros(problem.pairs, np.int64)  # a copy that the learner cannot alter
+
+    @property
+    def episodes(self) -> int:
+        return self.clock.item(EPISODES)
+
+    @property
+    def steps(self) -> int:
+        return self.clock.item(STEPS)
+
+    @property
+    def intervals(self) -> int:
+        return self.clock.item(INTERVALS)
+
+    @property
+    def between_episodes(self) -> bool:
+        return self.clock.item(STATE) == self.world.goal
+
+    @cached_property
+    def _uniform_world(self) -> World:
+        return build_world(self.problem, uniform=True)
+
+    def situation(self) -> Situation:
+        """Bring `experience` up to date, and start an episode if none is under way."""
+        if self.between_episodes:
+            step.begin_episode(self.world, self.counts, self.clock, self.stream)
+        problem = self.problem
+        new = Experience.blank(problem.states, problem.pairs, len(problem.cost))
+        sums = new.visits, new.cost_sum, new.cost_square_sum
+        model = problem.first_outcome, problem.next_state, self.scaled_cost
+        size = _collect(
+            *model, self.counts, self._reported, *sums, new.first, new.next_state, new.count
+        )
+        new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
+        self._visits += new.visits
+        self.experience += new
+        return Situation(self.clock.item(STATE), self.episodes, self.steps, self.intervals, new)
+
+    def begin(self, plan: Plan) -> None:
+        """Check `plan` and make it the one in play. It starts a new interval."""
+        self.rules = translate(plan, self.problem.first_pair, self._visits, self.horizon)
+        self.plan = plan
+        self.world = self._uniform_world if plan.policy is None else self._plain_world
+        self.clock[AGE] = self.clock[LAYER] = self.clock[DUE] = 0
+        self.last_episode = min(self.episodes + int(plan.episodes or NEVER), NEVER)
+        self.last_interval = min(self.intervals + int(plan.intervals or NEVER), NEVER)
+        self.expired = False
+        self.plans += not plan.resumed
+
+    def advance(self, episodes: int, steps: int) -> None:
+        """Play for a moment, at most until the totals of `episodes` or `steps` are reached."""
+        self._play(min(episodes, self.last_episode), steps)
+        self.expired = self.expired or self.episodes >= self.last_episode
+
+    def _play(self, episodes: int, steps: int) -> None:
+        self._walk(episodes, min(steps, self.steps + STEPS_PER_CALL))
+
+    def _walk(self, episodes: int, steps: int, script: Indices = step.NO_SCRIPT) -> None:
+        until = episodes, steps, self.last_interval
+        record = self.counts, self.clock
+        self.expired = step.walk(self.world, self.rules, *record, self.stream, until, script)
+
+
+@kernel
+def _collect(
+    first_outcome: Ints,
+    outcome_state: Ints,
+    cost: Floats,
+    counts: Ints,
+    reported: Ints,
+    visits: Ints,
+    cost_sum: Floats,
+    cost_square_sum: Floats,
+    first: Ints,
+    next_state: Ints,
+    count: Ints,
+) -> int:
+    """Fill the fields of an experience from the outcomes not yet reported; return its size."""
+    size = 0
+    for pair in range(len(visits)):
+        for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+            new = counts[outcome] - reported[outcome]
+            if new:
+                reported[outcome] += new
+                visits[pair] += new
+                cost_sum[pair] += new * cost[outcome]
+                cost_square_sum[pair] += new * cost[outcome] ** 2
+                if size == first[pair] or next_state[size - 1] != outcome_state[outcome]:
+                    next_state[size], count[size] = outcome_state[outcome], 0
+                    size += 1
+                count[size - 1] += new
+        first[pair + 1] = size
+    return size

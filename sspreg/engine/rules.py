@@ -1,0 +1,113 @@
+"""A learner's plan, checked and translated for the kernels, which trust their input."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sspreg.arrays import Bools, Indices, Ints
+from sspreg.errors import LearnerError
+from sspreg.jit import kernel
+from sspreg.learner import NEVER, Plan
+
+
+class ContractError(LearnerError):
+    """A learner handed back something that cannot be played."""
+
+
+class Rules(NamedTuple):
+    rows: Indices  # layer × state: the row of the world to draw from
+    layer_ends: Ints  # the last is the length of an interval
+    room: Ints  # for each pair, the visits left before its limit; counted down in play
+    hand_back: Bools  # for each state and the goal
+    at_once: bool
+    cut_off: bool  # an episode ends with its first interval
+
+
+def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -> Rules:
+    """Return the rules of `plan`. A `horizon` is that of a finite-horizon problem."""
+    if not isinstance(plan, Plan):
+        raise ContractError(f"plan() must return a Plan, not {type(plan).__name__}")
+    for name in ("horizon", "episodes", "intervals"):
+        value = getattr(plan, name)
+        if value is not None and not (isinstance(value, int | np.integer) and 1 <= value <= NEVER):
+            raise ContractError(f"Plan.{name} must be a positive integer, not {value!r}")
+    states = len(first_pair) - 1
+    rows = _rows(plan.policy, first_pair)
+    layer_ends = _layer_ends(plan, len(rows), horizon or NEVER)
+    hand_back = np.zeros(states + 1, dtype=bool)
+    if plan.hand_back is not None:
+        hand_back[:states] = _array(plan.hand_back, "hand_back", "b", states)
+    if horizon is not None and (layer_ends[-1] != horizon or hand_back.any()):
+        raise ContractError(f"the plan must be for whole episodes of {horizon} steps")
+    at_once = not plan.finish_interval and horizon is None
+    room = _room(plan.visit_limits, visits)
+    return Rules(rows, layer_ends, room, hand_back, at_once, horizon is not None)
+
+
+def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) -> NDArray[Any]:
+    array = np.asarray(values)
+    shaped = 1 <= array.ndim <= most_axes and array.shape[-1] == length and array.size > 0
+    if not shaped or array.dtype.kind not in kinds:
+        wanted = {"b": "booleans", "iu": "integers", "iuf": "numbers"}[kinds]
+        raise ContractError(
+            f"Plan.{name} must hold {length} {wanted}{' in each row' * (most_axes > 1)}, "
+            f"but has shape {array.shape} and type {array.dtype}"
+        )
+    return array
+
+
+def _rows(policy: Any, first_pair: Ints) -> Indices:
+    states = len(first_pair) - 1
+    if policy is None:
+        return np.arange(states, dtype=np.uint32)[None]
+    given = _array(policy, "policy", "iu", states, most_axes=2).reshape(-1, states)
+    narrow = given if given.dtype == np.int32 else np.clip(given.astype(np.int64), -1, 2**31 - 1)
+    actions = np.require(narrow, np.int32, ["C", "W"])
+    rows = np.empty(actions.shape, np.uint32)
+    layer, state = _fill_rows(actions, first_pair, rows)
+    if state >= 0:
+        raise invalid_action(given[layer, state], state, first_pair)
+    return rows
+
+
+def invalid_action(action: Any, state: int, first_pair: Ints) -> ContractError:
+    last = first_pair[state + 1] - first_pair[state] - 1
+    shown = action.item() if isinstance(action, np.generic) else action
+    return ContractError(f"invalid action {shown!r} in state {state}, which has 0 to {last}")
+
+
+@kernel
+def _fill_rows(actions: NDArray[np.int32], first_pair: Ints, rows: Indices) -> tuple[int, int]:
+    """Return the layer and state of the first invalid action, or (-1, -1)."""
+    for layer in range(len(actions)):
+        for state in range(actions.shape[1]):
+            if not 0 <= actions[layer, state] < first_pair[state + 1] - first_pair[state]:
+                return layer, state
+            rows[layer, state] = first_pair[state] + actions[layer, state]
+    return -1, -1
+
+
+def _layer_ends(plan: Plan, layers: int, default: int) -> Ints:
+    if plan.layer_ends is not None:
+        ends = _array(plan.layer_ends, "layer_ends", "iu", layers).astype(np.int64)
+        if ends[0] < 1 or (ends[1:] <= ends[:-1]).any():
+            raise ContractError("Plan.layer_ends must be positive and increasing")
+    elif layers == 1 and (plan.horizon or np.ndim(plan.policy) < 2):  # type: ignore[arg-type]
+        ends = np.array([plan.horizon or default], dtype=np.int64)
+    else:
+        ends = np.arange(1, layers + 1)
+    if plan.horizon not in (None, ends[-1]):
+        raise ContractError(f"Plan.horizon is {plan.horizon}, but the policy has {ends[-1]} steps")
+    return ends
+
+
+def _room(visit_limits: Any, visits: Ints) -> Ints:
+    if visit_limits is None:
+        return np.full(len(visits), NEVER)
+    limits = _array(visit_limits, "visit_limits", "iuf", len(visits))
+    if limits.dtype != np.int64:
+        if np.isnan(limits).any():
+            raise ContractError("Plan.visit_limits holds NaN")
+        limits = np.ceil(np.clip(limits.astype(float), 0, 9e18)).astype(np.int64)
+    return np.maximum(limits, visits + 1) - visits  # a limit already passed ends at the next visit

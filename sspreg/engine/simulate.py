@@ -1,0 +1,93 @@
+"""One learner on one problem for K episodes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sspreg.arrays import Ints
+from sspreg.engine.agents import AgentPlay
+from sspreg.engine.leap import MAX_STEPS, Auto, Leap
+from sspreg.engine.play import Play
+from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
+from sspreg.finite_horizon import FiniteHorizonSolution
+from sspreg.learner import Agent, CompiledAgent, Planner
+from sspreg.model import SSP
+from sspreg.solver import Solution
+
+ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
+
+
+class Point(NamedTuple):
+    """The totals at the end of an episode."""
+
+    episode: int
+    steps: int
+    cost: float
+    regret: float
+    pseudo_regret: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    curve: list[Point]  # at each checkpoint that was reached
+    final: Point  # where play stopped
+    complete: bool
+    intervals: int
+    plans: int
+    visits: Ints  # for each pair
+    policy: Ints | None  # the first layer of the last plan, if it has one
+
+
+def simulate(
+    problem: SSP,
+    solution: Solution,
+    learner: Planner | Agent,
+    checkpoints: Sequence[int],
+    seed: np.random.SeedSequence | int,
+    *,
+    engine: str = "auto",
+    max_steps: int | None = None,
+    finite: FiniteHorizonSolution | None = None,
+    progress: Callable[[int], None] = lambda episodes: None,
+) -> Trial:
+    """Play until the last checkpoint, or until the steps run out."""
+    play: Play
+    if isinstance(learner, Agent):
+        play = AgentPlay(problem, seed, learner)
+    else:
+        play = ENGINES[engine](problem, seed, finite.horizon if finite else None)
+    meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
+    allowance = _steps_per_episode(problem, solution, learner, finite)
+    curve = []
+    for checkpoint in checkpoints:
+        budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
+        while play.episodes < checkpoint and play.steps < budget:
+            if play.expired:
+                assert isinstance(learner, Planner)
+                meter.plan_ends()
+                now = play.situation()
+                play.begin(learner.plan(play.experience, now))
+                meter.plan_begins()
+            play.advance(checkpoint, budget)
+            progress(play.episodes)
+        final = Point(play.episodes, play.steps, *meter.read())
+        if play.episodes < checkpoint:
+            break
+        curve.append(final)
+    visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
+    policy = None
+    if isinstance(learner, Planner) and play.plan.policy is not None:
+        policy = play.rules.rows[0] - problem.first_pair[:-1]
+    complete = len(curve) == len(checkpoints)
+    return Trial(curve, final, complete, play.intervals, play.plans, visits, policy)
+
+
+def _steps_per_episode(
+    problem: SSP, solution: Solution, learner: Planner | Agent, finite: FiniteHorizonSolution | None
+) -> int:
+    """The default budget. It is granted checkpoint by checkpoint, so a hopeless run ends early."""
+    interpreted = isinstance(learner, Agent) and not isinstance(learner, CompiledAgent)
+    least = 400 if interpreted else 10_000
+    return int(max(least, least * solution.t_star / 25, problem.pairs, finite.horizon if finite else 0))

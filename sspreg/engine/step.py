@@ -1,0 +1,90 @@
+"""The step engine: one draw for each step."""
+
+import numpy as np
+
+from sspreg.arrays import Indices, Ints, Words
+from sspreg.engine.rules import Rules
+from sspreg.engine.world import World, draw
+from sspreg.jit import helper, kernel
+
+# The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
+# AGE counts the steps of the interval; DUE is set once a visit limit has been reached.
+STATE, AGE, LAYER, DUE, EPISODES, STEPS, INTERVALS = range(7)
+CLOCK_FIELDS = 7
+
+NO_SCRIPT = np.empty(0, np.uint32)
+
+
+@kernel
+def walk(
+    world: World,
+    rules: Rules,
+    counts: Ints,
+    clock: Ints,
+    stream: Words,
+    until: tuple[int, int, int],
+    script: Indices,
+) -> bool:
+    """Play until the plan expires, and then return True, or `until` (episodes, steps, intervals).
+
+    `counts` has an entry for each outcome of the world, then one for each state in which an
+    episode was cut off. A `script` of outcomes, if there is one, is followed instead of drawing.
+    """
+    last_episode, last_step, last_interval = until
+    state, age, layer, due = np.uint32(clock[STATE]), clock[AGE], clock[LAYER], clock[DUE] != 0
+    episodes, steps, intervals = clock[EPISODES], clock[STEPS], clock[INTERVALS]
+    goal, cursor, expired = np.uint32(world.goal), 0, False
+    while not expired and steps < last_step:
+        if state == goal:
+            if episodes >= last_episode:
+                break
+            outcome, state = _next(world, stream, np.uint32(world.start_row), script, cursor)
+            cursor += 1
+            counts[outcome] += 1
+            if rules.hand_back[state]:
+                expired = True
+                break
+        intervals += age == 0
+        rows, began = rules.rows[layer], steps
+        stop = steps + min(rules.layer_ends[layer] - age, last_step - steps)
+        while True:  # the hot loop: the steps of one layer
+            outcome, state = _next(world, stream, rows[state], script, cursor)
+            cursor += 1
+            steps += 1
+            counts[outcome] += 1
+            pair = world.pair[outcome]
+            rules.room[pair] -= 1
+            if rules.room[pair] == 0:
+                due = True
+                break
+            if state == goal or steps == stop or rules.hand_back[state]:
+                break
+        age += steps - began
+        layer += age == rules.layer_ends[layer]
+        if layer == len(rules.layer_ends) and rules.cut_off and state != goal:
+            counts[len(world.next_state) + state] += 1
+            state = goal
+        episodes += state == goal
+        if state == goal or layer == len(rules.layer_ends):
+            age = layer = 0
+            expired = due or intervals >= last_interval
+        expired = expired or (due and rules.at_once) or rules.hand_back[state]
+    clock[STATE], clock[AGE], clock[LAYER], clock[DUE] = state, age, layer, due
+    clock[EPISODES], clock[STEPS], clock[INTERVALS] = episodes, steps, intervals
+    return expired
+
+
+@helper
+def _next(
+    world: World, stream: Words, row: int, script: Indices, cursor: int
+) -> tuple[int, int]:
+    if len(script):
+        return script[cursor], world.next_state[script[cursor]]
+    return draw(world, stream, row)
+
+
+@kernel
+def begin_episode(world: World, counts: Ints, clock: Ints, stream: Words) -> None:
+    """Draw a start state."""
+    outcome, clock[STATE] = draw(world, stream, world.start_row)
+    counts[outcome] += 1

@@ -1,0 +1,97 @@
+"""Problems made from a formula: the chain, random MDPs and the lower-bound instances."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from sspreg.arrays import Floats
+from sspreg.errors import InputError
+from sspreg.model import GOAL, SSP, assemble, check_size
+from sspreg.schema import Count, Probability, Range, Seed
+
+_PAID = np.array([0.0, 1.0])  # the two values of a Bernoulli cost
+
+
+def chain(states: Count = 6) -> SSP:
+    """A corridor in which going left is cheap and certain, and the goal is past the right end."""
+    check_size(states, 4 * states, "env.states")
+    here = np.arange(states)
+    back = np.maximum(here - 1, 0)
+    successors = np.column_stack((back, here + 1, here, back))
+    outcomes = here[:, None], [0, 1, 1, 1], successors, [1, 0.35, 0.6, 0.05], [0.05, 1, 1, 1]
+    return assemble(f"chain of {states}", outcomes, here == 0, action_names=["left", "right"])
+
+
+def random_mdp(
+    states: Count = 8,
+    actions: Count = 2,
+    seed: Seed = 0,
+    costs: Literal["fixed", "bernoulli"] = "fixed",
+    branching: Count | Literal["all"] | None = None,
+) -> SSP:
+    """Uniform random weights over the next states and the goal; mean costs uniform in [0, 1].
+
+    With `branching`, each action leads to only that many of them. The first action of state s can
+    then always lead to s + 1, so that every state and the goal can be reached.
+    """
+    width = branching if isinstance(branching, int) else states + 1
+    if width > states + 1:
+        raise InputError(f"env.branching is {width}, but can be at most env.states + 1.")
+    values = 2 if costs == "bernoulli" else 1
+    check_size(states, states * actions * width * values, "env.states and env.actions")
+    rng = np.random.default_rng(seed)
+    weights = 1 - rng.random((states, actions, width))
+    weights /= weights.sum(axis=2, keepdims=True)
+    means = rng.random((states, actions))
+    successors = np.tile(np.arange(width), (states, actions, 1))
+    if width <= states:
+        for state, action in np.ndindex(states, actions):
+            successors[state, action] = rng.choice(states + 1, width, replace=False)
+            if action == 0 and state + 1 not in successors[state, action]:
+                successors[state, action, 0] = state + 1
+    state_index, action_index = np.indices((states, actions))[..., None, None]
+    probability, cost = weights[..., None], means[..., None, None]
+    if costs == "bernoulli":
+        probability, cost = probability * _coin(means)[:, :, None, :], _PAID
+    outcomes = state_index, action_index, successors[..., None], probability, cost
+    name = f"random MDP {states}×{actions}, instance {seed}"
+    return assemble(name, outcomes, np.arange(states) == 0)
+
+
+def lower_bound(
+    states: Count = 4,
+    actions: Count = 4,
+    b_star: Annotated[float, Range(0, 1e9)] = 0.25,
+    epsilon: Probability | None = None,
+    seed: Seed = 0,
+    episodes: Count = 10_000,
+) -> SSP:
+    """A bandit in each state, with one hidden action that is better by `epsilon`.
+
+    For B* < 1 every action ends the episode and costs 1 with probability B* + ε, the hidden one
+    with B*. For B* ≥ 1 every step costs 1, and ends the episode with probability (1 − ε)/B*, or
+    1/B* for the hidden action. Without `epsilon`, it is the proof's value for `episodes`.
+    """
+    check_size(states, 2 * states * actions, "env.states and env.actions")
+    if epsilon is None:
+        rate = math.sqrt(states * actions / episodes)
+        proof = math.sqrt(b_star) * rate / 8 if b_star < 1 else rate / 64
+        epsilon = min(proof, 1 / 8, 1 - b_star if b_star < 1 else 1)  # for K too small for it
+    if b_star < 1 and b_star + epsilon > 1 + 1e-12:
+        raise InputError(f"env.b_star + env.epsilon is a probability, not {b_star + epsilon:g}.")
+    hidden = np.random.default_rng(seed).integers(actions, size=states)
+    state, action = np.indices((states, actions))[..., None]
+    handicap = epsilon * (np.arange(actions) != hidden[:, None])
+    name = f"lower bound {states}×{actions}, B*={b_star:g}, ε={epsilon:.3g}"
+    if b_star < 1:
+        chances = _coin(np.minimum(b_star + handicap, 1))
+        return assemble(name, (state, action, GOAL, chances, _PAID), np.ones(states))
+    successor = np.where([False, True], GOAL, state)
+    chances = _coin((1 - handicap) / b_star)
+    return assemble(name, (state, action, successor, chances, 1), np.ones(states))
+
+
+def _coin(heads: Floats) -> Floats:
+    """Return the chances of tails and of heads along a new last axis."""
+    return np.stack((1 - heads, heads), axis=-1)

@@ -1,0 +1,80 @@
+"""Reading a user's text file, however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from sspreg.errors import InputError
+
+MAX_BYTES = 200_000_000
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WINDOWS_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """Return a file's content, or say why not."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file.")
+        if (size := path.stat().st_size) > limit:
+            raise InputError(f"{path}: the file has {size:,} bytes, past the limit of {limit:,}.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}.") from None
+
+
+def decode(path: Path, data: bytes) -> tuple[str, list[str]]:
+    """Return the text with plain line ends, and a note if its encoding had to be guessed."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:1000]:
+        high, low = data[:1000:2].count(0), data[1:1000:2].count(0)
+        encoding = "utf-16-be" if high > low else "utf-16-le"
+    notes = []
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        encoding = _guess_encoding(data)
+        text = data.decode(encoding, errors="surrogateescape")
+        notes.append(f"{path}: not UTF-8, so read as {encoding}.")
+    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if binary := re.search("[\0-\x08\x0e-\x1f\udc80-\udcff]", text):
+        line = text.count("\n", 0, binary.start()) + 1
+        raise InputError(f"{path}, line {line}: this is not text in a known encoding.")
+    if not text.strip():
+        raise InputError(f"{path}, line 1: the file is empty.")
+    return unicodedata.normalize("NFC", text), notes
+
+
+def read_lines(path: Path, limit: int) -> list[tuple[int, str]]:
+    """Return each line of a map or a track with its number."""
+    text, _ = decode(path, read_bytes(path, limit))
+    return list(enumerate(text.replace("\xa0", " ").split("\n"), start=1))
+
+
+def check_rectangle(path: Path, lines: list[tuple[int, str]]) -> None:
+    """Refuse rows of unequal length, naming the first that differs from the most common."""
+    lengths = [len(row) for _, row in lines]
+    width = max(dict.fromkeys(lengths), key=lengths.count)
+    for number, row in lines:
+        if len(row) != width:
+            raise InputError(
+                f"{path}, line {number}: the map is ragged: this row has {len(row)} cells "
+                f"and others have {width}."
+            )
+
+
+def _guess_encoding(data: bytes) -> str:
+    """Choose a code page. Detection is unreliable on a few accents, which mean Western text."""
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])))
+    foreign = re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)
+    best = from_bytes(words, cp_isolation=_WINDOWS_PAGES).best() if foreign else None
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,30 @@
+"""The failures that users are told about in one message, with no traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A config, a file or a problem is wrong. The message names the cause."""
+
+
+class LearnerError(RuntimeError):
+    """A learner raised an exception or broke its contract."""
+
+
+class RunError(RuntimeError):
+    """Work that had begun could not be finished. Finished seeds are kept."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" for the nearest known word, or "" if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Return the first few names, quoted, and how many more there are."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

@@ -1,0 +1,119 @@
+"""What a learner has observed, and nothing else."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sspreg.arrays import Bools, Floats, Ints, offsets, owners
+from sspreg.jit import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """Counts and cost sums for each pair. Only next states that were seen are listed.
+
+    Pair i led `count[j]` times to `next_state[j]`, for j from `first[i]` up to `first[i + 1]`.
+    """
+
+    states: int
+    visits: Ints
+    cost_sum: Floats
+    cost_square_sum: Floats
+    first: Ints
+    next_state: Ints
+    count: Ints
+
+    @classmethod
+    def blank(cls, states: int, pairs: int, entries: int = 0) -> "Experience":
+        """Return no experience, with room for `entries` next states."""
+        visits, first = np.zeros(pairs, np.int64), np.zeros(pairs + 1, np.int64)
+        listed = np.empty(entries, np.int64), np.empty(entries, np.int64)
+        return cls(states, visits, np.zeros(pairs), np.zeros(pairs), first, *listed)
+
+    @cached_property
+    def visits_or_one(self) -> Floats:
+        """The papers' n⁺ = max(n, 1)."""
+        return np.maximum(self.visits, 1.0)
+
+    @cached_property
+    def mean_cost(self) -> Floats:
+        """The empirical mean cost; 0 for a pair never tried."""
+        return self.cost_sum / self.visits_or_one
+
+    @property
+    def cost_variance(self) -> Floats:
+        """The empirical variance of the cost, with the divisor n."""
+        square = self.cost_square_sum / self.visits_or_one
+        variance = square - self.mean_cost**2
+        return variance * (variance > 1e-13 * square)  # a fixed cost has none, despite rounding
+
+    @cached_property
+    def pair(self) -> Ints:
+        """The pair of each listed next state."""
+        return owners(self.first)
+
+    @cached_property
+    def probability(self) -> Floats:
+        """The empirical probability of each listed next state."""
+        return self.count / self.visits_or_one[self.pair]
+
+    def dense_counts(self) -> Ints:
+        """Return the counts with a row for each pair, and a column for each state and the goal."""
+        counts = np.zeros((len(self.visits), self.states + 1), np.int64)
+        np.add.at(counts, (self.pair, self.next_state), self.count)
+        return counts
+
+    def only(self, pairs: Bools) -> "Experience":
+        """Return the experience of the marked pairs, and none of the others."""
+        sums = self.visits * pairs, self.cost_sum * pairs, self.cost_square_sum * pairs
+        first, listed = offsets(np.diff(self.first) * pairs), pairs[self.pair]
+        return Experience(self.states, *sums, first, self.next_state[listed], self.count[listed])
+
+    def ending_at(self, sinks: Bools) -> "Experience":
+        """Return this experience as if the marked states were the goal."""
+        ends = np.append(sinks, True)[self.next_state]
+        return replace(self, next_state=np.where(ends, self.states, self.next_state))
+
+    def __add__(self, other: "Experience") -> "Experience":
+        room = len(self.count) + len(other.count)
+        first = np.empty_like(self.first)
+        next_state, count = np.empty(room, np.int64), np.empty(room, np.int64)
+        ours, theirs = ((e.first, e.next_state, e.count) for e in (self, other))
+        size = _merge(ours, theirs, (first, next_state, count))
+        return Experience(
+            self.states,
+            self.visits + other.visits,
+            self.cost_sum + other.cost_sum,
+            self.cost_square_sum + other.cost_square_sum,
+            first,
+            next_state[:size],
+            count[:size],
+        )
+
+
+_Rows = tuple[Ints, Ints, Ints]  # first, next_state, count
+
+
+@kernel
+def _merge(left: _Rows, right: _Rows, merged: _Rows) -> int:
+    """Merge two tables whose rows are sorted by next state, and return the number of entries."""
+    left_first, left_state, left_count = left
+    right_first, right_state, right_count = right
+    first, next_state, count = merged
+    i = j = size = first[0] = 0
+    for pair in range(len(first) - 1):
+        left_end, right_end = left_first[pair + 1], right_first[pair + 1]
+        while i < left_end or j < right_end:
+            if j == right_end or (i < left_end and left_state[i] < right_state[j]):
+                next_state[size], count[size] = left_state[i], left_count[i]
+                i += 1
+            else:
+                next_state[size], count[size] = right_state[j], right_count[j]
+                if i < left_end and left_state[i] == right_state[j]:
+                    count[size] += left_count[i]
+                    i += 1
+                j += 1
+            size += 1
+        first[pair + 1] = size
+    return size

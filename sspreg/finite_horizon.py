@@ -1,0 +1,75 @@
+"""An SSP cut off after H steps, with a terminal cost: the setting of the paper's section 5."""
+
+import numpy as np
+
+from sspreg.arrays import Floats, Indices, Ints, argmin_by_row
+from sspreg.errors import InputError
+from sspreg.jit import kernel
+from sspreg.model import SSP
+from sspreg.policy_iteration import TIE
+
+MAX_TABLE = 20_000_000  # steps × pairs
+
+
+class FiniteHorizonSolution:
+    """The optimal values for every step, by backward induction. The goal is free and absorbing."""
+
+    def __init__(self, problem: SSP, horizon: int, terminal_cost: float) -> None:
+        if horizon * problem.pairs > MAX_TABLE:
+            raise InputError(
+                f"horizon={horizon} is too long for {problem.pairs:,} state-action pairs: "
+                f"their product may be at most {MAX_TABLE:,}."
+            )
+        self.problem, self.horizon, self.terminal_cost = problem, horizon, terminal_cost
+        self.gaps = np.empty((horizon, problem.pairs))  # Q*_h(s, a) − J*_h(s)
+        self.policy = np.empty((horizon, problem.states), dtype=np.int64)
+        self.b_star = terminal_cost  # the largest J*_h(s) over all steps and states
+        values = np.full(problem.states, terminal_cost)
+        for step in reversed(range(horizon)):
+            action_values = problem.mean_cost + problem.transitions @ np.append(values, 0.0)
+            best = argmin_by_row(action_values, problem.first_pair)
+            values = action_values[best]
+            gaps = action_values - values[problem.state_of_pair]
+            self.gaps[step] = np.where(gaps > TIE * action_values, gaps, 0)
+            self.policy[step] = best - problem.first_pair[:-1]
+            self.b_star = max(self.b_star, float(values.max()))
+        self.optimal_cost = float(problem.start @ values)
+
+    def excess(self, pairs: Indices | None, layer_ends: Ints) -> Floats:
+        """Return J^π_1(s) − J*_1(s) for a policy in layers, or with None for the uniform policy.
+
+        It is summed from the gaps, so an optimal policy gets exactly 0.
+        """
+        problem = self.problem
+        excess = np.zeros((2, problem.states + 1))
+        if pairs is None:
+            for gaps in self.gaps[::-1]:
+                totals = gaps + problem.transitions @ excess[0]
+                excess[0, :-1] = np.add.reduceat(totals, problem.first_pair[:-1])
+                excess[0, :-1] /= np.diff(problem.first_pair)
+        else:
+            model = problem.first_outcome, problem.next_state, problem.probability
+            _sum_gaps(*model, self.gaps, pairs, layer_ends, excess)
+        return excess[0, :-1]
+
+
+@kernel
+def _sum_gaps(
+    first_outcome: Ints,
+    next_state: Ints,
+    probability: Floats,
+    gaps: Floats,
+    pairs: Indices,
+    layer_ends: Ints,
+    excess: Floats,
+) -> None:
+    layer = len(layer_ends) - 1
+    for step in range(len(gaps) - 1, -1, -1):
+        while layer > 0 and step < layer_ends[layer - 1]:
+            layer -= 1
+        for state in range(pairs.shape[1]):
+            pair = pairs[layer, state]
+            total = gaps[step, pair]
+            for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+                total += probability[outcome] * excess[(step + 1) % 2, next_state[outcome]]
+            excess[step % 2, state] = total

@@ -1,0 +1,172 @@
+"""The contract between learners and engines: what a learner is told, sees and hands back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sspreg.arrays import Bools, Floats, Ints
+from sspreg.errors import LearnerError
+from sspreg.experience import Experience
+
+NEVER = 2**63 - 1  # a limit that is not reached
+
+
+@dataclass(frozen=True, eq=False)
+class Briefing:
+    """The sizes of the problem, and the prior knowledge that the learner's config declares.
+
+    States are 0 to `states` − 1 and the goal is `states`. Action a of state s is *pair*
+    `first_pair[s] + a`. All costs are scaled to lie in [0, 1].
+    """
+
+    first_pair: Ints
+    start: int | None = None  # the start state, unless it is random
+    costs: Floats | None = None  # each pair's mean cost, with `known_costs: true`
+    told: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def states(self) -> int:
+        return len(self.first_pair) - 1
+
+    @property
+    def pairs(self) -> int:
+        return int(self.first_pair[-1])
+
+    @cached_property
+    def actions(self) -> Ints:
+        """The number of actions of each state."""
+        return np.diff(self.first_pair)
+
+    @cached_property
+    def most_actions(self) -> int:
+        """The papers' A."""
+        return int(self.actions.max())
+
+    @property
+    def b_star(self) -> float:
+        return self._declared("b_star")
+
+    @property
+    def t_star(self) -> float:
+        return self._declared("t_star")
+
+    @property
+    def episodes(self) -> int:
+        return int(self._declared("episodes"))
+
+    def _declared(self, key: str) -> float:
+        if key not in self.told:
+            raise LearnerError(f"{key} is not declared: add '{key}: exact' to the algorithm's YAML")
+        return self.told[key]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FiniteHorizonBriefing(Briefing):
+    """What a finite-horizon learner is told, whether by the reduction or by a user."""
+
+    horizon: int
+    terminal_costs: Floats  # for each state; the goal's is 0
+    bound: float  # on the optimal cost from any state at any step
+    delta_share: float = 1.0  # the part of its own δ that the learner may spend
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A policy, and when the engine must ask for the next one.
+
+    policy: an action for each state, or one such row for each step of an interval, or None for a
+        uniformly random action at every step.
+    visit_limits: for each pair, the total number of visits at which the plan expires.
+    horizon: the length of an interval, after which the rows start again. The goal also ends an
+        interval. By default it is the number of rows, or unbounded for a single flat row.
+    layer_ends: lets steps share rows: row i is played until `layer_ends[i]` steps have been made.
+    finish_interval: a visit limit ends the plan with the interval, rather than at once.
+    episodes, intervals: the plan expires after this many.
+    hand_back: for each state, whether arriving in it ends the plan.
+    resumed: this is an earlier plan taken up again, not to be counted as a new one.
+    """
+
+    policy: NDArray[np.integer[Any]] | None
+    visit_limits: NDArray[Any] | None = None
+    horizon: int | None = None
+    layer_ends: Ints | None = None
+    finish_interval: bool = False
+    episodes: int | None = None
+    intervals: int | None = None
+    hand_back: Bools | None = None
+    resumed: bool = False
+
+
+class Situation(NamedTuple):
+    """Where play stands when a plan is asked for."""
+
+    state: int
+    episodes: int  # finished so far
+    steps: int
+    intervals: int
+    latest: Experience  # the part of the experience that the last plan gathered
+
+
+class Learner:
+    """What the three kinds of learner share. Config keys arrive as further keyword arguments."""
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
+        self.briefing, self.rng = briefing, rng
+
+    def details(self, episodes: int) -> dict[str, float | None]:
+        """Return figures to record with the seed's result, after `episodes` episodes.
+
+        Those whose names start with `b_star` are costs, and are recorded in the problem's units.
+        """
+        return {}
+
+    def caveat(self, steps: float) -> str | None:
+        """Say why nothing can be learnt in about this many steps, if that is so."""
+        return None
+
+
+class Planner(Learner, ABC):
+    """A learner that holds a policy until its plan expires. It runs on both engines."""
+
+    @abstractmethod
+    def plan(self, experience: Experience, now: Situation) -> Plan: ...
+
+
+class FiniteHorizonLearner(Learner, ABC):
+    """A learner for episodes of H steps. The reduction turns it into a planner for an SSP."""
+
+    briefing: FiniteHorizonBriefing
+
+    @abstractmethod
+    def plan(self, experience: Experience, interval: int) -> Plan:
+        """Return the plan from interval number `interval` on, counting from 1."""
+
+
+class Agent(Learner, ABC):
+    """A learner that is asked for an action at every step."""
+
+    @abstractmethod
+    def act(self, state: int) -> int: ...
+
+    @abstractmethod
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        """Learn from a step. The episode has ended if `next_state == self.briefing.states`."""
+
+
+class CompiledAgent(Agent):
+    """An agent whose two methods are plain functions of its `memory`, which numba can compile."""
+
+    memory: Any
+    choose: Callable[[Any, int], int]
+    update: Callable[[Any, int, int, float, int], None]
+
+    def act(self, state: int) -> int:
+        return self.choose(self.memory, state)
+
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        self.update(self.memory, state, action, cost, next_state)
