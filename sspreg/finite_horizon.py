@@ -33,6 +33,7 @@ class FiniteHorizonSolution:
             self.gaps[step] = np.where(gaps > TIE * action_values, gaps, 0)
             self.policy[step] = best - problem.first_pair[:-1]
             self.b_star = max(self.b_star, float(values.max()))
+        self.values = values  # at the first step
         self.optimal_cost = float(problem.start @ values)
 
     def excess(self, pairs: Indices | None, layer_ends: Ints) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.arrays import Bools, Floats, Ints
-from sspreg.errors import LearnerError
+from sspreg.errors import InputError
 from sspreg.experience import Experience
 
 NEVER = 2**63 - 1  # a limit that is not reached
@@ -61,7 +61,7 @@ class Briefing:
 
     def _declared(self, key: str) -> float:
         if key not in self.told:
-            raise LearnerError(f"{key} is not declared: add '{key}: exact' to the algorithm's YAML")
+            raise InputError(f"The learner needs algo.{key}: set it to exact or to a number.")
         return self.told[key]
 
 

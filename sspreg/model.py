@@ -28,7 +28,7 @@ class Layout:
     goals: Bools  # rows × columns
     cell: Ints  # the (row, column) of each state
     shown: Bools  # the states that stand for their cell: on a track, those at rest
-    arrows: Ints  # the (row, column) direction of each action
+    arrows: dict[str, tuple[int, int]]  # the (row, column) direction of each action
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +143,8 @@ def assemble(
 
     possible = probability > 0
     edges = state[possible], successor[possible]
-    reachable = _reached(*edges, np.flatnonzero(weights), states)
-    stuck = np.flatnonzero(reachable & ~_reached(*edges[::-1], np.array([states]), states))
+    reachable = reached(*edges, np.flatnonzero(weights), states)
+    stuck = np.flatnonzero(reachable & ~reached(*edges[::-1], np.array([states]), states))
     if len(stuck):
         raise InputError(
             f"{locate(int(stuck[0])) if locate else name}: dead end: the goal cannot be reached "
@@ -217,7 +217,7 @@ def _check_sums(
         )
 
 
-def _reached(tails: Ints, heads: Ints, sources: Ints, states: int) -> Bools:
+def reached(tails: Ints, heads: Ints, sources: Ints, states: int) -> Bools:
     """Return which states, the goal left out, a path along the edges leads to from `sources`."""
     edges = tails.astype(np.int32), heads.astype(np.int32)
     graph = csr_array((np.ones(len(tails)), edges), shape=(states + 1, states + 1))

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,7 +56,7 @@ def check_arguments(
     target: Callable[..., Any], values: Mapping[str, Any], prefix: str = ""
 ) -> dict[str, Any]:
     """Return `values` converted to the types of `target`'s parameters, or name the bad key."""
-    parameters = inspect.signature(target).parameters
+    parameters = inspect.signature(target, eval_str=True).parameters
     for key in values:
         if key not in parameters:
             raise InputError(f"Unknown key '{prefix}{key}'.{suggestion(str(key), parameters)}")
@@ -78,7 +79,7 @@ def check_value(value: Any, kind: Any, key: str) -> Any:
 def _convert(value: Any, kind: Any) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     number = isinstance(value, int | float) and not isinstance(value, bool)
-    if kind is Any:
+    if kind in (Any, inspect.Parameter.empty):
         return value
     if origin in (Union, UnionType):
         for option in arguments:
@@ -102,9 +103,9 @@ def _convert(value: Any, kind: Any) -> Any:
             return kind(value)
     elif kind is str and number:
         return str(value)
-    elif kind is Path and isinstance(value, str | Path) and str(value):
-        return Path(value).expanduser()
-    elif origin is None and kind is not Path and isinstance(value, kind):
+    elif kind is Path and isinstance(value, str | Path) and str(value) and "\0" not in str(value):
+        return Path(os.path.expanduser(value))  # noqa: PTH111 (leaves "~draft" as it is)
+    elif kind is not Path and origin not in (dict, list) and isinstance(value, origin or kind):
         return value
     raise _MismatchError
 

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from sspreg.arrays import Floats, Ints, argmin_by_row
 from sspreg.errors import InputError
+from sspreg.finite_horizon import FiniteHorizonSolution
 from sspreg.model import SSP
 from sspreg.policy_iteration import TIE, policy_iteration
 
@@ -60,13 +61,15 @@ def solve(problem: SSP) -> Solution:
     )
 
 
-def describe(problem: SSP, solution: Solution) -> dict[str, float]:
+def describe(
+    problem: SSP, solution: Solution, finite: FiniteHorizonSolution | None = None
+) -> dict[str, float]:
     """Return the figures that `sspreg solve --json` prints and a run records."""
     return {
         "states": problem.states,
         "pairs": problem.pairs,
-        "optimal_cost": solution.optimal_cost,
-        "b_star": solution.b_star,
+        "optimal_cost": (finite or solution).optimal_cost,
+        "b_star": (finite or solution).b_star,
         "t_star": solution.t_star,
         "diameter": solution.diameter,
     }

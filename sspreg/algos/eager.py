@@ -25,7 +25,9 @@ class EagerULCVI(Planner):
         c, briefing = self.settings, self.briefing
         padded = experience.visits + c.skew
         state_visits = np.add.reduceat(experience.visits, briefing.first_pair[:-1])
-        log = c.log_scale * np.log(c.log_offset + (np.repeat(state_visits, briefing.actions) + c.skew) / padded)
+        log = c.log_scale * np.log(
+            c.log_offset + (np.repeat(state_visits, briefing.actions) + c.skew) / padded
+        )
         rate = log / padded
         if briefing.costs is None:
             cost, cost_variance = experience.cost_sum / padded, experience.cost_variance

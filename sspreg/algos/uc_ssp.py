@@ -52,7 +52,9 @@ class UCSSP(Planner):
         if cost is None:
             mean = experience.mean_cost
             cost = np.maximum(mean - 2 * np.sqrt(mean * rate), 0)
-        return cost if cost.min() > 0 else cost + self.settings.perturbation / self._episode ** (1 / 3)
+        return (
+            cost if cost.min() > 0 else cost + self.settings.perturbation / self._episode ** (1 / 3)
+        )
 
     def caveat(self, steps: float) -> str | None:
         c = self.settings

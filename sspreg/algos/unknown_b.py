@@ -95,7 +95,9 @@ class UnknownB(Planner):
         if self.settings.warmup_episodes != "printed":
             return self.settings.warmup_episodes
         b = self.briefing
-        log = math.log(max(b.episodes * b.t_star, 1) * b.states * b.most_actions / self.settings.delta)
+        log = math.log(
+            max(b.episodes * b.t_star, 1) * b.states * b.most_actions / self.settings.delta
+        )
         return math.ceil(1e4 * b.t_star**2 * b.states**2 * b.most_actions * log**3)
 
     def _ulcvi(self) -> Intervals:

@@ -65,7 +65,9 @@ class Leap(Play):
         played = self.steps - self._began
         known = self._forecast
         if known is None or (
-            known.alive[-1] > 1e-12 and known.depth < self._deepest and played > 2 * self._forecast_at
+            known.alive[-1] > 1e-12
+            and known.depth < self._deepest
+            and played > 2 * self._forecast_at
         ):
             known = forecast(self.world, self.rules, min(depth, self._deepest), 1e-18)
             self._forecast, self._forecast_at = known, played
@@ -125,4 +127,6 @@ class Auto(Leap):
         # A block that ends short of a rare event is followed by one that must be split.
         rare = size * known.unfinished > 0.1
         sweeps = 1 + size.bit_length() / 2 if rare else 2
-        return size * known.length > sweeps * (_STEPS_PER_BLOCK + _STEPS_PER_DRAW * known.draws(size))
+        return size * known.length > sweeps * (
+            _STEPS_PER_BLOCK + _STEPS_PER_DRAW * known.draws(size)
+        )

@@ -90,4 +90,6 @@ def _steps_per_episode(
     """The default budget. It is granted checkpoint by checkpoint, so a hopeless run ends early."""
     interpreted = isinstance(learner, Agent) and not isinstance(learner, CompiledAgent)
     least = 400 if interpreted else 10_000
-    return int(max(least, least * solution.t_star / 25, problem.pairs, finite.horizon if finite else 0))
+    return int(
+        max(least, least * solution.t_star / 25, problem.pairs, finite.horizon if finite else 0)
+    )

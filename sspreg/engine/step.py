@@ -75,9 +75,7 @@ def walk(
 
 
 @helper
-def _next(
-    world: World, stream: Words, row: int, script: Indices, cursor: int
-) -> tuple[int, int]:
+def _next(world: World, stream: Words, row: int, script: Indices, cursor: int) -> tuple[int, int]:
     if len(script):
         return script[cursor], world.next_state[script[cursor]]
     return draw(world, stream, row)

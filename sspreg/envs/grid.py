@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.envs.text import check_rectangle, read_lines
+from sspreg.envs.text import MAX_MAP_BYTES, check_ends, check_rectangle, read_lines
 from sspreg.errors import InputError
 from sspreg.model import GOAL, SSP, Layout, assemble, check_size
 from sspreg.schema import Count, NonNegative, Probability
 
-MAX_MAP_BYTES = 5_000_000
 MOVES = {"left": (0, -1), "right": (0, 1), "up": (-1, 0), "down": (1, 0)}
 
 
@@ -57,10 +56,7 @@ def _read_map(path: Path, prices: dict[str, float]) -> tuple[NDArray[Any], list[
                 f"{row.index(letter) + 1}. Use S, G, # or ., or price a letter in env.cell_costs."
             )
     check_rectangle(path, lines)
-    for letter, meaning in (("S", "start"), ("G", "goal")):
-        if not any(letter in row for _, row in lines):
-            span = f"lines {lines[0][0]} to {lines[-1][0]}"
-            raise InputError(f"{path}, {span}: the map has no {meaning} cell ({letter}).")
+    check_ends(path, lines, start="S", goal="G")
     states = sum(len(row) - row.count("#") - row.count("G") for _, row in lines)
     check_size(states, 16 * states, str(path))
     return np.array([list(row) for _, row in lines]), [number for number, _ in lines]
@@ -91,6 +87,6 @@ def _build(
         cells[floor] == "S",
         state_names=[f"r{r + 1}c{c + 1}" for r, c in position.tolist()],
         action_names=list(MOVES),
-        layout=Layout(walls, goals, position, np.ones(len(here), dtype=bool), arrows),
+        layout=Layout(walls, goals, position, np.ones(len(here), dtype=bool), MOVES),
         locate=lambda state: locate_row(position[state, 0]),
     )

@@ -3,11 +3,13 @@
 import codecs
 import re
 import unicodedata
+from collections import Counter
 from pathlib import Path
 
 from sspreg.errors import InputError
 
 MAX_BYTES = 200_000_000
+MAX_MAP_BYTES = 5_000_000
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -60,14 +62,21 @@ def read_lines(path: Path, limit: int) -> list[tuple[int, str]]:
 
 def check_rectangle(path: Path, lines: list[tuple[int, str]]) -> None:
     """Refuse rows of unequal length, naming the first that differs from the most common."""
-    lengths = [len(row) for _, row in lines]
-    width = max(dict.fromkeys(lengths), key=lengths.count)
+    width = Counter(len(row) for _, row in lines).most_common(1)[0][0]
     for number, row in lines:
         if len(row) != width:
             raise InputError(
                 f"{path}, line {number}: the map is ragged: this row has {len(row)} cells "
                 f"and others have {width}."
             )
+
+
+def check_ends(path: Path, lines: list[tuple[int, str]], **letters: str) -> None:
+    """Refuse a map that lacks the letter of its start or its goal."""
+    for meaning, letter in letters.items():
+        if not any(letter in row for _, row in lines):
+            span = f"lines {lines[0][0]} to {lines[-1][0]}"
+            raise InputError(f"{path}, {span}: the map has no {meaning} cell ({letter}).")
 
 
 def _guess_encoding(data: bytes) -> str:

@@ -1,0 +1,130 @@
+"""Reading the command line, and turning failures into one message and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from sspreg.errors import InputError, RunError, suggestion
+
+_ABOUT = {
+    "run": "play K episodes over many seeds, and store and plot the regret",
+    "solve": "print a problem's optimal policy, B*, T* and diameter",
+    "report": "compare stored runs, without running anything",
+    "list": "list the problems, algorithms and named experiments",
+}
+_EXAMPLES = """\
+examples:
+  sspreg run env=grid algo=ulcvi_reduction
+  sspreg run env=chain algo=ulcvi_eager episodes=1e12 seeds=20 out=outputs/chain
+  sspreg run -m algo=ulcvi_reduction,bernstein_ssp env.rows=3,6
+  sspreg run algo=eb_ssp algo.constants=paper --cfg
+  sspreg solve env=grid env.rows=5 --json
+  sspreg report outputs/chain --out outputs/report
+
+tab completion:  eval "$(sspreg -sc install=bash)"
+exit status:     0 done, 1 a job failed, 2 bad input, 130 interrupted"""
+_KEYS = """\
+keys (--cfg shows them all, with their values):
+  env=, algo=, experiment=   see `sspreg list`
+  env.KEY=, algo.KEY=        such as env.rows=6 or algo.constants=paper
+  episodes=1e4  seeds=10  seed=0  engine=auto|step|leap  jobs=N  max_steps=N  out=DIR
+
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def _parser(command: str) -> _Parser:
+    parser = _Parser(
+        prog=f"sspreg {command}",
+        description=_ABOUT[command],
+        epilog=_KEYS * (command == "run") + _EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    if command == "report":
+        add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
+        add("--out", type=_path, metavar="DIR", help="by default the DIR, if there is only one")
+        add("--metric", choices=["pseudo_regret", "regret"], help="by default the runs' own")
+        return parser
+    about = "a folder with your own env/, algo/ and experiment/ configs"
+    add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)
+    if command != "list":
+        add("overrides", nargs="*", metavar="KEY=VALUE")
+    if command == "run":
+        add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
+        add("-c", "--cfg", action="store_true", help="print the config instead of running it")
+    if command == "solve":
+        add("--json", action="store_true", help="print the whole solution as JSON")
+        add("--export", type=_path, metavar="FILE", help="write the problem as .csv, .tsv or .xlsx")
+        add("--out", type=_path, metavar="DIR", help="where the picture of a map or track goes")
+    return parser
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (leaves "~draft" as it is)
+
+
+def _help() -> str:
+    commands = "".join(f"  {name:8}{about}\n" for name, about in _ABOUT.items())
+    return (
+        "usage: sspreg COMMAND [KEY=VALUE ...]\n\nRegret experiments on stochastic shortest path "
+        f"problems.\n\ncommands:\n{commands}\n{_EXAMPLES}"
+    )
+
+
+def _dispatch(words: list[str]) -> int:
+    if {"-sc", "--shell-completion"} & set(words):
+        from sspreg.cli.completion import complete
+
+        return complete(words, list(_ABOUT))
+    if words == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"sspreg {version('sspreg')}")
+        return 0
+    if not words or words[0] in ("-h", "--help"):
+        print(_help())
+        return 0
+    command = next((word for word in words if word in _ABOUT), None)
+    if command is None:
+        hint = suggestion(words[0], _ABOUT) or f" Start with one of {', '.join(_ABOUT)}."
+        raise InputError(f"Unknown command '{words[0]}'.{hint}")
+    words.remove(command)
+    # Hydra's own spelling is `--cfg job`.
+    words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
+    options = _parser(command).parse_intermixed_args(words)
+
+    from sspreg.cli import commands, solve
+
+    actions = {"run": commands.run, "report": commands.report, "list": commands.catalogue}
+    return actions.get(command, solve.show)(options)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # Seeds run in processes. Threads inside them would only compete for the cores.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except (InputError, RunError, KeyboardInterrupt) as error:
+        interrupted = isinstance(error, KeyboardInterrupt)
+        message = "Interrupted." if interrupted else f"Error: {error}"
+        print(message, *getattr(error, "__notes__", ()), file=sys.stderr)
+        return 130 if interrupted else 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:  # as in `sspreg solve | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,100 @@
+"""A problem from a Gymnasium environment that publishes its transition table `P`."""
+
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+
+from sspreg.arrays import Bools, Floats, Ints
+from sspreg.errors import InputError
+from sspreg.model import GOAL, SSP, assemble, check_size, reached
+
+_RESETS = 200
+
+
+def from_gymnasium(
+    id: str, kwargs: dict[str, Any] | None = None, cost: Literal["reward", "steps"] = "reward"
+) -> SSP:
+    """The terminal transitions of highest reward reach the goal, and the others restart.
+
+    A step costs minus its reward, or with `cost="steps"` 1.
+    """
+    env = _make(id, kwargs or {})
+    try:
+        listed = env.P.items() if isinstance(env.P, dict) else enumerate(env.P)
+        table = np.array(
+            [
+                (state, action, *outcome)
+                for state, actions in listed
+                for action in range(len(actions))
+                for outcome in actions[action]
+                if outcome[0] != 0
+            ],
+            dtype=float,
+        )
+        state, action, probability, successor, reward, ends = table.T
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError(
+            f"env.id: {id} has no transition table P[state][action] of (probability, next state, "
+            "reward, terminated), so it cannot be solved exactly."
+        ) from None
+    state, action, successor = (column.astype(np.int64) for column in (state, action, successor))
+    start = _start(env, id, int(max(state.max(), successor.max())) + 1)
+
+    # What an environment lists for a state in which the episode is already over plays no part.
+    live = reached(state[ends == 0], successor[ends == 0], np.flatnonzero(start), len(start))
+    state, action, probability, successor, reward, ends = (
+        column[live[state]] for column in (state, action, probability, successor, reward, ends != 0)
+    )
+    wins = _wins(env, id, ends, successor, reward)
+    if cost == "reward" and reward.max() > 0:
+        raise InputError(
+            f"env.cost: {id} has rewards up to {reward.max():g}, which would be negative costs. "
+            "Use env.cost=steps."
+        )
+    costs = -reward if cost == "reward" else np.ones(len(reward))
+    starts, restarts, index = np.flatnonzero(start), ends & ~wins, np.cumsum(live) - 1
+    copies = np.where(restarts, len(starts), 1)
+    check_size(int(live.sum()), int(copies.sum()), f"env.id={id}")
+    rows = np.repeat(np.arange(len(state)), copies)
+    successor, probability = np.where(wins, GOAL, index[successor])[rows], probability[rows]
+    successor[restarts[rows]] = np.tile(index[starts], restarts.sum())
+    probability[restarts[rows]] *= np.tile(start[starts], restarts.sum())
+    outcomes = index[state[rows]], action[rows], successor, probability, costs[rows]
+    names = [str(number) for number in np.flatnonzero(live)]
+    return assemble(id, outcomes, start[live], state_names=names)
+
+
+def _make(id: str, kwargs: dict[str, Any]) -> Any:
+    try:
+        import gymnasium
+    except ImportError:
+        raise InputError(
+            "env=gymnasium needs the extra `gym`: pip install 'sspreg[gym]'."
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            env: Any = gymnasium.make(id, **kwargs).unwrapped
+    except Exception as error:
+        raise InputError(f"env.id: Gymnasium cannot make {id}: {error}") from None
+    if getattr(env, "fickle_passenger", False):
+        raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
+    return env
+
+
+def _start(env: Any, id: str, states: int) -> Floats:
+    for name in ("initial_state_distrib", "isd"):
+        if (weights := getattr(env, name, None)) is not None:
+            return np.asarray(weights, dtype=float) / np.sum(weights)
+    seen = {int(env.reset(seed=seed)[0]) for seed in range(_RESETS)}
+    if len(seen) > 1:
+        raise InputError(f"env.id: {id} starts at random, and has no initial_state_distrib.")
+    return (np.arange(states) == seen.pop()).astype(float)
+
+
+def _wins(env: Any, id: str, ends: Bools, successor: Ints, reward: Floats) -> Bools:
+    if not ends.any():
+        raise InputError(f"env.id: no episode of {id} ever terminates, so it has no goal.")
+    if type(env).__name__ == "FrozenLakeEnv":  # whose holes may pay as much as its goal
+        return ends & (env.desc.ravel()[successor] == b"G")
+    return ends & (reward == reward[ends].max())

@@ -1,0 +1,224 @@
+"""A problem from a table with a row for each outcome."""
+
+import re
+import unicodedata
+from array import array
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sspreg.arrays import Floats, Ints
+from sspreg.envs import numbers
+from sspreg.envs.sheets import START_COLUMN, Sheet, column_name, frame_sheet, open_sheet
+from sspreg.errors import InputError, listing, suggestion
+from sspreg.files import cell_text
+from sspreg.model import GOAL, MAX_COST, MAX_OUTCOMES, SSP, assemble, check_size
+from sspreg.schema import NonNegative
+
+Start = list[str] | dict[str, NonNegative] | None
+_MOST_ROUNDING = 0.05
+
+
+def read_table(
+    path: Path, start: Start = None, goal: list[str] | str = "goal", sheet: str | None = None
+) -> SSP:
+    """Read a CSV, TSV or xlsx file with the columns state, action, next_state, probability, cost."""
+    return _Table(open_sheet(Path(path), sheet)).problem(Path(path).name, start, goal)
+
+
+def from_dataframe(
+    frame: Any, start: Start | str = None, goal: list[str] | str = "goal", name: str = "table"
+) -> SSP:
+    """Build a problem from the columns state, action, next_state, probability and cost."""
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    return _Table(frame_sheet(name, frame.columns, rows)).problem(name, start, goal)
+
+
+class _Table:
+    """The columns of a sheet, each as indices into its distinct cells."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.notes, self.places = sheet, list(sheet.notes), sheet.columns()
+        self.texts: dict[str, dict[str, int]] = {column: {} for column in self.places}
+        self.texts["next_state"] = self.texts["state"]
+        lines, codes = self._read()
+        if not lines:
+            raise InputError(f"{sheet.source}, line {sheet.header[0]}: no rows follow the header.")
+        self.lines = np.array(lines)
+        self.codes = dict(zip(self.places, np.array(codes).reshape(len(lines), -1).T, strict=True))
+
+    def _read(self) -> tuple["array[int]", "array[int]"]:
+        header = self.sheet.header[1]
+        columns = [(place, self.texts[column]) for column, place in self.places.items()]
+        lines, codes = array("q"), array("q")
+        width = max(place for place, cell in enumerate(header) if cell.strip()) + 1
+        tidy = lru_cache(maxsize=100_000)(_tidy)
+        for line, cells in self.sheet.rows:
+            if not "".join(cells).strip() or cells == header:
+                continue
+            if cells[0].startswith("#") and not "".join(cells[1:]).strip():
+                continue
+            if len(cells) > width:
+                self._check_long_row(line, cells, width)
+            cells += [""] * (width - len(cells))
+            lines.append(line)
+            for place, known in columns:
+                codes.append(known.setdefault(tidy(cells[place]), len(known)))
+            if len(lines) > MAX_OUTCOMES:
+                check_size(len(self.texts["state"]), len(lines), self.sheet.source)
+        return lines, codes
+
+    def _check_long_row(self, line: int, cells: list[str], width: int) -> None:
+        """An unquoted comma in a name or a number shifts the cells after it."""
+        if self.sheet.delimiter and len(cells) > len(header := self.sheet.header[1]):
+            shifted = not column_name(header[width - 1]) and any(
+                re.fullmatch(r"\d+", cells[place + 1]) and place + 1 not in self.places.values()
+                for place in (self.places["probability"], self.places["cost"])
+            )
+            if "".join(cells[width:]).strip() or (shifted and self.sheet.delimiter == ","):
+                raise InputError(
+                    f"{self.sheet.source}, line {line}: the row has {len(cells)} cells and the "
+                    f"header {width}. Put quotation marks around a name or a number that holds "
+                    f"{self.sheet.delimiter!r}."
+                )
+
+    def _at(self, row: int | np.integer[Any]) -> str:
+        return f"{self.sheet.source}, line {self.lines[row]}"
+
+    def _first(self, column: str, code: int) -> str:
+        return self._at(np.argmax(self.codes[column] == code))
+
+    def _span(self) -> str:
+        return f"{self.sheet.source}, lines {self.lines[0]} to {self.lines[-1]}"
+
+    def _numbers(self, column: str, marks: set[str], most: float) -> tuple[Floats, Floats]:
+        """Return a column's values, and how far rounding may have moved each."""
+        percent = column != "cost" and "%" in self.sheet.header[1][self.places[column]]
+        parsed = []
+        for text, code in self.texts[column].items():
+            try:
+                decimal = marks if column == "cost" else {"," if "," in text else "."}
+                number = numbers.parse(text or "0" * (column == START_COLUMN), decimal, percent)
+                if not 0 <= number.value <= most:
+                    bound = "negative" if number.value < 0 else f"above {most:.3g}"
+                    raise ValueError(f"'{text}' is {bound}")
+            except ValueError as reason:
+                raise InputError(f"{self._first(column, code)}: the {column} {reason}.") from None
+            parsed.append(number)
+        values, rounding = np.array(parsed)[self.codes[column]].T
+        return values, rounding
+
+    def _decimal_marks(self) -> set[str]:
+        marks = numbers.decimal_marks([*self.texts["probability"], *self.texts["cost"]])
+        return marks or (set() if self.sheet.delimiter == ";" else {"."})
+
+    def problem(self, name: str, start: Start | str, goal: list[str] | str) -> SSP:
+        for column in ("state", "action", "next_state"):
+            for row in np.flatnonzero(self.codes[column] == self.texts[column].get("", -1))[:1]:
+                raise InputError(f"{self._at(row)}: the {column} is missing.")
+        marks = self._decimal_marks()
+        probability, rounding = self._numbers("probability", marks, 1 + 1e-9)
+        cost, _ = self._numbers("cost", marks, MAX_COST)
+        names = np.array(list(self.texts["state"]), dtype=object)
+        state, action, successor = (self.codes[c] for c in ("state", "action", "next_state"))
+
+        is_goal = self._goals(goal)
+        rows = np.flatnonzero(~is_goal[state])
+        if len(rows) < len(state):
+            self.notes.append(f"{self._at(is_goal[state].argmax())}: ignored the goal's own rows.")
+        if not len(rows):
+            raise InputError(f"{self._span()}: there is no start: every row is the goal's.")
+        first_rows = rows[np.sort(np.unique(state[rows], return_index=True)[1])]
+        acting = state[first_rows]  # in the file's order
+        index = np.where(is_goal, GOAL, -2)
+        index[acting] = np.arange(len(acting))
+        for row in rows[index[successor[rows]] == -2][:1]:
+            hint = suggestion(names[successor[row]], names[index != -2])
+            raise InputError(
+                f"{self._at(row)}: the next state '{names[successor[row]]}' has no actions and is "
+                f"not a goal.{hint}"
+            )
+        probability = self._normalised(rows, probability[rows], rounding[rows], names)
+        return assemble(
+            name,
+            (index[state[rows]], action[rows], index[successor[rows]], probability, cost[rows]),
+            self._start(start, index, names, marks),
+            state_names=names[acting].tolist(),
+            action_names=list(self.texts["action"]),
+            locate=lambda stuck: self._at(first_rows[stuck]),
+        ).noting(*self.notes)
+
+    def _goals(self, goal: list[str] | str) -> Any:
+        known = self.texts["state"]
+        is_goal = np.zeros(len(known), dtype=bool)
+        for name in _names(goal) or [""]:
+            if name not in known:
+                acting = set(self.codes["state"].tolist())
+                ends = [text for text, code in known.items() if code not in acting]
+                hint = f" Without actions of their own: {listing(ends)}." if ends else ""
+                raise InputError(
+                    f"{self._span()}: there is no goal: no row leads to '{name}'."
+                    f"{suggestion(name, known) or hint} Name the goal with env.goal."
+                )
+            is_goal[known[name]] = True
+        return is_goal
+
+    def _normalised(self, rows: Ints, probability: Floats, rounding: Floats, names: Any) -> Floats:
+        state, action = self.codes["state"][rows], self.codes["action"][rows]
+        actions = list(self.texts["action"])
+        _, first, pair = np.unique(
+            state * len(actions) + action, return_index=True, return_inverse=True
+        )
+        totals = np.bincount(pair, probability)
+        error = np.abs(totals - 1)
+        allowed = np.clip(np.bincount(pair, rounding) * (1 - 1e-9), 1e-6, _MOST_ROUNDING)
+
+        def earliest(marked: Any) -> str:
+            at = first[marked].min()
+            return (
+                f"{self._at(rows[at])}: the probabilities of '{actions[action[at]]}' in "
+                f"'{names[state[at]]}' add up to {totals[pair[at]]:.10g}"
+            )
+
+        if (error > allowed).any():
+            raise InputError(f"{earliest(error > allowed)}, not 1.")
+        if rounded := int((error > 1e-9).sum()):
+            others = f", like those of {rounded - 1:,} more actions" if rounded > 1 else ""
+            self.notes.append(f"{earliest(error > 1e-9)}; normalised to 1{others}.")
+        return probability / np.where(error > 1e-14, totals, 1)[pair]
+
+    def _start(self, start: Start | str, index: Ints, names: Any, marks: set[str]) -> Floats:
+        weights = np.zeros(index.max() + 1)
+        if start is None and START_COLUMN in self.places:
+            given, _ = self._numbers(START_COLUMN, marks, 1)
+            state = index[self.codes["state"]]
+            rows = np.flatnonzero((given > 0) & (state >= 0))
+            weights[state[rows]] = given[rows]
+            for row in rows[weights[state[rows]] != given[rows]][:1]:
+                raise InputError(f"{self._at(row)}: this state has two different {START_COLUMN}.")
+            if abs(weights.sum() - 1) > _MOST_ROUNDING:
+                raise InputError(
+                    f"{self._span()}: {START_COLUMN} adds up to {weights.sum():g}, not 1."
+                )
+        elif start is None:
+            weights[0] = 1
+        else:
+            shares = start.values() if isinstance(start, dict) else [1.0] * len(_names(start))
+            for name, share in zip(_names(start), shares, strict=True):
+                code = self.texts["state"].get(name)
+                if code is None or index[code] < 0:
+                    hint = suggestion(name, names[index >= 0]) if code is None else " It is a goal."
+                    raise InputError(f"{self._span()}: the start '{name}' has no actions.{hint}")
+                weights[index[code]] = share
+        return weights
+
+
+def _names(given: Any) -> list[str]:
+    many = given if isinstance(given, list | tuple | dict) else [given]
+    return [_tidy(str(name)) for name in many]
+
+
+def _tidy(cell: str) -> str:
+    return cell_text(unicodedata.normalize("NFC", cell).strip())

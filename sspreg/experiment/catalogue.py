@@ -1,0 +1,86 @@
+"""The YAML files of `conf/` and of the user's config folders, composed by Hydra."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
+
+from sspreg.errors import InputError, listing, suggestion
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+GROUPS = ("env", "algo", "experiment")
+
+
+class Catalogue:
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        self.folders = tuple(folder.expanduser().resolve() for folder in folders)
+        version.setbase("1.3")
+        setup_globals()
+        search_path = create_config_search_path(f"file://{CONF}")
+        for folder in self.folders:
+            if not folder.is_dir():
+                raise InputError(f"--config-dir: {folder} is not a folder.")
+            search_path.append("command-line", f"file://{folder}")
+        self.loader = ConfigLoaderImpl(search_path)
+        self.files = {group: self._find(group) for group in GROUPS}
+        self._composed: dict[tuple[str, ...], DictConfig] = {}
+
+    def _find(self, group: str) -> dict[str, Path]:
+        files: dict[str, Path] = {}
+        for folder in dict.fromkeys((CONF, *self.folders)):
+            for path in sorted((folder / group).glob("*.yaml")):
+                if files.setdefault(path.stem, path) != path:
+                    raise InputError(
+                        f"{path}: {group}={path.stem} exists already. Rename the file."
+                    )
+        return files
+
+    def options(self, group: str) -> list[str]:
+        return list(self.files[group]) if group in GROUPS else self.loader.get_group_options(group)
+
+    def summary(self, group: str, name: str) -> str:
+        """Return the comment on the first line of an option's file."""
+        lines = self.files[group][name].read_text("utf-8-sig", errors="replace").splitlines()
+        comments = [line[1:].strip() for line in lines[:2] if line.startswith("#")]
+        return next((line for line in comments if not line.startswith("@package")), "")
+
+    def check_option(self, group: str, name: str) -> None:
+        known = self.options(group)
+        if name in known or (group, name) == ("experiment", "null"):
+            return
+        hint = suggestion(name, known) or f" Choose from {listing(known, 20)}."
+        if name.startswith(("submitit", "slurm")):
+            hint = " It needs the extra `slurm`: pip install 'sspreg[slurm]'."
+        for folder in self.folders:
+            for stray in (*folder.glob("*.y*ml"), *folder.glob(f"{group}/*.yml")):
+                if stray.stem == name:
+                    hint = f" Move {stray} to {folder / group / name}.yaml."
+        raise InputError(f"Unknown {group} '{name}'.{hint}")
+
+    def compose(self, overrides: Sequence[str]) -> DictConfig:
+        """Return the config for these choices of groups. Do not alter it: it is kept for reuse."""
+        key = tuple(overrides)
+        if key not in self._composed:
+            with config_errors():
+                self._composed[key] = self.loader.load_configuration("config", [*key], RunMode.RUN)
+        return self._composed[key]
+
+
+@contextmanager
+def config_errors() -> Iterator[None]:
+    """Turn what Hydra, OmegaConf and YAML raise into one line."""
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
+        text = str(error).split("Config search path")[0].split("    object_type")[0]
+        raise InputError(f"Cannot read the config: {' '.join(text.split())}") from None

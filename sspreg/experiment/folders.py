@@ -1,0 +1,80 @@
+"""Which folder a run goes to, and each job of a sweep."""
+
+import hashlib
+import itertools
+import re
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from sspreg.errors import InputError
+from sspreg.experiment import store
+from sspreg.experiment.identity import differences, identity
+from sspreg.experiment.store import SUMMARY, Summary
+
+
+def check_writable(out: Path) -> None:
+    """Refuse a folder that cannot be made or written to, and leave nothing behind."""
+    try:
+        existing = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"out: cannot write to {out}: {error.strerror}.") from None
+
+
+def make_out(out: Path | None) -> Path:
+    """Make `out`, or else a folder under `outputs/` that no other run has."""
+    stamp = time.strftime("%Y-%m-%d_%H-%M-%S")
+    for number in itertools.count(1):
+        folder = out or Path("outputs", stamp if number == 1 else f"{stamp}_{number}")
+        try:
+            folder.mkdir(parents=True, exist_ok=out is not None)
+        except OSError as error:
+            if out is None and isinstance(error, FileExistsError) and folder.is_dir():
+                continue
+            raise InputError(f"out: cannot write to {folder}: {error.strerror}.") from None
+        break
+    return folder
+
+
+def place(out: Path, names: Sequence[str], wanted: Sequence[Summary]) -> list[Path]:
+    """Return a subfolder for each job: the one that has its results, or one named after it."""
+    if (out / SUMMARY).exists():
+        raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
+    stored = {p.parent: store.read_summary(p.parent) for p in sorted(out.glob(f"*/{SUMMARY}"))}
+    homes = {_key(summary): folder for folder, summary in stored.items()}
+    folders, taken = [], {str(homes[key]).casefold() for key in map(_key, wanted) if key in homes}
+    for name, summary in zip(names, wanted, strict=True):
+        folder = homes.get(_key(summary))
+        if folder is None:
+            folder = out / _file_name(name)
+            if str(folder).casefold() in taken:
+                folder = out / _file_name(name, salt=repr(_key(summary)))
+            taken.add(str(folder).casefold())
+        folders.append(folder)
+
+    # A stored job that this sweep leaves out may differ from it only in keys that were swept.
+    for folder, summary in stored.items():
+        if not summary["seeds"] and not any(folder.glob("seeds/*.json")):
+            continue
+        if folder in folders:
+            store.refuse_if_different(folder, summary, wanted[folders.index(folder)])
+        else:
+            swept = frozenset(summary["swept"]).union(*(job["swept"] for job in wanted))
+            nearest = min(wanted, key=lambda job: len(differences(summary, job, swept)))
+            store.refuse_if_different(folder, summary, nearest, swept)
+    return folders
+
+
+def _key(summary: Summary) -> tuple[str, int, str | None]:
+    return identity(summary), summary["config"]["seed"], summary["config"]["label"]
+
+
+def _file_name(name: str, salt: str = "") -> str:
+    """Return a name that every file system takes, and that differs if `name` does."""
+    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).encode(errors="replace")[:150]
+    text = safe.decode(errors="ignore").rstrip(". ")
+    if text == name and not salt:
+        return name
+    return f"{text}-{hashlib.sha256((name + salt).encode(errors='replace')).hexdigest()[:8]}"

@@ -1,0 +1,51 @@
+"""What makes two runs the same experiment, so that their seeds can be pooled."""
+
+import json
+from typing import Any
+
+from sspreg.experiment.overrides import flatten, show
+
+# These keys leave a seed's result as it is. A problem's file counts by its content.
+_INCIDENTAL = ("seed", "seeds", "label", "env.path", "env.map")
+
+
+def defining(config: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of a stored config that a seed's result depends on."""
+    flat = flatten(config).items()
+    return {k: v for k, v in flat if k not in _INCIDENTAL and not k.startswith("report.")}
+
+
+def identity(summary: dict[str, Any]) -> str:
+    return json.dumps([defining(summary["config"]), summary["fingerprints"]], sort_keys=True)
+
+
+def differences(
+    stored: dict[str, Any], wanted: dict[str, Any], ignored: frozenset[str] = frozenset()
+) -> list[str]:
+    """Name what differs between two summaries, apart from the `ignored` keys and their effects."""
+    old, new = defining(stored["config"]), defining(wanted["config"])
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    # Another env or algo, or other constants, bring other values with them.
+    for key, group in (("env.name", "env."), ("algo.name", "algo."), ("algo.constants", "algo.")):
+        if key in changed:
+            changed = [other for other in changed if other == key or not other.startswith(group)]
+    found = [
+        f"{name} was {show(old.get(key))} and is now {show(new.get(key))}"
+        for key in changed
+        if (name := key.removesuffix(".name")) not in ignored
+    ]
+    before, after = stored["fingerprints"], wanted["fingerprints"]
+    old_file, new_file = (_file(summary) for summary in (stored, wanted))
+    explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
+        old_file != new_file and not ignored.isdisjoint(_INCIDENTAL[-2:])
+    )
+    if before["problem"] != after["problem"] and not explained:
+        found.append(f"the problem {new_file or wanted['problem_name']} has changed")
+    if before.get("algorithm") != after.get("algorithm") and "algo.name" not in changed:
+        found.append(f"the code of {new['algo._target_']} has changed")
+    return found
+
+
+def _file(summary: dict[str, Any]) -> str | None:
+    env = summary["config"]["env"]
+    return env.get("path") or env.get("map")

@@ -1,0 +1,130 @@
+"""A job: one checked config. Checking it loads no compiled code."""
+
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from sspreg.algos.settings import SCHEMAS, Knowledge, ReductionSettings
+from sspreg.errors import InputError
+from sspreg.experiment.usercode import locate
+from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value
+
+if TYPE_CHECKING:
+    from sspreg.model import SSP
+
+MAX_ROWS = 20_000_000  # in regret.csv
+
+Metric = Literal["pseudo_regret", "regret"]
+FigureName = Literal[
+    "algorithms",
+    "published",
+    "minimax",
+    "paper_constants",
+    "horizon",
+    "dense",
+    "knowledge",
+    "bookkeeping",
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    episodes: Annotated[int, Range(1, 10**15)]
+    seeds: Annotated[int, Range(1, 100_000)]
+    seed: Seed
+    engine: Literal["auto", "step", "leap"]
+    checkpoints: Annotated[int, Range(1, 10**6)] | Literal["all"]
+    max_steps: Annotated[int, Range(1, 4 * 10**18)] | None
+    horizon: Count | None
+    terminal_cost: NonNegative
+    label: str | None
+    jobs: Annotated[int, Range(1, 4096)] | None
+    out: Path | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportSettings:
+    metric: Metric = "pseudo_regret"
+    job_plots: bool = True
+    figure: FigureName | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    settings: RunSettings
+    report: ReportSettings
+    env: dict[str, Any]  # `name`, `_target_` and the target's arguments
+    algo: dict[str, Any]
+    folders: tuple[Path, ...] = ()  # where users' code is looked for
+    name: str = ""  # the overrides that set it apart in its sweep
+    swept: tuple[str, ...] = ()  # their keys
+    problem: "SSP | None" = None  # given from Python, in the place of `env`
+
+    @property
+    def seeds(self) -> range:
+        return range(self.settings.seed, self.settings.seed + self.settings.seeds)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The config as it is stored."""
+        env = {k: str(v) if isinstance(v, Path) else v for k, v in self.env.items()}
+        settings = {k: v for k, v in asdict(self.settings).items() if k not in ("out", "jobs")}
+        return {"env": env, "algo": self.algo, **settings, "report": asdict(self.report)}
+
+
+def check_job(config: dict[str, Any], folders: tuple[Path, ...]) -> Job:
+    """Check a composed config, and choose its set of constants."""
+    env, algo, report = (
+        check_value(config.get(key), dict[str, Any], key) for key in ("env", "algo", "report")
+    )
+    rest = {k: v for k, v in config.items() if k not in ("env", "algo", "report", "sweep")}
+    settings = RunSettings(**check_arguments(RunSettings, rest))
+    rows = settings.episodes
+    if settings.checkpoints != "all":
+        rows = min(rows, settings.checkpoints)
+    if rows * settings.seeds > MAX_ROWS:
+        raise InputError(
+            f"checkpoints={settings.checkpoints} with seeds={settings.seeds} would write "
+            f"{rows * settings.seeds:,} rows. The limit is {MAX_ROWS:,}."
+        )
+    if settings.horizon is None and algo.get("setting") == "finite_horizon":
+        raise InputError(
+            f"algo={algo['name']} is for finite-horizon problems: add horizon=H, or use the "
+            f"reduction, as algo=ulcvi_reduction does."
+        )
+    if settings.horizon is None and settings.terminal_cost:
+        raise InputError("terminal_cost needs a finite-horizon problem: add horizon=H.")
+    checked = ReportSettings(**check_arguments(ReportSettings, report, "report."))
+    return Job(settings, checked, _check_env(env, folders), _check_algo(algo), folders)
+
+
+def arguments(group: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of `env` or `algo` that are for its target."""
+    return {key: value for key, value in group.items() if key not in ("name", "_target_")}
+
+
+def pick(values: dict[str, Any], schema: type) -> dict[str, Any]:
+    """Take the fields of a dataclass out of `values`."""
+    return {f.name: values.pop(f.name) for f in fields(schema) if f.name in values}
+
+
+def _check_env(env: dict[str, Any], folders: tuple[Path, ...]) -> dict[str, Any]:
+    return env | check_arguments(locate("env", env, folders), arguments(env), "env.")
+
+
+def _check_algo(algo: dict[str, Any]) -> dict[str, Any]:
+    values = arguments(algo)
+    setting, constants = values.pop("setting", "ssp"), values.pop("constants", "practical")
+    check_value(setting, Literal["ssp", "finite_horizon"], "algo.setting")
+    check_value(constants, Literal["practical", "paper"], "algo.constants")
+    for key, value in values.items():
+        if isinstance(value, dict) and value and set(value) <= {"paper", "practical"}:
+            if constants not in value:
+                raise InputError(f"algo.constants: {algo['name']} has no {constants} constants.")
+            values[key] = value[constants]
+    checked = {}
+    for schema in (Knowledge, ReductionSettings):
+        checked |= check_arguments(schema, pick(values, schema), "algo.")
+    if (own := SCHEMAS.get(str(algo.get("_target_")))) is not None:
+        values = check_arguments(own, values, "algo.")
+    return algo | checked | values

@@ -1,0 +1,32 @@
+"""Building the problem of a job."""
+
+import inspect
+from collections.abc import Sequence
+
+from sspreg.errors import InputError
+from sspreg.experiment.job import Job, arguments
+from sspreg.experiment.usercode import explain, is_built_in, locate
+from sspreg.model import SSP
+
+
+def build_problems(jobs: Sequence[Job]) -> list[SSP]:
+    """Return each job's problem. Jobs with the same `env` share one."""
+    built: dict[str, SSP] = {}
+    return [job.problem or _build(job, built) for job in jobs]
+
+
+def _build(job: Job, built: dict[str, SSP]) -> SSP:
+    target, values = locate("env", job.env, job.folders), arguments(job.env)
+    if "episodes" in inspect.signature(target).parameters:
+        values.setdefault("episodes", job.settings.episodes)
+    key = repr((target, values))
+    if key not in built:
+        try:
+            built[key] = target(**values)
+        except Exception as error:
+            if is_built_in(job.env["_target_"]):
+                raise
+            raise InputError(f"env={job.env['name']}: {explain(error, target)}") from None
+        if not isinstance(built[key], SSP):
+            raise InputError(f"env._target_ must return an SSP, not {type(built[key]).__name__}.")
+    return built[key]

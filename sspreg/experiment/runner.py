@@ -1,0 +1,137 @@
+"""Playing the seeds that a list of jobs still lacks, and storing each as it finishes."""
+
+import platform
+import sys
+import traceback
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from sspreg.errors import InputError
+from sspreg.experiment import store
+from sspreg.experiment.folders import place
+from sspreg.experiment.pool import Failure, cores, run_tasks
+from sspreg.experiment.seed import play_seed
+from sspreg.experiment.setup import Setup
+from sspreg.experiment.store import LOG, SeedResult, Summary
+from sspreg.experiment.usercode import explain, fingerprint, is_built_in
+from sspreg.files import write_file
+from sspreg.solver import describe
+
+tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A job that has its folder."""
+
+    setup: Setup
+    folder: Path
+    summary: Summary
+    missing: list[int]  # seeds
+
+
+def caveats(setups: Sequence[Setup]) -> list[str]:
+    """Build each built-in learner once: it may refuse its config, or know that it cannot learn."""
+    lines = []
+    for setup in setups:
+        algo, episodes = setup.job.algo, setup.job.settings.episodes
+        if is_built_in(algo["_target_"]):
+            learner = setup.learner(np.random.default_rng(0))
+            steps = episodes * float(setup.problem.start @ setup.solution.times)
+            if algo.get("constants") == "paper" and (reason := learner.caveat(steps)):
+                lines.append(
+                    f"With paper constants, {algo['name']} on {setup.problem.name} needs more "
+                    f"than {episodes:,} episodes to learn: {reason}."
+                )
+    return lines
+
+
+def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
+    """Give each job its folder, or refuse them all."""
+    summaries = [_summary(setup) for setup in setups]
+    with store.locked(out, ".sweep.lock") if multirun else suppress():
+        names = [setup.job.name for setup in setups]
+        folders = place(out, names, summaries) if multirun else [out]
+        claims = []
+        for setup, folder, summary in zip(setups, folders, summaries, strict=True):
+            done = store.claim(folder, summary)
+            missing = [seed for seed in setup.job.seeds if seed not in done]
+            claims.append(Claim(setup, folder, summary, missing))
+    return claims
+
+
+def play(claims: Sequence[Claim]) -> list[str]:
+    """Play the missing seeds, and return a message for each job that failed."""
+    work = [(claim, seed) for claim in claims for seed in claim.missing]
+    tasks = [partial(_attempt, claim.setup, seed) for claim, seed in work]
+    left = Counter(claim.folder for claim, _ in work)
+    failures: dict[Path, dict[int, Failure]] = {}
+    workers = claims[0].setup.job.settings.jobs or cores()
+    shape = "{percentage:3.0f}%|{bar}| {n:.2f}/{total} seeds [{elapsed}<{remaining}]"
+    bar = tqdm(total=len(work), bar_format=shape, leave=False, disable=not sys.stderr.isatty())
+
+    def show(done: float) -> None:
+        bar.n = min(done, len(work))
+        bar.update(0)
+
+    bar.miniters, bar.dynamic_miniters = 0, False
+    with bar, closing(run_tasks(tasks, workers, show)) as results:
+        for index, result in results:
+            claim, seed = work[index]
+            if isinstance(result, Failure):
+                failures.setdefault(claim.folder, {})[seed] = result
+                write_file(claim.folder / LOG, _log(failures[claim.folder]))
+            else:
+                store.add(claim.folder, claim.summary, result)
+            left[claim.folder] -= 1
+            if not left[claim.folder]:
+                store.settle(claim.folder, failed=claim.folder in failures)
+                if claim.folder not in failures:
+                    (claim.folder / LOG).unlink(missing_ok=True)
+    return [
+        f"{len(seeds)} of the seeds failed. Seed {min(seeds)}: {seeds[min(seeds)].message}\n"
+        f"  See {folder / LOG}"
+        for folder, seeds in failures.items()
+    ]
+
+
+def _attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult | Failure:
+    try:
+        return play_seed(setup, seed, progress)
+    except (Exception, SystemExit) as error:
+        culprit = getattr(setup.kind, "plan", None) or setup.kind.act
+        message = str(error) if isinstance(error, InputError) else explain(error, culprit)
+        return Failure(message, traceback.format_exc())
+
+
+def _log(failures: dict[int, Failure]) -> str:
+    return "\n".join(f"Seed {n}: {f.message}\n{f.traceback}" for n, f in sorted(failures.items()))
+
+
+def _summary(setup: Setup) -> Summary:
+    return {
+        "format_version": store.FORMAT_VERSION,
+        "status": "incomplete",
+        "config": setup.job.config,
+        "swept": list(setup.job.swept),
+        "versions": _versions(),
+        "fingerprints": {"problem": setup.problem.digest, "algorithm": fingerprint(setup.kind)},
+        "problem_name": setup.problem.name,
+        "problem": describe(setup.problem, setup.solution, setup.finite),
+        "told": {**setup.told, "known_costs": setup.knowledge.known_costs},
+        "seeds": [],
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = "sspreg", "numpy", "numba", "scipy", "hydra-core"
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}

@@ -1,0 +1,83 @@
+"""Playing one seed of a job. The result depends on the config and the seed's number alone."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+from numba.core.event import install_timer
+
+from sspreg.engine.simulate import Trial, simulate
+from sspreg.experiment.setup import Setup
+from sspreg.experiment.store import CURVES, VISITS, SeedResult
+from sspreg.files import csv_text
+from sspreg.model import SSP
+
+MAX_DRAWN_STATES = 20_000
+
+
+def checkpoints(episodes: int, about: int | str) -> list[int]:
+    """Return evenly spaced episodes, with K/2 and K, and log-spaced ones, with the powers of 10."""
+    if isinstance(about, str) or about >= episodes:
+        return list(range(1, episodes + 1))
+    even = max(about // 4 * 2, min(about, 2))
+    per_decade = int(about / 2 / math.log10(episodes))
+    powers = (round(10 ** (index / per_decade)) for index in range(16 * per_decade))
+    points = {*powers, *(episodes * index // even for index in range(1, even + 1))}
+    return sorted(point for point in points if 0 < point <= episodes)
+
+
+def play_seed(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult:
+    settings = setup.job.settings
+    for_world, for_learner = np.random.SeedSequence(seed).spawn(2)
+    compiling: list[float] = []
+    began = time.perf_counter()
+    with install_timer("numba:compiler_lock", compiling.append):
+        learner = setup.learner(np.random.default_rng(for_learner))
+        trial = simulate(
+            setup.problem,
+            setup.solution,
+            learner,
+            checkpoints(settings.episodes, settings.checkpoints),
+            for_world,
+            engine=settings.engine,
+            max_steps=settings.max_steps,
+            finite=setup.finite,
+            progress=lambda episodes: progress(episodes / settings.episodes),
+        )
+    seconds = time.perf_counter() - began - sum(compiling)
+    details = {
+        str(name): _figure(value, setup.problem.cost_scale if name.startswith("b_star") else 1)
+        for name, value in learner.details(trial.final.episode).items()
+    }
+    summary = {
+        "seed": seed,
+        "status": "complete" if trial.complete else "step_limit",
+        "episodes": trial.final.episode,
+        "steps": trial.final.steps,
+        "intervals": trial.intervals,
+        "plans": trial.plans,
+        "regret": trial.final.regret,
+        "pseudo_regret": trial.final.pseudo_regret,
+        "seconds": round(seconds, 6),
+    }
+    rows = {CURVES: "".join(f"{seed},{','.join(map(repr, point))}\n" for point in trial.curve)}
+    if setup.problem.layout and setup.problem.states <= MAX_DRAWN_STATES:
+        rows[VISITS] = _visit_rows(setup.problem, trial, seed)
+    return SeedResult(summary | {k: v for k, v in details.items() if k not in summary}, rows)
+
+
+def _figure(value: float | None, scale: float) -> float | None:
+    """Return a number that strict JSON can hold."""
+    if value is None or not math.isfinite(value):
+        return None
+    return (value.item() if isinstance(value, np.generic) else value) * scale
+
+
+def _visit_rows(problem: SSP, trial: Trial, seed: int) -> str:
+    first = problem.first_pair[:-1]
+    visits = np.add.reduceat(trial.visits, first).tolist()
+    actions = (
+        [""] * len(first) if trial.policy is None else problem.action_names[first + trial.policy]
+    )
+    return csv_text((seed, *row) for row in zip(problem.state_names, visits, actions, strict=True))

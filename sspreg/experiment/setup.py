@@ -1,0 +1,125 @@
+"""A job made ready to play: its problem solved, and its learner briefed."""
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.controls import Optimal, Uniform
+from sspreg.algos.reduction import Intervals, reduction
+from sspreg.algos.settings import Knowledge, ReductionSettings
+from sspreg.errors import InputError
+from sspreg.experiment.job import Job, arguments, pick
+from sspreg.experiment.usercode import locate
+from sspreg.finite_horizon import FiniteHorizonSolution
+from sspreg.learner import Agent, Briefing, FiniteHorizonBriefing, FiniteHorizonLearner, Planner
+from sspreg.model import SSP
+from sspreg.solver import Solution, solve
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    job: Job
+    problem: SSP
+    solution: Solution
+    finite: FiniteHorizonSolution | None
+    kind: Any  # the learner's class
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        declared = pick(arguments(self.job.algo), Knowledge)
+        if issubclass(self.kind, FiniteHorizonLearner) and self.finite is None:
+            declared = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | declared
+        return Knowledge(**declared)  # the reduction needs those three
+
+    @cached_property
+    def told(self) -> dict[str, float]:
+        """The numbers that the learner is told, in the problem's units."""
+        exact = {
+            "b_star": (self.finite or self.solution).b_star,
+            "t_star": self.solution.t_star,
+            "episodes": self.job.settings.episodes,
+        }
+        declared = asdict(self.knowledge)
+        told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
+        return {key: value for key, value in told.items() if value is not None}
+
+    def learner(self, rng: np.random.Generator) -> Planner | Agent:
+        values, briefing = self._arguments(), self._briefing()
+        if self.kind is Optimal:
+            return Optimal(briefing, rng, (self.finite or self.solution).policy)
+        if not issubclass(self.kind, FiniteHorizonLearner):
+            return self.kind(briefing, rng, **values)
+        make = partial(self.kind, **values)
+        if self.finite is None:
+            return reduction(briefing, rng, make, self._reduction_settings())
+        horizon, terminal = self.finite.horizon, self.finite.terminal_cost / self.problem.cost_scale
+        bound = briefing.told.get("b_star", horizon + terminal)
+        task = FiniteHorizonBriefing(
+            **vars(briefing),
+            horizon=horizon,
+            terminal_costs=np.full(briefing.states, terminal),
+            bound=max(bound, 1 / self.job.settings.episodes),
+        )
+        return Intervals(make(task, rng))
+
+    def _briefing(self) -> Briefing:
+        problem, told = self.problem, dict(self.told)
+        if "b_star" in told:
+            told["b_star"] /= problem.cost_scale
+        starts = np.flatnonzero(problem.start)
+        briefing = Briefing(problem.first_pair, int(starts[0]) if len(starts) == 1 else None)
+        costs = problem.mean_cost / problem.cost_scale if self.knowledge.known_costs else None
+        return replace(briefing, costs=costs, told=told)
+
+    def _reduction_settings(self) -> ReductionSettings:
+        return ReductionSettings(**pick(arguments(self.job.algo), ReductionSettings))
+
+    def _arguments(self) -> dict[str, Any]:
+        """Return the keys of `algo` that are the learner's own."""
+        values = arguments(self.job.algo)
+        pick(values, Knowledge)
+        if issubclass(self.kind, FiniteHorizonLearner):
+            pick(values, ReductionSettings)
+        return {key: value for key, value in values.items() if key not in ("setting", "constants")}
+
+    def check(self) -> None:
+        """Refuse a learner that does not fit its config."""
+        algo, kind = self.job.algo, self.kind
+        if not (inspect.isclass(kind) and issubclass(kind, Planner | Agent | FiniteHorizonLearner)):
+            raise InputError(
+                f"algo._target_: {algo['_target_']} must be a subclass of sspreg.Planner, "
+                "sspreg.FiniteHorizonLearner or sspreg.Agent."
+            )
+        direct = issubclass(kind, FiniteHorizonLearner) and algo.get("setting") != "ssp"
+        if self.finite and not direct and kind not in (Optimal, Uniform):
+            raise InputError(
+                f"horizon makes a finite-horizon problem, and algo={algo['name']} is for SSPs. "
+                "Use algo=ulcvi, ucbvi or euler, or leave horizon out."
+            )
+        try:
+            if kind is not Optimal:
+                inspect.signature(kind).bind(None, None, **self._arguments())
+        except TypeError as error:
+            raise InputError(f"algo={algo['name']}: {kind.__name__}() {error}.") from None
+
+
+def prepare(jobs: Sequence[Job], problems: Sequence[SSP]) -> list[Setup]:
+    """Solve each distinct problem once, and check each job's learner."""
+    solutions: dict[SSP, Solution] = {}
+    finites: dict[tuple[SSP, int, float], FiniteHorizonSolution] = {}
+    setups = []
+    for job, problem in zip(jobs, problems, strict=True):
+        if problem not in solutions:
+            solutions[problem] = solve(problem)
+        finite = None
+        if job.settings.horizon is not None:
+            key = problem, job.settings.horizon, job.settings.terminal_cost
+            finite = finites[key] = finites.get(key) or FiniteHorizonSolution(*key)
+        kind = locate("algo", job.algo, job.folders)
+        setups.append(Setup(job, problem, solutions[problem], finite, kind))
+        setups[-1].check()
+    return setups

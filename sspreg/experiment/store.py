@@ -1,0 +1,203 @@
+"""The folder of one job.
+
+A finished seed is first written alone, as `seeds/<number>.json`. `settle` later folds those files
+into the tables and then `summary.json`, and only then removes them, so a crash at any moment loses
+no finished seed. Writers hold the folder's lock, and readers need none.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from sspreg.errors import InputError, RunError
+from sspreg.experiment.identity import differences
+from sspreg.files import write_file
+
+FORMAT_VERSION = 1
+SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
+HEADERS = {
+    CURVES: "seed,episode,steps,cost,regret,pseudo_regret",
+    VISITS: "seed,state,visits,final_action",
+}
+_SEED_NUMBERS = ["seed", "episodes", "steps", "intervals", "plans", "regret", "pseudo_regret", "seconds"]
+
+Summary = dict[str, Any]
+
+
+class DamagedRunError(InputError):
+    """A stored run cannot be read."""
+
+
+@dataclass(frozen=True)
+class SeedResult:
+    summary: dict[str, Any]  # its entry in summary.json
+    rows: dict[str, str]  # its lines of each table
+
+
+@contextmanager
+def locked(folder: Path, name: str = ".lock") -> Iterator[None]:
+    try:
+        with FileLock(folder / name, poll_interval=0.01):
+            yield
+    except OSError as error:
+        raise RunError(f"Cannot write to {folder}: {error.strerror or error}.") from None
+
+
+def read_summary(folder: Path) -> Summary:
+    path = folder / SUMMARY
+    with _reading(path):
+        summary = json.loads(path.read_bytes(), parse_constant=_not_a_number)
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format_version {summary['format_version']} is newer than this sspreg "
+                f"can read, which is {FORMAT_VERSION}. Upgrade sspreg."
+            )
+        config = summary["config"]
+        texts = config["env"]["name"], config["algo"]["name"], summary["problem_name"]
+        "".join([*texts, summary["fingerprints"]["problem"], *summary["swept"]])
+        sum(config[key] for key in ("episodes", "seed", "seeds"))
+        sum(summary["problem"][key] for key in ("states", "pairs", "b_star", "t_star"))
+        for entry in summary["seeds"]:
+            _check_entry(entry, config["episodes"])
+    return summary
+
+
+def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
+    """Return the summary and every finished seed, in order, whether settled or not."""
+    results = _read_journal(folder)  # first, as it is the last thing that a writer changes
+    summary = read_summary(folder)
+    tables = {}
+    for name in HEADERS:
+        if summary["seeds"] and (name == CURVES or (folder / name).exists()):
+            tables[name] = _read_table(folder / name)
+    for entry in summary["seeds"]:
+        seed = entry["seed"]
+        results[seed] = SeedResult(entry, {n: "".join(t.get(seed, ())) for n, t in tables.items()})
+    with _reading(folder / CURVES):
+        _check_curves(results)
+    return summary, dict(sorted(results.items()))
+
+
+def claim(folder: Path, wanted: Summary) -> set[int]:
+    """Start the run `wanted` in `folder`, or take it up again. Return the seeds it has already."""
+    with locked(folder):
+        results: dict[int, SeedResult] = {}
+        if (folder / SUMMARY).exists():
+            stored, results = read(folder)
+            if results:
+                refuse_if_different(folder, stored, wanted)
+            wanted = wanted | {"swept": sorted({*stored["swept"], *wanted["swept"]})}
+        elif (folder / CURVES).exists():
+            raise InputError(
+                f"out: {folder} holds a {CURVES} with no {SUMMARY}. Choose another out."
+            )
+        _write(folder, wanted, results)
+        return set(results)
+
+
+def refuse_if_different(
+    folder: Path, stored: Summary, wanted: Summary, ignored: frozenset[str] = frozenset()
+) -> None:
+    if found := differences(stored, wanted, ignored):
+        raise InputError(
+            f"out: {folder} holds results of another experiment: {'; '.join(found)}. "
+            "Choose another out."
+        )
+
+
+def add(folder: Path, wanted: Summary, result: SeedResult) -> None:
+    """Store a finished seed of the run `wanted`."""
+    with locked(folder):
+        # A folder with no seed yet can be claimed by another experiment.
+        if differences(read_summary(folder), wanted):
+            raise RunError(f"Another experiment has taken over {folder}. Choose another out.")
+        write_file(folder / "seeds" / f"{result.summary['seed']}.json", json.dumps(asdict(result)))
+
+
+def settle(folder: Path, failed: bool = False) -> None:
+    """Fold the seeds that are stored alone into the tables and the summary."""
+    with locked(folder):
+        _write(folder, *read(folder), failed)
+
+
+def _write(
+    folder: Path, summary: Summary, results: dict[int, SeedResult], failed: bool = False
+) -> None:
+    for name, header in HEADERS.items():
+        if any(name in result.rows for result in results.values()):
+            rows = "".join(result.rows.get(name, "") for result in results.values())
+            write_file(folder / name, f"{header}\n{rows}", durable=True)
+    entries = [result.summary for result in results.values()]
+    first, count = summary["config"]["seed"], summary["config"]["seeds"]
+    status = "complete" if all(e["status"] == "complete" for e in entries) else "step_limit"
+    if any(seed not in results for seed in range(first, first + count)):
+        status = "failed" if failed else "incomplete"
+    summary = {**summary, "status": status, "seeds": entries}
+    text = json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False)
+    write_file(folder / SUMMARY, text + "\n", durable=bool(results))
+    for path in [*folder.glob("seeds/*.json"), *folder.glob("seeds/.*.part")]:
+        if path.stem.isdecimal() or path.suffix == ".part":
+            path.unlink()
+    with suppress(OSError):
+        (folder / "seeds").rmdir()
+
+
+def _read_journal(folder: Path) -> dict[int, SeedResult]:
+    results = {}
+    for path in folder.glob("seeds/*.json"):
+        # One that is gone has been settled. One that a power cut left empty is played again.
+        with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
+            result = SeedResult(**json.loads(path.read_bytes()))
+            results[result.summary["seed"]] = result
+    return results
+
+
+def _read_table(path: Path) -> dict[int, list[str]]:
+    rows: dict[int, list[str]] = {}
+    with _reading(path):
+        header, *lines = path.read_text("utf-8-sig").rstrip().split("\n")
+        if header != HEADERS[path.name]:
+            raise ValueError(f"its header is not {HEADERS[path.name]}")
+        for line in filter(None, lines):
+            rows.setdefault(int(line.partition(",")[0]), []).append(line + "\n")
+    return rows
+
+
+def _check_entry(entry: dict[str, Any], episodes: int) -> None:
+    sum(entry[key] for key in _SEED_NUMBERS)
+    if entry["status"] != ("complete" if entry["episodes"] == episodes else "step_limit"):
+        raise ValueError(f"the status of seed {entry['seed']} does not fit its episodes")
+
+
+def _check_curves(results: dict[int, SeedResult]) -> None:
+    """Every complete seed has as many rows as the others, and ends as its summary says."""
+    complete = [result for result in results.values() if result.summary["status"] == "complete"]
+    most = max((result.rows[CURVES].count("\n") for result in complete), default=0)
+    for result in complete:
+        entry, rows = result.summary, result.rows[CURVES]
+        last = [float(cell) for cell in rows.rstrip().rpartition("\n")[2].split(",") if cell]
+        expected = [entry["episodes"], entry["regret"], entry["pseudo_regret"]]
+        if rows.count("\n") < most or last[1:2] + last[4:] != expected:
+            raise ValueError(f"the rows of seed {entry['seed']} do not match {SUMMARY}")
+
+
+def _not_a_number(word: str) -> float:
+    raise ValueError(f"it holds {word}")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise DamagedRunError(f"{path} is damaged: {error} is missing.") from None
+    except (OSError, ValueError, TypeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise DamagedRunError(f"{path} is damaged: {cause}.") from None

@@ -1,0 +1,144 @@
+"""From overrides to a list of jobs, each composed and checked."""
+
+import copy
+import itertools
+import math
+import shlex
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, cast
+
+from omegaconf import DictConfig, OmegaConf
+
+from sspreg.errors import InputError
+from sspreg.experiment.catalogue import GROUPS, Catalogue, config_errors
+from sspreg.experiment.job import Job, check_job
+from sspreg.experiment.overrides import Override, apply, parse
+from sspreg.schema import check_value
+
+MAX_JOBS = 10_000
+_NOT_IN_NAMES = ("out", "jobs", "seeds", "report.", "hydra", "experiment")
+_FOR_HYDRA = ("hydra/launcher", "hydra.launcher.", "hydra.sweeper.params.")
+
+Choices = dict[str, list[Override]]  # the values of each key
+
+
+@dataclass(frozen=True)
+class Sweep:
+    jobs: list[Job]
+    multirun: bool
+    catalogue: Catalogue
+    launcher: list[str] | None  # the overrides that configure it, unless it is the default
+
+
+def compose(
+    arguments: Sequence[str], multirun: bool = False, folders: Sequence[Path] = ()
+) -> Sweep:
+    catalogue = Catalogue(folders)
+    composer = _Composer(catalogue)
+    typed = composer.parse(arguments)
+    for key, values in typed.items():
+        if len(values) > 1 and (
+            key in ("experiment", "jobs") or key.startswith(("hydra", "report"))
+        ):
+            raise InputError(f"{key} cannot be swept.")
+        if len(values) > 1 and not multirun:
+            raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
+    first = [values[0] for values in typed.values()]
+    base = composer.groups(first)
+    params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
+    lines = typed["sweep"][0].value if "sweep" in typed else composer.plain(base).get("sweep")
+    grids = [
+        composer.parse([*params, *_split(line)]) | typed
+        for line in check_value(lines or "", list[str], "sweep")
+    ]
+    if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_JOBS:
+        raise InputError(f"The sweep has {count:,} jobs. The limit is {MAX_JOBS:,}.")
+    points = [point for grid in grids for point in itertools.product(*grid.values())]
+    jobs: dict[str, Job] = {}
+    for point, naming in zip(points, _naming(points), strict=True):
+        name = ",".join(f"{override.key}={override.text}" for override in naming)
+        job = check_job(composer.config(point), catalogue.folders)
+        swept = tuple(override.key for override in naming)
+        jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
+    default = base.hydra.launcher._target_.endswith(".BasicLauncher")
+    multirun = multirun or bool(lines or params) or not default
+    launcher = None if default else composer.for_hydra(first)
+    return Sweep(list(jobs.values()), multirun, catalogue, launcher)
+
+
+def _split(line: str) -> list[str]:
+    try:
+        return shlex.split(line)
+    except ValueError as error:
+        raise InputError(f"sweep: cannot read the line {line!r}: {error}.") from None
+
+
+def _naming(points: list[tuple[Override, ...]]) -> list[list[Override]]:
+    """Return the overrides that name each job: those that not all jobs have, if there are any."""
+    named = [[o for o in point if not o.key.startswith(_NOT_IN_NAMES)] for point in points]
+    shared = set.intersection(*({str(override) for override in point} for point in named))
+    return [[o for o in point if str(o) not in shared] or point for point in named]
+
+
+class _Composer:
+    """Hydra composes each choice of groups once. Setting a value is then a cheap copy and edit."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self._plain: dict[int, dict[str, Any]] = {}
+
+    def parse(self, arguments: Iterable[str]) -> Choices:
+        choices = {}
+        for argument in arguments:
+            values = parse(argument, self.catalogue.options)
+            key = values[0].key
+            if key.startswith(("hydra.", "hydra/")) and not key.startswith(_FOR_HYDRA):
+                raise InputError(
+                    f"{key} has no effect here. Use out= for the folder and -m for a sweep; of "
+                    "Hydra's own settings, those of hydra/launcher apply."
+                )
+            if key in (*GROUPS, "hydra/launcher"):
+                for override in values:
+                    self.catalogue.check_option(key, override.text)
+            choices[key] = values
+        return choices
+
+    def for_hydra(self, point: Iterable[Override]) -> list[str]:
+        return [
+            f"{o.key}={o.text}" if o.key in GROUPS else str(o)
+            for o in point
+            if o.key in GROUPS or o.key.startswith(_FOR_HYDRA)
+        ]
+
+    def groups(self, point: Iterable[Override]) -> DictConfig:
+        return self.catalogue.compose(self.for_hydra(point))
+
+    def plain(self, composed: DictConfig) -> dict[str, Any]:
+        if id(composed) not in self._plain:
+            config = cast(dict[str, Any], OmegaConf.to_container(composed))
+            choices = config.pop("hydra")["runtime"]["choices"]
+            for group in ("env", "algo"):
+                config[group] = {"name": choices[group], **config.get(group, {})}
+            self._plain[id(composed)] = config
+        return self._plain[id(composed)]
+
+    def config(self, point: Sequence[Override]) -> dict[str, Any]:
+        config = copy.deepcopy(self.plain(self.groups(point)))
+        for override in point:
+            if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
+                apply(copy.deepcopy(override), config)
+        if "${" in repr(config):
+            with config_errors():
+                resolved = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
+            config = cast(dict[str, Any], resolved)
+        for group in ("env", "algo"):
+            for key in (key for key, value in config[group].items() if value == "???"):
+                raise InputError(f"{group}.{key} is required: add {group}.{key}=...")
+        return config
+
+
+def base_config(catalogue: Catalogue, groups: Sequence[str]) -> dict[str, Any]:
+    """Return the unchecked config for choices such as `env=grid`."""
+    return _Composer(catalogue).plain(catalogue.compose(groups))

@@ -1,0 +1,94 @@
+"""Naming results by just the keys that set them apart."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar
+
+from sspreg.experiment.identity import defining
+from sspreg.experiment.overrides import show
+from sspreg.report.results import Result
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def of_problem(key: str) -> bool:
+    return key.startswith("env.") or key in ("horizon", "terminal_cost")
+
+
+def differing(results: Sequence[Result]) -> list[str]:
+    """Return the defining keys in which the results do not all agree."""
+    keys = {key: None for result in results for key in defining(result.summary["config"])}
+    return [key for key in keys if len({repr(result.config.get(key)) for result in results}) > 1]
+
+
+def labelled(results: Sequence[Result]) -> list[Result]:
+    """Give each result its `problem` and `algorithm` labels, and return them in a fixed order."""
+    for group in grouped(results, lambda result: result.config["env.name"]).values():
+        keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
+        for result in group:
+            shown = [*keys, "horizon"] if result.config["horizon"] else keys
+            result.problem = result.summary["problem_name"] + settings(result, shown)
+    _tell_apart(results, "problem", lambda result: result.problem, "problem")
+
+    shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
+    paper = any(result.config.get("algo.constants") == "paper" for result in results)
+    for group in grouped(results, _family).values():
+        keys = [key for key in differing(group) if key.startswith("algo.")]
+        for result in group:
+            name, constants = _family(result)
+            name += f" ({constants})" if constants and paper else ""
+            result.algorithm = result.config["label"] or name + settings(result, keys + shared)
+    for group in grouped(results, lambda result: (result.problem, result.algorithm)).values():
+        keys = [key for key in differing(group) if not of_problem(key)]
+        for result in group:  # one label was given to several settings
+            result.algorithm += settings(result, keys)
+    _tell_apart(
+        results, "algorithm", lambda result: (result.problem, result.algorithm), "algorithm"
+    )
+    return sorted(results, key=_order)
+
+
+def settings(result: Result, keys: Iterable[str]) -> str:
+    present = [key for key in dict.fromkeys(keys) if key in result.config]
+    return "".join(f", {key.rpartition('.')[2]}={show(result.config[key])}" for key in present)
+
+
+def _family(result: Result) -> tuple[str, str | None]:
+    return result.config["algo.name"], result.config.get("algo.constants")
+
+
+def _in_name(key: str, group: Sequence[Result]) -> bool:
+    """Whether the problems' own names already show this key."""
+    by_name = grouped(group, lambda result: result.summary["problem_name"]).values()
+    return (
+        all(key not in differing(same) for same in by_name)
+        and key.startswith("env.")
+        and (key not in ("env.success", "env.cost", "env.costs", "env.branching"))
+    )
+
+
+def _tell_apart(
+    results: Sequence[Result], label: str, key: Callable[[Result], Hashable], fingerprint: str
+) -> None:
+    """Mark results that have one label although their file or code differed."""
+    for group in grouped(results, key).values():
+        marks = [str(result.summary["fingerprints"].get(fingerprint)) for result in group]
+        for result, mark in zip(group, marks, strict=True) if len(set(marks)) > 1 else ():
+            setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")
+
+
+def _order(result: Result) -> list[Any]:
+    def sortable(keys: Iterable[str]) -> list[tuple[float, str]]:
+        values = [result.config[key] for key in keys]
+        return [(v, "") if isinstance(v, int | float) else (-1, str(v)) for v in values]
+
+    keys = list(defining(result.summary["config"]))
+    problem, rest = filter(of_problem, keys), (key for key in keys if not of_problem(key))
+    return [sortable(problem), result.problem, sortable(rest)]

@@ -1,0 +1,112 @@
+"""Stored runs, read and pooled: one result for each distinct experiment."""
+
+import io
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sspreg.arrays import Floats
+from sspreg.errors import InputError
+from sspreg.experiment import store
+from sspreg.experiment.identity import identity
+from sspreg.experiment.overrides import flatten
+from sspreg.experiment.store import CURVES, SUMMARY, DamagedRunError, SeedResult, Summary
+
+
+@dataclass(eq=False)
+class Result:
+    summary: Summary
+    folder: Path  # the first that holds it
+    seeds: dict[int, SeedResult] = field(default_factory=dict)
+    wanted: set[int] = field(default_factory=set)  # the seeds that were asked for
+    problem: str = ""  # the labels that set it apart from the others in its report
+    algorithm: str = ""
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        """The config with keys such as `env.rows`."""
+        return flatten(self.summary["config"])
+
+    @property
+    def episodes(self) -> int:
+        return self.config["episodes"]
+
+    @cached_property
+    def finished(self) -> list[int]:
+        return [n for n, seed in self.seeds.items() if seed.summary["status"] == "complete"]
+
+    @property
+    def total(self) -> int:
+        return len(self.wanted | set(self.seeds))
+
+    @property
+    def unfinished(self) -> int:
+        """The seeds that ran out of steps, failed or have yet to be played."""
+        return self.total - len(self.finished)
+
+    def finals(self, name: str) -> dict[int, float]:
+        """Return a figure of each finished seed."""
+        return {seed: self.seeds[seed].summary[name] for seed in self.finished}
+
+    @cached_property
+    def _table(self) -> Floats:
+        """Finished seed × checkpoint × column of regret.csv."""
+        text = "".join(self.seeds[seed].rows[CURVES] for seed in self.finished)
+        table = np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2)
+        return table.reshape(len(self.finished), -1, table.shape[1])
+
+    def curves(self, column: str) -> tuple[Floats, Floats]:
+        """Return the checkpoints, and a row of `column` for each finished seed."""
+        if not self.finished:
+            return np.empty(0), np.empty((0, 0))
+        return self._table[0, :, 1], self._table[
+            ..., store.HEADERS[CURVES].split(",").index(column)
+        ]
+
+    def check(self) -> None:
+        try:
+            if self.finished and not (
+                np.isfinite(self._table).all()
+                and (np.diff(self._table[..., 1:4], axis=1) >= 0).all()
+            ):
+                raise ValueError("its totals are not finite and rising")
+        except ValueError as error:
+            raise DamagedRunError(f"{self.folder / CURVES} is damaged: {error}.") from None
+
+
+def find_runs(paths: Iterable[Path]) -> list[Path]:
+    """Return the folders of the runs in or under `paths`."""
+    folders: dict[Path, Path] = {}
+    for path in paths:
+        if not path.is_dir():
+            raise InputError(f"{path}: there is no such folder.")
+        found = [Path(root) for root, _, files in os.walk(path) if {SUMMARY, CURVES} & set(files)]
+        if not found:
+            raise InputError(f"{path}: no run is stored in or under this folder.")
+        folders |= {folder.resolve(): folder for folder in sorted(found)}
+    return list(folders.values())
+
+
+def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
+    """Return the results, with each seed once, and a message for each run that is damaged."""
+    pooled: dict[str, Result] = {}
+    damaged = []
+    for folder in folders:
+        try:
+            summary, seeds = store.read(folder)
+            first, count = summary["config"]["seed"], summary["config"]["seeds"]
+            run = Result(summary, folder, seeds, set(range(first, first + count)))
+            run.check()
+        except DamagedRunError as error:
+            damaged.append(f"{error} The run was skipped.")
+            continue
+        if (earlier := pooled.get(key := identity(summary))) is not None:
+            seeds = dict(sorted((seeds | earlier.seeds).items()))
+            run = Result(earlier.summary, earlier.folder, seeds, earlier.wanted | run.wanted)
+        pooled[key] = run
+    return list(pooled.values()), damaged

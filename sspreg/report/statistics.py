@@ -1,0 +1,77 @@
+"""Estimates over seeds, each with the half-width of its 95% Student-t interval."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
+
+from sspreg.arrays import Floats
+
+BySeed = Mapping[int, float]
+
+
+class Estimate(NamedTuple):
+    value: float
+    margin: float  # NaN where the data give no interval
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.value - self.margin, self.value + self.margin
+
+
+def margin(samples: Floats) -> Any:
+    """The half-width for the mean along the first axis."""
+    count = len(samples)
+    if count < 2:
+        return np.full(samples.shape[1:], math.nan)
+    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / math.sqrt(count)
+
+
+def mean(by_seed: BySeed) -> Estimate:
+    samples = np.array(list(by_seed.values()), dtype=float)
+    return Estimate(float(samples.mean()) if len(samples) else math.nan, float(margin(samples)))
+
+
+def difference(first: BySeed, second: BySeed) -> Estimate:
+    """first − second: paired if they have the same seeds, and otherwise by Welch's method."""
+    if first.keys() == second.keys():
+        return mean({seed: first[seed] - second[seed] for seed in first})
+    value = mean(first).value - mean(second).value
+    counts = np.array([len(first), len(second)])
+    if counts.min() < 2:
+        return Estimate(value, math.nan)
+    variances = np.array([np.var(list(side.values()), ddof=1) for side in (first, second)]) / counts
+    if not variances.any():
+        return Estimate(value, 0.0)
+    freedom = 1 / ((variances / variances.sum()) ** 2 / (counts - 1)).sum()
+    return Estimate(value, float(stdtrit(freedom, 0.975)) * math.sqrt(variances.sum()))
+
+
+def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
+    """The least-squares slope of log mean against log x. It is NaN unless all are positive.
+
+    The interval is the wider of two. One comes from the scatter of the means about the line. The
+    other comes from the seeds, by the delta method, and allows for one seed serving several x.
+    """
+    means = np.array([mean(by_seed).value for by_seed in samples])
+    if len(set(x)) < 2 or min(x) <= 0 or not (means > 0).all():
+        return Estimate(math.nan, math.nan)
+    centred = np.log(np.array(x, dtype=float))
+    centred -= centred.mean()
+    weights, logs = centred / (centred @ centred), np.log(means)
+    value = float(weights @ logs)
+    margins = []
+    if len(x) > 2:
+        residuals = logs - logs.mean() - value * centred
+        variance = residuals @ residuals / (len(x) - 2) / (centred @ centred)
+        margins.append(stdtrit(len(x) - 2, 0.975) * math.sqrt(variance))
+    if min(map(len, samples)) > 1:
+        influence: dict[int, float] = {}
+        for weight, centre, by_seed in zip(weights, means, samples, strict=True):
+            for seed, sample in by_seed.items():
+                share = weight * (sample / centre - 1) / len(by_seed)
+                influence[seed] = influence.get(seed, 0) + share
+        margins.append(mean(influence).margin * len(influence))
+    return Estimate(value, float(max(margins, default=math.nan)))

@@ -1,0 +1,143 @@
+"""The look that every plot shares."""
+
+import io
+import math
+import textwrap
+import warnings
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from sspreg.files import write_file
+
+PANEL = 3.4, 2.5  # inches: one column of a paper
+METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret"}
+STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,
+    "text.usetex": False,
+}
+
+# From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
+# be told apart by everyone, so each algorithm has its own marker as well.
+_LOOKS = {
+    "ulcvi": ("#0072B2", "o"),
+    "ulcvi_unknown_b": ("#56B4E9", "s"),
+    "ulcvi_eager": ("#D55E00", "*"),
+    "bernstein_ssp": ("#E69F00", "^"),
+    "ucbvi": ("#CC79A7", "v"),
+    "euler": ("#332288", "D"),
+    "eb_ssp": ("#009E73", "P"),
+    "uc_ssp": ("#882255", "X"),
+    "psrl_ssp": ("#999933", "<"),
+    "q_learning": ("#663300", ">"),
+    "uniform": ("#888888", "x"),
+    "optimal": ("#000000", "+"),
+}
+_SPARE = "#000000", "#EE3377", "#117733", "#AA4499"
+_MARKERS = "os^vDPX<>"
+_DASHES: Any = "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
+    """An algorithm's colour is the same everywhere. Its variants differ in dashes and markers."""
+    code = zlib.crc32(algorithm.encode())
+    spare = _SPARE[code % len(_SPARE)], "phHd8"[code // 4 % 5]
+    colour, marker = _LOOKS.get(algorithm.removesuffix("_reduction"), spare)
+    if variant:
+        others = _MARKERS.replace(marker, "")
+        marker = others[(variant - 1) % len(others)]
+    return {"color": colour, "marker": marker, "linestyle": _DASHES[variant % len(_DASHES)]}
+
+
+def plain(text: str, width: int = 52) -> str:
+    """Wrap text, and keep matplotlib from reading it as mathematics."""
+    return textwrap.fill(text, width, max_lines=4, placeholder=" …").replace("$", r"\$")
+
+
+def number(value: float) -> str:
+    """Write a tick: 0.25, 2,500, 3×10⁶."""
+    if value == 0 or 1e-3 <= abs(value) < 1e5:
+        return f"{value:,.6g}".replace("-", "−")
+    mantissa, exponent = f"{value:.4e}".split("e")
+    text = f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return text.removeprefix("1×").replace("-", "−")
+
+
+def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
+    """Set an axis's scale and ticks, once its data are drawn."""
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    if log:
+        ax.set(**{f"{which}scale": "log"})
+        low, high = axis.get_view_interval()
+        decades = math.log10(high / low)
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2 else (1,), numticks=7))
+        axis.set_minor_locator(NullLocator())
+    else:
+        axis.set_major_locator(MaxNLocator(4 if which == "x" else 5, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+
+
+def panels(count: int) -> tuple[Figure, list[Axes]]:
+    columns = count if count <= 3 else 2 if count == 4 else 3
+    rows = math.ceil(count / columns)
+    size = PANEL[0] * columns, PANEL[1] * rows
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None) -> None:
+    """Add one legend for all the panels, and grow the figure to hold it."""
+    entries = {str(line.get_label()): line for ax in axes for line in ax.lines if line.get_gid()}
+    width, height = figure.get_size_inches()
+    longest = max((len(part) for label in entries for part in label.split("\n")), default=1)
+    columns = max(min(int(width / (0.6 + 0.055 * longest)), len(entries)), 1)
+    lines = sum(label.count("\n") + 1 for label in entries) / columns
+    figure.set_size_inches(width, height + 0.15 * (math.ceil(lines) + bool(title)))
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside lower center",
+        ncols=columns,
+        title=title,
+        title_fontsize=7,
+        handlelength=2.8,
+    )
+
+
+def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
+    """Draw a line that `legend_below` lists."""
+    ax.plot(x, y, label=plain(label), gid="listed", **style)
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter is drawn as a box
+        for suffix in formats:
+            content = io.BytesIO()
+            metadata = {"CreationDate": None} if suffix == "pdf" else None
+            figure.savefig(content, format=suffix, dpi=170, metadata=metadata)
+            write_file(stem.with_name(f"{stem.name}.{suffix}"), content.getvalue())
+            figure.set_layout_engine("none")  # the layout is known now
+
+
+def styled() -> Any:
+    """The shared look, as a context or a decorator."""
+    return mpl.rc_context(STYLE)

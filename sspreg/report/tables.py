@@ -1,0 +1,143 @@
+"""Tables, as CSV, Markdown, LaTeX and console text."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from sspreg.experiment.overrides import show
+from sspreg.files import csv_text, write_file
+from sspreg.report.labels import differing, grouped
+from sspreg.report.results import Result
+from sspreg.report.statistics import Estimate, difference, mean
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "$%&#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "ε": r"$\varepsilon$",
+}
+
+
+@dataclass
+class Table:
+    header: list[str]
+    rows: list[list[Any]]
+    caption: str = ""
+
+    def _cells(self) -> list[list[str]]:
+        return [[" ".join(_written(c).split()) for c in row] for row in [self.header, *self.rows]]
+
+    def csv(self) -> str:
+        blanked = ([None if cell != cell else cell for cell in row] for row in self.rows)
+        return csv_text([self.header, *blanked])
+
+    def markdown(self) -> str:
+        cells = [
+            [re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", c) for c in row] for row in self._cells()
+        ]
+        cells.insert(1, ["---"] * len(self.header))
+        caption = f"\n{self.caption}\n" if self.caption else ""
+        return "".join(f"| {' | '.join(row)} |\n" for row in cells) + caption
+
+    def latex(self) -> str:
+        header, *rows = (
+            " & ".join("".join(_LATEX.get(sign, sign) for sign in cell) for cell in row) + r" \\"
+            for row in self._cells()
+        )
+        begin = r"\begin{tabular}{" + "ll".ljust(len(self.header), "r") + "}"
+        lines = [f"% {self.caption}", begin, r"\hline", header, r"\hline", *rows, r"\hline"]
+        return "\n".join([*lines, r"\end{tabular}", ""])
+
+    def column(self, name: str) -> list[Any]:
+        return [row[self.header.index(name)] for row in self.rows]
+
+    def text(self, most_rows: int) -> str:
+        cells = self._cells()[: most_rows + 1]
+        more = f"\n… and {len(self.rows) - most_rows:,} more" * (len(self.rows) > most_rows)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells) + more
+
+
+def _written(value: Any) -> str:
+    """Write a number to four significant digits, or in full up to a billion."""
+    if isinstance(value, Estimate):
+        return interval(value)
+    if not isinstance(value, float):
+        return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if math.isnan(value):
+        return "n/a"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def interval(estimate: Estimate) -> str:
+    """Write value ± margin, both to the margin's second digit."""
+    value, margin = estimate
+    if not margin > 0 or abs(value) >= 1e9 or margin < 1e-6:
+        return _written(value) + (f" ± {margin:.2g}" if margin >= 0 else "")
+    places = max(1 - math.floor(math.log10(margin)), 0)
+    return f"{value:,.{places}f} ± {margin:,.{places}f}"
+
+
+def summary_table(results: Sequence[Result], metric: str, name: str) -> Table:
+    """A row for each result, with its difference from the best on the same problem and K."""
+    rows = []
+    for rivals in grouped(results, lambda result: (result.problem, result.episodes)).values():
+        whole = [result for result in rivals if not result.unfinished]
+        learners = [result for result in whole if result.config["algo.name"] != "optimal"]
+        best = min(learners or whole, key=lambda r: mean(r.finals(metric)).value, default=None)
+        for result in rivals:
+            finals = result.finals(metric)
+            behind: Any = "best" if result is best else "n/a"
+            if best and result is not best and not result.unfinished:
+                behind = difference(finals, best.finals(metric))
+            values = list(finals.values()) or [math.nan]
+            seconds = [seed.summary["seconds"] for seed in result.seeds.values()] or [math.nan]
+            counts = show(result.episodes), result.total, result.unfinished
+            figures = mean(finals), float(median(values)), float(max(values)), behind
+            time = f"{sum(seconds) / len(seconds):.3g}"
+            rows.append([result.problem, result.algorithm, *counts, *figures, time])
+    header = ["problem", "algorithm", "episodes", "seeds", "unfinished", f"mean {name}"]
+    caption = (
+        f"Final {name} over the finished seeds; ± gives the 95% interval. A row with unfinished "
+        "seeds is biased low, and is not ranked."
+    )
+    return Table([*header, "median", "worst", "minus best", "seconds/seed"], rows, caption)
+
+
+def seeds_table(results: Sequence[Result]) -> Table:
+    """A row for each result and seed, with the keys in which the results differ."""
+    keys = [key for key in differing(results) if key not in ("env.name", "algo.name", "episodes")]
+    keys = [key for key in keys if not key.endswith("._target_")]
+    figures = {"seed": None, "status": None}
+    figures |= {name: None for r in results for s in r.seeds.values() for name in s.summary}
+    rows = []
+    for result in results:
+        config = result.config
+        labels = [result.problem, result.algorithm, config["env.name"], config["algo.name"]]
+        values = [show(v) if isinstance(v, dict | list) else v for v in map(config.get, keys)]
+        for seed in sorted(result.wanted | set(result.seeds)):
+            entry = result.seeds[seed].summary if seed in result.seeds else {"status": "missing"}
+            own = [(entry | {"seed": seed}).get(name) for name in figures]
+            rows.append([*labels, result.episodes, *values, *own])
+    keys = [f"config.{key}" if key in figures else key for key in keys]
+    return Table(["problem", "algorithm", "env", "algo", "K", *keys, *figures], rows)
+
+
+def save_tables(results: Sequence[Result], metric: str, name: str, out: Path) -> Table:
+    table = summary_table(results, metric, name)
+    write_file(out / "results.csv", seeds_table(results).csv())
+    write_file(out / "summary.md", table.markdown())
+    write_file(out / "summary.tex", table.latex())
+    return table

@@ -1,0 +1,85 @@
+"""A sweep from start to end: check it, play what is missing, and report."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sspreg.errors import InputError, RunError
+from sspreg.experiment.folders import check_writable, make_out
+from sspreg.experiment.pool import Failure, cores, run_tasks
+from sspreg.experiment.problems import build_problems
+from sspreg.experiment.sweep import Sweep
+
+if TYPE_CHECKING:
+    from sspreg.experiment.runner import Claim
+    from sspreg.report.tables import Table
+
+
+@dataclass(frozen=True)
+class Outcome:
+    folder: Path
+    table: "Table | None"
+    failures: list[str]
+
+
+def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
+    """Run `sweep`. Notes for the user go to `say`. Bad input is refused before anything is written."""
+    out = sweep.jobs[0].settings.out
+    check_writable(out or Path("outputs"))
+    problems = build_problems(sweep.jobs)
+
+    # Only now, with the configs known to be good, is it worth loading the compiled code.
+    from sspreg.experiment import runner
+    from sspreg.experiment.setup import prepare
+
+    setups = prepare(sweep.jobs, problems)
+    notes = [f"Warning: {note}" for problem in problems for note in problem.notes]
+    for note in dict.fromkeys(notes + runner.caveats(setups)):
+        say(note)
+    out = make_out(out)
+    try:
+        claims = runner.claim_folders(setups, out, sweep.multirun)
+        if stored := sum(len(claim.setup.job.seeds) - len(claim.missing) for claim in claims):
+            left = sum(len(claim.missing) for claim in claims)
+            say(f"Resuming {out}: {stored:,} seeds are stored, and {left:,} are left to play.")
+        if sweep.launcher is None:
+            failures = runner.play(claims)
+        else:
+            from sspreg.experiment.cluster import launch
+
+            failures = launch(sweep, claims, out)
+        table, faults = _report(sweep, claims, out)
+    except (KeyboardInterrupt, RunError) as error:
+        error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
+        raise
+    return Outcome(out, table, failures + faults)
+
+
+def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "tuple[Table | None, list[str]]":
+    from sspreg.report.report import write_report, write_run
+    from sspreg.report.results import find_runs
+
+    job = sweep.jobs[0]
+    metric = job.report.metric
+    drawings = [partial(write_run, claim.folder, claim.setup.problem, metric) for claim in claims]
+    if not sweep.multirun:
+        report = drawings[0]()
+        return report.table, report.damaged
+    whole = partial(write_report, find_runs([out]), out, metric, job.report.figure)
+    tasks = [partial(_draw, task) for task in [whole, *(drawings if job.report.job_plots else ())]]
+    with closing(run_tasks(tasks, job.settings.jobs or cores())) as finished:
+        reports = dict(finished)
+    faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
+    if isinstance(reports[0], Failure):
+        return None, faults
+    return reports[0].table, faults + reports[0].damaged
+
+
+def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:
+    try:
+        return drawing()
+    except (InputError, RunError) as error:
+        return Failure(str(error))
