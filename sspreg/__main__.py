@@ -1,6 +1,6 @@
 import sys
 
-from sspreg.cli import main
+from sspreg.cli.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -17,7 +17,7 @@ def offsets(lengths: Ints) -> Ints:
 
 def owners(first: Ints) -> Ints:
     """Return the row of each entry, given the rows' offsets."""
-    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+    return np.arange(len(first) - 1).repeat(first[1:] - first[:-1])
 
 
 def argmin_by_row(values: Floats, first: Ints) -> Ints:

@@ -26,7 +26,7 @@ class Outcome:
 
 
 def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
-    """Run `sweep`. Notes for the user go to `say`. Bad input is refused before anything is written."""
+    """Run `sweep`. Notes go to `say`. Bad input is refused before anything is written."""
     out = sweep.jobs[0].settings.out
     check_writable(out or Path("outputs"))
     problems = build_problems(sweep.jobs)
@@ -59,17 +59,20 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
 
 
 def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "tuple[Table | None, list[str]]":
-    from sspreg.report.report import write_report, write_run
+    """Draw the plots side by side. The first task gives the table."""
+    from sspreg.report.report import write_report, write_run, write_visits
     from sspreg.report.results import find_runs
 
     job = sweep.jobs[0]
-    metric = job.report.metric
-    drawings = [partial(write_run, claim.folder, claim.setup.problem, metric) for claim in claims]
-    if not sweep.multirun:
-        report = drawings[0]()
-        return report.table, report.damaged
-    whole = partial(write_report, find_runs([out]), out, metric, job.report.figure)
-    tasks = [partial(_draw, task) for task in [whole, *(drawings if job.report.job_plots else ())]]
+    drawings: list[Callable[[], Any]] = []
+    if sweep.multirun:
+        whole = find_runs([out]), out, job.report.metric, job.report.figure
+        drawings.append(partial(write_report, *whole))
+    for claim in claims if job.report.job_plots or not sweep.multirun else ():
+        drawings.append(partial(write_run, claim.folder, job.report.metric))
+        if claim.setup.problem.layout:
+            drawings.append(partial(write_visits, claim.folder, claim.setup.problem))
+    tasks = [partial(_draw, drawing) for drawing in drawings]
     with closing(run_tasks(tasks, job.settings.jobs or cores())) as finished:
         reports = dict(finished)
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]

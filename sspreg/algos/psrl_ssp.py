@@ -31,7 +31,7 @@ class PSRLSSP(Planner):
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, briefing = self.settings, self.briefing
-        # A Gamma(a) variate is a Gamma(a + 1) one times U^(1/a). In logarithms, it cannot underflow.
+        # A Gamma(a) variate is a Gamma(a + 1) one times U^(1/a). Its logarithm cannot underflow.
         shape = c.prior + experience.dense_counts()
         logs = np.log(self.rng.standard_gamma(shape + 1))
         logs -= self.rng.standard_exponential(shape.shape) / shape

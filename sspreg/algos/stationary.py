@@ -34,7 +34,7 @@ def optimal_policy(model: Model, cost: Floats, rank: Floats, values: Floats) -> 
 def _iterate(model: Model, cost: Floats, rank: Floats, values: Floats, pairs: Ints) -> bool:
     """Gauss–Seidel value iteration with self-loops solved for. Return whether it converged.
 
-    A change below a share of the step's cost in every state bounds the relative error of the values.
+    A change below a share of the step's cost in every state bounds the values' relative error.
     """
     first_pair, first, next_state, probability = model
     states = len(pairs)

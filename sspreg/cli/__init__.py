@@ -1,5 +1,1 @@
 """The `sspreg` command."""
-
-from sspreg.cli.main import main
-
-__all__ = ["main"]

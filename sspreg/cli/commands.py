@@ -58,9 +58,7 @@ def _conclude(table: "Table | None", folder: Path, failures: Sequence[str]) -> i
     if table is not None:
         print(table.text(_MOST_ROWS))
         if "unfinished" in table.header and any(table.column("unfinished")):
-            print(
-                "Unfinished seeds failed or ran out of max_steps (step_limit), and are not in the means."
-            )
+            print("Unfinished seeds failed or ended at the step_limit, and are not in the means.")
         print(f"Results: {folder}")
     for failure in failures:
         say(f"Error: {failure}")

@@ -1,6 +1,7 @@
 """Tab completion for bash, under Hydra's flag `-sc`."""
 
 import os
+from itertools import pairwise
 from pathlib import Path
 
 from sspreg.errors import InputError
@@ -45,7 +46,7 @@ def _offers(before: list[str], word: str) -> list[str]:
     flags = ("-cd", "--config-dir")
     if "report" in before or before[-1] in (*flags, "--out", "--export"):
         return []  # bash then offers file names
-    folders = [Path(b) for a, b in zip(before, before[1:], strict=False) if a in flags]
+    folders = [Path(b) for a, b in pairwise(before) if a in flags]
     catalogue = Catalogue(folders)
     key, equals, value = word.partition("=")
     if equals:

@@ -1,6 +1,8 @@
 """Reading the command line, and turning failures into one message and an exit status."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -109,15 +111,24 @@ def _dispatch(words: list[str]) -> int:
     return actions.get(command, solve.show)(options)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main() -> int:
+    """Set up the process, and run its command line."""
     # Seeds run in processes. Threads inside them would only compete for the cores.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Searching the imported libraries for garbage, at start and exit, is a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    return run_command(sys.argv[1:])
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    """Return the exit status of a command."""
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        status = _dispatch(list(arguments))
         sys.stdout.flush()
     except (InputError, RunError, KeyboardInterrupt) as error:
         interrupted = isinstance(error, KeyboardInterrupt)

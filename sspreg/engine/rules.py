@@ -62,8 +62,8 @@ def _rows(policy: Any, first_pair: Ints) -> Indices:
     if policy is None:
         return np.arange(states, dtype=np.uint32)[None]
     given = _array(policy, "policy", "iu", states, most_axes=2).reshape(-1, states)
-    narrow = given if given.dtype == np.int32 else np.clip(given.astype(np.int64), -1, 2**31 - 1)
-    actions = np.require(narrow, np.int32, ["C", "W"])
+    ready = given.dtype == np.int32 and given.flags.carray  # then many layers need no copy
+    actions = given if ready else given.astype(np.int64, order="C")
     rows = np.empty(actions.shape, np.uint32)
     layer, state = _fill_rows(actions, first_pair, rows)
     if state >= 0:
@@ -78,7 +78,7 @@ def invalid_action(action: Any, state: int, first_pair: Ints) -> ContractError:
 
 
 @kernel
-def _fill_rows(actions: NDArray[np.int32], first_pair: Ints, rows: Indices) -> tuple[int, int]:
+def _fill_rows(actions: NDArray[Any], first_pair: Ints, rows: Indices) -> tuple[int, int]:
     """Return the layer and state of the first invalid action, or (-1, -1)."""
     for layer in range(len(actions)):
         for state in range(actions.shape[1]):

@@ -14,7 +14,7 @@ from sspreg.model import GOAL, SSP, Layout, assemble, check_size
 
 MAX_SIDE = 10_000
 _ACCELERATIONS = np.array([(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)])
-_ACTIONS = ["up-left", "up", "up-right", "left", "coast", "right", "down-left", "down", "down-right"]
+_ACTIONS = "up-left up up-right left coast right down-left down down-right".split()
 _COAST = 4
 _CRASH = -2
 # Each header key with the values that it may have. The last two are settings of ZMDP's solver.

@@ -24,7 +24,7 @@ _MOST_ROUNDING = 0.05
 def read_table(
     path: Path, start: Start = None, goal: list[str] | str = "goal", sheet: str | None = None
 ) -> SSP:
-    """Read a CSV, TSV or xlsx file with the columns state, action, next_state, probability, cost."""
+    """Read the columns state, action, next_state, probability and cost from CSV, TSV or xlsx."""
     return _Table(open_sheet(Path(path), sheet)).problem(Path(path).name, start, goal)
 
 

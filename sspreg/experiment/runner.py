@@ -5,7 +5,7 @@ import sys
 import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -57,7 +57,7 @@ def caveats(setups: Sequence[Setup]) -> list[str]:
 def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
     """Give each job its folder, or refuse them all."""
     summaries = [_summary(setup) for setup in setups]
-    with store.locked(out, ".sweep.lock") if multirun else suppress():
+    with store.locked(out, ".sweep.lock") if multirun else nullcontext():
         names = [setup.job.name for setup in setups]
         folders = place(out, names, summaries) if multirun else [out]
         claims = []

@@ -24,7 +24,7 @@ HEADERS = {
     CURVES: "seed,episode,steps,cost,regret,pseudo_regret",
     VISITS: "seed,state,visits,final_action",
 }
-_SEED_NUMBERS = ["seed", "episodes", "steps", "intervals", "plans", "regret", "pseudo_regret", "seconds"]
+_SEED_NUMBERS = "seed episodes steps intervals plans regret pseudo_regret seconds".split()
 
 Summary = dict[str, Any]
 

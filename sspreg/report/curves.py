@@ -33,7 +33,7 @@ def seeds_note(results: Sequence[Result]) -> str:
 def draw_curves(
     ax: Axes, results: Sequence[Result], metric: str, variant: dict[str, int] | None = None
 ) -> None:
-    """Draw each result's mean and band. Only finished seeds count, and the label says so."""
+    """Draw each result's mean and band. Only finished seeds count, and a note says so."""
     variant = variant or variants(results)
     curves = {result: result.curves(metric) for result in results}
     drawn = [(x, rows.mean(axis=0)) for x, rows in curves.values() if len(x)]
@@ -41,30 +41,26 @@ def draw_curves(
     lengths = [x[-1] for x, _ in drawn]
     log = bool(heights) and min(mean[-1] for _, mean in drawn) >= 0
     log = log and max(max(heights) / min(heights), max(lengths) / min(lengths)) > _FLATTENS
+    notes = []
     for index, (result, (episodes, rows)) in enumerate(curves.items()):
-        label, look = (
-            result.algorithm,
-            style.look(result.config["algo.name"], variant[result.algorithm]),
-        )
-        if result.unfinished:
-            label += f" [{result.unfinished} of {result.total} seeds unfinished"
-            label += f" on {result.problem}]" if len(variant) > 1 else "]"
+        label = result.algorithm
+        look = style.look(result.config["algo.name"], variant[label])
         mean = rows.mean(axis=0) if len(rows) else episodes
+        if result.unfinished:
+            notes.append(f"{label}: {result.unfinished} of {result.total} seeds unfinished")
         if log and len(mean) and not mean.any():
-            label += " (0, off the log axis)"
+            notes.append(f"{label}: 0 throughout")
         if len(rows) > 1:
             low, high = mean - margin(rows), mean + margin(rows)
             shown = mean > 0 if log else None
             ax.fill_between(episodes, low, high, where=shown, color=look["color"], alpha=0.18, lw=0)
-        marks = (
-            (0.03 * (index % 7), 0.21) if len(mean) > 12 and mean.any() else max(len(mean) // 6, 1)
-        )
+        marks = (0.03 * (index % 7), 0.21) if len(mean) > 12 else 1
         mean = np.where(mean > 0, mean, np.nan) if log else mean
         style.line(ax, episodes, mean, label, markevery=marks, **look)
     if log:
-        first = max(min(lengths) / 1e3, 1) if max(lengths) < 1e9 else 1
-        lowest = min(mean[(x >= first) & (mean > 0)].min() for x, mean in drawn if mean[-1] > 0)
-        ax.set(xlim=(first, max(*lengths, 2)), ylim=(lowest / 1.5, max(heights) * 2))
+        lowest = min(mean[mean > 0].min() for _, mean in drawn if mean[-1] > 0)
+        ax.set(xlim=(1, max(*lengths, 2)), ylim=(lowest / 1.5, max(heights) * 2))
+    style.note(ax, notes)
     style.scale(ax, "x", log)
     style.scale(ax, "y", log)
     ax.set(xlabel="episode", ylabel=style.METRICS[metric])

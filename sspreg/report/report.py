@@ -40,15 +40,19 @@ def write_report(
     return Report(table, damaged)
 
 
-def write_run(folder: Path, problem: SSP, metric: str) -> Report:
-    """Draw the plots of one run, in its folder."""
+def write_run(folder: Path, metric: str) -> Report:
+    """Draw the regret of one run, in its folder."""
     results, damaged = read_results([folder])
     for result in labelled(results):
         if result.seeds:
             curves.save_run(result, metric, folder / "regret")
-        if problem.layout:
-            maps.save_visits(problem, result, folder / "visits")
     return Report(summary_table(results, metric, METRICS[metric]), damaged)
+
+
+def write_visits(folder: Path, problem: SSP) -> None:
+    """Draw where the learner of one run went, in its folder."""
+    for result in read_results([folder])[0]:
+        maps.save_visits(problem, result, folder / "visits")
 
 
 def _agreed(results: Sequence[Result], key: str) -> str | None:

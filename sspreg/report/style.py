@@ -72,9 +72,15 @@ def plain(text: str, width: int = 52) -> str:
     return textwrap.fill(text, width, max_lines=4, placeholder=" …").replace("$", r"\$")
 
 
-def number(value: float) -> str:
-    """Write a tick: 0.25, 2,500, 3×10⁶."""
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
+def note(ax: Axes, lines: Iterable[str]) -> None:
+    """Write remarks in the top left corner, which rising curves leave empty."""
+    if text := "\n".join(map(plain, lines)):
+        ax.text(0.02, 0.98, text, transform=ax.transAxes, va="top", size=6.5, zorder=5)
+
+
+def number(value: float, power: bool = False) -> str:
+    """Write a tick: 0.25, 2,500, 3×10⁶. With `power`, it is always a power of ten."""
+    if value == 0 or (1e-3 <= abs(value) < 1e5 and not power):
         return f"{value:,.6g}".replace("-", "−")
     mantissa, exponent = f"{value:.4e}".split("e")
     text = f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
@@ -90,9 +96,11 @@ def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
         decades = math.log10(high / low)
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2 else (1,), numticks=7))
         axis.set_minor_locator(NullLocator())
+        power = decades > 4 or high > 1e5
     else:
+        power = False
         axis.set_major_locator(MaxNLocator(4 if which == "x" else 5, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, power)))
 
 
 def panels(count: int) -> tuple[Figure, list[Axes]]:
