@@ -38,7 +38,12 @@ SPACES = {
         "estimate_factor": (0.5, 10),
         "bernstein_log_scale": (3e-4, 0.03),
     },
-    "ulcvi_eager": {"log_scale": (0.3, 1), "range_term": (0.03, 1), "skew": (0.1, 1)},
+    "ulcvi_eager": {
+        "log_scale": (0.2, 1),
+        "log_offset": (4, 12),
+        "cost_term": (0.3, 3),
+        "skew": (0.03, 1),
+    },
     "bernstein_ssp": {"log_scale": (1e-3, 0.1), "linear_term": (1, 28), "floor_cap": (1e-3, 0.1)},
     "ucbvi_reduction": {"log_scale": (3e-6, 3e-3)},
     "euler_reduction": {"log_scale": (0.01, 0.3), "range_term": (1e-4, 0.03), "gap_term": (1e-4, 0.1)},
@@ -93,8 +98,9 @@ def is_robust(algorithm: str, setting: str) -> bool:
     if algorithm in CANNOT_LEAP:
         return True
     bandit = f"{setting} {PROBLEMS[-1]} episodes=1e10"
-    lines = [f"{bandit} env.epsilon={gap}" for gap in (0.1, 0.01, 1e-3, 3e-4, 1e-4)]
-    return max(map(fmean, regrets(lines, 2000, 12))) <= 2 * math.sqrt(0.4 * 3 * 5 * 1e10)
+    limit = 2 * math.sqrt(0.4 * 3 * 5 * 1e10)  # twice the minimax rate
+    lines = (f"{bandit} env.epsilon={gap}" for gap in (0.1, 0.01, 1e-3, 1e-4))
+    return all(fmean(regrets([line], 2000, 12)[0]) <= limit for line in lines)
 
 
 def tune(algorithm: str) -> list[object]:

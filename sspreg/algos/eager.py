@@ -1,4 +1,12 @@
-"""This project's practical learner. It has no proof."""
+"""This project's practical learner. It has no proof.
+
+It keeps ULCVI's variance-aware bonus, and differs in three ways. It plans a stationary policy, and
+plans again at once when a count has grown by a small factor, so it never pushes at a wall for the
+rest of an interval. Its estimates are skewed towards the goal, as EB-SSP's are, so a few unlucky
+tries cannot make the goal look unreachable. And its logarithm compares an action's visits with
+those of its state, so the action being played has almost no bonus, and bonuses do not pile up
+along a long route.
+"""
 
 import math
 from typing import Any
@@ -12,7 +20,7 @@ from sspreg.experience import Experience
 from sspreg.jit import kernel
 from sspreg.learner import Briefing, Plan, Planner, Situation
 
-_SWEEPS = 1000
+_SWEEPS = 1000  # values are carried from plan to plan, so what is left is done by the next
 
 
 class EagerULCVI(Planner):
@@ -20,24 +28,31 @@ class EagerULCVI(Planner):
         super().__init__(briefing, rng)
         self.settings = EagerSettings(**settings)
         self.values = np.zeros(briefing.states + 1)
+        self._typical_cost = max(briefing.b_star, 1e-3) / briefing.t_star
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
+        """With m = visits + skew and ℓ = ln((the state's visits + skew)/m):
+
+        Q = c̃ · exp(−cost_term · L/m) + P̃J − √(2 (Var(C) + Var(J)) L/m)
+
+        L = max(log_scale · ℓ, ℓ − log_offset) is bold while an action has been neglected a little,
+        and grows at the full rate after that. c̃ and P̃ divide the observed sums by m, as if `skew`
+        more tries had ended for free. P̃ then shrinks by exp(−max(ℓ − log_offset, 0)/m), which
+        stands for an outcome never seen, so that no action is given up for good.
+        """
         c, briefing = self.settings, self.briefing
         padded = experience.visits + c.skew
         state_visits = np.add.reduceat(experience.visits, briefing.first_pair[:-1])
-        log = c.log_scale * np.log(
-            c.log_offset + (np.repeat(state_visits, briefing.actions) + c.skew) / padded
-        )
-        rate = log / padded
-        if briefing.costs is None:
+        log = np.log((state_visits.repeat(briefing.actions) + c.skew) / padded)
+        rate = np.maximum(c.log_scale * log, log - c.log_offset) / padded
+        cost, cost_variance = briefing.costs, np.zeros(briefing.pairs)
+        if cost is None:
             cost, cost_variance = experience.cost_sum / padded, experience.cost_variance
-            reach = max(briefing.b_star, 1)
-        else:
-            cost, cost_variance = briefing.costs, np.zeros(briefing.pairs)
-            reach = briefing.b_star
-        floor = 0.1 * max(briefing.b_star, 1e-3) / briefing.t_star / math.sqrt(now.steps + 1)
-        cost = np.maximum(cost, floor) - c.range_term * reach * rate
-        model = sparse_model(briefing, experience, experience.count / padded[experience.pair])
+        # A floor that fades with time makes a free loop worse than leaving it.
+        floor = 0.1 * self._typical_cost / math.sqrt(now.steps + 1)
+        cost = np.maximum(cost * np.exp(-c.cost_term * rate), floor)
+        weight = np.exp(np.minimum(c.log_offset - log, 0) / padded) / padded
+        model = sparse_model(briefing, experience, experience.count * weight[experience.pair])
         rank = tie_ranks(c.ties, experience, self.rng)
         pairs = model[0][:-1].copy()
         _iterate(model, cost, cost_variance, 2 * rate, rank, 1e-2 * floor, self.values, pairs)

@@ -109,7 +109,7 @@ class QLearningSettings:
 class EagerSettings:
     log_scale: NonNegative
     log_offset: NonNegative
-    range_term: NonNegative
+    cost_term: NonNegative
     skew: Positive
     growth: Growth
     ties: Ties
