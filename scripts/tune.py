@@ -31,8 +31,12 @@ PROBLEMS = [
     "env=lower_bound env.states=3 env.actions=5 env.b_star=0.4 env.epsilon=0.12 env.seed=103",
 ]
 # Each constant is drawn log-uniformly from its range.
-SPACES = {
-    "ulcvi_reduction": {"log_scale": (0.01, 0.1), "cost_term": (0.3, 5), "bound_term": (0.003, 0.3)},
+SPACES: dict[str, dict[str, tuple[float, float]]] = {
+    "ulcvi_reduction": {
+        "log_scale": (0.01, 0.1),
+        "cost_term": (0.3, 5),
+        "bound_term": (0.003, 0.3),
+    },
     "ulcvi_unknown_b": {
         "warmup_episodes": (1, 50),
         "estimate_factor": (0.5, 10),
@@ -46,12 +50,16 @@ SPACES = {
     },
     "bernstein_ssp": {"log_scale": (1e-3, 0.1), "linear_term": (1, 28), "floor_cap": (1e-3, 0.1)},
     "ucbvi_reduction": {"log_scale": (3e-6, 3e-3)},
-    "euler_reduction": {"log_scale": (0.01, 0.3), "range_term": (1e-4, 0.03), "gap_term": (1e-4, 0.1)},
+    "euler_reduction": {
+        "log_scale": (0.01, 0.3),
+        "range_term": (1e-4, 0.03),
+        "gap_term": (1e-4, 0.1),
+    },
     "eb_ssp": {"log_scale": (3e-4, 0.03), "range_term": (1, 36), "skew_term": (0.01, 3)},
     "uc_ssp": {"log_scale": (1e-4, 0.03), "perturbation": (0.01, 1)},
     "psrl_ssp": {"prior": (0.01, 1), "cost_prior": (0.1, 2), "growth": (1.1, 2)},
     "q_learning": {"epsilon": (1e-3, 0.2), "rate_power": (0.3, 1)},
-}  # fmt: skip
+}
 CANNOT_LEAP = ("uc_ssp", "psrl_ssp", "q_learning")
 
 

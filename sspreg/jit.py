@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,6 +20,11 @@ OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 def helper(function: Function) -> Function:
     """Compile a function that is called from kernels, as a part of each of them."""
     return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
+
+
+def either(function: Function) -> Function:
+    """Leave a function as plain Python, and let kernels compile it too."""
+    return cast(Function, register_jitable(_nrt=False)(function))
 
 
 def kernel(function: Function) -> Function:

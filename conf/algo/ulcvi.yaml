@@ -8,9 +8,9 @@ b_star: exact
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 0.03}
+log_scale: {paper: 1, practical: 0.047}
 variance_term: 2
-cost_term: {paper: 5, practical: 1.5}
+cost_term: {paper: 5, practical: 1.2}
 horizon_term: {paper: 62, practical: 0}
-bound_term: {paper: 0, practical: 0.1}
+bound_term: {paper: 0, practical: 0.153}
 gap_term: 0.0625

@@ -5,8 +5,8 @@ known_costs: false
 b_star: exact
 t_star: exact
 ties: random
-log_scale: {practical: 0.3}
-log_offset: {practical: 4}
-cost_term: {practical: 1.5}
-skew: {practical: 0.1}
+log_scale: {practical: 0.25}
+log_offset: {practical: 12}
+cost_term: {practical: 1}
+skew: {practical: 0.16}
 growth: {practical: 1.2}

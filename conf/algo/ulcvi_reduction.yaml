@@ -7,4 +7,4 @@ t_star: exact
 episodes: exact
 horizon_factor: 8
 terminal_factor: 8
-bound_term: {paper: 0, practical: 0.011}  # of the bound, which here is 9B*
+bound_term: {paper: 0, practical: 0.017}  # of the bound, which here is 9B*

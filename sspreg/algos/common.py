@@ -32,7 +32,7 @@ def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> F
     """Rank the pairs for one plan. Of equally good actions, the first of lowest rank is played."""
     if ties == "random":
         return rng.random(len(experience.visits))
-    return experience.visits * float(ties == "least_visited")
+    return experience.visits.astype(float) * (ties == "least_visited")
 
 
 @helper

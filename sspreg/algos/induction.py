@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,7 @@ class InductionLearner(FiniteHorizonLearner):
     settings: Induction
     lower: Floats  # J_lower at the first step, under the latest plan
     upper: Floats
+    _interval = 1  # of the latest plan
     _layers = 16  # room to reserve for a plan's distinct layers
 
     @abstractmethod
@@ -66,7 +67,7 @@ class InductionLearner(FiniteHorizonLearner):
     def plan(self, experience: Experience, interval: int) -> Plan:
         briefing, states = self.briefing, self.briefing.states
         model = sparse_model(briefing, experience, experience.probability)
-        bonus = self.bonus(experience, interval)
+        bonus, self._interval = self.bonus(experience, interval), interval
         pessimism = bonus.mean_gap > 0 or len(bonus.rms_gap) > 0
         limits = self.value_range if pessimism else 0.0, self.settings.tolerance
         cost = mean_costs(briefing, experience)
@@ -93,7 +94,11 @@ class InductionLearner(FiniteHorizonLearner):
 
     def burn_in(self) -> float:
         """Return the visits at which the bonus's fixed part, falling as 1/n, is down to 1."""
-        return float(self.bonus(Experience.blank(self.briefing.states, 1), 1).fixed[0])
+        blank = Experience.blank(self.briefing.states, 1)
+        return float(self.bonus(blank, self._interval).fixed[0])
+
+    def details(self, episodes: int) -> dict[str, float | None]:
+        return {"burn_in": self.burn_in()}
 
     def caveat(self, steps: float) -> str | None:
         return burn_in_caveat(self.burn_in(), self.briefing, steps)
@@ -186,8 +191,8 @@ def _induct(
         new_layer = False
         for state in range(np.uint64(len(table.choice))):
             if drift < table.recheck[state]:
-                pair = np.uint64(table.choice[state])
-                lower, upper = _action_values(model, cost, bonus, later, pair)
+                kept: Any = np.uint64(table.choice[state])
+                lower, upper = _action_values(model, cost, bonus, later, kept)
             else:
                 chosen, lower, upper, lead = _choose(model, cost, bonus, rank, later, state)
                 new_layer = new_layer or chosen != table.choice[state]

@@ -4,11 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from sspreg.algos.settings import QLearningSettings
 from sspreg.arrays import Floats, Ints, Words
-from sspreg.jit import helper
+from sspreg.jit import either, helper
 from sspreg.learner import Briefing, CompiledAgent
 from sspreg.sampling import new_stream, uniform
 
@@ -27,7 +26,7 @@ def _below(stream: Words, count: int) -> int:
     return int(uniform(stream) * count)
 
 
-@register_jitable(_nrt=False)
+@either
 def _choose(memory: Memory, state: int) -> int:
     """A uniform action with probability ε, otherwise a uniform one among the best."""
     first, end = memory.first_pair[state], memory.first_pair[state + 1]
@@ -44,7 +43,7 @@ def _choose(memory: Memory, state: int) -> int:
     return chosen - first
 
 
-@register_jitable(_nrt=False)
+@either
 def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> None:
     """Q ← Q + n^(−rate_power) · (cost + min Q(next state) − Q)."""
     future = 0.0

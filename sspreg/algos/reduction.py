@@ -72,7 +72,7 @@ def finite_horizon_task(
         costs=briefing.costs,
         told=briefing.told,
         horizon=horizon,
-        terminal_costs=settings.terminal_factor * b_star * known,
+        terminal_costs=np.where(known, settings.terminal_factor * b_star, 0.0),
         bound=(settings.terminal_factor + 1) * b_star,
         delta_share=delta_share,
     )

@@ -31,7 +31,7 @@ class _Member:
 
     def current_plan(self, view: Experience, now: Situation) -> Plan:
         """Take up the plan again, unless one of its limits has been reached."""
-        if self.plan is not None and (view.visits < self.plan.visit_limits).all():
+        if self.plan is not None and (view.visits < np.asarray(self.plan.visit_limits)).all():
             return replace(self.plan, resumed=True)
         self.plan = self.planner.plan(view, now._replace(intervals=self.intervals))
         return self.plan
@@ -68,7 +68,7 @@ class UnknownB(Planner):
             run = min(run, self.briefing.episodes)
             plan = replace(member.current_plan(member.experience, now), episodes=run)
         others = experience.visits - member.experience.visits
-        return replace(plan, visit_limits=others + plan.visit_limits)
+        return replace(plan, visit_limits=others + np.asarray(plan.visit_limits))
 
     def _credit(self, now: Situation) -> None:
         """Give what the last plan gathered to the member that played it."""

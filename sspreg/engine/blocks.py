@@ -4,7 +4,7 @@ Stage 0 of a block is the draw of the start states, and stage t is step t of eve
 is still under way.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Block(NamedTuple):
 
     stage_ends: Ints
     outcome: Indices
-    count: Ints  # the episodes of the block that drew this outcome at this stage
+    whole: Ints  # the episodes of the block that drew this outcome at this stage
     part: Ints  # those of them in the leading part, which is under examination
     # scratch space, all zero between calls
     tokens: Ints  # 2 × (states + 1): episodes in each state, now and at the next stage
@@ -34,7 +34,7 @@ def new_block(world: World, pairs: int, stages: int, entries: int) -> Block:
     return Block(
         stage_ends=np.empty(stages + 1, np.int64),
         outcome=np.empty(entries, np.uint32),
-        count=np.empty(entries, np.int64),
+        whole=np.empty(entries, np.int64),
         part=np.empty(entries, np.int64),
         tokens=np.zeros((2, world.goal + 1), np.int64),
         occupied=np.zeros((2, world.goal + 1), np.int64),
@@ -63,18 +63,18 @@ def flow(world: World, rules: Rules, block: Block, stream: Words, episodes: int,
         layer = layer_of_stage(rules, stage, layer) if stage else 0
         for index in range(occupied):
             state = block.occupied[now, index]
-            row = np.int64(rules.rows[layer, state]) if stage else world.start_row
+            row: Any = np.int64(rules.rows[layer, state]) if stage else world.start_row
             size = _scatter(world, block, stream, row, block.tokens[now, state], size)
             block.tokens[now, state] = 0
         occupied = 0
         for entry in range(began, size):
-            block.part[entry] = block.count[entry]
+            block.part[entry] = block.whole[entry]
             state = world.next_state[block.outcome[entry]]
             if state != world.goal and not rules.hand_back[state] and stage < depth:
                 if block.tokens[following, state] == 0:
                     block.occupied[following, occupied] = state
                     occupied += 1
-                block.tokens[following, state] += block.count[entry]
+                block.tokens[following, state] += block.whole[entry]
         block.stage_ends[stage] = size
         stage += 1
     return stage
@@ -86,12 +86,12 @@ def _scatter(world: World, block: Block, stream: Words, row: int, tokens: int, s
     first, end = world.first_outcome[row], world.first_outcome[row + 1]
     if tokens <= end - first:
         for entry in range(size, size + tokens):
-            block.outcome[entry], block.count[entry] = draw(world, stream, row)[0], 1
+            block.outcome[entry], block.whole[entry] = draw(world, stream, row)[0], 1
         return size + tokens
     for index in range(first, end):
         count = binomial(stream, tokens, world.share[index]) if index < end - 1 else tokens
         if count:
-            block.outcome[size], block.count[size] = world.rarest_first[index], count
+            block.outcome[size], block.whole[size] = world.rarest_first[index], count
             size += 1
             tokens -= count
     return size
@@ -111,12 +111,12 @@ def lead(world: World, block: Block, stream: Words, stages: int, episodes: int) 
         while entry < end:
             state, last, others = world.source[block.outcome[entry]], entry, 0
             while last < end and world.source[block.outcome[last]] == state:
-                others += block.count[last]
+                others += block.whole[last]
                 last += 1
             tokens, block.tokens[now, state] = block.tokens[now, state], 0
             for index in range(entry, last):
-                others -= block.count[index]
-                taken = hypergeometric(stream, block.count[index], others, tokens)
+                others -= block.whole[index]
+                taken = hypergeometric(stream, block.whole[index], others, tokens)
                 block.part[index] = taken
                 tokens -= taken
                 block.tokens[1 - now, world.next_state[block.outcome[index]]] += taken
@@ -132,9 +132,9 @@ def keep(block: Block, stages: int, leading: bool) -> int:
     for stage in range(stages):
         began = size
         while entry < block.stage_ends[stage]:
-            count = block.part[entry] if leading else block.count[entry] - block.part[entry]
+            count = block.part[entry] if leading else block.whole[entry] - block.part[entry]
             if count:
-                block.outcome[size], block.count[size] = block.outcome[entry], count
+                block.outcome[size], block.whole[size] = block.outcome[entry], count
                 size += 1
             entry += 1
         if size == began:

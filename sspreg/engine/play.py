@@ -71,6 +71,8 @@ class Play:
         new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
         self._visits += new.visits
         self.experience += new
+        for total in self.experience.visits, self.experience.cost_sum:
+            total.flags.writeable = False  # or a learner's `n[n == 0] = 1` would alter the record
         return Situation(self.clock.item(STATE), self.episodes, self.steps, self.intervals, new)
 
     def begin(self, plan: Plan) -> None:

@@ -1,5 +1,7 @@
 """The step engine: one draw for each step."""
 
+from typing import Any
+
 import numpy as np
 
 from sspreg.arrays import Indices, Ints, Words
@@ -75,7 +77,7 @@ def walk(
 
 
 @helper
-def _next(world: World, stream: Words, row: int, script: Indices, cursor: int) -> tuple[int, int]:
+def _next(world: World, stream: Words, row: Any, script: Indices, cursor: int) -> tuple[Any, Any]:
     if len(script):
         return script[cursor], world.next_state[script[cursor]]
     return draw(world, stream, row)

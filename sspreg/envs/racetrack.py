@@ -52,7 +52,7 @@ def racetrack(path: Path) -> SSP:
             walls=cells == "@",
             goals=cells == "f",
             cell=states[:, :2],
-            shown=~states[:, 2:].any(axis=1),
+            shown=(states[:, 2] == 0) & (states[:, 3] == 0),
             arrows=dict(zip(_ACTIONS, map(tuple, _ACCELERATIONS.tolist()), strict=True)),
         ),
         locate=lambda _: str(path),

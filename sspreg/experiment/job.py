@@ -122,7 +122,7 @@ def _check_algo(algo: dict[str, Any]) -> dict[str, Any]:
             if constants not in value:
                 raise InputError(f"algo.constants: {algo['name']} has no {constants} constants.")
             values[key] = value[constants]
-    checked = {}
+    checked: dict[str, Any] = {}
     for schema in (Knowledge, ReductionSettings):
         checked |= check_arguments(schema, pick(values, schema), "algo.")
     if (own := SCHEMAS.get(str(algo.get("_target_")))) is not None:

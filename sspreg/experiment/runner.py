@@ -107,8 +107,7 @@ def _attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> Seed
     try:
         return play_seed(setup, seed, progress)
     except (Exception, SystemExit) as error:
-        culprit = getattr(setup.kind, "plan", None) or setup.kind.act
-        message = str(error) if isinstance(error, InputError) else explain(error, culprit)
+        message = str(error) if isinstance(error, InputError) else explain(error, setup.decision)
         return Failure(message, traceback.format_exc())
 
 

@@ -47,6 +47,11 @@ class Setup:
         told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
         return {key: value for key, value in told.items() if value is not None}
 
+    @property
+    def decision(self) -> Any:
+        """The method that is to blame for an invalid plan or action."""
+        return getattr(self.kind, "plan", None) or self.kind.act
+
     def learner(self, rng: np.random.Generator) -> Planner | Agent:
         values, briefing = self._arguments(), self._briefing()
         if self.kind is Optimal:

@@ -50,6 +50,7 @@ def explain(error: BaseException, culprit: Any = None) -> str:
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
     code = getattr(culprit, "__code__", None)
+    code = None if is_built_in(getattr(culprit, "__module__", None) or "") else code
     places = [(code.co_filename, code.co_firstlineno)] if code else []
     for frame, line in traceback.walk_tb(error.__traceback__):
         file = frame.f_code.co_filename

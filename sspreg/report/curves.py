@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from sspreg.report import style
 from sspreg.report.labels import grouped
@@ -78,18 +79,26 @@ def save_run(result: Result, metric: str, stem: Path) -> None:
     style.save(figure, stem)
 
 
+def comparison(
+    results: Sequence[Result], metric: str, variant: dict[str, int] | None = None
+) -> Figure:
+    """Draw a panel for each problem."""
+    problems = grouped(results, lambda result: result.problem)
+    figure, axes = style.panels(len(problems))
+    for ax, (title, group) in zip(axes, problems.items(), strict=True):
+        draw_curves(ax, group, metric, variant or variants(results))
+        ax.set_title(style.plain(title))
+    constants = {result.config.get("algo.constants") for result in results} - {None}
+    note = "practical constants; " * (constants == {"practical"}) + seeds_note(results)
+    style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
+    return figure
+
+
 @style.styled()
 def save_comparison(results: Sequence[Result], metric: str, stem: Path) -> None:
-    """Draw a panel for each problem. Further pages are numbered from 2."""
-    problems = list(grouped(results, lambda result: result.problem).items())
-    variant = variants(results)
-    constants = {result.config.get("algo.constants") for result in results} - {None}
-    note = "practical constants; " if constants == {"practical"} else ""
+    """Save the comparison. Pages after the first are numbered from 2."""
+    problems = list(grouped(results, lambda result: result.problem).values())
     for page, first in enumerate(range(0, len(problems), PANELS_ON_A_PAGE), start=1):
-        shown = problems[first : first + PANELS_ON_A_PAGE]
-        figure, axes = style.panels(len(shown))
-        for ax, (title, group) in zip(axes, shown, strict=True):
-            draw_curves(ax, group, metric, variant)
-            ax.set_title(style.plain(title))
-        style.legend_below(figure, axes, style.plain(note + seeds_note(results), 54 * len(axes)))
+        shown = [result for group in problems[first : first + PANELS_ON_A_PAGE] for result in group]
+        figure = comparison(shown, metric, variants(results))
         style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))

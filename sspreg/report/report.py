@@ -31,7 +31,7 @@ def write_report(
     metric = metric or _agreed(results, "report.metric") or "pseudo_regret"
     table = save_tables(results, metric, METRICS[metric], out)
     if figure := figure or _agreed(results, "report.figure"):
-        from sspreg.report.claims import save_figure
+        from sspreg.report.claims.figures import save_figure
 
         return Report(save_figure(figure, results, out), damaged)
     curves.save_comparison(results, metric, out / "comparison")

@@ -5,7 +5,8 @@ import math
 import textwrap
 import warnings
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -146,6 +147,8 @@ def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) ->
             figure.set_layout_engine("none")  # the layout is known now
 
 
-def styled() -> Any:
+@contextmanager
+def styled() -> Iterator[None]:
     """The shared look, as a context or a decorator."""
-    return mpl.rc_context(STYLE)
+    with mpl.rc_context(STYLE):
+        yield

@@ -40,8 +40,10 @@ class Table:
         return [[" ".join(_written(c).split()) for c in row] for row in [self.header, *self.rows]]
 
     def csv(self) -> str:
-        blanked = ([None if cell != cell else cell for cell in row] for row in self.rows)
-        return csv_text([self.header, *blanked])
+        def stored(cell: Any) -> Any:
+            return interval(cell) if isinstance(cell, Estimate) else None if cell != cell else cell
+
+        return csv_text([self.header, *([*map(stored, row)] for row in self.rows)])
 
     def markdown(self) -> str:
         cells = [

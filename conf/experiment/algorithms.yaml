@@ -1,0 +1,14 @@
+# @package _global_
+# Every algorithm on four problems.
+seeds: 20
+sweep:
+  - env=grid,random_mdp,chain
+  - env=lower_bound env.epsilon=0.1
+hydra:
+  sweeper:
+    params:
+      algo: "ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,bernstein_ssp,ucbvi_reduction,\
+        euler_reduction,eb_ssp,uc_ssp,psrl_ssp,q_learning,uniform,optimal"
+report:
+  figure: algorithms
+  job_plots: false

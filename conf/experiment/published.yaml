@@ -1,0 +1,15 @@
+# @package _global_
+# The comparison in the PSRL-SSP paper, repeated under each tie rule.
+seeds: 50
+checkpoints: 20
+algo:
+  known_costs: true
+sweep:
+  - algo=ulcvi_reduction,bernstein_ssp,eb_ssp algo.constants=paper algo.ties=random,first,least_visited
+  - algo=ulcvi_reduction,bernstein_ssp,eb_ssp
+  - algo=uc_ssp algo.constants=paper algo.ties=random,first,least_visited seeds=10
+  - algo=uc_ssp seeds=10
+  - algo=psrl_ssp algo.constants=paper,practical
+report:
+  figure: published
+  job_plots: false

@@ -1,0 +1,3 @@
+# An optimistic planner.
+_target_: optimist.Optimist
+bonus: 1.0

@@ -1,0 +1,22 @@
+"""A planner: it holds a policy until a count doubles, and so runs on both engines."""
+
+import numpy as np
+
+from sspreg import Briefing, Experience, Plan, Planner, Situation
+
+
+class Optimist(Planner):
+    def __init__(self, briefing: Briefing, rng: np.random.Generator, bonus: float = 1.0) -> None:
+        super().__init__(briefing, rng)
+        self.bonus = bonus
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        first, tries = self.briefing.first_pair, experience.visits + 1
+        moves = experience.dense_counts()[:, :-1] / tries[:, None]  # the rest goes to the goal
+        cost = np.maximum(experience.mean_cost - self.bonus / np.sqrt(tries), 0.01)
+        values = np.zeros(self.briefing.states)
+        for _ in range(100):
+            q = cost + moves @ values
+            values = np.minimum.reduceat(q, first[:-1])
+        policy = np.array([row.argmin() for row in np.split(q, first[1:-1])])
+        return Plan(policy, visit_limits=2 * experience.visits)

@@ -1,0 +1,1 @@
+"""The figures that test the paper's claims. Each goes with a config in conf/experiment."""

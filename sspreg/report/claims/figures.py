@@ -1,0 +1,41 @@
+"""Which function draws which figure, and the files that every figure leaves."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from sspreg.errors import RunError
+from sspreg.files import write_file
+from sspreg.report import style
+from sspreg.report.claims import comparisons, minimax, reduction
+from sspreg.report.results import Result
+from sspreg.report.tables import Table
+
+# Each returns the figure, the points that it shows, and the table of what was measured.
+_FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] = {
+    "algorithms": comparisons.algorithms,
+    "published": comparisons.published,
+    "minimax": minimax.minimax,
+    "paper_constants": reduction.paper_constants,
+    "horizon": comparisons.horizon,
+    "dense": comparisons.dense,
+    "knowledge": reduction.knowledge,
+    "bookkeeping": reduction.bookkeeping,
+}
+
+
+@style.styled()
+def save_figure(name: str, results: Sequence[Result], out: Path) -> Table:
+    """Write figure.png, .pdf and .csv, and the findings as findings.csv and .md."""
+    try:
+        figure, points, findings = _FIGURES[name](results)
+    except (LookupError, ValueError, StopIteration, ZeroDivisionError) as error:
+        raise RunError(
+            f"report.figure={name} needs finished runs like those of experiment={name} ({error!r})."
+        ) from error
+    style.save(figure, out / "figure")
+    write_file(out / "figure.csv", points.csv())
+    write_file(out / "findings.csv", findings.csv())
+    write_file(out / "findings.md", findings.markdown())
+    return findings

@@ -1,0 +1,36 @@
+"""The table of the points that a figure shows."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from sspreg.report import style
+from sspreg.report.results import Result
+from sspreg.report.scaling import Series
+from sspreg.report.statistics import margin, mean
+from sspreg.report.tables import Table
+
+
+class Points(Table):
+    def __init__(self) -> None:
+        super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
+
+    def draw(self, ax: Axes, panel: str, series: Series, algorithm: str, variant: int = 0) -> None:
+        """Draw a series in an algorithm's look, and record it."""
+        series.draw(ax, **style.look(algorithm, variant))
+        for x, by_seed in zip(series.x, series.samples, strict=True):
+            self.rows.append([panel, series.label, x, *mean(by_seed), len(by_seed)])
+
+    def add_curves(self, results: Sequence[Result]) -> None:
+        for result in results:
+            episodes, rows = result.curves("pseudo_regret")
+            columns = (episodes, rows.mean(axis=0), margin(rows)) if len(rows) else ()
+            for x, value, half in zip(*columns, strict=True):
+                point = int(x), float(value), float(half), len(rows)
+                self.rows.append([result.problem, result.algorithm, *point])
+
+
+def log_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
+    ax.set(title=style.plain(title), xlabel=xlabel, ylabel=ylabel)
+    style.scale(ax, "x", True)
+    style.scale(ax, "y", True)

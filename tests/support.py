@@ -1,0 +1,83 @@
+"""Shortcuts that the tests share."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from sspreg.arrays import offsets
+from sspreg.engine.play import Play
+from sspreg.experience import Experience
+from sspreg.experiment.problems import build_problems
+from sspreg.experiment.seed import play_seed
+from sspreg.experiment.setup import prepare
+from sspreg.experiment.sweep import compose
+from sspreg.learner import Situation
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+
+
+@cache
+def setup(line):
+    jobs = compose(line.split()).jobs
+    return prepare(jobs, build_problems(jobs))[0]
+
+
+def learner(line, seed=0):
+    return setup(line).learner(np.random.default_rng(seed))
+
+
+def play(line, seeds):
+    return [play_seed(setup(line), seed, lambda share: None) for seed in range(seeds)]
+
+
+def finals(line, seeds, name="pseudo_regret"):
+    return np.array([result.summary[name] for result in play(f"{line} checkpoints=1", seeds)])
+
+
+def summary(folder):
+    return json.loads(Path(folder, "summary.json").read_text("utf-8"))
+
+
+def sampled_experience(problem, visits, rng):
+    """Try each pair the given number of times. Return the experience, and its dense counts."""
+    counts = np.zeros((problem.pairs, problem.states + 1), dtype=np.int64)
+    sums = np.zeros((2, problem.pairs))
+    for pair in range(problem.pairs):
+        rows = slice(*problem.first_outcome[pair : pair + 2])
+        drawn = rng.multinomial(visits[pair], problem.probability[rows])
+        np.add.at(counts[pair], problem.next_state[rows], drawn)
+        sums[:, pair] = drawn @ problem.cost[rows], drawn @ problem.cost[rows] ** 2
+    seen = np.nonzero(counts)
+    first = offsets((counts > 0).sum(axis=1))
+    listed = np.ascontiguousarray(seen[1]), counts[seen]
+    return Experience(problem.states, counts.sum(axis=1), *sums, first, *listed), counts
+
+
+def situation(experience, episodes=0, intervals=0):
+    return Situation(0, episodes, int(experience.visits.sum()), intervals, experience)
+
+
+def by_step(plan):
+    """Return a layered policy with a row for each step."""
+    return np.repeat(plan.policy, np.diff(plan.layer_ends, prepend=0), axis=0)
+
+
+def record(problem, planner, episodes):
+    """Play a step at a time. Return the engine, its steps, and the step count at each plan."""
+    engine, steps, plans = Play(problem, 0), [], []
+    while engine.episodes < episodes:
+        if engine.expired:
+            now = engine.situation()
+            engine.begin(planner.plan(engine.experience, now))
+            plans += [engine.steps] * (not engine.plan.resumed)
+        before = engine.counts[: len(problem.cost)].copy()
+        engine.advance(episodes, engine.steps + 1)
+        for outcome in np.flatnonzero(engine.counts[: len(before)] - before):
+            pair = problem.pair_of_outcome[outcome]
+            state = problem.state_of_pair[pair]
+            action = pair - problem.first_pair[state]
+            steps.append((state, action, problem.cost[outcome], problem.next_state[outcome]))
+    return engine, steps, plans

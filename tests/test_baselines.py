@@ -1,0 +1,243 @@
+"""Each baseline's update against dense formulas, and what all learners must do."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from support import by_step, finals, learner, play, record, sampled_experience, setup, situation
+
+import sspreg
+from sspreg.algos.settings import SCHEMAS
+from sspreg.experiment.catalogue import Catalogue
+
+S, A, DELTA = 3, 2, 0.1
+SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
+PAPER = f"{SMALL} algo.constants=paper algo.ties=first"
+LEARNERS = [
+    "ulcvi_reduction",
+    "ulcvi_unknown_b",
+    "ulcvi_eager",
+    "bernstein_ssp",
+    "ucbvi_reduction",
+    "euler_reduction",
+    "eb_ssp",
+    "psrl_ssp",
+]
+
+
+def observed(least):
+    """Return an experience, and its n, P and c as arrays by state and action."""
+    rng = np.random.default_rng(2)
+    visits = rng.integers(least, 2 * least, S * A)
+    experience, counts = sampled_experience(setup(SMALL).problem, visits, rng)
+    n = visits.reshape(S, A).astype(float)
+    moves = counts.reshape(S, A, S + 1) / n[..., None]
+    return experience, n, moves, experience.cost_sum.reshape(S, A) / n
+
+
+def variance(moves, values):
+    return (moves * (values - (moves @ values)[..., None]) ** 2).sum(axis=2)
+
+
+def fixed_point(update):
+    values = np.zeros(S + 1)
+    for _ in range(1000):
+        q = update(values)
+        values = np.append(q.min(axis=1), 0)
+    return values, q.argmin(axis=1).tolist()
+
+
+def test_bernstein_ssp():
+    experience, n, moves, cost = observed(20_000)
+    width = np.log(S * A * n / DELTA) / n
+    lowered = np.maximum(moves - 28 * width[..., None] - 4 * np.sqrt(moves * width[..., None]), 0)
+    cost = np.maximum(cost - 28 * width - 4 * np.sqrt(cost * width), S**2 * A / 10_000)
+    values, policy = fixed_point(lambda values: cost + lowered @ values)
+    ours = learner(f"{PAPER} algo=bernstein_ssp")
+    plan = ours.plan(experience, situation(experience))
+    np.testing.assert_allclose(ours.values, values, rtol=1e-7)
+    assert plan.policy.tolist() == policy
+    assert plan.visit_limits.tolist() == (2 * experience.visits).tolist()
+    assert not plan.finish_interval
+
+
+def test_eb_ssp():
+    experience, n, moves, cost = observed(10**6)
+    ours = learner(f"{PAPER} algo=eb_ssp")
+    bound = max(ours.briefing.b_star, 1)
+    skewed = (n[..., None] * moves + np.eye(S + 1)[S]) / (n[..., None] + 1)
+    log = np.log(12 * S * A * (S + 1) * n**2 / DELTA)
+
+    def update(values):
+        bonus = np.maximum(6 * np.sqrt(variance(skewed, values) * log / n), 36 * bound * log / n)
+        bonus += math.sqrt(8) * (np.sqrt(cost * log / n) + bound * np.sqrt((S + 1) * log) / n)
+        return np.maximum(cost + skewed @ values - bonus, 0)
+
+    values = np.zeros(S + 1)
+    while True:  # all six pairs have just been refreshed, so the tolerance is 2⁻⁶/(SA)
+        values, before = np.append(update(values).min(axis=1), 0), values
+        if np.abs(values - before).max() <= 2**-6 / (S * A):
+            break
+    plan = ours.plan(experience, situation(experience))
+    np.testing.assert_allclose(ours.values, values, rtol=1e-10)
+    assert plan.policy.tolist() == update(before).argmin(axis=1).tolist()
+
+
+def test_eb_ssp_plans_when_a_count_reaches_a_power_of_two():
+    _, steps, plans = record(setup(SMALL).problem, learner(f"{SMALL} algo=eb_ssp"), 50)
+    pairs = [step[:2] for step in steps]
+    due = [t for t in range(1, len(pairs)) if pairs[:t].count(pairs[t - 1]).bit_count() == 1]
+    assert plans == [0, *due]
+
+
+def test_uc_ssp():
+    experience, n, moves, _ = observed(20_000)
+    cost = setup(SMALL).problem.mean_cost.reshape(S, A)
+    radius = np.sqrt(8 * S * np.log(2 * A * n / DELTA) / n)
+    ours = learner(f"{PAPER} algo=uc_ssp algo.known_costs=true")
+    plan = ours.plan(experience, situation(experience, episodes=399))
+
+    def best_in_ball(state, action):
+        """A linear program over the mass added to and taken from each next state."""
+        estimate, ones = moves[state, action], np.ones(S + 1)
+        added, taken = np.split(
+            linprog(
+                np.append(ours.values, -ours.values),
+                A_ub=[np.append(ones, ones)],
+                b_ub=[radius[state, action]],
+                A_eq=[np.append(ones, -ones)],
+                b_eq=[0],
+                bounds=[(0, None)] * (S + 1) + [(0, p) for p in estimate],
+            ).x,
+            2,
+        )
+        return estimate + added - taken
+
+    optimistic = np.array([[best_in_ball(s, a) for a in range(A)] for s in range(S)])
+    q = cost + optimistic @ ours.values
+    tolerance = cost.min() / (2 * n.sum())
+    np.testing.assert_allclose(q.min(axis=1), ours.values[:S], atol=tolerance, rtol=0)
+    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+    chain = optimistic[range(S), plan.policy, :S]
+    missed = [np.linalg.matrix_power(chain, power).sum(axis=1).max() for power in range(60)]
+    assert plan.horizon == next(h for h in range(2, 60) if missed[h - 1] <= 1 / math.sqrt(400))
+    assert plan.intervals == 1
+    ours.plan(experience, situation(experience, episodes=399))  # the attempt failed
+    assert ours.values[:S].min() > 1  # so it now counts steps, not costs
+
+
+def test_psrl_samples_its_posterior_and_plays_the_samples_optimum():
+    experience, n, moves, _ = observed(4)
+    ours = learner(f"{SMALL} algo=psrl_ssp algo.constants=paper algo.known_costs=true")
+    samples = []
+    for _ in range(2000):
+        plan = ours.plan(experience, situation(experience))
+        samples.append(ours.sample.reshape(S, A, S + 1))
+    shape = 0.1 + moves * n[..., None]
+    total = shape.sum(axis=2, keepdims=True)
+    mean = shape / total
+    np.testing.assert_allclose(np.mean(samples, axis=0), mean, atol=0.015)
+    np.testing.assert_allclose(np.var(samples, axis=0), mean * (1 - mean) / (total + 1), atol=0.004)
+    drawn = sspreg.from_arrays(samples[-1], ours.briefing.costs.reshape(S, A), np.ones(S))
+    assert plan.policy.tolist() == sspreg.solve(drawn).policy.tolist()
+    assert plan.visit_limits.tolist() == (2 * experience.visits + 1).tolist()
+    lengths = [ours.plan(experience, situation(experience, k)).episodes for k in (1, 3, 4)]
+    assert lengths == [2, 3, 2]
+
+
+@pytest.mark.parametrize("name", ["ucbvi", "euler"])
+def test_finite_horizon_baselines(name):
+    experience, n, moves, cost = observed(10**8)
+    horizon, span = 5, 5.5
+    ours = learner(f"{PAPER} algo={name} horizon=5 terminal_cost=0.5 algo.tolerance=0").learner
+    low = high = np.append(np.full(S, 0.5), 0)
+    policy = []
+    for _ in range(horizon):
+        if name == "ucbvi":
+            down = up = 7 * span * math.log(5 * (S + 1) * A * horizon * 3 / DELTA) / np.sqrt(n)
+        else:
+            log = math.log(4 * (S + 1) * A * horizon * 3 / (DELTA / 7))
+            shared = np.sqrt(2 * cost * (1 - cost) * log / n) + (7 + span) * log / (3 * (n - 1))
+            shared += span * (4 * log / 3 + math.sqrt(2 * log)) / n
+            shared += np.sqrt(2 * log / n * (moves @ (high - low) ** 2))
+            down, up = (shared + np.sqrt(2 * variance(moves, v) * log / n) for v in (low, high))
+        q = np.maximum(cost + moves @ low - down, 0)
+        policy.insert(0, q.argmin(axis=1).tolist())
+        high = np.append(np.minimum(cost + moves @ high + up, span)[range(S), policy[0]], 0)
+        low = np.append(q.min(axis=1), 0)
+    assert by_step(ours.plan(experience, 3)).tolist() == policy
+    np.testing.assert_allclose(ours.lower, low[:S], rtol=1e-10)
+    assert low[:S].min() > 0
+
+
+def test_q_learning_on_a_worked_case():
+    ours = learner("env=chain env.states=2 algo=q_learning algo.rate_power=1 algo.epsilon=0.2")
+    for step in [(1, 0, 0.25, 2), (1, 1, 1.0, 2), (0, 1, 1.0, 1), (0, 1, 0.5, 0)]:
+        ours.observe(*step)
+    assert ours.memory.values.tolist() == [0, (1.25 + 0.5) / 2, 0.25, 1]
+    assert np.mean([ours.act(1) for _ in range(4000)]) == pytest.approx(0.1, abs=0.015)
+
+
+def test_ulcvi_eager():
+    experience, n, moves, cost = observed(30)
+    constants = "algo.log_scale=0.3 algo.log_offset=0.6 algo.cost_term=2 algo.skew=0.5"
+    ours = learner(f"{SMALL} algo=ulcvi_eager {constants}")
+    m = n + 0.5
+    neglect = np.log((n.sum(axis=1, keepdims=True) + 0.5) / m)
+    rate = np.maximum(0.3 * neglect, neglect - 0.6) / m
+    skewed = moves * (n / m * np.exp(-np.maximum(neglect - 0.6, 0) / m))[..., None]
+    skewed[..., S] += 1 - skewed.sum(axis=2)
+
+    def update(values):
+        bonus = np.sqrt(2 * (cost * (1 - cost) + variance(skewed, values)) * rate)
+        return cost * n / m * np.exp(-2 * rate) + skewed @ values - bonus
+
+    values, policy = fixed_point(update)
+    for _ in range(20):  # each plan carries on from the last one's values
+        plan = ours.plan(experience, situation(experience))
+    np.testing.assert_allclose(ours.values, values, rtol=1e-6)
+    assert plan.policy.tolist() == policy
+
+
+@pytest.mark.parametrize("env", ["grid", "random_mdp", "chain", "lower_bound env.epsilon=0.1"])
+@pytest.mark.parametrize("name", LEARNERS)
+def test_the_second_half_adds_less_regret(name, env):
+    results = play(f"env={env} algo={name} checkpoints=2", 8)
+    rows = [result.rows["regret.csv"].split() for result in results]
+    half, whole = np.mean([[float(row.split(",")[-1]) for row in seed] for seed in rows], axis=0)
+    assert whole - half <= 0.7 * half
+
+
+def test_uc_ssp_beats_the_uniform_policy():
+    line = "env=grid episodes=500"
+    assert finals(f"{line} algo=uc_ssp", 1) < 0.1 * finals(f"{line} algo=uniform", 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "published", "within"), [("bernstein_ssp", 95_721, 0.25), ("psrl_ssp", 547, 0.3)]
+)
+def test_published_figures(name, published, within):
+    found = finals(f"algo={name} algo.constants=paper algo.known_costs=true", 15)
+    assert found.mean() == pytest.approx(published, rel=within)
+
+
+def test_ulcvi_eager_on_the_grid():
+    assert finals("algo=ulcvi_eager", 20).mean() <= 400
+
+
+@pytest.mark.parametrize("name", Catalogue().options("algo"))
+def test_every_built_in_learner_keeps_the_contract(name):
+    sspreg.check_learner(name)
+    assert (
+        setup(f"algo={name}" + " horizon=5" * (name in ("ulcvi", "ucbvi", "euler"))).job.algo[
+            "_target_"
+        ]
+        in SCHEMAS
+    )
+
+
+def test_a_learner_is_told_only_what_its_config_declares():
+    briefing = learner("algo=psrl_ssp").briefing
+    assert (briefing.told, briefing.costs) == ({}, None)
+    assert learner("env.cost=4 algo.b_star=30 algo.known_costs=true").briefing.b_star == 7.5

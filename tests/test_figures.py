@@ -1,0 +1,98 @@
+"""Each named experiment, cut down, through the same runner and report as `make figures`."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sspreg.experiment.catalogue import Catalogue
+from sspreg.experiment.sweep import compose
+from sspreg.report.claims.minimax import worst_case
+
+
+@pytest.fixture
+def figure(cli):
+    def run(name, *words):
+        cli("run", f"experiment={name}", *words, "out=o")
+        assert all(Path(f"o/figure.{suffix}").stat().st_size > 500 for suffix in ("png", "pdf"))
+        return pd.read_csv("o/figure.csv"), pd.read_csv("o/findings.csv")
+
+    return run
+
+
+def value(cell):
+    return float(str(cell).split()[0].replace(",", ""))
+
+
+@pytest.mark.parametrize("name", Catalogue().options("experiment"))
+def test_every_experiment_composes(name):
+    assert {job.report.figure for job in compose([f"experiment={name}"]).jobs} == {name}
+
+
+def test_algorithms(figure):
+    _, findings = figure(
+        "algorithms", "algo=ulcvi_eager,uniform,optimal", "episodes=500", "seeds=3"
+    )
+    regret = findings.set_index("algorithm").map(value)
+    assert regret.shape == (3, 4)
+    assert (regret.loc["optimal"] == 0).all()
+    assert (regret.loc["ulcvi_eager"] < regret.loc["uniform"]).all()
+
+
+def test_published(figure):
+    line = "algo=bernstein_ssp,psrl_ssp algo.constants=paper,practical"
+    points, _ = figure("published", f"sweep=['{line}']", "seeds=4")
+    paper = points.query("panel == 'paper'").set_index("series")["mean"]
+    assert paper.to_dict() == pytest.approx({"bernstein_ssp": 95_721, "psrl_ssp": 547}, rel=0.4)
+
+
+def test_minimax(figure):
+    line = "algo=ulcvi_reduction,uniform episodes=1e4,1e6,1e8 env.states=2 env.actions=2"
+    gaps = "env.epsilon=0.5,0.05,0.02,5e-3,2e-3,5e-4,2e-4"
+    points, findings = figure("minimax", f"sweep=['{line}']", gaps, "seeds=24")
+    exponents = findings.set_index("algorithm").exponent.map(value)
+    assert 0.95 < exponents["uniform"] < 1.05
+    assert 0.4 < exponents["ulcvi_reduction"] < 0.6  # wider than the full figure's, for its noise
+    assert (points["mean"] > (0.25 * 4 * points.x) ** 0.5 / 32).all()
+
+
+def test_the_worst_case_is_chosen_and_measured_on_different_seeds():
+    class Stub:
+        unfinished = 0
+
+        def __init__(self, *finals):
+            self.finals = lambda _: dict(enumerate(finals))
+
+    assert worst_case([Stub(9, 1), Stub(5, 100)]) == {1: 1}
+
+
+def test_paper_constants(figure):
+    line = "env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1"
+    row = figure("paper_constants", f"sweep=['{line}']", "seeds=2")[1].iloc[0]
+    assert row["early regret per episode"] == pytest.approx(0.05, rel=0.01)
+    assert 1 / 5 < row["learning begins"] / row["predicted"] < 5
+
+
+def test_horizon(figure):
+    _, findings = figure("horizon", "sweep=['env=grid']", "horizon=20,2000", "seeds=3")
+    exponents = findings.set_index("algorithm")["exponent in H"].map(value)
+    assert exponents["ulcvi"] < exponents["ucbvi"]
+
+
+def test_dense(figure):
+    points, _ = figure("dense", "env.states=4,8", "env.seed=0", "episodes=1e4", "seeds=1")
+    theirs, ours, ratio = points["mean"].to_numpy().reshape(3, 2)
+    assert ratio == pytest.approx(theirs / ours)
+
+
+def test_knowledge(figure):
+    points, findings = figure("knowledge", "seeds=2", "episodes=300")
+    assert len(findings) == 10
+    wrong = points[points.series.str.contains("wrong")]
+    assert wrong.x.tolist() == pytest.approx([0.1, 0.3, 1, 3, 10] * 4, rel=1e-3)
+
+
+def test_bookkeeping(figure):
+    points, findings = figure("bookkeeping", "episodes=1e3,1e9", "seeds=2")
+    assert (findings["most plans ÷ bound"] < 1).all()
+    assert points.query("panel != 'plans' and x == 1e9")["mean"].between(1, 1.001).all()

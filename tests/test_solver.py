@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+from support import setup
+
+import sspreg
+from sspreg.envs.grid import grid
+from sspreg.envs.synthetic import chain, lower_bound
+from sspreg.model import GOAL, assemble
+
+
+@st.composite
+def problems(draw):
+    """Few distinct costs and weights make for free loops and ties."""
+    states, rows = draw(st.integers(1, 6)), []
+    for state in range(states):
+        for action in range(draw(st.integers(1, 3))):
+            targets = draw(st.lists(st.integers(0, states), min_size=1, max_size=3))
+            targets += [state + 1] * (action == 0)  # so that the goal can be reached
+            cost = draw(st.sampled_from([0, 0, 0.5, 1, 7]))
+            rows += [(state, action, target, 1 / len(targets), cost) for target in targets]
+    return assemble("generated", tuple(zip(*rows, strict=True)), np.ones(states))
+
+
+def linear_program(problem, cost, pairs=slice(None)):
+    """The largest J with J(s) ≤ c + PJ is the value of the best proper policy."""
+    rows = np.eye(problem.states)[problem.state_of_pair] - problem.transitions.toarray()[:, :-1]
+    return linprog(-np.ones(problem.states), rows[pairs], cost[pairs], method="highs").x
+
+
+@given(problems())
+def test_agrees_with_the_linear_program(problem):
+    solution, steps = sspreg.solve(problem), np.ones(problem.pairs)
+    values = linear_program(problem, problem.mean_cost)
+    gaps = problem.mean_cost + problem.transitions @ np.append(values, 0)
+    gaps -= values[problem.state_of_pair]
+    np.testing.assert_allclose(solution.values, values, atol=1e-7)
+    np.testing.assert_allclose(solution.gaps, gaps, atol=1e-7)
+    assert (solution.gaps[gaps < 1e-9] == 0).all()
+    assert solution.diameter == pytest.approx(linear_program(problem, steps).max())
+    assert solution.t_star == pytest.approx(linear_program(problem, steps, gaps < 1e-9).max())
+    played = problem.first_pair[:-1] + solution.policy
+    np.testing.assert_allclose(
+        linear_program(problem, problem.mean_cost, played), values, atol=1e-7
+    )
+
+
+@pytest.mark.parametrize(("problem", "cost"), [(grid(), 6.036476), (chain(), 19.444449)])
+def test_reference_values(problem, cost):
+    assert sspreg.solve(problem).optimal_cost == pytest.approx(cost, abs=1e-6)
+
+
+@pytest.mark.parametrize(("b_star", "time", "gap"), [(0.25, 1, 0.1), (5, 5, 0.1)])
+def test_lower_bound_problems(b_star, time, gap):
+    solution = sspreg.solve(lower_bound(b_star=b_star, epsilon=0.1))
+    assert (solution.b_star, solution.t_star) == pytest.approx((b_star, time))
+    assert sorted(solution.gaps) == pytest.approx([0] * 4 + [gap] * 12)
+
+
+def test_the_proofs_epsilon_follows_the_episodes():
+    assert setup("env=lower_bound episodes=400").solution.gaps.max() == pytest.approx(0.1 / 8)
+
+
+def test_a_large_grid_without_slips_is_its_manhattan_distance():
+    assert sspreg.solve(grid(100, 100, success=1)).optimal_cost == pytest.approx(198)
+
+
+def test_symmetric_actions_tie_exactly():
+    problem = grid(9, 9)
+    on_diagonal = np.flatnonzero(problem.layout.cell[:, 0] == problem.layout.cell[:, 1])
+    gaps = sspreg.solve(problem).gaps.reshape(-1, 4)[on_diagonal]
+    assert (gaps[:, [1, 3]] == 0).all()  # right and down
+
+
+def test_a_goal_too_far_away_is_refused():
+    with pytest.raises(sspreg.InputError, match="too many to solve"):
+        sspreg.solve(assemble("slow", (0, 0, [0, GOAL], [1 - 1e-13, 1e-13], 1), [1]))
+
+
+def test_finite_horizon_values_in_closed_form():
+    found = setup("env=lower_bound env.b_star=4 algo=ulcvi horizon=6 terminal_cost=3").finite
+    assert found.optimal_cost == pytest.approx(4 * (1 - 0.75**6) + 3 * 0.75**6)
