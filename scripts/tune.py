@@ -7,7 +7,7 @@ import argparse
 import math
 from collections.abc import Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
@@ -55,7 +55,12 @@ SPACES: dict[str, dict[str, tuple[float, float]]] = {
         "range_term": (1e-4, 0.03),
         "gap_term": (1e-4, 0.1),
     },
-    "eb_ssp": {"log_scale": (3e-4, 0.03), "range_term": (1, 36), "skew_term": (0.01, 3)},
+    "eb_ssp": {
+        "log_scale": (3e-3, 0.1),
+        "variance_term": (1.5, 6),
+        "range_term": (0.1, 36),
+        "skew_term": (0.01, 3),
+    },
     "uc_ssp": {"log_scale": (1e-4, 0.03), "perturbation": (0.01, 1)},
     "psrl_ssp": {"prior": (0.01, 1), "cost_prior": (0.1, 2), "growth": (1.1, 2)},
     "q_learning": {"epsilon": (1e-3, 0.2), "rate_power": (0.3, 1)},
@@ -100,15 +105,13 @@ def scores(settings: Sequence[str], first_seed: int, seeds: int) -> dict[str, fl
 
 def is_robust(algorithm: str, setting: str) -> bool:
     """Constants that are too bold win short runs, and then get stuck now and then."""
+    for b_star, gap in product((0.4, 3), (0.1, 0.01, 1e-3, 1e-4)):
+        line = f"{setting} {PROBLEMS[-1]} episodes=1e10 env.b_star={b_star} env.epsilon={gap}"
+        rate = math.sqrt(max(b_star, b_star**2) * 3 * 5 * 1e10)
+        if algorithm not in CANNOT_LEAP and fmean(regrets([line], 2000, 12)[0]) > 2 * rate:
+            return False
     (finals,) = regrets([f"{setting} env=chain env.states=7 episodes=100"], 2000, 100)
-    if max(finals) > 10 * median(finals) or math.isinf(max(finals)):
-        return False
-    if algorithm in CANNOT_LEAP:
-        return True
-    bandit = f"{setting} {PROBLEMS[-1]} episodes=1e10"
-    limit = 2 * math.sqrt(0.4 * 3 * 5 * 1e10)  # twice the minimax rate
-    lines = (f"{bandit} env.epsilon={gap}" for gap in (0.1, 0.01, 1e-3, 1e-4))
-    return all(fmean(regrets([line], 2000, 12)[0]) <= limit for line in lines)
+    return math.isfinite(max(finals)) and max(finals) <= 10 * median(finals)
 
 
 def tune(algorithm: str) -> list[object]:
@@ -117,8 +120,13 @@ def tune(algorithm: str) -> list[object]:
     robust = list(islice(filter(partial(is_robust, algorithm), ranked), FINALISTS))
     final = scores(robust or ranked[:FINALISTS], 3000, 10)
     winner = min(final, key=final.__getitem__)
-    constants = ", ".join(word.removeprefix("algo.") for word in winner.split()[1:])
-    return [algorithm, constants, final[winner], "yes" if robust else "no"]
+    boldest = (final if ranked[0] in final else scores(ranked[:1], 3000, 10))[ranked[0]]
+    chosen = _constants(winner), round(final[winner]), "yes" if robust else "no"
+    return [algorithm, *chosen, _constants(ranked[0]), round(boldest)]
+
+
+def _constants(setting: str) -> str:
+    return ", ".join(word.removeprefix("algo.") for word in setting.split()[1:])
 
 
 def main() -> None:
@@ -126,7 +134,8 @@ def main() -> None:
     parser.add_argument("algorithms", nargs="*", default=list(SPACES))
     parser.add_argument("--out", type=Path, default=Path("outputs/tuning.md"))
     options = parser.parse_args()
-    table = Table(["algorithm", "constants", "score", "robust"], [])
+    header = ["algorithm", "chosen", "score", "robust", "first-round winner", "its score"]
+    table = Table(header, [])
     for algorithm in options.algorithms:
         table.rows.append(tune(algorithm))
         print(*table.rows[-1], flush=True)

@@ -1,13 +1,14 @@
 """The command line's jobs, for notebooks and scripts."""
 
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from sspreg.errors import InputError, RunError
 from sspreg.experiment.job import Metric
@@ -70,10 +71,10 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
     frames = []
     for result in _results(folders):
-        text = "".join([HEADERS[CURVES], "\n", *(s.rows[CURVES] for s in result.seeds.values())])
-        kinds: Any = dict.fromkeys(("seed", "episode", "steps"), "int64")
-        kinds |= dict.fromkeys(("cost", "regret", "pseudo_regret"), "float64")
-        frame = pd.read_csv(io.StringIO(text), dtype=kinds, float_precision="round_trip")
+        lines = [line for s in result.seeds.values() for line in s.rows[CURVES].splitlines()]
+        kinds = list(zip(HEADERS[CURVES].split(","), ["i8"] * 3 + ["f8"] * 3, strict=True))
+        rows = np.loadtxt(lines, kinds, delimiter=",", ndmin=1) if lines else np.empty(0, kinds)
+        frame = pd.DataFrame(rows)
         frame.insert(0, "problem", result.problem)
         frame.insert(1, "algorithm", result.algorithm)
         frame["status"] = frame["seed"].map(

@@ -32,7 +32,9 @@ def check_learner(
     """
     name = learner if isinstance(learner, str) else "uniform"
     folders = [] if config_dir is None else [Path(config_dir)]
-    (job,) = compose([f"algo={name}", f"episodes={_EPISODES}"], folders=folders).jobs
+    # A learner for finite horizons alone is checked through the reduction.
+    overrides = [f"algo={name}", f"episodes={_EPISODES}", "++algo.setting=ssp"]
+    (job,) = compose(overrides, folders=folders).jobs
     if isinstance(learner, str):
         kind, algo = locate("algo", job.algo, job.folders), job.algo
     else:

@@ -229,12 +229,7 @@ def test_ulcvi_eager_on_the_grid():
 @pytest.mark.parametrize("name", Catalogue().options("algo"))
 def test_every_built_in_learner_keeps_the_contract(name):
     sspreg.check_learner(name)
-    assert (
-        setup(f"algo={name}" + " horizon=5" * (name in ("ulcvi", "ucbvi", "euler"))).job.algo[
-            "_target_"
-        ]
-        in SCHEMAS
-    )
+    assert setup(f"algo={name} ++algo.setting=ssp").job.algo["_target_"] in SCHEMAS
 
 
 def test_a_learner_is_told_only_what_its_config_declares():

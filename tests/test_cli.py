@@ -111,7 +111,8 @@ def test_a_seed_that_runs_out_of_steps_is_shown_as_such(cli):
 def test_help_and_config_errors_load_nothing_heavy():
     code = (
         "import sys; from sspreg.cli.main import run_command as run\n"
-        "statuses = [run(w.split()) for w in ('--help', 'run episodes=0', 'run algo.delta=0', 'list')]\n"
+        "lines = '--help', 'run episodes=0', 'run algo.delta=0', 'list'\n"
+        "statuses = [run(line.split()) for line in lines]\n"
         "print(statuses, {'numba', 'matplotlib'} & set(sys.modules))"
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout

@@ -53,7 +53,8 @@ def least_p_value(line, engine, seeds):
     "line",
     [
         "env=random_mdp env.states=2 env.costs=bernoulli episodes=200 algo.horizon_factor=0.2",
-        "env=lower_bound env.states=2 env.actions=2 env.b_star=3 env.epsilon=0.3 episodes=200 algo=bernstein_ssp",
+        "env=lower_bound env.states=2 env.actions=2 env.b_star=3 env.epsilon=0.3 "
+        "episodes=200 algo=bernstein_ssp",
         "env=random_mdp env.states=2 episodes=100 algo=ulcvi_unknown_b",
         "env=chain env.states=2 algo=ulcvi horizon=5 terminal_cost=5 episodes=200",
         "env=chain env.states=2 algo=uniform episodes=100",

@@ -20,10 +20,6 @@ def figure(cli):
     return run
 
 
-def value(cell):
-    return float(str(cell).split()[0].replace(",", ""))
-
-
 @pytest.mark.parametrize("name", Catalogue().options("experiment"))
 def test_every_experiment_composes(name):
     assert {job.report.figure for job in compose([f"experiment={name}"]).jobs} == {name}
@@ -33,7 +29,7 @@ def test_algorithms(figure):
     _, findings = figure(
         "algorithms", "algo=ulcvi_eager,uniform,optimal", "episodes=500", "seeds=3"
     )
-    regret = findings.set_index("algorithm").map(value)
+    regret = findings.set_index("algorithm").filter(regex="(?<! margin)$")
     assert regret.shape == (3, 4)
     assert (regret.loc["optimal"] == 0).all()
     assert (regret.loc["ulcvi_eager"] < regret.loc["uniform"]).all()
@@ -50,7 +46,7 @@ def test_minimax(figure):
     line = "algo=ulcvi_reduction,uniform episodes=1e4,1e6,1e8 env.states=2 env.actions=2"
     gaps = "env.epsilon=0.5,0.05,0.02,5e-3,2e-3,5e-4,2e-4"
     points, findings = figure("minimax", f"sweep=['{line}']", gaps, "seeds=24")
-    exponents = findings.set_index("algorithm").exponent.map(value)
+    exponents = findings.set_index("algorithm").exponent
     assert 0.95 < exponents["uniform"] < 1.05
     assert 0.4 < exponents["ulcvi_reduction"] < 0.6  # wider than the full figure's, for its noise
     assert (points["mean"] > (0.25 * 4 * points.x) ** 0.5 / 32).all()
@@ -69,13 +65,13 @@ def test_the_worst_case_is_chosen_and_measured_on_different_seeds():
 def test_paper_constants(figure):
     line = "env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1"
     row = figure("paper_constants", f"sweep=['{line}']", "seeds=2")[1].iloc[0]
-    assert row["early regret per episode"] == pytest.approx(0.05, rel=0.01)
+    assert 0.1 / 3 <= row["early regret per episode"] <= 0.2 / 3
     assert 1 / 5 < row["learning begins"] / row["predicted"] < 5
 
 
 def test_horizon(figure):
     _, findings = figure("horizon", "sweep=['env=grid']", "horizon=20,2000", "seeds=3")
-    exponents = findings.set_index("algorithm")["exponent in H"].map(value)
+    exponents = findings.set_index("algorithm")["exponent in H"]
     assert exponents["ulcvi"] < exponents["ucbvi"]
 
 

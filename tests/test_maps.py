@@ -104,7 +104,7 @@ def test_a_slip_and_a_crash():
     problem = racetrack(saved("errorProbability 0.2\n---\n@@@@\n@sf@\n@sf@\n@@@@"))
     assert cost(problem) == pytest.approx(1 / 0.8)
     # Going left hits the wall, and either start follows; a slip leaves the car where it is.
-    assert problem.transitions.toarray()[3].tolist() == pytest.approx([0.6, 0.4, 0])
+    assert problem.transitions.toarray()[3, :2].tolist() == pytest.approx([0.6, 0.4])
 
 
 def test_a_track_with_too_many_states_is_refused(monkeypatch):

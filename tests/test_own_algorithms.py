@@ -42,12 +42,32 @@ def test_a_planner_leaps_and_a_finite_horizon_learner_runs_alone(cli):
 @pytest.mark.parametrize(
     ("name", "kind", "body", "message"),
     [
-        ("raises", "Planner", "def plan(self, *_):\n        return 1 / 0", "line 4: ZeroDivisionError"),
-        ("invalid", "Planner", "def plan(self, *_):\n        return Plan([9] * 11)", "line 3: invalid action 9"),
-        ("inner", "FiniteHorizonLearner", "def plan(self, *_): return None", "line 3: plan() must return a Plan"),
-        ("acts", "Agent", "def act(self, s): return -1\n    def observe(self, *_): pass", "line 3: invalid action -1"),
+        (
+            "raises",
+            "Planner",
+            "def plan(self, *_):\n        return 1 / 0",
+            "line 4: ZeroDivisionError",
+        ),
+        (
+            "invalid",
+            "Planner",
+            "def plan(self, *_):\n        return Plan([9] * 11)",
+            "line 3: invalid action 9",
+        ),
+        (
+            "inner",
+            "FiniteHorizonLearner",
+            "def plan(self, *_): return None",
+            "line 3: plan() must return a Plan",
+        ),
+        (
+            "acts",
+            "Agent",
+            "def act(self, s): return -1\n    def observe(self, *_): pass",
+            "line 3: invalid action -1",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_fault_names_the_users_line_and_stops_no_other_job(cli, name, kind, body, message):
     Path("algo").mkdir()
     Path(f"{name}.py").write_text(f"from sspreg import *\nclass Mine({kind}):\n    {body}\n")
@@ -77,6 +97,10 @@ def test_bad_configs(cli, file, content, message):
     assert message in cli("run", "-cd", ".", "-cd", FOLDER, "algo=mine", status=2).err
 
 
+def unseeded(self, seen):
+    return Plan(np.random.default_rng().integers(self.briefing.actions), horizon=3, intervals=1)
+
+
 def any_action(self):
     return self.rng.integers(self.briefing.actions)
 
@@ -90,11 +114,11 @@ def any_action(self):
         (lambda self, seen: Plan(any_action(self), episodes=0), "positive integer"),
         (lambda self, seen: Plan(any_action(self), layer_ends=np.array([0])), "increasing"),
         (lambda self, seen: Plan(0 * any_action(self)), "finished only"),
-        (lambda self, seen: Plan(np.random.default_rng().integers(self.briefing.actions), horizon=3, intervals=1), "two results"),
+        (unseeded, "two results"),
         (lambda self, seen: seen.visits.fill(1), "read-only"),
         (lambda self, seen: seen.count.fill(0) or Plan(None, episodes=1), "altered"),
     ],
-)  # fmt: skip
+)
 def test_the_contract_check_finds_faults(plan, message):
     class Faulty(sspreg.Planner):
         def plan(self, experience, now):

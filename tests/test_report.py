@@ -97,8 +97,8 @@ def test_labels_stay_text(cli, label):
 
 def test_a_stored_version_1_run_opens(cli):
     curves = sspreg.load(FIXTURE)
-    stored = pd.read_csv(FIXTURE / "regret.csv", float_precision="round_trip")
-    pd.testing.assert_frame_equal(curves[list(stored)], stored)
+    stored = pd.read_csv(FIXTURE / "regret.csv")
+    pd.testing.assert_frame_equal(curves[list(stored)], stored, rtol=1e-14)
     assert "ulcvi_reduction" in cli("report", FIXTURE, "--out", "o").out
 
 

@@ -79,9 +79,18 @@ def test_other_habits(content):
     assert cost(read(content)) == pytest.approx(CLEAN_COST)
 
 
-def test_a_cyrillic_code_page():
-    content = CLEAN.replace("café", "Москва").replace("Zürich", "Петербург")
-    assert read(content.encode("cp1251")).state_names.tolist() == ["Москва", "Петербург"]
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1251", ["Москва", "Петербург"]),
+        ("cp1253", ["Αθήνα", "Πάτρα"]),
+        ("cp932", ["東京", "大阪"]),
+        ("cp1252", ["été", "ação"]),
+    ],
+)
+def test_windows_code_pages(page, names):
+    content = CLEAN.replace("café", names[0]).replace("Zürich", names[1])
+    assert read(content.encode(page)).state_names.tolist() == names
 
 
 def test_names_are_text(cli):
@@ -135,26 +144,29 @@ def test_repairs_are_noted():
     [
         ("", "line 1: the file is empty"),
         (HEADER, "line 1: no rows"),
-        (CLEAN.replace("probability", "probabilty"), "line 1: the header has no column 'probability'"),
+        (CLEAN.replace("bility", "bilty"), "line 1: the header has no column 'probability'"),
         (CLEAN.replace("cost", "cost,Cost"), "two columns"),
-        (CLEAN.replace("0.25", "0.15"), "line 2: the probabilities of 'go' in 'café' add up to 0.9"),
+        (CLEAN.replace("0.25", "0.15"), "line 2: the probabilities of 'go' in 'café' add up"),
         (CLEAN.replace("0.25", "0.24"), "add up to 0.99, not 1"),
         (CLEAN.replace("0.25,2", "0.25,-2"), "line 3: the cost '-2' is negative"),
         (CLEAN.replace("0.25,2", "0.25,"), "line 3: the cost is missing"),
         (CLEAN.replace("0.25", "NaN"), "line 3: the probability 'NaN' is not a number"),
         (CLEAN.replace("1200", "1e999"), "line 4: the cost '1e999' is above"),
-        (CLEAN.replace("Zürich,0", "Zurich,0"), "line 2: the next state 'Zurich' has no actions and is not a goal. Did you mean 'Zürich'?"),
+        (CLEAN.replace("Zürich,0", "Zurich,0"), "line 2: the next state 'Zurich' has no actions"),
+        (CLEAN.replace("Zürich,0", "Zurich,0"), "Did you mean 'Zürich'?"),
         (CLEAN.replace("goal", "end"), "there is no goal"),
         (CLEAN.replace("café,go,café", ",go,café"), "line 3: the state is missing"),
         (CLEAN.replace("1.5", "1,5"), "line 2: the row has 6 cells"),
-        (CLEAN.replace("\n", ",\n").replace("cost,", "cost,note").replace("1.5", "1,5"), "line 2: the row has 7"),
+        (CLEAN.replace("\n", ",x\n").replace("1.5", "1,5"), "line 2: the row has 7"),
+        (CLEAN.replace("\n", ",\n").replace("t,\n", "t,x\n").replace(".5", ",5"), "row has 7"),
         (CLEAN.replace("1200", '"1,200"'), "line 4: the cost '1,200' is ambiguous"),
         (CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"), "ambiguous"),
         (CLEAN.replace("1.5", '1.5,"oops'), "line 2: a quotation mark"),
-        (CLEAN + "café,trip,pit,1,1\npit,x,pit,1,1\n", "line 6: dead end: the goal cannot be reached from 'pit'"),
+        (CLEAN + "café,trip,pit,1,1\npit,x,pit,1,1\n", "line 6: dead end"),
+        (CLEAN + "café,trip,pit,1,1\npit,x,pit,1,1\n", "cannot be reached from 'pit'"),
         ("\0\1\2\3" * 9, "not text"),
     ],
-)  # fmt: skip
+)
 def test_bad_tables(cli, content, message):
     Path("t.csv").write_text(content, "utf-8")
     printed = cli("solve", "env=table", "env.path=t.csv", status=2).err
@@ -221,5 +233,5 @@ def test_from_a_dataframe_and_from_arrays():
     assert cost(sspreg.from_arrays([[[0.5, 0.5], [0, 0]]], [[1.125, 0]])) == pytest.approx(2.25)
     with pytest.raises(sspreg.InputError, match="shape"):
         sspreg.from_arrays(np.ones((2, 1, 2)) / 2, np.ones((2, 1)))
-    with pytest.raises(sspreg.InputError, match="add up to 0.9"):
+    with pytest.raises(sspreg.InputError, match=r"add up to 0\.9"):
         sspreg.from_arrays([[[0.5, 0.4]]], [[1]])

@@ -121,7 +121,8 @@ def test_paper_constants_are_linear_on_the_grid_and_say_so(cli):
 
 def test_paper_constants_learn_a_bandit_by_1e15():
     line = "env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1 algo.constants=paper"
-    assert finals(f"{line} episodes=1e9", 3).mean() / 1e9 == pytest.approx(0.05, rel=0.01)
+    # Until then the actions take turns at doubling, so each has a third to two thirds of the plays.
+    assert 0.1 / 3 <= finals(f"{line} episodes=1e9", 3).mean() / 1e9 <= 0.2 / 3
     assert finals(f"{line} episodes=1e15", 3).mean() / 1e15 < 0.002
 
 

@@ -80,8 +80,10 @@ class UnknownB(Planner):
         member.intervals += now.intervals - self._intervals
         self._episodes, self._intervals = now.episodes, now.intervals
         if state is not None and finished:
-            self._scouting = None
             self._scouted += finished
+            # The start's learner plays on into its next episode, and may be in the middle of it.
+            if state != self.briefing.start or member.episodes >= self.warmup:
+                self._scouting = None
             if member.episodes >= self.warmup:
                 mean_cost = float(member.experience.cost_sum.sum()) / member.episodes
                 self.estimate = max(self.estimate, self.settings.estimate_factor * mean_cost)

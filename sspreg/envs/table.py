@@ -54,7 +54,8 @@ class _Table:
         columns = [(place, self.texts[column]) for column, place in self.places.items()]
         lines, codes = array("q"), array("q")
         width = max(place for place, cell in enumerate(header) if cell.strip()) + 1
-        tidy = lru_cache(maxsize=100_000)(_tidy)
+        unescape = cell_text if self.sheet.delimiter else str
+        tidy = lru_cache(maxsize=100_000)(lambda cell: unescape(_tidy(cell)))
         for line, cells in self.sheet.rows:
             if not "".join(cells).strip() or cells == header:
                 continue
@@ -221,4 +222,4 @@ def _names(given: Any) -> list[str]:
 
 
 def _tidy(cell: str) -> str:
-    return cell_text(unicodedata.normalize("NFC", cell).strip())
+    return unicodedata.normalize("NFC", cell).strip()

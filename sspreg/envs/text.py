@@ -17,7 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WINDOWS_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949"]  # Windows code pages
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -83,7 +83,9 @@ def _guess_encoding(data: bytes) -> str:
     """Choose a code page. Detection is unreliable on a few accents, which mean Western text."""
     from charset_normalizer import from_bytes
 
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])))
-    foreign = re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)
-    best = from_bytes(words, cp_isolation=_WINDOWS_PAGES).best() if foreign else None
-    return best.encoding if best else "cp1252"
+    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000]))
+    words = [word for word in found if not word.isascii()]
+    other_script = 2 * sum(bool(re.match(rb"([\x80-\xff].){2}", w)) for w in words) > len(words)
+    if other_script and (best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()):
+        return best.encoding
+    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", data) else "cp1252"  # which lacks these

@@ -8,6 +8,7 @@ import yaml
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.types import RunMode
@@ -30,7 +31,7 @@ class Catalogue:
         for folder in self.folders:
             if not folder.is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder.")
-            search_path.append("command-line", f"file://{folder}")
+            search_path.prepend("command-line", f"file://{folder}", SearchPathQuery("schema"))
         self.loader = ConfigLoaderImpl(search_path)
         self.files = {group: self._find(group) for group in GROUPS}
         self._composed: dict[tuple[str, ...], DictConfig] = {}

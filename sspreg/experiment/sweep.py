@@ -43,12 +43,15 @@ def compose(
             key in ("experiment", "jobs") or key.startswith(("hydra", "report"))
         ):
             raise InputError(f"{key} cannot be swept.")
-        if len(values) > 1 and not multirun:
-            raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
     first = [values[0] for values in typed.values()]
     base = composer.groups(first)
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
     lines = typed["sweep"][0].value if "sweep" in typed else composer.plain(base).get("sweep")
+    default = base.hydra.launcher._target_.endswith(".BasicLauncher")
+    multirun = multirun or bool(lines or params) or not default
+    for key, values in typed.items():
+        if len(values) > 1 and not multirun:
+            raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
     grids = [
         composer.parse([*params, *_split(line)]) | typed
         for line in check_value(lines or "", list[str], "sweep")
@@ -62,8 +65,6 @@ def compose(
         job = check_job(composer.config(point), catalogue.folders)
         swept = tuple(override.key for override in naming)
         jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
-    default = base.hydra.launcher._target_.endswith(".BasicLauncher")
-    multirun = multirun or bool(lines or params) or not default
     launcher = None if default else composer.for_hydra(first)
     return Sweep(list(jobs.values()), multirun, catalogue, launcher)
 

@@ -40,10 +40,14 @@ class Table:
         return [[" ".join(_written(c).split()) for c in row] for row in [self.header, *self.rows]]
 
     def csv(self) -> str:
-        def stored(cell: Any) -> Any:
-            return interval(cell) if isinstance(cell, Estimate) else None if cell != cell else cell
-
-        return csv_text([self.header, *([*map(stored, row)] for row in self.rows)])
+        """A column of estimates becomes two columns of numbers: the values, and their margins."""
+        columns = []
+        for name, *cells in zip(self.header, *self.rows, strict=True):
+            pairs = [cell if isinstance(cell, Estimate) else (cell, None) for cell in cells]
+            columns.append([name, *(value for value, _ in pairs)])
+            if any(isinstance(cell, Estimate) for cell in cells):
+                columns.append([f"{name} margin", *(margin for _, margin in pairs)])
+        return csv_text([c if c == c else None for c in row] for row in zip(*columns, strict=True))
 
     def markdown(self) -> str:
         cells = [
