@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sspreg.errors import InputError, RunError
+from sspreg.errors import RunError
 from sspreg.experiment.folders import check_writable, make_out
 from sspreg.experiment.pool import Failure, cores, run_tasks
 from sspreg.experiment.problems import build_problems
 from sspreg.experiment.sweep import Sweep
+from sspreg.experiment.usercode import explain
 
 if TYPE_CHECKING:
     from sspreg.experiment.runner import Claim
@@ -84,5 +85,5 @@ def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "tuple[Table | No
 def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:
     try:
         return drawing()
-    except (InputError, RunError) as error:
-        return Failure(str(error))
+    except Exception as error:
+        return Failure(explain(error))

@@ -83,7 +83,7 @@ def _guess_encoding(data: bytes) -> str:
     """Choose a code page. Detection is unreliable on a few accents, which mean Western text."""
     from charset_normalizer import from_bytes
 
-    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000]))
+    found = dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", data[:1_000_000]))
     words = [word for word in found if not word.isascii()]
     other_script = 2 * sum(bool(re.match(rb"([\x80-\xff].){2}", w)) for w in words) > len(words)
     if other_script and (best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()):

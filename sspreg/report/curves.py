@@ -55,8 +55,8 @@ def draw_curves(
             low, high = mean - margin(rows), mean + margin(rows)
             shown = mean > 0 if log else None
             ax.fill_between(episodes, low, high, where=shown, color=look["color"], alpha=0.18, lw=0)
-        marks = (0.03 * (index % 7), 0.21) if len(mean) > 12 else 1
         mean = np.where(mean > 0, mean, np.nan) if log else mean
+        marks = (0.03 * (index % 7), 0.21) if np.isfinite(mean).sum() > 12 else 1
         style.line(ax, episodes, mean, label, markevery=marks, **look)
     if log:
         lowest = min(mean[mean > 0].min() for _, mean in drawn if mean[-1] > 0)

@@ -1,0 +1,62 @@
+# Each target sets up the virtual environment that it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+VENV := .venv/.installed
+PEER := .venv-rlberry
+
+.PHONY: run test lint figures bench tune
+.DELETE_ON_ERROR:
+
+run: $(VENV)
+	$(BIN)/sspreg run $(ARGS)
+
+test: $(VENV)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+
+lint: $(VENV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(VENV): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@
+
+# A change to what is played discards a figure's stored seeds. Any other change only redraws it.
+FIGURES := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
+SOURCE := $(sort $(shell find sspreg -name '*.py'))
+DRAWING := $(filter sspreg/report/% sspreg/cli/% sspreg/api.py,$(SOURCE))
+PLAYING := $(filter-out $(DRAWING),$(SOURCE)) $(sort $(wildcard conf/*.yaml conf/env/* conf/algo/*))
+.PHONY: $(FIGURES:%=figure-%)
+
+figures: $(FIGURES:%=figure-%)
+
+$(FIGURES:%=figure-%): figure-%: docs/figures/%.png
+
+$(FIGURES:%=docs/figures/%.png): docs/figures/%.png: outputs/figures/%/findings.md
+	$(BIN)/python scripts/embed.py docs/figures.md $*=$<
+	cp $(<D)/figure.png $@
+
+$(FIGURES:%=outputs/figures/%/findings.md): outputs/figures/%/findings.md: \
+		conf/experiment/%.yaml $(PLAYING) $(DRAWING) | $(VENV)
+	@digest=$$(cat $< $(PLAYING) | cksum); \
+	if [ "$$(cat $(@D)/.inputs 2>/dev/null)" != "$$digest" ]; then \
+		rm -rf $(@D) && mkdir -p $(@D) && echo "$$digest" > $(@D)/.inputs; \
+	fi
+	$(BIN)/sspreg run experiment=$* out=$(@D)
+
+# `make bench RLBERRY=1` also measures rlberry, in an environment of its own.
+bench: $(VENV) $(if $(RLBERRY),$(PEER)/.installed)
+	$(BIN)/python scripts/bench.py $(if $(RLBERRY),--rlberry $(PEER)/bin/python) $(ARGS)
+
+# Without --no-deps, rlberry pulls in a package that accepts the Atari ROM licence for you.
+$(PEER)/.installed:
+	$(PYTHON) -m venv $(PEER)
+	$(PEER)/bin/pip install -q gymnasium==0.29.1 adastop dill docopt moviepy pandas pygame-ce \
+		pyopengl pyyaml scipy tqdm matplotlib
+	$(PEER)/bin/pip install -q --no-deps rlberry==0.7.3 rlberry-scool==0.7.3
+	touch $@
+
+tune: $(VENV)
+	$(BIN)/python scripts/tune.py $(ARGS)

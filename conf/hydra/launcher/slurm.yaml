@@ -1,0 +1,10 @@
+# One array task for each job of a sweep. Needs the extra `slurm`.
+defaults:
+  - submitit_slurm
+
+cpus_per_task: 4  # a task plays this many seeds at a time
+mem_gb: 4
+timeout_min: 240
+array_parallelism: 64
+partition: null
+account: null
