@@ -41,6 +41,8 @@ SPACES: dict[str, dict[str, tuple[float, float]]] = {
         "warmup_episodes": (1, 50),
         "estimate_factor": (0.5, 10),
         "bernstein_log_scale": (3e-4, 0.03),
+        "bernstein_linear_term": (1, 28),
+        "bernstein_floor_cap": (1e-3, 0.1),
     },
     "ulcvi_eager": {
         "log_scale": (0.2, 1),

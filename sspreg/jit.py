@@ -43,7 +43,7 @@ def _callee_files(function: Callable[..., Any]) -> set[str]:
     files = {__file__, inspect.getfile(function)}
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
     files.update(inspect.getfile(value) for value in enclosed if inspect.isfunction(value))
-    pending = [function, *filter(inspect.isfunction, enclosed)]
+    pending: list[Any] = [function, *filter(inspect.isfunction, enclosed)]
     while pending:
         for value in list(pending.pop().__globals__.values()):
             if is_jitted(value) and inspect.getfile(value.py_func) not in files:

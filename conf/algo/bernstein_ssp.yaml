@@ -6,7 +6,7 @@ known_costs: false
 episodes: exact
 ties: random
 growth: 2
-log_scale: {paper: 1, practical: 0.003}
-linear_term: {paper: 28, practical: 28}
+log_scale: {paper: 1, practical: 0.027}
+linear_term: {paper: 28, practical: 2.2}
 root_term: 4
-floor_cap: {paper: 1, practical: 0.01}
+floor_cap: {paper: 1, practical: 0.0012}

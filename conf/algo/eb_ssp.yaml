@@ -5,9 +5,9 @@ delta: 0.1
 known_costs: false
 b_star: exact
 ties: random
-log_scale: {paper: 1, practical: 0.002}
-variance_term: 6
-range_term: {paper: 36, practical: 10}
+log_scale: {paper: 1, practical: 0.042}
+variance_term: {paper: 6, practical: 4}
+range_term: {paper: 36, practical: 0.1}
 cost_term: 2.8284271247461903
-skew_term: {paper: 2.8284271247461903, practical: 0.1}
+skew_term: {paper: 2.8284271247461903, practical: 1.3}
 cost_floor: {paper: 0, practical: 0.1}

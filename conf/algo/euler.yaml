@@ -7,7 +7,7 @@ known_costs: false
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 0.05}
+log_scale: {paper: 1, practical: 0.12}
 cost_term: 2.3333333333333335
-range_term: {paper: 1, practical: 0.001}
-gap_term: {paper: 1, practical: 0.01}
+range_term: {paper: 1, practical: 0.00039}
+gap_term: {paper: 1, practical: 0.00014}

@@ -2,6 +2,6 @@
 _target_: sspreg.algos.psrl_ssp.PSRLSSP
 constants: practical
 known_costs: false
-prior: {paper: 0.1, practical: 0.1}
-cost_prior: {paper: 1, practical: 1}
-growth: {paper: 2, practical: 2}
+prior: {paper: 0.1, practical: 0.077}
+cost_prior: {paper: 1, practical: 0.41}
+growth: {paper: 2, practical: 1.2}

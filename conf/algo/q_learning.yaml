@@ -1,4 +1,4 @@
 # Epsilon-greedy Q-learning.
 _target_: sspreg.algos.q_learning.QLearning
-epsilon: 0.05
-rate_power: 0.6
+epsilon: 0.003
+rate_power: 0.46

@@ -7,5 +7,5 @@ known_costs: false
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 2e-5}
+log_scale: {paper: 1, practical: 3.3e-5}
 hoeffding_term: 7

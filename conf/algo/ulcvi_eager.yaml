@@ -5,8 +5,8 @@ known_costs: false
 b_star: exact
 t_star: exact
 ties: random
-log_scale: {practical: 0.25}
+log_scale: {practical: 0.45}
 log_offset: {practical: 12}
-cost_term: {practical: 1}
-skew: {practical: 0.16}
+cost_term: {practical: 1.9}
+skew: {practical: 0.063}
 growth: {practical: 1.2}
