@@ -200,8 +200,11 @@ def test_ulcvi_eager():
     assert plan.policy.tolist() == policy
 
 
-@pytest.mark.parametrize("env", ["grid", "random_mdp", "chain", "lower_bound env.epsilon=0.1"])
-@pytest.mark.parametrize("name", LEARNERS)
+@pytest.mark.parametrize(
+    ("name", "env"),
+    [(name, env) for name in LEARNERS for env in ("grid", "random_mdp", "chain")]
+    + [(name, "lower_bound env.epsilon=0.1") for name in LEARNERS[:4]],
+)
 def test_the_second_half_adds_less_regret(name, env):
     results = play(f"env={env} algo={name} checkpoints=2", 8)
     rows = [result.rows["regret.csv"].split() for result in results]

@@ -16,6 +16,12 @@ def test_the_examples_keep_the_contract(name):
     assert sspreg.check_learner(name, config_dir=FOLDER) is None
 
 
+def test_the_docs_show_the_tested_example():
+    page = (EXAMPLES.parent / "docs/own-algorithms.md").read_text("utf-8")
+    for name in ("optimist.py", "algo/optimist.yaml"):
+        assert (FOLDER / name).read_text("utf-8") in page
+
+
 def test_the_examples_learn_in_a_sweep(cli):
     words = "algo=optimist,hoeffding,sarsa,uniform", "env=random_mdp", "episodes=500", "seeds=2"
     cli("run", "-m", "--config-dir", FOLDER, *words, "report.job_plots=false", "out=o")
