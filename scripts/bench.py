@@ -166,27 +166,26 @@ def auto() -> Table:
 
 
 def states() -> Table:
-    header = ["grid", "solve, seconds", "algorithm", "episodes", "seconds", "peak MB"]
-    table = Table(header, [])
-    runs = [(size, "ulcvi_reduction", "1e5") for size in ((3, 4), (10, 10), (30, 30))]
-    runs += [((100, 100), "ulcvi_reduction", "1e5")]
-    for (rows, cols), algorithm, episodes in runs:
-        line = f"{grid(rows, cols)} algo={algorithm} episodes={episodes}"
-        printed = subprocess.check_output([sys.executable, __file__, "--alone", line], text=True)
+    table = Table(["grid", "solve, seconds", "run", "steps", "plans", "seconds", "peak MB"], [])
+    runs = [(size, "episodes=1e5") for size in ((3, 4), (10, 10), (30, 30))]
+    runs += [((100, 100), f"episodes=1e5 {run}") for run in ("max_steps=1e6", "algo=q_learning")]
+    for (rows, cols), run in runs:
+        command = [sys.executable, __file__, "--alone", f"{grid(rows, cols)} {run}"]
+        printed = subprocess.check_output(command, text=True)
         solving, *figures = (short(float(word)) for word in printed.split())
-        table.rows.append([f"{rows}×{cols}", solving, algorithm, episodes, *figures])
+        table.rows.append([f"{rows}×{cols}", solving, run, *figures])
     return table
 
 
 def alone(line: str) -> None:
-    """Print the seconds to solve and to play, and the peak memory, of a process of its own."""
+    """Print the figures of a row of `states`, in a process that does nothing else."""
     one_seed(setup("episodes=1e5"))  # loads the kernels
     began = time.perf_counter()
     ready = setup(line)
     solving, result = time.perf_counter() - began, one_seed(ready)
-    assert result["status"] == "complete"
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, else kilobytes
-    print(solving, result["seconds"], peak / (1e6 if sys.platform == "darwin" else 1e3))
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    print(solving, result["steps"], result["plans"], result["seconds"], megabytes)
 
 
 def main() -> None:

@@ -4,5 +4,5 @@ constants: practical
 delta: 0.1
 known_costs: false
 ties: random
-log_scale: {paper: 1, practical: 0.003}
-perturbation: {paper: 1, practical: 0.1}
+log_scale: {paper: 1, practical: 0.00012}
+perturbation: {paper: 1, practical: 0.32}

@@ -4,9 +4,9 @@ defaults:
   - _self_
 _target_: sspreg.algos.unknown_b.UnknownB
 b_star: null
-warmup_episodes: {paper: printed, practical: 10}
-estimate_factor: {paper: 10, practical: 1}
-bernstein_log_scale: {paper: 1, practical: 0.003}
-bernstein_linear_term: 28
+warmup_episodes: {paper: printed, practical: 9}
+estimate_factor: {paper: 10, practical: 0.77}
+bernstein_log_scale: {paper: 1, practical: 0.00056}
+bernstein_linear_term: {paper: 28, practical: 2.8}
 bernstein_root_term: 4
-bernstein_floor_cap: {paper: 1, practical: 0.01}
+bernstein_floor_cap: {paper: 1, practical: 0.023}
