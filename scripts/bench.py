@@ -40,10 +40,10 @@ def grid(rows: int, cols: int) -> str:
     return f"env.rows={rows} env.cols={cols}"
 
 
-def fastest(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+def fastest(*works: Callable[[], object], rounds: int = 5, least: float = 3) -> list[float]:
     """Return each one's least time. They take turns, so a slow spell of the machine hits all."""
-    best = [math.inf] * len(works)
-    for _ in range(rounds):
+    best, end = [math.inf] * len(works), time.perf_counter() + least
+    while (rounds := rounds - 1) >= 0 or time.perf_counter() < end:
         for index, work in enumerate(works):
             began = time.perf_counter()
             work()

@@ -235,6 +235,14 @@ def test_every_built_in_learner_keeps_the_contract(name):
     assert setup(f"algo={name} ++algo.setting=ssp").job.algo["_target_"] in SCHEMAS
 
 
+@pytest.mark.parametrize(("ties", "action"), [("first", 0), ("last", 3), ("least_visited", 2)])
+def test_tie_rules(ties, action):
+    rng = np.random.default_rng(0)
+    experience, _ = sampled_experience(setup("env=grid").problem, [3, 2, 1, 2] * 11, rng)
+    ours = learner(f"algo=eb_ssp algo.constants=paper algo.ties={ties}")  # every Q is 0
+    assert ours.plan(experience, situation(experience)).policy.tolist() == [action] * 11
+
+
 def test_a_learner_is_told_only_what_its_config_declares():
     briefing = learner("algo=psrl_ssp").briefing
     assert (briefing.told, briefing.costs) == ({}, None)

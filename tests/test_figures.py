@@ -70,14 +70,15 @@ def test_paper_constants(figure):
 
 
 def test_horizon(figure):
-    _, findings = figure("horizon", "sweep=['env=grid']", "horizon=20,2000", "seeds=3")
-    exponents = findings.set_index("algorithm")["exponent in H"]
-    assert exponents["ulcvi"] < exponents["ucbvi"]
+    _, findings = figure("horizon", "horizon=20,200", "seeds=3")
+    exponents = findings.query("setting.str.contains('paper')").set_index("algorithm")
+    assert exponents["exponent in H"]["ulcvi, trimmed"] < 0.3
+    assert exponents["exponent in H"]["ucbvi"] > 1
 
 
 def test_dense(figure):
-    points, _ = figure("dense", "env.states=4,8", "env.seed=0", "episodes=1e4", "seeds=1")
-    theirs, ours, ratio = points["mean"].to_numpy().reshape(3, 2)
+    points, _ = figure("dense", "env.states=4,8", "env.seed=0,1", "episodes=1e4")
+    theirs, ours, ratio = points["mean"].to_numpy().reshape(2, 3, 2).transpose(1, 0, 2)
     assert ratio == pytest.approx(theirs / ours)
 
 

@@ -3,10 +3,17 @@
 defaults:
   - override /env: random_mdp
 
-seeds: 4
+seeds: 2
 checkpoints: 1
 sweep:
-  - algo=ulcvi_reduction,bernstein_ssp episodes=1e4,1e7 env.states=4,8,16,32,64 env.seed=0,1,2,3
+  - episodes=1e7 algo=ulcvi_reduction,bernstein_ssp
+  - episodes=1e10 algo=bernstein_ssp algo.constants=paper
+  - episodes=1e10 algo.constants=paper algo.horizon_term=0 algo.bound_term=1
+hydra:
+  sweeper:
+    params:
+      env.states: 2,4,8,16,32
+      env.seed: range(8)
 report:
   figure: dense
   job_plots: false

@@ -8,13 +8,14 @@ horizon: 20
 seeds: 20
 checkpoints: 1
 sweep:
-  - env=grid
-  - env=lower_bound env.b_star=4 env.epsilon=0.1
-  - env=lower_bound env.b_star=4 env.epsilon=0.1 algo.constants=paper episodes=1e15 seeds=4
+  - env=grid algo=ulcvi,ucbvi
+  - env=lower_bound env.b_star=4 env.epsilon=0.1 episodes=1e15 seeds=6
+    algo=ulcvi,ucbvi algo.constants=paper
+  - env=lower_bound env.b_star=4 env.epsilon=0.1 episodes=1e15 seeds=6
+    algo.constants=paper algo.horizon_term=0 algo.bound_term=1
 hydra:
   sweeper:
     params:
-      algo: ulcvi,ucbvi
       horizon: 20,60,200,600,2000
 report:
   figure: horizon

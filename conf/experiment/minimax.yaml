@@ -11,6 +11,10 @@ sweep:
   - env.states=2,8,16,32
   - env.actions=2,8,16,32
   - env.b_star=0.01,0.03,0.1,0.5,2,5,12,30
+  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1 episodes=1e6,1e8,1e10
+  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1 env.actions=2,8,16,32
+  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1
+    env.b_star=0.01,0.03,0.1,0.5,2,5,12,30
 hydra:
   sweeper:
     params:

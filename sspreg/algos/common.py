@@ -32,7 +32,9 @@ def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> F
     """Rank the pairs for one plan. Of equally good actions, the first of lowest rank is played."""
     if ties == "random":
         return rng.random(len(experience.visits))
-    return experience.visits.astype(float) * (ties == "least_visited")
+    if ties == "least_visited":
+        return experience.visits.astype(float)
+    return np.arange(len(experience.visits), dtype=np.float64) * (1 if ties == "first" else -1)
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from sspreg.schema import Count, NonNegative, Positive, Probability, Range
 
-Ties = Literal["random", "first", "least_visited"]
+Ties = Literal["random", "first", "last", "least_visited"]
 Growth = Annotated[float, Range(1, 1000)]
 Exact = Literal["exact"]
 

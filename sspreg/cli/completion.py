@@ -23,7 +23,7 @@ _VALUES = {
     "engine": ["auto", "step", "leap"],
     "algo.constants": ["practical", "paper"],
     "algo.known_costs": ["true", "false"],
-    "algo.ties": ["random", "first", "least_visited"],
+    "algo.ties": ["random", "first", "last", "least_visited"],
     "report.metric": ["pseudo_regret", "regret"],
 }
 

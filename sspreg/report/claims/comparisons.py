@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 
 from sspreg.experiment.overrides import show
 from sspreg.report import style
-from sspreg.report.claims.points import Points, log_axes
+from sspreg.report.claims.points import Points, learner, log_axes
 from sspreg.report.curves import comparison, seeds_note
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series, series
-from sspreg.report.statistics import Estimate, mean
+from sspreg.report.statistics import BySeed, Estimate, mean
 from sspreg.report.tables import Table
 
 METRIC = "pseudo_regret"
@@ -25,7 +25,7 @@ PUBLISHED = {
     "eb_ssp": (175_297, 702),
     "psrl_ssp": (547, 548),
 }
-_TIES = {"random": "o", "first": "s", "least_visited": "^"}
+_TIES = {"random": "o", "first": "s", "last": "D", "least_visited": "^"}
 
 
 def _cell(result: Result | None) -> Estimate | str:
@@ -56,12 +56,12 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for column, (ax, constants) in enumerate(zip(axes, ("paper", "practical"), strict=True)):
         rows = np.arange(len(PUBLISHED))
         figures = [pair[column] for pair in PUBLISHED.values()]
-        style.line(ax, figures, rows, "published", color="black", marker="|", ms=15, ls="none")
-        for shift, (ties, marker) in enumerate(_TIES.items(), start=-1):
+        style.line(ax, figures, rows, "published", color="black", marker="|", ms=11, ls="none")
+        for shift, (ties, marker) in enumerate(_TIES.items()):
             for row, name in enumerate(PUBLISHED):
                 if (result := ours.get((name, constants, ties))) and not result.unfinished:
                     value, half = mean(result.finals(METRIC))
-                    y = row + 0.2 * shift * (constants == "paper")
+                    y = row + 0.17 * (shift - 1.5) * (constants == "paper" and name != "psrl_ssp")
                     colour = style.look(name)["color"]
                     ax.errorbar(value, y, xerr=half, marker=marker, color=colour)
                     points.rows.append([constants, name, ties, value, half, result.total])
@@ -69,9 +69,9 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         ax.set_yticks(rows, list(PUBLISHED))
         ax.set(title=style.plain(titles[column], 34), ylim=(len(rows) - 0.5, -0.5))
         ax.set_xlabel("regret after 10,000 episodes")
-        style.scale(ax, "x", True)
+        style.scale(ax, "x", constants == "paper")
     style.legend_below(figure, axes, seeds_note(results))
-    header = ["algorithm", "published, paper", *(f"paper, ties={ties}" for ties in _TIES)]
+    header = ["algorithm", "published, paper", *(f"ties={ties}" for ties in _TIES)]
     findings = Table([*header, "published, tuned", "practical"], [])
     for name, (paper, tuned) in PUBLISHED.items():
         by_ties = [_cell(ours.get((name, "paper", ties))) for ties in _TIES]
@@ -84,19 +84,18 @@ def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     panels = grouped(
         results,
         lambda r: (
-            f"{r.summary['problem_name']}; {r.config['algo.constants']} constants, "
-            f"K={show(r.episodes)}"
+            f"{r.summary['problem_name']}; {r.config['algo.constants']}, K={show(r.episodes)}"
         ),
     )
     figure, axes = style.panels(len(panels))
     points, findings = Points(), Table(["setting", "algorithm", "B*", "exponent in H"], [])
     for ax, (title, group) in zip(axes, panels.items(), strict=True):
-        for name, members in grouped(group, lambda r: r.config["algo.name"]).items():
-            line = series(name, members, "horizon", METRIC)
-            points.draw(ax, title, line, name)
+        for name, members in grouped(group, learner).items():
+            line = series(name.label, members, "horizon", METRIC)
+            points.draw(ax, title, line, name.algorithm, name.trimmed)
             bounds = [member.summary["problem"]["b_star"] for member in members]
             findings.rows.append(
-                [title, name, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
+                [title, name.label, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
             )
         log_axes(ax, title, "horizon H", "final pseudo-regret")
     style.legend_below(figure, axes, seeds_note(results))
@@ -104,33 +103,41 @@ def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 
 
 def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    """A sample is one seed on one instance. The ratio is taken sample by sample."""
+    """A sample is one seed on one instance."""
+    if any(result.unfinished for result in results):
+        raise ValueError("means over instances cannot be taken with unfinished seeds")
     figure, (left, right) = style.panels(2)
-    points, findings = Points(), Table(["episodes", "quantity", "exponent in S"], [])
-    whole = (result for result in results if not result.unfinished)
-    for variant, (episodes, group) in enumerate(grouped(whole, lambda r: r.episodes).items()):
-        sizes = sorted({result.config["env.states"] for result in group})
-        lines = []
-        for name in ("bernstein_ssp", "ulcvi_reduction"):
-            samples: dict[int, dict[int, float]] = {size: {} for size in sizes}
-            for result in (r for r in group if r.config["algo.name"] == name):
-                for seed, final in result.finals(METRIC).items():
-                    samples[result.config["env.states"]][
-                        result.config["env.seed"] * 10**6 + seed
-                    ] = final
-            lines.append(Series(f"{name}, K={show(episodes)}", sizes, list(samples.values())))
-            points.draw(left, "regret", lines[-1], name, variant)
-            findings.rows.append([show(episodes), name, lines[-1].slope])
-        pairs = zip(*(line.samples for line in lines), strict=True)
-        ratios = [{key: theirs[key] / ours[key] for key in ours} for theirs, ours in pairs]
-        ratio = Series(f"ratio, K={show(episodes)}", sizes, list(ratios))
+    points, findings = Points(), Table(["setting", "quantity", "exponent in S"], [])
+    settings = grouped(results, lambda r: f"{r.config['algo.constants']}, K={show(r.episodes)}")
+    for variant, (setting, group) in enumerate(settings.items()):
+        lines = {}
+        for name, members in grouped(group, learner).items():
+            by_size = dict(sorted(grouped(members, lambda r: r.config["env.states"]).items()))
+            samples = [_pooled(instances) for instances in by_size.values()]
+            line = lines[name.algorithm] = Series(f"{name.label}; {setting}", [*by_size], samples)
+            points.draw(left, "regret", line, name.algorithm, variant)
+            findings.rows.append([setting, name.label, line.slope])
+        ratios = map(_ratio, lines["bernstein_ssp"].samples, lines["ulcvi_reduction"].samples)
+        ratio = Series(f"ratio; {setting}", line.x, list(ratios))
         points.draw(right, "ratio", ratio, "optimal", variant)
-        findings.rows.append([show(episodes), "ratio", ratio.slope])
-    claim = np.sqrt(np.array(sizes) / sizes[0]) * mean(ratios[0]).value
-    style.line(right, sizes, claim, "slope 1/2", color="0.6", linestyle=":")
+        findings.rows.append([setting, "ratio", ratio.slope])
+    claim = np.sqrt(np.array(ratio.x) / ratio.x[0]) * mean(ratio.samples[0]).value
+    style.line(right, ratio.x, claim, "slope 1/2", color="0.6", linestyle=":")
     log_axes(left, "random MDPs with dense transitions", "states S", "final pseudo-regret")
-    log_axes(right, "bernstein_ssp over ulcvi_reduction", "states S", "ratio of pseudo-regrets")
-    left_out = sum(bool(result.unfinished) for result in results)
-    style.note(left, [f"{left_out} runs with unfinished seeds left out"] * bool(left_out))
-    style.legend_below(figure, [left, right], "practical constants; mean and 95% interval")
+    log_axes(right, "bernstein_ssp over ulcvi_reduction", "states S", "ratio of the means")
+    style.legend_below(figure, [left, right], "mean and 95% interval")
     return figure, points, findings
+
+
+def _pooled(instances: Sequence[Result]) -> BySeed:
+    return {
+        result.config["env.seed"] * 10**6 + seed: final
+        for result in instances
+        for seed, final in result.finals(METRIC).items()
+    }
+
+
+def _ratio(above: BySeed, below: BySeed) -> BySeed:
+    """Return samples whose mean is the ratio of the means, and whose spread is its error's."""
+    top, bottom = mean(above).value, mean(below).value
+    return {key: top / bottom * (1 + above[key] / top - below[key] / bottom) for key in above}

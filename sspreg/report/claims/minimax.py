@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from sspreg.experiment.overrides import show
 from sspreg.report import style
-from sspreg.report.claims.points import Points, log_axes
+from sspreg.report.claims.points import Name, Points, learner, log_axes
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series
@@ -46,9 +46,9 @@ def _size(result: Result) -> Size:
 def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     worst = {
         name: {size: worst_case(runs) for size, runs in sorted(grouped(group, _size).items())}
-        for name, group in grouped(results, lambda result: result.config["algo.name"]).items()
+        for name, group in grouped(results, learner).items()
     }
-    base = Size(*map(mode, zip(*worst["ulcvi_reduction"], strict=True)))
+    base = Size(*map(mode, zip(*worst[Name("ulcvi_reduction", trimmed=False)], strict=True)))
     figure, axes = style.panels(len(_AXES))
     points = Points()
     findings = Table(["against", "algorithm", "exponent", "theory", "over √((B*²+B*)SAK)"], [])
@@ -59,27 +59,31 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             if len(sizes) < 2:
                 continue
             along |= dict.fromkeys(sizes)
-            parts = [(label, sizes, 1 if name == "uniform" else 0.5)]
+            parts = [(label, sizes, 1 if name.algorithm == "uniform" else 0.5)]
             if label == "B*":
                 small, large = ([s for s in sizes if (s.B >= 1) == side] for side in (False, True))
                 parts = [("B* < 1", small, 0.5), ("B* ≥ 1", large, 1)]
             for against, part, theory in (part for part in parts if part[1]):
-                line = Series(name, [size[axis] for size in part], [samples[size] for size in part])
-                points.draw(ax, against, line, name)
+                line = Series(
+                    name.label, [size[axis] for size in part], [samples[size] for size in part]
+                )
+                points.draw(ax, against, line, name.algorithm, name.trimmed)
                 ratios = [
                     mean(samples[s]).value / math.sqrt((s.B**2 + s.B) * s.S * s.A * s.K)
                     for s in part
                 ]
-                span = f"{min(ratios):.3g} to {max(ratios):.3g}" if name != "uniform" else ""
-                findings.rows.append([against, name, line.slope, theory, span])
+                span = (
+                    f"{min(ratios):.3g} to {max(ratios):.3g}" if name.algorithm != "uniform" else ""
+                )
+                findings.rows.append([against, name.label, line.slope, theory, span])
         covered = [s for s in along if s.B <= 0.5 and min(s.S, s.A) >= 2 and s.K >= s.B * s.S * s.A]
         floor = [math.sqrt(math.prod(size)) / 32 for size in covered]
-        name = "lower bound √(B*SAK)/32, for B* ≤ 1/2"
-        style.line(ax, [size[axis] for size in covered], floor, name, color="black", linestyle=":")
+        bound = "lower bound √(B*SAK)/32, for B* ≤ 1/2"
+        style.line(ax, [size[axis] for size in covered], floor, bound, color="black", linestyle=":")
         names = "K", "S", "A", "B*"
         fixed = [f"{names[i]}={show(value)}" for i, value in enumerate(base) if i != axis]
         if along:
             log_axes(ax, ", ".join(fixed), label, "largest pseudo-regret over ε")
-    note = "practical constants; mean and 95% interval over the seeds that did not choose ε"
+    note = "mean and 95% interval over the seeds that did not choose ε"
     style.legend_below(figure, axes, note)
     return figure, points, findings

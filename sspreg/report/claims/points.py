@@ -1,6 +1,7 @@
 """The table of the points that a figure shows."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
@@ -9,6 +10,20 @@ from sspreg.report.results import Result
 from sspreg.report.scaling import Series
 from sspreg.report.statistics import margin, mean
 from sspreg.report.tables import Table
+
+
+class Name(NamedTuple):
+    algorithm: str
+    trimmed: bool  # ULCVI with the printed constants, but for its H³ term
+
+    @property
+    def label(self) -> str:
+        return self.algorithm + ", trimmed" * self.trimmed
+
+
+def learner(result: Result) -> Name:
+    constants = result.config.get("algo.constants"), result.config.get("algo.horizon_term")
+    return Name(result.config["algo.name"], constants == ("paper", 0))
 
 
 class Points(Table):
