@@ -3,6 +3,9 @@ defaults:
   - env: grid
   - algo: ulcvi_reduction
   - experiment: null
+  # Logging is not used, and its configs would be parsed again for every job.
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
 
 episodes: 10000
 seeds: 10  # how many

@@ -30,7 +30,7 @@ def test_algorithms(figure):
         "algorithms", "algo=ulcvi_eager,uniform,optimal", "episodes=500", "seeds=3"
     )
     regret = findings.set_index("algorithm").filter(regex="(?<! margin)$")
-    assert regret.shape == (3, 4)
+    assert regret.shape == (3, 6)
     assert (regret.loc["optimal"] == 0).all()
     assert (regret.loc["ulcvi_eager"] < regret.loc["uniform"]).all()
 

@@ -1,8 +1,9 @@
 # @package _global_
-# Every algorithm on four problems.
+# Every algorithm on six problems.
 seeds: 20
 sweep:
-  - env=grid,random_mdp,chain
+  - env=grid,chain
+  - env=random_mdp env.seed=0,1,2
   - env=lower_bound env.epsilon=0.1
 hydra:
   sweeper:
