@@ -8,9 +8,9 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import islice, product
-from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
+from embed import DOCS, embed
 from scipy.stats import qmc
 
 from sspreg.experiment.pool import cores, run_tasks
@@ -18,7 +18,6 @@ from sspreg.experiment.problems import build_problems
 from sspreg.experiment.seed import play_seed
 from sspreg.experiment.setup import prepare
 from sspreg.experiment.sweep import compose
-from sspreg.files import write_file
 from sspreg.report.tables import Table
 
 CANDIDATES, FINALISTS, EPISODES = 32, 4, 5000
@@ -134,14 +133,14 @@ def _constants(setting: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("algorithms", nargs="*", default=list(SPACES))
-    parser.add_argument("--out", type=Path, default=Path("outputs/tuning.md"))
     options = parser.parse_args()
     header = ["algorithm", "chosen", "score", "robust", "first-round winner", "its score"]
     table = Table(header, [])
     for algorithm in options.algorithms:
         table.rows.append(tune(algorithm))
         print(*table.rows[-1], flush=True)
-        write_file(options.out, table.markdown())
+    if options.algorithms == list(SPACES):
+        embed(DOCS / "tuning.md", "tuning", table.markdown())
 
 
 if __name__ == "__main__":
