@@ -108,6 +108,11 @@ def test_a_seed_that_runs_out_of_steps_is_shown_as_such(cli):
     }
 
 
+def test_a_missing_extra_is_named(cli, monkeypatch):
+    monkeypatch.setattr(Catalogue, "options", lambda self, group: ["basic", "slurm"])
+    assert "needs the extra `slurm`" in cli("run", "hydra/launcher=slurm", status=2).err
+
+
 def test_help_and_config_errors_load_nothing_heavy():
     code = (
         "import sys; from sspreg.cli.main import run_command as run\n"

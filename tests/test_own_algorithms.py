@@ -29,6 +29,17 @@ def test_the_examples_learn_in_a_sweep(cli):
     assert (means.drop("uniform") < 0.5 * means["uniform"]).all()
 
 
+def test_a_problem_generator_of_ones_own(cli):
+    Path("env").mkdir()
+    Path("env/coin.yaml").write_text("_target_: my_coin.coin\nheads: 0.5")
+    body = "return sspreg.from_arrays([[[1 - heads, heads]]], [[1]])"
+    Path("my_coin.py").write_text(f"import sspreg\ndef coin(heads):\n    {body}\n")
+    assert (
+        '"optimal_cost": 4.0'
+        in cli("solve", "-cd", ".", "env=coin", "env.heads=0.25", "--json").out
+    )
+
+
 def test_a_planner_leaps_and_a_finite_horizon_learner_runs_alone(cli):
     cli(
         "run",

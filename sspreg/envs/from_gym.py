@@ -69,9 +69,7 @@ def _make(id: str, kwargs: dict[str, Any]) -> Any:
     try:
         import gymnasium
     except ImportError:
-        raise InputError(
-            "env=gymnasium needs the extra `gym`: pip install 'sspreg[gym]'."
-        ) from None
+        raise InputError("env=gymnasium needs the extra `gym`: pip install '.[gym]'.") from None
     try:
         with warnings.catch_warnings(action="ignore"):
             env: Any = gymnasium.make(id, **kwargs).unwrapped

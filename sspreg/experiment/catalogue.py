@@ -57,11 +57,12 @@ class Catalogue:
 
     def check_option(self, group: str, name: str) -> None:
         known = self.options(group)
+        on_slurm = group == "hydra/launcher" and name.startswith(("submitit", "slurm"))
+        if on_slurm and "submitit_slurm" not in known:
+            raise InputError(f"{group}={name} needs the extra `slurm`: pip install '.[slurm]'.")
         if name in known or (group, name) == ("experiment", "null"):
             return
         hint = suggestion(name, known) or f" Choose from {listing(known, 20)}."
-        if name.startswith(("submitit", "slurm")):
-            hint = " It needs the extra `slurm`: pip install 'sspreg[slurm]'."
         for folder in self.folders:
             for stray in (*folder.glob("*.y*ml"), *folder.glob(f"{group}/*.yml")):
                 if stray.stem == name:

@@ -65,6 +65,8 @@ def draw_curves(
     style.scale(ax, "x", log)
     style.scale(ax, "y", log)
     ax.set(xlabel="episode", ylabel=style.METRICS[metric])
+    if not drawn:
+        ax.set(xticks=[], yticks=[])
 
 
 @style.styled()
