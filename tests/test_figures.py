@@ -70,7 +70,7 @@ def test_paper_constants(figure):
 
 
 def test_horizon(figure):
-    _, findings = figure("horizon", "horizon=20,200", "seeds=3")
+    _, findings = figure("horizon", "horizon=20,2000", "seeds=4")
     exponents = findings.query("setting.str.contains('paper')").set_index("algorithm")
     assert exponents["exponent in H"]["ulcvi, trimmed"] < 0.3
     assert exponents["exponent in H"]["ucbvi"] > 1
