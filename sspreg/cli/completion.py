@@ -3,9 +3,12 @@
 import os
 from itertools import pairwise
 from pathlib import Path
+from typing import get_args
 
+from sspreg.algos.settings import Ties
 from sspreg.errors import InputError
 from sspreg.experiment.catalogue import GROUPS, Catalogue
+from sspreg.experiment.job import Metric
 from sspreg.experiment.overrides import flatten
 from sspreg.experiment.sweep import base_config
 
@@ -23,8 +26,8 @@ _VALUES = {
     "engine": ["auto", "step", "leap"],
     "algo.constants": ["practical", "paper"],
     "algo.known_costs": ["true", "false"],
-    "algo.ties": ["random", "first", "last", "least_visited"],
-    "report.metric": ["pseudo_regret", "regret"],
+    "algo.ties": get_args(Ties),
+    "report.metric": get_args(Metric),
 }
 
 
