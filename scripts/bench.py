@@ -17,16 +17,16 @@ from typing import Any
 import numpy as np
 from embed import DOCS, embed
 
-from sspreg.arrays import Indices, Words
+from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
 from sspreg.engine.world import World, draw
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.seed import play_seed
-from sspreg.experiment.setup import Setup, prepare
-from sspreg.experiment.sweep import compose
-from sspreg.jit import kernel
 from sspreg.learner import NEVER, Plan
+from sspreg.numerics.arrays import Indices, Words
+from sspreg.numerics.jit import kernel
 from sspreg.report.tables import Table
+from sspreg.runner.problems import build_problems
+from sspreg.runner.seed import play_seed
+from sspreg.runner.setup import Setup, prepare
 
 WALK = 30_000_000  # steps
 

@@ -13,12 +13,12 @@ from statistics import fmean, geometric_mean, median
 from embed import DOCS, embed
 from scipy.stats import qmc
 
-from sspreg.experiment.pool import cores, run_tasks
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.seed import play_seed
-from sspreg.experiment.setup import prepare
-from sspreg.experiment.sweep import compose
+from sspreg.config.sweep import compose
 from sspreg.report.tables import Table
+from sspreg.runner.pool import cores, run_tasks
+from sspreg.runner.problems import build_problems
+from sspreg.runner.seed import play_seed
+from sspreg.runner.setup import prepare
 
 CANDIDATES, FINALISTS, EPISODES = 32, 4, 5000
 PROBLEMS = [

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
         Planner,
         Situation,
     )
-    from sspreg.model import SSP
-    from sspreg.solver import Solution, solve
+    from sspreg.problem.model import SSP
+    from sspreg.problem.solver import Solution, solve
 
 # SSPEnv is public too. It needs the extra `gym`, so `import *` leaves it out.
 __all__ = [
@@ -58,8 +58,8 @@ _HOMES = {
     "errors": "InputError LearnerError RunError",
     "experience": "Experience",
     "learner": "Agent Briefing FiniteHorizonBriefing FiniteHorizonLearner Plan Planner Situation",
-    "model": "SSP",
-    "solver": "Solution solve",
+    "problem.model": "SSP",
+    "problem.solver": "Solution solve",
 }
 
 

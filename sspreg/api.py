@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sspreg.config.job import Metric
+from sspreg.config.sweep import compose
 from sspreg.errors import InputError, RunError
-from sspreg.experiment.job import Metric
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.store import CURVES, HEADERS
-from sspreg.experiment.sweep import compose
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled
 from sspreg.report.results import Result, find_runs, read_results
+from sspreg.runner.problems import build_problems
 from sspreg.schema import check_value
+from sspreg.store.store import CURVES, HEADERS
 from sspreg.workflow import execute
 
 if TYPE_CHECKING:

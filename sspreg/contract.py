@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from sspreg.config.sweep import compose
+from sspreg.config.usercode import explain, locate
 from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import lower_bound, random_mdp
 from sspreg.errors import LearnerError
 from sspreg.experience import Experience
-from sspreg.experiment.setup import Setup
-from sspreg.experiment.sweep import compose
-from sspreg.experiment.usercode import explain, locate
 from sspreg.learner import Plan, Planner, Situation
-from sspreg.model import GOAL, SSP, assemble
-from sspreg.solver import solve
+from sspreg.problem.model import GOAL, SSP, assemble
+from sspreg.problem.solver import solve
+from sspreg.runner.setup import Setup
 
 _EPISODES = 60
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sspreg.arrays import Bools, Floats, Ints, offsets, owners
-from sspreg.jit import kernel
+from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
+from sspreg.numerics.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.arrays import Bools, Floats, Ints
 from sspreg.errors import InputError
 from sspreg.experience import Experience
+from sspreg.numerics.arrays import Bools, Floats, Ints
 
 NEVER = 2**63 - 1  # a limit that is not reached
 

@@ -7,16 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sspreg.config.sweep import Sweep
+from sspreg.config.usercode import explain
 from sspreg.errors import RunError
-from sspreg.experiment.folders import check_writable, make_out
-from sspreg.experiment.pool import Failure, cores, run_tasks
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.sweep import Sweep
-from sspreg.experiment.usercode import explain
+from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.problems import build_problems
+from sspreg.store.folders import check_writable, make_out
 
 if TYPE_CHECKING:
-    from sspreg.experiment.runner import Claim
     from sspreg.report.tables import Table
+    from sspreg.runner.runner import Claim
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     problems = build_problems(sweep.jobs)
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.
-    from sspreg.experiment import runner
-    from sspreg.experiment.setup import prepare
+    from sspreg.runner import runner
+    from sspreg.runner.setup import prepare
 
     setups = prepare(sweep.jobs, problems)
     notes = [f"Warning: {note}" for problem in problems for note in problem.notes]
@@ -49,7 +49,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
         if sweep.launcher is None:
             failures = runner.play(claims)
         else:
-            from sspreg.experiment.cluster import launch
+            from sspreg.runner.cluster import launch
 
             failures = launch(sweep, claims, out)
         table, faults = _report(sweep, claims, out)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from sspreg.arrays import offsets
+from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
 from sspreg.experience import Experience
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.seed import play_seed
-from sspreg.experiment.setup import prepare
-from sspreg.experiment.sweep import compose
 from sspreg.learner import Situation
+from sspreg.numerics.arrays import offsets
+from sspreg.runner.problems import build_problems
+from sspreg.runner.seed import play_seed
+from sspreg.runner.setup import prepare
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"

@@ -8,8 +8,7 @@ from scipy.optimize import linprog
 from support import by_step, finals, learner, play, record, sampled_experience, setup, situation
 
 import sspreg
-from sspreg.algos.settings import SCHEMAS
-from sspreg.experiment.catalogue import Catalogue
+from sspreg.config.catalogue import Catalogue
 
 S, A, DELTA = 3, 2, 0.1
 SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
@@ -232,7 +231,7 @@ def test_ulcvi_eager_on_the_grid():
 @pytest.mark.parametrize("name", Catalogue().options("algo"))
 def test_every_built_in_learner_keeps_the_contract(name):
     sspreg.check_learner(name)
-    assert setup(f"algo={name} ++algo.setting=ssp").job.algo["_target_"] in SCHEMAS
+    assert setup(f"algo={name} ++algo.setting=ssp").kind.schema
 
 
 @pytest.mark.parametrize(("ties", "action"), [("first", 0), ("last", 3), ("least_visited", 2)])

@@ -9,8 +9,8 @@ import pytest
 import yaml
 from support import summary
 
-from sspreg.experiment.catalogue import Catalogue
-from sspreg.experiment.sweep import compose
+from sspreg.config.catalogue import Catalogue
+from sspreg.config.sweep import compose
 
 QUICK = "episodes=50", "seeds=2"
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sspreg.experiment.catalogue import Catalogue
-from sspreg.experiment.sweep import compose
+from sspreg.config.catalogue import Catalogue
+from sspreg.config.sweep import compose
 from sspreg.report.claims.minimax import worst_case
 
 

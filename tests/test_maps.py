@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sspreg
-from sspreg import model
 from sspreg.envs.from_gym import from_gymnasium
 from sspreg.envs.grid import grid
 from sspreg.envs.racetrack import _drive, racetrack
+from sspreg.problem import model
 
 TRACK = "errorProbability 0\n---\n@@@@@@@@@\n@s     f@\n@@@@@@@@@\n"
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from support import summary
 
-from sspreg.experiment import store
-from sspreg.experiment.folders import make_out
+from sspreg.store import store
+from sspreg.store.folders import make_out
 
 QUICK = "episodes=60", "report.job_plots=false", "env=chain"
 SWEEP = "run", "-m", "algo=ulcvi_eager,uniform", "seeds=3", *QUICK

@@ -8,7 +8,7 @@ from support import setup
 import sspreg
 from sspreg.envs.grid import grid
 from sspreg.envs.synthetic import chain, lower_bound
-from sspreg.model import GOAL, assemble
+from sspreg.problem.model import GOAL, assemble
 
 
 @st.composite

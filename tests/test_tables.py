@@ -15,7 +15,7 @@ import sspreg
 from sspreg.envs import sheets, text
 from sspreg.envs.export import export
 from sspreg.envs.table import read_table
-from sspreg.model import assemble
+from sspreg.problem.model import assemble
 
 HEADER = "state,action,next_state,probability,cost\n"
 CLEAN = HEADER + "café,go,Zürich,0.75,1.5\ncafé,go,café,0.25,2\nZürich,go,goal,1,1200\n"

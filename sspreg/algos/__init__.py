@@ -1,1 +1,1 @@
-"""Learners. Their settings' types are in `settings`, and their values in conf/algo/."""
+"""Learners. Each is one file here, with its `schema`, and one in conf/algo/."""

@@ -5,20 +5,32 @@ the paper itself.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sspreg.algos.common import burn_in_caveat, grown, sparse_model, tie_ranks
-from sspreg.algos.settings import BernsteinSettings
+from sspreg.algos.settings import Confidence, Growth
 from sspreg.algos.stationary import optimal_policy
-from sspreg.arrays import Floats
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats
+from sspreg.schema import NonNegative, Probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class BernsteinSettings(Confidence):
+    linear_term: NonNegative
+    root_term: NonNegative
+    floor_cap: Probability
+    growth: Growth
 
 
 class BernsteinSSP(Planner):
     """Plays the optimal policy of the most optimistic model, until a count doubles."""
+
+    schema = BernsteinSettings
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

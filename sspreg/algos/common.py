@@ -3,10 +3,10 @@
 import numpy as np
 
 from sspreg.algos.settings import Ties
-from sspreg.arrays import Floats, Ints
 from sspreg.experience import Experience
-from sspreg.jit import helper
 from sspreg.learner import Briefing
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import helper
 
 # first pair of each state; first entry of each pair; each entry's next state and probability
 Model = tuple[Ints, Ints, Ints, Floats]

@@ -1,14 +1,23 @@
 """Two controls that learn nothing: the worst that is reasonable, and the best that is possible."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from sspreg.arrays import Ints
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoSettings:
+    pass
 
 
 class Uniform(Planner):
     """A uniformly random action at every step."""
+
+    schema = NoSettings
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         return Plan(policy=None)
@@ -16,6 +25,8 @@ class Uniform(Planner):
 
 class Optimal(Planner):
     """Plays the solver's policy. It is the only algorithm that is given anything of the model."""
+
+    schema = NoSettings
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, policy: Ints) -> None:
         super().__init__(briefing, rng)

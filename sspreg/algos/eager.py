@@ -9,21 +9,35 @@ along a long route.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sspreg.algos.common import Model, beats, grown, moments, sparse_model, tie_ranks
-from sspreg.algos.settings import EagerSettings
-from sspreg.arrays import Floats, Ints
+from sspreg.algos.settings import Growth, Ties
 from sspreg.experience import Experience
-from sspreg.jit import kernel
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
+from sspreg.schema import NonNegative, Positive
 
 _SWEEPS = 1000  # values are carried from plan to plan, so what is left is done by the next
 
 
+@dataclass(frozen=True, kw_only=True)
+class EagerSettings:
+    log_scale: NonNegative
+    log_offset: NonNegative
+    cost_term: NonNegative
+    skew: Positive
+    growth: Growth
+    ties: Ties
+
+
 class EagerULCVI(Planner):
+    schema = EagerSettings
+
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
         self.settings = EagerSettings(**settings)

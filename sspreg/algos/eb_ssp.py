@@ -1,6 +1,7 @@
 """EB-SSP (Tarbouriech, Zhou, Du, Pirotta, Valko and Lazaric, 2021, Algorithm 1)."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,30 @@ from sspreg.algos.common import (
     sparse_model,
     tie_ranks,
 )
-from sspreg.algos.settings import EBSettings
-from sspreg.arrays import Floats, Ints
+from sspreg.algos.settings import Confidence
 from sspreg.experience import Experience
-from sspreg.jit import kernel
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
+from sspreg.schema import NonNegative, Probability
 
 _FINEST = 1e-10  # the paper's tolerance halves with every plan, which floating point cannot follow
 _SWEEPS = 100_000
 
 
+@dataclass(frozen=True, kw_only=True)
+class EBSettings(Confidence):
+    variance_term: NonNegative
+    range_term: NonNegative
+    cost_term: NonNegative
+    skew_term: NonNegative
+    cost_floor: Probability
+
+
 class EBSSP(Planner):
     """Value iteration with a bonus, on estimates skewed towards the goal."""
+
+    schema = EBSettings
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

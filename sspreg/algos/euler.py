@@ -1,17 +1,26 @@
 """EULER with Bernstein bounds (Zanette and Brunskill, 2019), for costs and terminal costs."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, InductionLearner
-from sspreg.algos.settings import EULERSettings
+from sspreg.algos.induction import Bonus, Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
+from sspreg.schema import NonNegative
+
+
+@dataclass(frozen=True, kw_only=True)
+class EULERSettings(Induction):
+    cost_term: NonNegative
+    range_term: NonNegative
+    gap_term: NonNegative
 
 
 class EULER(InductionLearner):
+    schema = EULERSettings
     settings: EULERSettings
 
     def __init__(

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +17,12 @@ from sspreg.algos.common import (
     sparse_model,
     tie_ranks,
 )
-from sspreg.algos.settings import Induction
-from sspreg.arrays import Floats, Ints
+from sspreg.algos.settings import Confidence, Growth
 from sspreg.experience import Experience
-from sspreg.jit import helper, kernel
 from sspreg.learner import FiniteHorizonLearner, Plan
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import helper, kernel
+from sspreg.schema import NonNegative
 
 LOWER, UPPER = 0, 1
 
@@ -45,6 +47,12 @@ class _Table(NamedTuple):
     recheck: Floats  # the drift at which another action might have overtaken it
     policy: NDArray[np.int32]  # distinct layers, filled from the last row backwards
     layer_ends: Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class Induction(Confidence):
+    growth: Growth
+    tolerance: NonNegative
 
 
 class InductionLearner(FiniteHorizonLearner):

@@ -1,20 +1,31 @@
 """PSRL-SSP (Jafarnia-Jahromi, Chen, Jain and Luo, 2023, Algorithm 1)."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
 
-from sspreg.algos.settings import PSRLSettings
+from sspreg.algos.settings import Growth
 from sspreg.algos.stationary import optimal_policy
 from sspreg.errors import InputError
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.schema import Range
 
 MAX_ENTRIES = 20_000_000  # a sampled model is dense
 
 
+@dataclass(frozen=True, kw_only=True)
+class PSRLSettings:
+    prior: Annotated[float, Range(1e-3, 1e6)]
+    cost_prior: Annotated[float, Range(1e-3, 1e6)]
+    growth: Growth
+
+
 class PSRLSSP(Planner):
     """In each epoch, plays the optimal policy of a model drawn from the posterior."""
+
+    schema = PSRLSettings
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

@@ -1,15 +1,16 @@
 """ε-greedy Q-learning, without discounting."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.algos.settings import QLearningSettings
-from sspreg.arrays import Floats, Ints, Words
-from sspreg.jit import either, helper
 from sspreg.learner import Briefing, CompiledAgent
-from sspreg.sampling import new_stream, uniform
+from sspreg.numerics.arrays import Floats, Ints, Words
+from sspreg.numerics.jit import helper
+from sspreg.numerics.sampling import new_stream, uniform
+from sspreg.schema import Probability
 
 
 class Memory(NamedTuple):
@@ -26,7 +27,7 @@ def _below(stream: Words, count: int) -> int:
     return int(uniform(stream) * count)
 
 
-@either
+@helper
 def _choose(memory: Memory, state: int) -> int:
     """A uniform action with probability ε, otherwise a uniform one among the best."""
     first, end = memory.first_pair[state], memory.first_pair[state + 1]
@@ -43,7 +44,7 @@ def _choose(memory: Memory, state: int) -> int:
     return chosen - first
 
 
-@either
+@helper
 def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> None:
     """Q ← Q + n^(−rate_power) · (cost + min Q(next state) − Q)."""
     future = 0.0
@@ -57,7 +58,14 @@ def _update(memory: Memory, state: int, action: int, cost: float, next_state: in
     memory.values[pair] += rate * (cost + future - memory.values[pair])
 
 
+@dataclass(frozen=True, kw_only=True)
+class QLearningSettings:
+    epsilon: Probability
+    rate_power: Probability
+
+
 class QLearning(CompiledAgent):
+    schema = QLearningSettings
     choose, update = staticmethod(_choose), staticmethod(_update)
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from sspreg.algos.settings import ReductionSettings
-from sspreg.arrays import Bools
 from sspreg.errors import InputError
 from sspreg.experience import Experience
 from sspreg.learner import (
@@ -18,6 +17,7 @@ from sspreg.learner import (
     Planner,
     Situation,
 )
+from sspreg.numerics.arrays import Bools
 
 MAX_HORIZON = 10**7
 

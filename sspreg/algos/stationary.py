@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from sspreg.algos.common import Model, beats
-from sspreg.arrays import Floats, Ints
-from sspreg.jit import kernel
-from sspreg.policy_iteration import policy_iteration
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
+from sspreg.numerics.policy_iteration import policy_iteration
 
 _SWEEPS = 2000
 _LEAK = 1e-13  # the least chance of ending, which keeps values finite in a nearly improper model

@@ -1,22 +1,31 @@
 """UC-SSP (Tarbouriech, Garcelon, Valko, Pirotta and Lazaric, 2020, Algorithms 1 and 2)."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sspreg.algos.common import Model, beats, burn_in_caveat, moments, sparse_model, tie_ranks
-from sspreg.algos.settings import UCSettings
-from sspreg.arrays import Floats, Ints
+from sspreg.algos.settings import Confidence
 from sspreg.experience import Experience
-from sspreg.jit import helper, kernel
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import helper, kernel
+from sspreg.schema import Positive
 
 _SWEEPS = 100_000
 
 
+@dataclass(frozen=True, kw_only=True)
+class UCSettings(Confidence):
+    perturbation: Positive
+
+
 class UCSSP(Planner):
     """One attempt to reach the goal cheaply, then attempts to reach it quickly until one works."""
+
+    schema = UCSettings
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

@@ -1,17 +1,24 @@
 """UCBVI with its Hoeffding bonus (Azar, Osband and Munos, 2017), for costs and terminal costs."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, InductionLearner
-from sspreg.algos.settings import UCBVISettings
+from sspreg.algos.induction import Bonus, Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
+from sspreg.schema import NonNegative
+
+
+@dataclass(frozen=True, kw_only=True)
+class UCBVISettings(Induction):
+    hoeffding_term: NonNegative
 
 
 class UCBVI(InductionLearner):
+    schema = UCBVISettings
     settings: UCBVISettings
 
     def __init__(

@@ -1,17 +1,28 @@
 """Upper Lower Confidence Value Iteration (Cohen, Efroni, Mansour and Rosenberg, Algorithm 2)."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, InductionLearner
-from sspreg.algos.settings import ULCVISettings
+from sspreg.algos.induction import Bonus, Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
+from sspreg.schema import NonNegative
+
+
+@dataclass(frozen=True, kw_only=True)
+class ULCVISettings(Induction):
+    variance_term: NonNegative
+    cost_term: NonNegative
+    horizon_term: NonNegative
+    bound_term: NonNegative
+    gap_term: NonNegative
 
 
 class ULCVI(InductionLearner):
+    schema = ULCVISettings
     settings: ULCVISettings
 
     def __init__(

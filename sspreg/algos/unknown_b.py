@@ -7,16 +7,17 @@ and the state is known. ULCVI plays in the known states, and takes the others fo
 
 import math
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from sspreg.algos.bernstein_ssp import BernsteinSSP
 from sspreg.algos.reduction import Intervals, finite_horizon_task
-from sspreg.algos.settings import ULCVISettings, UnknownBSettings
-from sspreg.algos.ulcvi import ULCVI
+from sspreg.algos.settings import ReductionSettings
+from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.schema import Count, NonNegative, Positive, Probability
 
 
 @dataclass
@@ -37,7 +38,19 @@ class _Member:
         return self.plan
 
 
+@dataclass(frozen=True, kw_only=True)
+class UnknownBSettings(ULCVISettings, ReductionSettings):
+    warmup_episodes: Count | Literal["printed"]
+    estimate_factor: Positive
+    bernstein_log_scale: NonNegative
+    bernstein_linear_term: NonNegative
+    bernstein_root_term: NonNegative
+    bernstein_floor_cap: Probability
+
+
 class UnknownB(Planner):
+    schema = UnknownBSettings
+
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
         self.settings = UnknownBSettings(**settings)

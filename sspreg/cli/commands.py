@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from sspreg.experiment.catalogue import GROUPS, Catalogue
-from sspreg.experiment.folders import check_writable, make_out
-from sspreg.experiment.sweep import compose
+from sspreg.config.catalogue import GROUPS, Catalogue
+from sspreg.config.sweep import compose
+from sspreg.store.folders import check_writable, make_out
 from sspreg.workflow import execute
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import get_args
 
 from sspreg.algos.settings import Ties
+from sspreg.config.catalogue import GROUPS, Catalogue
+from sspreg.config.job import Metric
+from sspreg.config.overrides import flatten
+from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
-from sspreg.experiment.catalogue import GROUPS, Catalogue
-from sspreg.experiment.job import Metric
-from sspreg.experiment.overrides import flatten
-from sspreg.experiment.sweep import base_config
 
 # Bash splits words at "=", so what it completes is the part after the last one.
 _SCRIPT = """\

@@ -5,10 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from sspreg.cli.commands import say
+from sspreg.config.sweep import compose
 from sspreg.errors import InputError
-from sspreg.experiment.folders import check_writable, make_out
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.sweep import compose
+from sspreg.runner.problems import build_problems
+from sspreg.store.folders import check_writable, make_out
 
 _MOST_STATES = 40
 _NAMES = {
@@ -32,8 +32,8 @@ def show(options: Namespace) -> int:
     for note in problem.notes:
         say(f"Warning: {note}")
 
-    from sspreg.finite_horizon import FiniteHorizonSolution
-    from sspreg.solver import describe, solve
+    from sspreg.problem.finite_horizon import FiniteHorizonSolution
+    from sspreg.problem.solver import describe, solve
 
     solution, finite = solve(problem), None
     if job.settings.horizon:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.arrays import Ints, Words
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
 from sspreg.engine.world import World, draw
-from sspreg.jit import kernel
 from sspreg.learner import Agent, CompiledAgent
-from sspreg.model import SSP
+from sspreg.numerics.arrays import Ints, Words
+from sspreg.numerics.jit import kernel
+from sspreg.problem.model import SSP
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
 

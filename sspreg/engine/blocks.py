@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.arrays import Indices, Ints, Words
 from sspreg.engine.rules import Rules
 from sspreg.engine.step import EPISODES, INTERVALS, STEPS
 from sspreg.engine.world import World, draw
-from sspreg.jit import helper, kernel
-from sspreg.sampling import binomial, hypergeometric
+from sspreg.numerics.arrays import Indices, Ints, Words
+from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.sampling import binomial, hypergeometric
 
 
 class Block(NamedTuple):

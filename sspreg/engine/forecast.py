@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.arrays import Floats, Ints
 from sspreg.engine.blocks import layer_of_stage
 from sspreg.engine.rules import Rules
 from sspreg.engine.world import World
-from sspreg.jit import helper, kernel
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import helper, kernel
 
 
 class Forecast(NamedTuple):

@@ -14,7 +14,7 @@ from sspreg.engine import blocks
 from sspreg.engine.forecast import Forecast, forecast, safe_episodes
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.learner import Plan
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
 
 MAX_ENTRIES = 10_000_000  # in a block, at 20 bytes each
 MAX_STEPS = 4 * 10**18  # in a run, and in a block; twice this still fits in 64 bits

@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from sspreg.arrays import Floats, Indices, Ints
 from sspreg.engine import step
 from sspreg.engine.rules import translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
 from sspreg.engine.world import World, build_world
 from sspreg.experience import Experience
-from sspreg.jit import kernel
 from sspreg.learner import NEVER, Plan, Situation
-from sspreg.model import SSP
-from sspreg.sampling import new_stream
+from sspreg.numerics.arrays import Floats, Indices, Ints
+from sspreg.numerics.jit import kernel
+from sspreg.numerics.sampling import new_stream
+from sspreg.problem.model import SSP
 
 STEPS_PER_CALL = 2**22  # a kernel returns this often, so that progress shows and Ctrl-C works
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sspreg.engine.play import Play
-from sspreg.finite_horizon import FiniteHorizonSolution
-from sspreg.solver import Solution
+from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.solver import Solution
 
 
 class RegretMeter:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.arrays import Bools, Indices, Ints
 from sspreg.errors import LearnerError
-from sspreg.jit import kernel
 from sspreg.learner import NEVER, Plan
+from sspreg.numerics.arrays import Bools, Indices, Ints
+from sspreg.numerics.jit import kernel
 
 
 class ContractError(LearnerError):

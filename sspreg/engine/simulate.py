@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.arrays import Ints
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
-from sspreg.finite_horizon import FiniteHorizonSolution
 from sspreg.learner import Agent, CompiledAgent, Planner
-from sspreg.model import SSP
-from sspreg.solver import Solution
+from sspreg.numerics.arrays import Ints
+from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.model import SSP
+from sspreg.problem.solver import Solution
 
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
 

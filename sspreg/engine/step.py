@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.arrays import Indices, Ints, Words
 from sspreg.engine.rules import Rules
 from sspreg.engine.world import World, draw
-from sspreg.jit import helper, kernel
+from sspreg.numerics.arrays import Indices, Ints, Words
+from sspreg.numerics.jit import helper, kernel
 
 # The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
 # AGE counts the steps of the interval; DUE is set once a visit limit has been reached.

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.arrays import Floats, Indices, Ints, Words, offsets, owners
-from sspreg.jit import helper, kernel
-from sspreg.model import SSP
-from sspreg.sampling import random_word
+from sspreg.numerics.arrays import Floats, Indices, Ints, Words, offsets, owners
+from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.sampling import random_word
+from sspreg.problem.model import SSP
 
 
 class World(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sspreg.errors import InputError
-from sspreg.model import SSP, assemble
+from sspreg.problem.model import SSP, assemble
 
 
 def from_arrays(

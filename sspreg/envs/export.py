@@ -10,7 +10,7 @@ import numpy as np
 from sspreg.envs.sheets import COLUMNS, START_COLUMN
 from sspreg.errors import InputError
 from sspreg.files import csv_text, write_file
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
 
 _XLSX_ROWS = 1_048_575
 

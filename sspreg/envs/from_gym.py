@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.arrays import Bools, Floats, Ints
 from sspreg.errors import InputError
-from sspreg.model import GOAL, SSP, assemble, check_size, reached
+from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.problem.model import GOAL, SSP, assemble, check_size, reached
 
 _RESETS = 200
 

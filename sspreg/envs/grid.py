@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sspreg.envs.text import MAX_MAP_BYTES, check_ends, check_rectangle, read_lines
 from sspreg.errors import InputError
-from sspreg.model import GOAL, SSP, Layout, assemble, check_size
+from sspreg.problem.model import GOAL, SSP, Layout, assemble, check_size
 from sspreg.schema import Count, NonNegative, Probability
 
 MOVES = {"left": (0, -1), "right": (0, 1), "up": (-1, 0), "down": (1, 0)}

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.arrays import Ints
 from sspreg.envs import numbers
 from sspreg.envs.text import MAX_MAP_BYTES, check_ends, check_rectangle, read_lines
 from sspreg.errors import InputError, suggestion
-from sspreg.model import GOAL, SSP, Layout, assemble, check_size
+from sspreg.numerics.arrays import Ints
+from sspreg.problem.model import GOAL, SSP, Layout, assemble, check_size
 
 MAX_SIDE = 10_000
 _ACCELERATIONS = np.array([(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)])

@@ -13,7 +13,7 @@ from typing import Any
 
 from sspreg.envs.text import decode, read_bytes
 from sspreg.errors import InputError, listing, suggestion
-from sspreg.model import MAX_OUTCOMES
+from sspreg.problem.model import MAX_OUTCOMES
 
 COLUMNS = ("state", "action", "next_state", "probability", "cost")
 START_COLUMN = "start_probability"

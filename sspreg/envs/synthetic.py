@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from sspreg.arrays import Floats
 from sspreg.errors import InputError
-from sspreg.model import GOAL, SSP, assemble, check_size
+from sspreg.numerics.arrays import Floats
+from sspreg.problem.model import GOAL, SSP, assemble, check_size
 from sspreg.schema import Count, Probability, Range, Seed
 
 _PAID = np.array([0.0, 1.0])  # the two values of a Bernoulli cost

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.arrays import Floats, Ints
 from sspreg.envs import numbers
 from sspreg.envs.sheets import START_COLUMN, Sheet, column_name, frame_sheet, open_sheet
 from sspreg.errors import InputError, listing, suggestion
 from sspreg.files import cell_text
-from sspreg.model import GOAL, MAX_COST, MAX_OUTCOMES, SSP, assemble, check_size
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.problem.model import GOAL, MAX_COST, MAX_OUTCOMES, SSP, assemble, check_size
 from sspreg.schema import NonNegative
 
 Start = list[str] | dict[str, NonNegative] | None

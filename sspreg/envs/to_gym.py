@@ -6,8 +6,8 @@ import gymnasium
 import numpy as np
 from gymnasium.spaces import Discrete
 
-from sspreg.arrays import Floats
-from sspreg.model import SSP
+from sspreg.numerics.arrays import Floats
+from sspreg.problem.model import SSP
 
 
 class SSPEnv(gymnasium.Env[Any, Any]):

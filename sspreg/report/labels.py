@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from sspreg.experiment.identity import defining
-from sspreg.experiment.overrides import show
+from sspreg.config.overrides import show
 from sspreg.report.results import Result
+from sspreg.store.identity import defining
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
-from sspreg.arrays import Floats
-from sspreg.experiment.store import VISITS
-from sspreg.model import SSP
+from sspreg.numerics.arrays import Floats
+from sspreg.problem.model import SSP
 from sspreg.report import style
 from sspreg.report.results import Result
+from sspreg.store.store import VISITS
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sspreg.files import write_file
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
 from sspreg.report import curves, maps
 from sspreg.report.labels import labelled
 from sspreg.report.results import Result, read_results

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.arrays import Floats
+from sspreg.config.overrides import flatten
 from sspreg.errors import InputError
-from sspreg.experiment import store
-from sspreg.experiment.identity import identity
-from sspreg.experiment.overrides import flatten
-from sspreg.experiment.store import CURVES, SUMMARY, DamagedRunError, SeedResult, Summary
+from sspreg.numerics.arrays import Floats
+from sspreg.store import store
+from sspreg.store.identity import identity
+from sspreg.store.store import CURVES, SUMMARY, DamagedRunError, SeedResult, Summary
 
 
 @dataclass(eq=False)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
-from sspreg.arrays import Floats
+from sspreg.numerics.arrays import Floats
 
 BySeed = Mapping[int, float]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from sspreg.experiment.overrides import show
+from sspreg.config.overrides import show
 from sspreg.files import csv_text, write_file
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from sspreg.experiment.overrides import show
+from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points, learner, log_axes
 from sspreg.report.curves import comparison, seeds_note

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from sspreg.experiment.overrides import flatten, show
+from sspreg.config.overrides import flatten, show
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
 _INCIDENTAL = ("seed", "seeds", "label", "env.path", "env.map")

@@ -8,10 +8,10 @@ import numpy as np
 from numba.core.event import install_timer
 
 from sspreg.engine.simulate import Trial, simulate
-from sspreg.experiment.setup import Setup
-from sspreg.experiment.store import CURVES, VISITS, SeedResult
 from sspreg.files import csv_text
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
+from sspreg.runner.setup import Setup
+from sspreg.store.store import CURVES, VISITS, SeedResult
 
 MAX_DRAWN_STATES = 20_000
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from sspreg.arrays import Bools, Floats, Ints, offsets, owners
 from sspreg.errors import InputError, listing
+from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
 
 MAX_STATES = 1_000_000
 MAX_OUTCOMES = 5_000_000

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sspreg.errors import InputError
-from sspreg.experiment import store
-from sspreg.experiment.identity import differences, identity
-from sspreg.experiment.store import SUMMARY, Summary
+from sspreg.store import store
+from sspreg.store.identity import differences, identity
+from sspreg.store.store import SUMMARY, Summary
 
 
 def check_writable(out: Path) -> None:

@@ -11,13 +11,13 @@ import numpy as np
 from sspreg.algos.controls import Optimal, Uniform
 from sspreg.algos.reduction import Intervals, reduction
 from sspreg.algos.settings import Knowledge, ReductionSettings
+from sspreg.config.job import Job, arguments, pick
+from sspreg.config.usercode import locate
 from sspreg.errors import InputError
-from sspreg.experiment.job import Job, arguments, pick
-from sspreg.experiment.usercode import locate
-from sspreg.finite_horizon import FiniteHorizonSolution
 from sspreg.learner import Agent, Briefing, FiniteHorizonBriefing, FiniteHorizonLearner, Planner
-from sspreg.model import SSP
-from sspreg.solver import Solution, solve
+from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.model import SSP
+from sspreg.problem.solver import Solution, solve
 
 
 @dataclass(frozen=True, eq=False)

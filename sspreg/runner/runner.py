@@ -14,16 +14,16 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from sspreg.config.usercode import explain, fingerprint, is_built_in
 from sspreg.errors import InputError
-from sspreg.experiment import store
-from sspreg.experiment.folders import place
-from sspreg.experiment.pool import Failure, cores, run_tasks
-from sspreg.experiment.seed import play_seed
-from sspreg.experiment.setup import Setup
-from sspreg.experiment.store import LOG, SeedResult, Summary
-from sspreg.experiment.usercode import explain, fingerprint, is_built_in
 from sspreg.files import write_file
-from sspreg.solver import describe
+from sspreg.problem.solver import describe
+from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.seed import play_seed
+from sspreg.runner.setup import Setup
+from sspreg.store import store
+from sspreg.store.folders import place
+from sspreg.store.store import LOG, SeedResult, Summary
 
 tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
 

@@ -3,10 +3,10 @@
 import inspect
 from collections.abc import Sequence
 
+from sspreg.config.job import Job, arguments
+from sspreg.config.usercode import explain, is_built_in, locate
 from sspreg.errors import InputError
-from sspreg.experiment.job import Job, arguments
-from sspreg.experiment.usercode import explain, is_built_in, locate
-from sspreg.model import SSP
+from sspreg.problem.model import SSP
 
 
 def build_problems(jobs: Sequence[Job]) -> list[SSP]:

@@ -15,8 +15,8 @@ from typing import Any
 from filelock import FileLock
 
 from sspreg.errors import InputError, RunError
-from sspreg.experiment.identity import differences
 from sspreg.files import write_file
+from sspreg.store.identity import differences
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"

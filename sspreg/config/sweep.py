@@ -11,10 +11,10 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
+from sspreg.config.catalogue import GROUPS, Catalogue, config_errors
+from sspreg.config.job import Job, check_job
+from sspreg.config.overrides import Override, apply, parse
 from sspreg.errors import InputError
-from sspreg.experiment.catalogue import GROUPS, Catalogue, config_errors
-from sspreg.experiment.job import Job, check_job
-from sspreg.experiment.overrides import Override, apply, parse
 from sspreg.schema import check_value
 
 MAX_JOBS = 10_000

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from sspreg.arrays import Words
-from sspreg.jit import helper, kernel
+from sspreg.numerics.arrays import Words
+from sspreg.numerics.jit import helper, kernel
 
 _HALF_LOG_TAU = 0.5 * math.log(math.tau)
 # log k! − (k log k − k), where Stirling's series is not yet accurate

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import bicgstab, splu
 
-from sspreg.arrays import Floats, Ints
-from sspreg.jit import kernel
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
 
 # Two action values are equal when they differ by less than this share of their size. It is a few
 # hundred units of rounding, and `evaluate` is accurate to a few.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sspreg.arrays import Floats, Indices, Ints, argmin_by_row
 from sspreg.errors import InputError
-from sspreg.jit import kernel
-from sspreg.model import SSP
-from sspreg.policy_iteration import TIE
+from sspreg.numerics.arrays import Floats, Indices, Ints, argmin_by_row
+from sspreg.numerics.jit import kernel
+from sspreg.numerics.policy_iteration import TIE
+from sspreg.problem.model import SSP
 
 MAX_TABLE = 20_000_000  # steps × pairs
 

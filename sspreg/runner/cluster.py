@@ -12,14 +12,15 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig
 
+from sspreg.config.catalogue import config_errors
+from sspreg.config.job import Job
+from sspreg.config.sweep import Sweep
 from sspreg.errors import InputError, RunError
-from sspreg.experiment import runner, store
-from sspreg.experiment.catalogue import config_errors
-from sspreg.experiment.job import Job
-from sspreg.experiment.pool import cores
-from sspreg.experiment.problems import build_problems
-from sspreg.experiment.setup import prepare
-from sspreg.experiment.sweep import Sweep
+from sspreg.runner import runner
+from sspreg.runner.pool import cores
+from sspreg.runner.problems import build_problems
+from sspreg.runner.setup import prepare
+from sspreg.store import store
 
 
 def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]:

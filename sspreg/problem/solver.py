@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from sspreg.arrays import Floats, Ints, argmin_by_row
 from sspreg.errors import InputError
-from sspreg.finite_horizon import FiniteHorizonSolution
-from sspreg.model import SSP
-from sspreg.policy_iteration import TIE, policy_iteration
+from sspreg.numerics.arrays import Floats, Ints, argmin_by_row
+from sspreg.numerics.policy_iteration import TIE, policy_iteration
+from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.model import SSP
 
 MAX_TIME = 1e10  # expected steps to the goal, past which double precision cannot rank actions
 

@@ -4,13 +4,13 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from sspreg.algos.settings import SCHEMAS, Knowledge, ReductionSettings
+from sspreg.algos.settings import Knowledge, ReductionSettings
+from sspreg.config.usercode import is_built_in, locate
 from sspreg.errors import InputError
-from sspreg.experiment.usercode import locate
 from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value
 
 if TYPE_CHECKING:
-    from sspreg.model import SSP
+    from sspreg.problem.model import SSP
 
 MAX_ROWS = 20_000_000  # in regret.csv
 
@@ -125,6 +125,7 @@ def _check_algo(algo: dict[str, Any]) -> dict[str, Any]:
     checked: dict[str, Any] = {}
     for schema in (Knowledge, ReductionSettings):
         checked |= check_arguments(schema, pick(values, schema), "algo.")
-    if (own := SCHEMAS.get(str(algo.get("_target_")))) is not None:
+    built_in = is_built_in(str(algo.get("_target_")))
+    if built_in and (own := getattr(locate("algo", algo, ()), "schema", None)):
         values = check_arguments(own, values, "algo.")
     return algo | checked | values

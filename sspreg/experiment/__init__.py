@@ -1,1 +1,0 @@
-"""From a command line to stored results: configs, workers and the folders of runs."""

@@ -1,0 +1,1 @@
+"""Arrays, compiling, sampling and policy iteration. Nothing here knows a particular problem."""

@@ -1,0 +1,1 @@
+"""The true model and its exact solution. No learner may import this."""

@@ -1,0 +1,1 @@
+"""Playing the seeds of jobs, here or on a cluster."""
