@@ -59,5 +59,10 @@ $(PEER)/.installed:
 	$(PEER)/bin/pip install -q --no-deps rlberry==0.7.3 rlberry-scool==0.7.3
 	touch $@
 
+COMMA := ,
+TUNED := kl_ssp ulcvi_reduction ulcvi_unknown_b bernstein_ssp ucbvi_reduction euler_reduction \
+	eb_ssp uc_ssp psrl_ssp q_learning
+
 tune: $(VENV)
-	$(BIN)/python scripts/tune.py $(ARGS)
+	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning
+	$(BIN)/python scripts/embed.py docs/tuning.md tuning=outputs/tuning/tuning.md

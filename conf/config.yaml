@@ -18,7 +18,11 @@ terminal_cost: 0  # paid by an episode that is cut off
 label: null  # what plots and tables call the algorithm
 jobs: null  # processes; by default one for each available core
 out: null  # by default a new folder under outputs/
+rescale_costs: false  # divide the costs that a learner sees by the largest, even if that is below 1
 sweep: []  # lines of overrides, each run as with -m
+problems: []  # lines of overrides, each crossed with every line of sweep
+also: []  # algorithms to add to each line that sweeps over several
+if_leaps: false  # leave the job out unless its learner can leap
 
 report:
   metric: pseudo_regret  # or regret

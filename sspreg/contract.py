@@ -14,7 +14,7 @@ from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import lower_bound, random_mdp
 from sspreg.errors import LearnerError
 from sspreg.experience import Experience
-from sspreg.learner import Plan, Planner, Situation
+from sspreg.learner import Agent, Plan, Planner, Situation
 from sspreg.problem.model import GOAL, SSP, assemble
 from sspreg.problem.solver import solve
 from sspreg.runner.setup import Setup
@@ -66,7 +66,7 @@ def _problems() -> Iterator[SSP]:
 
 def _play(setup: Setup, engine: str) -> Trial:
     learner = setup.learner(np.random.default_rng(0))
-    watched = _Watched(learner) if isinstance(learner, Planner) else learner
+    watched = _Watched(learner) if not isinstance(learner, Agent) else learner
     points = range(10, _EPISODES + 1, 10)
     trial = simulate(
         setup.problem, setup.solution, watched, points, 0, engine=engine, max_steps=10**5

@@ -32,6 +32,10 @@ class Experience:
         return cls(states, visits, np.zeros(pairs), np.zeros(pairs), first, *listed)
 
     @cached_property
+    def steps(self) -> int:
+        return int(self.visits.sum())
+
+    @cached_property
     def visits_or_one(self) -> Floats:
         """The papers' n⁺ = max(n, 1)."""
         return np.maximum(self.visits, 1.0)

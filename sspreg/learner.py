@@ -115,6 +115,10 @@ class Situation(NamedTuple):
 class Learner:
     """What the three kinds of learner share. Config keys arrive as further keyword arguments."""
 
+    revision = 1  # of a built-in learner: raised whenever one config and seed give another result
+    unit_free = False  # whether it plays alike in every unit of cost
+    leaves_free_loops = True  # False if its paper assumes that every loop costs something
+
     def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
         self.briefing, self.rng = briefing, rng
 
@@ -157,16 +161,36 @@ class Agent(Learner, ABC):
     def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
         """Learn from a step. The episode has ended if `next_state == self.briefing.states`."""
 
+    def policy(self) -> Ints | None:
+        """Return the action that it now thinks best in each state, if it can say."""
+        return None
+
 
 class CompiledAgent(Agent):
-    """An agent whose two methods are plain functions of its `memory`, which numba can compile."""
+    """An agent whose two methods are plain functions of its `memory`, which numba can compile.
+
+    `update` returns True to have `attend` called before the next step.
+    """
 
     memory: Any
     choose: Callable[[Any, int], int]
-    update: Callable[[Any, int, int, float, int], None]
+    update: Callable[[Any, int, int, float, int], bool]
+
+    def attend(self) -> None:
+        """Do what compiled code cannot, such as taking more memory."""
 
     def act(self, state: int) -> int:
         return self.choose(self.memory, state)
 
     def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
-        self.update(self.memory, state, action, cost, next_state)
+        if self.update(self.memory, state, action, cost, next_state):
+            self.attend()
+
+
+class SteppingPlanner(CompiledAgent, Planner):
+    """An agent that becomes a planner for good when `attend` sets `holds_plans`.
+
+    It decides from its experience alone, so every engine gives the same law.
+    """
+
+    holds_plans = False

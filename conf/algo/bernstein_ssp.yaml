@@ -6,7 +6,13 @@ known_costs: false
 episodes: exact
 ties: random
 growth: 2
-log_scale: {paper: 1, practical: 0.027}
+log_scale: {paper: 1, practical: 0}
+ratio_scale: {paper: 0, practical: 1}
 linear_term: {paper: 28, practical: 2.2}
 root_term: 4
 floor_cap: {paper: 1, practical: 0.0012}
+loop_floor: 1
+_search_:
+  ratio_scale: [0.02, 0.5]
+  linear_term: [1, 28]
+  floor_cap: [1e-3, 0.1]

@@ -7,7 +7,9 @@ known_costs: false
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 0.12}
-cost_term: 2.3333333333333335
+repair_from: null
+log_scale: {paper: 1, practical: 0}
+ratio_scale: {paper: 0, practical: 1}
+cost_term: {paper: 2.3333333333333335, practical: 2.3}
 range_term: {paper: 1, practical: 0.00039}
-gap_term: {paper: 1, practical: 0.00014}
+gap_term: {paper: 1, practical: 0}

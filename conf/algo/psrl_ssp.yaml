@@ -5,3 +5,7 @@ known_costs: false
 prior: {paper: 0.1, practical: 0.077}
 cost_prior: {paper: 1, practical: 0.41}
 growth: {paper: 2, practical: 1.2}
+_search_:
+  prior: [0.01, 1]
+  cost_prior: [0.1, 2]
+  growth: [1.1, 2]

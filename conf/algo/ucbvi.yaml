@@ -7,5 +7,7 @@ known_costs: false
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 3.3e-5}
+repair_from: null
+log_scale: {paper: 1, practical: 0}
+ratio_scale: {paper: 0, practical: 1}
 hoeffding_term: 7

@@ -8,9 +8,11 @@ b_star: exact
 ties: random
 growth: 2
 tolerance: 1e-9
-log_scale: {paper: 1, practical: 0.047}
+repair_from: null
+log_scale: {paper: 1, practical: 0}
+ratio_scale: {paper: 0, practical: 1}
 variance_term: 2
 cost_term: {paper: 5, practical: 1.2}
 horizon_term: {paper: 62, practical: 0}
 bound_term: {paper: 0, practical: 0.153}
-gap_term: 0.0625
+gap_term: {paper: 0.0625, practical: 0}

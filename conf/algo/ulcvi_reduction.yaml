@@ -7,4 +7,9 @@ t_star: exact
 episodes: exact
 horizon_factor: 8
 terminal_factor: 8
-bound_term: {paper: 0, practical: 0.017}  # of the bound, which here is 9B*
+repair_from: {paper: null, practical: 1e6}
+bound_term: {paper: 0, practical: 0.06}  # of the bound, which here is 9B*
+_search_:
+  ratio_scale: [1, 2]
+  cost_term: [0.3, 3]
+  bound_term: [0.015, 0.2]

@@ -10,3 +10,12 @@ bernstein_log_scale: {paper: 1, practical: 0.00056}
 bernstein_linear_term: {paper: 28, practical: 2.8}
 bernstein_root_term: 4
 bernstein_floor_cap: {paper: 1, practical: 0.023}
+_search_:
+  ratio_scale: null  # these three are ULCVI's
+  cost_term: null
+  bound_term: null
+  warmup_episodes: [1, 50]
+  estimate_factor: [0.5, 10]
+  bernstein_log_scale: [3e-4, 0.03]
+  bernstein_linear_term: [1, 28]
+  bernstein_floor_cap: [1e-3, 0.1]

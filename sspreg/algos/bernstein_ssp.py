@@ -1,7 +1,7 @@
 """Bernstein-SSP (Rosenberg, Cohen, Mansour and Kaplan, 2020).
 
-The confidence set is as Jafarnia-Jahromi et al. (2023) restate it. The rest is not checked against
-the paper itself.
+The confidence set and the cost floor are as Tarbouriech et al. restate them. The rest is not
+checked against the paper itself.
 """
 
 import math
@@ -10,7 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.common import burn_in_caveat, grown, sparse_model, tie_ranks
+from sspreg.algos.common import (
+    burn_in_caveat,
+    grown,
+    logarithm,
+    loop_floors,
+    sparse_model,
+    tie_ranks,
+)
 from sspreg.algos.settings import Confidence, Growth
 from sspreg.algos.stationary import optimal_policy
 from sspreg.experience import Experience
@@ -25,12 +32,14 @@ class BernsteinSettings(Confidence):
     root_term: NonNegative
     floor_cap: Probability
     growth: Growth
+    loop_floor: Probability = 1.0
 
 
 class BernsteinSSP(Planner):
     """Plays the optimal policy of the most optimistic model, until a count doubles."""
 
     schema = BernsteinSettings
+    revision = 2
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
@@ -41,7 +50,7 @@ class BernsteinSSP(Planner):
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, visits = self.settings, experience.visits_or_one
-        width = c.log_scale * np.log(self._size * visits / c.delta) / visits
+        width = logarithm(c, np.log(self._size * visits / c.delta), experience) / visits
         # What is taken from each next state goes to the goal.
         probability = self._lowered(experience.probability, width[experience.pair])
         cost = self.briefing.costs
@@ -49,7 +58,10 @@ class BernsteinSSP(Planner):
             cost = self._lowered(experience.mean_cost, width)
         model = sparse_model(self.briefing, experience, probability)
         rank = tie_ranks(c.ties, experience, self.rng)
-        policy = optimal_policy(model, np.maximum(cost, self._floor), rank, self.values)
+        floor = np.maximum(
+            loop_floors(c.loop_floor, self._floor, experience, now.episodes), self._floor
+        )
+        policy = optimal_policy(model, np.maximum(cost, floor), rank, self.values)
         return Plan(policy, visit_limits=grown(experience.visits, c.growth))
 
     def _lowered(self, mean: Floats, width: Floats) -> Floats:

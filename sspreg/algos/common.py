@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sspreg.algos.settings import Ties
+from sspreg.algos.settings import Confidence, Ties
 from sspreg.experience import Experience
 from sspreg.learner import Briefing
 from sspreg.numerics.arrays import Floats, Ints
@@ -18,6 +18,25 @@ def sparse_model(briefing: Briefing, experience: Experience, probability: Floats
 
 def mean_costs(briefing: Briefing, experience: Experience) -> Floats:
     return experience.mean_cost if briefing.costs is None else briefing.costs
+
+
+def logarithm(settings: Confidence, printed: Floats | float, experience: Experience) -> Floats:
+    """Return log_scale · `printed` + ratio_scale · ln(1 + t/(pairs · n)) for each pair.
+
+    The ratio is small for what is being played. For what is neglected it grows as ln t does, and
+    that is what brings an unlucky action back.
+    """
+    ratio = experience.steps / len(experience.visits) / experience.visits_or_one
+    return settings.log_scale * printed + settings.ratio_scale * np.log(1 + ratio)
+
+
+def loop_floors(scale: float, floor: float, experience: Experience, episodes: int) -> Floats:
+    """Return scale · k^(−1/3) for pairs that cost at most `floor` and are played in a loop, or 0.
+
+    The papers' own floors end a free loop too, but only after 1e8 steps or far more.
+    """
+    looping = (experience.mean_cost <= floor) & (experience.visits > 100 * (episodes + 1))
+    return looping * (scale / (episodes + 1) ** (1 / 3))
 
 
 def grown(visits: Ints, growth: float) -> Ints:

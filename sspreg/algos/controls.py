@@ -18,6 +18,7 @@ class Uniform(Planner):
     """A uniformly random action at every step."""
 
     schema = NoSettings
+    unit_free = True
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         return Plan(policy=None)
@@ -27,6 +28,7 @@ class Optimal(Planner):
     """Plays the solver's policy. It is the only algorithm that is given anything of the model."""
 
     schema = NoSettings
+    unit_free = True
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, policy: Ints) -> None:
         super().__init__(briefing, rng)

@@ -11,6 +11,8 @@ from sspreg.algos.common import (
     beats,
     burn_in_caveat,
     grown,
+    logarithm,
+    loop_floors,
     moments,
     sparse_model,
     tie_ranks,
@@ -20,7 +22,7 @@ from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
-from sspreg.schema import NonNegative, Probability
+from sspreg.schema import NonNegative, Positive, Probability
 
 _FINEST = 1e-10  # the paper's tolerance halves with every plan, which floating point cannot follow
 _SWEEPS = 100_000
@@ -33,12 +35,15 @@ class EBSettings(Confidence):
     cost_term: NonNegative
     skew_term: NonNegative
     cost_floor: Probability
+    perturbation_power: Positive | None = None
+    loop_floor: Probability = 1.0
 
 
 class EBSSP(Planner):
     """Value iteration with a bonus, on estimates skewed towards the goal."""
 
     schema = EBSettings
+    revision = 2
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
@@ -47,6 +52,8 @@ class EBSSP(Planner):
         self._bound = max(briefing.b_star, 1)
         self._size = briefing.states * briefing.most_actions
         self._tolerance = 1 / self._size
+        power = self.settings.perturbation_power
+        self._perturbation = float(briefing.episodes) ** -power if power else 0.0  # η
         # A pair's experience moves from pending to settled when its count reaches a power of two.
         self._settled = self._pending = Experience.blank(briefing.states, briefing.pairs)
         self._cost = np.zeros(briefing.pairs)
@@ -61,11 +68,13 @@ class EBSSP(Planner):
 
         settled, visits = self._settled, self._settled.visits_or_one
         cost = self._cost if self.briefing.costs is None else self.briefing.costs
-        cost = np.maximum(cost, c.cost_floor / math.sqrt(now.episodes + 1))
-        log = self._log(visits)
+        floor = max(self._perturbation, c.cost_floor / math.sqrt(now.episodes + 1))
+        cost = np.maximum(cost, floor)
+        log = logarithm(c, self._log(visits), settled)
         fixed = c.skew_term * self._bound * np.sqrt((self.briefing.states + 1) * log) / visits
         if self.briefing.costs is None:
             fixed += c.cost_term * np.sqrt(cost * log / visits)
+        cost += loop_floors(c.loop_floor, floor, experience, now.episodes)
         spread = c.variance_term * np.sqrt(log / visits)
         least = c.range_term * self._bound * log / visits
         model = sparse_model(self.briefing, settled, settled.count / (visits + 1)[settled.pair])
@@ -78,10 +87,11 @@ class EBSSP(Planner):
     def _log(self, visits: Floats) -> Floats:
         """ι = ln(12 S A S′ n²/δ), with S′ = S + 1."""
         events = 12 * self._size * (self.briefing.states + 1) * visits**2
-        return self.settings.log_scale * np.log(events / self.settings.delta)
+        return np.log(events / self.settings.delta)
 
     def caveat(self, steps: float) -> str | None:
-        visits = self.settings.range_term * self._bound * self._log(np.ones(1))[0]
+        c = self.settings
+        visits = c.range_term * self._bound * c.log_scale * self._log(np.ones(1))[0]
         return burn_in_caveat(visits, self.briefing, steps)
 
 

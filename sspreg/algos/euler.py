@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, Induction, InductionLearner
+from sspreg.algos.backup import Bonus
+from sspreg.algos.common import logarithm
+from sspreg.algos.induction import Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.schema import NonNegative
@@ -35,16 +37,17 @@ class EULER(InductionLearner):
         b_c = √(2 Var(C) L/n) + 7L/(3(n − 1))
         b_p = √(2 Var(J) L/n) + RL/(3(n − 1)) + (4RL/3 + R√(2L))/n + √(2L/n) ‖J_upper − J_lower‖₂
 
-        Not checked against the paper itself.
+        The bonus is checked at second hand only, and the 7 in δ′ not at all.
         """
         c, briefing = self.settings, self.briefing
         events = 28 * (briefing.states + 1) * briefing.most_actions * briefing.horizon * interval
-        log = c.log_scale * math.log(events / (c.delta * briefing.delta_share))
+        log = logarithm(c, math.log(events / (c.delta * briefing.delta_share)), experience)
         visits = experience.visits_or_one
         fewer = np.maximum(visits - 1, 1)
         spread = np.sqrt(2 * log / visits)
-        lower_order = log / (3 * fewer) + (4 * log / 3 + math.sqrt(2 * log)) / visits
+        lower_order = log / (3 * fewer) + (4 * log / 3 + np.sqrt(2 * log)) / visits
         fixed = c.range_term * self.value_range * lower_order
         if briefing.costs is None:
             fixed += spread * np.sqrt(experience.cost_variance) + c.cost_term * log / fewer
-        return Bonus(fixed, spread, rms_gap=c.gap_term * spread, clip_actions=True)
+        rms_gap = c.gap_term * spread if c.gap_term else np.empty(0)
+        return Bonus(fixed, spread, rms_gap=rms_gap, clip_actions=True)

@@ -26,6 +26,7 @@ class PSRLSSP(Planner):
     """In each epoch, plays the optimal policy of a model drawn from the posterior."""
 
     schema = PSRLSettings
+    leaves_free_loops = False
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.learner import Briefing, CompiledAgent
-from sspreg.numerics.arrays import Floats, Ints, Words
+from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.numerics.jit import helper
 from sspreg.numerics.sampling import new_stream, uniform
 from sspreg.schema import Probability
@@ -45,7 +45,7 @@ def _choose(memory: Memory, state: int) -> int:
 
 
 @helper
-def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> None:
+def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> bool:
     """Q ← Q + n^(−rate_power) · (cost + min Q(next state) − Q)."""
     future = 0.0
     if next_state < len(memory.first_pair) - 1:
@@ -56,6 +56,7 @@ def _update(memory: Memory, state: int, action: int, cost: float, next_state: in
     memory.visits[pair] += 1
     rate = float(memory.visits[pair]) ** -memory.rate_power
     memory.values[pair] += rate * (cost + future - memory.values[pair])
+    return False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,7 @@ class QLearningSettings:
 
 class QLearning(CompiledAgent):
     schema = QLearningSettings
+    unit_free = True
     choose, update = staticmethod(_choose), staticmethod(_update)
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
@@ -74,3 +76,7 @@ class QLearning(CompiledAgent):
         tables = np.zeros(briefing.pairs), np.zeros(briefing.pairs, np.int64)
         stream = new_stream(int(rng.integers(2**63)))
         self.memory = Memory(briefing.first_pair, *tables, stream, c.epsilon, c.rate_power)
+
+    def policy(self) -> Ints:
+        first_pair = self.memory.first_pair
+        return argmin_by_row(self.memory.values, first_pair) - first_pair[:-1]

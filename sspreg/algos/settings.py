@@ -7,6 +7,7 @@ from sspreg.schema import Count, NonNegative, Positive, Range
 
 Ties = Literal["random", "first", "last", "least_visited"]
 Growth = Annotated[float, Range(1, 1000)]
+Delta = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 Exact = Literal["exact"]
 
 
@@ -28,6 +29,7 @@ class ReductionSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Confidence:
-    delta: Annotated[float, Range(0, 1, open_low=True, open_high=True)]
+    delta: Delta
     log_scale: NonNegative
     ties: Ties
+    ratio_scale: NonNegative = 0.0

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.common import Model, beats, burn_in_caveat, moments, sparse_model, tie_ranks
+from sspreg.algos.common import (
+    Model,
+    beats,
+    burn_in_caveat,
+    logarithm,
+    moments,
+    sparse_model,
+    tie_ranks,
+)
 from sspreg.algos.settings import Confidence
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
@@ -36,7 +44,8 @@ class UCSSP(Planner):
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, briefing, visits = self.settings, self.briefing, experience.visits_or_one
-        rate = c.log_scale * np.log(2 * briefing.most_actions / c.delta * visits) / visits
+        rate = logarithm(c, np.log(2 * briefing.most_actions / c.delta * visits), experience)
+        rate /= visits
         if now.episodes + 1 > self._episode:
             self._episode = attempts = now.episodes + 1
             cost = self._costs(experience, rate)

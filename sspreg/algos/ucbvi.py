@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, Induction, InductionLearner
+from sspreg.algos.backup import Bonus
+from sspreg.algos.common import logarithm
+from sspreg.algos.induction import Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.schema import NonNegative
@@ -30,11 +32,11 @@ class UCBVI(InductionLearner):
     def bonus(self, experience: Experience, interval: int) -> Bonus:
         """b = 7 R L/√n, with L = ln(5SAT/δ), T = Hm and R the range of the values.
 
-        Not checked against the paper itself.
+        Checked at second hand only.
         """
         c, briefing = self.settings, self.briefing
         events = 5 * (briefing.states + 1) * briefing.most_actions * briefing.horizon * interval
-        log = c.log_scale * math.log(events / (c.delta * briefing.delta_share))
+        log = logarithm(c, math.log(events / (c.delta * briefing.delta_share)), experience)
         fixed = c.hoeffding_term * self.value_range * log / np.sqrt(experience.visits_or_one)
         return Bonus(fixed, spread=np.zeros_like(fixed), clip_actions=True)
 

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.induction import Bonus, Induction, InductionLearner
+from sspreg.algos.backup import Bonus
+from sspreg.algos.common import logarithm
+from sspreg.algos.induction import Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.schema import NonNegative
@@ -37,13 +39,14 @@ class ULCVI(InductionLearner):
         b_c = √(2 Var(C) L/n) + 5L/n
         b_p = √(2 Var(J_lower) L/n) + 62 H³ S L/(B n) + B/(16 H²) · E[J_upper − J_lower]
 
-        The practical constants put a multiple of B L/n in the place of the H³ term.
+        The practical constants have the ratio logarithm, a multiple of B L/n in the place of the
+        H³ term, and no last term.
         """
         c, briefing = self.settings, self.briefing
         states, horizon, bound = briefing.states + 1, briefing.horizon, briefing.bound
         events = 3 * states * briefing.most_actions * horizon * interval
-        log = c.log_scale * 3 * math.log(events / (c.delta * briefing.delta_share))
-        rate = log / experience.visits_or_one
+        printed = 3 * math.log(events / (c.delta * briefing.delta_share))
+        rate = logarithm(c, printed, experience) / experience.visits_or_one
         spread = np.sqrt(c.variance_term * rate)
         fixed = (c.horizon_term * horizon**3 * states / bound + c.bound_term * bound) * rate
         if briefing.costs is None:

@@ -50,6 +50,7 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
 
 class UnknownB(Planner):
     schema = UnknownBSettings
+    revision = 2
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

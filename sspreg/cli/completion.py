@@ -7,7 +7,7 @@ from typing import get_args
 
 from sspreg.algos.settings import Ties
 from sspreg.config.catalogue import GROUPS, Catalogue
-from sspreg.config.job import Metric
+from sspreg.config.job import Constants, Metric
 from sspreg.config.overrides import flatten
 from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
@@ -24,7 +24,7 @@ _sspreg() {
 complete -o nospace -o default -F _sspreg sspreg"""
 _VALUES = {
     "engine": ["auto", "step", "leap"],
-    "algo.constants": ["practical", "paper"],
+    "algo.constants": get_args(Constants),
     "algo.known_costs": ["true", "false"],
     "algo.ties": get_args(Ties),
     "report.metric": get_args(Metric),
@@ -58,4 +58,4 @@ def _offers(before: list[str], word: str) -> list[str]:
         return [f"{key}={chosen}{option}" for option in options]
     groups = [given.split(",")[0] for given in before if given.partition("=")[0] in GROUPS]
     keys = [*GROUPS, *flatten(base_config(catalogue, groups))]
-    return [f"{key}=" for key in keys if not key.endswith((".name", "._target_"))]
+    return [f"{key}=" for key in keys if not key.endswith((".name", "._target_", "._search_"))]

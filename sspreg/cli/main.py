@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sspreg.errors import InputError, RunError, suggestion
 
@@ -16,6 +16,7 @@ _ABOUT = {
     "run": "play K episodes over many seeds, and store and plot the regret",
     "solve": "print a problem's optimal policy, B*, T* and diameter",
     "report": "compare stored runs, without running anything",
+    "tune": "search for a learner's constants, and write a config with them",
     "list": "list the problems, algorithms and named experiments",
 }
 _EXAMPLES = """\
@@ -25,6 +26,7 @@ examples:
   sspreg run -m algo=ulcvi_reduction,bernstein_ssp env.rows=3,6
   sspreg run algo=eb_ssp algo.constants=paper --cfg
   sspreg solve env=grid env.rows=5 --json
+  sspreg tune algo=eb_ssp --range range_term=0.1:10
   sspreg report outputs/chain --out outputs/report
 
 tab completion:  eval "$(sspreg -sc install=bash)"
@@ -64,6 +66,18 @@ def _parser(command: str) -> _Parser:
     if command == "run":
         add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
+    if command == "tune":
+        lines: Any = {"action": "append", "default": [], "metavar": "'env=…'"}
+        add(
+            "--range",
+            **lines | {"metavar": "KEY=LOW:HIGH"},
+            help="by default the config's _search_",
+        )
+        add("--candidates", type=int, metavar="N", help="how many settings to try; by default 24")
+        add("--choose-on", **lines, help="a problem to choose on; may be repeated")
+        add("--report-on", **lines, help="a problem to report on; by default those of the suite")
+        add("--no-robustness", action="store_true", help="skip the test for seeds that stick")
+        add("--out", type=_path, metavar="DIR", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")
         add("--export", type=_path, metavar="FILE", help="write the problem as .csv, .tsv or .xlsx")
@@ -105,10 +119,10 @@ def _dispatch(words: list[str]) -> int:
     words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
     options = _parser(command).parse_intermixed_args(words)
 
-    from sspreg.cli import commands, solve
+    from sspreg.cli import commands, solve, tune
 
     actions = {"run": commands.run, "report": commands.report, "list": commands.catalogue}
-    return actions.get(command, solve.show)(options)
+    return (actions | {"solve": solve.show, "tune": tune.tune})[command](options)
 
 
 def main() -> int:

@@ -1,12 +1,12 @@
 """A job: one checked config. Checking it loads no compiled code."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.settings import Knowledge, ReductionSettings
 from sspreg.config.usercode import is_built_in, locate
-from sspreg.errors import InputError
+from sspreg.errors import InputError, suggestion
 from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value
 
 if TYPE_CHECKING:
@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 20_000_000  # in regret.csv
 
+_NOT_STORED = ("out", "jobs", "if_leaps")
+OF_THE_SWEEP = ("sweep", "problems", "also")
+
+Constants = Literal["practical", "paper", "proven"]
+Ranges = dict[str, tuple[float, float]]  # the constants that `sspreg tune` searches
 Metric = Literal["pseudo_regret", "regret"]
 FigureName = Literal[
     "algorithms",
@@ -24,6 +29,7 @@ FigureName = Literal[
     "dense",
     "knowledge",
     "bookkeeping",
+    "suite",
 ]
 
 
@@ -40,6 +46,8 @@ class RunSettings:
     label: str | None
     jobs: Annotated[int, Range(1, 4096)] | None
     out: Path | None
+    rescale_costs: bool
+    if_leaps: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +67,9 @@ class Job:
     name: str = ""  # the overrides that set it apart in its sweep
     swept: tuple[str, ...] = ()  # their keys
     problem: "SSP | None" = None  # given from Python, in the place of `env`
+    kind: type | None = None  # given from Python, in the place of `algo._target_`
+    search: Ranges = field(default_factory=dict)
+    departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file
 
     @property
     def seeds(self) -> range:
@@ -68,7 +79,7 @@ class Job:
     def config(self) -> dict[str, Any]:
         """The config as it is stored."""
         env = {k: str(v) if isinstance(v, Path) else v for k, v in self.env.items()}
-        settings = {k: v for k, v in asdict(self.settings).items() if k not in ("out", "jobs")}
+        settings = {k: v for k, v in asdict(self.settings).items() if k not in _NOT_STORED}
         return {"env": env, "algo": self.algo, **settings, "report": asdict(self.report)}
 
 
@@ -77,7 +88,7 @@ def check_job(config: dict[str, Any], folders: tuple[Path, ...]) -> Job:
     env, algo, report = (
         check_value(config.get(key), dict[str, Any], key) for key in ("env", "algo", "report")
     )
-    rest = {k: v for k, v in config.items() if k not in ("env", "algo", "report", "sweep")}
+    rest = {k: v for k, v in config.items() if k not in ("env", "algo", "report", *OF_THE_SWEEP)}
     settings = RunSettings(**check_arguments(RunSettings, rest))
     rows = settings.episodes
     if settings.checkpoints != "all":
@@ -95,7 +106,39 @@ def check_job(config: dict[str, Any], folders: tuple[Path, ...]) -> Job:
     if settings.horizon is None and settings.terminal_cost:
         raise InputError("terminal_cost needs a finite-horizon problem: add horizon=H.")
     checked = ReportSettings(**check_arguments(ReportSettings, report, "report."))
-    return Job(settings, checked, _check_env(env, folders), _check_algo(algo), folders)
+    ranges = check_value(algo.pop("_search_", None) or {}, dict[str, Any], "algo._search_")
+    env, algo = _check_env(env, folders), _check_algo(algo)
+    search = check_ranges({k: v for k, v in ranges.items() if k in algo}, algo, "algo._search_.")
+    return Job(settings, checked, env, algo, folders, search=search)
+
+
+def check_ranges(ranges: dict[str, Any], algo: dict[str, Any], prefix: str) -> Ranges:
+    """Check the ranges to search. One that is null is left out."""
+    for key, ends in ranges.items():
+        if key not in algo:
+            raise InputError(
+                f"{prefix}{key}: {algo['name']} has no such key.{suggestion(key, algo)}"
+            )
+        numbers = check_value(ends, list[float] | None, prefix + key)
+        if numbers is not None and not (len(numbers) == 2 and numbers[0] < numbers[1]):
+            raise InputError(f"{prefix}{key} needs two numbers, the lower first, not {ends}.")
+    return {key: (ends[0], ends[1]) for key, ends in ranges.items() if ends is not None}
+
+
+def departures(algo: dict[str, Any], named: dict[str, Any]) -> tuple[str, ...]:
+    """Return the keys in which a checked `algo` differs from the unchecked config of its name."""
+    constants = algo.get("constants", "practical")
+    return tuple(
+        key
+        for key, value in arguments(algo).items()
+        if key not in ("constants", "setting")
+        and value != (named[key].get(constants) if _has_sets(named.get(key)) else named.get(key))
+        and "${" not in str(named.get(key))
+    )
+
+
+def _has_sets(value: Any) -> bool:
+    return isinstance(value, dict) and bool(value) and set(value) <= set(get_args(Constants))
 
 
 def arguments(group: dict[str, Any]) -> dict[str, Any]:
@@ -116,9 +159,9 @@ def _check_algo(algo: dict[str, Any]) -> dict[str, Any]:
     values = arguments(algo)
     setting, constants = values.pop("setting", "ssp"), values.pop("constants", "practical")
     check_value(setting, Literal["ssp", "finite_horizon"], "algo.setting")
-    check_value(constants, Literal["practical", "paper"], "algo.constants")
+    check_value(constants, Constants, "algo.constants")
     for key, value in values.items():
-        if isinstance(value, dict) and value and set(value) <= {"paper", "practical"}:
+        if _has_sets(value):
             if constants not in value:
                 raise InputError(f"algo.constants: {algo['name']} has no {constants} constants.")
             values[key] = value[constants]

@@ -12,13 +12,13 @@ from typing import Any, cast
 from omegaconf import DictConfig, OmegaConf
 
 from sspreg.config.catalogue import GROUPS, Catalogue, config_errors
-from sspreg.config.job import Job, check_job
+from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
 from sspreg.errors import InputError
 from sspreg.schema import check_value
 
 MAX_JOBS = 10_000
-_NOT_IN_NAMES = ("out", "jobs", "seeds", "report.", "hydra", "experiment")
+_NOT_IN_NAMES = ("out", "jobs", "seeds", "if_leaps", "report.", "hydra", "experiment")
 _FOR_HYDRA = ("hydra/launcher", "hydra.launcher.", "hydra.sweeper.params.")
 
 Choices = dict[str, list[Override]]  # the values of each key
@@ -33,9 +33,12 @@ class Sweep:
 
 
 def compose(
-    arguments: Sequence[str], multirun: bool = False, folders: Sequence[Path] = ()
+    arguments: Sequence[str],
+    multirun: bool = False,
+    folders: Sequence[Path] = (),
+    catalogue: Catalogue | None = None,
 ) -> Sweep:
-    catalogue = Catalogue(folders)
+    catalogue = catalogue or Catalogue(folders)
     composer = _Composer(catalogue)
     typed = composer.parse(arguments)
     for key, values in typed.items():
@@ -46,16 +49,24 @@ def compose(
     first = [values[0] for values in typed.values()]
     base = composer.groups(first)
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
-    lines = typed["sweep"][0].value if "sweep" in typed else composer.plain(base).get("sweep")
+    lines, problems, also = (_listed(key, typed, composer.plain(base)) for key in OF_THE_SWEEP)
     default = base.hydra.launcher._target_.endswith(".BasicLauncher")
-    multirun = multirun or bool(lines or params) or not default
+    multirun = multirun or bool(lines or problems or also or params) or not default
     for key, values in typed.items():
         if len(values) > 1 and not multirun:
             raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
+    if "env" in typed:
+        problems = []
     grids = [
-        composer.parse([*params, *_split(line)]) | typed
-        for line in check_value(lines or "", list[str], "sweep")
+        composer.parse([*params, *_split(problem), *_split(line)]) | typed
+        for problem in problems or [""]
+        for line in lines or [""]
     ]
+    if also:
+        added = composer.parse([f"algo={','.join(also)}"])["algo"]
+        default_algo = composer.parse([f"algo={composer.plain(base)['algo']['name']}"])["algo"]
+        for grid in [g for g in grids if len(g.get("algo", ())) > 1] or grids:
+            grid["algo"] = [*grid.get("algo", default_algo), *added]
     if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_JOBS:
         raise InputError(f"The sweep has {count:,} jobs. The limit is {MAX_JOBS:,}.")
     points = [point for grid in grids for point in itertools.product(*grid.values())]
@@ -63,10 +74,18 @@ def compose(
     for point, naming in zip(points, _naming(points), strict=True):
         name = ",".join(f"{override.key}={override.text}" for override in naming)
         job = check_job(composer.config(point), catalogue.folders)
+        named = composer.plain(catalogue.compose([f"algo={job.algo['name']}"]))["algo"]
+        job = replace(job, departs=departures(job.algo, named))
         swept = tuple(override.key for override in naming)
         jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
     launcher = None if default else composer.for_hydra(first)
     return Sweep(list(jobs.values()), multirun, catalogue, launcher)
+
+
+def _listed(key: str, typed: Choices, config: dict[str, Any]) -> list[str]:
+    """Return the items of a key that shapes the sweep, and take it out of `typed`."""
+    given = [override.value for override in typed.pop(key)] if key in typed else [config.get(key)]
+    return [item for value in given for item in check_value(value or [], list[str], key)]
 
 
 def _split(line: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from sspreg.numerics.jit import kernel
 from sspreg.problem.model import SSP
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
+_DONE, _ATTEND, _INVALID = range(3)  # why the compiled loop returned
 
 
 class AgentPlay(Play):
@@ -26,26 +27,31 @@ class AgentPlay(Play):
         super().__init__(problem, seed)
         self.agent = agent
         self.expired = False
-        self._lists = [a.tolist() for a in (problem.first_pair, self.world.next_state)]
-        self._costs = self.scaled_cost.tolist()
         self._drawn: dict[int, list[int]] = {}
+
+    @cached_property
+    def _lists(self) -> list[Any]:
+        arrays = self.problem.first_pair, self.world.next_state, self.scaled_cost
+        return [array.tolist() for array in arrays]
 
     def advance(self, episodes: int, steps: int) -> None:
         agent = self.agent
         if isinstance(agent, CompiledAgent):
-            until = episodes, min(steps, self.steps + STEPS_PER_CALL)
+            until = episodes, min(steps, self.steps + STEPS_PER_CALL // 16)
             model = self.world, self.problem.first_pair, self.scaled_cost
             loop = _compiled_loop(agent.choose, agent.update)
-            valid, action = loop(agent.memory, *model, self.counts, self.clock, self.stream, until)
-            if not valid:
+            stop, action = loop(agent.memory, *model, self.counts, self.clock, self.stream, until)
+            if stop == _INVALID:
                 raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
+            if stop == _ATTEND:
+                agent.attend()
         else:
             self._interpret(episodes, min(steps - self.steps, 20_000))
         self.clock[INTERVALS] = self.episodes + (not self.between_episodes)
 
     def _interpret(self, last_episode: int, most_steps: int) -> None:
-        first_pair, next_states = self._lists
-        act, observe, drawn, costs = self.agent.act, self.agent.observe, self._drawn, self._costs
+        first_pair, next_states, costs = self._lists
+        act, observe, drawn = self.agent.act, self.agent.observe, self._drawn
         state, episodes, goal = self.clock.item(STATE), self.episodes, self.world.goal
         outcomes: list[int] = []
         while episodes < last_episode and len(outcomes) < most_steps:
@@ -82,7 +88,7 @@ def _draw_many(world: World, stream: Words, row: int, outcomes: Ints) -> None:
 
 
 @cache
-def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[bool, int]]:
+def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
     """Compile a loop around an agent's two functions, which see its memory and nothing else."""
 
     def loop(
@@ -94,19 +100,21 @@ def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[bool, int]]:
         clock: Ints,
         stream: Words,
         until: tuple[int, int],
-    ) -> tuple[bool, int]:
+    ) -> tuple[int, int]:
         while clock[EPISODES] < until[0] and clock[STEPS] < until[1]:
             if clock[STATE] == world.goal:
                 clock[STATE] = draw(world, stream, world.start_row)[1]
             state = clock[STATE]
             action = choose(memory, state)
             if not 0 <= action < first_pair[state + 1] - first_pair[state]:
-                return False, action
+                return _INVALID, action
             outcome, clock[STATE] = draw(world, stream, first_pair[state] + action)
             counts[outcome] += 1
-            update(memory, state, action, cost[outcome], clock[STATE])
+            attend = update(memory, state, action, cost[outcome], clock[STATE])
             clock[STEPS] += 1
             clock[EPISODES] += clock[STATE] == world.goal
-        return True, 0
+            if attend:
+                return _ATTEND, 0
+        return _DONE, 0
 
     return kernel(loop)

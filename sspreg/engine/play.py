@@ -7,7 +7,7 @@ import numpy as np
 from sspreg.engine import step
 from sspreg.engine.rules import translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
-from sspreg.engine.world import World, build_world
+from sspreg.engine.world import World, build_world, plain_world
 from sspreg.experience import Experience
 from sspreg.learner import NEVER, Plan, Situation
 from sspreg.numerics.arrays import Floats, Indices, Ints
@@ -26,11 +26,10 @@ class Play:
     ) -> None:
         self.problem, self.horizon = problem, horizon
         self.stream = new_stream(seed)
-        self.world = self._plain_world = build_world(problem)
+        self.world = self._plain_world = plain_world(problem)
         self.counts = np.zeros(len(self.world.next_state) + problem.states, np.int64)
         self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
         self.clock[STATE] = problem.states
-        self.experience = Experience.blank(problem.states, problem.pairs)
         self.expired = True
         self.plans = 0
         self.scaled_cost = problem.cost / problem.cost_scale
@@ -52,6 +51,14 @@ class Play:
     @property
     def between_episodes(self) -> bool:
         return self.clock.item(STATE) == self.world.goal
+
+    @cached_property
+    def experience(self) -> Experience:
+        return Experience.blank(self.problem.states, self.problem.pairs)
+
+    def take_over(self, earlier: "Play") -> None:
+        """Go on from where an agent stands. Its steps so far are the first plan's `latest`."""
+        self.stream, self.counts, self.clock = earlier.stream, earlier.counts, earlier.clock
 
     @cached_property
     def _uniform_world(self) -> World:

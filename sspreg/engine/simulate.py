@@ -16,6 +16,7 @@ from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
 
+REVISION = 1  # raised whenever the engines give another result for one plan and seed
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
 
 
@@ -64,6 +65,10 @@ def simulate(
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
         while play.episodes < checkpoint and play.steps < budget:
+            if isinstance(play, AgentPlay) and getattr(learner, "holds_plans", False):
+                stepped, play = play, ENGINES[engine](problem, seed)
+                play.take_over(stepped)
+                meter = RegretMeter(play, solution)
             if play.expired:
                 assert isinstance(learner, Planner)
                 meter.plan_ends()
@@ -78,7 +83,9 @@ def simulate(
         curve.append(final)
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
     policy = None
-    if isinstance(learner, Planner) and play.plan.policy is not None:
+    if isinstance(play, AgentPlay):
+        policy = play.agent.policy()
+    elif play.plan.policy is not None:
         policy = play.rules.rows[0] - problem.first_pair[:-1]
     complete = len(curve) == len(checkpoints)
     return Trial(curve, final, complete, play.intervals, play.plans, visits, policy)

@@ -1,5 +1,6 @@
 """The true model, laid out for sampling."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,12 @@ class World(NamedTuple):
     slot_mask: Indices
     threshold: Words
     choice: Indices  # slot × (below the threshold, above it) × (outcome, next state)
+
+
+@lru_cache(maxsize=1)
+def plain_world(problem: SSP) -> World:
+    """Return the world for all but the uniform policy. The seeds of one problem share it."""
+    return build_world(problem)
 
 
 def build_world(problem: SSP, uniform: bool = False) -> World:

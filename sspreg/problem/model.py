@@ -51,6 +51,7 @@ class SSP:
     action_names: NDArray[Any]  # one for each pair
     layout: Layout | None = None
     notes: tuple[str, ...] = field(default=())  # what was repaired or dropped on the way in
+    rescaled: bool = False  # whether learners see costs below 1 scaled up as well
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -82,7 +83,8 @@ class SSP:
     @cached_property
     def cost_scale(self) -> float:
         """What costs are divided by, so that learners see them in [0, 1]."""
-        return max(1.0, float(self.cost.max()))
+        largest = float(self.cost.max())
+        return largest if largest > 1 or (self.rescaled and largest > 0) else 1.0
 
     @cached_property
     def transitions(self) -> csr_array:

@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
 from sspreg.config.job import Job, arguments
 from sspreg.config.usercode import explain, is_built_in, locate
@@ -12,7 +14,11 @@ from sspreg.problem.model import SSP
 def build_problems(jobs: Sequence[Job]) -> list[SSP]:
     """Return each job's problem. Jobs with the same `env` share one."""
     built: dict[str, SSP] = {}
-    return [job.problem or _build(job, built) for job in jobs]
+    rescale = cache(lambda problem: replace(problem, rescaled=True))
+    problems = ((job, job.problem or _build(job, built)) for job in jobs)
+    return [
+        rescale(problem) if job.settings.rescale_costs else problem for job, problem in problems
+    ]
 
 
 def _build(job: Job, built: dict[str, SSP]) -> SSP:

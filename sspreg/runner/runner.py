@@ -1,7 +1,6 @@
 """Playing the seeds that a list of jobs still lacks, and storing each as it finishes."""
 
 import platform
-import sys
 import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -12,20 +11,20 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from sspreg.config.usercode import explain, fingerprint, is_built_in
+from sspreg.engine import simulate
 from sspreg.errors import InputError
 from sspreg.files import write_file
+from sspreg.learner import Agent, SteppingPlanner
 from sspreg.problem.solver import describe
 from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.progress import Progress
 from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup
 from sspreg.store import store
 from sspreg.store.folders import place
 from sspreg.store.store import LOG, SeedResult, Summary
-
-tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def caveats(setups: Sequence[Setup]) -> list[str]:
 
 def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
     """Give each job its folder, or refuse them all."""
-    summaries = [_summary(setup) for setup in setups]
+    summaries = [blank_summary(setup) for setup in setups]
     with store.locked(out, ".sweep.lock") if multirun else nullcontext():
         names = [setup.job.name for setup in setups]
         folders = place(out, names, summaries) if multirun else [out]
@@ -71,19 +70,14 @@ def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Cl
 def play(claims: Sequence[Claim]) -> list[str]:
     """Play the missing seeds, and return a message for each job that failed."""
     work = [(claim, seed) for claim in claims for seed in claim.missing]
-    tasks = [partial(_attempt, claim.setup, seed) for claim, seed in work]
+    tasks = [partial(attempt, claim.setup, seed) for claim, seed in work]
     left = Counter(claim.folder for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
     workers = claims[0].setup.job.settings.jobs or cores()
-    shape = "{percentage:3.0f}%|{bar}| {n:.2f}/{total} seeds [{elapsed}<{remaining}]"
-    bar = tqdm(total=len(work), bar_format=shape, leave=False, disable=not sys.stderr.isatty())
-
-    def show(done: float) -> None:
-        bar.n = min(done, len(work))
-        bar.update(0)
-
-    bar.miniters, bar.dynamic_miniters = 0, False
-    with bar, closing(run_tasks(tasks, workers, show)) as results:
+    progress = Progress(
+        len(work), partial(_advice, [claim.setup for claim in claims if claim.missing])
+    )
+    with closing(progress), closing(run_tasks(tasks, workers, progress)) as results:
         for index, result in results:
             claim, seed = work[index]
             if isinstance(result, Failure):
@@ -103,7 +97,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
     ]
 
 
-def _attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult | Failure:
+def attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult | Failure:
     try:
         return play_seed(setup, seed, progress)
     except (Exception, SystemExit) as error:
@@ -111,18 +105,41 @@ def _attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> Seed
         return Failure(message, traceback.format_exc())
 
 
+def _advice(setups: Sequence[Setup]) -> str:
+    """Say what would make a long run faster."""
+    ideas = []
+    for setup in setups:
+        name, settings = setup.job.algo["name"], setup.job.settings
+        if name != "kl_ssp":
+            stepwise = issubclass(setup.kind, Agent) and not issubclass(setup.kind, SteppingPlanner)
+            reason = "plays every step" if stepwise else "plans in full whenever its plan expires"
+            ideas.append(f"algo=kl_ssp, which is quick and leaps ({name} {reason})")
+        if settings.engine == "step":
+            ideas.append("engine=auto")
+    ideas = [*list(dict.fromkeys(ideas))[:2], "fewer episodes or seeds", "or hydra/launcher=slurm"]
+    return f"Faster: {'; '.join(ideas)}. Ctrl-C keeps the finished seeds."
+
+
 def _log(failures: dict[int, Failure]) -> str:
     return "\n".join(f"Seed {n}: {f.message}\n{f.traceback}" for n, f in sorted(failures.items()))
 
 
-def _summary(setup: Setup) -> Summary:
+def blank_summary(setup: Setup) -> Summary:
     return {
         "format_version": store.FORMAT_VERSION,
         "status": "incomplete",
         "config": setup.job.config,
         "swept": list(setup.job.swept),
         "versions": _versions(),
-        "fingerprints": {"problem": setup.problem.digest, "algorithm": fingerprint(setup.kind)},
+        "departs": list(setup.job.departs),
+        "fingerprints": {
+            "problem": setup.problem.digest,
+            "algorithm": fingerprint(setup.kind),
+            "learner_revision": next(
+                k.revision for k in setup.kind.__mro__ if is_built_in(k.__module__)
+            ),
+            "engine_revision": simulate.REVISION,
+        },
         "problem_name": setup.problem.name,
         "problem": describe(setup.problem, setup.solution, setup.finite),
         "told": {**setup.told, "known_costs": setup.knowledge.known_costs},

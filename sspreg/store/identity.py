@@ -7,6 +7,18 @@ from sspreg.config.overrides import flatten, show
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
 _INCIDENTAL = ("seed", "seeds", "label", "env.path", "env.map")
+# Keys that earlier releases lacked, each with the value at which it changes nothing
+_ADDED = {
+    "rescale_costs": False,
+    "env.encoding": None,
+    "env.error_probability": None,
+    "env.give_up_cost": None,
+    "env.goal": None,
+    "env.moves": 4,
+    "env.start": None,
+    "algo.ratio_scale": 0,
+}
+REVISIONS = {"learner_revision": "learner", "engine_revision": "engines"}
 
 
 def defining(config: dict[str, Any]) -> dict[str, Any]:
@@ -15,15 +27,19 @@ def defining(config: dict[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in flat if k not in _INCIDENTAL and not k.startswith("report.")}
 
 
+def _effective(config: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in defining(config).items() if k not in _ADDED or v != _ADDED[k]}
+
+
 def identity(summary: dict[str, Any]) -> str:
-    return json.dumps([defining(summary["config"]), summary["fingerprints"]], sort_keys=True)
+    return json.dumps([_effective(summary["config"]), summary["fingerprints"]], sort_keys=True)
 
 
 def differences(
     stored: dict[str, Any], wanted: dict[str, Any], ignored: frozenset[str] = frozenset()
 ) -> list[str]:
     """Name what differs between two summaries, apart from the `ignored` keys and their effects."""
-    old, new = defining(stored["config"]), defining(wanted["config"])
+    old, new = (_ADDED | defining(summary["config"]) for summary in (stored, wanted))
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     # Another env or algo, or other constants, bring other values with them.
     for key, group in (("env.name", "env."), ("algo.name", "algo."), ("algo.constants", "algo.")):
@@ -35,6 +51,8 @@ def differences(
         if (name := key.removesuffix(".name")) not in ignored
     ]
     before, after = stored["fingerprints"], wanted["fingerprints"]
+    if "algo.name" not in changed and (revised := revisions(stored, wanted)):
+        return [f"another version of sspreg played it, and this one plays differently ({revised})"]
     old_file, new_file = (_file(summary) for summary in (stored, wanted))
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
         old_file != new_file and not ignored.isdisjoint(_INCIDENTAL[-2:])
@@ -44,6 +62,16 @@ def differences(
     if before.get("algorithm") != after.get("algorithm") and "algo.name" not in changed:
         found.append(f"the code of {new['algo._target_']} has changed")
     return found
+
+
+def revisions(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+    """Name the built-in code that behaves differently in two summaries, if any does."""
+    before, after = stored["fingerprints"], wanted["fingerprints"]
+    return ", ".join(
+        f"{name}: revision {before[key]} then, {after[key]} now"
+        for key, name in REVISIONS.items()
+        if before[key] != after[key]
+    )
 
 
 def _file(summary: dict[str, Any]) -> str | None:

@@ -16,7 +16,7 @@ from filelock import FileLock
 
 from sspreg.errors import InputError, RunError
 from sspreg.files import write_file
-from sspreg.store.identity import differences
+from sspreg.store.identity import REVISIONS, differences
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
@@ -60,6 +60,8 @@ def read_summary(folder: Path) -> Summary:
         config = summary["config"]
         texts = config["env"]["name"], config["algo"]["name"], summary["problem_name"]
         "".join([*texts, summary["fingerprints"]["problem"], *summary["swept"]])
+        for key in REVISIONS:  # the first release stored none
+            summary["fingerprints"].setdefault(key, 1)
         sum(config[key] for key in ("episodes", "seed", "seeds"))
         sum(summary["problem"][key] for key in ("states", "pairs", "b_star", "t_star"))
         for entry in summary["seeds"]:

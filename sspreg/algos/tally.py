@@ -1,0 +1,123 @@
+"""A sparse empirical model that compiled code can add one step to, in constant time.
+
+Its tables are NumPy records, so that all there is to know of a pair lies in one cache line.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sspreg.experience import Experience
+from sspreg.numerics.arrays import Ints, owners
+from sspreg.numerics.jit import helper
+
+Records = NDArray[Any]
+BLOCK = 16  # moves are given to a state this many at a time, so that its own lie together
+
+
+def records(count: int, whole: str, real: str) -> Records:
+    """Return zeros with fields of whole and of real numbers. Untouched ones take no memory."""
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.zeros(count, fields)
+
+
+class Tally(NamedTuple):
+    """An *exit* is a step to another state or the goal, and log_exits is ln(1 + exits)."""
+
+    first_pair: Ints
+    states: Records
+    pairs: Records
+    moves: Records  # a linked list for each pair, from its `head`; entry 0 ends a list
+    visited: Ints  # the states in which an action has been tried
+    totals: Records  # just one
+
+
+def new_tally(first_pair: Ints) -> Tally:
+    states, pairs = len(first_pair) - 1, int(first_pair[-1])
+    tally = Tally(
+        first_pair,
+        records(states, "visits exits newest_move", "log_exits"),
+        records(pairs, "visits exits head", "log_exits cost cost_variance"),
+        np.zeros(1024, [("next_state", "u4"), ("link", "u4"), ("count", "f8")]),
+        np.zeros(states, np.int64),
+        records(1, "steps episodes moves visited", "cost cost_square cheapest"),
+    )
+    tally.totals["cheapest"] = math.inf
+    return tally
+
+
+@helper
+def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int) -> None:
+    """Add a step. Afterwards, make sure that `is_full` is false."""
+    totals, here, played = tally.totals[0], tally.states[state], tally.pairs[pair]
+    if here.visits == 0:
+        tally.visited[totals.visited] = state
+        totals.visited += 1
+    totals.steps += 1
+    totals.episodes += next_state == len(tally.states)
+    totals.cost += cost
+    totals.cost_square += cost * cost
+    totals.cheapest = min(totals.cheapest, cost)
+    here.visits += 1
+    played.visits += 1
+    if next_state != state:
+        here.exits += 1
+        played.exits += 1
+        here.log_exits, played.log_exits = math.log(here.exits + 1.0), math.log(played.exits + 1.0)
+    surprise = cost - played.cost
+    if surprise != 0 or played.cost_variance != 0:  # Welford's update
+        played.cost += surprise / played.visits
+        square = surprise * (cost - played.cost)
+        played.cost_variance += (square - played.cost_variance) / played.visits
+
+    move = np.int64(played.head)
+    while move and tally.moves[move].next_state != next_state:
+        move = tally.moves[move].link
+    if not move:
+        if here.newest_move % BLOCK == 0:
+            here.newest_move = totals.moves
+            totals.moves += BLOCK
+        move = here.newest_move = here.newest_move + 1
+        tally.moves[move].next_state, tally.moves[move].link = next_state, played.head
+        played.head = move
+    tally.moves[move].count += 1
+
+
+@helper
+def is_full(tally: Tally) -> bool:
+    return tally.totals[0].moves + BLOCK >= len(tally.moves)
+
+
+def with_room(tally: Tally, moves: int) -> Tally:
+    """Return the tally with room for at least this many moves."""
+    if moves < len(tally.moves):
+        return tally
+    grown = np.zeros(2 * moves, tally.moves.dtype)
+    grown[: len(tally.moves)] = tally.moves
+    return tally._replace(moves=grown)
+
+
+def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
+    """Return the tally with all of `experience`. The cheapest step, which sums hide, stays."""
+    size, first, pair = len(experience.count), experience.first, experience.pair
+    tally = with_room(tally, size + 1)
+    states, pairs, moves = tally.states, tally.pairs, tally.moves[1 : size + 1]
+    entry = np.arange(size)
+    moves["next_state"], moves["count"] = experience.next_state, experience.count
+    moves["link"] = np.where(entry == first[pair], 0, entry)
+    pairs["head"] = np.where(experience.visits > 0, first[1:], 0)
+    pairs["cost"], pairs["cost_variance"] = experience.mean_cost, experience.cost_variance
+    pairs["visits"] = pairs["exits"] = experience.visits
+    stays = experience.next_state == owners(tally.first_pair)[pair]
+    pairs["exits"][pair[stays]] -= experience.count[stays]
+    for name in ("visits", "exits"):
+        states[name] = np.add.reduceat(pairs[name], tally.first_pair[:-1])
+    for table in (states, pairs):
+        table["log_exits"] = np.log1p(table["exits"])
+    visited = np.flatnonzero(states["visits"])
+    tally.visited[: len(visited)] = visited
+    costs = experience.cost_sum.sum(), experience.cost_square_sum.sum(), tally.totals["cheapest"][0]
+    tally.totals[0] = experience.steps, episodes, size, len(visited), *costs
+    return tally

@@ -1,0 +1,101 @@
+"""Choosing one learner's constants. The method is in docs/tuning.md."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from statistics import fmean, median
+from typing import Any, NamedTuple
+
+from scipy.stats import qmc
+
+from sspreg.config.job import Ranges
+from sspreg.runner.leaping import leaps
+from sspreg.tuning.trials import Trials
+
+Candidate = dict[str, float]
+# The first seed of each stage. No two stages share one, and ordinary runs start at 0.
+FIRST_ROUND, ROBUSTNESS, FINAL, REPORT = 1000, 2000, 3000, 4000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """conf/tuning.yaml, and the problems to report on."""
+
+    episodes: int
+    candidates: int
+    finalists: int
+    seeds: dict[str, int]
+    choose_on: list[str]
+    report_on: list[str]
+    robust: dict[str, Any]
+
+
+class Choice(NamedTuple):
+    constants: Candidate
+    score: float
+    robust: bool
+    boldest: Candidate  # the winner of the first round
+    boldest_score: float
+    reported: float  # the choice's score on the problems and seeds that played no part in it
+
+
+def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Candidate]:
+    """Return distinct points of a Sobol sequence, to two digits.
+
+    The scale is logarithmic unless a range includes 0. A key takes whole numbers if its present
+    value and both ends of its range are written as such.
+    """
+    found: list[Candidate] = []
+    for point in qmc.Sobol(len(ranges), seed=0).random_base2(count.bit_length() + 2):
+        candidate = {}
+        for share, (key, (low, high)) in zip(point, ranges.items(), strict=True):
+            value = low * (high / low) ** share if low > 0 else low + (high - low) * share
+            whole = all(isinstance(number, int) for number in (low, high, present[key]))
+            candidate[key] = round(value) if whole else min(max(float(f"{value:.2g}"), low), high)
+        found += [candidate] * (candidate not in found)
+    return found[:count]
+
+
+class Search:
+    def __init__(self, algorithm: str, method: Method, trials: Trials) -> None:
+        self.algorithm, self.method, self.trials = algorithm, method, trials
+        (self.setup,) = trials.setups([f"algo={algorithm}"])
+
+    def choose(self, ranges: Ranges) -> Choice:
+        method = self.method
+        drawn = candidates(ranges, self.setup.job.algo, method.candidates)
+        first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
+        ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
+        tests = method.robust["always"] + method.robust["if_leaps"] * leaps(self.setup)
+        robust = list(islice((c for c in ranked if self.is_robust(c, tests)), method.finalists))
+        finalists = robust or ranked[: method.finalists]
+        *final, boldest = self.scores([*finalists, ranked[0]], method.choose_on, FINAL, "final")
+        winner = finalists[final.index(min(final))]
+        (reported,) = self.scores([winner], method.report_on, REPORT, "report")
+        return Choice(winner, min(final), bool(robust), ranked[0], boldest, reported)
+
+    def scores(
+        self, settings: Sequence[Candidate], problems: Sequence[str], first_seed: int, stage: str
+    ) -> list[float]:
+        """The geometric mean, over the problems, of the mean pseudo-regret."""
+        size = f"episodes={self.method.episodes} seeds={self.method.seeds[stage]}"
+        lines = [f"{self._line(c)} {size} {problem}" for c in settings for problem in problems]
+        name = f"{self.algorithm}, {stage.replace('_', ' ')}"
+        logs = (
+            math.log(max(fmean(row), 1e-9)) for row in self.trials.regrets(lines, first_seed, name)
+        )
+        return [math.exp(fmean(islice(logs, len(problems)))) for _ in settings]
+
+    def is_robust(self, candidate: Candidate, tests: Sequence[str]) -> bool:
+        """Constants that are too bold win short runs, and then get stuck now and then."""
+        for test in tests:
+            line, name = f"{self._line(candidate)} {test}", f"{self.algorithm}, robustness"
+            (finals,) = self.trials.regrets([line], ROBUSTNESS, name)
+            if math.isinf(max(finals)) or max(finals) > self.method.robust["most"] * median(finals):
+                return False
+        return True
+
+    def _line(self, candidate: Candidate) -> str:
+        words = (f"algo.{key}={value}" for key, value in candidate.items())
+        return " ".join([f"algo={self.algorithm}", *words])

@@ -1,0 +1,75 @@
+"""Playing the seeds that a search asks for. Each result is kept, so a search can be resumed."""
+
+import hashlib
+import json
+import math
+import shlex
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+
+from sspreg.config.sweep import compose
+from sspreg.errors import RunError
+from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.problems import build_problems
+from sspreg.runner.progress import Progress
+from sspreg.runner.runner import attempt, blank_summary
+from sspreg.runner.setup import Setup, prepare
+from sspreg.store.identity import identity
+
+
+class Trials:
+    def __init__(self, out: Path, folders: Sequence[Path], overrides: Sequence[str]) -> None:
+        self.path, self.folders, self.overrides = out / "trials.jsonl", folders, overrides
+        self.known: dict[tuple[str, int], float | None] = {}
+        with suppress(FileNotFoundError):
+            for line in self.path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):  # a line that a crash cut short
+                    key, seed, regret = json.loads(line)
+                    self.known[key, seed] = regret
+
+    def setups(self, lines: Sequence[str]) -> list[Setup]:
+        """Return the job of each line, to which the command's own overrides are added."""
+        jobs = []
+        shared = compose([], folders=self.folders).catalogue
+        for line in lines:
+            words = ["checkpoints=4", *self.overrides, *shlex.split(line)]
+            jobs += compose(words, catalogue=shared).jobs
+        return prepare(jobs, build_problems(jobs))
+
+    def regrets(self, lines: Sequence[str], first_seed: int, stage: str) -> list[list[float]]:
+        """Return each seed's pseudo-regret for each line. It is infinite if it did not finish."""
+        setups = self.setups(lines)
+        keys = [
+            hashlib.sha256(identity(blank_summary(s)).encode()).hexdigest()[:16] for s in setups
+        ]
+        seeds = [range(first_seed, first_seed + setup.job.settings.seeds) for setup in setups]
+        work = {
+            (key, seed): partial(attempt, setup, seed)
+            for key, setup, numbers in zip(keys, setups, seeds, strict=True)
+            for seed in numbers
+            if (key, seed) not in self.known
+        }
+        names, workers = list(work), setups[0].job.settings.jobs or cores()
+        with (
+            closing(Progress(len(work), name=stage)) as progress,
+            closing(run_tasks(list(work.values()), workers, progress)) as results,
+        ):
+            for index, result in results:
+                if isinstance(result, Failure):
+                    raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
+                finished = result.summary["status"] == "complete"
+                self._keep(*names[index], result.summary["pseudo_regret"] if finished else None)
+        found = [
+            [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
+        ]
+        return [[math.inf if regret is None else regret for regret in row] for row in found]
+
+    def _keep(self, key: str, seed: int, regret: float | None) -> None:
+        self.known[key, seed] = regret
+        try:
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write("\n" + json.dumps([key, seed, regret]))
+        except OSError as error:
+            raise RunError(f"Cannot write {self.path}: {error.strerror}.") from None
