@@ -26,6 +26,8 @@ if_leaps: false  # leave the job out unless its learner can leap
 
 report:
   metric: pseudo_regret  # or regret
+  band: mean  # with its 95% interval; or median, with the 10% to 90% quantiles; or seeds
+  paper: false  # also write a column-wide PDF for each problem, which reads in grey
   job_plots: true  # draw regret.png and regret.pdf for every job of a sweep
   figure: null  # also draw this figure of docs/figures.md
 

@@ -1,9 +1,9 @@
 # How `sspreg tune` chooses: see docs/tuning.md. The problems of `choose_on` and `robust` are used
 # nowhere else. Those of experiment=suite report on the choice.
-episodes: 3000
+episodes: 10000
 candidates: 24
 finalists: 3
-seeds: {first_round: 2, final: 8, report: 4}
+seeds: {first_round: 2, final: 6, report: 3}
 choose_on:
   - env=grid env.rows=4 env.cols=4 env.success=0.8
   - env=grid env.rows=2 env.cols=7 env.success=0.9

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sspreg.api import load, load_problem, plot, run
+    from sspreg.api import load, load_problem, plot, run, summary
     from sspreg.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
@@ -46,11 +46,12 @@ __all__ = [
     "plot",
     "run",
     "solve",
+    "summary",
 ]
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": "load load_problem plot run",
+    "api": "load load_problem plot run summary",
     "contract": "check_learner",
     "envs.arrays": "from_arrays",
     "envs.table": "from_dataframe",

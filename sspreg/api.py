@@ -1,29 +1,38 @@
 """The command line's jobs, for notebooks and scripts."""
 
+import inspect
+import math
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sspreg.config.job import Metric
+from sspreg.config.catalogue import Catalogue
+from sspreg.config.job import Band, Metric, RunSettings
+from sspreg.config.overrides import show
 from sspreg.config.sweep import compose
 from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled
-from sspreg.report.results import Result, find_runs, read_results
+from sspreg.report.results import Result, read_results
+from sspreg.report.statistics import Estimate
+from sspreg.report.tables import summary_table
 from sspreg.runner.problems import build_problems
 from sspreg.schema import check_value
+from sspreg.store.folders import find_runs
 from sspreg.store.store import CURVES, HEADERS
 from sspreg.workflow import execute
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+_MOST_NOTES = 6
 
 Folder = str | os.PathLike[str]
 
@@ -33,13 +42,20 @@ def run(
     out: Folder | None = None,
     problem: SSP | None = None,
     config_dir: Folder | None = None,
+    **keys: Any,
 ) -> Path:
     """Do what `sspreg run` does, and return the folder. Several values for a key make a sweep.
 
-    A `problem` takes the place of `env`. Raises RunError, after the report, if a job failed.
+    Keys can be keyword arguments too, with a list for several values. `algo` takes classes as well
+    as names, and then their own arguments are keywords. A `problem` takes the place of `env`.
+    Raises RunError, after the report, if a job failed.
     """
+    classes = [kind for kind in _many(keys.get("algo")) if inspect.isclass(kind)]
+    own = {name for kind in classes for name in inspect.signature(kind).parameters}
+    own -= {field.name for field in fields(RunSettings)}
+    overrides += tuple(_override("algo." * (k in own) + k, value) for k, value in keys.items())
     arguments = [*overrides, *([] if out is None else [f"out={os.fspath(out)}"])]
-    sweep = compose(arguments, multirun=True, folders=_folders(config_dir))
+    sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
         sweep = replace(sweep, multirun=False)
     if problem is not None:
@@ -48,6 +64,8 @@ def run(
         jobs = [replace(job, env={"name": "python"}, problem=problem) for job in sweep.jobs]
         sweep = replace(sweep, jobs=jobs)
     outcome = execute(sweep, lambda note: print(note, file=sys.stderr))
+    for note in outcome.notes[:_MOST_NOTES]:
+        print(note, file=sys.stderr)
     if outcome.failures:
         raise RunError("\n".join(outcome.failures))
     return outcome.folder
@@ -84,13 +102,41 @@ def load(*folders: Folder) -> "pd.DataFrame":
     return pd.concat(frames, ignore_index=True)
 
 
+def summary(*folders: Folder, metric: Metric = "pseudo_regret") -> "pd.DataFrame":
+    """Return the report's table, with a row for each problem and algorithm.
+
+    A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
+    """
+    import pandas as pd
+
+    table = summary_table(_results(folders), check_value(metric, Metric, "metric"), "")
+    special = {"best": Estimate(0, 0), "n/a": Estimate(math.nan, math.nan)}
+    rows = [
+        (
+            problem,
+            name,
+            int(float(episodes)),
+            seeds,
+            left,
+            *mean,
+            *spread,
+            *special.get(behind, behind),
+            float(time),
+        )
+        for problem, name, episodes, seeds, left, mean, *spread, behind, time in table.rows
+    ]
+    figures = "mean margin median worst minus_best minus_best_margin seconds".split()
+    return pd.DataFrame(rows, columns=[*table.header[:5], *figures])
+
+
 def plot(
     *folders: Folder,
     ax: "Axes | None" = None,
     metric: Metric = "pseudo_regret",
     problem: str | None = None,
+    band: Band = "mean",
 ) -> "Axes":
-    """Draw the mean curves with their 95% bands. If there are several problems, name one."""
+    """Draw the curves, in the style that is set. If there are several problems, name one."""
     from sspreg.report.curves import draw_curves
     from sspreg.report.style import plain
 
@@ -104,11 +150,29 @@ def plot(
         import matplotlib.pyplot as plt
 
         ax = plt.gca()
-    draw_curves(ax, [result for result in results if result.problem == problem], metric)
+    draw_curves(
+        ax,
+        [result for result in results if result.problem == problem],
+        metric,
+        band=check_value(band, Band, "band"),
+    )
     ax.set_title(plain(problem))
     lines = [line for line in ax.lines if line.get_gid() or str(line.get_label())[:1] != "_"]
     ax.legend(lines, [str(line.get_label()) for line in lines])
     return ax
+
+
+def _many(value: Any) -> list[Any]:
+    listed = isinstance(value, list | tuple | range | np.ndarray)
+    return np.asarray(value, dtype=object).tolist() if listed else [value]
+
+
+def _override(key: str, value: Any) -> str:
+    values = (v.item() if isinstance(v, np.generic) else v for v in _many(value))
+    words = [v.__name__ if inspect.isclass(v) else show(v) for v in values]
+    if isinstance(value, dict) and key in ("env", "algo", "report"):
+        raise InputError(f"Give the keys of {key} one by one, as in '{key}.KEY=VALUE'.")
+    return f"{key}={','.join(words)}"
 
 
 def _folders(config_dir: Folder | None) -> list[Path]:

@@ -11,11 +11,12 @@ import numpy as np
 from sspreg.config.sweep import compose
 from sspreg.config.usercode import explain, locate
 from sspreg.engine.simulate import Trial, simulate
-from sspreg.envs.synthetic import lower_bound, random_mdp
+from sspreg.envs.synthetic import chain, lower_bound, random_mdp
 from sspreg.errors import LearnerError
 from sspreg.experience import Experience
 from sspreg.learner import Agent, Plan, Planner, Situation
-from sspreg.problem.model import GOAL, SSP, assemble
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, SSP
 from sspreg.problem.solver import solve
 from sspreg.runner.setup import Setup
 
@@ -60,6 +61,7 @@ def _problems() -> Iterator[SSP]:
     states, actions = [0, 1, 1, 1, 1, 2, 2], [0, 0, 1, 1, 2, 0, 1]
     outcomes = states, actions, [1, 0, 2, 1, GOAL, GOAL, 0], [1, 1, 0.5, 0.5, 1, 1, 1]
     yield assemble("uneven action sets", (*outcomes, [3, 5, 2, 2, 9, 1, 4]), [1, 0, 1])
+    yield chain(states=3)  # a cheap loop, which a few sweeps of value iteration cannot see through
     yield random_mdp(states=4, costs="bernoulli")
     yield lower_bound(states=2, actions=3, b_star=0, epsilon=0.5)
 
@@ -69,7 +71,7 @@ def _play(setup: Setup, engine: str) -> Trial:
     watched = _Watched(learner) if not isinstance(learner, Agent) else learner
     points = range(10, _EPISODES + 1, 10)
     trial = simulate(
-        setup.problem, setup.solution, watched, points, 0, engine=engine, max_steps=10**5
+        setup.problem, setup.solution, watched, points, 0, engine=engine, max_steps=3 * 10**5
     )
     for name, value in learner.details(trial.final.episode).items():
         if not isinstance(value, int | float | np.number | None):

@@ -25,6 +25,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def listing(names: Iterable[str], most: int = 8) -> str:
     """Return the first few names, quoted, and how many more there are."""
-    quoted = [f"'{name}'" for name in names]
-    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest
+    known = list(names)
+    rest = f" and {len(known) - most:,} more" if len(known) > most else ""
+    return ", ".join(f"'{name}'" for name in known[:most]) + rest

@@ -92,7 +92,7 @@ def _convert(value: Any, kind: Any) -> Any:
             return converted
     elif origin is Literal:
         if value in arguments:
-            return value
+            return arguments[arguments.index(value)]
     elif origin is dict and isinstance(value, dict):
         return {str(key): _convert(item, arguments[1]) for key, item in value.items()}
     elif origin is list:
@@ -117,7 +117,7 @@ def _describe(kind: Any) -> str:
     if origin is Annotated:
         return f"{_describe(arguments[0])}, {arguments[1]}"
     if origin is Literal:
-        return " or ".join(arguments)
+        return " or ".join(map(str, arguments))
     if origin is dict:
         return f"a mapping like {{key: value}} whose values are each {_describe(arguments[1])}"
     if origin is list:
@@ -127,5 +127,5 @@ def _describe(kind: Any) -> str:
 
 def _choices(kind: Any) -> list[str]:
     if get_origin(kind) is Literal:
-        return list(get_args(kind))
+        return list(map(str, get_args(kind)))
     return [choice for part in get_args(kind) for choice in _choices(part)]

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
-from sspreg.errors import RunError
-from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.errors import InputError, RunError
+from sspreg.runner.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
-from sspreg.store.folders import check_writable, make_out
+from sspreg.store.folders import check_writable, find_runs, make_out
 
 if TYPE_CHECKING:
+    from sspreg.report.report import Report
     from sspreg.report.tables import Table
     from sspreg.runner.runner import Claim
 
@@ -24,6 +25,7 @@ class Outcome:
     folder: Path
     table: "Table | None"
     failures: list[str]
+    notes: list[str]
 
 
 def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
@@ -34,11 +36,20 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.
     from sspreg.runner import runner
+    from sspreg.runner.checks import caveats
+    from sspreg.runner.leaping import leaps
     from sspreg.runner.setup import prepare
 
     setups = prepare(sweep.jobs, problems)
-    notes = [f"Warning: {note}" for problem in problems for note in problem.notes]
-    for note in dict.fromkeys(notes + runner.caveats(setups)):
+    notes = [*sweep.notes, *(note for problem in problems for note in problem.notes)]
+    notes = [f"Warning: {note}" for note in notes] + caveats(setups)
+    probed = {repr(setup.job.algo): setup for setup in setups if setup.job.settings.if_leaps}
+    slow = {key: setup.job.algo["name"] for key, setup in probed.items() if not leaps(setup)}
+    setups = [s for s in setups if not (s.job.settings.if_leaps and repr(s.job.algo) in slow)]
+    notes += [f"{name} does not leap, so its longest runs are left out." for name in slow.values()]
+    if not setups:
+        raise InputError("if_leaps leaves no job to play.")
+    for note in dict.fromkeys(notes):
         say(note)
     out = make_out(out)
     try:
@@ -52,34 +63,38 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
             from sspreg.runner.cluster import launch
 
             failures = launch(sweep, claims, out)
-        table, faults = _report(sweep, claims, out)
+        report = _report(sweep, claims, out)
     except (KeyboardInterrupt, RunError) as error:
         error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
         raise
-    return Outcome(out, table, failures + faults)
+    return Outcome(out, report.table, failures + report.damaged, report.notes)
 
 
-def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "tuple[Table | None, list[str]]":
+def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "Report":
     """Draw the plots side by side. The first task gives the table."""
-    from sspreg.report.report import write_report, write_run, write_visits
-    from sspreg.report.results import find_runs
+    from sspreg.report.report import Report, write_report, write_run, write_visits
 
     job = sweep.jobs[0]
     drawings: list[Callable[[], Any]] = []
     if sweep.multirun:
-        whole = find_runs([out]), out, job.report.metric, job.report.figure
-        drawings.append(partial(write_report, *whole))
+        drawings.append(partial(write_report, find_runs([out]), out, **vars(job.report)))
     for claim in claims if job.report.job_plots or not sweep.multirun else ():
-        drawings.append(partial(write_run, claim.folder, job.report.metric))
+        drawings.append(
+            partial(
+                write_run,
+                claim.folder,
+                replace(job.report, paper=job.report.paper and not sweep.multirun),
+            )
+        )
         if claim.setup.problem.layout:
             drawings.append(partial(write_visits, claim.folder, claim.setup.problem))
     tasks = [partial(_draw, drawing) for drawing in drawings]
-    with closing(run_tasks(tasks, job.settings.jobs or cores())) as finished:
+    with closing(run_tasks(tasks, job.settings.jobs)) as finished:
         reports = dict(finished)
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
     if isinstance(reports[0], Failure):
-        return None, faults
-    return reports[0].table, faults + reports[0].damaged
+        return Report(None, faults)
+    return replace(reports[0], damaged=faults + reports[0].damaged)
 
 
 def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:

@@ -1,4 +1,4 @@
-"""The paper's Algorithms 1 to 3 in plain loops. Nothing here comes from the product.
+"""The paper's Algorithms 1 to 4 in plain loops. Nothing here comes from the product.
 
 States are 0 to S − 1 and the goal S. The corrections in docs/algorithms.md are applied, and ties
 go to the first action.
@@ -6,8 +6,8 @@ go to the first action.
 
 import math
 
-PAPER = {"scale": 1, "cost": 5, "horizon": 62, "b_star": 0}
-PRACTICAL = {"scale": 0.047, "cost": 1.2, "horizon": 0, "b_star": 9 * 0.017}
+PAPER = {"scale": 1, "ratio": 0, "cost": 5, "horizon": 62, "bound": 0, "gap": 1 / 16}
+PRACTICAL = {"scale": 0, "ratio": 1.1, "cost": 0.33, "horizon": 0, "bound": 0.062, "gap": 0}
 
 
 class ULCVI:
@@ -22,7 +22,8 @@ class ULCVI:
     def plan(self, m):
         S, A, H, B, k = self.S, self.A, self.H, self.B, self.constants
         self.n = {pair: sum(row) for pair, row in self.N.items()}
-        L = k["scale"] * 3 * math.log(3 * (S + 1) * A * H * m / self.delta)
+        t = sum(self.n.values())
+        printed = 3 * math.log(3 * (S + 1) * A * H * m / self.delta)
         lower = upper = self.terminal
         self.policy = []
         for _ in range(H):
@@ -31,6 +32,7 @@ class ULCVI:
                 Q = []
                 for a in range(A):
                     n = max(self.n[s, a], 1)
+                    L = k["scale"] * printed + k["ratio"] * math.log(1 + t / (S * A * n))
                     P = [count / n for count in self.N[s, a]]
                     c = self.C[s, a] / n
                     cost_variance = max(self.C2[s, a] / n - c**2, 0)
@@ -41,14 +43,14 @@ class ULCVI:
                     b_p = (
                         math.sqrt(2 * variance * L / n)
                         + k["horizon"] * H**3 / B * (S + 1) * L / n
-                        + k["b_star"] * B / 9 * L / n
-                        + B / (16 * H**2) * (high - low)
+                        + k["bound"] * B * L / n
+                        + k["gap"] * B / H**2 * (high - low)
                     )
                     Q.append((c - b_c - b_p + low, c + b_c + b_p + high))
                 best = min(range(A), key=lambda a: Q[a][0])
                 actions.append(best)
                 new_lower.append(max(Q[best][0], 0))
-                new_upper.append(min(Q[best][1], H + self.terminal[0]))
+                new_upper.append(min(Q[best][1], H + max(self.terminal)))
             self.policy.insert(0, actions)
             lower, upper = [*new_lower, 0], [*new_upper, 0]
         self.lower, self.upper, self.trigger = lower[:S], upper[:S], False

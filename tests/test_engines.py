@@ -13,7 +13,8 @@ from sspreg.engine.leap import Leap
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import ENGINES, simulate
 from sspreg.learner import Plan
-from sspreg.problem.model import GOAL, assemble
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL
 
 
 class Redrawing(Leap):

@@ -71,7 +71,7 @@ def test_however_a_map_or_track_was_saved(encoding, newline, blanks, ending):
         ("map", "\n", "line 1: the file is empty"),
         ("map", "S#G", "line 1: dead end"),
         ("path", "discount 0.9\n" + TRACK, "line 1: discount 0.9 is not supported"),
-        ("path", "useErrorIsWind 1\n" + TRACK, "useErrorIsWind 1 is not supported"),
+        ("path", "useErrorIsWind 0.5\n" + TRACK, "useErrorIsWind 0.5 is not supported"),
         ("path", TRACK.replace("Prob", "Prb"), "Did you mean 'errorProbability'"),
         ("path", TRACK.replace("f", " "), "no goal"),
         ("path", TRACK.replace("f@", "f"), "line 4: the map is ragged"),
@@ -96,7 +96,7 @@ def test_a_car_crosses_the_cells_that_its_segment_does():
         for cell in np.ndindex(9, 9):
             ending = np.zeros((9, 9), int)
             ending[cell] = 1
-            found |= {cell} if _drive(ending, np.array([[4, 4]]), velocity[None])[0] else set()
+            found |= {cell} if _drive(ending, 4, 4, *velocity) else set()
         assert found == crossed
 
 

@@ -39,7 +39,7 @@ def held():
     module = f"held_{os.getpid()}_{time.time_ns()}"
     Path(f"mine/{module}.py").write_text(HELD)
     Path("mine/algo/held.yaml").write_text(f"_target_: {module}.Held")
-    return "run", "-m", "-cd", "mine", "algo=optimal,held", "seeds=5", "jobs=1", *QUICK
+    return "run", "-m", "-cd", "mine", "algo=optimal,held", "seeds=5", "jobs=2", *QUICK
 
 
 def curves(out):
@@ -62,7 +62,11 @@ def test_an_interrupted_sweep_goes_on(cli, held, how):
     cli(*held, "out=calm")
     Path("wait").touch()
     process = spawn(*held, "out=rough")
-    while not (Path("waiting").exists() and Path("rough/algo=held/seeds/2.json").exists()):
+    while not (
+        Path("waiting").exists()
+        and len([*Path("rough").glob("algo=held/seeds/*.json")]) == 4
+        and summary("rough/algo=optimal")["seeds"]
+    ):
         assert process.poll() is None
         time.sleep(0.02)
     process.send_signal(how)
@@ -75,7 +79,7 @@ def test_an_interrupted_sweep_goes_on(cli, held, how):
         )
     before = timings("rough")
     Path("wait").unlink()
-    assert "8 seeds are stored, and 2 are left" in cli(*held, "out=rough").err
+    assert "9 seeds are stored, and 1 are left" in cli(*held, "out=rough").err
     assert before < timings("rough")
     assert curves("rough") == curves("calm")
 

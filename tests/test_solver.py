@@ -8,7 +8,8 @@ from support import setup
 import sspreg
 from sspreg.envs.grid import grid
 from sspreg.envs.synthetic import chain, lower_bound
-from sspreg.problem.model import GOAL, assemble
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL
 
 
 @st.composite

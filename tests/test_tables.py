@@ -15,7 +15,7 @@ import sspreg
 from sspreg.envs import sheets, text
 from sspreg.envs.export import export
 from sspreg.envs.table import read_table
-from sspreg.problem.model import assemble
+from sspreg.problem.assembly import assemble
 
 HEADER = "state,action,next_state,probability,cost\n"
 CLEAN = HEADER + "café,go,Zürich,0.75,1.5\ncafé,go,café,0.25,2\nZürich,go,goal,1,1200\n"
@@ -162,8 +162,8 @@ def test_repairs_are_noted():
         (CLEAN.replace("1200", '"1,200"'), "line 4: the cost '1,200' is ambiguous"),
         (CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"), "ambiguous"),
         (CLEAN.replace("1.5", '1.5,"oops'), "line 2: a quotation mark"),
-        (CLEAN + "café,trip,pit,1,1\npit,x,pit,1,1\n", "line 6: dead end"),
-        (CLEAN + "café,trip,pit,1,1\npit,x,pit,1,1\n", "cannot be reached from 'pit'"),
+        (CLEAN.replace("café,0", "pit,0") + "pit,x,pit,1,1\n", "line 5: dead end"),
+        (CLEAN.replace("café,0", "pit,0") + "pit,x,pit,1,1\n", "cannot be reached from 'pit'"),
         ("\0\1\2\3" * 9, "not text"),
     ],
 )
@@ -189,7 +189,7 @@ def test_size_limits(monkeypatch):
         file.truncate(text.MAX_BYTES + 1)
     with pytest.raises(sspreg.InputError, match="past the limit"):
         read_table(Path("big.csv"))
-    monkeypatch.setattr(sheets, "MAX_OUTCOMES", 1)
+    monkeypatch.setattr(sheets, "MAX_ROWS", 1)
     with pytest.raises(sspreg.InputError, match="past the limit"):
         read(CLEAN)
 

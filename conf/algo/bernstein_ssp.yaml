@@ -7,10 +7,10 @@ episodes: exact
 ties: random
 growth: 2
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1}
-linear_term: {paper: 28, practical: 2.2}
+ratio_scale: {paper: 0, practical: 0.025}
+linear_term: {paper: 28, practical: 1.7}
 root_term: 4
-floor_cap: {paper: 1, practical: 0.0012}
+floor_cap: {paper: 1, practical: 0.012}
 loop_floor: 1
 _search_:
   ratio_scale: [0.02, 0.5]

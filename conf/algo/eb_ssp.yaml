@@ -7,11 +7,11 @@ b_star: exact
 episodes: exact
 ties: random
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1}
-variance_term: {paper: 6, practical: 4}
-range_term: {paper: 36, practical: 0.1}
+ratio_scale: {paper: 0, practical: 0.16}
+variance_term: {paper: 6, practical: 4.1}
+range_term: {paper: 36, practical: 1.1}
 cost_term: 2.8284271247461903
-skew_term: {paper: 2.8284271247461903, practical: 1.3}
+skew_term: {paper: 2.8284271247461903, practical: 0.15}
 cost_floor: {paper: 0, practical: 0.1}
 perturbation_power: {paper: 1.1, practical: null}
 loop_floor: 1

@@ -9,7 +9,7 @@ growth: 2
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1}
-cost_term: {paper: 2.3333333333333335, practical: 2.3}
-range_term: {paper: 1, practical: 0.00039}
+ratio_scale: {paper: 0, practical: 0.55}
+cost_term: {paper: 2.3333333333333335, practical: 0.43}
+range_term: {paper: 1, practical: 0.003}
 gap_term: {paper: 1, practical: 0}

@@ -5,16 +5,16 @@ known_costs: false
 bound: {proven: proven, practical: practical}
 delta: 0.1  # of the proven bound
 growth: {proven: 2, practical: 1.2}
-log_scale: {proven: 0, practical: 0.9}
-route_scale: {proven: 0, practical: 0.6}
-stay_scale: {proven: 0, practical: 0.65}
-range_term: {proven: 0, practical: 0.35}
-log_offset: {proven: 0, practical: 4.5}
-goal_offset: {proven: 0, practical: 8}
+log_scale: {proven: 0, practical: 0.7}
+route_scale: {proven: 0, practical: 0.36}
+stay_scale: {proven: 0, practical: 0.56}
+range_term: {proven: 0, practical: 0.23}
+log_offset: {proven: 0, practical: 5}
+goal_offset: {proven: 0, practical: 9.3}
 _search_:
-  log_scale: [0.7, 1.1]
-  route_scale: [0.3, 0.9]
-  stay_scale: [0.5, 1]
-  range_term: [0.1, 0.6]
-  log_offset: [3, 5]
-  goal_offset: [6, 9]
+  log_scale: [0.7, 1]
+  route_scale: [0.3, 0.8]
+  stay_scale: [0.5, 0.9]
+  range_term: [0.05, 0.35]
+  log_offset: [4, 5.5]
+  goal_offset: [7.5, 10]

@@ -9,5 +9,5 @@ growth: 2
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1}
+ratio_scale: {paper: 0, practical: 0.00022}
 hoeffding_term: 7

@@ -10,9 +10,9 @@ growth: 2
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1}
+ratio_scale: {paper: 0, practical: 1.1}
 variance_term: 2
-cost_term: {paper: 5, practical: 1.2}
+cost_term: {paper: 5, practical: 0.33}
 horizon_term: {paper: 62, practical: 0}
-bound_term: {paper: 0, practical: 0.153}
+bound_term: {paper: 0, practical: 0.558}
 gap_term: {paper: 0.0625, practical: 0}

@@ -3,3 +3,4 @@ _target_: sspreg.envs.from_gym.from_gymnasium
 id: ???
 kwargs: null
 cost: reward  # or steps
+give_up_cost: null  # lets an episode end in any state, at this cost

@@ -4,4 +4,5 @@ states: 4
 actions: 4
 b_star: 0.25
 epsilon: null  # the proof's value for this number of episodes
+epsilon_scale: null  # or else this multiple of the least gap that the episodes can show
 seed: 0

@@ -4,3 +4,5 @@ path: ???
 start: null  # a name, a list of names or {name: weight}; by default the first state
 goal: goal  # a name or a list of names
 sheet: null  # of a workbook that holds several tables
+encoding: null  # such as cp932; by default UTF-8, or else a guess
+give_up_cost: null  # lets an episode end in any state, at this cost

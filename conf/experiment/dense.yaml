@@ -3,7 +3,7 @@
 defaults:
   - override /env: random_mdp
 
-seeds: 2
+seeds: 1
 checkpoints: 1
 sweep:
   - episodes=1e7 algo=ulcvi_reduction,bernstein_ssp
@@ -13,7 +13,7 @@ hydra:
   sweeper:
     params:
       env.states: 2,4,8,16,32
-      env.seed: range(8)
+      env.seed: range(16)
 report:
   figure: dense
   job_plots: false

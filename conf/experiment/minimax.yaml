@@ -3,22 +3,26 @@
 defaults:
   - override /env: lower_bound
 
-episodes: 1e8
+env:
+  states: 2
+  actions: 8
+episodes: 1e7
 seeds: 24
 checkpoints: 1
 sweep:
-  - algo=ulcvi_reduction,uniform episodes=1e4,1e5,1e6,1e7,1e8,1e9,1e10
-  - env.states=2,8,16,32
-  - env.actions=2,8,16,32
-  - env.b_star=0.01,0.03,0.1,0.5,2,5,12,30
-  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1 episodes=1e6,1e8,1e10
-  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1 env.actions=2,8,16,32
-  - algo.constants=paper algo.horizon_term=0 algo.bound_term=1
-    env.b_star=0.01,0.03,0.1,0.5,2,5,12,30
-hydra:
-  sweeper:
-    params:
-      env.epsilon: 0.5,0.2,0.1,0.05,0.02,0.01,5e-3,2e-3,1e-3,5e-4,2e-4,1e-4,5e-5,2e-5
+  - algo=uniform episodes=1e4,1e6,1e8,1e10 env.epsilon=0.5 seeds=4
+  - env.epsilon_scale=2,4,8 episodes=1e4,1e5,1e6,1e7,1e8,1e10
+  - env.epsilon_scale=2,4,8 env.states=4,8,16
+  - env.epsilon_scale=2,4,8 env.actions=16,32,64,128,256
+  - env.epsilon_scale=2,4,8 env.b_star=0.01,0.03,0.1,4,10,30,100 seeds=40
+  - algo=kl_ssp env.epsilon_scale=2,4,8 episodes=1e4,1e5,1e7,1e10 seeds=16
+  - algo=kl_ssp env.epsilon_scale=2,4,8 env.states=4,8 seeds=16
+  - algo=kl_ssp env.epsilon_scale=2,4,8 env.actions=16,32 seeds=16
+  - algo=kl_ssp env.epsilon_scale=2,4,8 env.b_star=0.01,0.05,4,10,30 seeds=16
+  - algo=kl_ssp_proven env.epsilon_scale=4,8,16 episodes=1e4,1e5,1e7,1e10 seeds=8
+  - algo=kl_ssp_proven env.epsilon_scale=4,8,16 env.states=4,8 seeds=8
+  - algo=kl_ssp_proven env.epsilon_scale=4,8,16 env.actions=16,32 seeds=8
+  - algo=kl_ssp_proven env.epsilon_scale=4,8,16 env.b_star=0.01,0.05,4,10,30 seeds=8
 report:
   figure: minimax
   job_plots: false

@@ -1,11 +1,14 @@
 # @package _global_
-# The paper's own constants out to 1e15 episodes, beside the practical ones.
+# The paper's own constants out to 1e15 episodes, beside the practical ones and kl_ssp.
 episodes: 1e15
 seeds: 6
 checkpoints: 200
 sweep:
   - env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1
   - env=random_mdp,grid
+  - env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1
+    algo=kl_ssp algo.constants=proven,practical
+  - env=random_mdp,grid algo=kl_ssp algo.constants=proven,practical
 hydra:
   sweeper:
     params:

@@ -14,9 +14,10 @@ class Optimist(Planner):
         first, tries = self.briefing.first_pair, experience.visits + 1
         moves = experience.dense_counts()[:, :-1] / tries[:, None]  # the rest goes to the goal
         cost = np.maximum(experience.mean_cost - self.bonus / np.sqrt(tries), 0.01)
-        values = np.zeros(self.briefing.states)
-        for _ in range(100):
+        values, change = np.zeros(self.briefing.states), np.inf
+        while change > 1e-3:  # well below the least cost, or a cheap loop would pass for a route
             q = cost + moves @ values
-            values = np.minimum.reduceat(q, first[:-1])
+            values, before = np.minimum.reduceat(q, first[:-1]), values
+            change = (values - before).max()
         policy = np.array([row.argmin() for row in np.split(q, first[1:-1])])
         return Plan(policy, visit_limits=2 * experience.visits)

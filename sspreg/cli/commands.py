@@ -1,8 +1,11 @@
 """The commands `run`, `report` and `list`."""
 
+import shutil
 import sys
+import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,13 +13,14 @@ import yaml
 
 from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.sweep import compose
-from sspreg.store.folders import check_writable, make_out
+from sspreg.runner.repeat import repeat
+from sspreg.store.folders import check_writable, find_runs, make_out
 from sspreg.workflow import execute
 
 if TYPE_CHECKING:
     from sspreg.report.tables import Table
 
-_MOST_ROWS = 60
+_MOST_ROWS, _MOST_NOTES = 60, 6
 
 
 def say(message: str) -> None:
@@ -24,25 +28,25 @@ def say(message: str) -> None:
 
 
 def run(options: Namespace) -> int:
-    sweep = compose(options.overrides, options.multirun, options.config_dir)
+    make = partial(repeat, options.stored) if options.stored else compose
+    sweep = make(options.overrides, options.multirun, options.config_dir)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return 0
     outcome = execute(sweep, say)
-    return _conclude(outcome.table, outcome.folder, outcome.failures)
+    return _conclude(outcome.table, outcome.folder, outcome.failures, outcome.notes)
 
 
 def report(options: Namespace) -> int:
     from sspreg.report.report import write_report
-    from sspreg.report.results import find_runs
 
     runs = find_runs(options.folders)
     out = options.out or (options.folders[0] if len(options.folders) == 1 else None)
     check_writable(out or Path("outputs"))
     out = out or make_out(None)
-    written = write_report(runs, out, options.metric)
-    return _conclude(written.table, out, written.damaged)
+    written = write_report(runs, out, metric=options.metric, band=options.band, paper=options.paper)
+    return _conclude(written.table, out, written.damaged, written.notes)
 
 
 def catalogue(options: Namespace) -> int:
@@ -54,11 +58,19 @@ def catalogue(options: Namespace) -> int:
     return 0
 
 
-def _conclude(table: "Table | None", folder: Path, failures: Sequence[str]) -> int:
+def _conclude(
+    table: "Table | None", folder: Path, failures: Sequence[str], notes: Sequence[str]
+) -> int:
     if table is not None:
         print(table.text(_MOST_ROWS))
-        if "unfinished" in table.header and any(table.column("unfinished")):
-            print("Unfinished seeds failed or ended at the step_limit, and are not in the means.")
+        for note in notes[:_MOST_NOTES]:
+            print(
+                textwrap.fill(
+                    note, shutil.get_terminal_size((1000, 0)).columns, subsequent_indent="  "
+                )
+            )
+        if len(notes) > _MOST_NOTES:
+            print(f"… and {len(notes) - _MOST_NOTES:,} more in diagnosis.md")
         print(f"Results: {folder}")
     for failure in failures:
         say(f"Error: {failure}")

@@ -7,7 +7,7 @@ from typing import get_args
 
 from sspreg.algos.settings import Ties
 from sspreg.config.catalogue import GROUPS, Catalogue
-from sspreg.config.job import Constants, Metric
+from sspreg.config.job import Band, Constants, Metric
 from sspreg.config.overrides import flatten
 from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
@@ -27,6 +27,7 @@ _VALUES = {
     "algo.constants": get_args(Constants),
     "algo.known_costs": ["true", "false"],
     "algo.ties": get_args(Ties),
+    "report.band": get_args(Band),
     "report.metric": get_args(Metric),
 }
 
@@ -47,7 +48,7 @@ def complete(words: list[str], commands: list[str]) -> int:
 
 def _offers(before: list[str], word: str) -> list[str]:
     flags = ("-cd", "--config-dir")
-    if "report" in before or before[-1] in (*flags, "--out", "--export"):
+    if "report" in before or before[-1] in (*flags, "--out", "--export", "--from"):
         return []  # bash then offers file names
     folders = [Path(b) for a, b in pairwise(before) if a in flags]
     catalogue = Catalogue(folders)

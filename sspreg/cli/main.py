@@ -58,6 +58,8 @@ def _parser(command: str) -> _Parser:
         add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
         add("--out", type=_path, metavar="DIR", help="by default the DIR, if there is only one")
         add("--metric", choices=["pseudo_regret", "regret"], help="by default the runs' own")
+        add("--band", choices=["mean", "median", "seeds"], help="what the curves show of the seeds")
+        add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
         return parser
     about = "a folder with your own env/, algo/ and experiment/ configs"
     add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)
@@ -65,6 +67,7 @@ def _parser(command: str) -> _Parser:
         add("overrides", nargs="*", metavar="KEY=VALUE")
     if command == "run":
         add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
+        add("--from", dest="stored", type=_path, metavar="DIR", help="repeat a stored run or sweep")
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
     if command == "tune":
         lines: Any = {"action": "append", "default": [], "metavar": "'env=…'"}
@@ -130,6 +133,7 @@ def main() -> int:
     # Seeds run in processes. Threads inside them would only compete for the cores.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    os.environ["MPLBACKEND"] = "agg"  # plots go to files, and Jupyter's backend may be missing here
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

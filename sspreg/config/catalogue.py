@@ -7,6 +7,7 @@ from pathlib import Path
 import yaml
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.utils import setup_globals
@@ -15,6 +16,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
+from sspreg.config.yaml_files import UserFolder, read_yaml_text
 from sspreg.errors import InputError, listing, suggestion
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -23,17 +25,23 @@ GROUPS = ("env", "algo", "experiment")
 
 
 class Catalogue:
-    def __init__(self, folders: Sequence[Path] = ()) -> None:
+    def __init__(self, folders: Sequence[Path] = (), classes: Sequence[type] = ()) -> None:
+        self.classes = {kind.__name__: kind for kind in classes}  # learners given from Python
+        if len(self.classes) < len(set(classes)):
+            raise InputError("Two of the learners' classes have one name. Rename one.")
         self.folders = tuple(folder.expanduser().resolve() for folder in folders)
         version.setbase("1.3")
         setup_globals()
+        SourcesRegistry.instance().register(UserFolder)
         search_path = create_config_search_path(f"file://{CONF}")
         for folder in self.folders:
             if not folder.is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder.")
-            search_path.prepend("command-line", f"file://{folder}", SearchPathQuery("schema"))
+            search_path.prepend("command-line", f"sspreg://{folder}", SearchPathQuery("schema"))
         self.loader = ConfigLoaderImpl(search_path)
         self.files = {group: self._find(group) for group in GROUPS}
+        for name in self.classes.keys() & self.files["algo"].keys():
+            raise InputError(f"algo={name} exists already. Rename the class.")
         self._composed: dict[tuple[str, ...], DictConfig] = {}
 
     def _find(self, group: str) -> dict[str, Path]:
@@ -51,8 +59,11 @@ class Catalogue:
 
     def summary(self, group: str, name: str) -> str:
         """Return the comment on the first line of an option's file."""
-        lines = self.files[group][name].read_text("utf-8-sig", errors="replace").splitlines()
-        comments = [line[1:].strip() for line in lines[:2] if line.startswith("#")]
+        try:
+            lines = read_yaml_text(self.files[group][name]).splitlines()
+        except InputError:
+            return "(cannot be read)"
+        comments = [line[1:].strip() for line in lines[:3] if line.startswith("#")]
         return next((line for line in comments if not line.startswith("@package")), "")
 
     def check_option(self, group: str, name: str) -> None:
@@ -60,7 +71,11 @@ class Catalogue:
         on_slurm = group == "hydra/launcher" and name.startswith(("submitit", "slurm"))
         if on_slurm and "submitit_slurm" not in known:
             raise InputError(f"{group}={name} needs the extra `slurm`: pip install '.[slurm]'.")
-        if name in known or (group, name) == ("experiment", "null"):
+        if (
+            name in known
+            or (group == "algo" and name in self.classes)
+            or (group, name) == ("experiment", "null")
+        ):
             return
         hint = suggestion(name, known) or f" Choose from {listing(known, 20)}."
         for folder in self.folders:

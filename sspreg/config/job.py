@@ -20,6 +20,7 @@ OF_THE_SWEEP = ("sweep", "problems", "also")
 Constants = Literal["practical", "paper", "proven"]
 Ranges = dict[str, tuple[float, float]]  # the constants that `sspreg tune` searches
 Metric = Literal["pseudo_regret", "regret"]
+Band = Literal["mean", "median", "seeds"]
 FigureName = Literal[
     "algorithms",
     "published",
@@ -53,6 +54,8 @@ class RunSettings:
 @dataclass(frozen=True, kw_only=True)
 class ReportSettings:
     metric: Metric = "pseudo_regret"
+    band: Band = "mean"
+    paper: bool = False
     job_plots: bool = True
     figure: FigureName | None = None
 
@@ -70,10 +73,13 @@ class Job:
     kind: type | None = None  # given from Python, in the place of `algo._target_`
     search: Ranges = field(default_factory=dict)
     departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file
+    more_seeds: tuple[int, ...] = ()
+    repeats: tuple[Path, dict[str, Any]] | None = None  # a stored run, and its fingerprints
 
     @property
-    def seeds(self) -> range:
-        return range(self.settings.seed, self.settings.seed + self.settings.seeds)
+    def seeds(self) -> list[int]:
+        first = self.settings.seed
+        return sorted({*range(first, first + self.settings.seeds), *self.more_seeds})
 
     @property
     def config(self) -> dict[str, Any]:
@@ -83,8 +89,10 @@ class Job:
         return {"env": env, "algo": self.algo, **settings, "report": asdict(self.report)}
 
 
-def check_job(config: dict[str, Any], folders: tuple[Path, ...]) -> Job:
-    """Check a composed config, and choose its set of constants."""
+def check_job(
+    config: dict[str, Any], folders: tuple[Path, ...], problem: "SSP | None" = None
+) -> Job:
+    """Check a composed config, and choose its set of constants. A `problem` stands for `env`."""
     env, algo, report = (
         check_value(config.get(key), dict[str, Any], key) for key in ("env", "algo", "report")
     )
@@ -107,9 +115,9 @@ def check_job(config: dict[str, Any], folders: tuple[Path, ...]) -> Job:
         raise InputError("terminal_cost needs a finite-horizon problem: add horizon=H.")
     checked = ReportSettings(**check_arguments(ReportSettings, report, "report."))
     ranges = check_value(algo.pop("_search_", None) or {}, dict[str, Any], "algo._search_")
-    env, algo = _check_env(env, folders), _check_algo(algo)
+    env, algo = env if problem else _check_env(env, folders), _check_algo(algo)
     search = check_ranges({k: v for k, v in ranges.items() if k in algo}, algo, "algo._search_.")
-    return Job(settings, checked, env, algo, folders, search=search)
+    return Job(settings, checked, env, algo, folders, problem=problem, search=search)
 
 
 def check_ranges(ranges: dict[str, Any], algo: dict[str, Any], prefix: str) -> Ranges:

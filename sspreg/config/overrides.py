@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Transformer
 from hydra.core.override_parser.types import Override as HydraOverride
-from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
 from sspreg.errors import InputError, suggestion
 
 _WHOLE = {"out", "label"}  # never a sweep
 _PATHS = {"env.path", "env.map"}
-_NAMES = {"env.start", "env.goal", "env.sheet", "env.id"}
-_OPEN = {"env.cell_costs", "env.kwargs", "env.start"}  # mappings that take any key
+_NAMES = {"env.start", "env.goal", "env.sheet", "env.id", "env.reward", "env.encoding"}
+_OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start"}  # mappings that take any key
 _SHAPE = re.compile(r"(\+\+|\+|~)?([^=\s]+)(?:=(.*))?", re.DOTALL)
 _FOREIGN_WORD = re.compile(r"""[^][{},:'"]*[^\x00-\x7f][^][{},:'"]*""")
 
@@ -48,10 +48,10 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
         parsed = OverridesParser.create().parse_override(f"key={quoted}")
     except HydraException:
         return [Override(prefix, key, _literal(text), text)]  # the schema says if text will not do
-    if parsed.is_sweep_override() and not parsed.is_discrete_sweep():
-        if not text.startswith("glob("):
-            raise InputError(f"{argument}: a sweep must list its values, or use range().")
-        values = parsed._value.filter(options(key))  # type: ignore[union-attr]
+    if isinstance(parsed._value, Glob):
+        values: list[Any] = parsed._value.filter(options(key))
+    elif parsed.is_sweep_override() and not parsed.is_discrete_sweep():
+        raise InputError(f"{argument}: a sweep must list its values, or use range().")
     elif parsed.is_sweep_override():
         values = []
         for item in parsed.sweep_iterator(Transformer.identity):
@@ -117,7 +117,8 @@ def _as_typed(key: str, text: str) -> list[str]:
     if re.fullmatch(f"(?:{quoted})(?:,(?:{quoted}))*", text):
         return [part[1:-1] for part in re.findall(quoted, text)]
     exists = key in _PATHS and os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111
-    return [text] if key in _WHOLE or exists else text.split(",")
+    expression = key == "env.goal" and re.search(r"[=<>&|]", text)  # as in "done"&min(x,y)=0
+    return [text] if key in _WHOLE or exists or expression else text.split(",")
 
 
 def _quote(word: re.Match[str]) -> str:

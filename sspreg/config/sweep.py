@@ -1,9 +1,11 @@
 """From overrides to a list of jobs, each composed and checked."""
 
 import copy
+import inspect
 import itertools
 import math
 import shlex
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +13,8 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
-from sspreg.config.catalogue import GROUPS, Catalogue, config_errors
+from sspreg.config.catalogue import GROUPS, Catalogue
+from sspreg.config.conventions import changed_settings, idle_settings, resolved
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
 from sspreg.errors import InputError
@@ -30,6 +33,7 @@ class Sweep:
     multirun: bool
     catalogue: Catalogue
     launcher: list[str] | None  # the overrides that configure it, unless it is the default
+    notes: tuple[str, ...] = ()
 
 
 def compose(
@@ -51,7 +55,13 @@ def compose(
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
     lines, problems, also = (_listed(key, typed, composer.plain(base)) for key in OF_THE_SWEEP)
     default = base.hydra.launcher._target_.endswith(".BasicLauncher")
-    multirun = multirun or bool(lines or problems or also or params) or not default
+    hydra = composer.hydra_settings(base)
+    multirun = (
+        multirun
+        or "MULTIRUN" in str(hydra.get("mode"))
+        or bool(lines or problems or also or params)
+        or not default
+    )
     for key, values in typed.items():
         if len(values) > 1 and not multirun:
             raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
@@ -70,16 +80,23 @@ def compose(
     if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_JOBS:
         raise InputError(f"The sweep has {count:,} jobs. The limit is {MAX_JOBS:,}.")
     points = [point for grid in grids for point in itertools.product(*grid.values())]
+    folder_keys = ("sweep.dir", "run.dir") if multirun else ("run.dir", "sweep.dir")
+    out = next((hydra[key] for key in folder_keys if key in hydra), None)
     jobs: dict[str, Job] = {}
     for point, naming in zip(points, _naming(points), strict=True):
         name = ",".join(f"{override.key}={override.text}" for override in naming)
-        job = check_job(composer.config(point), catalogue.folders)
-        named = composer.plain(catalogue.compose([f"algo={job.algo['name']}"]))["algo"]
-        job = replace(job, departs=departures(job.algo, named))
+        job = check_job(composer.config(point, out), catalogue.folders)
+        named = composer.named_algo(job.algo["name"], composer.groups(point))
+        kind = catalogue.classes.get(job.algo["name"])
+        job = replace(job, departs=departures(job.algo, named), kind=kind)
         swept = tuple(override.key for override in naming)
         jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
+    if len({job.settings.out for job in jobs.values()}) > 1:
+        raise InputError(
+            "out differs between the jobs. A sweep has one folder, with one for each job in it."
+        )
     launcher = None if default else composer.for_hydra(first)
-    return Sweep(list(jobs.values()), multirun, catalogue, launcher)
+    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(idle_settings(hydra)))
 
 
 def _listed(key: str, typed: Choices, config: dict[str, Any]) -> list[str]:
@@ -107,6 +124,7 @@ class _Composer:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
+        self._now = time.localtime()
         self._plain: dict[int, dict[str, Any]] = {}
 
     def parse(self, arguments: Iterable[str]) -> Choices:
@@ -129,7 +147,8 @@ class _Composer:
         return [
             f"{o.key}={o.text}" if o.key in GROUPS else str(o)
             for o in point
-            if o.key in GROUPS or o.key.startswith(_FOR_HYDRA)
+            if (o.key in GROUPS or o.key.startswith(_FOR_HYDRA))
+            and not (o.key == "algo" and o.text in self.catalogue.classes)
         ]
 
     def groups(self, point: Iterable[Override]) -> DictConfig:
@@ -140,19 +159,48 @@ class _Composer:
             config = cast(dict[str, Any], OmegaConf.to_container(composed))
             choices = config.pop("hydra")["runtime"]["choices"]
             for group in ("env", "algo"):
-                config[group] = {"name": choices[group], **config.get(group, {})}
+                own = check_value(config.get(group, {}), dict[str, Any], group)
+                config[group] = {"name": choices[group], **own}
             self._plain[id(composed)] = config
         return self._plain[id(composed)]
 
-    def config(self, point: Sequence[Override]) -> dict[str, Any]:
-        config = copy.deepcopy(self.plain(self.groups(point)))
+    def hydra_settings(self, composed: DictConfig) -> dict[str, Any]:
+        """Return those of Hydra's own settings that an experiment's file has changed."""
+        if not composed.hydra.runtime.choices.get("experiment"):
+            return {}
+        ours, usual = (OmegaConf.to_container(c.hydra) for c in (composed, self.groups([])))
+        return changed_settings(cast(Any, ours), cast(Any, usual))
+
+    def named_algo(self, name: str, composed: DictConfig) -> dict[str, Any]:
+        """Return a learner's config as its own file, or its class, has it."""
+        if (kind := self.catalogue.classes.get(name)) is None:
+            choices = composed.hydra.runtime.choices
+            if choices.get("experiment"):
+                composed = self.catalogue.compose([f"algo={choices.algo}"])
+            return self.plain(composed)["algo"]
+        keys = list(inspect.signature(kind).parameters.values())[2:]
+        simple = (str, int, float, type(None))
+        defaults = {key.name: key.default for key in keys if isinstance(key.default, simple)}
+        required = {
+            k.name: "???" for k in keys if k.default is k.empty and "VAR" not in k.kind.name
+        }
+        told = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | {"known_costs": False}
+        target = f"{kind.__module__}.{kind.__qualname__}"
+        return {"name": name, "_target_": target, **told, **defaults, **required}
+
+    def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
+        composed = self.groups(point)
+        config = copy.deepcopy(self.plain(composed))
+        config["out"] = config.get("out") or out
+        for given in (
+            o.text for o in point if o.key == "algo" and o.text in self.catalogue.classes
+        ):
+            config["algo"] = self.named_algo(given, composed)
         for override in point:
             if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
                 apply(copy.deepcopy(override), config)
         if "${" in repr(config):
-            with config_errors():
-                resolved = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
-            config = cast(dict[str, Any], resolved)
+            config = resolved(config, dict(composed.hydra.runtime.choices), self._now)
         for group in ("env", "algo"):
             for key in (key for key, value in config[group].items() if value == "???"):
                 raise InputError(f"{group}.{key} is required: add {group}.{key}=...")

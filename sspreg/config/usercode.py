@@ -1,16 +1,22 @@
 """Finding a config's `_target_`, and saying where users' code went wrong or has changed."""
 
-import ast
-import hashlib
 import importlib
 import inspect
 import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from importlib.util import cache_from_source
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+from sspreg.config import fingerprints
 from sspreg.errors import InputError, suggestion
+
+_places: list[str] = []  # what was added to sys.path
+_imported: dict[str, tuple[ModuleType, list[Path], str]] = {}  # each module, its files, their hash
 
 
 def locate(group: str, config: dict[str, Any], folders: Sequence[Path]) -> Any:
@@ -20,11 +26,11 @@ def locate(group: str, config: dict[str, Any], folders: Sequence[Path]) -> Any:
         raise InputError(f"{group}={config['name']} needs a line such as '_target_: my_file.Name'.")
     module_name, _, name = target.rpartition(".")
     if not is_built_in(target):
-        places = [*folders, *(folder / group for folder in folders), Path.cwd()]
-        sys.path.extend(str(place) for place in places if str(place) not in sys.path)
-        importlib.invalidate_caches()
+        _search_in([*folders, *(f / g for f in folders for g in ("env", "algo")), Path.cwd()])
     try:
-        module = importlib.import_module(module_name)
+        module = (
+            importlib.import_module(module_name) if is_built_in(target) else _fresh(module_name)
+        )
     except Exception as error:
         raise InputError(f"{group}._target_: cannot import {target}: {explain(error)}") from None
     if not callable(found := getattr(module, name, None)):
@@ -33,6 +39,60 @@ def locate(group: str, config: dict[str, Any], folders: Sequence[Path]) -> Any:
             f"function '{name}'.{suggestion(name, dir(module))}"
         )
     return found
+
+
+def _search_in(places: Sequence[Path]) -> None:
+    """Put these folders at the end of the import path, in the place of those put there before."""
+    sys.path[:] = [entry for entry in sys.path if entry not in _places]
+    _places[:] = [str(place) for place in places if str(place) not in sys.path]
+    sys.path.extend(_places)
+    importlib.invalidate_caches()
+
+
+def _fresh(name: str) -> ModuleType:
+    """Import a user's module. If its files are not those that were imported, import them again."""
+    module = sys.modules.get(name)
+    file = getattr(module, "__file__", None)
+    if module and (name == "__main__" or not file or fingerprints.is_library(name, file)):
+        return module
+    known, files, digest = _imported.get(name, (None, [], ""))
+    if module:
+        with suppress(OSError, SyntaxError):
+            found = PathFinder.find_spec(name) if "." not in name else None
+            moved = found is not None and found.origin != file
+            if module is known and not moved and fingerprints.of_files(files) == digest:
+                return module
+            files = [*files, *fingerprints.source_files(module)]
+        _forget([Path(str(file)), *files])
+    before = set(sys.modules)
+    module = importlib.import_module(name)
+    if getattr(module, "__file__", None) and not fingerprints.is_library(name, module.__file__):
+        files = fingerprints.source_files(module)
+        if any(loaded in before for loaded in _modules_of(files)):  # a helper that may be stale
+            _forget(files)
+            module = importlib.import_module(name)
+        _imported[name] = module, files, fingerprints.of_files(files)
+    return module
+
+
+def _modules_of(files: Sequence[Path]) -> list[str]:
+    paths = set(map(str, files))
+    modules = (
+        (name, vars(module)) for name, module in sys.modules.items() if inspect.ismodule(module)
+    )
+    return [
+        name
+        for name, members in modules
+        if members.get("__file__") in paths and "__main__" not in name
+    ]
+
+
+def _forget(files: Sequence[Path]) -> None:
+    for name in _modules_of(files):
+        del sys.modules[name]
+    for file in files:  # Python misses an edit that keeps the file's size and its second
+        with suppress(OSError):
+            Path(cache_from_source(str(file))).unlink()
 
 
 def is_built_in(target: str) -> bool:
@@ -54,42 +114,18 @@ def explain(error: BaseException, culprit: Any = None) -> str:
     places = [(code.co_filename, code.co_firstlineno)] if code else []
     for frame, line in traceback.walk_tb(error.__traceback__):
         file = frame.f_code.co_filename
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        library = package in ("sspreg", *sys.stdlib_module_names) or "-packages" in file
+        library = fingerprints.is_library(frame.f_globals.get("__name__", ""), file)
         if (not library and Path(file).is_file()) or (code and file == code.co_filename):
             places.append((file, line))
     return "{}, line {}: {}".format(*places[-1], text) if places else text
 
 
-def fingerprint(learner: type) -> str | None:
-    """Hash the file of a user's learner, and the files beside it that it imports."""
+def fingerprint(learner: type, in_memory: bool = False) -> str | None:
+    """Hash the code of a user's learner: the files that were imported, or else the class itself."""
     if is_built_in(learner.__module__):
         return None
-    try:
-        files = [Path(inspect.getfile(learner))]
-    except (OSError, TypeError):
-        return None  # defined in a notebook
-    root = files[0].parents[learner.__module__.count(".") + (files[0].stem == "__init__")]
-    digest = hashlib.sha256()
-    for file in files:  # which grows
-        source = file.read_bytes().replace(b"\r\n", b"\n")
-        digest.update(source)
-        for path in _imports(source, file, root):
-            if path.is_file() and path not in files and root / "sspreg" not in path.parents:
-                files.append(path)
-    return digest.hexdigest()[:16]
-
-
-def _imports(source: bytes, file: Path, root: Path) -> Iterator[Path]:
-    """Yield the paths under `root` that the import statements of `file` could mean."""
-    for node in ast.walk(ast.parse(source)) if file.suffix == ".py" else ():
-        if isinstance(node, ast.Import):
-            modules = [root.joinpath(*alias.name.split(".")) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = file.parents[node.level - 1] if node.level else root
-            base = base.joinpath(*(node.module or "").split("."))
-            modules = [base, *(base / alias.name for alias in node.names)]
-        else:
-            continue
-        for module in modules:
-            yield from (module.with_suffix(".py"), module / "__init__.py")
+    module = sys.modules.get(learner.__module__)
+    if in_memory or learner.__module__ == "__main__" or not getattr(module, "__file__", None):
+        return fingerprints.of_class(learner)
+    assert module is not None
+    return fingerprints.of_files(fingerprints.source_files(module))

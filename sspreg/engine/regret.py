@@ -3,7 +3,9 @@
 import numpy as np
 
 from sspreg.engine.play import Play
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.policies import policy_cost
 from sspreg.problem.solver import Solution
 
 
@@ -12,7 +14,8 @@ class RegretMeter:
 
     def __init__(self, play: Play, solution: Solution) -> None:
         self.play, self.optimal_cost = play, solution.optimal_cost
-        self._gaps = solution.gaps[play.problem.pair_of_outcome]
+        self.gaps = solution.gaps
+        self._outcome_gaps = np.repeat(self.gaps, np.diff(play.problem.first_outcome))
 
     def plan_begins(self) -> None:
         """Nothing depends on the plan."""
@@ -22,10 +25,20 @@ class RegretMeter:
 
     def read(self) -> tuple[float, float, float]:
         """Return the cost, the regret and the pseudo-regret so far."""
-        counts = self.play.counts[: len(self._gaps)]
-        cost = float((counts * self.play.problem.cost).sum())
-        pseudo_regret = float((counts * self._gaps).sum())
+        problem = self.play.problem
+        played = self.play.counts[: len(problem.cost)]
+        # On a large problem most outcomes never occur, and only the rest are worth summing.
+        where = np.flatnonzero(played != 0) if len(played) > 1_000_000 else slice(None)
+        cost = float((played[where] * problem.cost[where]).sum())
+        pseudo_regret = float((played[where] * self._outcome_gaps[where]).sum())
         return cost, cost - self.play.episodes * self.optimal_cost, pseudo_regret
+
+    def losses(self, visits: Ints) -> Floats:
+        """Return each pair's part of the pseudo-regret."""
+        return visits * self.gaps
+
+    def policy_cost(self, policy: Ints | None) -> float | None:
+        return policy_cost(self.play.problem, policy)
 
 
 class FiniteHorizonMeter:
@@ -41,15 +54,32 @@ class FiniteHorizonMeter:
         self._settled_starts = self._starts.copy()
         self._settled = 0.0
         self._excess = np.zeros(len(self._start_states))
+        self._losses = np.zeros(play.problem.pairs)
 
     def plan_begins(self) -> None:
         rules = self.play.rules
         pairs = None if self.play.plan.policy is None else rules.rows
-        self._excess = self.solution.excess(pairs, rules.layer_ends)[self._start_states]
+        self._policy = pairs, rules.layer_ends
+        self._excess = self.solution.excess(*self._policy)[self._start_states]
 
     def plan_ends(self) -> None:
         self._settled = self._pseudo_regret()
+        starts = np.zeros(self.play.problem.states)
+        starts[self._start_states] = self._starts - self._settled_starts
+        if (starts[self._start_states] * self._excess).any():
+            self.solution.add_losses(*self._policy, starts, self._losses)
         self._settled_starts = self._starts.copy()
+
+    def losses(self, visits: Ints) -> Floats:
+        """Return each pair's part of the pseudo-regret: its gaps, summed over expected visits."""
+        self.plan_ends()
+        return self._losses
+
+    def policy_cost(self, policy: Ints | None) -> float:
+        """Return the expected cost of the last plan, with all of its layers."""
+        return self.solution.optimal_cost + float(
+            self.play.problem.start[self._start_states] @ self._excess
+        )
 
     def _pseudo_regret(self) -> float:
         return self._settled + float(((self._starts - self._settled_starts) * self._excess).sum())

@@ -11,7 +11,7 @@ from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.learner import Agent, CompiledAgent, Planner
-from sspreg.numerics.arrays import Ints
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
@@ -39,6 +39,8 @@ class Trial:
     plans: int
     visits: Ints  # for each pair
     policy: Ints | None  # the first layer of the last plan, if it has one
+    policy_cost: float | None  # of that policy from the start, if it is known and proper
+    losses: Floats  # each pair's part of the pseudo-regret
 
 
 def simulate(
@@ -87,8 +89,10 @@ def simulate(
         policy = play.agent.policy()
     elif play.plan.policy is not None:
         policy = play.rules.rows[0] - problem.first_pair[:-1]
+    unknown = isinstance(play, AgentPlay) and policy is None
+    cost, losses = None if unknown else meter.policy_cost(policy), meter.losses(visits)
     complete = len(curve) == len(checkpoints)
-    return Trial(curve, final, complete, play.intervals, play.plans, visits, policy)
+    return Trial(curve, final, complete, play.intervals, play.plans, visits, policy, cost, losses)
 
 
 def _steps_per_episode(

@@ -1,34 +1,220 @@
-"""A problem from dense arrays."""
+"""A problem from arrays, in memory or in an .npz file."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import coo_array, csr_array, issparse
 
-from sspreg.errors import InputError
-from sspreg.problem.model import SSP, assemble
+from sspreg.envs.text import MAX_UNPACKED_BYTES, read_bytes
+from sspreg.errors import InputError, listing
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, SSP
+from sspreg.schema import NonNegative, Seed, check_value
+
+_NPZ_NAMES = {
+    "transitions": ("transitions", "p", "t"),
+    "costs": ("costs", "cost", "c"),
+    "rewards": ("rewards", "reward", "r"),
+}
 
 
 def from_arrays(
-    transitions: ArrayLike, costs: ArrayLike, start: ArrayLike = 0, name: str = "arrays"
+    transitions: ArrayLike,
+    costs: ArrayLike,
+    start: ArrayLike = 0,
+    name: str = "arrays",
+    *,
+    action_first: bool = False,
+    goal: int | Sequence[int] | None = None,
+    give_up_cost: float | None = None,
 ) -> SSP:
-    """Build a problem from P[s, a, s'], in which the last s' is the goal.
+    """Build a problem from P[s, a, s'], or with `action_first` from P[a, s, s'].
 
-    `costs` is c[s, a] or c[s, a, s']. An action whose row of P is all zero does not exist. `start`
-    is a state, or a weight for each state.
+    A list of sparse matrices has one for each action. The goal is an extra last s', unless `goal`
+    names one or more of the states. `costs` is c[s, a], or has the shape of P. An action whose row
+    of P is all zero does not exist. `start` is a state, or a weight for each state.
     """
-    chance, cost = np.asarray(transitions, dtype=float), np.asarray(costs, dtype=float)
-    if chance.ndim != 3 or chance.shape[2] != len(chance) + 1:
+    give_up_cost = check_value(give_up_cost, NonNegative | None, "give_up_cost")
+    problem = _build(transitions, costs, start, name, action_first, goal, give_up_cost)
+    for note in problem.notes:
+        warnings.warn(note, stacklevel=2)
+    return problem
+
+
+def read_arrays(
+    path: Path,
+    start: Seed | None = None,
+    goal: list[Seed] | None = None,
+    action_first: bool = False,
+    give_up_cost: NonNegative | None = None,
+) -> SSP:
+    """Read `transitions` and `costs` (or `rewards`), and perhaps `start` and `goal`, from .npz."""
+    data = io.BytesIO(read_bytes(path := Path(path)))
+    try:
+        size = sum(part.file_size for part in zipfile.ZipFile(data).infolist())
+        with np.load(io.BytesIO(data.getvalue()), allow_pickle=False) as file:
+            stored = {key.casefold(): file[key] for key in file if size <= MAX_UNPACKED_BYTES}
+    except Exception as error:
+        raise InputError(f"{path}: not an .npz file of arrays of numbers ({error}).") from None
+    if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name}: transitions must have the shape (S, A, S + 1), with the goal last, "
-            f"not {chance.shape}."
+            f"{path}: {size:,} bytes unpacked, past the limit of {MAX_UNPACKED_BYTES:,}."
         )
-    if cost.shape not in (chance.shape[:2], chance.shape):
+    moves, costs, rewards = (
+        next((stored[k] for k in keys if k in stored), None) for keys in _NPZ_NAMES.values()
+    )
+    if costs is None and rewards is not None:
+        if (rewards := _numbers(rewards, "rewards", path.name)).max(initial=0) > 0:
+            raise InputError(
+                f"{path}: a reward is {rewards.max():g}, which would be a negative cost."
+            )
+        costs = -rewards
+    if moves is None or costs is None:
         raise InputError(
-            f"{name}: costs must have the shape {chance.shape[:2]} or {chance.shape}, "
-            f"not {cost.shape}."
+            f"{path}: it needs the arrays transitions (or P) and costs (or C, or rewards), and has "
+            f"{listing(stored) or 'none'}."
         )
-    weights = np.arange(len(chance)) == start if np.ndim(start) == 0 else np.asarray(start)
-    if weights.shape != (len(chance),):
-        raise InputError(f"{name}: start must be a state, or {len(chance)} weights.")
-    where = np.nonzero(chance)
-    outcomes = where[0], where[1], where[2], chance[where], cost[where[: cost.ndim]]
-    return assemble(name, outcomes, weights)
+    first = stored.get("start", 0) if start is None else start
+    goals = stored.get("goal") if goal is None else goal
+    return _build(moves, costs, first, path.name, action_first, goals, give_up_cost)
+
+
+def _build(
+    transitions: Any,
+    costs: Any,
+    start: Any,
+    name: str,
+    action_first: bool,
+    goal: Any,
+    give_up_cost: float | None,
+) -> SSP:
+    notes = []
+    if _is_sparse(transitions):
+        shape, (state, action, successor), probability = _sparse_entries(transitions, name)
+        action_first = True
+    else:
+        chance = _numbers(transitions, "transitions", name)
+        if not action_first and goal is None and _fits_toolboxes(chance):
+            notes.append(
+                f"{name}: read the shape {chance.shape} as (S, A, S + 1). It also fits (A, S, S) "
+                "with an absorbing goal: for that, set action_first and goal."
+            )
+        chance = chance.swapaxes(0, 1) if action_first and chance.ndim == 3 else chance
+        shape, where = chance.shape, np.nonzero(np.atleast_3d(chance))
+        (state, action, successor), probability = where[:3], np.atleast_3d(chance)[where]
+    given = (shape[1], shape[0], *shape[2:]) if action_first and len(shape) == 3 else shape
+    if len(shape) != 3 or shape[2] != shape[0] + (goal is None):
+        axes = "(A, S, S" if action_first else "(S, A, S"
+        wanted = f"{axes} + 1), with the goal last" if goal is None else f"{axes})"
+        raise InputError(
+            f"{name}: transitions must have the shape {wanted}, not {given}. The (A, S, S) arrays "
+            "of the MDP toolboxes need action_first and goal."
+        )
+    states = shape[0]
+    cost = _costs(costs, given, action_first, (state, action, successor), name)
+    is_goal = np.zeros(states, bool)
+    if goal is not None:
+        is_goal[_indices(goal, states, "goal", name)] = True
+    weights = _numbers(start, "start", name)
+    if weights.ndim == 0:
+        weights = (np.arange(states) == _indices(start, states, "start", name)).astype(float)
+    if weights.shape != (states,):
+        raise InputError(f"{name}: start must be a state, or {states} weights.")
+    if weights[is_goal].any():
+        raise InputError(f"{name}: the start is a goal. Set start to another state.")
+
+    index, live = np.append(np.where(is_goal, GOAL, np.cumsum(~is_goal) - 1), GOAL), ~is_goal[state]
+    problem = assemble(
+        name,
+        (index[state[live]], action[live], index[successor[live]], probability[live], cost[live]),
+        weights[~is_goal],
+        state_names=[str(number) for number in np.flatnonzero(~is_goal)],
+        action_names=[str(number) for number in range(shape[1])],
+        give_up_cost=give_up_cost,
+        numbered=True,
+    )
+    places = np.arange(problem.pairs) - problem.first_pair[problem.state_of_pair]
+    if (problem.action_names.astype(int) != places).any() or (
+        problem.state_names.astype(int) != np.arange(problem.states)
+    ).any():
+        notes.append(
+            f"{name}: states or actions were left out, so the numbering of solution.values and "
+            "solution.policy is not yours. Use solution.value(s), .action(s) or .to_frame()."
+        )
+    return problem.noting(*notes)
+
+
+def _numbers(values: Any, what: str, name: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: {what} must be a rectangular array of numbers.") from None
+
+
+def _indices(values: Any, states: int, what: str, name: str) -> Ints:
+    numbers = _numbers(values, what, name).ravel()
+    if (
+        not (len(numbers) and np.isin(numbers, np.arange(states)).all())
+        or np.asarray(values).dtype == bool
+    ):
+        raise InputError(f"{name}: {what} must be a state from 0 to {states - 1}, not {values}.")
+    return numbers.astype(np.int64)
+
+
+def _is_sparse(values: Any) -> bool:
+    listed = isinstance(values, list | tuple) or getattr(values, "dtype", None) == np.dtype(object)
+    return listed and any(map(issparse, values))
+
+
+def _sparse_entries(matrices: Any, name: str) -> tuple[tuple[int, ...], list[Ints], Floats]:
+    """Return the shape (S, A, S′), and the state, action, next state and value of each entry."""
+    parts = [coo_array(matrix) for matrix in matrices]
+    if len({part.shape for part in parts}) > 1:
+        raise InputError(f"{name}: the matrices of the actions differ in shape.")
+    entries = [(p.row, np.full(p.nnz, action), p.col, p.data) for action, p in enumerate(parts)]
+    *where, values = map(np.concatenate, zip(*entries, strict=True))
+    states, columns = parts[0].shape
+    return (states, len(parts), columns), [axis[values != 0] for axis in where], values[values != 0]
+
+
+def _costs(
+    costs: Any,
+    shape: tuple[int, ...],
+    action_first: bool,
+    where: tuple[Ints, Ints, Ints],
+    name: str,
+) -> Floats:
+    """Return the cost of each entry of transitions, which were given in this `shape`."""
+    state, action, successor = where
+    by_pair = (shape[1], shape[0]) if action_first else shape[:2]
+    if _is_sparse(costs):
+        found = len(costs), *coo_array(costs[0]).shape
+        if action_first and found == shape and len({matrix.shape for matrix in costs}) == 1:
+            cost = np.empty(len(state))
+            for index in np.unique(action):
+                rows = action == index
+                cost[rows] = csr_array(costs[index])[state[rows], successor[rows]]
+            return cost
+    else:
+        table = _numbers(costs.toarray() if issparse(costs) else costs, "costs", name)
+        if (found := table.shape) == by_pair:
+            return table[state, action]
+        if found == shape:
+            return table[action, state, successor] if action_first else table[where]
+    raise InputError(
+        f"{name}: costs must have the shape {by_pair} or {shape}, not {found}."
+        + " For P[a, s, s'], set action_first and goal." * (not action_first)
+    )
+
+
+def _fits_toolboxes(chance: NDArray[Any]) -> bool:
+    """Whether this could be P[a, s, s'] with a state that no action leaves."""
+    square = chance.ndim == 3 and chance.shape[1] == chance.shape[2] and chance.size > 0
+    return square and bool(np.isclose(chance.diagonal(axis1=1, axis2=2), 1).all(axis=0).any())

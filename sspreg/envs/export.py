@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.sheets import COLUMNS, START_COLUMN
+from sspreg.envs.columns import COLUMNS, START_COLUMN
 from sspreg.errors import InputError
 from sspreg.files import csv_text, write_file
 from sspreg.problem.model import SSP

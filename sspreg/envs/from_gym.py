@@ -1,25 +1,42 @@
 """A problem from a Gymnasium environment that publishes its transition table `P`."""
 
+import inspect
 import warnings
 from typing import Any, Literal
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Bools, Floats, Ints
-from sspreg.problem.model import GOAL, SSP, assemble, check_size, reached
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, SSP, check_size
+from sspreg.schema import NonNegative
 
 _RESETS = 200
+_REMAKES = 2
+_BOOLEANS = {"true": True, "yes": True, "on": True, "1": True}
+_BOOLEANS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 def from_gymnasium(
-    id: str, kwargs: dict[str, Any] | None = None, cost: Literal["reward", "steps"] = "reward"
+    id: str,
+    kwargs: dict[str, Any] | None = None,
+    cost: Literal["reward", "steps"] = "reward",
+    give_up_cost: NonNegative | None = None,
 ) -> SSP:
     """The terminal transitions of highest reward reach the goal, and the others restart.
 
     A step costs minus its reward, or with `cost="steps"` 1.
     """
-    env = _make(id, kwargs or {})
+    kwargs = _with_booleans(id, kwargs or {})
+    env = _make(id, kwargs)
+    if hasattr(env, "P") and any(repr(_make(id, kwargs).P) != repr(env.P) for _ in range(_REMAKES)):
+        raise InputError(
+            f"env.kwargs: {id} is another problem each time it is made. Fix it by its keys; for a "
+            "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
+        )
     try:
         listed = env.P.items() if isinstance(env.P, dict) else enumerate(env.P)
         table = np.array(
@@ -42,7 +59,7 @@ def from_gymnasium(
     start = _start(env, id, int(max(state.max(), successor.max())) + 1)
 
     # What an environment lists for a state in which the episode is already over plays no part.
-    live = reached(state[ends == 0], successor[ends == 0], np.flatnonzero(start), len(start))
+    live = _reached(state[ends == 0], successor[ends == 0], np.flatnonzero(start), len(start))
     state, action, probability, successor, reward, ends = (
         column[live[state]] for column in (state, action, probability, successor, reward, ends != 0)
     )
@@ -62,10 +79,34 @@ def from_gymnasium(
     probability[restarts[rows]] *= np.tile(start[starts], restarts.sum())
     outcomes = index[state[rows]], action[rows], successor, probability, costs[rows]
     names = [str(number) for number in np.flatnonzero(live)]
-    return assemble(id, outcomes, start[live], state_names=names)
+    return assemble(
+        id, outcomes, start[live], state_names=names, give_up_cost=give_up_cost, numbered=True
+    )
 
 
-def _make(id: str, kwargs: dict[str, Any]) -> Any:
+def _reached(tails: Ints, heads: Ints, sources: Ints, states: int) -> Bools:
+    edges = tails.astype(np.int32), heads.astype(np.int32)
+    graph = csr_array((np.ones(len(tails)), edges), shape=(states, states))
+    return np.isfinite(dijkstra(graph, indices=sources, min_only=True))
+
+
+def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Read yes and no where the environment wants a boolean. To Python, the text "no" is true."""
+    read = dict(kwargs)
+    classes: Any = type(_make(id, kwargs, check=False)).__mro__ if kwargs else ()
+    for key, parameter in (
+        p for c in classes for p in inspect.signature(c.__init__).parameters.items()
+    ):
+        if key in kwargs and (
+            isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
+        ):
+            if (word := str(kwargs[key]).casefold()) not in _BOOLEANS:
+                raise InputError(f"env.kwargs.{key} must be true or false, not {kwargs[key]!r}.")
+            read[key] = _BOOLEANS[word]
+    return read
+
+
+def _make(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
     try:
         import gymnasium
     except ImportError:
@@ -75,7 +116,7 @@ def _make(id: str, kwargs: dict[str, Any]) -> Any:
             env: Any = gymnasium.make(id, **kwargs).unwrapped
     except Exception as error:
         raise InputError(f"env.id: Gymnasium cannot make {id}: {error}") from None
-    if getattr(env, "fickle_passenger", False):
+    if check and getattr(env, "fickle_passenger", False):
         raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
     return env
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Floats
-from sspreg.problem.model import GOAL, SSP, assemble, check_size
-from sspreg.schema import Count, Probability, Range, Seed
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, SSP, check_size
+from sspreg.schema import Count, Positive, Probability, Range, Seed
 
 _PAID = np.array([0.0, 1.0])  # the two values of a Bernoulli cost
 
@@ -66,18 +67,22 @@ def lower_bound(
     epsilon: Probability | None = None,
     seed: Seed = 0,
     episodes: Count = 10_000,
+    epsilon_scale: Positive | None = None,
 ) -> SSP:
     """A bandit in each state, with one hidden action that is better by `epsilon`.
 
     For B* < 1 every action ends the episode and costs 1 with probability B* + ε, the hidden one
     with B*. For B* ≥ 1 every step costs 1, and ends the episode with probability (1 − ε)/B*, or
-    1/B* for the hidden action. Without `epsilon`, it is the proof's value for `episodes`.
+    1/B* for the hidden action. Without `epsilon`, it is the proof's value for `episodes`, or
+    `epsilon_scale` times the least gap that so many episodes can show, √(min(B*, 1) SA/K).
     """
     check_size(states, 2 * states * actions, "env.states and env.actions")
     if epsilon is None:
-        rate = math.sqrt(states * actions / episodes)
+        rate, most = math.sqrt(states * actions / episodes), 1 - b_star if b_star < 1 else 1
         proof = math.sqrt(b_star) * rate / 8 if b_star < 1 else rate / 64
-        epsilon = min(proof, 1 / 8, 1 - b_star if b_star < 1 else 1)  # for K too small for it
+        epsilon = min(proof, 1 / 8, most)  # for K too small for it
+        if epsilon_scale is not None:
+            epsilon = min(epsilon_scale * math.sqrt(min(b_star, 1)) * rate, most)
     if b_star < 1 and b_star + epsilon > 1 + 1e-12:
         raise InputError(f"env.b_star + env.epsilon is a probability, not {b_star + epsilon:g}.")
     hidden = np.random.default_rng(seed).integers(actions, size=states)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from array import array
 from functools import lru_cache
 from pathlib import Path
@@ -10,37 +11,59 @@ from typing import Any
 import numpy as np
 
 from sspreg.envs import numbers
-from sspreg.envs.sheets import START_COLUMN, Sheet, column_name, frame_sheet, open_sheet
+from sspreg.envs.columns import START_COLUMN, column_name, find_columns
+from sspreg.envs.sheets import MAX_ROWS, Sheet, frame_sheet, open_sheet
 from sspreg.errors import InputError, listing, suggestion
 from sspreg.files import cell_text
 from sspreg.numerics.arrays import Floats, Ints
-from sspreg.problem.model import GOAL, MAX_COST, MAX_OUTCOMES, SSP, assemble, check_size
-from sspreg.schema import NonNegative
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, MAX_COST, SSP
+from sspreg.schema import NonNegative, check_value
 
 Start = list[str] | dict[str, NonNegative] | None
 _MOST_ROUNDING = 0.05
 
 
 def read_table(
-    path: Path, start: Start = None, goal: list[str] | str = "goal", sheet: str | None = None
+    path: Path,
+    start: Start = None,
+    goal: list[str] | str = "goal",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    give_up_cost: NonNegative | None = None,
 ) -> SSP:
     """Read the columns state, action, next_state, probability and cost from CSV, TSV or xlsx."""
-    return _Table(open_sheet(Path(path), sheet)).problem(Path(path).name, start, goal)
+    return _Table(open_sheet(Path(path), sheet, encoding)).problem(
+        Path(path).name, start, goal, give_up_cost
+    )
 
 
 def from_dataframe(
-    frame: Any, start: Start | str = None, goal: list[str] | str = "goal", name: str = "table"
+    frame: Any,
+    start: Start | str = None,
+    goal: list[str] | str = "goal",
+    name: str = "table",
+    *,
+    give_up_cost: float | None = None,
 ) -> SSP:
     """Build a problem from the columns state, action, next_state, probability and cost."""
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    return _Table(frame_sheet(name, frame.columns, rows)).problem(name, start, goal)
+    give_up_cost = check_value(give_up_cost, NonNegative | None, "give_up_cost")
+    problem = _Table(frame_sheet(name, frame.columns, rows)).problem(
+        name, start, goal, give_up_cost
+    )
+    for note in problem.notes:
+        warnings.warn(note, stacklevel=2)
+    return problem
 
 
 class _Table:
     """The columns of a sheet, each as indices into its distinct cells."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.notes, self.places = sheet, list(sheet.notes), sheet.columns()
+        self.places, notes = find_columns(sheet.source, sheet.header)
+        self.sheet, self.notes = sheet, sheet.notes + notes
+        self.prices = [column for column in ("cost", "reward") if column in self.places]
         self.texts: dict[str, dict[str, int]] = {column: {} for column in self.places}
         self.texts["next_state"] = self.texts["state"]
         lines, codes = self._read()
@@ -67,8 +90,8 @@ class _Table:
             lines.append(line)
             for place, known in columns:
                 codes.append(known.setdefault(tidy(cells[place]), len(known)))
-            if len(lines) > MAX_OUTCOMES:
-                check_size(len(self.texts["state"]), len(lines), self.sheet.source)
+            if len(lines) > MAX_ROWS:
+                raise InputError(f"{self.sheet.source}: past the limit of {MAX_ROWS:,} rows.")
         return lines, codes
 
     def _check_long_row(self, line: int, cells: list[str], width: int) -> None:
@@ -76,7 +99,7 @@ class _Table:
         if self.sheet.delimiter and len(cells) > len(header := self.sheet.header[1]):
             shifted = not column_name(header[width - 1]) and any(
                 re.fullmatch(r"\d+", cells[place + 1]) and place + 1 not in self.places.values()
-                for place in (self.places["probability"], self.places["cost"])
+                for place in map(self.places.__getitem__, ("probability", *self.prices))
             )
             if "".join(cells[width:]).strip() or (shifted and self.sheet.delimiter == ","):
                 raise InputError(
@@ -96,12 +119,16 @@ class _Table:
 
     def _numbers(self, column: str, marks: set[str], most: float) -> tuple[Floats, Floats]:
         """Return a column's values, and how far rounding may have moved each."""
-        percent = column != "cost" and "%" in self.sheet.header[1][self.places[column]]
+        percent = column not in self.prices and "%" in self.sheet.header[1][self.places[column]]
         parsed = []
         for text, code in self.texts[column].items():
             try:
-                decimal = marks if column == "cost" else {"," if "," in text else "."}
+                decimal = marks if column in self.prices else {"," if "," in text else "."}
                 number = numbers.parse(text or "0" * (column == START_COLUMN), decimal, percent)
+                if column == "reward":
+                    if number.value > 0:
+                        raise ValueError(f"'{text}' is positive, which would be a negative cost")
+                    number = number._replace(value=-number.value)
                 if not 0 <= number.value <= most:
                     bound = "negative" if number.value < 0 else f"above {most:.3g}"
                     raise ValueError(f"'{text}' is {bound}")
@@ -112,16 +139,24 @@ class _Table:
         return values, rounding
 
     def _decimal_marks(self) -> set[str]:
-        marks = numbers.decimal_marks([*self.texts["probability"], *self.texts["cost"]])
+        marks = numbers.decimal_marks(
+            t for c in ("probability", *self.prices) for t in self.texts[c]
+        )
         return marks or (set() if self.sheet.delimiter == ";" else {"."})
 
-    def problem(self, name: str, start: Start | str, goal: list[str] | str) -> SSP:
+    def problem(
+        self, name: str, start: Start | str, goal: list[str] | str, give_up_cost: float | None
+    ) -> SSP:
         for column in ("state", "action", "next_state"):
             for row in np.flatnonzero(self.codes[column] == self.texts[column].get("", -1))[:1]:
                 raise InputError(f"{self._at(row)}: the {column} is missing.")
         marks = self._decimal_marks()
         probability, rounding = self._numbers("probability", marks, 1 + 1e-9)
-        cost, _ = self._numbers("cost", marks, MAX_COST)
+        cost = (
+            self._numbers(self.prices[0], marks, MAX_COST)[0]
+            if self.prices
+            else np.ones(len(self.lines))
+        )
         names = np.array(list(self.texts["state"]), dtype=object)
         state, action, successor = (self.codes[c] for c in ("state", "action", "next_state"))
 
@@ -139,7 +174,7 @@ class _Table:
             hint = suggestion(names[successor[row]], names[index != -2])
             raise InputError(
                 f"{self._at(row)}: the next state '{names[successor[row]]}' has no actions and is "
-                f"not a goal.{hint}"
+                f"not a goal.{hint or ' If it is a dead end, give it a row that leads back to it.'}"
             )
         probability = self._normalised(rows, probability[rows], rounding[rows], names)
         return assemble(
@@ -149,6 +184,7 @@ class _Table:
             state_names=names[acting].tolist(),
             action_names=list(self.texts["action"]),
             locate=lambda stuck: self._at(first_rows[stuck]),
+            give_up_cost=give_up_cost,
         ).noting(*self.notes)
 
     def _goals(self, goal: list[str] | str) -> Any:

@@ -4,12 +4,16 @@ import codecs
 import re
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from sspreg.errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_MAP_BYTES = 5_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+
+Lines = list[tuple[int, str]]  # each with its number
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,35 +36,42 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         raise InputError(f"{path}: cannot read the file: {error.strerror}.") from None
 
 
-def decode(path: Path, data: bytes) -> tuple[str, list[str]]:
+def decode(
+    path: Path, data: bytes, encoding: str | None = None, advice: str = "Save it as UTF-8."
+) -> tuple[str, list[str]]:
     """Return the text with plain line ends, and a note if its encoding had to be guessed."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:1000]:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if not marked and b"\0" in data[:1000]:
         high, low = data[:1000:2].count(0), data[1:1000:2].count(0)
-        encoding = "utf-16-be" if high > low else "utf-16-le"
+        marked = "utf-16-be" if high > low else "utf-16-le"
     notes = []
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
+        text = data.decode(encoding or marked or "utf-8")
+    except LookupError:
+        raise InputError(f"env.encoding: '{encoding}' is not the name of an encoding.") from None
+    except UnicodeError as error:
+        if encoding:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"{path}, line {line}: this is not text in {encoding}.") from None
         encoding = _guess_encoding(data)
         text = data.decode(encoding, errors="surrogateescape")
-        notes.append(f"{path}: not UTF-8, so read as {encoding}.")
+        notes.append(f"{path}: not UTF-8, so read as {encoding}. If names look wrong: {advice}")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if binary := re.search("[\0-\x08\x0e-\x1f\udc80-\udcff]", text):
         line = text.count("\n", 0, binary.start()) + 1
-        raise InputError(f"{path}, line {line}: this is not text in a known encoding.")
+        raise InputError(f"{path}, line {line}: this is not text in a known encoding. {advice}")
     if not text.strip():
         raise InputError(f"{path}, line 1: the file is empty.")
     return unicodedata.normalize("NFC", text), notes
 
 
-def read_lines(path: Path, limit: int) -> list[tuple[int, str]]:
+def read_lines(path: Path, limit: int) -> Lines:
     """Return each line of a map or a track with its number."""
     text, _ = decode(path, read_bytes(path, limit))
     return list(enumerate(text.replace("\xa0", " ").split("\n"), start=1))
 
 
-def check_rectangle(path: Path, lines: list[tuple[int, str]]) -> None:
+def check_rectangle(path: Path, lines: Lines) -> None:
     """Refuse rows of unequal length, naming the first that differs from the most common."""
     width = Counter(len(row) for _, row in lines).most_common(1)[0][0]
     for number, row in lines:
@@ -71,7 +82,7 @@ def check_rectangle(path: Path, lines: list[tuple[int, str]]) -> None:
             )
 
 
-def check_ends(path: Path, lines: list[tuple[int, str]], **letters: str) -> None:
+def check_ends(path: Path, lines: Lines, **letters: str) -> None:
     """Refuse a map that lacks the letter of its start or its goal."""
     for meaning, letter in letters.items():
         if not any(letter in row for _, row in lines):
@@ -88,4 +99,9 @@ def _guess_encoding(data: bytes) -> str:
     other_script = 2 * sum(bool(re.match(rb"([\x80-\xff].){2}", w)) for w in words) > len(words)
     if other_script and (best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()):
         return best.encoding
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", data) else "cp1252"  # which lacks these
+    # Otherwise take the first in which it is text at all. Japanese often has bytes that both lack.
+    for encoding in ("cp1252", "cp1250", *_OTHER_SCRIPTS[2:], *_OTHER_SCRIPTS[:2]):
+        with suppress(UnicodeDecodeError):
+            data.decode(encoding)
+            return encoding
+    return "cp1252"

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from sspreg.problem.model import GOAL, SSP, assemble
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL, SSP
 from sspreg.schema import Probability, Range, Seed
 
 Length = Annotated[int, Range(2, 10_000)]

@@ -53,6 +53,21 @@ class FiniteHorizonSolution:
             _sum_gaps(*model, self.gaps, pairs, layer_ends, excess)
         return excess[0, :-1]
 
+    def add_losses(
+        self, pairs: Indices | None, layer_ends: Ints, starts: Floats, losses: Floats
+    ) -> None:
+        """Add to each pair what a policy is expected to lose in it, over episodes from `starts`."""
+        problem, mass = self.problem, np.zeros((2, self.problem.states + 1))
+        mass[0, :-1] = starts
+        if pairs is None:
+            for gaps in self.gaps:
+                visits = (mass[0, :-1] / np.diff(problem.first_pair))[problem.state_of_pair]
+                losses += visits * gaps
+                mass[0] = visits @ problem.transitions
+        else:
+            model = problem.first_outcome, problem.next_state, problem.probability
+            _spread_gaps(*model, self.gaps, pairs, layer_ends, mass, losses)
+
 
 @kernel
 def _sum_gaps(
@@ -74,3 +89,26 @@ def _sum_gaps(
             for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
                 total += probability[outcome] * excess[(step + 1) % 2, next_state[outcome]]
             excess[step % 2, state] = total
+
+
+@kernel
+def _spread_gaps(
+    first_outcome: Ints,
+    next_state: Ints,
+    probability: Floats,
+    gaps: Floats,
+    pairs: Indices,
+    layer_ends: Ints,
+    mass: Floats,
+    losses: Floats,
+) -> None:
+    layer = 0
+    for step in range(len(gaps)):
+        layer += step == layer_ends[layer]
+        for state in range(pairs.shape[1]):
+            pair, here = pairs[layer, state], mass[step % 2, state]
+            mass[step % 2, state] = 0
+            if here > 1e-30:
+                losses[pair] += here * gaps[step, pair]
+                for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+                    mass[1 - step % 2, next_state[outcome]] += here * probability[outcome]

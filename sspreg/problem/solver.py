@@ -1,23 +1,36 @@
 """The exact solution of an SSP, against which regret is measured."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from sspreg.errors import InputError
+from sspreg.errors import InputError, suggestion
 from sspreg.numerics.arrays import Floats, Ints, argmin_by_row
+from sspreg.numerics.evaluation import Rows, rows_of
+from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import TIE, policy_iteration
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
+from sspreg.problem.slow import slowly_cheaper
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_TIME = 1e10  # expected steps to the goal, past which double precision cannot rank actions
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """The best proper policy, and among several the fastest. Costs are in the problem's units."""
+    """The best proper policy, and among several the fastest. Costs are in the problem's units.
+
+    The arrays follow the problem's own numbering, which leaves out what was dropped. `value`,
+    `action` and `to_frame` use the names or indices in which the problem was given.
+    """
 
     values: Floats  # J*(s)
     gaps: Floats  # Q*(s, a) − J*(s) for each pair: exactly 0 for an optimal action
@@ -25,6 +38,7 @@ class Solution:
     times: Floats  # the policy's expected number of steps to the goal
     optimal_cost: float  # J* averaged over the start distribution
     diameter: float  # max over states of the least expected number of steps to the goal
+    problem: SSP | None = None
 
     @property
     def b_star(self) -> float:
@@ -34,30 +48,91 @@ class Solution:
     def t_star(self) -> float:
         return float(self.times.max())
 
+    def value(self, state: int | str) -> float:
+        """Return the optimal cost from a state, which is infinite in a dead end."""
+        dead = str(state) in self._problem.dead_ends
+        return math.inf if dead else float(self.values[self._index(state)])
+
+    def action(self, state: int | str) -> int | str:
+        """Return the optimal action of a state: its name, or its index if it was given by one."""
+        problem, index = self._problem, self._index(state)
+        name = problem.action_names[problem.first_pair[index] + self.policy[index]]
+        return int(name) if problem.numbered[1] else name
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the columns state, action, value and time, with a row for each state."""
+        import pandas as pd
+
+        problem = self._problem
+        names = problem.state_names, problem.action_names[problem.first_pair[:-1] + self.policy]
+        state, action = (
+            n.astype(int) if whole else n for n, whole in zip(names, problem.numbered, strict=True)
+        )
+        return pd.DataFrame(
+            {"state": state, "action": action, "value": self.values, "time": self.times}
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution{f' of {self.problem.name}' if self.problem else ''}: optimal cost "
+            f"{self.optimal_cost:.8g}, B* {self.b_star:.6g}, T* {self.t_star:.6g}>"
+        )
+
+    @property
+    def _problem(self) -> SSP:
+        if self.problem is None:
+            raise InputError("This solution has no problem. Get it from sspreg.solve.")
+        return self.problem
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self._problem.state_names)}
+
+    def _index(self, state: Any) -> int:
+        if (name := str(state)) in self._problem.dead_ends:
+            raise InputError(f"'{name}' is a dead end, where no action surely reaches the goal.")
+        if name not in self._indices:
+            raise InputError(
+                f"{self._problem.name} has no state '{name}' in which an episode can act."
+                + suggestion(name, self._indices) * (not self._problem.numbered[0])
+            )
+        return self._indices[name]
+
 
 def solve(problem: SSP) -> Solution:
     """Solve `problem` by three policy iterations: for time, for cost, and for time among ties."""
     model = problem.first_pair, problem.transitions
     steps = np.ones(problem.pairs)
+    policy, distances = _likeliest_route(problem)
     # A slight discount keeps the equations solvable while the policy is still absurdly slow.
-    times, policy = policy_iteration(*model, steps, _likeliest_route(problem), 1 - 0.01 / MAX_TIME)
+    times, policy = policy_iteration(*model, steps, policy, 1 - 0.01 / MAX_TIME, distances)
     _check_time(problem, times)
-    shortest_times, policy = policy_iteration(*model, steps, policy)
-    values, policy = policy_iteration(*model, problem.mean_cost, policy)
+    shortest_times, policy = policy_iteration(*model, steps, policy, guess=times)
+    times = values = shortest_times
+    timed = bool((problem.cost == 1).all())  # then the least cost is the least time
+    if not timed:
+        values, policy = policy_iteration(*model, problem.mean_cost, policy, guess=times)
 
-    action_values = problem.mean_cost + problem.transitions @ np.append(values, 0.0)
-    gaps = action_values - values[problem.state_of_pair]
+    action_values = problem.transitions @ np.append(values, 0.0)
+    action_values += problem.mean_cost
+    gaps = action_values - np.repeat(values, np.diff(problem.first_pair))
     gaps[gaps <= TIE * action_values] = 0
     gaps[policy] = 0
-    times, policy = policy_iteration(*model, np.where(gaps == 0, 1, np.inf), policy)
+    if not timed:
+        if (state := slowly_cheaper(problem, values, gaps)) is not None:
+            raise _too_slow(problem, state, " at the least cost")
+        times, policy = policy_iteration(
+            *model, np.where(gaps == 0, 1, np.inf), policy, guess=times
+        )
     _check_time(problem, times)
     return Solution(
         values=values,
         gaps=gaps,
         policy=policy - problem.first_pair[:-1],
-        times=times,
+        times=times.copy(),
         optimal_cost=float(problem.start @ values),
         diameter=float(shortest_times.max()),
+        problem=problem,
     )
 
 
@@ -75,24 +150,58 @@ def describe(
     }
 
 
-def _likeliest_route(problem: SSP) -> Ints:
+def _likeliest_route(problem: SSP) -> tuple[Ints, Floats]:
     """Return a proper policy: the tree of shortest paths, where a move of chance p is 1/p long."""
-    moves = problem.transitions.tocoo()
-    tail, head = problem.state_of_pair[moves.row], moves.col
-    length = 1 / np.maximum(moves.data, 1e-9)
-    order = np.lexsort((length, head, tail))
-    _, shortest = np.unique((tail * (problem.states + 1) + head)[order], return_index=True)
-    edges = order[shortest]
-    backwards = length[edges], (head[edges].astype(np.int32), tail[edges].astype(np.int32))
-    graph = csr_array(backwards, shape=(problem.states + 1,) * 2)
-    through = length + dijkstra(graph, indices=problem.states)[head]
-    best = np.minimum.reduceat(through, problem.transitions.indptr[:-1])
-    return argmin_by_row(best, problem.first_pair)
+    rows, size = rows_of(problem.transitions), problem.states + 1
+    first = np.zeros(size + 1, np.int32)
+    head, length = np.empty(len(rows[1]), np.int32), np.empty(len(rows[1]))
+    edges = _shortest_moves(problem.first_pair, rows, np.full(size, -1), first, head, length)
+    graph = csr_array((length[:edges], head[:edges], first), shape=(size, size)).T.tocsr()
+    del head, length
+    distances, through = dijkstra(graph, indices=problem.states), np.empty(problem.pairs)
+    _best_moves(rows, distances, through)
+    return argmin_by_row(through, problem.first_pair), distances[:-1]
+
+
+@kernel
+def _shortest_moves(
+    first_pair: Ints, rows: Rows, place: Ints, first: Any, head: Any, length: Floats
+) -> int:
+    """List each state's distinct next states, with the shortest move to each. Return how many."""
+    first_outcome, next_state, probability = rows
+    size = 0
+    for state in range(len(first_pair) - 1):
+        for outcome in range(
+            first_outcome[first_pair[state]], first_outcome[first_pair[state + 1]]
+        ):
+            successor = next_state[outcome]
+            if place[successor] < first[state]:
+                place[successor], head[size], length[size] = size, successor, np.inf
+                size += 1
+            length[place[successor]] = min(
+                length[place[successor]], 1 / max(probability[outcome], 1e-9)
+            )
+        first[state + 1] = first[state + 2] = size
+    return size
+
+
+@kernel
+def _best_moves(rows: Rows, distances: Floats, through: Floats) -> None:
+    first_outcome, next_state, probability = rows
+    for pair in range(len(through)):
+        through[pair] = np.inf
+        for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+            length = 1 / max(probability[outcome], 1e-9)
+            through[pair] = min(through[pair], length + distances[next_state[outcome]])
 
 
 def _check_time(problem: SSP, times: Floats) -> None:
     if not 1 - 1e-6 <= times.min() <= times.max() <= MAX_TIME:
-        raise InputError(
-            f"{problem.name}: reaching the goal from '{problem.state_names[times.argmax()]}' "
-            f"takes more than {MAX_TIME:g} steps on average, too many to solve accurately."
-        )
+        raise _too_slow(problem, int(times.argmax()))
+
+
+def _too_slow(problem: SSP, state: int, how: str = "") -> InputError:
+    return InputError(
+        f"{problem.name}: reaching the goal from '{problem.state_names[state]}'{how} takes more "
+        f"than {MAX_TIME:g} steps on average, too many to solve accurately."
+    )

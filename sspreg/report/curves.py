@@ -1,19 +1,28 @@
 """Regret against episodes: one run's plot, and the comparison of several."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sspreg.config.job import Band, ReportSettings
 from sspreg.report import style
-from sspreg.report.labels import grouped
+from sspreg.report.labels import grouped, named_keys
 from sspreg.report.results import Result
 from sspreg.report.statistics import margin
+from sspreg.store.folders import file_name
 
 PANELS_ON_A_PAGE = 12
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes
+_BANDS = {
+    "mean": "mean and 95% interval over",
+    "median": "median and 10% to 90% quantiles of",
+    "seeds": "mean, and each of",
+}
 
 
 def variants(results: Sequence[Result]) -> dict[str, int]:
@@ -23,21 +32,27 @@ def variants(results: Sequence[Result]) -> dict[str, int]:
     return {label: index for group in labels for index, label in enumerate(group)}
 
 
-def seeds_note(results: Sequence[Result]) -> str:
+def seeds_note(results: Sequence[Result], band: Band = "mean") -> str:
     counts = sorted({len(result.finished) for result in results})
     if counts[-1] < 2:
         return "one seed, so no interval" if counts[-1] else "no seed finished"
     span = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    return f"mean and 95% interval over {span} seeds"
+    return f"{_BANDS[band]} {span} seeds"
 
 
 def draw_curves(
-    ax: Axes, results: Sequence[Result], metric: str, variant: dict[str, int] | None = None
+    ax: Axes,
+    results: Sequence[Result],
+    metric: str,
+    variant: dict[str, int] | None = None,
+    band: Band = "mean",
+    grey: bool = False,
 ) -> None:
-    """Draw each result's mean and band. Only finished seeds count, and a note says so."""
+    """Draw each result's centre and band. Only finished seeds count, and a note says so."""
     variant = variant or variants(results)
     curves = {result: result.curves(metric) for result in results}
-    drawn = [(x, rows.mean(axis=0)) for x, rows in curves.values() if len(x)]
+    centre: Any = np.median if band == "median" else np.mean
+    drawn = [(x, centre(rows, axis=0)) for x, rows in curves.values() if len(x)]
     heights = [mean[-1] for _, mean in drawn if mean[-1] > 0]
     lengths = [x[-1] for x, _ in drawn]
     log = bool(heights) and min(mean[-1] for _, mean in drawn) >= 0
@@ -46,13 +61,20 @@ def draw_curves(
     for index, (result, (episodes, rows)) in enumerate(curves.items()):
         label = result.algorithm
         look = style.look(result.config["algo.name"], variant[label])
-        mean = rows.mean(axis=0) if len(rows) else episodes
+        look |= style.grey_look(index) if grey else {}
+        mean = centre(rows, axis=0) if len(rows) else episodes
         if result.unfinished:
             notes.append(f"{label}: {result.unfinished} of {result.total} seeds unfinished")
         if log and len(mean) and not mean.any():
             notes.append(f"{label}: 0 throughout")
-        if len(rows) > 1:
+        if len(rows) > 1 and band == "seeds":
+            shown_rows = np.where(rows > 0, rows, np.nan) if log else rows
+            ax.plot(episodes, shown_rows.T, color=look["color"], alpha=0.35, linewidth=0.4)
+            heights.append(rows.max())
+        elif len(rows) > 1:
             low, high = mean - margin(rows), mean + margin(rows)
+            if band == "median":
+                low, high = np.quantile(rows, [0.1, 0.9], axis=0)
             shown = mean > 0 if log else None
             ax.fill_between(episodes, low, high, where=shown, color=look["color"], alpha=0.18, lw=0)
         mean = np.where(mean > 0, mean, np.nan) if log else mean
@@ -70,37 +92,55 @@ def draw_curves(
 
 
 @style.styled()
-def save_run(result: Result, metric: str, stem: Path) -> None:
+def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
     figure, (ax,) = style.panels(1)
     config = result.config
     constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
     result.algorithm = (config["label"] or config["algo.name"]) + constants
-    draw_curves(ax, [result], metric)
+    result.algorithm += named_keys(result, result.departs)
+    draw_curves(ax, [result], settings.metric, band=settings.band)
     ax.set_title(style.plain(result.problem))
-    style.legend_below(figure, [ax], seeds_note([result]))
+    style.legend_below(figure, [ax], seeds_note([result], settings.band))
     style.save(figure, stem)
 
 
 def comparison(
-    results: Sequence[Result], metric: str, variant: dict[str, int] | None = None
+    results: Sequence[Result],
+    metric: str,
+    variant: dict[str, int] | None = None,
+    band: Band = "mean",
 ) -> Figure:
     """Draw a panel for each problem."""
     problems = grouped(results, lambda result: result.problem)
     figure, axes = style.panels(len(problems))
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        draw_curves(ax, group, metric, variant or variants(results))
+        draw_curves(ax, group, metric, variant or variants(results), band)
         ax.set_title(style.plain(title))
     constants = {result.config.get("algo.constants") for result in results} - {None}
-    note = "practical constants; " * (constants == {"practical"}) + seeds_note(results)
+    note = "practical constants; " * (constants == {"practical"}) + seeds_note(results, band)
     style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
     return figure
 
 
 @style.styled()
-def save_comparison(results: Sequence[Result], metric: str, stem: Path) -> None:
+def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: Path) -> None:
     """Save the comparison. Pages after the first are numbered from 2."""
     problems = list(grouped(results, lambda result: result.problem).values())
     for page, first in enumerate(range(0, len(problems), PANELS_ON_A_PAGE), start=1):
         shown = [result for group in problems[first : first + PANELS_ON_A_PAGE] for result in group]
-        figure = comparison(shown, metric, variants(results))
+        figure = comparison(shown, settings.metric, variants(results), settings.band)
         style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))
+
+
+@style.styled()
+def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: Path) -> None:
+    """Save a PDF for each problem: one column wide, with no title, and readable in grey."""
+    taken = set()
+    for title, group in grouped(results, lambda result: result.problem).items():
+        figure, (ax,) = style.panels(1)
+        draw_curves(ax, group, settings.metric, variants(results), settings.band, grey=True)
+        style.legend_below(figure, [ax], seeds_note(group, settings.band))
+        name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
+        name = file_name(name, salt=title * (name.casefold() in taken))
+        taken.add(name.casefold())
+        style.save(figure, folder / name, formats=["pdf"])

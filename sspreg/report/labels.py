@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from sspreg.config.overrides import show
 from sspreg.report.results import Result
-from sspreg.store.identity import defining
+from sspreg.store.identity import ADDED, REVISIONS, defining
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -25,7 +25,9 @@ def of_problem(key: str) -> bool:
 def differing(results: Sequence[Result]) -> list[str]:
     """Return the defining keys in which the results do not all agree."""
     keys = {key: None for result in results for key in defining(result.summary["config"])}
-    return [key for key in keys if len({repr(result.config.get(key)) for result in results}) > 1]
+    return [
+        key for key in keys if len({show(r.config.get(key, ADDED.get(key))) for r in results}) > 1
+    ]
 
 
 def labelled(results: Sequence[Result]) -> list[Result]:
@@ -34,7 +36,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
         for result in group:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
-            result.problem = result.summary["problem_name"] + settings(result, shown)
+            result.problem = result.summary["problem_name"] + named_keys(result, shown)
     _tell_apart(results, "problem", lambda result: result.problem, "problem")
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
@@ -43,19 +45,25 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if key.startswith("algo.")]
         for result in group:
             name, constants = _family(result)
-            name += f" ({constants})" if constants and paper else ""
-            result.algorithm = result.config["label"] or name + settings(result, keys + shared)
+            if constants and (paper or constants != "practical") and not name.endswith(constants):
+                name += f" ({constants})"
+            shown = [*keys, *result.departs, *shared]
+            result.algorithm = result.config["label"] or name + named_keys(result, shown)
     for group in grouped(results, lambda result: (result.problem, result.algorithm)).values():
         keys = [key for key in differing(group) if not of_problem(key)]
         for result in group:  # one label was given to several settings
-            result.algorithm += settings(result, keys)
+            result.algorithm += named_keys(result, keys)
     _tell_apart(
         results, "algorithm", lambda result: (result.problem, result.algorithm), "algorithm"
     )
+    for group in grouped(results, lambda result: result.config["algo.name"]).values():
+        marks = [".".join(str(r.summary["fingerprints"][key]) for key in REVISIONS) for r in group]
+        for result, mark in zip(group, marks, strict=True) if len(set(marks)) > 1 else ():
+            result.algorithm += f" [revision {mark}]"
     return sorted(results, key=_order)
 
 
-def settings(result: Result, keys: Iterable[str]) -> str:
+def named_keys(result: Result, keys: Iterable[str]) -> str:
     present = [key for key in dict.fromkeys(keys) if key in result.config]
     return "".join(f", {key.rpartition('.')[2]}={show(result.config[key])}" for key in present)
 

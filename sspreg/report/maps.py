@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter
 from sspreg.numerics.arrays import Floats
 from sspreg.problem.model import SSP
 from sspreg.report import style
+from sspreg.report.labels import named_keys
 from sspreg.report.results import Result
 from sspreg.store.store import VISITS
 
@@ -42,7 +43,10 @@ def save_visits(problem: SSP, result: Result, stem: Path) -> None:
     np.add.at(cells, tuple(problem.layout.cell.T), visits)
     cells[cells == 0] = np.nan
     actions = [row[3] for row in tables[0]]
-    title = f"{result.config['label'] or result.config['algo.name']} on {problem.name}"
+    learner = result.config["label"] or result.config["algo.name"] + named_keys(
+        result, result.departs
+    )
+    title = f"{learner} on {problem.name}"
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "
     legend = f"visits, mean of {len(seeds)} {kind}seed{'s' * (len(seeds) > 1)}"

@@ -1,52 +1,63 @@
 """The report on a set of stored runs, and the plots of a single one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from sspreg.config.job import ReportSettings
 from sspreg.files import write_file
 from sspreg.problem.model import SSP
-from sspreg.report import curves, maps
+from sspreg.report import curves, diagnosis, maps
 from sspreg.report.labels import labelled
 from sspreg.report.results import Result, read_results
 from sspreg.report.scaling import save_scalings
 from sspreg.report.style import METRICS
-from sspreg.report.tables import Table, save_tables, summary_table
+from sspreg.report.tables import Table, escaped, save_tables, summary_table
 
 
 @dataclass(frozen=True)
 class Report:
-    table: Table | None
-    damaged: list[str]  # a message for each run that was skipped
+    table: Table | None = None
+    damaged: list[str] = field(default_factory=list)  # a message for each run that was skipped
+    notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
 
 
-def write_report(
-    folders: Sequence[Path], out: Path, metric: str | None = None, figure: str | None = None
-) -> Report:
-    """Write the tables and the plots. Without a `metric`, the runs' own is used."""
+def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
+    """Write the tables and the plots. For a setting that is None, the runs' own is used."""
     results, damaged = read_results(folders)
     if not results:
         return Report(None, damaged)
     results = labelled(results)
-    metric = metric or _agreed(results, "report.metric") or "pseudo_regret"
-    table = save_tables(results, metric, METRICS[metric], out)
-    if figure := figure or _agreed(results, "report.figure"):
+    chosen = {
+        key: given.get(key) or _agreed(results, f"report.{key}") for key in vars(ReportSettings())
+    }
+    settings = ReportSettings(**{key: value for key, value in chosen.items() if value is not None})
+    table = save_tables(results, settings.metric, METRICS[settings.metric], out)
+    notes = _diagnose(results, out)
+    if settings.paper:
+        curves.save_for_paper(results, settings, out / "paper")
+    if settings.figure:
         from sspreg.report.claims.figures import save_figure
 
-        return Report(save_figure(figure, results, out), damaged)
-    curves.save_comparison(results, metric, out / "comparison")
-    if (slopes := save_scalings(results, metric, out)).rows:
+        return Report(save_figure(settings.figure, results, out), damaged, notes)
+    curves.save_comparison(results, settings, out / "comparison")
+    if (slopes := save_scalings(results, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
-    return Report(table, damaged)
+    return Report(table, damaged, notes)
 
 
-def write_run(folder: Path, metric: str) -> Report:
+def write_run(folder: Path, settings: ReportSettings) -> Report:
     """Draw the regret of one run, in its folder."""
     results, damaged = read_results([folder])
-    for result in labelled(results):
+    table = summary_table(labelled(results), settings.metric, METRICS[settings.metric])
+    notes = _diagnose(results, folder)
+    if settings.paper:
+        curves.save_for_paper(results, settings, folder / "paper")
+    for result in results:
         if result.seeds:
-            curves.save_run(result, metric, folder / "regret")
-    return Report(summary_table(results, metric, METRICS[metric]), damaged)
+            curves.save_run(result, settings, folder / "regret")
+    return Report(table, damaged, notes)
 
 
 def write_visits(folder: Path, problem: SSP) -> None:
@@ -55,6 +66,20 @@ def write_visits(folder: Path, problem: SSP) -> None:
         maps.save_visits(problem, result, folder / "visits")
 
 
-def _agreed(results: Sequence[Result], key: str) -> str | None:
+def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
+    """Write diagnosis.md, and return what a terminal should show of it."""
+    notes, decisions = diagnosis.flags(results), diagnosis.decisions(results)
+    listed = "".join(f"- {escaped(note)}\n" for note in notes)
+    write_file(out / "diagnosis.md", listed + "\n" * bool(notes) + decisions.markdown())
+    if len(results) == 1 and decisions.rows:
+        costly = (
+            f"'{action}' in '{state}' ({share})"
+            for _, _, state, action, _, _, share in decisions.rows
+        )
+        notes.append(f"Most regret came from {', '.join(costly)}.")
+    return notes
+
+
+def _agreed(results: Sequence[Result], key: str) -> Any:
     values = {result.config.get(key) for result in results}
     return values.pop() if len(values) == 1 else None

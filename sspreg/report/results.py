@@ -1,8 +1,9 @@
 """Stored runs, read and pooled: one result for each distinct experiment."""
 
+import csv
 import io
-import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from sspreg.config.catalogue import Catalogue
+from sspreg.config.job import departures
 from sspreg.config.overrides import flatten
+from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Floats
 from sspreg.store import store
 from sspreg.store.identity import identity
-from sspreg.store.store import CURVES, SUMMARY, DamagedRunError, SeedResult, Summary
+from sspreg.store.store import CURVES, DamagedRunError, SeedResult, Summary
 
 
 @dataclass(eq=False)
@@ -31,6 +35,15 @@ class Result:
     def config(self) -> dict[str, Any]:
         """The config with keys such as `env.rows`."""
         return flatten(self.summary["config"])
+
+    @cached_property
+    def departs(self) -> list[str]:
+        """The keys of `algo` that differ from the named set of constants."""
+        algo, keys = self.summary["config"]["algo"], self.summary.get("departs")
+        if keys is None and algo.get("constants") == "paper":  # stored by the first release
+            with suppress(InputError):  # a user's learner has no config here
+                keys = departures(algo, base_config(Catalogue(), [f"algo={algo['name']}"])["algo"])
+        return [f"algo.{key}" for key in keys or ()]
 
     @property
     def episodes(self) -> int:
@@ -77,19 +90,12 @@ class Result:
                 raise ValueError("its totals are not finite and rising")
         except ValueError as error:
             raise DamagedRunError(f"{self.folder / CURVES} is damaged: {error}.") from None
-
-
-def find_runs(paths: Iterable[Path]) -> list[Path]:
-    """Return the folders of the runs in or under `paths`."""
-    folders: dict[Path, Path] = {}
-    for path in paths:
-        if not path.is_dir():
-            raise InputError(f"{path}: there is no such folder.")
-        found = [Path(root) for root, _, files in os.walk(path) if {SUMMARY, CURVES} & set(files)]
-        if not found:
-            raise InputError(f"{path}: no run is stored in or under this folder.")
-        folders |= {folder.resolve(): folder for folder in sorted(found)}
-    return list(folders.values())
+        try:
+            text = "".join(seed.rows.get(store.PAIRS, "") for seed in self.seeds.values())
+            for _, _, _, visits, _, loss in csv.reader(io.StringIO(text)):
+                int(visits), float(loss)
+        except (ValueError, csv.Error) as error:
+            raise DamagedRunError(f"{self.folder / store.PAIRS} is damaged: {error}.") from None
 
 
 def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:

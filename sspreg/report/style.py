@@ -1,16 +1,16 @@
 """The look that every plot shares."""
 
+import hashlib
 import io
 import math
 import textwrap
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
-import matplotlib as mpl
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -36,36 +36,31 @@ STYLE: Any = {
 }
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
-# be told apart by everyone, so each algorithm has its own marker as well.
-_LOOKS = {
-    "ulcvi": ("#0072B2", "o"),
-    "ulcvi_unknown_b": ("#56B4E9", "s"),
-    "ulcvi_eager": ("#D55E00", "*"),
-    "bernstein_ssp": ("#E69F00", "^"),
-    "ucbvi": ("#CC79A7", "v"),
-    "euler": ("#332288", "D"),
-    "eb_ssp": ("#009E73", "P"),
-    "uc_ssp": ("#882255", "X"),
-    "psrl_ssp": ("#999933", "<"),
-    "q_learning": ("#663300", ">"),
-    "uniform": ("#888888", "x"),
-    "optimal": ("#000000", "+"),
-}
-_SPARE = "#000000", "#EE3377", "#117733", "#AA4499"
+# be told apart by everyone, so each algorithm has a marker as well.
+_COLOURS = "#0072B2 #D55E00 #56B4E9 #E69F00 #CC79A7 #332288".split()
+_COLOURS += "#009E73 #882255 #999933 #663300 #EE3377 #117733".split()
+_CONTROLS = {"uniform": ("#888888", "x"), "optimal": ("#000000", "+")}
+_SALT = b"177630"  # one with which no two of the first eleven learners share a colour
 _MARKERS = "os^vDPX<>"
 _DASHES: Any = "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
-    """An algorithm's colour is the same everywhere. Its variants differ in dashes and markers."""
-    code = zlib.crc32(algorithm.encode())
-    spare = _SPARE[code % len(_SPARE)], "phHd8"[code // 4 % 5]
-    colour, marker = _LOOKS.get(algorithm.removesuffix("_reduction"), spare)
+    """An algorithm's colour follows from its name. Its variants differ in dashes and markers."""
+    name = algorithm.removesuffix("_reduction").removesuffix("_proven")
+    code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
+    derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
+    colour, marker = _CONTROLS.get(name, derived)
     if variant:
         others = _MARKERS.replace(marker, "")
         marker = others[(variant - 1) % len(others)]
     return {"color": colour, "marker": marker, "linestyle": _DASHES[variant % len(_DASHES)]}
+
+
+def grey_look(index: int) -> dict[str, Any]:
+    """Return dashes and a marker that tell the curves of one plot apart without their colours."""
+    return {"marker": _MARKERS[index % len(_MARKERS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def plain(text: str, width: int = 52) -> str:
@@ -149,6 +144,6 @@ def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) ->
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """The shared look, as a context or a decorator."""
-    with mpl.rc_context(STYLE):
+    """The shared look, as a context or a decorator. A user's matplotlibrc plays no part."""
+    with matplotlib.style.context(["default", STYLE]):
         yield

@@ -1,16 +1,19 @@
-"""Handing the jobs of a sweep to a Hydra launcher, such as submitit's for Slurm."""
+"""Handing the jobs of a sweep to submitit, for Slurm, or to another Hydra launcher."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+import hashlib
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from sspreg.config.catalogue import config_errors
 from sspreg.config.job import Job
@@ -19,8 +22,13 @@ from sspreg.errors import InputError, RunError
 from sspreg.runner import runner
 from sspreg.runner.pool import cores
 from sspreg.runner.problems import build_problems
+from sspreg.runner.progress import Progress
 from sspreg.runner.setup import prepare
 from sspreg.store import store
+
+MAX_ARRAY = 1000  # tasks: Slurm refuses a larger array by default
+
+Work = tuple[Job, Path]
 
 
 def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]:
@@ -28,49 +36,130 @@ def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]
     claims = [claim for claim in claims if claim.missing]
     if not claims:
         return []
-    loader = sweep.catalogue.loader
-    logs = str(out.absolute() / ".launcher").replace("\\", "/").replace("'", r"\'")
-    overrides = [*(sweep.launcher or ()), f"hydra.sweep.dir='{logs}'"]
+    logs = _log_folder(out)
+    quoted = str(logs).replace("\\", "/").replace("'", r"\'").replace("${", r"\${")
+    overrides = [*(sweep.launcher or ()), f"hydra.sweep.dir='{quoted}'"]
     with config_errors():
-        config = loader.load_configuration("config", overrides, RunMode.MULTIRUN)
-    # submitit_local starts every task at once, on this machine.
-    local = config.hydra.launcher._target_.endswith(".LocalLauncher")
-    batch = (claims[0].setup.job.settings.jobs or cores()) if local else len(claims)
-    work = [(_for_launch(claim.setup.job, local), claim.folder.absolute()) for claim in claims]
-    launcher = Plugins.instance().instantiate_launcher(
-        hydra_context=HydraContext(config_loader=loader, callbacks=Callbacks()),
-        task_function=partial(_task, work),
-        config=config,
-    )
-    causes = {}
-    for first in range(0, len(work), batch):
-        indices = range(first, min(first + batch, len(work)))
-        try:
-            returns = launcher.launch([config.hydra.overrides.task] * len(indices), first)
-            for index, returned in zip(indices, returns, strict=True):
-                causes[index] = "\n".join(returned.return_value)
-        except Exception as error:  # a task was killed, or the scheduler refused them
-            cause = next(iter(str(error).strip().splitlines()), type(error).__name__)
-            causes |= {
-                i: f"{work[i][1]}: {cause}\n  See {logs}" for i in indices if i not in causes
-            }
+        config = sweep.catalogue.loader.load_configuration("config", overrides, RunMode.MULTIRUN)
+    work = [(claim.setup.job, claim.folder.absolute()) for claim in claims]
+    by_submitit = "hydra_submitit_launcher" in config.hydra.launcher._target_
+    causes = _submit(config, work) if by_submitit else _launch(sweep, config, work)
     failures = []
-    for index, claim in enumerate(claims):
+    for claim, cause in zip(claims, list(causes), strict=True):
         if not set(claim.missing) <= set(store.read(claim.folder)[1]):
-            failures.append(causes[index])
+            failures.append(f"{claim.folder}: {cause}\n  The launcher's logs are in {logs}")
             with suppress(RunError):
                 store.settle(claim.folder, failed=True)
     return failures
 
 
-def _for_launch(job: Job, local: bool) -> Job:
-    return replace(job, settings=replace(job.settings, jobs=1)) if local else job
+def _log_folder(out: Path) -> Path:
+    """Return `.launcher` in `out`, unless that has a %, which submitit and Slurm would expand."""
+    out = out.resolve()
+    if "%" not in str(out):
+        return out / ".launcher"
+    above = next(folder for folder in out.parents if "%" not in str(folder))
+    return above / f".launcher-{hashlib.sha256(bytes(out)).hexdigest()[:8]}"
 
 
-def _task(work: list[tuple[Job, Path]], _: DictConfig) -> list[str]:
-    job, folder = work[HydraConfig.get().job.num]
+def _submit(config: DictConfig, work: list[Work]) -> Iterator[str]:
+    """Yield what went wrong in each task. Hydra's own launcher would stop at the first failure."""
+    local = config.hydra.launcher._target_.endswith(".LocalLauncher")
+    executor = _executor(config, "local" if local else "slurm")
+    # submitit_local starts every task of an array at once, on this machine.
+    batch = (work[0][0].settings.jobs or cores()) if local else MAX_ARRAY
+    if local:
+        work = [(replace(job, settings=replace(job.settings, jobs=1)), to) for job, to in work]
+    with closing(Progress(len(work), unit="tasks")) as progress:
+        for first in range(0, len(work), batch):
+            part, tasks = work[first : first + batch], []
+            try:
+                tasks = executor.map_array(_play, part)
+                while (done := sum(task.done() for task in tasks)) < len(tasks):
+                    progress(first + done)
+                    time.sleep(0.05 if local else 1)
+            except KeyboardInterrupt as interrupt:
+                interrupt.add_note(_cancel(tasks))
+                raise
+            except Exception as error:
+                cancelled = f" {_cancel(tasks)}" if tasks else ""
+                yield from [f"the scheduler failed: {_gist(error)}{cancelled}"] * len(part)
+            else:
+                yield from map(_cause, tasks)
+
+
+def _executor(config: DictConfig, cluster: str) -> Any:
+    """Set up submitit from the launcher's config. Keys of one cluster alone take its prefix."""
+    import submitit
+    from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
+
+    with config_errors():
+        keys: Any = OmegaConf.to_container(config.hydra.launcher, resolve=True)
+    shared = {field.name for field in fields(BaseQueueConf)}
+    folder, _ = keys.pop("submitit_folder"), keys.pop("_target_")
+    keys = {key if key in shared else f"{cluster}_{key}": value for key, value in keys.items()}
+    retries = {key: keys.pop(key) for key in list(keys) if key.endswith("max_num_timeout")}
+    try:
+        executor = submitit.AutoExecutor(folder, cluster, **retries)
+        executor.update_parameters(**keys)
+    except (RuntimeError, ValueError, NameError, AssertionError) as error:
+        raise RunError(f"hydra/launcher: {_gist(error)}") from None
+    return executor
+
+
+def _cause(task: Any) -> str:
+    try:
+        return task.result()
+    except Exception as error:  # it was killed, ran out of time, or crashed
+        return f"task {task.job_id} ended as {task.state}: {_gist(error)}"
+
+
+def _gist(error: Exception) -> str:
+    """Return the last exception that the message quotes, or else its first line."""
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+    quoted = [line for line in lines if line.partition(":")[0].endswith("Error")]
+    return (quoted[-1:] or lines or [type(error).__name__])[0]
+
+
+def _cancel(tasks: Sequence[Any]) -> str:
+    if not tasks:
+        return "If tasks were just being submitted, they go on: see squeue, and use scancel."
+    try:
+        for task in tasks:
+            if not task.done():
+                task.cancel()
+    except Exception:
+        arrays = dict.fromkeys(str(task.job_id).partition("_")[0] for task in tasks)
+        return f"The submitted tasks go on. To cancel them: scancel {' '.join(arrays)}."
+    return "The submitted tasks were cancelled."
+
+
+def _launch(sweep: Sweep, config: DictConfig, work: list[Work]) -> Iterator[str]:
+    launcher = Plugins.instance().instantiate_launcher(
+        hydra_context=HydraContext(config_loader=sweep.catalogue.loader, callbacks=Callbacks()),
+        task_function=partial(_play_by_number, work),
+        config=config,
+    )
+    try:
+        returns = launcher.launch([config.hydra.overrides.task] * len(work), 0)
+    except Exception as error:
+        yield from [_gist(error)] * len(work)
+        return
+    for returned in returns:
+        try:
+            yield returned.return_value
+        except Exception as error:
+            yield _gist(error)
+
+
+def _play_by_number(work: list[Work], _: DictConfig) -> str:
+    return _play(work[HydraConfig.get().job.num])
+
+
+def _play(work: Work) -> str:
+    job, folder = work
     try:
         setups = prepare([job], build_problems([job]))
-        return runner.play(runner.claim_folders(setups, folder, multirun=False))
+        return "\n".join(runner.play(runner.claim_folders(setups, folder, multirun=False)))
     except (InputError, RunError) as error:
-        return [str(error)]
+        return str(error)

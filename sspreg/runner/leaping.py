@@ -22,4 +22,7 @@ def leaps(setup: Setup) -> bool:
         learner = probe.learner(np.random.default_rng(0))
         return simulate(problem, probe.solution, learner, [episodes], 0).plans
 
-    return plans(1000) < 500 and plans(160_000) <= 1.5 * plans(40_000) + 20
+    try:
+        return plans(1000) < 500 and plans(160_000) <= 1.5 * plans(40_000) + 20
+    except Exception:
+        return False  # its short runs fail too, and say why

@@ -6,20 +6,24 @@ say how far a running task has got.
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
+import time
 import warnings
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from multiprocessing.connection import wait
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-Task = Callable[[Callable[[float], None]], Any]  # it is handed a way to report the share done
+from sspreg.errors import RunError
 
-# A fork starts with the libraries loaded and the problems solved. Only Linux does it safely.
-_CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+Task = Callable[[Callable[[float], None]], Any]  # it is handed a way to report the share done
 
 
 class Failure(NamedTuple):
@@ -35,24 +39,40 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
+def _context() -> Any:
+    """A fork starts with the libraries loaded and the problems solved. It is safe on Linux."""
+    spawn = sys.platform != "linux" or multiprocessing.get_start_method(allow_none=True) == "spawn"
+    return multiprocessing.get_context("spawn" if spawn else "fork")
+
+
 def run_tasks(
-    tasks: Sequence[Task], workers: int, progress: Callable[[float], None] = lambda done: None
+    tasks: Sequence[Task],
+    workers: int | None,
+    progress: Callable[[float], None] = lambda done: None,
 ) -> Generator[tuple[int, Any], None, None]:
-    """Yield each task's index and result as it finishes. Closing this ends the workers."""
+    """Yield each task's index and result as it finishes. Closing this ends the workers.
+
+    By default there is one for each core. With `workers` 1, the tasks run in this process.
+    """
+    if workers == 1:
+        yield from _run_here(tasks, progress)
+        return
+    context = _context()
+    load = tasks if context.get_start_method() == "fork" else _pickled(tasks)
     pending = list(reversed(range(len(tasks))))
     busy: dict[Any, _Worker] = {}
     finished = 0
 
     def employ(worker: "_Worker | None") -> None:
         if pending:
-            worker = worker or _Worker(tasks)
+            worker = worker or _Worker(context, load)
             busy[worker.pipe] = worker
             worker.start(pending.pop())
         elif worker:
             worker.stop()
 
     try:
-        for _ in range(workers):
+        for _ in range(workers or cores()):
             employ(None)
         while busy:
             for pipe in wait(list(busy), timeout=0.1):
@@ -71,13 +91,54 @@ def run_tasks(
             worker.stop()
 
 
+def _run_here(
+    tasks: Sequence[Task], progress: Callable[[float], None]
+) -> Iterator[tuple[int, Any]]:
+    shown = time.monotonic()
+
+    def report(finished: int, share: float) -> None:
+        nonlocal shown
+        if time.monotonic() > shown + 0.1:
+            shown = time.monotonic()
+            progress(finished + share)
+
+    with nullcontext() if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else threadpool_limits(1):
+        for index, task in enumerate(tasks):
+            yield index, task(partial(report, index))
+
+
+def _pickled(tasks: Sequence[Task]) -> bytes:
+    """Classes of a script or a notebook travel by value, so no worker needs to import it."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(tasks)
+    except Exception as error:
+        raise RunError(
+            f"The learner cannot be sent to a worker process ({error}). Use jobs=1."
+        ) from None
+
+
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """Keep a spawned process from running the user's script again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
 class _Worker:
-    def __init__(self, tasks: Sequence[Task]) -> None:
-        self.pipe, theirs = _CONTEXT.Pipe()
-        self.share = _CONTEXT.RawValue("d")
+    def __init__(self, context: Any, tasks: Sequence[Task] | bytes) -> None:
+        self.pipe, theirs = context.Pipe()
+        self.share = context.RawValue("d")
         self.index = -1
-        self.process = _CONTEXT.Process(target=_serve, args=(tasks, theirs, self.share))
-        with warnings.catch_warnings():
+        self.process = context.Process(target=_serve, args=(tasks, theirs, self.share))
+        with (
+            warnings.catch_warnings(),
+            _without_main() if isinstance(tasks, bytes) else nullcontext(),
+        ):
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
             self.process.start()
         theirs.close()
@@ -103,11 +164,12 @@ class _Worker:
         return f"its worker process died of {signal.Signals(-code).name}{hint}"
 
 
-def _serve(tasks: Sequence[Task], pipe: Any, share: Any) -> None:
+def _serve(load: Sequence[Task] | bytes, pipe: Any, share: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         threadpool_limits(1)
+    tasks = pickle.loads(load) if isinstance(load, bytes) else load
     while True:
         try:
             index = pipe.recv()

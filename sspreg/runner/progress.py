@@ -13,19 +13,27 @@ tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
 FORECAST_AFTER = 12.0  # seconds
 LONG = 600.0  # seconds, past which a run is said to be long
 LINE_EVERY = 60.0  # seconds at first, and later a tenth of the time so far
-_SHAPE = "{desc}{percentage:3.0f}%|{bar}| {n:.2f}/{total} seeds [{elapsed}<{remaining}]"
+_SHAPE = "{desc}{percentage:3.0f}%|{bar}| {n:.2f}/{total} {unit} [{elapsed}<{remaining}]"
 
 
 class Progress:
     """Call it with the seeds done so far, fractions included. `advice` says what is faster."""
 
-    def __init__(self, seeds: int, advice: Callable[[], str] | None = None, name: str = "") -> None:
+    def __init__(
+        self,
+        seeds: int,
+        advice: Callable[[], str] | None = None,
+        name: str = "",
+        unit: str = "seeds",
+    ) -> None:
         self.seeds, self.advice, self.name = seeds, advice, name and f"{name}: "
+        self.unit = unit
         self._began, self._next_line = time.monotonic(), LINE_EVERY
         self._mark = 0.0, 0.0  # a time and what was done by then, from which the speed is taken
+        self._stalled = False
         self._bar: Any = None
         if sys.stderr.isatty() or "ipykernel" in sys.modules:  # a notebook redraws a line too
-            self._bar = tqdm(total=seeds, desc=self.name, bar_format=_SHAPE, leave=False)
+            self._bar = tqdm(total=seeds, desc=self.name, unit=unit, bar_format=_SHAPE, leave=False)
             self._bar.miniters, self._bar.dynamic_miniters = 0, False
 
     def __call__(self, done: float) -> None:
@@ -33,7 +41,7 @@ class Progress:
         if self._bar is not None:
             self._bar.n = min(done, self.seeds)
             self._bar.update(0)
-        if not self._mark[1]:
+        if done and not self._mark[1]:
             self._mark = elapsed, done  # what came before the first episode was mostly compiling
         since, gained = elapsed - self._mark[0], done - self._mark[1]
         left = (self.seeds - done) * since / gained if gained > 0 else math.inf
@@ -42,10 +50,15 @@ class Progress:
             text = f"At its present speed, this run will take {duration(left)}. {self.advice()}"
             tqdm.write(text, sys.stderr)
             self.advice = None
+        if self.advice and since >= 1.5 * FORECAST_AFTER and not gained and not self._stalled:
+            tqdm.write(
+                "Still compiling, or in one long episode: the time left is unknown.", sys.stderr
+            )
+            self._stalled = True
         if self._bar is None and elapsed >= self._next_line:
             self._next_line = elapsed + max(LINE_EVERY, elapsed / 10)
             rest = f"; {duration(left)} left" if left < math.inf else ""
-            done_so_far = f"{done:,.3g} of {self.seeds:,} seeds after {duration(elapsed)}"
+            done_so_far = f"{done:,.3g} of {self.seeds:,} {self.unit} after {duration(elapsed)}"
             print(f"{self.name}{done_so_far}{rest}.", file=sys.stderr, flush=True)
 
     def close(self) -> None:

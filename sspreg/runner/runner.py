@@ -2,6 +2,7 @@
 
 import platform
 import traceback
+from bdb import BdbQuit
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext
@@ -10,20 +11,19 @@ from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
-
-from sspreg.config.usercode import explain, fingerprint, is_built_in
-from sspreg.engine import simulate
+from sspreg.config.job import Job
+from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError
 from sspreg.files import write_file
 from sspreg.learner import Agent, SteppingPlanner
 from sspreg.problem.solver import describe
-from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.pool import Failure, run_tasks
 from sspreg.runner.progress import Progress
 from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup
 from sspreg.store import store
 from sspreg.store.folders import place
+from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult, Summary
 
 
@@ -37,34 +37,31 @@ class Claim:
     missing: list[int]  # seeds
 
 
-def caveats(setups: Sequence[Setup]) -> list[str]:
-    """Build each built-in learner once: it may refuse its config, or know that it cannot learn."""
-    lines = []
-    for setup in setups:
-        algo, episodes = setup.job.algo, setup.job.settings.episodes
-        if is_built_in(algo["_target_"]):
-            learner = setup.learner(np.random.default_rng(0))
-            steps = episodes * float(setup.problem.start @ setup.solution.times)
-            if algo.get("constants") == "paper" and (reason := learner.caveat(steps)):
-                lines.append(
-                    f"With paper constants, {algo['name']} on {setup.problem.name} needs more "
-                    f"than {episodes:,} episodes to learn: {reason}."
-                )
-    return lines
-
-
 def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
     """Give each job its folder, or refuse them all."""
     summaries = [blank_summary(setup) for setup in setups]
+    names = [setup.job.name for setup in setups]
+    if multirun:  # before the lock, so that a refusal touches nothing
+        place(out, names, summaries)
+    else:
+        store.refuse_if_taken(out, summaries[0])
+    pack = cache(packed)
     with store.locked(out, ".sweep.lock") if multirun else nullcontext():
-        names = [setup.job.name for setup in setups]
         folders = place(out, names, summaries) if multirun else [out]
         claims = []
         for setup, folder, summary in zip(setups, folders, summaries, strict=True):
             done = store.claim(folder, summary)
+            if _has_outside_source(setup.job) and not (done and (folder / PROBLEM).exists()):
+                write_file(folder / PROBLEM, pack(setup.problem))
             missing = [seed for seed in setup.job.seeds if seed not in done]
             claims.append(Claim(setup, folder, summary, missing))
     return claims
+
+
+def _has_outside_source(job: Job) -> bool:
+    """Whether the config alone cannot give the problem again."""
+    from_outside = any(job.env.get(key) for key in ("path", "map", "id"))
+    return from_outside or not is_built_in(job.env.get("_target_", ""))
 
 
 def play(claims: Sequence[Claim]) -> list[str]:
@@ -73,7 +70,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
     tasks = [partial(attempt, claim.setup, seed) for claim, seed in work]
     left = Counter(claim.folder for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
-    workers = claims[0].setup.job.settings.jobs or cores()
+    workers = claims[0].setup.job.settings.jobs
     progress = Progress(
         len(work), partial(_advice, [claim.setup for claim in claims if claim.missing])
     )
@@ -100,6 +97,8 @@ def play(claims: Sequence[Claim]) -> list[str]:
 def attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult | Failure:
     try:
         return play_seed(setup, seed, progress)
+    except BdbQuit:  # the user has left the debugger
+        raise KeyboardInterrupt from None
     except (Exception, SystemExit) as error:
         message = str(error) if isinstance(error, InputError) else explain(error, setup.decision)
         return Failure(message, traceback.format_exc())
@@ -132,14 +131,7 @@ def blank_summary(setup: Setup) -> Summary:
         "swept": list(setup.job.swept),
         "versions": _versions(),
         "departs": list(setup.job.departs),
-        "fingerprints": {
-            "problem": setup.problem.digest,
-            "algorithm": fingerprint(setup.kind),
-            "learner_revision": next(
-                k.revision for k in setup.kind.__mro__ if is_built_in(k.__module__)
-            ),
-            "engine_revision": simulate.REVISION,
-        },
+        "fingerprints": setup.fingerprints,
         "problem_name": setup.problem.name,
         "problem": describe(setup.problem, setup.solution, setup.finite),
         "told": {**setup.told, "known_costs": setup.knowledge.known_costs},

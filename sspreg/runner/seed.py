@@ -11,9 +11,10 @@ from sspreg.engine.simulate import Trial, simulate
 from sspreg.files import csv_text
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import Setup
-from sspreg.store.store import CURVES, VISITS, SeedResult
+from sspreg.store.store import CURVES, PAIRS, THE_REST, VISITS, SeedResult
 
 MAX_DRAWN_STATES = 20_000
+MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits
 
 
 def checkpoints(episodes: int, about: int | str) -> list[int]:
@@ -59,9 +60,11 @@ def play_seed(setup: Setup, seed: int, progress: Callable[[float], None]) -> See
         "plans": trial.plans,
         "regret": trial.final.regret,
         "pseudo_regret": trial.final.pseudo_regret,
+        "final_policy_cost": trial.policy_cost,
         "seconds": round(seconds, 6),
     }
     rows = {CURVES: "".join(f"{seed},{','.join(map(repr, point))}\n" for point in trial.curve)}
+    rows[PAIRS] = _pair_rows(setup.problem, trial, seed)
     if setup.problem.layout and setup.problem.states <= MAX_DRAWN_STATES:
         rows[VISITS] = _visit_rows(setup.problem, trial, seed)
     return SeedResult(summary | {k: v for k, v in details.items() if k not in summary}, rows)
@@ -72,6 +75,25 @@ def _figure(value: float | None, scale: float) -> float | None:
     if value is None or not math.isfinite(value):
         return None
     return (value.item() if isinstance(value, np.generic) else value) * scale
+
+
+def _pair_rows(problem: SSP, trial: Trial, seed: int) -> str:
+    """List the pairs that were played, those that lost most first."""
+    visits, losses = trial.visits, trial.losses
+    played = np.flatnonzero((visits > 0) | (losses > 0))
+    played = played[np.lexsort((-visits[played], -losses[played]))]
+    kept = np.arange(len(played)) < MOST_PAIRS - BUSIEST_PAIRS
+    kept[
+        np.flatnonzero(~kept)[np.argsort(-visits[played[~kept]], kind="stable")[:BUSIEST_PAIRS]]
+    ] = True
+    shown, rest = played[kept], played[~kept]
+    names = problem.state_names[problem.state_of_pair[shown]], problem.action_names[shown]
+    rows = list(zip(*names, visits[shown].tolist(), losses[shown].tolist(), strict=True))
+    if len(rest):
+        rows.append((THE_REST, "", int(visits[rest].sum()), float(losses[rest].sum())))
+    return csv_text(
+        (seed, s, a, n, float(f"{loss / n:.15g}") if n else None, loss) for s, a, n, loss in rows
+    )
 
 
 def _visit_rows(problem: SSP, trial: Trial, seed: int) -> str:

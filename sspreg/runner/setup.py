@@ -12,8 +12,9 @@ from sspreg.algos.controls import Optimal, Uniform
 from sspreg.algos.reduction import Intervals, reduction
 from sspreg.algos.settings import Knowledge, ReductionSettings
 from sspreg.config.job import Job, arguments, pick
-from sspreg.config.usercode import locate
-from sspreg.errors import InputError
+from sspreg.config.usercode import fingerprint, is_built_in, locate
+from sspreg.engine import simulate
+from sspreg.errors import InputError, listing
 from sspreg.learner import Agent, Briefing, FiniteHorizonBriefing, FiniteHorizonLearner, Planner
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -46,6 +47,17 @@ class Setup:
         declared = asdict(self.knowledge)
         told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
         return {key: value for key, value in told.items() if value is not None}
+
+    @cached_property
+    def fingerprints(self) -> dict[str, Any]:
+        """What identifies the problem and the code that plays it."""
+        built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
+        return {
+            "problem": self.problem.digest,
+            "algorithm": fingerprint(self.kind, in_memory=self.job.kind is not None),
+            "learner_revision": built_in.revision,
+            "engine_revision": simulate.REVISION,
+        }
 
     @property
     def decision(self) -> Any:
@@ -118,13 +130,19 @@ def prepare(jobs: Sequence[Job], problems: Sequence[SSP]) -> list[Setup]:
     finites: dict[tuple[SSP, int, float], FiniteHorizonSolution] = {}
     setups = []
     for job, problem in zip(jobs, problems, strict=True):
+        if problem.dead_ends:
+            raise InputError(
+                f"{problem.name}: dead end: a learner could get to {listing(problem.dead_ends)}, "
+                "from where the goal cannot surely be reached. Set env.give_up_cost=C, which lets "
+                "an episode end anywhere at the cost C."
+            )
         if problem not in solutions:
             solutions[problem] = solve(problem)
         finite = None
         if job.settings.horizon is not None:
             key = problem, job.settings.horizon, job.settings.terminal_cost
             finite = finites[key] = finites.get(key) or FiniteHorizonSolution(*key)
-        kind = locate("algo", job.algo, job.folders)
+        kind = job.kind or locate("algo", job.algo, job.folders)
         setups.append(Setup(job, problem, solutions[problem], finite, kind))
         setups[-1].check()
     return setups

@@ -2,16 +2,30 @@
 
 import hashlib
 import itertools
+import os
 import re
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from sspreg.errors import InputError
 from sspreg.store import store
 from sspreg.store.identity import differences, identity
-from sspreg.store.store import SUMMARY, Summary
+from sspreg.store.store import CURVES, SUMMARY, Summary
+
+
+def find_runs(paths: Iterable[Path]) -> list[Path]:
+    """Return the folders of the runs in or under `paths`."""
+    folders: dict[Path, Path] = {}
+    for path in paths:
+        if not path.is_dir():
+            raise InputError(f"{path}: there is no such folder.")
+        found = [Path(root) for root, _, files in os.walk(path) if {SUMMARY, CURVES} & set(files)]
+        if not found:
+            raise InputError(f"{path}: no run is stored in or under this folder.")
+        folders |= {folder.resolve(): folder for folder in sorted(found)}
+    return list(folders.values())
 
 
 def check_writable(out: Path) -> None:
@@ -48,9 +62,9 @@ def place(out: Path, names: Sequence[str], wanted: Sequence[Summary]) -> list[Pa
     for name, summary in zip(names, wanted, strict=True):
         folder = homes.get(_key(summary))
         if folder is None:
-            folder = out / _file_name(name)
+            folder = out / file_name(name)
             if str(folder).casefold() in taken:
-                folder = out / _file_name(name, salt=repr(_key(summary)))
+                folder = out / file_name(name, salt=repr(_key(summary)))
             taken.add(str(folder).casefold())
         folders.append(folder)
 
@@ -71,7 +85,7 @@ def _key(summary: Summary) -> tuple[str, int, str | None]:
     return identity(summary), summary["config"]["seed"], summary["config"]["label"]
 
 
-def _file_name(name: str, salt: str = "") -> str:
+def file_name(name: str, salt: str = "") -> str:
     """Return a name that every file system takes, and that differs if `name` does."""
     safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).encode(errors="replace")[:150]
     text = safe.decode(errors="ignore").rstrip(". ")

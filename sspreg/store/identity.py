@@ -8,9 +8,10 @@ from sspreg.config.overrides import flatten, show
 # These keys leave a seed's result as it is. A problem's file counts by its content.
 _INCIDENTAL = ("seed", "seeds", "label", "env.path", "env.map")
 # Keys that earlier releases lacked, each with the value at which it changes nothing
-_ADDED = {
+ADDED = {
     "rescale_costs": False,
     "env.encoding": None,
+    "env.epsilon_scale": None,
     "env.error_probability": None,
     "env.give_up_cost": None,
     "env.goal": None,
@@ -28,7 +29,7 @@ def defining(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def _effective(config: dict[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in defining(config).items() if k not in _ADDED or v != _ADDED[k]}
+    return {k: v for k, v in defining(config).items() if k not in ADDED or v != ADDED[k]}
 
 
 def identity(summary: dict[str, Any]) -> str:
@@ -39,7 +40,7 @@ def differences(
     stored: dict[str, Any], wanted: dict[str, Any], ignored: frozenset[str] = frozenset()
 ) -> list[str]:
     """Name what differs between two summaries, apart from the `ignored` keys and their effects."""
-    old, new = (_ADDED | defining(summary["config"]) for summary in (stored, wanted))
+    old, new = (ADDED | defining(summary["config"]) for summary in (stored, wanted))
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     # Another env or algo, or other constants, bring other values with them.
     for key, group in (("env.name", "env."), ("algo.name", "algo."), ("algo.constants", "algo.")):
@@ -51,7 +52,7 @@ def differences(
         if (name := key.removesuffix(".name")) not in ignored
     ]
     before, after = stored["fingerprints"], wanted["fingerprints"]
-    if "algo.name" not in changed and (revised := revisions(stored, wanted)):
+    if "algo.name" not in changed and (revised := revisions(before, after)):
         return [f"another version of sspreg played it, and this one plays differently ({revised})"]
     old_file, new_file = (_file(summary) for summary in (stored, wanted))
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
@@ -64,9 +65,8 @@ def differences(
     return found
 
 
-def revisions(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
-    """Name the built-in code that behaves differently in two summaries, if any does."""
-    before, after = stored["fingerprints"], wanted["fingerprints"]
+def revisions(before: dict[str, Any], after: dict[str, Any]) -> str:
+    """Name the built-in code that behaves differently under two sets of fingerprints, if any."""
     return ", ".join(
         f"{name}: revision {before[key]} then, {after[key]} now"
         for key, name in REVISIONS.items()

@@ -6,8 +6,10 @@ no finished seed. Writers hold the folder's lock, and readers need none.
 """
 
 import json
+import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -17,12 +19,15 @@ from filelock import FileLock
 from sspreg.errors import InputError, RunError
 from sspreg.files import write_file
 from sspreg.store.identity import REVISIONS, differences
+from sspreg.store.problem_file import PROBLEM
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
+PAIRS, THE_REST = "pairs.csv", "(all others)"  # the state of the row that sums what is left out
 HEADERS = {
     CURVES: "seed,episode,steps,cost,regret,pseudo_regret",
     VISITS: "seed,state,visits,final_action",
+    PAIRS: "seed,state,action,visits,gap,pseudo_regret",
 }
 _SEED_NUMBERS = "seed episodes steps intervals plans regret pseudo_regret seconds".split()
 
@@ -41,11 +46,30 @@ class SeedResult:
 
 @contextmanager
 def locked(folder: Path, name: str = ".lock") -> Iterator[None]:
+    """Keep other writers out. Where the file system has no locks, there must be no others."""
     try:
-        with FileLock(folder / name, poll_interval=0.01):
+        folder.mkdir(parents=True, exist_ok=True)
+        with (
+            FileLock(folder / name).acquire(poll_interval=0.01)
+            if _has_locks(folder)
+            else nullcontext()
+        ):
             yield
     except OSError as error:
         raise RunError(f"Cannot write to {folder}: {error.strerror or error}.") from None
+
+
+def _has_locks(folder: Path) -> bool:
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
 
 
 def read_summary(folder: Path) -> Summary:
@@ -88,18 +112,24 @@ def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
 def claim(folder: Path, wanted: Summary) -> set[int]:
     """Start the run `wanted` in `folder`, or take it up again. Return the seeds it has already."""
     with locked(folder):
+        refuse_if_taken(folder, wanted)
         results: dict[int, SeedResult] = {}
         if (folder / SUMMARY).exists():
             stored, results = read(folder)
-            if results:
-                refuse_if_different(folder, stored, wanted)
             wanted = wanted | {"swept": sorted({*stored["swept"], *wanted["swept"]})}
-        elif (folder / CURVES).exists():
-            raise InputError(
-                f"out: {folder} holds a {CURVES} with no {SUMMARY}. Choose another out."
-            )
         _write(folder, wanted, results)
         return set(results)
+
+
+def refuse_if_taken(folder: Path, wanted: Summary) -> None:
+    """Refuse a folder that holds seeds of another experiment, or someone else's files."""
+    if (folder / SUMMARY).exists():
+        if (stored := read_summary(folder))["seeds"] or _read_journal(folder):
+            refuse_if_different(folder, stored, wanted)
+        return
+    for name in (CURVES, PAIRS, PROBLEM):
+        if (folder / name).exists() and not (folder / SUMMARY).exists():
+            raise InputError(f"out: {folder} holds a {name} with no {SUMMARY}. Choose another out.")
 
 
 def refuse_if_different(
@@ -165,8 +195,13 @@ def _read_table(path: Path) -> dict[int, list[str]]:
         header, *lines = path.read_text("utf-8-sig").rstrip().split("\n")
         if header != HEADERS[path.name]:
             raise ValueError(f"its header is not {HEADERS[path.name]}")
-        for line in filter(None, lines):
-            rows.setdefault(int(line.partition(",")[0]), []).append(line + "\n")
+        quoted = False  # a name may hold a line end
+        for line in lines:
+            if line and not quoted:
+                own = rows.setdefault(int(line.partition(",")[0]), [])
+            if line or quoted:
+                own.append(line + "\n")
+            quoted ^= line.count('"') % 2 == 1
     return rows
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sspreg.config.sweep import compose
 from sspreg.errors import RunError
-from sspreg.runner.pool import Failure, cores, run_tasks
+from sspreg.runner.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
 from sspreg.runner.progress import Progress
 from sspreg.runner.runner import attempt, blank_summary
@@ -51,7 +51,7 @@ class Trials:
             for seed in numbers
             if (key, seed) not in self.known
         }
-        names, workers = list(work), setups[0].job.settings.jobs or cores()
+        names, workers = list(work), setups[0].job.settings.jobs
         with (
             closing(Progress(len(work), name=stage)) as progress,
             closing(run_tasks(list(work.values()), workers, progress)) as results,

@@ -103,7 +103,7 @@ def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 
 
 def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    """A sample is one seed on one instance."""
+    """A sample is one instance, as the seeds of an instance are not independent of each other."""
     if any(result.unfinished for result in results):
         raise ValueError("means over instances cannot be taken with unfinished seeds")
     figure, (left, right) = style.panels(2)
@@ -125,16 +125,12 @@ def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     style.line(right, ratio.x, claim, "slope 1/2", color="0.6", linestyle=":")
     log_axes(left, "random MDPs with dense transitions", "states S", "final pseudo-regret")
     log_axes(right, "bernstein_ssp over ulcvi_reduction", "states S", "ratio of the means")
-    style.legend_below(figure, [left, right], "mean and 95% interval")
+    style.legend_below(figure, [left, right], "mean and 95% interval over instances")
     return figure, points, findings
 
 
 def _pooled(instances: Sequence[Result]) -> BySeed:
-    return {
-        result.config["env.seed"] * 10**6 + seed: final
-        for result in instances
-        for seed, final in result.finals(METRIC).items()
-    }
+    return {result.config["env.seed"]: mean(result.finals(METRIC)).value for result in instances}
 
 
 def _ratio(above: BySeed, below: BySeed) -> BySeed:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sspreg.errors import RunError
 from sspreg.files import write_file
 from sspreg.report import style
-from sspreg.report.claims import comparisons, minimax, reduction
+from sspreg.report.claims import comparisons, minimax, reduction, suite
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
 
@@ -22,12 +22,13 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "dense": comparisons.dense,
     "knowledge": reduction.knowledge,
     "bookkeeping": reduction.bookkeeping,
+    "suite": suite.suite,
 }
 
 
 @style.styled()
 def save_figure(name: str, results: Sequence[Result], out: Path) -> Table:
-    """Write figure.png, .pdf and .csv, and the findings as findings.csv and .md."""
+    """Write figure.png, .pdf and .csv, and the findings as findings.csv, .md and .tex."""
     try:
         figure, points, findings = _FIGURES[name](results)
     except (LookupError, ValueError, StopIteration, ZeroDivisionError) as error:
@@ -38,4 +39,5 @@ def save_figure(name: str, results: Sequence[Result], out: Path) -> Table:
     write_file(out / "figure.csv", points.csv())
     write_file(out / "findings.csv", findings.csv())
     write_file(out / "findings.md", findings.markdown())
+    write_file(out / "findings.tex", findings.latex())
     return findings

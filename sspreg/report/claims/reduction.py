@@ -34,9 +34,22 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points = Points()
     points.add_curves(results)
     header = ["problem", "early regret per episode", "learning begins", "predicted"]
-    findings = Table([*header, "final regret", "predicted level", "final, practical"], [])
+    findings = Table(
+        [
+            *header,
+            "final regret",
+            "predicted level",
+            "final, practical",
+            "kl_ssp, proven",
+            "kl_ssp",
+        ],
+        [],
+    )
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        by_constants = {result.config["algo.constants"]: result for result in group}
+        by_constants = {
+            r.config["algo.constants"]: r for r in group if r.config["algo.name"] != "kl_ssp"
+        }
+        others = {r.config["algo.constants"]: r for r in group if r.config["algo.name"] == "kl_ssp"}
         paper, sizes = by_constants["paper"], group[0].summary["problem"]
         episodes, rows = paper.curves(METRIC)
         rate = rows.mean(axis=0) / episodes
@@ -47,8 +60,21 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         finals = [
             f"{mean(by_constants[c].finals(METRIC)).value:.1e}" for c in ("paper", "practical")
         ]
+        kl = [
+            f"{mean(others[c].finals(METRIC)).value:.1e}" if c in others else ""
+            for c in ("proven", "practical")
+        ]
         findings.rows.append(
-            [title, early, begins, f"{level / early:.1e}", finals[0], f"{level:.1e}", finals[1]]
+            [
+                title,
+                early,
+                begins,
+                f"{level / early:.1e}",
+                finals[0],
+                f"{level:.1e}",
+                finals[1],
+                *kl,
+            ]
         )
         draw_curves(ax, group, METRIC, variants(results))
         name = "the level that the paper's bonus predicts"

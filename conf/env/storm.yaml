@@ -1,0 +1,7 @@
+# A PRISM, JANI, DRN or explicit model, read by Storm. Needs the extra `storm`.
+_target_: sspreg.envs.storm.read_storm
+path: ???
+goal: null  # a label or an expression
+reward: null  # the name of a reward model; by default a step costs 1
+constants: null
+give_up_cost: null  # lets an episode end in any state, at this cost

@@ -1,0 +1,68 @@
+"""Hydra's source for a user's config folder: it reads YAML files as people save and write them."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra.plugins.config_source import ConfigResult
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from sspreg.envs.text import decode, read_bytes
+from sspreg.errors import InputError
+
+MAX_BYTES = 1_000_000
+
+
+class UserFolder(FileConfigSource):
+    @staticmethod
+    def scheme() -> str:
+        return "sspreg"
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        path = Path(self.path, self._normalize_file_name(config_path))
+        text = read_yaml_text(path)
+        try:
+            config = OmegaConf.load(io.StringIO(text))
+        except (yaml.YAMLError, OmegaConfBaseException, OSError) as error:
+            cause = " ".join(str(error).replace('in "<file>", ', "at ").split())
+            raise InputError(f"Cannot read the config {path}: {cause}") from None
+        if not isinstance(config, DictConfig) or (":" not in text and config):
+            raise InputError(f"Cannot read the config {path}: it must hold lines such as 'key: 1'.")
+        lines = [line for line in text.split("\n") if not line.startswith(("---", "%YAML"))]
+        header = self._get_header_dict("\n".join(line for line in lines if line.strip()))
+        if config_path.startswith("experiment/"):
+            header["package"] = header["package"] or "_global_"
+            config = _as_hydra_wants(config)
+        return ConfigResult(self.provider, f"{self.scheme()}://{self.path}", config, header)
+
+
+def read_yaml_text(path: Path) -> str:
+    data = read_bytes(path, MAX_BYTES)
+    return decode(path, data)[0].replace("\xa0", " ") if data.strip() else ""
+
+
+def _as_hydra_wants(config: DictConfig) -> DictConfig:
+    """Turn `algo: NAME` into a choice of the group, and `algo.key: 1` into a nested key."""
+    plain: Any = OmegaConf.to_container(config)
+    dotted = {key: plain.pop(key) for key in list(plain) if "." in str(key)}
+    choices = []
+    for group in ("env", "algo"):
+        given = plain.get(group)
+        if isinstance(given, dict):
+            given = given.pop("name", None)
+        elif group in plain:
+            del plain[group]
+        if isinstance(given, list) or "," in str(given):
+            names = given if isinstance(given, list) else str(given).split(",")
+            dotted[f"hydra.sweeper.params.{group}"] = ",".join(str(n).strip() for n in names)
+        elif given is not None:
+            choices.append({f"override /{group}": str(given)})
+    if choices:
+        plain["defaults"] = [*(plain.get("defaults") or ()), *choices]
+    config = OmegaConf.create(plain)
+    for key, value in dotted.items():
+        OmegaConf.update(config, key, value)
+    return config

@@ -1,0 +1,108 @@
+"""Why a regret is what it is: the decisions that cost most, and the seeds that went wrong."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from sspreg.errors import listing
+from sspreg.files import cell_text
+from sspreg.report.results import Result
+from sspreg.report.tables import Table, written
+from sspreg.store.store import PAIRS, THE_REST
+
+FAR = 10  # times the median
+LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41
+_DECISIONS = 3
+
+
+def decisions(results: Sequence[Result]) -> Table:
+    """The pairs in which each result lost most, on average over its finished seeds."""
+    rows = []
+    for result in results:
+        seeds = [seed for seed in result.finished if result.seeds[seed].rows.get(PAIRS)]
+        visits, losses = _totals(result, seeds)
+        whole = sum(result.seeds[seed].summary["pseudo_regret"] for seed in seeds)
+        for pair, loss in losses.most_common(_DECISIONS):
+            if loss > 0:
+                figures = visits[pair] / len(seeds), loss / len(seeds), f"{loss / whole:.0%}"
+                rows.append([result.problem, result.algorithm, *pair, *figures])
+    header = ["problem", "algorithm", "state", "action", "visits", "pseudo-regret", "share"]
+    return Table(header, rows, "The decisions that cost most, as means over the finished seeds.")
+
+
+def flags(results: Sequence[Result]) -> list[str]:
+    """Say which seeds did not finish, and then which are far from the rest or still losing."""
+    return [
+        f"{result.algorithm} on {result.problem}: {line}"
+        for check in (_unfinished, _suspect)
+        for result in results
+        for line in check(result)
+    ]
+
+
+def _unfinished(result: Result) -> list[str]:
+    lines = []
+    if missing := result.total - len(result.seeds):
+        cause = (
+            "failed: see run.log" if result.summary["status"] == "failed" else "are not played yet"
+        )
+        lines.append(f"{missing} of {result.total} seeds {cause}.")
+    if stopped := [seed for seed in result.seeds if seed not in result.finished]:
+        entries = [result.seeds[seed].summary for seed in stopped]
+        first, last = (end(entry["episodes"] + 1 for entry in entries) for end in (min, max))
+        steps = sum(entry["steps"] for entry in entries)
+        where = f"episode {first:,}" if first == last else f"episodes {first:,} to {last:,}"
+        line = (
+            f"{len(stopped)} of {result.total} seeds ended at the step_limit, in {where} of "
+            f"{result.episodes:,}, after {steps / len(stopped):.3g} steps on average."
+        )
+        busiest = _totals(result, stopped)[0].most_common(2)
+        shares = [f"{n / steps:.0%} to '{a}' in '{s}'" for (s, a), n in busiest if n > steps / 200]
+        line += f" The steps went {' and '.join(shares)}." * bool(shares)
+        looping = sum(count for _, count in busiest) > 0.9 * steps and last == first
+        advice = "That is a loop: give it a cost, or try algo=kl_ssp, or" if looping else "Try"
+        lines.append(f"{line} {advice} a larger max_steps. Such seeds are not in the means.")
+    return lines
+
+
+def _suspect(result: Result) -> list[str]:
+    finals, lines = result.finals("pseudo_regret"), []
+    if not finals or result.config["algo.name"] == "uniform":
+        return []
+    typical = median(finals.values())
+    if far := [seed for seed, final in finals.items() if final > FAR * typical > 0]:
+        lines.append(
+            f"{_seeds(far)} far above the median of {written(float(typical))}, up to "
+            f"{written(float(max(finals.values())))}."
+        )
+    episodes, rows = result.curves("pseudo_regret")
+    for half in np.flatnonzero(episodes == result.episodes // 2):
+        linear = (rows[:, -1] - rows[:, half] > LINEAR * rows[:, half]) & (rows[:, half] > 0)
+        if seeds := np.array(result.finished)[linear].tolist():
+            lines.append(
+                f"{_seeds(seeds)} still linear: the second half cost about as much as the first."
+            )
+    return lines
+
+
+def _seeds(seeds: list[int]) -> str:
+    numbers = listing(map(str, seeds)).replace("'", "")
+    return f"seed {numbers} is" if len(seeds) == 1 else f"seeds {numbers} are"
+
+
+def _totals(
+    result: Result, seeds: list[int]
+) -> tuple[Counter[tuple[str, str]], Counter[tuple[str, str]]]:
+    """Return the visits and the pseudo-regret of each listed pair, summed over `seeds`."""
+    visits: Counter[tuple[str, str]] = Counter()
+    losses: Counter[tuple[str, str]] = Counter()
+    text = "".join(result.seeds[seed].rows.get(PAIRS, "") for seed in seeds)
+    for _, state, action, count, _, loss in csv.reader(io.StringIO(text)):
+        if (state, action) != (THE_REST, ""):
+            visits[cell_text(state), cell_text(action)] += int(count)
+            losses[cell_text(state), cell_text(action)] += float(loss)  # type: ignore[assignment]
+    return visits, losses

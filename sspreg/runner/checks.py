@@ -1,0 +1,61 @@
+"""What is worth saying, or refusing, before any seed is played."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sspreg.config.usercode import is_built_in
+from sspreg.errors import InputError
+from sspreg.problem.slow import free_loop
+from sspreg.runner.setup import Setup
+from sspreg.store.identity import revisions
+
+_SMALL_COST = 0.1
+
+
+def caveats(setups: Sequence[Setup]) -> list[str]:
+    return [line for setup in setups for line in (*_of_learner(setup), *_of_repeat(setup))]
+
+
+def _of_learner(setup: Setup) -> Iterator[str]:
+    """Build a built-in learner once: it may refuse its config, or know that it cannot learn."""
+    algo, episodes, problem = setup.job.algo, setup.job.settings.episodes, setup.problem
+    if is_built_in(algo["_target_"]):
+        learner = setup.learner(np.random.default_rng(0))
+        steps = episodes * float(problem.start @ setup.solution.times)
+        if algo.get("constants") == "paper" and (reason := learner.caveat(steps)):
+            yield (
+                f"With paper constants, {algo['name']} on {problem.name} needs more than "
+                f"{episodes:,} episodes to learn: {reason}."
+            )
+    if not setup.kind.leaves_free_loops and (state := free_loop(problem)) is not None:
+        yield (
+            f"Warning: {problem.name} has a free loop through '{problem.state_names[state]}', and "
+            f"{algo['name']} assumes that there is none. Seeds may stay in it until the step limit."
+        )
+    largest = float(problem.cost.max())
+    if 0 < largest / problem.cost_scale <= _SMALL_COST and not setup.kind.unit_free:
+        yield (
+            f"Warning: the largest cost of {problem.name} is {largest:g}, and {algo['name']} "
+            "allows for costs up to 1, so it may explore far too long. rescale_costs=true scales "
+            "them up."
+        )
+
+
+def _of_repeat(setup: Setup) -> Iterator[str]:
+    if setup.job.repeats is None:
+        return
+    folder, then = setup.job.repeats
+    now = setup.fingerprints
+    then = now | then
+    if then["problem"] != now["problem"]:
+        raise InputError(f"{folder}: the problem {setup.problem.name} has changed since this run.")
+    if then["algorithm"] != now["algorithm"]:
+        raise InputError(
+            f"{folder}: the code of {setup.job.algo['_target_']} has changed since this run."
+        )
+    if revised := revisions(then, now):
+        yield (
+            f"Warning: this version plays {setup.job.algo['name']} differently ({revised}), so the "
+            "curves will not be those that are stored."
+        )

@@ -1,0 +1,71 @@
+"""A problem kept with a run, so that the run can be repeated once the problem's source is gone.
+
+The file holds arrays of numbers and JSON. Reading it runs no code.
+"""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from sspreg.errors import InputError
+from sspreg.problem.model import SSP, Layout
+
+PROBLEM = "problem.npz"
+_ARRAYS = "first_pair", "first_outcome", "probability", "next_state", "cost", "start"
+_LAYOUT = "walls", "goals", "cell", "shown"
+
+
+def packed(problem: SSP) -> bytes:
+    labels = {label: index for index, label in enumerate(dict.fromkeys(problem.action_names))}
+    about = {
+        "name": problem.name,
+        "states": problem.state_names.tolist(),
+        "actions": list(labels),
+        "numbered": problem.numbered,
+        "arrows": problem.layout and problem.layout.arrows,
+    }
+    arrays = {name: getattr(problem, name) for name in _ARRAYS}
+    arrays |= {name: getattr(problem.layout, name) for name in _LAYOUT if problem.layout}
+    arrays["action"] = np.fromiter(map(labels.get, problem.action_names), np.int32, problem.pairs)
+    arrays["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as part:
+                np.lib.format.write_array(part, array, allow_pickle=False)
+    return content.getvalue()
+
+
+def unpacked(path: Path, digest: str) -> SSP:
+    """Return the stored problem, which must have this digest."""
+    try:
+        with np.load(path, allow_pickle=False) as file:
+            about = json.loads(file["about"].tobytes())
+            arrows = {name: tuple(arrow) for name, arrow in (about["arrows"] or {}).items()}
+            problem = SSP(
+                about["name"],
+                **{name: file[name] for name in _ARRAYS},
+                state_names=np.array(about["states"], dtype=object),
+                action_names=np.array(about["actions"], dtype=object)[file["action"]],
+                layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
+                numbered=tuple(about["numbered"]),
+            )
+        if problem.digest != digest or not _is_whole(problem):
+            raise ValueError("it is not the problem that was played")
+    except Exception as error:
+        raise InputError(f"{path} is damaged: {error}.") from None
+    return problem
+
+
+def _is_whole(problem: SSP) -> bool:
+    """Compiled code trusts these indices."""
+    ends = (problem.first_pair, problem.pairs), (problem.first_outcome, len(problem.next_state))
+    return (
+        all(a[0] == 0 and a[-1] == end and (np.diff(a) > 0).all() for a, end in ends)
+        and len(problem.probability) == len(problem.cost) == len(problem.next_state)
+        and len(problem.start) == len(problem.state_names) == problem.states
+        and 0 <= problem.next_state.min() <= problem.next_state.max() <= problem.states
+    )
