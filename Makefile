@@ -4,7 +4,7 @@ BIN := .venv/bin
 VENV := .venv/.installed
 PEER := .venv-rlberry
 
-.PHONY: run test lint figures bench tune
+.PHONY: run test test-lowest lint figures bench tune
 .DELETE_ON_ERROR:
 
 run: $(VENV)
@@ -12,6 +12,14 @@ run: $(VENV)
 
 test: $(VENV)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+
+# The tests on the lowest version of each dependency that pyproject.toml allows
+test-lowest: $(VENV)
+	$(BIN)/pip install -q uv
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install -q --python .venv-lowest --resolution lowest-direct -e '.[gym,slurm,storm]'
+	$(BIN)/uv pip install -q --python .venv-lowest hypothesis pytest pytest-xdist
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 lint: $(VENV)
 	$(BIN)/ruff check .

@@ -87,3 +87,41 @@ def reduction(learner, K, start, step):
                 if s == learner.S:
                     break
     return m, t, plans
+
+
+def unknown_b(S, A, K, t_star, L, factor, constants, start, step, scout, delta=0.1):
+    """Algorithm 4. `scout(s)` plays an episode of s's own Bernstein-SSP, and returns its cost.
+
+    Return the largest estimate, the known states, and J_lower under each of ULCVI's plans.
+    """
+    H = math.ceil(8 * t_star * math.log(8 * K))
+    learner = ULCVI(S, A, H, delta / (4 * S), 0, 0, constants)
+    known, costs, estimates = set(), {s: [] for s in range(S)}, {}
+    history, planned, m = [], [], 0
+    for _ in range(K):
+        s = start()
+        while s != S:
+            if s not in known:
+                costs[s].append(scout(s))
+                if len(costs[s]) == L:
+                    known.add(s)
+                    estimates[s] = factor * sum(costs[s]) / L
+                    B = max(estimates.values())
+                    learner = ULCVI(S, A, H, delta / (4 * S), 0, 9 * B, constants)
+                    learner.terminal = [8 * B * (x in known) for x in range(S + 1)]
+                    for x, a, cost, y in history:
+                        learner.observe(x, a, cost, y if y in known else S)
+                break
+            m += 1
+            if learner.trigger:
+                learner.plan(m)
+                planned.append([learner.lower[x] for x in sorted(known)])
+            for h in range(H):
+                a = learner.policy[h][s]
+                cost, y = step(s, a)
+                history.append((s, a, cost, y))
+                learner.observe(s, a, cost, y if y in known else S)
+                s = y
+                if s not in known:
+                    break
+    return estimates, known, planned

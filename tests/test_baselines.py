@@ -22,6 +22,7 @@ LEARNERS = [
     "euler_reduction",
     "eb_ssp",
     "psrl_ssp",
+    "kl_ssp",
 ]
 
 
@@ -124,6 +125,14 @@ def test_uc_ssp():
     assert plan.intervals == 1
     ours.plan(experience, situation(experience, episodes=399))  # the attempt failed
     assert ours.values[:S].min() > 1  # so it now counts steps, not costs
+
+
+def test_uc_ssp_perturbs_free_steps_by_the_cube_root_of_the_episode():
+    line = "env=lower_bound env.states=1 env.b_star=0 algo=uc_ssp algo.constants=paper"
+    ours, blank = learner(line), sspreg.Experience.blank(1, 4)
+    ours.plan(blank, situation(blank, episodes=999))
+    ours.plan(blank, situation(blank, episodes=7999))
+    assert ours.values[0] == pytest.approx(1 / 20)
 
 
 def test_psrl_samples_its_posterior_and_plays_the_samples_optimum():

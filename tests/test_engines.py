@@ -9,7 +9,7 @@ from scipy import stats
 from support import finals, learner, play, setup
 
 from sspreg.engine import blocks
-from sspreg.engine.leap import Leap
+from sspreg.engine.leap import Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import ENGINES, simulate
 from sspreg.learner import Plan
@@ -63,6 +63,20 @@ def least_p_value(line, engine, seeds):
 )
 def test_the_engines_agree_in_distribution(line):
     assert least_p_value(line, "leap", 200) > 1e-3
+
+
+@pytest.mark.parametrize("algo", ["ulcvi_reduction", "kl_ssp_proven"])
+def test_auto_agrees_too_at_a_size_at_which_it_switches(monkeypatch, algo):
+    engines = []
+
+    def watched(*arguments):
+        engines.append(Auto(*arguments))
+        return engines[-1]
+
+    monkeypatch.setitem(ENGINES, "auto", watched)
+    line = f"env=lower_bound env.states=1 env.actions=2 env.b_star=2 env.epsilon=0.01 algo={algo}"
+    assert least_p_value(f"{line} episodes=3e5", "auto", 120) > 1e-3
+    assert 0.3 < np.mean([engine.leapt / 3e5 for engine in engines]) < 0.99
 
 
 def stopping_law(engine, finish_interval, runs=3000):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import EXAMPLES
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
@@ -74,6 +75,24 @@ def test_horizon(figure):
     exponents = findings.query("setting.str.contains('paper')").set_index("algorithm")
     assert exponents["exponent in H"]["ulcvi, trimmed"] < 0.3
     assert exponents["exponent in H"]["ucbvi"] > 1
+
+
+def test_the_suite_ranks_a_users_learner_and_counts_stuck_seeds(figure):
+    problems = "problems=['env=lower_bound env.states=1 env.epsilon=0.2','env=shortcut']"
+    words = "-cd", EXAMPLES / "algorithms", "algo=kl_ssp,q_learning", "also=optimist", "seeds=3"
+    points, findings = figure("suite", problems, *words)
+    means = points.query("x == 1e4").pivot(index="panel", columns="series", values="mean")
+    ratios = means.div(means.min(axis=1), axis=0)
+    findings = findings.set_index("algorithm")
+    assert findings["geometric mean"].to_dict() == pytest.approx((ratios.prod() ** 0.5).to_dict())
+    assert findings["worst ratio"].to_dict() == pytest.approx(ratios.max().to_dict())
+    assert findings["geometric mean"].is_monotonic_increasing
+    stuck = findings["stuck at K=1e9"]
+    assert (stuck["kl_ssp"], stuck["q_learning"], stuck["optimist"][-4:]) == (
+        "0 of 6",
+        "not run",
+        "of 6",
+    )
 
 
 def test_dense(figure):

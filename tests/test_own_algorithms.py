@@ -16,6 +16,18 @@ def test_the_examples_keep_the_contract(name):
     assert sspreg.check_learner(name, config_dir=FOLDER) is None
 
 
+def test_the_example_planner_finishes_the_chain(cli):
+    cli("run", "-cd", FOLDER, "algo=optimist", "env=chain", "seeds=2", "jobs=1", "out=o")
+    assert summary("o")["status"] == "complete"
+
+
+def test_the_contract_check_finds_a_planner_that_a_cheap_loop_fools():
+    source = (FOLDER / "optimist.py").read_text().replace("change > 1e-3", "change > 0.06")
+    exec(source, module := {"__name__": "hasty"})
+    with pytest.raises(sspreg.LearnerError, match="chain of 3: it finished only"):
+        sspreg.check_learner(module["Optimist"])
+
+
 def test_the_docs_show_the_tested_example():
     page = (EXAMPLES.parent / "docs/own-algorithms.md").read_text("utf-8")
     for name in ("optimist.py", "algo/optimist.yaml"):

@@ -64,6 +64,44 @@ def test_the_proofs_epsilon_follows_the_episodes():
     assert setup("env=lower_bound episodes=400").solution.gaps.max() == pytest.approx(0.1 / 8)
 
 
+def test_the_proofs_epsilon_for_a_large_b_star_and_a_scaled_one():
+    line = "env=lower_bound episodes=400"  # √(SA/K) = 1/5
+    assert setup(f"{line} env.b_star=3").solution.gaps.max() == pytest.approx(1 / 5 / 64)
+    assert setup(f"{line} env.epsilon_scale=2").solution.gaps.max() == pytest.approx(2 * 0.5 / 5)
+
+
+@pytest.mark.parametrize(
+    ("line", "cost"),
+    [
+        ("lottery", 1 / 0.03),
+        ("shortcut", 3),
+        ("shortcut env.detour=20", 2),
+        ("free_loop", 5),
+        ("corridor", (1 + 5 * (1 - 0.9**8)) / 0.9**8),
+    ],
+)
+def test_traps_in_closed_form(line, cost):
+    assert setup(f"env={line}").solution.optimal_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "env.rows=40 env.cols=40",
+        "env.rows=40 env.cols=40 env.success=0.27",
+        "env=random_mdp env.states=1500 env.branching=3",
+    ],
+)
+def test_each_way_of_evaluating_a_large_policy_is_exact(line):
+    problem, solution = setup(line).problem, setup(line).solution
+    played = problem.first_pair[:-1] + solution.policy
+    system = np.eye(problem.states) - problem.transitions[played].toarray()[:, :-1]
+    values = np.linalg.solve(system, problem.mean_cost[played])
+    np.testing.assert_allclose(solution.values, values, rtol=1e-10)
+    action_values = problem.mean_cost + problem.transitions @ np.append(values, 0)
+    assert (action_values >= values[problem.state_of_pair] * (1 - 1e-10)).all()
+
+
 def test_a_large_grid_without_slips_is_its_manhattan_distance():
     assert sspreg.solve(grid(100, 100, success=1)).optimal_cost == pytest.approx(198)
 

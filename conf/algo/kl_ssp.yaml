@@ -12,9 +12,9 @@ range_term: {proven: 0, practical: 0.23}
 log_offset: {proven: 0, practical: 5}
 goal_offset: {proven: 0, practical: 9.3}
 _search_:
-  log_scale: [0.7, 1]
-  route_scale: [0.3, 0.8]
+  log_scale: [0.85, 1.1]  # near 1, and an early offset: bolder ones leave a heavy tail
+  route_scale: [0.25, 0.6]
   stay_scale: [0.5, 0.9]
-  range_term: [0.05, 0.35]
-  log_offset: [4, 5.5]
-  goal_offset: [7.5, 10]
+  range_term: [0.05, 0.25]
+  log_offset: [3.5, 4.5]
+  goal_offset: [8, 10]

@@ -1,0 +1,58 @@
+"""The shortcuts of backward induction leave its plan as it is, and repairs find its fixed point."""
+
+import numpy as np
+import pytest
+from support import by_step, finals, learner, sampled_experience, setup
+
+from sspreg.algos.backup import Bonus
+from sspreg.algos.induction import Induction, InductionLearner
+from sspreg.experience import Experience
+from sspreg.learner import FiniteHorizonBriefing
+
+
+class NoBonus(InductionLearner):
+    settings = Induction(delta=0.1, log_scale=0, ties="first", growth=2, tolerance=0)
+
+    def bonus(self, experience, interval):
+        return Bonus(*np.zeros((2, self.briefing.pairs)))
+
+
+@pytest.mark.parametrize("lead", [0.9, 1.9, 1.99])
+def test_a_lead_is_lost_when_one_value_rises_as_fast_as_another_falls(lead):
+    # State 0 chooses between state 1, whose value rises by 1 a step, and state 2, which falls
+    # by 1 a step through state 3 to the goal. That is the most that the drift bound allows.
+    next_state, costs = np.array([1, 2, 1, 3, 4]), np.array([0, 0, 1, 0, 0.0])
+    seen = Experience(
+        4, np.ones(5, int), costs, costs**2, np.arange(6), next_state, np.ones(5, int)
+    )
+    terminal = np.array([0, 2 - lead, 2, 1.0])
+    task = FiniteHorizonBriefing(
+        np.array([0, 2, 3, 4, 5]), horizon=2, terminal_costs=terminal, bound=9
+    )
+    plan = NoBonus(task, np.random.default_rng(0)).plan(seen, 1)
+    assert by_step(plan)[:, 0].tolist() == [1, 0]
+
+
+def test_a_repaired_plan_is_the_first_layer_of_a_whole_one():
+    line = "env.rows=4 env.cols=5 algo.ties=first"
+    problem, rng = setup(line).problem, np.random.default_rng(0)
+    early, _ = sampled_experience(problem, rng.integers(2000, 4000, problem.pairs), rng)
+    later = early + sampled_experience(problem, rng.integers(0, 2000, problem.pairs), rng)[0]
+    whole, repairing = learner(line).learner, learner(f"{line} algo.repair_from=0").learner
+    first = repairing.plan(early, 1)
+    stale = repairing.lower.copy()
+    repaired, expected = repairing.plan(later, 2), whole.plan(later, 2)
+    assert repaired.policy.ndim == 1
+    assert repaired.policy.tolist() == expected.policy[0].tolist() != first.policy[0].tolist()
+    assert np.abs(repairing.lower - whole.lower).max() < 0.2 * np.abs(stale - whole.lower).max()
+    assert repairing.plan(early + early, 3).policy.ndim == 2  # the steps have doubled
+
+
+def test_repairs_cost_no_regret():
+    line = "env.rows=5 env.cols=5 episodes=3000"
+    assert finals(f"{line} algo.repair_from=0", 12).mean() < 1.15 * finals(line, 12).mean()
+
+
+def test_paper_constants_never_repair():
+    for name in ("ulcvi_reduction", "ucbvi_reduction", "euler_reduction", "ulcvi_unknown_b"):
+        assert setup(f"algo={name} algo.constants=paper").job.algo["repair_from"] is None

@@ -1,0 +1,183 @@
+"""kl_ssp: its bounds against the primal problem, its optimism, and its two ways of playing."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from support import finals, learner, play, sampled_experience, setup, situation
+
+from sspreg.algos.kl_bounds import least_mean, least_mean_of_moments
+from sspreg.algos.tally import brought_up_to, new_tally
+from sspreg.engine.agents import AgentPlay
+from sspreg.engine.simulate import simulate
+
+SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
+FORMS = ["kl_ssp", "kl_ssp_proven"]
+
+
+def primal(values, weights, radius):
+    """The least mean of a law q with KL(weights ‖ q) ≤ radius. What q lacks is worth 0."""
+    limits = [
+        {"type": "ineq", "fun": lambda logs: radius - weights @ (np.log(weights) - logs)},
+        {"type": "ineq", "fun": lambda logs: 1 - np.exp(logs).sum()},
+    ]
+    start, options = np.log(weights) - radius / 2, {"ftol": 1e-13, "maxiter": 1000}
+    return minimize(lambda x: np.exp(x) @ values, start, constraints=limits, options=options).fun
+
+
+@pytest.mark.parametrize("radius", [1e-4, 0.01, 0.3, 2])
+def test_the_bounds_against_the_primal_problem(radius):
+    rng = np.random.default_rng(0)
+    for size in [1, 2, 2, 2, 3, 3, 5, 5, 8]:
+        values = rng.random(size) * (rng.random(size) < 0.8) + rng.choice([0, 0, 2])
+        weights = rng.dirichlet(np.ones(size)) * 0.98 + 0.02 / size
+        exact, mean = primal(values, weights, radius), weights @ values
+        assert least_mean(values, weights, size, radius) == pytest.approx(exact, abs=3e-6)
+        loose = least_mean_of_moments(mean, weights @ (values - mean) ** 2 * (size > 1), radius)
+        assert loose <= exact + 1e-7
+        assert radius > 1e-3 or mean - loose <= 1.3 * (mean - exact) + 1e-9
+
+
+def test_the_bounds_at_1e15_visits_are_the_normal_ones():
+    values, weights, width = np.array([0.0, 10]), np.array([0.2, 0.8]), 4 * math.sqrt(2 * 4e-14)
+    assert 8 - least_mean(values, weights, 2, 4e-14) == pytest.approx(width, rel=1e-4)
+    assert 8 - least_mean_of_moments(8, 16, 4e-14) == pytest.approx(width, rel=2e-3)
+
+
+def settled(line, least):
+    """Return a learner that has planned, its plan, and n, P and c by state and action."""
+    rng = np.random.default_rng(3)
+    visits = rng.integers(least, 2 * least, 6) * [1, 300, 2, 1, 9, 1]
+    experience, counts = sampled_experience(setup(SMALL).problem, visits, rng)
+    ours = learner(f"{SMALL} {line}")
+    ours.memory.tally.totals["cheapest"] = 0
+    for _ in range(10):
+        plan = ours.plan(experience, situation(experience, episodes=10**6))
+    n = visits.reshape(3, 2)
+    return ours, plan, n, counts.reshape(3, 2, 4) / n[..., None], experience.mean_cost.reshape(3, 2)
+
+
+def test_the_proven_values_solve_their_equation():
+    ours, plan, n, moves, cost = settled("algo=kl_ssp_proven", 500)
+    radius, values = np.log(2 * 3 * (2 * n + 1) / 0.1) / n, ours.memory.values
+    q = np.empty((3, 2))
+    for pair in np.ndindex(3, 2):
+        q[pair] = least_mean_of_moments(cost[pair], cost[pair] * (1 - cost[pair]), radius[pair])
+        q[pair] += primal(values, moves[pair], radius[pair])
+    np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-4)
+    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+    assert plan.visit_limits.tolist() == (2 * n).ravel().tolist()
+
+
+@pytest.mark.parametrize("offsets", [(9, 9), (1, 9), (9, 0)])
+def test_the_practical_values_solve_their_equation(offsets):
+    constants = "algo.log_scale=0.8 algo.route_scale=0.6 algo.range_term=0.4"
+    line = f"algo=kl_ssp {constants} algo.log_offset={offsets[0]} algo.goal_offset={offsets[1]}"
+    ours, plan, n, moves, cost = settled(line, 15)
+    values = ours.memory.values
+    exits = n * (1 - moves[range(3), :, range(3)])
+    neglect = np.log((exits.sum(axis=1, keepdims=True) + 1) / (exits + 1))
+    route = np.log(1 + n.sum() / (3 * n.sum(axis=1, keepdims=True)))
+    log = np.maximum(0.8 * neglect + 0.3 * route, 2 * (neglect + route - offsets[0]))
+    unseen = np.maximum(0.6 * route, 2 * (neglect + route - offsets[1]))
+    future = moves @ values
+    variance = cost * (1 - cost) + moves @ values**2 - future**2
+    lowest = np.where(moves.any(axis=1), values, np.inf).min(axis=1, keepdims=True)
+    bonus = np.sqrt(2 * variance * log / n) + (cost + 0.4 * (future - lowest)) * log / n
+    mean = np.maximum(cost, ours.memory.clock["floor"]) + future
+    q = mean * np.exp(-np.maximum(unseen / n, bonus / mean))
+    np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-5)
+    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+
+
+def test_counting_step_by_step_gives_the_experience():
+    line = "env=random_mdp env.states=30 env.costs=bernoulli algo=kl_ssp"  # its list has to grow
+    ours = learner(line)
+    game = AgentPlay(setup(line).problem, 0, ours)
+    while game.episodes < 200:
+        game.advance(200, 10**6)
+    game.situation()
+    counted = ours.memory.tally
+    summed = brought_up_to(new_tally(counted.first_pair), game.experience, 200)
+    for name in ("visits", "exits", "log_exits", "cost", "cost_variance"):
+        np.testing.assert_allclose(counted.pairs[name], summed.pairs[name], atol=1e-12)
+    for tally in (counted, summed):
+        counts = np.zeros((60, 31))
+        for pair, move in enumerate(tally.pairs["head"]):
+            while move:
+                state, move, count = tally.moves[move]
+                counts[pair, state] += count
+        assert (counts == game.experience.dense_counts()).all()
+    assert len(counted.moves) > 1024
+
+
+def times_not_optimistic(line, seeds, shrink=0.0):
+    """Count the seeds in which J ever passes J* + 2ηT*, looking at every episode at first."""
+    ready, failures = setup(f"{line} algo=kl_ssp_proven"), 0
+    points = [*range(1, 30), *np.geomspace(30, 1e6, 30).astype(int).tolist()]
+    for seed in range(seeds):
+        ours, excess = ready.learner(np.random.default_rng(seed)), []
+        constants = ours.memory.constants
+        confidence = constants.confidence * (1 - shrink) - shrink * 1.09  # ln 3 is 1.0986
+        ours.memory = ours.memory._replace(constants=constants._replace(confidence=confidence))
+
+        def look(_, ours=ours, excess=excess):
+            slack = 2 * ours.memory.clock["floor"] * (ours.memory.clock["top_up"] > 0)
+            bound = ready.solution.values + slack * ready.solution.times
+            excess.append((ours.memory.values[:-1] - bound).max())
+
+        simulate(ready.problem, ready.solution, ours, points, seed, progress=look)
+        failures += max(excess) > 1e-9
+    return failures
+
+
+@pytest.mark.parametrize(
+    "line", [SMALL, "env=lower_bound env.actions=1 env.b_star=3", "env=free_loop"]
+)
+def test_the_proven_values_stay_optimistic(line):
+    assert times_not_optimistic(line, 30) <= 1  # δ = 0.1 would allow 3
+
+
+def test_that_check_fails_if_the_radius_is_too_small():
+    assert times_not_optimistic("env=lower_bound env.actions=1 env.b_star=3", 30, shrink=1) >= 8
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_it_is_told_nothing_and_plays_alike_in_every_unit(name):
+    assert learner(f"algo={name}").briefing.told == {}
+    line = f"algo={name} episodes=1e6"
+    assert finals(f"{line} env.cost={2**-10}", 2) * 2**10 == pytest.approx(finals(line, 2))
+
+
+@pytest.mark.parametrize(("name", "most"), [("kl_ssp", 400), ("kl_ssp_proven", 2000)])
+def test_regret_on_the_grid(name, most):
+    assert finals(f"algo={name}", 30).mean() <= most
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_it_reaches_1e15_with_few_plans(name):
+    (result,) = play(f"algo={name} episodes=1e15 checkpoints=1", 1)
+    assert result.summary["status"] == "complete"
+    assert result.summary["plans"] < 2000
+    assert result.summary["final_policy_cost"] == pytest.approx(6.036476, abs=1e-5)
+
+
+def test_it_changes_to_held_plans_at_the_same_step_on_every_engine():
+    ready, steps = setup(f"{SMALL} algo=kl_ssp"), set()
+    for engine in ("step", "leap", "auto"):
+        ours = learner(f"{SMALL} algo=kl_ssp")
+        trial = simulate(ready.problem, ready.solution, ours, [10**5], 0, engine=engine)
+        assert trial.plans > 0
+        steps.add(ours.memory.clock["review"].item())
+    assert len(steps) == 1
+
+
+@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize(
+    "line", ["env.cost=0", "env=free_loop env.states=4", "env=chain algo.known_costs=true"]
+)
+def test_free_and_known_costs(name, line):
+    (result,) = play(f"{line} algo={name} episodes=1e6 checkpoints=1", 1)
+    assert result.summary["status"] == "complete"
+    assert result.summary["pseudo_regret"] < 5000
