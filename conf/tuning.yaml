@@ -24,3 +24,4 @@ robust:  # no seed may have over `most` times the median regret
     - env=lower_bound env.states=5 env.actions=2 env.b_star=0.4 env.epsilon=0.03 env.seed=107
       episodes=1e9 seeds=40
     - env=lottery env.road=30 env.chance=0.045 episodes=1e9 seeds=40
+    - env=random_mdp env.states=7 env.seed=108 episodes=1e8 seeds=150

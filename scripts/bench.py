@@ -1,6 +1,7 @@
 """Measure speed, and write the tables of docs/benchmarks.md (`make bench`)."""
 
 import argparse
+import json
 import math
 import random
 import resource
@@ -10,19 +11,25 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 from embed import DOCS, embed
 
 from sspreg.config.sweep import compose
+from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.world import World, draw
 from sspreg.learner import NEVER, Plan
 from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.jit import kernel
+from sspreg.problem.solver import solve
+from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
 from sspreg.runner.problems import build_problems
 from sspreg.runner.seed import play_seed
@@ -40,7 +47,7 @@ def grid(rows: int, cols: int) -> str:
     return f"env.rows={rows} env.cols={cols}"
 
 
-def fastest(*works: Callable[[], object], rounds: int = 5, least: float = 3) -> list[float]:
+def fastest(*works: Callable[[], object], rounds: int = 5, least: float = 1.5) -> list[float]:
     """Return each one's least time. They take turns, so a slow spell of the machine hits all."""
     best, end = [math.inf] * len(works), time.perf_counter() + least
     while (rounds := rounds - 1) >= 0 or time.perf_counter() < end:
@@ -74,12 +81,13 @@ def bare_walk(world: World, rows: Indices, stream: Words, steps: int) -> int:
     return state
 
 
-def step_engine() -> Table:
-    def walk(play: Play) -> None:
-        end = play.steps + WALK
-        while play.steps < end:
-            play.advance(NEVER, end)
+def walk(play: Play, steps: int = WALK) -> None:
+    end = play.steps + steps
+    while play.steps < end:
+        play.advance(NEVER, end)
 
+
+def step_engine() -> Table:
     table = Table(["grid", "step engine, million steps/s", "bare walk", "share"], [])
     for rows, cols in (3, 4), (10, 10), (100, 100):
         ready = setup(grid(rows, cols))
@@ -138,10 +146,11 @@ def _rlberry_speeds(python: str, ready: Setup) -> list[float]:
 
 
 def engines() -> Table:
-    table = Table(["episodes", "step, seconds", "auto", "leap"], [])
+    table = Table(["episodes", "step, seconds", "auto", "leap", "kl_ssp, auto"], [])
     for power in 3, 4, 5, 6, 7, 9, 12, 15:
         names = ["step"] * (power <= 7) + ["auto", "leap"]
-        taken = seconds(*(f"episodes=1e{power} engine={name}" for name in names))
+        words = [f"engine={name}" for name in names] + ["algo=kl_ssp"]
+        taken = seconds(*(f"episodes=1e{power} {word}" for word in words))
         table.rows.append([f"1e{power}", *[""] * (power > 7), *map(short, taken)])
     return table
 
@@ -157,7 +166,7 @@ def auto() -> Table:
         "algo.constants=paper",
         "algo=bernstein_ssp",
         "algo=ulcvi_unknown_b",
-        "algo=ulcvi_eager",
+        "algo=kl_ssp",
     ):
         runs = [f"{line} episodes=1e{power} engine=" for power in powers]
         times = [seconds(run + "auto", run + "step") for run in runs]
@@ -165,40 +174,125 @@ def auto() -> Table:
     return table
 
 
-def states() -> Table:
-    table = Table(["grid", "solve, seconds", "run", "steps", "plans", "seconds", "peak MB"], [])
-    runs = [(size, "episodes=1e5") for size in ((3, 4), (10, 10), (30, 30))]
-    runs += [((100, 100), f"episodes=1e5 {run}") for run in ("max_steps=1e6", "algo=q_learning")]
-    for (rows, cols), run in runs:
-        command = [sys.executable, __file__, "--alone", f"{grid(rows, cols)} {run}"]
-        printed = subprocess.check_output(command, text=True)
-        solving, *figures = (short(float(word)) for word in printed.split())
-        table.rows.append([f"{rows}×{cols}", solving, run, *figures])
+def learning(more: list[str]) -> Table:
+    """Time and regret against size. The reduction is left out where it would take many minutes."""
+    header = ["problem", "states", "build and solve, s", "learner", "steps", "regret", "seconds"]
+    table = Table([*header, "peak MB"], [])
+    for line in [grid(side, side) for side in (10, 30, 100)] + more:
+        for algo in ("kl_ssp", "q_learning", "ulcvi_reduction"):
+            found = alone(f"{line} algo={algo}")
+            figures = [short(found[key]) for key in ("steps", "pseudo_regret", "seconds", "peak")]
+            figures[1] = figures[1] if found["status"] == "complete" else "step limit"
+            table.rows.append(
+                [found["name"], found["states"], short(found["solving"]), algo, *figures]
+            )
+            if found["states"] > (100_000 if algo == "kl_ssp" else 9500):
+                break
     return table
 
 
-def alone(line: str) -> None:
-    """Print the figures of a row of `states`, in a process that does nothing else."""
-    one_seed(setup("episodes=1e5"))  # loads the kernels
+def scaling() -> Table:
+    """The first 3e6 steps of kl_ssp, beside those of the step engine under uniform actions."""
+    table = Table(["states", "kl_ssp, ns a step", "step engine", "kl_ssp's bytes a state"], [])
+    for side in 32, 100, 316:
+        ready = setup(f"{grid(side, side)} algo=kl_ssp")
+        learner: Any = None
+
+        def learn(ready: Setup = ready) -> None:
+            nonlocal learner
+            learner = ready.learner(np.random.default_rng(0))
+            walk(AgentPlay(ready.problem, 0, learner), WALK // 10)
+
+        play = Play(ready.problem, 0)
+        play.situation()
+        play.begin(Plan(None))
+        times = fastest(learn, partial(walk, play, WALK // 10), rounds=3)
+        held = sum(getattr(part, "nbytes", 0) for part in (*learner.memory, *learner.memory.tally))
+        states = ready.problem.states
+        table.rows.append([states, *(short(1e10 * t / WALK) for t in times), held // states])
+    return table
+
+
+def repairs() -> Table:
+    table = Table(
+        ["grid", "regret, repaired", "regret, whole plans", "seconds", "seconds, whole"], []
+    )
+    for side in 12, 20, 30:
+        sides = [
+            [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
+            for ready in (
+                setup(f"{grid(side, side)} algo.repair_from={at}") for at in ("1e6", "null")
+            )
+        ]
+        regrets = [mean({s["seed"]: s["pseudo_regret"] for s in seeds}) for seeds in sides]
+        times = [short(fmean(s["seconds"] for s in seeds)) for seeds in sides]
+        table.rows.append([f"{side}×{side}", *regrets, *times])
+    return table
+
+
+def alone(line: str) -> dict[str, Any]:
+    """Return the figures of one seed, played in a process that does nothing else."""
+    return json.loads(subprocess.check_output([sys.executable, __file__, "--alone", line]))
+
+
+def print_alone(line: str) -> None:
+    one_seed(setup(f"{grid(3, 4)} episodes=1e5 {line.split()[-1]}"))  # loads the kernels
     began = time.perf_counter()
     ready = setup(line)
-    solving, result = time.perf_counter() - began, one_seed(ready)
+    found = {"solving": time.perf_counter() - began, "name": ready.problem.name, **one_seed(ready)}
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, else kilobytes
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    print(solving, result["steps"], result["plans"], result["seconds"], megabytes)
+    print(json.dumps(found | {"peak": megabytes, "states": ready.problem.states}))
+
+
+def storm(more: list[str]) -> Table:
+    """Our solver, which also finds T* and the diameter, beside Storm's sound method."""
+    import bench_storm
+
+    table = Table(["model", "states", "sspreg, seconds", "Storm", "ratio"], [])
+    with tempfile.TemporaryDirectory() as folder:
+        maze = bench_storm.write_maze(Path(folder, "maze.map"), 512)
+        for line in [
+            grid(300, 300),
+            f"env.map={maze}",
+            "env=random_mdp env.states=1e5 env.branching=3",
+            *more,
+        ]:
+            (problem,) = build_problems(compose(line.split()).jobs)
+            check = bench_storm.checker(problem, Path(folder))
+            costs: list[float] = []
+            ours, theirs = fastest(
+                lambda p=problem, c=costs: c.append(solve(replace(p)).optimal_cost),  # type: ignore[misc]
+                lambda f=check, c=costs: c.append(f()),  # type: ignore[misc]
+                rounds=2,
+            )
+            assert math.isclose(min(costs), max(costs), rel_tol=1e-5), costs
+            table.rows.append(
+                [problem.name, problem.states, *map(short, (ours, theirs, theirs / ours))]
+            )
+    return table
 
 
 def main() -> None:
     parts: dict[str, Callable[[], Table]] = {
-        part.__name__: part for part in (step_engine, transcription, engines, auto, states)
+        part.__name__: part
+        for part in (step_engine, transcription, engines, auto, scaling, repairs)
     }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}, rlberry")
+    parser.add_argument(
+        "parts", nargs="*", help=f"some of {', '.join(parts)}, learning, storm, rlberry"
+    )
+    lines: Any = {"action": "append", "default": [], "metavar": "'env=…'"}
+    parser.add_argument("--learn", **lines, help="one more problem for the part `learning`")
+    parser.add_argument("--solve", **lines, help="one more problem for the part `storm`")
     parser.add_argument("--rlberry", metavar="PYTHON", help="an interpreter that has rlberry")
     parser.add_argument("--alone", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.alone:
-        return alone(options.alone)
+        return print_alone(options.alone)
+    parts["learning"] = partial(learning, options.learn)
+    if find_spec("stormpy"):
+        parts["storm"] = partial(storm, options.solve)
     if options.rlberry:
         parts["rlberry"] = partial(rlberry, options.rlberry)
     if unknown := set(options.parts) - set(parts):

@@ -161,7 +161,7 @@ class Agent(Learner, ABC):
     def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
         """Learn from a step. The episode has ended if `next_state == self.briefing.states`."""
 
-    def policy(self) -> Ints | None:
+    def final_actions(self) -> Ints | None:
         """Return the action that it now thinks best in each state, if it can say."""
         return None
 

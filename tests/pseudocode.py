@@ -17,7 +17,7 @@ class ULCVI:
         pairs = [(s, a) for s in range(S) for a in range(A)]
         self.N = {pair: [0] * (S + 1) for pair in pairs}
         self.C, self.C2 = dict.fromkeys(pairs, 0), dict.fromkeys(pairs, 0)
-        self.trigger = True
+        self.n, self.trigger = dict.fromkeys(pairs, 0), True
 
     def plan(self, m):
         S, A, H, B, k = self.S, self.A, self.H, self.B, self.constants

@@ -297,9 +297,9 @@ class TestStorm:
         program, _ = stormpy.instantiate_constants(stormpy.parse_prism_program("w.prism"), "N=4")
         (formula,) = stormpy.parse_properties('R{"energy"}min=? [F "done"]', program)
         exact = stormpy.build_model[stormpy.Rational](program)
-        expected = float(stormpy.model_checking(exact, formula).at(0))
+        expected = float(stormpy.model_checking(exact, formula)[0])
         stormpy.io.export_to_drn(stormpy.build_model(program), "w.drn")
-        stormpy.io.export_jani_to_file(path="w.jani", model=program.to_jani([])[0], properties=[])
+        stormpy.io.export_jani_to_file("w.jani", program.to_jani([])[0], [])
         for name, content, words in (
             ("w.prism", PRISM.replace("\n", "\r\n").encode("utf-16"), "done env.constants.N=4"),
             ("w.prism", PRISM, "x=N&min(x,1)=1 env.constants.N=4"),
@@ -336,3 +336,8 @@ class TestStorm:
     def test_refusals(self, solved, monkeypatch, words, content, message):
         monkeypatch.setattr("sspreg.problem.model.MAX_STATES", 100)
         assert message in solved("w.prism", content, *words.split(), env="storm", status=2)
+
+
+def test_giving_up_is_drawn_without_an_arrow(cli):
+    assert "give up" in cli("solve", "env.give_up_cost=3", "--out", "o").out
+    assert Path("o/solution.png").exists()

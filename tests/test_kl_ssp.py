@@ -84,7 +84,12 @@ def test_the_practical_values_solve_their_equation(offsets):
     future = moves @ values
     variance = cost * (1 - cost) + moves @ values**2 - future**2
     lowest = np.where(moves.any(axis=1), values, np.inf).min(axis=1, keepdims=True)
-    bonus = np.sqrt(2 * variance * log / n) + (cost + 0.4 * (future - lowest)) * log / n
+    bonus = np.sqrt(2 * variance * log / n) + cost * log / n
+    bonus += (
+        (future - lowest)
+        * np.maximum(0.4 * log, (neglect + route - offsets[0]) * (1 - lowest / future))
+        / n
+    )
     mean = np.maximum(cost, ours.memory.clock["floor"]) + future
     q = mean * np.exp(-np.maximum(unseen / n, bonus / mean))
     np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-5)

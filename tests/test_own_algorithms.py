@@ -24,7 +24,7 @@ def test_the_example_planner_finishes_the_chain(cli):
 def test_the_contract_check_finds_a_planner_that_a_cheap_loop_fools():
     source = (FOLDER / "optimist.py").read_text().replace("change > 1e-3", "change > 0.06")
     exec(source, module := {"__name__": "hasty"})
-    with pytest.raises(sspreg.LearnerError, match="chain of 3: it finished only"):
+    with pytest.raises(sspreg.LearnerError, match=r"chain of 3: .* it finished only"):
         sspreg.check_learner(module["Optimist"])
 
 

@@ -18,12 +18,19 @@ WAIT_OR_GO = "state,action,next_state,probability,cost\ns,wait,s,1,0\ns,go,goal,
 QUICK = "episodes=20", "seeds=1", "jobs=1"
 
 
-def test_the_tunings_test_catches_the_first_releases_constants_and_passes_todays():
+def test_the_tunings_robustness_test_catches_the_first_releases_constants():
     robust = yaml.safe_load((CONF / "tuning.yaml").read_text("utf-8"))["robust"]
-    line = robust["if_leaps"][0]
-    for constants, passes in ((RELEASED_ULCVI, False), ("", True)):
-        found = finals(f"{line} {constants}", setup(line).job.settings.seeds)
-        assert (found.max() <= robust["most"] * np.median(found)) == passes
+    line = robust["if_leaps"][1]
+    found = finals(f"{line} {RELEASED_ULCVI}", setup(line).job.settings.seeds)
+    assert found.max() > robust["most"] * np.median(found)
+
+
+@pytest.mark.parametrize(
+    ("words", "sticks"), [(RELEASED_ULCVI, True), ("", False), ("algo=kl_ssp", False)]
+)
+def test_no_seed_gives_up_a_rare_goal_for_good(words, sticks):
+    found = finals(f"env=lower_bound env.b_star=30 env.epsilon=0.1 episodes=1e9 {words}", 24)
+    assert (found.max() > 30 * np.median(found)) == sticks
 
 
 def test_the_documented_overrides_bring_back_the_first_releases_curves(cli):

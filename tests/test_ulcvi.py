@@ -106,8 +106,13 @@ def test_plans_stay_within_the_papers_bound(line):
         assert 44 < found["plans"] <= 3 * 44 * math.log(found["intervals"] * found["horizon"])
 
 
-def test_stopping_the_induction_early_changes_no_result():
-    assert finals("algo.tolerance=0", 3).tolist() == finals("algo.tolerance=1e-9", 3).tolist()
+def test_stopping_the_induction_early_changes_no_value_by_more_than_the_steps_left_could():
+    problem, rng = setup("env=grid").problem, np.random.default_rng(0)
+    experience, _ = sampled_experience(problem, rng.integers(5, 500, problem.pairs), rng)
+    whole, early = (learner(f"algo.tolerance={tolerance}").learner for tolerance in (0, 1e-9))
+    policies = [by_step(ours.plan(experience, 1)).tolist() for ours in (whole, early)]
+    assert policies[0] == policies[1]
+    assert 0 < np.abs(whole.lower - early.lower).max() < 1e-9 * whole.briefing.horizon
 
 
 def test_practical_constants_on_the_grid():

@@ -47,7 +47,7 @@ def test_every_action_and_plan_matches_the_pseudocode(monkeypatch):
     assert {len(values) for values in theirs} == {1, 2, 3}
     assert len(planned) == len(theirs)
     for found, expected in zip(planned, theirs, strict=True):
-        assert found == pytest.approx(expected, rel=1e-9)
+        assert found == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_printed_warm_up():

@@ -2,9 +2,9 @@
 _target_: sspreg.algos.psrl_ssp.PSRLSSP
 constants: practical
 known_costs: false
-prior: {paper: 0.1, practical: 0.077}
-cost_prior: {paper: 1, practical: 0.41}
-growth: {paper: 2, practical: 1.2}
+prior: {paper: 0.1, practical: 0.047}
+cost_prior: {paper: 1, practical: 0.62}
+growth: {paper: 2, practical: 1.1}
 _search_:
   prior: [0.01, 1]
   cost_prior: [0.1, 2]

@@ -4,12 +4,12 @@ defaults:
   - _self_
 _target_: sspreg.algos.unknown_b.UnknownB
 b_star: null
-warmup_episodes: {paper: printed, practical: 9}
-estimate_factor: {paper: 10, practical: 0.77}
-bernstein_log_scale: {paper: 1, practical: 0.00056}
-bernstein_linear_term: {paper: 28, practical: 2.8}
+warmup_episodes: {paper: printed, practical: 35}
+estimate_factor: {paper: 10, practical: 0.62}
+bernstein_log_scale: {paper: 1, practical: 0.0011}
+bernstein_linear_term: {paper: 28, practical: 10}
 bernstein_root_term: 4
-bernstein_floor_cap: {paper: 1, practical: 0.023}
+bernstein_floor_cap: {paper: 1, practical: 0.0041}
 _search_:
   ratio_scale: null  # these three are ULCVI's
   cost_term: null

@@ -125,9 +125,11 @@ class KLSSP(SteppingPlanner):
         self.memory = self.memory._replace(tally=tally)
         _set_floor(self.memory, True)
         self._settle()
-        return Plan(self.policy(), visit_limits=grown(experience.visits, self.settings.growth))
+        return Plan(
+            self.final_actions(), visit_limits=grown(experience.visits, self.settings.growth)
+        )
 
-    def policy(self) -> Ints:
+    def final_actions(self) -> Ints:
         actions = np.empty(self.briefing.states, np.int64)
         _greedy(self.memory, actions)
         return actions

@@ -77,6 +77,6 @@ class QLearning(CompiledAgent):
         stream = new_stream(int(rng.integers(2**63)))
         self.memory = Memory(briefing.first_pair, *tables, stream, c.epsilon, c.rate_power)
 
-    def policy(self) -> Ints:
+    def final_actions(self) -> Ints:
         first_pair = self.memory.first_pair
         return argmin_by_row(self.memory.values, first_pair) - first_pair[:-1]

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
-from sspreg.config.catalogue import GROUPS, Catalogue
+from sspreg.config.catalogue import CONF, GROUPS, Catalogue
 from sspreg.config.conventions import changed_settings, idle_settings, resolved
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
@@ -86,7 +86,7 @@ def compose(
     for point, naming in zip(points, _naming(points), strict=True):
         name = ",".join(f"{override.key}={override.text}" for override in naming)
         job = check_job(composer.config(point, out), catalogue.folders)
-        named = composer.named_algo(job.algo["name"], composer.groups(point))
+        named = composer.named_algo(job.algo["name"])
         kind = catalogue.classes.get(job.algo["name"])
         job = replace(job, departs=departures(job.algo, named), kind=kind)
         swept = tuple(override.key for override in naming)
@@ -171,13 +171,15 @@ class _Composer:
         ours, usual = (OmegaConf.to_container(c.hydra) for c in (composed, self.groups([])))
         return changed_settings(cast(Any, ours), cast(Any, usual))
 
-    def named_algo(self, name: str, composed: DictConfig) -> dict[str, Any]:
+    def named_algo(self, name: str) -> dict[str, Any]:
         """Return a learner's config as its own file, or its class, has it."""
         if (kind := self.catalogue.classes.get(name)) is None:
-            choices = composed.hydra.runtime.choices
-            if choices.get("experiment"):
-                composed = self.catalogue.compose([f"algo={choices.algo}"])
-            return self.plain(composed)["algo"]
+            usual = self.plain(self.groups([]))["algo"]
+            return (
+                usual
+                if usual["name"] == name
+                else self.plain(self.catalogue.compose([f"algo={name}"]))["algo"]
+            )
         keys = list(inspect.signature(kind).parameters.values())[2:]
         simple = (str, int, float, type(None))
         defaults = {key.name: key.default for key in keys if isinstance(key.default, simple)}
@@ -189,18 +191,29 @@ class _Composer:
         return {"name": name, "_target_": target, **told, **defaults, **required}
 
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
-        composed = self.groups(point)
+        # A built-in problem and learner set only their own keys, so each is composed just once.
+        chosen = {
+            o.key: self.catalogue.files[o.key].get(o.text)
+            for o in point
+            if o.key in ("env", "algo")
+        }
+        apart = len(chosen) == 2 and all(path and CONF in path.parents for path in chosen.values())
+        composed = self.groups([o for o in point if not (apart and o.key == "algo")])
         config = copy.deepcopy(self.plain(composed))
+        if apart:
+            with_algo = self.groups([o for o in point if o.key != "env"])
+            config["algo"] = copy.deepcopy(self.plain(with_algo)["algo"])
         config["out"] = config.get("out") or out
         for given in (
             o.text for o in point if o.key == "algo" and o.text in self.catalogue.classes
         ):
-            config["algo"] = self.named_algo(given, composed)
+            config["algo"] = self.named_algo(given)
         for override in point:
             if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
                 apply(copy.deepcopy(override), config)
         if "${" in repr(config):
-            config = resolved(config, dict(composed.hydra.runtime.choices), self._now)
+            choices = {**composed.hydra.runtime.choices, "algo": config["algo"]["name"]}
+            config = resolved(config, choices, self._now)
         for group in ("env", "algo"):
             for key in (key for key, value in config[group].items() if value == "???"):
                 raise InputError(f"{group}.{key} is required: add {group}.{key}=...")

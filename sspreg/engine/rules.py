@@ -33,7 +33,7 @@ def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -
         if value is not None and not (isinstance(value, int | np.integer) and 1 <= value <= NEVER):
             raise ContractError(f"Plan.{name} must be a positive integer, not {value!r}")
     states = len(first_pair) - 1
-    rows = _rows(plan.policy, first_pair)
+    rows = checked_rows(plan.policy, first_pair)
     layer_ends = _layer_ends(plan, len(rows), horizon or NEVER)
     hand_back = np.zeros(states + 1, dtype=bool)
     if plan.hand_back is not None:
@@ -57,7 +57,7 @@ def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) 
     return array
 
 
-def _rows(policy: Any, first_pair: Ints) -> Indices:
+def checked_rows(policy: Any, first_pair: Ints) -> Indices:
     states = len(first_pair) - 1
     if policy is None:
         return np.arange(states, dtype=np.uint32)[None]

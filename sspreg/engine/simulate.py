@@ -10,6 +10,7 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
+from sspreg.engine.rules import checked_rows
 from sspreg.learner import Agent, CompiledAgent, Planner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
@@ -86,7 +87,12 @@ def simulate(
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
     policy = None
     if isinstance(play, AgentPlay):
-        policy = play.agent.policy()
+        actions = play.agent.final_actions()
+        policy = (
+            None
+            if actions is None
+            else checked_rows(actions, problem.first_pair)[0] - problem.first_pair[:-1]
+        )
     elif play.plan.policy is not None:
         policy = play.rules.rows[0] - problem.first_pair[:-1]
     unknown = isinstance(play, AgentPlay) and policy is None

@@ -16,7 +16,7 @@ from sspreg.errors import InputError, listing
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
-from sspreg.schema import NonNegative, Seed, check_value
+from sspreg.schema import NonNegative, check_value
 
 _NPZ_NAMES = {
     "transitions": ("transitions", "p", "t"),
@@ -50,8 +50,8 @@ def from_arrays(
 
 def read_arrays(
     path: Path,
-    start: Seed | None = None,
-    goal: list[Seed] | None = None,
+    start: str | None = None,
+    goal: list[str] | None = None,
     action_first: bool = False,
     give_up_cost: NonNegative | None = None,
 ) -> SSP:

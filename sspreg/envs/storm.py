@@ -142,9 +142,7 @@ def _from_program(
             f"{suggestion(goal or '', labels)} Labels: {listing(labels, 20) or 'none'}. Variables "
             f"and constants: {listing(sorted(set(variables) - {*labels, *rewards}), 20)}."
         ) from None
-    values = ",".join(
-        f"{k}={str(v).lower() if isinstance(v, bool) else v}" for k, v in constants.items()
-    )
+    values = ",".join(f"{k}={_constant(v)}" for k, v in constants.items())
     program, formula = stormpy.instantiate_constants(program, values, formula)
     options = stormpy.BuilderOptions(formula)
     options.set_build_all_reward_models(reward is not None)
@@ -227,6 +225,11 @@ def companions(path: Path) -> list[Path]:
         or (f.name.startswith(f"{path.stem}.") and f.suffix == ".rew")
     )
     return list({file.name: file for file in own}.values())
+
+
+def _constant(value: Any) -> str:
+    """Write a value as Storm reads it: true, and 1000 for 1e3."""
+    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
 
 
 def _holds(stormpy: Any, model: Any, formula: Any) -> Any:

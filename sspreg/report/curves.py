@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sspreg.config.job import Band, ReportSettings
+from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.labels import grouped, named_keys
 from sspreg.report.results import Result
@@ -136,7 +137,10 @@ def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: P
 def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: Path) -> None:
     """Save a PDF for each problem: one column wide, with no title, and readable in grey."""
     taken = set()
-    for title, group in grouped(results, lambda result: result.problem).items():
+    several = len({result.episodes for result in results}) > 1
+    for title, group in grouped(
+        results, lambda r: r.problem + f" K={show(r.episodes)}" * several
+    ).items():
         figure, (ax,) = style.panels(1)
         draw_curves(ax, group, settings.metric, variants(results), settings.band, grey=True)
         style.legend_below(figure, [ax], seeds_note(group, settings.band))

@@ -85,7 +85,11 @@ def _save(
 
     few = cells.size <= _MOST_NUMBERS
     if cells.size <= _MOST_ARROWS:
-        states = [state for state in np.flatnonzero(layout.shown).tolist() if actions[state]]
+        states = [
+            state
+            for state in np.flatnonzero(layout.shown).tolist()
+            if actions[state] in layout.arrows
+        ]
         y, x = layout.cell[states].T + 1.0
         down, right = 0.45 * np.array([layout.arrows[actions[s]] for s in states]).reshape(-1, 2).T
         shape: Any = {"angles": "xy", "scale_units": "xy", "units": "xy", "pivot": "middle"}
