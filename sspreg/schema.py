@@ -3,6 +3,7 @@
 import inspect
 import math
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,6 +100,8 @@ def _convert(value: Any, kind: Any) -> Any:
         items = value if isinstance(value, list) else [value]
         return [_convert(item, arguments[0]) for item in items]
     elif kind in (int, float):
+        if isinstance(value, str) and re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?([eE][+-]?\d+)?", value):
+            value, number = float(value), True  # a number in quotation marks
         if number and math.isfinite(value) and (kind is float or value == int(value)):
             return kind(value)
     elif kind is str and number:

@@ -77,6 +77,7 @@ def test_a_cheaper_policy_that_is_very_slow_is_not_overlooked(solved, rows):
         ("Source;Action;Target;P;Cost\na;go;goal;0,5;3\na;go;a;0,5;3\n", 6),
         ("s,a,s',p,r\na,go,goal,0.5,-1.5\na,go,a,0.5,0\n", 1.5),
         ("state,action,next_state,probability\na,go,goal,0.5\na,go,a,0.5\n", 2),
+        ("state,action,next_state,probability,Remarks\na,go,goal,１．０,x\n", 1),
         ("state,source,action,next_state,probability,cost,reward\na,book,go,goal,1,3,9\n", 3),
     ],
 )
@@ -304,7 +305,7 @@ class TestStorm:
             ("w.prism", PRISM.replace("\n", "\r\n").encode("utf-16"), "done env.constants.N=4"),
             ("w.prism", PRISM, "x=N&min(x,1)=1 env.constants.N=4"),
             ("w.jani", None, "done"),
-            ("w.drn", None, "done"),
+            ("w.drn", Path("w.drn").read_text().replace("\n", " \n"), "done"),
         ):
             keys = f"env.reward=energy env.goal={words}".split()
             assert solved(name, content, *keys, env="storm") == pytest.approx(expected, rel=1e-12)

@@ -100,7 +100,7 @@ def test_a_glob():
         "seeds: 3\ndefaults:\n  - override /env: chain\nalgo: eb_ssp\nenv: {states: 4}".encode(
             "utf-16"
         ),
-        "# café\nseeds: 3\nalgo: eb_ssp\nenv: chain\nenv.states: 4".encode("cp1252"),
+        "# café\nseeds: '3'\nalgo: eb_ssp\nenv: chain\nenv.states: 4".encode("cp1252"),
     ],
 )
 def test_experiment_files_as_people_write_them(content):

@@ -70,10 +70,8 @@ def find_columns(source: str, header: Row) -> tuple[dict[str, int], list[str]]:
     for name in COLUMNS:
         hint = suggestion(name, unused)
         if name == "cost":
-            hint = hint or suggestion("reward", unused)
-            hint = hint or next(
-                (f" Is it '{c}'?" for c in unused if re.search("cost|reward", c.casefold())), ""
-            )
+            alike = (c for c in unused if re.search("cost|rew[a-z]*d|rew[a-z]*r", c.casefold()))
+            hint = hint or next((f" Is it '{cell}'?" for cell in alike), "")
             if not hint or "reward" in places:
                 continue
         if name not in places:

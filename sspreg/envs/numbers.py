@@ -9,6 +9,7 @@ _FRACTION = re.compile(r"([+-]?\d{1,18}) */ *(\d{1,18})", re.ASCII)
 # Thousands set apart by one mark, perhaps with decimals after another
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25 or 1250
+_SIGNS = {0x2212: "-"} | {0xFF00 + code: chr(0x20 + code) for code in range(1, 0x5F)}  # full-width
 
 
 class Number(NamedTuple):
@@ -35,7 +36,7 @@ def parse(cell: str, decimal: set[str], percent: bool = False) -> Number:
     """
     if not cell:
         raise ValueError("is missing")
-    text = cell.replace("\u2212", "-")
+    text = cell.translate(_SIGNS)
     shift = 2 if percent or text.endswith("%") else 0
     text = text.removesuffix("%").rstrip()
     if fraction := _FRACTION.fullmatch(text):

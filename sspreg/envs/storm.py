@@ -85,15 +85,12 @@ def storm_model(
 
 
 def _clean_copy(path: Path, folder: Path) -> Path:
-    """Storm reads only UTF-8, with no byte-order mark."""
+    """Storm reads only UTF-8, with no byte-order mark and no blanks at the ends of lines."""
     text, _ = decode(path, read_bytes(path))
-    if path.suffix.lower() in (*_EXPLICIT, ".lab", ".rew"):
-        text = (
-            "\n".join(filter(None, (line.rstrip() for line in text.split("\n"))))
-            if path.suffix.lower() != ".drn"
-            else text
-        )
-    (folder / path.name).write_text(text.strip() + "\n", "utf-8")
+    lines = (line.rstrip() for line in text.strip().split("\n"))
+    if path.suffix.lower() in (".tra", ".lab", ".rew"):
+        lines = (line for line in lines if line)
+    (folder / path.name).write_text("\n".join(lines) + "\n", "utf-8")
     return folder / path.name
 
 
