@@ -117,7 +117,7 @@ class Learner:
 
     revision = 1  # of a built-in learner: raised whenever one config and seed give another result
     unit_free = False  # whether it plays alike in every unit of cost
-    leaves_free_loops = True  # False if its paper assumes that every loop costs something
+    leaves_free_loops = True  # False if it assumes that every loop costs something
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
         self.briefing, self.rng = briefing, rng

@@ -68,6 +68,7 @@ class QLearningSettings:
 class QLearning(CompiledAgent):
     schema = QLearningSettings
     unit_free = True
+    leaves_free_loops = False
     choose, update = staticmethod(_choose), staticmethod(_update)
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
