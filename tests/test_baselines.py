@@ -255,3 +255,16 @@ def test_a_learner_is_told_only_what_its_config_declares():
     briefing = learner("algo=psrl_ssp").briefing
     assert (briefing.told, briefing.costs) == ({}, None)
     assert learner("env.cost=4 algo.b_star=30 algo.known_costs=true").briefing.b_star == 7.5
+
+
+@pytest.mark.parametrize(
+    ("name", "floor"), [("bernstein_ssp", 2**2 * 2 / 10_000), ("eb_ssp", 10_000**-1.1)]
+)
+@pytest.mark.parametrize(("episodes", "extra"), [(10**18, 0), (999, 0.1)])
+def test_the_papers_floor_and_the_price_of_a_loop(name, floor, episodes, extra):
+    visits, free = np.full(4, 10**17), np.zeros(4)  # every action has been free, and has ended
+    seen = sspreg.Experience(2, visits, free, free, np.arange(5), np.full(4, 2), visits)
+    ours = learner(f"env=free_loop algo={name} algo.constants=paper")
+    ours.plan(seen, situation(seen, episodes=episodes))
+    expected = max(floor, extra) if name == "bernstein_ssp" else floor + extra
+    assert ours.values[0] == pytest.approx(expected, rel=1e-4)

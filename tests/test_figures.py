@@ -9,6 +9,7 @@ from support import EXAMPLES
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
 from sspreg.report.claims.minimax import worst_case
+from sspreg.report.claims.suite import _stuck
 
 
 @pytest.fixture
@@ -112,3 +113,13 @@ def test_bookkeeping(figure):
     points, findings = figure("bookkeeping", "episodes=1e3,1e9", "seeds=2")
     assert (findings["most plans ÷ bound"] < 1).all()
     assert points.query("panel != 'plans' and x == 1e9")["mean"].between(1, 1.001).all()
+
+
+def test_a_seed_is_stuck_past_thirty_times_the_median():
+    class Stub:
+        unfinished, total = 1, 6
+
+        def finals(self, _):
+            return dict(enumerate([1, 2, 2, 59, 61]))
+
+    assert _stuck([Stub()]) == "1 of 6, and 1 unfinished"

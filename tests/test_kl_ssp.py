@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import minimize
 from support import finals, learner, play, sampled_experience, setup, situation
 
+from sspreg import Experience
 from sspreg.algos.kl_bounds import least_mean, least_mean_of_moments
 from sspreg.algos.tally import brought_up_to, new_tally
 from sspreg.engine.agents import AgentPlay
@@ -186,3 +187,29 @@ def test_free_and_known_costs(name, line):
     (result,) = play(f"{line} algo={name} episodes=1e6 checkpoints=1", 1)
     assert result.summary["status"] == "complete"
     assert result.summary["pseudo_regret"] < 5000
+
+
+def test_the_floor_and_the_restart_that_keeps_its_top_ups_small():
+    ours = learner("env=free_loop algo=kl_ssp_proven")
+    clock, largest = ours.memory.clock[0], 0
+    for episode in range(1, 1000):
+        for state, action, cost, next_state in ((0, 0, 0, 1), (1, 1, 0.25, 1), (1, 1, 0.75, 2)):
+            ours.act(state)
+            ours.observe(state, action, cost, next_state)
+            largest = max(largest, clock["top_up"] / clock["floor"])
+        unit = min(0.625, episode / (episode + 1))  # Σc²/Σc, or the cost of an episode
+        assert clock["floor"] == pytest.approx(0.1 * unit / (episode + 1) ** (1 / 3))
+    assert 1.9 < largest <= 2
+
+
+def test_an_action_that_has_never_left_its_state_keeps_a_chance():
+    ours = learner("env=lottery env.road=2 algo=kl_ssp algo.stay_scale=0.8")
+    visits = np.array([99, 3, 5000, 99])  # walk, draw and wait; then on to the goal
+    seen = Experience(
+        2, visits, visits * 1.0, visits * 1.0, np.arange(5), np.array([1, 0, 0, 2]), visits
+    )
+    ours.plan(seen, situation(seen, episodes=10**9))
+    shrink = math.exp(-0.8 * math.log(100) / 3)
+    assert ours.memory.values[0] == pytest.approx(
+        shrink / (1 - shrink), rel=1e-3
+    )  # J = (1 + J) · it

@@ -13,8 +13,8 @@ from support import EXAMPLES, ROOT, summary
 import sspreg
 from sspreg.cli.main import _parser
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.composer import base_config
 from sspreg.config.overrides import flatten
-from sspreg.config.sweep import base_config
 
 RELEASED = yaml.safe_load((ROOT / "tests/data/release_1.yaml").read_text("utf-8"))
 SWEEP = ROOT / "tests/data/release_1_sweep"

@@ -7,9 +7,9 @@ from typing import get_args
 
 from sspreg.algos.settings import Ties
 from sspreg.config.catalogue import GROUPS, Catalogue
+from sspreg.config.composer import base_config
 from sspreg.config.job import Band, Constants, Metric
 from sspreg.config.overrides import flatten
-from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
 
 # Bash splits words at "=", so what it completes is the part after the last one.

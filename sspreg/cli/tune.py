@@ -10,9 +10,10 @@ import yaml
 
 from sspreg.cli.commands import say
 from sspreg.config.catalogue import CONF, Catalogue
+from sspreg.config.composer import base_config
 from sspreg.config.job import Job, Ranges, check_ranges
 from sspreg.config.overrides import show
-from sspreg.config.sweep import base_config, compose
+from sspreg.config.sweep import compose
 from sspreg.errors import InputError, RunError
 from sspreg.files import write_file
 from sspreg.schema import Count, check_value

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.composer import base_config
 from sspreg.config.job import departures
 from sspreg.config.overrides import flatten
-from sspreg.config.sweep import base_config
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Floats
 from sspreg.store import store

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.composer import base_config
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
-from sspreg.config.sweep import Sweep, base_config, compose
+from sspreg.config.sweep import Sweep, compose
 from sspreg.errors import InputError
 from sspreg.problem.model import SSP
 from sspreg.store import store

@@ -1,0 +1,125 @@
+"""From the overrides of one job to its config, not yet checked."""
+
+import copy
+import inspect
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
+
+from omegaconf import DictConfig, OmegaConf
+
+from sspreg.config.catalogue import CONF, GROUPS, Catalogue
+from sspreg.config.conventions import changed_settings, resolved
+from sspreg.config.overrides import Override, apply, parse
+from sspreg.errors import InputError
+from sspreg.schema import check_value
+
+_FOR_HYDRA = ("hydra/launcher", "hydra.launcher.", "hydra.sweeper.params.")
+
+Choices = dict[str, list[Override]]  # the values of each key
+
+
+class Composer:
+    """Hydra composes each choice of groups once. Setting a value is then a cheap copy and edit."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self._now = time.localtime()
+        self._plain: dict[int, dict[str, Any]] = {}
+
+    def parse(self, arguments: Iterable[str]) -> Choices:
+        choices = {}
+        for argument in arguments:
+            values = parse(argument, self.catalogue.options)
+            key = values[0].key
+            if key.startswith(("hydra.", "hydra/")) and not key.startswith(_FOR_HYDRA):
+                raise InputError(
+                    f"{key} has no effect here. Use out= for the folder and -m for a sweep; of "
+                    "Hydra's own settings, those of hydra/launcher apply."
+                )
+            if key in (*GROUPS, "hydra/launcher"):
+                for override in values:
+                    self.catalogue.check_option(key, override.text)
+            choices[key] = values
+        return choices
+
+    def for_hydra(self, point: Iterable[Override]) -> list[str]:
+        return [
+            f"{o.key}={o.text}" if o.key in GROUPS else str(o)
+            for o in point
+            if (o.key in GROUPS or o.key.startswith(_FOR_HYDRA))
+            and not (o.key == "algo" and o.text in self.catalogue.classes)
+        ]
+
+    def groups(self, point: Iterable[Override]) -> DictConfig:
+        return self.catalogue.compose(self.for_hydra(point))
+
+    def plain(self, composed: DictConfig) -> dict[str, Any]:
+        if id(composed) not in self._plain:
+            config = cast(dict[str, Any], OmegaConf.to_container(composed))
+            choices = config.pop("hydra")["runtime"]["choices"]
+            for group in ("env", "algo"):
+                own = check_value(config.get(group, {}), dict[str, Any], group)
+                config[group] = {"name": choices[group], **own}
+            self._plain[id(composed)] = config
+        return self._plain[id(composed)]
+
+    def hydra_settings(self, composed: DictConfig) -> dict[str, Any]:
+        """Return those of Hydra's own settings that an experiment's file has changed."""
+        if not composed.hydra.runtime.choices.get("experiment"):
+            return {}
+        ours, usual = (OmegaConf.to_container(c.hydra) for c in (composed, self.groups([])))
+        return changed_settings(cast(Any, ours), cast(Any, usual))
+
+    def named_algo(self, name: str) -> dict[str, Any]:
+        """Return a learner's config as its own file, or its class, has it."""
+        if (kind := self.catalogue.classes.get(name)) is None:
+            usual = self.plain(self.groups([]))["algo"]
+            return (
+                usual
+                if usual["name"] == name
+                else self.plain(self.catalogue.compose([f"algo={name}"]))["algo"]
+            )
+        keys = list(inspect.signature(kind).parameters.values())[2:]
+        simple = (str, int, float, type(None))
+        defaults = {key.name: key.default for key in keys if isinstance(key.default, simple)}
+        required = {
+            k.name: "???" for k in keys if k.default is k.empty and "VAR" not in k.kind.name
+        }
+        told = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | {"known_costs": False}
+        target = f"{kind.__module__}.{kind.__qualname__}"
+        return {"name": name, "_target_": target, **told, **defaults, **required}
+
+    def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
+        # A built-in problem and learner set only their own keys, so each is composed just once.
+        chosen = {
+            o.key: self.catalogue.files[o.key].get(o.text)
+            for o in point
+            if o.key in ("env", "algo")
+        }
+        apart = len(chosen) == 2 and all(path and CONF in path.parents for path in chosen.values())
+        composed = self.groups([o for o in point if not (apart and o.key == "algo")])
+        config = copy.deepcopy(self.plain(composed))
+        if apart:
+            with_algo = self.groups([o for o in point if o.key != "env"])
+            config["algo"] = copy.deepcopy(self.plain(with_algo)["algo"])
+        config["out"] = config.get("out") or out
+        for given in (
+            o.text for o in point if o.key == "algo" and o.text in self.catalogue.classes
+        ):
+            config["algo"] = self.named_algo(given)
+        for override in point:
+            if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
+                apply(copy.deepcopy(override), config)
+        if "${" in repr(config):
+            choices = {**composed.hydra.runtime.choices, "algo": config["algo"]["name"]}
+            config = resolved(config, choices, self._now)
+        for group in ("env", "algo"):
+            for key in (key for key, value in config[group].items() if value == "???"):
+                raise InputError(f"{group}.{key} is required: add {group}.{key}=...")
+        return config
+
+
+def base_config(catalogue: Catalogue, groups: Sequence[str]) -> dict[str, Any]:
+    """Return the unchecked config for choices such as `env=grid`."""
+    return Composer(catalogue).plain(catalogue.compose(groups))
