@@ -125,6 +125,7 @@ def written(value: Any) -> str:
 def interval(estimate: Estimate) -> str:
     """Write value ± margin, both to the margin's second digit."""
     value, margin = estimate
+    margin *= not margin < 1e-12 * abs(value)  # what rounding leaves of equal samples
     if not margin > 0 or abs(value) >= 1e9 or margin < 1e-6:
         return written(value) + (f" ± {margin:.2g}" if margin >= 0 else "")
     places = max(1 - math.floor(math.log10(margin)), 0)

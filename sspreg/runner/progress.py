@@ -58,8 +58,9 @@ class Progress:
         if self._bar is None and elapsed >= self._next_line:
             self._next_line = elapsed + max(LINE_EVERY, elapsed / 10)
             rest = f"; {duration(left)} left" if left < math.inf else ""
-            done_so_far = f"{done:,.3g} of {self.seeds:,} {self.unit} after {duration(elapsed)}"
-            print(f"{self.name}{done_so_far}{rest}.", file=sys.stderr, flush=True)
+            share = f"{done:,.0f}" if done >= 100 else f"{done:.3g}"
+            line = f"{share} of {self.seeds:,} {self.unit} after {duration(elapsed)}{rest}."
+            print(self.name + line, file=sys.stderr, flush=True)
 
     def close(self) -> None:
         if self._bar is not None:
