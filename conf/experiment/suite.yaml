@@ -22,7 +22,8 @@ problems:
   - env=lottery
   - env=shortcut
   - env=corridor
-  - env=free_loop
+  # No long run: some baselines spend billions of steps in the loop, which cannot be leapt.
+  - env=free_loop episodes=1e4 checkpoints=40 if_leaps=false
 report:
   figure: suite
   job_plots: false

@@ -88,7 +88,7 @@ def _grids(
 ) -> list[Choices]:
     """Return the values of each key, for each line on each problem."""
     return [
-        composer.parse([*params, *_split(problem), *_split(line)]) | typed
+        composer.parse([*params, *_split(line), *_split(problem)]) | typed
         for problem in problems or [""]
         for line in lines or [""]
     ]

@@ -55,12 +55,13 @@ class Progress:
                 "Still compiling, or in one long episode: the time left is unknown.", sys.stderr
             )
             self._stalled = True
-        if self._bar is None and elapsed >= self._next_line:
-            self._next_line = elapsed + max(LINE_EVERY, elapsed / 10)
+        if elapsed >= self._next_line:
+            self._next_line, self._mark = elapsed + max(LINE_EVERY, elapsed / 10), (elapsed, done)
             rest = f"; {duration(left)} left" if left < math.inf else ""
             share = f"{done:,.0f}" if done >= 100 else f"{done:.3g}"
             line = f"{share} of {self.seeds:,} {self.unit} after {duration(elapsed)}{rest}."
-            print(self.name + line, file=sys.stderr, flush=True)
+            if self._bar is None:
+                print(self.name + line, file=sys.stderr, flush=True)
 
     def close(self) -> None:
         if self._bar is not None:
