@@ -14,6 +14,7 @@ from support import EXAMPLES, play, summary
 
 import sspreg
 from sspreg.config.catalogue import Catalogue
+from sspreg.problem.policies import policy_cost
 from sspreg.report import style
 from sspreg.report.tables import Table
 
@@ -273,3 +274,12 @@ def test_built_in_learners_can_be_told_apart():
         for name in Catalogue().options("algo")
     }
     assert len({tuple(style.look(name).values()) for name in names}) == len(names)
+
+
+@pytest.mark.parametrize("uniform", [False, True])
+def test_a_large_policys_cost_against_a_dense_solve(uniform):
+    problem = sspreg.load_problem("env.rows=11", "env.cols=11")
+    moves = problem.transitions.toarray().reshape(120, 4, 121)[..., :-1]
+    moves = moves.mean(axis=1) if uniform else moves[:, 1]
+    expected = np.linalg.solve(np.eye(120) - moves, np.ones(120))[0]
+    assert policy_cost(problem, None if uniform else np.ones(120, int)) == pytest.approx(expected)

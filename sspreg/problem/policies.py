@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from sspreg.numerics.arrays import Ints
+from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.numerics.evaluation import Evaluation
 from sspreg.problem.graph import reachable, surely_arriving
 from sspreg.problem.model import SSP
+
+_DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
 
 
 def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
@@ -22,6 +24,8 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
     arriving, _ = surely_arriving(problem.graph, played, np.zeros(problem.states, bool))
     if not arriving[reached].all():
         return None
+    if problem.states <= _DENSE_UP_TO and (values := _dense_values(problem, played)) is not None:
+        return float(problem.start @ values)
     pairs, states = np.flatnonzero(played), np.flatnonzero(reached)
     moves, cost = problem.transitions[pairs], problem.mean_cost[pairs]
     if policy is None:
@@ -34,3 +38,19 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
     except RuntimeError:  # singular in floating point
         return None
     return float(problem.start[states] @ values) if evaluate.settled else None
+
+
+def _dense_values(problem: SSP, played: Bools) -> Floats | None:
+    """Return the values of a proper policy, unless it is too slow for a plain solve to be exact."""
+    state = problem.state_of_pair
+    share = played / np.maximum(np.bincount(state, played), 1)[state]
+    system, pair = np.eye(problem.states, problem.states + 1), problem.pair_of_outcome
+    np.subtract.at(system, (state[pair], problem.next_state), share[pair] * problem.probability)
+    costs = np.column_stack(
+        (np.bincount(state, share * problem.mean_cost), np.ones(problem.states))
+    )
+    try:
+        values, times = np.linalg.solve(system[:, :-1], costs).T
+    except np.linalg.LinAlgError:
+        return None
+    return values if 0 < times.min() <= times.max() < 1e5 else None

@@ -63,7 +63,9 @@ def _unfinished(result: Result) -> list[str]:
         busiest = _totals(result, stopped)[0].most_common(2)
         shares = [f"{n / steps:.0%} to '{a}' in '{s}'" for (s, a), n in busiest if n > steps / 200]
         line += f" The steps went {' and '.join(shares)}." * bool(shares)
-        looping = sum(count for _, count in busiest) > 0.9 * steps and last == first
+        episodes = sum(entry["episodes"] + 1 for entry in entries)
+        slow = steps > 100 * episodes * result.summary["problem"]["t_star"]
+        looping = sum(count for _, count in busiest) > 0.9 * steps and slow
         advice = "That is a loop: give it a cost, or try algo=kl_ssp, or" if looping else "Try"
         lines.append(f"{line} {advice} a larger max_steps. Such seeds are not in the means.")
     return lines
