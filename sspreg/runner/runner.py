@@ -13,7 +13,7 @@ from pathlib import Path
 
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
-from sspreg.errors import InputError
+from sspreg.errors import InputError, listing
 from sspreg.files import write_file
 from sspreg.learner import Agent, SteppingPlanner
 from sspreg.problem.solver import describe
@@ -25,6 +25,8 @@ from sspreg.store import store
 from sspreg.store.folders import place
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult, Summary
+
+_LARGE = 300  # states, from which planning takes most of a run
 
 
 @dataclass(frozen=True)
@@ -106,17 +108,17 @@ def attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedR
 
 def _advice(setups: Sequence[Setup]) -> str:
     """Say what would make a long run faster."""
-    ideas = []
-    for setup in setups:
-        name, settings = setup.job.algo["name"], setup.job.settings
-        if name != "kl_ssp":
-            stepwise = issubclass(setup.kind, Agent) and not issubclass(setup.kind, SteppingPlanner)
-            reason = "plays every step" if stepwise else "plans in full whenever its plan expires"
-            ideas.append(f"algo=kl_ssp, which is quick and leaps ({name} {reason})")
-        if settings.engine == "step":
-            ideas.append("engine=auto")
-    ideas = [*list(dict.fromkeys(ideas))[:2], "fewer episodes or seeds", "or hydra/launcher=slurm"]
-    return f"Faster: {'; '.join(ideas)}. Ctrl-C keeps the finished seeds."
+    others = [setup for setup in setups if not issubclass(setup.kind, SteppingPlanner)]
+    stepwise = {setup.job.algo["name"] for setup in others if issubclass(setup.kind, Agent)}
+    large = any(setup.problem.states > _LARGE for setup in others)
+    ideas = {
+        f"a learner that leaps, such as kl_ssp, as {listing(sorted(stepwise))} cannot": stepwise,
+        "algo=kl_ssp, which plans little on a large problem": large and not stepwise,
+        "engine=auto": any(setup.job.settings.engine == "step" for setup in setups),
+        "fewer episodes or seeds; or hydra/launcher=slurm": True,
+    }
+    apt = "; ".join(idea for idea, applies in ideas.items() if applies)
+    return f"Faster: {apt}. Ctrl-C keeps the finished seeds."
 
 
 def _log(failures: dict[int, Failure]) -> str:
