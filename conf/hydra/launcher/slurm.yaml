@@ -2,6 +2,7 @@
 defaults:
   - submitit_slurm
 
+name: sspreg
 cpus_per_task: 4  # a task plays this many seeds at a time
 mem_gb: 4
 timeout_min: 240
