@@ -67,7 +67,9 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
                 line = Series(
                     name.label, [size[axis] for size in part], [samples[size] for size in part]
                 )
-                points.draw(ax, against, line, name.algorithm, name.trimmed)
+                points.draw(
+                    ax, against, line, name.algorithm, name.trimmed or "proven" in name.algorithm
+                )
                 ratios = [
                     mean(samples[s]).value / math.sqrt((s.B**2 + s.B) * s.S * s.A * s.K)
                     for s in part
@@ -76,7 +78,9 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
                     f"{min(ratios):.3g} to {max(ratios):.3g}" if name.algorithm != "uniform" else ""
                 )
                 findings.rows.append([against, name.label, line.slope, theory, span])
-        covered = [s for s in along if s.B <= 0.5 and min(s.S, s.A) >= 2 and s.K >= s.B * s.S * s.A]
+        covered = [
+            s for s in sorted(along) if s.B <= 0.5 and min(s.S, s.A) >= 2 and s.K >= s.B * s.S * s.A
+        ]
         floor = [math.sqrt(math.prod(size)) / 32 for size in covered]
         bound = "lower bound √(B*SAK)/32, for B* ≤ 1/2"
         style.line(ax, [size[axis] for size in covered], floor, bound, color="black", linestyle=":")
