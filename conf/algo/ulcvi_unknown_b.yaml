@@ -5,7 +5,7 @@ defaults:
 _target_: sspreg.algos.unknown_b.UnknownB
 b_star: null
 warmup_episodes: {paper: printed, practical: 35}
-estimate_factor: {paper: 10, practical: 0.62}
+estimate_factor: {paper: 10, practical: 1.2}
 bernstein_log_scale: {paper: 1, practical: 0.0011}
 bernstein_linear_term: {paper: 28, practical: 10}
 bernstein_root_term: 4
@@ -15,7 +15,7 @@ _search_:
   cost_term: null
   bound_term: null
   warmup_episodes: [1, 50]
-  estimate_factor: [0.5, 10]
+  estimate_factor: [1, 10]  # with less, the estimate is no bound, and a seed can stick
   bernstein_log_scale: [3e-4, 0.03]
   bernstein_linear_term: [1, 28]
   bernstein_floor_cap: [1e-3, 0.1]

@@ -11,5 +11,5 @@ uc_ssp: {'1.1': 9bf342068d2a}
 ucbvi_reduction: {'2.1': fd86ef7b1b81}
 ulcvi_eager: {'1.1': 36af88aab55e}
 ulcvi_reduction: {'2.1': 6ba5e66ee80d}
-ulcvi_unknown_b: {'2.1': 81703828b719}
+ulcvi_unknown_b: {'2.1': 3f4182c3f0c5}
 uniform: {'1.1': 6ff0e7dd8075}
