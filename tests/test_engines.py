@@ -89,6 +89,7 @@ def stopping_law(engine, finish_interval, runs=3000):
         game.begin(Plan(np.zeros(2, int), visit_limits=limits, finish_interval=finish_interval))
         while not game.expired:
             game.advance(10**9, 10**12)
+            assert game.episodes < began + 1000  # or the engine has missed the limit
         found[min(game.episodes - began - 6, 15)] += 1
     assert engine is Play or game.leapt > runs
     law = stats.nbinom(6, 0.5)  # the short episodes before the sixth long one
