@@ -13,8 +13,8 @@ from sspreg.errors import InputError
 from sspreg.numerics.arrays import Bools, Floats, Ints, owners
 from sspreg.problem.graph import Graph
 
-MAX_STATES = 2_000_000
-MAX_OUTCOMES = 40_000_000
+MAX_STATES = 1_500_000
+MAX_OUTCOMES = 30_000_000
 MAX_COST = 1e100
 GOAL = -1  # how callers of `assemble` name the goal
 
