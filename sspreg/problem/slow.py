@@ -44,6 +44,7 @@ def free_loop(problem: SSP) -> int | None:
     while len(pairs):
         moves, state = problem.transitions[pairs].tocoo(), problem.state_of_pair[pairs]
         graph = csr_array((moves.data, (state[moves.row], moves.col)), (problem.states + 1,) * 2)
+        graph.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
         _, part = connected_components(graph, connection="strong")
         leaves = np.bincount(moves.row, part[state[moves.row]] != part[moves.col], len(pairs)) > 0
         if not leaves.any():
