@@ -80,7 +80,7 @@ class Search:
     ) -> list[float]:
         """The geometric mean, over the problems, of the mean pseudo-regret."""
         size = f"episodes={self.method.episodes} seeds={self.method.seeds[stage]}"
-        lines = [f"{self._line(c)} {size} {problem}" for c in settings for problem in problems]
+        lines = [f"{self._line(c)} {problem} {size}" for c in settings for problem in problems]
         name = f"{self.algorithm}, {stage.replace('_', ' ')}"
         logs = (
             math.log(max(fmean(row), 1e-9)) for row in self.trials.regrets(lines, first_seed, name)
