@@ -41,6 +41,14 @@ def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text("utf-8"))
 
 
+def assert_same_curves(folder, stored):
+    """Another processor may round the last digit of a sum differently."""
+    found, expected = (
+        np.loadtxt(Path(run, "regret.csv"), delimiter=",", skiprows=1) for run in (folder, stored)
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-12)
+
+
 def sampled_experience(problem, visits, rng):
     """Try each pair the given number of times. Return the experience, and its dense counts."""
     counts = np.zeros((problem.pairs, problem.states + 1), dtype=np.int64)

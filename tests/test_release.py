@@ -1,4 +1,4 @@
-"""What the first release offered keeps working. Additions pass."""
+"""What each release offered keeps working, and what it stored still opens. Additions pass."""
 
 import inspect
 import shutil
@@ -8,16 +8,18 @@ from pydoc import locate
 import pandas as pd
 import pytest
 import yaml
-from support import EXAMPLES, ROOT, summary
+from support import EXAMPLES, ROOT, assert_same_curves, summary
 
 import sspreg
 from sspreg.cli.main import _parser
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
-from sspreg.config.overrides import flatten
+from sspreg.config.overrides import flatten, show
+from sspreg.config.sweep import compose
 
-RELEASED = yaml.safe_load((ROOT / "tests/data/release_1.yaml").read_text("utf-8"))
-SWEEP = ROOT / "tests/data/release_1_sweep"
+DATA = ROOT / "tests/data"
+RELEASES = "release_1", "release_2"
+OFFERED = {name: yaml.safe_load((DATA / name / "offered.yaml").read_bytes()) for name in RELEASES}
 
 
 def assert_still_callable(function, released):
@@ -33,9 +35,12 @@ def assert_still_callable(function, released):
         assert added.default is not added.empty or added.kind is added.VAR_KEYWORD
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_public_names(name):
-    found, released = getattr(sspreg, name), RELEASED["names"][name]
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(release, name) for release in RELEASES for name in OFFERED[release]["names"]],
+)
+def test_public_names(release, name):
+    found, released = getattr(sspreg, name), OFFERED[release]["names"][name]
     assert name in sspreg.__all__ or name == "SSPEnv"
     if "parameters" in released:
         assert_still_callable(found, released["parameters"])
@@ -46,38 +51,79 @@ def test_public_names(name):
             assert_still_callable(getattr(found, member), parameters)
 
 
-def test_commands_and_flags():
-    for command, flags in RELEASED["flags"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_commands_and_flags(release):
+    for command, flags in OFFERED[release]["flags"].items():
         assert set(flags) <= set(_parser(command)._option_string_actions)
 
 
-def test_config_keys_experiments_and_targets():
-    catalogue = Catalogue()
-    for choice, keys in RELEASED["keys"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_config_keys_experiments_and_targets(release):
+    catalogue, offered = Catalogue(), OFFERED[release]
+    for choice, keys in offered["keys"].items():
         assert set(keys) <= set(flatten(base_config(catalogue, [choice]))), choice
-    assert set(RELEASED["experiments"]) <= set(catalogue.options("experiment"))
-    assert [target for target in RELEASED["targets"] if not callable(locate(target))] == []
+    assert set(offered["experiments"]) <= set(catalogue.options("experiment"))
+    assert [target for target in offered["targets"] if not callable(locate(target))] == []
 
 
-def test_a_stored_sweep_loads_and_reports_whole(cli):
-    stored = pd.concat(map(pd.read_csv, sorted(SWEEP.glob("*/regret.csv"))), ignore_index=True)
-    loaded = sspreg.load(SWEEP)
-    pd.testing.assert_frame_equal(loaded[list(stored)], stored, rtol=1e-14)
-    assert set(loaded.status) == {"complete", "step_limit"}
-    cli("report", SWEEP, "--out", "o")
-    before, after = (pd.read_csv(folder / "results.csv") for folder in (SWEEP, Path("o")))
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_key_of_a_learner_can_be_typed_and_reaches_it(release):
+    configs = yaml.safe_load((DATA / release / "learners.yaml").read_bytes())
+    catalogue = Catalogue()
+    for name, keys in configs.items():
+        typed = [f"algo.{key}={show(value)}" for key, value in keys.items()]
+        horizon = "horizon=5" if keys.get("setting") == "finite_horizon" else "horizon=null"
+        (job,) = compose([f"algo={name}", horizon, *typed], catalogue=catalogue).jobs
+        assert {key: job.algo[key] for key in keys} == keys
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_run_loads_and_reports(cli, release):
+    run = DATA / release / "run"
+    stored = pd.read_csv(run / "regret.csv")
+    pd.testing.assert_frame_equal(sspreg.load(run)[list(stored)], stored, rtol=1e-14)
+    assert "ulcvi_reduction" in cli("report", run, "--out", "o").out
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_sweep_loads_and_reports_whole(cli, release):
+    sweep = DATA / release / "sweep"
+    stored = pd.concat(map(pd.read_csv, sorted(sweep.glob("*/regret.csv"))), ignore_index=True)
+    pd.testing.assert_frame_equal(sspreg.load(sweep)[list(stored)], stored, rtol=1e-14)
+    cli("report", sweep, "--out", "o")
+    before, after = (pd.read_csv(folder / "results.csv") for folder in (sweep, Path("o")))
     pd.testing.assert_frame_equal(after[list(before)], before)
-    tables = [(f / "summary.md").read_text("utf-8").splitlines()[:4] for f in (SWEEP, Path("o"))]
+    tables = [(f / "summary.md").read_text("utf-8").split("\n\n")[0] for f in (sweep, Path("o"))]
     assert tables[0] == tables[1]
 
 
+def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
+    assert set(sspreg.load(DATA / "release_1/sweep").status) == {"complete", "step_limit"}
+
+
+@pytest.mark.parametrize("name", ["run", "sweep/algo=kl_ssp", "sweep/algo=eb_ssp"])
+def test_the_second_releases_runs_are_repeated(cli, name):
+    cli("run", "--from", DATA / "release_2" / name, "jobs=1", "out=o")
+    assert_same_curves("o", DATA / "release_2" / name)
+
+
+def test_a_config_that_the_second_release_tuned_gives_its_curves(cli):
+    words = "env=table", f"env.path={EXAMPLES}/problems/ferry.csv", "episodes=3e4", "checkpoints=4"
+    folder = DATA / "release_2/tuned"
+    cli("run", "-cd", folder, "algo=kl_ssp_tuned", *words, "seeds=2", "jobs=1", "out=o")
+    assert_same_curves("o", DATA / "release_2/tuned_run")
+    cli("run", "-cd", folder, "--from", DATA / "release_2/tuned_run", "jobs=1", "out=again")
+    assert_same_curves("again", DATA / "release_2/tuned_run")
+
+
 def test_a_stored_run_goes_on_only_if_its_learner_is_unchanged(cli):
-    shutil.copytree(SWEEP, "o")
+    sweep = DATA / "release_1/sweep"
+    shutil.copytree(sweep, "o")
     shutil.copy(EXAMPLES / "problems/ferry.csv", ".")
     words = "run", "env=table", "env.path=ferry.csv", "episodes=20", "checkpoints=4", "seeds=5"
     (same,), (changed,) = Path("o").glob("algo=uniform*"), Path("o").glob("algo=ulcvi*")
     cli(*words, "algo=uniform", "max_steps=75", f"out={same}")
-    assert summary(same)["seeds"][:4] == summary(SWEEP / same.name)["seeds"]
+    assert summary(same)["seeds"][:4] == summary(sweep / same.name)["seeds"]
     assert len(summary(same)["seeds"]) == 5
 
     before = {path: path.read_bytes() for path in changed.iterdir()}

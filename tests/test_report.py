@@ -12,7 +12,7 @@ from support import ROOT, summary
 import sspreg
 from sspreg.report import statistics
 
-FIXTURE = ROOT / "tests/data/format_1"
+FIXTURE = ROOT / "tests/data/release_1/run"
 QUICK = "env=chain", "env.states=2", "report.job_plots=false"
 
 
@@ -93,13 +93,6 @@ def test_labels_stay_text(cli, label):
         assert r"=a\_b \$x\textasciicircum{}\$ 5\% \& \{c\}" in Path("o/summary.tex").read_text()
     ax = sspreg.plot("o", ax=Figure().add_subplot())
     assert [text.get_text() for text in ax.get_legend().texts] == [label.replace("$", r"\$")]
-
-
-def test_a_stored_version_1_run_opens(cli):
-    curves = sspreg.load(FIXTURE)
-    stored = pd.read_csv(FIXTURE / "regret.csv")
-    pd.testing.assert_frame_equal(curves[list(stored)], stored, rtol=1e-14)
-    assert "ulcvi_reduction" in cli("report", FIXTURE, "--out", "o").out
 
 
 @pytest.mark.parametrize(

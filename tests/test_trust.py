@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import EXAMPLES, ROOT, finals, play, setup, summary
+from support import EXAMPLES, ROOT, assert_same_curves, finals, play, setup, summary
 
 from sspreg.config.catalogue import CONF, Catalogue
 
@@ -39,11 +39,8 @@ def test_the_documented_overrides_bring_back_the_first_releases_curves(cli):
     )
     words = "env=table", f"env.path={EXAMPLES}/problems/ferry.csv", "episodes=20", "checkpoints=4"
     cli("run", *words, *RELEASED_ULCVI.split(), "seeds=4", "jobs=1", "out=o")
-    (stored,) = (ROOT / "tests/data/release_1_sweep").glob("algo=ulcvi*")
-    found, expected = (
-        np.loadtxt(f / "regret.csv", delimiter=",", skiprows=1) for f in (Path("o"), stored)
-    )
-    np.testing.assert_allclose(found, expected, rtol=1e-12)
+    (stored,) = (ROOT / "tests/data/release_1/sweep").glob("algo=ulcvi*")
+    assert_same_curves("o", stored)
 
 
 def test_the_shipped_constants_are_those_that_the_search_chose():
