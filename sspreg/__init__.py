@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from sspreg.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
-    from sspreg.envs.to_gym import SSPEnv as SSPEnv
     from sspreg.errors import InputError, LearnerError, RunError
     from sspreg.experience import Experience
+    from sspreg.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.learner import (
         Agent,
         Briefing,
@@ -55,7 +55,7 @@ _HOMES = {
     "contract": "check_learner",
     "envs.arrays": "from_arrays",
     "envs.table": "from_dataframe",
-    "envs.to_gym": "SSPEnv",
+    "formats.to_gym": "SSPEnv",
     "errors": "InputError LearnerError RunError",
     "experience": "Experience",
     "learner": "Agent Briefing FiniteHorizonBriefing FiniteHorizonLearner Plan Planner Situation",

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import by_step, finals, learner, sampled_experience, setup
 
-from sspreg.algos.backup import Bonus
-from sspreg.algos.induction import Induction, InductionLearner
+from sspreg.algos.induction.backup import Bonus
+from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from support import EXAMPLES
 
 import sspreg
-from sspreg.envs import sheets, text
-from sspreg.envs.export import export
 from sspreg.envs.table import read_table
+from sspreg.formats import sheets, text
+from sspreg.formats.export import export
 from sspreg.problem.assembly import assemble
 
 HEADER = "state,action,next_state,probability,cost\n"

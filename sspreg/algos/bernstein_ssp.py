@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.common import (
+from sspreg.algos.parts.common import (
     burn_in_caveat,
     grown,
     logarithm,
@@ -18,8 +18,8 @@ from sspreg.algos.common import (
     sparse_model,
     tie_ranks,
 )
-from sspreg.algos.settings import Confidence, Growth
-from sspreg.algos.stationary import optimal_policy
+from sspreg.algos.parts.settings import Confidence, Growth
+from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.common import Model, beats, grown, moments, sparse_model, tie_ranks
-from sspreg.algos.settings import Growth, Ties
+from sspreg.algos.parts.common import Model, beats, grown, moments, sparse_model, tie_ranks
+from sspreg.algos.parts.settings import Growth, Ties
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats, Ints

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.common import (
+from sspreg.algos.parts.common import (
     Model,
     beats,
     burn_in_caveat,
@@ -17,7 +17,7 @@ from sspreg.algos.common import (
     sparse_model,
     tie_ranks,
 )
-from sspreg.algos.settings import Confidence
+from sspreg.algos.parts.settings import Confidence
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats, Ints

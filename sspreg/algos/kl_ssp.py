@@ -10,10 +10,8 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from sspreg.algos.common import grown
-from sspreg.algos.kl_backup import Constants, Memory, back_up, back_up_lazily, settle
-from sspreg.algos.settings import Delta
-from sspreg.algos.tally import (
+from sspreg.algos.kl.backups import Constants, Memory, back_up, back_up_lazily, settle
+from sspreg.algos.kl.tally import (
     BLOCK,
     brought_up_to,
     count_step,
@@ -22,6 +20,8 @@ from sspreg.algos.tally import (
     records,
     with_room,
 )
+from sspreg.algos.parts.common import grown
+from sspreg.algos.parts.settings import Delta
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
 from sspreg.numerics.arrays import Ints

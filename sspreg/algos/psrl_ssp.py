@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sspreg.algos.settings import Growth
-from sspreg.algos.stationary import optimal_policy
+from sspreg.algos.parts.settings import Growth
+from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.errors import InputError
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sspreg.algos.settings import ReductionSettings
+from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.errors import InputError
 from sspreg.experience import Experience
 from sspreg.learner import (

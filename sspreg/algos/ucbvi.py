@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.backup import Bonus
-from sspreg.algos.common import logarithm
-from sspreg.algos.induction import Induction, InductionLearner
+from sspreg.algos.induction.backup import Bonus
+from sspreg.algos.induction.induction import Induction, InductionLearner
+from sspreg.algos.parts.common import logarithm
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.schema import NonNegative

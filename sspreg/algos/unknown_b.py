@@ -12,8 +12,8 @@ from typing import Any, Literal
 import numpy as np
 
 from sspreg.algos.bernstein_ssp import BernsteinSSP
+from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.algos.reduction import Intervals, finite_horizon_task
-from sspreg.algos.settings import ReductionSettings
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation

@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import get_args
 
-from sspreg.algos.settings import Ties
+from sspreg.algos.parts.settings import Ties
 from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import Band, Constants, Metric

@@ -43,7 +43,7 @@ def show(options: Namespace) -> int:
     names = problem.state_names.tolist()
     actions = problem.action_names[problem.first_pair[:-1] + policy].tolist()
     if options.export:
-        from sspreg.envs.export import export
+        from sspreg.formats.export import export
 
         export(problem, options.export)
         say(f"Exported: {options.export}")

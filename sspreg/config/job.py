@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
-from sspreg.algos.settings import Knowledge, ReductionSettings
+from sspreg.algos.parts.settings import Knowledge, ReductionSettings
 from sspreg.config.usercode import is_built_in, locate
 from sspreg.errors import InputError, suggestion
 from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value

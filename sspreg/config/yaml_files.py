@@ -10,8 +10,8 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from sspreg.envs.text import decode, read_bytes
 from sspreg.errors import InputError
+from sspreg.formats.text import decode, read_bytes
 
 MAX_BYTES = 1_000_000
 

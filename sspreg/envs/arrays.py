@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csr_array, issparse
 
-from sspreg.envs.text import MAX_UNPACKED_BYTES, read_bytes
 from sspreg.errors import InputError, listing
+from sspreg.formats.text import MAX_UNPACKED_BYTES, read_bytes
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP

@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.envs.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
 from sspreg.errors import InputError
+from sspreg.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
 from sspreg.numerics.arrays import Bools
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, Layout, check_size

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from sspreg.envs.track_files import Track, read_track
+from sspreg.formats.track_files import Track, read_track
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
 from sspreg.problem.assembly import assemble

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.storm_files import storm_model
 from sspreg.errors import InputError, listing
+from sspreg.formats.storm_files import storm_model
 from sspreg.numerics.arrays import Floats, Ints, owners
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs import numbers
-from sspreg.envs.columns import START_COLUMN, column_name, find_columns
-from sspreg.envs.sheets import MAX_ROWS, Sheet, frame_sheet, open_sheet
 from sspreg.errors import InputError, listing, suggestion
 from sspreg.files import cell_text
+from sspreg.formats import numbers
+from sspreg.formats.columns import START_COLUMN, column_name, find_columns
+from sspreg.formats.sheets import MAX_ROWS, Sheet, frame_sheet, open_sheet
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, MAX_COST, SSP

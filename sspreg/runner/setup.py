@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.controls import Optimal, Uniform
+from sspreg.algos.parts.settings import Knowledge, ReductionSettings
 from sspreg.algos.reduction import Intervals, reduction
-from sspreg.algos.settings import Knowledge, ReductionSettings
 from sspreg.config.job import Job, arguments, pick
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate

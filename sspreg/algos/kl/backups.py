@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from sspreg.algos.common import beats
-from sspreg.algos.kl_bounds import least_mean, least_mean_of_moments
-from sspreg.algos.tally import Records, Tally
+from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
+from sspreg.algos.kl.tally import Records, Tally
+from sspreg.algos.parts.common import beats
 from sspreg.numerics.arrays import Floats
 from sspreg.numerics.jit import helper, kernel
 

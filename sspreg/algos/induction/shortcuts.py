@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.algos.backup import LOWER, UPPER, Estimates, action_values, best_action
+from sspreg.algos.induction.backup import LOWER, UPPER, Estimates, action_values, best_action
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.columns import COLUMNS, START_COLUMN
 from sspreg.errors import InputError
 from sspreg.files import csv_text, write_file
+from sspreg.formats.columns import COLUMNS, START_COLUMN
 from sspreg.problem.model import SSP
 
 _XLSX_ROWS = 1_048_575

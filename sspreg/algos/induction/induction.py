@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sspreg.algos.backup import LOWER, UPPER, Bonus, Estimates
-from sspreg.algos.common import burn_in_caveat, grown, mean_costs, sparse_model, tie_ranks
-from sspreg.algos.repair import repaired_policy
-from sspreg.algos.settings import Confidence, Growth
-from sspreg.algos.shortcuts import (
+from sspreg.algos.induction.backup import LOWER, UPPER, Bonus, Estimates
+from sspreg.algos.induction.repair import repaired_policy
+from sspreg.algos.induction.shortcuts import (
     Layers,
     Leads,
     add_drift,
@@ -19,6 +17,8 @@ from sspreg.algos.shortcuts import (
     new_layers,
     new_leads,
 )
+from sspreg.algos.parts.common import burn_in_caveat, grown, mean_costs, sparse_model, tie_ranks
+from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonLearner, Plan
 from sspreg.numerics.arrays import Floats

@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from sspreg.envs.text import decode, read_bytes
 from sspreg.errors import InputError, listing, suggestion
+from sspreg.formats.text import decode, read_bytes
 from sspreg.problem import model as limits
 from sspreg.problem.model import check_size
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.algos.common import Model, beats
+from sspreg.algos.parts.common import Model, beats
 from sspreg.numerics.arrays import Floats
 from sspreg.numerics.jit import helper
 

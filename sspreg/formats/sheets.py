@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sspreg.envs.columns import COLUMNS, HEADER_WITHIN, Row, find_header, score
-from sspreg.envs.text import decode, read_bytes
-from sspreg.envs.workbooks import as_text, open_workbook
 from sspreg.errors import InputError
+from sspreg.formats.columns import COLUMNS, HEADER_WITHIN, Row, find_header, score
+from sspreg.formats.text import decode, read_bytes
+from sspreg.formats.workbooks import as_text, open_workbook
 
 MAX_ROWS = 5_000_000
 

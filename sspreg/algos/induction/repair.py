@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.algos.backup import LOWER, Estimates, best_action
+from sspreg.algos.induction.backup import LOWER, Estimates, best_action
 from sspreg.numerics.arrays import Bools, Floats, Indices, Ints
 from sspreg.numerics.jit import helper, kernel
 

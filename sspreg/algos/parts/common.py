@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sspreg.algos.settings import Confidence, Ties
+from sspreg.algos.parts.settings import Confidence, Ties
 from sspreg.experience import Experience
 from sspreg.learner import Briefing
 from sspreg.numerics.arrays import Floats, Ints

@@ -1,0 +1,1 @@
+"""Algorithm 3, the backward induction that ULCVI, UCBVI and EULER share."""
