@@ -10,16 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.parts.common import (
-    burn_in_caveat,
-    grown,
-    logarithm,
-    loop_floors,
-    sparse_model,
-    tie_ranks,
-)
+from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
+from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.floors import loop_floors
+from sspreg.algos.parts.models import sparse_model
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.algos.parts.stationary import optimal_policy
+from sspreg.algos.parts.ties import tie_ranks
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats

@@ -14,8 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.parts.common import Model, beats, grown, moments, sparse_model, tie_ranks
+from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.models import Model, moments, sparse_model
 from sspreg.algos.parts.settings import Growth, Ties
+from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats, Ints

@@ -20,7 +20,7 @@ from sspreg.algos.kl.tally import (
     records,
     with_room,
 )
-from sspreg.algos.parts.common import grown
+from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.settings import Delta
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner

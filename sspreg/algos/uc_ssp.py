@@ -6,16 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.parts.common import (
-    Model,
-    beats,
-    burn_in_caveat,
-    logarithm,
-    moments,
-    sparse_model,
-    tie_ranks,
-)
+from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
+from sspreg.algos.parts.models import Model, moments, sparse_model
 from sspreg.algos.parts.settings import Confidence
+from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
 from sspreg.numerics.arrays import Floats, Ints

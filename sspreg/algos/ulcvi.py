@@ -8,7 +8,7 @@ import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
-from sspreg.algos.parts.common import logarithm
+from sspreg.algos.parts.bonuses import logarithm
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.schema import NonNegative

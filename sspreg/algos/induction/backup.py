@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.algos.parts.common import Model, beats
+from sspreg.algos.parts.models import Model
+from sspreg.algos.parts.ties import beats
 from sspreg.numerics.arrays import Floats
 from sspreg.numerics.jit import helper
 

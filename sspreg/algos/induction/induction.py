@@ -17,8 +17,11 @@ from sspreg.algos.induction.shortcuts import (
     new_layers,
     new_leads,
 )
-from sspreg.algos.parts.common import burn_in_caveat, grown, mean_costs, sparse_model, tie_ranks
+from sspreg.algos.parts.bonuses import burn_in_caveat
+from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.models import mean_costs, sparse_model
 from sspreg.algos.parts.settings import Confidence, Growth
+from sspreg.algos.parts.ties import tie_ranks
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonLearner, Plan
 from sspreg.numerics.arrays import Floats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
 from sspreg.algos.kl.tally import Records, Tally
-from sspreg.algos.parts.common import beats
+from sspreg.algos.parts.ties import beats
 from sspreg.numerics.arrays import Floats
 from sspreg.numerics.jit import helper, kernel
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from sspreg.algos.parts.common import Model, beats
+from sspreg.algos.parts.models import Model
+from sspreg.algos.parts.ties import beats
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import policy_iteration

@@ -1,0 +1,22 @@
+"""Choosing among equally good actions."""
+
+import numpy as np
+
+from sspreg.algos.parts.settings import Ties
+from sspreg.experience import Experience
+from sspreg.numerics.arrays import Floats
+from sspreg.numerics.jit import helper
+
+
+def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> Floats:
+    """Rank the pairs for one plan. Of equally good actions, the first of lowest rank is played."""
+    if ties == "random":
+        return rng.random(len(experience.visits))
+    if ties == "least_visited":
+        return experience.visits.astype(float)
+    return np.arange(len(experience.visits), dtype=np.float64) * (1 if ties == "first" else -1)
+
+
+@helper
+def beats(value: float, rank: float, best: float, best_rank: float) -> bool:
+    return value < best or (value == best and rank < best_rank)
