@@ -1,4 +1,6 @@
+import json
 import os
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -35,3 +37,29 @@ def cli(capsys):
         return printed
 
     return run
+
+
+@pytest.fixture
+def solved(cli):
+    """Save a file, and return the optimal cost of `env` on it or, with a status, the message."""
+
+    def solve(name, content, *words, env="table", status=0):
+        if content is not None:
+            Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        key = "map" if env == "grid" else "path"
+        printed = cli("solve", f"env={env}", f"env.{key}={name}", *words, "--json", status=status)
+        return printed.err if status else json.loads(printed.out)["optimal_cost"]
+
+    return solve
+
+
+@pytest.fixture
+def small_table():
+    """The table of `support.RUN`, whose names need quoting. Its optimal cost is 2."""
+    Path("t.csv").write_text(
+        "state,action,next_state,probability,cost\n"
+        "=a,near,goal,0.5,1\n"
+        "=a,near,=a,0.5,1\n"
+        '=a,far,"b,\nc",1,3\n'
+        '"b,\nc",on,goal,1,2\n'
+    )

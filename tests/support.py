@@ -1,13 +1,18 @@
 """Shortcuts that the tests share."""
 
 import json
+import os
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+import sspreg
 from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
+from sspreg.envs.table import read_table
 from sspreg.experience import Experience
 from sspreg.learner import Situation
 from sspreg.numerics.arrays import offsets
@@ -17,6 +22,22 @@ from sspreg.runner.setup import prepare
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
+RUN = "run", "env=table", "env.path=t.csv", "episodes=200", "seeds=3", "jobs=1"
+HEADER = "state,action,next_state,probability,cost\n"
+TRACK = "errorProbability 0\n---\n@@@@@@@@@\n@s     f@\n@@@@@@@@@\n"
+RELEASED_ULCVI = (
+    "algo.ratio_scale=0 algo.log_scale=0.047 algo.cost_term=1.2 algo.bound_term=0.017 "
+    "algo.gap_term=0.0625 algo.repair_from=null"
+)
+LEARNER = """\
+import os, numpy as np, sspreg
+ACTION = 1
+class Mine(sspreg.Planner):
+    def plan(self, experience, now):
+        return sspreg.Plan(np.full(self.briefing.states, ACTION))
+    def details(self, episodes):
+        return {"mark": 1, "process": os.getpid()}
+"""
 
 
 @cache
@@ -89,3 +110,30 @@ def record(problem, planner, episodes):
             action = pair - problem.first_pair[state]
             steps.append((state, action, problem.cost[outcome], problem.next_state[outcome]))
     return engine, steps, plans
+
+
+def cost(problem):
+    return sspreg.solve(problem).optimal_cost
+
+
+def write(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+
+
+def saved(content, encoding="utf-8"):
+    Path("file").write_bytes(content.encode(encoding))
+    return Path("file")
+
+
+def python(*words, **variables):
+    done = subprocess.run(
+        [sys.executable, *words], env=os.environ | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def read(content, **keys):
+    Path("t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_table(Path("t.csv"), **keys)

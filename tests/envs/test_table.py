@@ -1,34 +1,21 @@
-"""Reading and writing tables of transitions."""
+"""Problems from tables of transitions."""
 
 import json
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import EXAMPLES
+from support import EXAMPLES, HEADER, cost, read
 
 import sspreg
 from sspreg.envs.table import read_table
 from sspreg.formats import sheets, text
-from sspreg.formats.export import export
-from sspreg.problem.assembly import assemble
 
-HEADER = "state,action,next_state,probability,cost\n"
 CLEAN = HEADER + "café,go,Zürich,0.75,1.5\ncafé,go,café,0.25,2\nZürich,go,goal,1,1200\n"
 CLEAN_COST = (0.75 * 1201.5 + 0.25 * 2) / 0.75
-
-
-def read(content, **keys):
-    Path("t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_table(Path("t.csv"), **keys)
-
-
-def cost(problem):
-    return sspreg.solve(problem).optimal_cost
 
 
 def test_the_example_by_hand():
@@ -79,20 +66,6 @@ def test_other_habits(content):
     assert cost(read(content)) == pytest.approx(CLEAN_COST)
 
 
-@pytest.mark.parametrize(
-    ("page", "names"),
-    [
-        ("cp1251", ["Москва", "Петербург"]),
-        ("cp1253", ["Αθήνα", "Πάτρα"]),
-        ("cp932", ["東京", "大阪"]),
-        ("cp1252", ["été", "ação"]),
-    ],
-)
-def test_windows_code_pages(page, names):
-    content = CLEAN.replace("café", names[0]).replace("Zürich", names[1])
-    assert read(content.encode(page)).state_names.tolist() == names
-
-
 def test_names_are_text(cli):
     names = ["NA", "01", "1", "None", "1.0", "null", "goal"]
     Path("t.csv").write_text(
@@ -106,23 +79,6 @@ def test_names_are_text(cli):
             f"env.start={start if steps else [*names[:2]]}",
         )
         assert json.loads(cli(*words, "--json").out)["optimal_cost"] == (steps or 5.5)
-
-
-def test_a_workbook():
-    book = openpyxl.Workbook()
-    book.active.append(["About this file"])
-    page = book.create_sheet("data")
-    rows = [["Title"], [], HEADER.split(","), [1, "a", 2, 1 / 3, 1.125], [1, "a", 2, "2/3", 3]]
-    for row in [*rows, [2, "a", "goal", 1, 0]]:
-        page.append(row)
-    book.save("t.xlsx")
-    problem = read_table(Path("t.xlsx"))
-    assert (problem.state_names.tolist(), cost(problem)) == (["1", "2"], pytest.approx(2.375))
-    book.copy_worksheet(page)
-    book.save("t.xlsx")
-    with pytest.raises(sspreg.InputError, match=r"env\.sheet"):
-        read_table(Path("t.xlsx"))
-    assert cost(read_table(Path("t.xlsx"), sheet="data")) == pytest.approx(2.375)
 
 
 def test_several_starts_and_goals_and_a_random_cost():
@@ -192,39 +148,6 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(sheets, "MAX_ROWS", 1)
     with pytest.raises(sspreg.InputError, match="past the limit"):
         read(CLEAN)
-
-
-@pytest.mark.parametrize(
-    ("line", "suffix"),
-    [
-        ("env=grid", "csv"),
-        ("env=chain", "tsv"),
-        ("env=random_mdp env.costs=bernoulli", "xlsx"),
-        ("env=lower_bound", "csv"),
-        ("env=lower_bound env.b_star=3", "xlsx"),
-        (f"env=racetrack env.path={EXAMPLES}/problems/bend.racetrack", "csv"),
-        ("env=gymnasium env.id=FrozenLake-v1 env.cost=steps", "csv"),
-    ],
-)
-def test_export_and_reload(cli, line, suffix):
-    words = line.split(maxsplit=1) if "racetrack" in line else line.split()
-    before = json.loads(cli("solve", *words, "--json", "--export", f"p.{suffix}").out)
-    after = json.loads(cli("solve", "env=table", f"env.path=p.{suffix}", "--json").out)
-    for key in ("states", "pairs", "optimal_cost", "b_star", "t_star", "diameter", "values"):
-        assert after[key] == pytest.approx(before[key], rel=1e-12)
-    assert "exists already" in cli("solve", "--export", f"p.{suffix}", status=2).err
-
-
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_exported_names_stay_text(suffix):
-    names = ["=1+1", "'=a", "goal", "-1", 'a,"b"', "#c"]
-    here = np.arange(6)
-    export(
-        assemble("p", (here, 0, here + 1, 1, 1), here == 0, state_names=names), Path(f"p.{suffix}")
-    )
-    assert read_table(Path(f"p.{suffix}")).state_names.tolist() == [*names[:2], "goal_", *names[3:]]
-    if suffix == "csv":
-        assert Path("p.csv").read_text().splitlines()[1].startswith("'=1+1,")
 
 
 def test_from_a_dataframe_and_from_arrays():

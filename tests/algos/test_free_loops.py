@@ -1,0 +1,37 @@
+"""Learners leave a free loop, or say that they cannot."""
+
+from pathlib import Path
+
+import pytest
+from support import play
+
+WAIT_OR_GO = "state,action,next_state,probability,cost\ns,wait,s,1,0\ns,go,goal,1,1\n"
+QUICK = "episodes=20", "seeds=1", "jobs=1"
+
+
+@pytest.mark.parametrize(
+    "algo",
+    [
+        *(
+            f"{name} algo.constants={c}"
+            for name in ("bernstein_ssp", "eb_ssp")
+            for c in ("paper", "practical")
+        ),
+        *("kl_ssp", "kl_ssp_proven", "ulcvi_reduction", "ulcvi_unknown_b"),
+    ],
+)
+def test_free_loops_end(algo, tmp_path):
+    Path("w.csv").write_text(WAIT_OR_GO)
+    for env in (f"env=table env.path={tmp_path}/w.csv", "env=free_loop"):
+        assert play(f"{env} algo={algo} checkpoints=2", 1)[0].summary["status"] == "complete"
+
+
+def test_a_learner_that_excludes_free_loops_says_so_and_the_step_limit_is_explained(cli):
+    Path("w.csv").write_text(WAIT_OR_GO)
+    words = "run", "algo=psrl_ssp", "algo.known_costs=true", *QUICK, "max_steps=5000", "env=table"
+    printed = cli(*words, "env.path=w.csv")
+    assert "has a free loop through 's'" in printed.err
+    assert "1 of 1 seeds ended at the step_limit, in episode " in printed.out
+    assert "100% to 'wait' in 's'. That is a loop" in printed.out
+    Path("free.csv").write_text(WAIT_OR_GO.replace("wait,s", "wait,goal"))
+    assert "free loop" not in cli(*words, "env.path=free.csv").err

@@ -1,0 +1,30 @@
+"""Curves and their bands."""
+
+import pytest
+from matplotlib.figure import Figure
+
+import sspreg
+from sspreg.config.catalogue import Catalogue
+from sspreg.report import style
+
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+
+
+def test_the_median_and_single_seeds(cli):
+    cli("run", *QUICK, "seeds=5", "out=o")
+    finals = sspreg.load("o").query("episode == 20").pseudo_regret
+    ax = sspreg.plot("o", ax=Figure().add_subplot(), band="median")
+    assert ax.lines[0].get_ydata()[-1] == finals.median()
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(
+        finals.quantile(0.9)
+    )
+    ax = sspreg.plot("o", ax=Figure().add_subplot(), band="seeds")
+    assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx([*finals, finals.mean()])
+
+
+def test_built_in_learners_can_be_told_apart():
+    names = {
+        name.removesuffix("_reduction").removesuffix("_proven")
+        for name in Catalogue().options("algo")
+    }
+    assert len({tuple(style.look(name).values()) for name in names}) == len(names)

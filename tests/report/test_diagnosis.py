@@ -1,0 +1,63 @@
+"""Where a seed's regret came from, and which seeds went wrong."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import RUN, play, summary
+
+import sspreg
+
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+
+
+@pytest.mark.usefixtures("small_table")
+def test_pairs_add_up_and_the_final_policy_has_its_exact_cost(cli):
+    printed = cli(*RUN, "algo=uniform", "out=o").out
+    cli(*RUN, "algo=uniform", "seeds=4", "out=o")  # which reads the names back
+    pairs = pd.read_csv("o/pairs.csv")
+    assert list(pairs) == ["seed", "state", "action", "visits", "gap", "pseudo_regret"]
+    assert pairs.query("seed == 0").set_index(["state", "action"]).gap.to_dict() == {
+        ("'=a", "far"): 3,
+        ("'=a", "near"): 0,
+        ("b,\nc", "on"): 0,
+    }
+    for seed in summary("o")["seeds"]:
+        own = pairs[pairs.seed == seed["seed"]]
+        assert (own.visits.sum(), own.pseudo_regret.sum()) == (seed["steps"], seed["pseudo_regret"])
+        assert seed["final_policy_cost"] == pytest.approx(4)  # J = (1 + J/2)/2 + 5/2
+    assert "Most regret came from 'far' in '=a' (100%)" in printed
+
+
+def test_an_improper_policy_has_no_cost_and_linear_seeds_are_flagged(capsys):
+    class Idle(sspreg.Planner):
+        def plan(self, experience, now):
+            return sspreg.Plan(None if now.steps < 1 else np.zeros(2, int), visit_limits=np.ones(4))
+
+    out = sspreg.run(*QUICK, algo=Idle, max_steps=500)
+    assert [seed["final_policy_cost"] for seed in summary(out)["seeds"]] == [None, None]
+
+    class Unlucky(sspreg.Planner):
+        def plan(self, experience, now):
+            wrong = now.episodes == 0 or self.rng.bit_generator.seed_seq.entropy == 1
+            return sspreg.Plan(np.array([int(wrong), 0]), episodes=1)
+
+    out = sspreg.run(*RUN[1:], algo=Unlucky)
+    for printed in (capsys.readouterr().err, (out / "diagnosis.md").read_text("utf-8")):
+        assert "seed 1 is far above the median of 3, up to 600" in printed
+        assert "seed 1 is still linear" in printed
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "env.rows=15 env.cols=15 algo=q_learning episodes=50",
+        "algo=ulcvi horizon=8 terminal_cost=3 episodes=300",
+        "env=lower_bound env.b_star=2 algo=uniform horizon=4 episodes=300",
+    ],
+)
+def test_pairs_add_up_on_a_large_problem_and_with_a_horizon(line):
+    (result,) = play(line, 1)
+    rows = [row.split(",") for row in result.rows["pairs.csv"].splitlines()]
+    assert sum(float(row[5]) for row in rows) == pytest.approx(result.summary["pseudo_regret"])
+    assert sum(int(row[3]) for row in rows) == result.summary["steps"]
+    assert (len(rows) == 501) == (rows[-1][1] == "(all others)") == ("rows=15" in line)

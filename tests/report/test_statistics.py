@@ -1,0 +1,32 @@
+"""Intervals and slopes."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sspreg.report import statistics
+
+
+def test_intervals_are_scipys():
+    rng = np.random.default_rng(0)
+    a, b, c = rng.normal(size=7), rng.normal(size=7), 3 * rng.normal(size=4)
+    first, second, third = (dict(enumerate(sample)) for sample in (a, b, c))
+    for ours, theirs in [
+        (statistics.mean(first), stats.ttest_1samp(a, 0)),
+        (statistics.difference(first, second), stats.ttest_rel(a, b)),
+        (statistics.difference(first, third), stats.ttest_ind(a, c, equal_var=False)),
+    ]:
+        assert ours.ends == pytest.approx(tuple(theirs.confidence_interval()))
+
+
+def test_the_slope_and_its_interval():
+    x, y = [1, 10, 100, 1000], [2, 7, 19, 70]
+    fit = stats.linregress(np.log(x), np.log(y))
+    found = statistics.slope(x, [{0: value} for value in y])
+    assert found == pytest.approx((fit.slope, fit.stderr * stats.t.ppf(0.975, 2)))
+    rng, covered = np.random.default_rng(0), 0
+    for _ in range(400):  # with two points, the interval is that of the seeds alone
+        samples = [dict(enumerate(rng.gamma(9, size=20) * at**0.5)) for at in (1, 100)]
+        low, high = statistics.slope([1, 100], samples).ends
+        covered += low < 0.5 < high
+    assert 0.92 < covered / 400 < 0.98

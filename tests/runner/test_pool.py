@@ -1,0 +1,15 @@
+"""Worker processes."""
+
+from support import EXAMPLES, LEARNER, python, summary, write
+
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+
+
+def test_spawned_workers_need_no_main_guard():
+    keys = {"config_dir": str(EXAMPLES / "algorithms"), "jobs": 2, "out": "o"}
+    run = f"sspreg.run(*{QUICK}, algo=[Mine, 'optimist'], **{keys})"
+    start = "import multiprocessing; multiprocessing.set_start_method('spawn'); print('top')"
+    write("script.py", f"{LEARNER}{start}\n{run}\nprint(os.getpid())")
+    top, process = python("script.py").stdout.split()
+    assert (top, summary("o/algo=optimist")["status"]) == ("top", "complete")
+    assert summary("o/algo=Mine")["seeds"][0]["process"] != int(process)

@@ -1,0 +1,30 @@
+"""Progress bars, and forecasts of the time left."""
+
+import sys
+
+import sspreg
+from sspreg.runner import progress
+
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+
+
+def test_a_long_run_says_how_long_and_a_log_gets_lines(monkeypatch, capsys):
+    clock = iter([0, 5, 10, 15, 30, 65])
+    monkeypatch.setattr(progress.time, "monotonic", lambda: next(clock))
+    shown, said = progress.Progress(10, lambda: "Faster: x."), []
+    for done in (0.001, 0.002, 0.003, 0.006, 0.013):  # a seed in 5,000 seconds
+        shown(done)
+        said.append(capsys.readouterr().err)
+    assert said[:4] == [
+        "",
+        "",
+        "At its present speed, this run will take about 14 hours. Faster: x.\n",
+        "",
+    ]
+    assert said[4] == "0.013 of 10 seeds after about 65 seconds; about 14 hours left.\n"
+
+
+def test_a_notebook_gets_a_bar(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    sspreg.run(*QUICK, jobs=1)
+    assert "0.00/2 seeds" in capsys.readouterr().err

@@ -1,0 +1,58 @@
+"""Repeating a stored run with `--from`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from support import EXAMPLES, RUN, summary
+
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+
+
+def files(folder):
+    return {
+        p.relative_to(folder): p.read_bytes()
+        for n in ("regret", "pairs")
+        for p in Path(folder).rglob(f"{n}.csv")
+    }
+
+
+@pytest.mark.parametrize("words", [(), ("-m", "algo=kl_ssp,eb_ssp", "report.job_plots=false")])
+@pytest.mark.usefixtures("small_table")
+def test_a_moved_folder_is_repeated_without_its_table(cli, words):
+    cli(*RUN, *words, "out=first")
+    cli(*RUN, *words, "seeds=5", "out=first")
+    cli(*RUN, *words, "out=first")
+    Path("t.csv").unlink()
+    Path("first").rename("moved")
+    assert cli("run", "--from", "moved", "jobs=1", "out=again").err == ""
+    assert files("again") == files("moved") != {}
+
+
+def test_from_takes_overrides(cli):
+    cli("run", *QUICK, "algo=eb_ssp", "algo.delta=0.2", "out=a")
+    changes = "algo.constants=paper", "episodes=30", "env.states=3", "jobs=1"
+    cli("run", "--from", "a", *changes, "out=b")
+    cli("run", *QUICK, "algo=eb_ssp", "algo.delta=0.2", *changes, "out=c")
+    assert summary("b")["config"] == summary("c")["config"]
+    assert files("b") == files("c")
+
+
+def test_from_runs_no_code_of_the_folder(cli):
+    shutil.copytree(EXAMPLES / "algorithms", "mine")
+    cli("run", *QUICK, "-cd", "mine", "algo=optimist", "out=a")
+    assert "Add --config-dir" in cli("run", "--from", "a", status=2).err
+    cli("run", "--from", "a", "-cd", "mine", "jobs=1", "out=b")
+    assert files("a") == files("b")
+    with Path("mine/optimist.py").open("a") as file:
+        file.write("EDITED = 1\n")
+    assert "has changed" in cli("run", "--from", "a", "-cd", "mine", status=2).err
+
+    Path("planted.py").write_text("open('ran', 'w')\ndef f(): pass")
+    for group in ("env", "algo"):
+        stored = summary("b")
+        stored["config"][group]["_target_"] = "planted.f"
+        Path("a/summary.json").write_text(json.dumps(stored))
+        assert "was planted.f" in cli("run", "--from", "a", "-cd", "mine", status=2).err
+    assert not Path("ran").exists()

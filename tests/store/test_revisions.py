@@ -1,0 +1,55 @@
+"""A learner's results change only with its revision."""
+
+import hashlib
+
+import pytest
+import yaml
+from support import ROOT, play, setup, summary
+
+from sspreg.config.catalogue import Catalogue
+
+QUICK = "episodes=20", "seeds=1", "jobs=1"
+
+
+def behaviour(name):
+    """A hash of the steps that a learner takes. Whole numbers are the same on every machine."""
+    algo = setup(f"algo={name} ++algo.setting=ssp").job.algo
+    lines = [
+        f"env=random_mdp env.states=3 env.costs=bernoulli engine={e}" for e in ("step", "leap")
+    ]
+    lines += ["env=chain env.states=3"] + ["env=corridor env.depth=2 algo.constants=paper"] * (
+        "log_scale" in algo and "kl" not in name and name != "ulcvi_eager"
+    )
+    lines += ["env=chain env.states=4 algo.repair_from=0"] * ("repair_from" in algo)
+    episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
+    runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
+    counts = [row.split(",")[1:4] for run in runs for row in sorted(run.rows["pairs.csv"].split())]
+    return hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(Catalogue().options("algo")) - {"ulcvi", "ucbvi", "euler"})
+)
+def test_results_change_only_with_a_revision(name):
+    ready = setup(f"algo={name}")
+    key = "{learner_revision}.{engine_revision}".format(**ready.fingerprints)
+    known = yaml.safe_load((ROOT / "tests/data/behaviours.yaml").read_text("utf-8")).get(name, {})
+    assert known.get(key) == behaviour(name), (
+        "If this is meant, raise the learner's `revision` (or the engines' REVISION), and add "
+        "the new hash to tests/data/behaviours.yaml."
+    )
+
+
+def test_two_revisions_are_kept_apart(cli, monkeypatch):
+    cli("run", *QUICK, "algo=uniform", "out=o/old")
+    monkeypatch.setattr("sspreg.engine.simulate.REVISION", 7)
+    assert (
+        "engines: revision 1 then, 7 now"
+        in cli("run", *QUICK, "algo=uniform", "seed=1", "out=o/old", status=2).err
+    )
+    assert len(summary("o/old")["seeds"]) == 1
+    cli("run", *QUICK, "algo=uniform", "seed=1", "out=o/new")
+    printed = cli("report", "o").out
+    assert "uniform [revision 1.1]" in printed
+    assert "uniform [revision 1.7]" in printed
+    assert "this version plays uniform differently" in cli("run", "--from", "o/old").err

@@ -1,0 +1,54 @@
+"""The command `tune`."""
+
+import json
+from pathlib import Path
+
+import pytest
+from support import summary
+
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+
+
+def test_tune_finds_the_best_constant_resumes_and_writes_a_config(cli):
+    Path("mine/algo").mkdir(parents=True)
+    Path("mine/algo/dial.yaml").write_text(
+        "_target_: dial.Dial\nturn: 5.0\n_search_:\n  turn: [1, 100]"
+    )
+    Path("mine/dial.py").write_text(
+        "import math, numpy as np, sspreg\n"
+        "class Dial(sspreg.Planner):\n"
+        "    def __init__(self, briefing, rng, turn):\n"
+        "        super().__init__(briefing, rng)\n"
+        "        self.random = 1 + int(20 * abs(math.log(turn / 30)))\n"
+        "    def plan(self, experience, now):\n"
+        "        if now.episodes == 0:\n"
+        "            return sspreg.Plan(None, episodes=self.random)\n"
+        "        return sspreg.Plan(np.ones(self.briefing.states, int))\n"
+    )
+    words = ["tune", "-cd", "mine", "algo=dial", "episodes=80", "jobs=1", "out=t", "--candidates=8"]
+    words += ["--no-robustness", "--choose-on", "env=chain env.states=2", "--report-on"]
+    assert "-cd t algo=dial_tuned" in cli(*words, "env=chain env.states=3").out
+    trials, table = Path("t/trials.jsonl").read_text(), Path("t/tuning.csv").read_text()
+    cli(*words, "env=chain env.states=3")
+    assert (trials, table) == (Path("t/trials.jsonl").read_text(), Path("t/tuning.csv").read_text())
+    assert {json.loads(line)[1] // 1000 for line in trials.strip().splitlines()} == {1, 3, 4}
+    cli("run", "-cd", "mine", "-cd", "t", "algo=dial_tuned", *QUICK, "out=o")
+    assert 20 < summary("o")["config"]["algo"]["turn"] < 45
+    assert "among the problems to choose on" in cli(*words, "env=chain env.states=2", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("", "needs algo=NAME"),
+        ("algo=uniform", "nothing to tune"),
+        ("algo=eb_ssp --range rang_term=1:2", "Did you mean 'range_term'"),
+        ("algo=eb_ssp --range range_term=2:1", "the lower first"),
+        ("algo=eb_ssp --range range_term", "KEY=LOW:HIGH"),
+        ("algo=eb_ssp --range delta=0.1:9", "algo.delta must be"),
+        ("algo=eb_ssp env=chain", "--choose-on"),
+    ],
+)
+def test_bad_searches_write_nothing(cli, words, message):
+    assert message in cli("tune", *words.split(), status=2).err
+    assert not Path("outputs").exists()
