@@ -148,10 +148,11 @@ def _rlberry_speeds(python: str, ready: Setup) -> list[float]:
 def engines() -> Table:
     table = Table(["episodes", "step, seconds", "auto", "leap", "kl_ssp, auto"], [])
     for power in 3, 4, 5, 6, 7, 9, 12, 15:
-        names = ["step"] * (power <= 7) + ["auto", "leap"]
+        names = ["step", "auto", "leap"] if power <= 7 else ["auto", "leap"]
         words = [f"engine={name}" for name in names] + ["algo=kl_ssp"]
         taken = seconds(*(f"episodes=1e{power} {word}" for word in words))
-        table.rows.append([f"1e{power}", *[""] * (power > 7), *map(short, taken)])
+        not_stepped = [] if "step" in names else [""]
+        table.rows.append([f"1e{power}", *not_stepped, *map(short, taken)])
     return table
 
 

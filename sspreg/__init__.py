@@ -51,22 +51,30 @@ __all__ = [
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": "load load_problem plot run summary",
-    "contract": "check_learner",
-    "envs.arrays": "from_arrays",
-    "envs.table": "from_dataframe",
-    "formats.to_gym": "SSPEnv",
-    "errors": "InputError LearnerError RunError",
-    "experience": "Experience",
-    "learner": "Agent Briefing FiniteHorizonBriefing FiniteHorizonLearner Plan Planner Situation",
-    "problem.model": "SSP",
-    "problem.solver": "Solution solve",
+    "api": ["load", "load_problem", "plot", "run", "summary"],
+    "contract": ["check_learner"],
+    "envs.arrays": ["from_arrays"],
+    "envs.table": ["from_dataframe"],
+    "errors": ["InputError", "LearnerError", "RunError"],
+    "experience": ["Experience"],
+    "formats.to_gym": ["SSPEnv"],
+    "learner": [
+        "Agent",
+        "Briefing",
+        "FiniteHorizonBriefing",
+        "FiniteHorizonLearner",
+        "Plan",
+        "Planner",
+        "Situation",
+    ],
+    "problem.model": ["SSP"],
+    "problem.solver": ["Solution", "solve"],
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
-        if name in names.split():
+        if name in names:
             return getattr(import_module(f"sspreg.{module}"), name)
     raise AttributeError(f"module 'sspreg' has no attribute '{name}'")
 

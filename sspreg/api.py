@@ -53,7 +53,8 @@ def run(
     classes = [kind for kind in _many(keys.get("algo")) if inspect.isclass(kind)]
     own = {name for kind in classes for name in inspect.signature(kind).parameters}
     own -= {field.name for field in fields(RunSettings)}
-    overrides += tuple(_override("algo." * (k in own) + k, value) for k, value in keys.items())
+    for key, value in keys.items():
+        overrides += (_override(f"algo.{key}" if key in own else key, value),)
     arguments = [*overrides, *([] if out is None else [f"out={os.fspath(out)}"])]
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
@@ -125,7 +126,7 @@ def summary(*folders: Folder, metric: Metric = "pseudo_regret") -> "pd.DataFrame
         )
         for problem, name, episodes, seeds, left, mean, *spread, behind, time in table.rows
     ]
-    figures = "mean margin median worst minus_best minus_best_margin seconds".split()
+    figures = ["mean", "margin", "median", "worst", "minus_best", "minus_best_margin", "seconds"]
     return pd.DataFrame(rows, columns=[*table.header[:5], *figures])
 
 

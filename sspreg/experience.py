@@ -50,7 +50,8 @@ class Experience:
         """The empirical variance of the cost, with the divisor n."""
         square = self.cost_square_sum / self.visits_or_one
         variance = square - self.mean_cost**2
-        return variance * (variance > 1e-13 * square)  # a fixed cost has none, despite rounding
+        # A fixed cost has none, despite rounding.
+        return np.where(variance > 1e-13 * square, variance, 0.0)
 
     @cached_property
     def pair(self) -> Ints:

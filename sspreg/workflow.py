@@ -78,16 +78,12 @@ def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "Report":
     drawings: list[Callable[[], Any]] = []
     if sweep.multirun:
         drawings.append(partial(write_report, find_runs([out]), out, **vars(job.report)))
-    for claim in claims if job.report.job_plots or not sweep.multirun else ():
-        drawings.append(
-            partial(
-                write_run,
-                claim.folder,
-                replace(job.report, paper=job.report.paper and not sweep.multirun),
-            )
-        )
-        if claim.setup.problem.layout:
-            drawings.append(partial(write_visits, claim.folder, claim.setup.problem))
+    if job.report.job_plots or not sweep.multirun:
+        settings = replace(job.report, paper=job.report.paper and not sweep.multirun)
+        for claim in claims:
+            drawings.append(partial(write_run, claim.folder, settings))
+            if claim.setup.problem.layout:
+                drawings.append(partial(write_visits, claim.folder, claim.setup.problem))
     tasks = [partial(_draw, drawing) for drawing in drawings]
     with closing(run_tasks(tasks, job.settings.jobs)) as finished:
         reports = dict(finished)

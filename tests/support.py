@@ -101,7 +101,8 @@ def record(problem, planner, episodes):
         if engine.expired:
             now = engine.situation()
             engine.begin(planner.plan(engine.experience, now))
-            plans += [engine.steps] * (not engine.plan.resumed)
+            if not engine.plan.resumed:
+                plans.append(engine.steps)
         before = engine.counts[: len(problem.cost)].copy()
         engine.advance(episodes, engine.steps + 1)
         for outcome in np.flatnonzero(engine.counts[: len(before)] - before):

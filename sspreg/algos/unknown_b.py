@@ -138,7 +138,9 @@ class UnknownB(Planner):
         )
 
     def details(self, episodes: int) -> dict[str, float | None]:
-        scouted = self._scouted + (episodes - self._episodes) * (self._scouting is not None)
+        scouted = self._scouted
+        if self._scouting is not None:  # the last plan's episodes have not been credited
+            scouted += episodes - self._episodes
         return {
             "b_star_estimate": self.estimate if self.known.any() else None,
             "known_states": int(self.known.sum()),

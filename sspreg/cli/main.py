@@ -49,7 +49,7 @@ def _parser(command: str) -> _Parser:
     parser = _Parser(
         prog=f"sspreg {command}",
         description=_ABOUT[command],
-        epilog=_KEYS * (command == "run") + _EXAMPLES,
+        epilog=_KEYS + _EXAMPLES if command == "run" else _EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

@@ -40,8 +40,8 @@ class Catalogue:
             search_path.prepend("command-line", f"sspreg://{folder}", SearchPathQuery("schema"))
         self.loader = ConfigLoaderImpl(search_path)
         self.files = {group: self._find(group) for group in GROUPS}
-        for name in self.classes.keys() & self.files["algo"].keys():
-            raise InputError(f"algo={name} exists already. Rename the class.")
+        if taken := self.classes.keys() & self.files["algo"].keys():
+            raise InputError(f"algo={min(taken)} exists already. Rename the class.")
         self._composed: dict[tuple[str, ...], DictConfig] = {}
 
     def _find(self, group: str) -> dict[str, Path]:

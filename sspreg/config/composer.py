@@ -104,10 +104,9 @@ class Composer:
             with_algo = self.groups([o for o in point if o.key != "env"])
             config["algo"] = copy.deepcopy(self.plain(with_algo)["algo"])
         config["out"] = config.get("out") or out
-        for given in (
-            o.text for o in point if o.key == "algo" and o.text in self.catalogue.classes
-        ):
-            config["algo"] = self.named_algo(given)
+        for override in point:
+            if override.key == "algo" and override.text in self.catalogue.classes:
+                config["algo"] = self.named_algo(override.text)
         for override in point:
             if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
                 apply(copy.deepcopy(override), config)
@@ -115,8 +114,9 @@ class Composer:
             choices = {**composed.hydra.runtime.choices, "algo": config["algo"]["name"]}
             config = resolved(config, choices, self._now)
         for group in ("env", "algo"):
-            for key in (key for key, value in config[group].items() if value == "???"):
-                raise InputError(f"{group}.{key} is required: add {group}.{key}=...")
+            for key, value in config[group].items():
+                if value == "???":
+                    raise InputError(f"{group}.{key} is required: add {group}.{key}=...")
         return config
 
 

@@ -103,12 +103,15 @@ _WRAPPERS: dict[Any, tuple[str, ...]] = {
 def _names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
-        yield from _names(constant) if isinstance(constant, CodeType) else ()
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
 
 
 def _imports(file: Path, root: Path) -> Iterator[Path]:
     """Yield the paths under `root` that the import statements of `file` could mean."""
-    for node in ast.walk(ast.parse(file.read_bytes())) if file.suffix == ".py" else ():
+    if file.suffix != ".py":
+        return
+    for node in ast.walk(ast.parse(file.read_bytes())):
         if isinstance(node, ast.Import):
             modules = [root.joinpath(*alias.name.split(".")) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

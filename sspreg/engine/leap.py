@@ -96,7 +96,8 @@ class Leap(Play):
     def _accept(self, size: int, stages: int, steps: int) -> bool:
         record = self.counts, self.clock
         accepted = blocks.accept(self.world, self.rules, self._block, *record, stages, steps)
-        self.leapt += size * accepted
+        if accepted:
+            self.leapt += size
         return accepted
 
 

@@ -50,8 +50,9 @@ def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) 
     shaped = 1 <= array.ndim <= most_axes and array.shape[-1] == length and array.size > 0
     if not shaped or array.dtype.kind not in kinds:
         wanted = {"b": "booleans", "iu": "integers", "iuf": "numbers"}[kinds]
+        where = " in each row" if most_axes > 1 else ""
         raise ContractError(
-            f"Plan.{name} must hold {length} {wanted}{' in each row' * (most_axes > 1)}, "
+            f"Plan.{name} must hold {length} {wanted}{where}, "
             f"but has shape {array.shape} and type {array.dtype}"
         )
     return array

@@ -11,7 +11,7 @@ from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_rows
-from sspreg.learner import Agent, CompiledAgent, Planner
+from sspreg.learner import Agent, CompiledAgent, Planner, SteppingPlanner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -68,7 +68,7 @@ def simulate(
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
         while play.episodes < checkpoint and play.steps < budget:
-            if isinstance(play, AgentPlay) and getattr(learner, "holds_plans", False):
+            if isinstance(play, AgentPlay) and _holds_plans(learner):
                 stepped, play = play, ENGINES[engine](problem, seed)
                 play.take_over(stepped)
                 meter = RegretMeter(play, solution)
@@ -85,20 +85,24 @@ def simulate(
             break
         curve.append(final)
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
-    policy = None
-    if isinstance(play, AgentPlay):
-        actions = play.agent.final_actions()
-        policy = (
-            None
-            if actions is None
-            else checked_rows(actions, problem.first_pair)[0] - problem.first_pair[:-1]
-        )
-    elif play.plan.policy is not None:
-        policy = play.rules.rows[0] - problem.first_pair[:-1]
+    policy = _final_policy(play)
     unknown = isinstance(play, AgentPlay) and policy is None
     cost, losses = None if unknown else meter.policy_cost(policy), meter.losses(visits)
     complete = len(curve) == len(checkpoints)
     return Trial(curve, final, complete, play.intervals, play.plans, visits, policy, cost, losses)
+
+
+def _holds_plans(learner: Planner | Agent) -> bool:
+    return isinstance(learner, SteppingPlanner) and learner.holds_plans
+
+
+def _final_policy(play: Play) -> Ints | None:
+    """Return the action of each state, unless the plan is uniform or the agent does not say."""
+    first_pair = play.problem.first_pair
+    if isinstance(play, AgentPlay):
+        actions = play.agent.final_actions()
+        return None if actions is None else checked_rows(actions, first_pair)[0] - first_pair[:-1]
+    return None if play.plan.policy is None else play.rules.rows[0] - first_pair[:-1]
 
 
 def _steps_per_episode(

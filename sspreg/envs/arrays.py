@@ -208,10 +208,8 @@ def _costs(
             return table[state, action]
         if found == shape:
             return table[action, state, successor] if action_first else table[where]
-    raise InputError(
-        f"{name}: costs must have the shape {by_pair} or {shape}, not {found}."
-        + " For P[a, s, s'], set action_first and goal." * (not action_first)
-    )
+    hint = "" if action_first else " For P[a, s, s'], set action_first and goal."
+    raise InputError(f"{name}: costs must have the shape {by_pair} or {shape}, not {found}.{hint}")
 
 
 def _fits_toolboxes(chance: NDArray[Any]) -> bool:

@@ -84,7 +84,8 @@ def _read_map(path: Path, prices: dict[str, float], start: Any, goal: Any) -> Li
                 "such as env.start=r8c2 for the benchmark's (x, y) = (1, 7)."
             )
     for number, row in lines:
-        for letter in sorted(set(row) - {"#", *prices}, key=row.index):
+        if unknown := set(row) - {"#", *prices}:
+            letter = min(unknown, key=row.index)
             raise InputError(
                 f"{path}, line {number}: unknown map letter {letter!r} in column "
                 f"{row.index(letter) + 1}. {advice}"

@@ -14,7 +14,17 @@ from sspreg.problem.model import GOAL, SSP, Layout, check_size
 from sspreg.schema import NonNegative, Probability
 
 _ACCELERATIONS = np.array([(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)])
-_ACTIONS = "up-left up up-right left coast right down-left down down-right".split()
+_ACTIONS = [
+    "up-left",
+    "up",
+    "up-right",
+    "left",
+    "coast",
+    "right",
+    "down-left",
+    "down",
+    "down-right",
+]
 _COAST = 4
 _CRASH = -2
 _PACKING = np.array([2**48, 2**32, 2**16, 1])

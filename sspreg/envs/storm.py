@@ -43,7 +43,7 @@ def read_storm(
     action, labels = _actions(model, first_pair)
     kept = np.flatnonzero(~is_goal).tolist()
     valuations = model.state_valuations if model.has_state_valuations() else None
-    return assemble(
+    problem = assemble(
         path.name,
         (index[owner[pair]], action[pair], index[successor.astype(int)], probability, cost[pair]),
         starts[~is_goal],
@@ -51,10 +51,10 @@ def read_storm(
         action_names=labels,
         locate=lambda _: str(path),
         give_up_cost=give_up_cost,
-    ).noting(
-        *[f"{path}: each of {starts.sum():,} initial states is equally likely."]
-        * int(starts.sum() > 1)
     )
+    if starts.sum() > 1:
+        return problem.noting(f"{path}: each of {starts.sum():,} initial states is equally likely.")
+    return problem
 
 
 def _costs(path: Path, model: Any, reward: str | None, owner: Ints) -> Floats:

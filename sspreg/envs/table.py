@@ -22,6 +22,7 @@ from sspreg.schema import NonNegative, check_value
 
 Start = list[str] | dict[str, NonNegative] | None
 _MOST_ROUNDING = 0.05
+_NO_ACTIONS = -2  # the index of a name that is neither a state nor a goal
 
 
 def read_table(
@@ -120,11 +121,12 @@ class _Table:
     def _numbers(self, column: str, marks: set[str], most: float) -> tuple[Floats, Floats]:
         """Return a column's values, and how far rounding may have moved each."""
         percent = column not in self.prices and "%" in self.sheet.header[1][self.places[column]]
+        blank = "0" if column == START_COLUMN else ""  # what an empty cell stands for
         parsed = []
         for text, code in self.texts[column].items():
             try:
                 decimal = marks if column in self.prices else {"," if "," in text else "."}
-                number = numbers.parse(text or "0" * (column == START_COLUMN), decimal, percent)
+                number = numbers.parse(text or blank, decimal, percent)
                 if column == "reward":
                     if number.value > 0:
                         raise ValueError(f"'{text}' is positive, which would be a negative cost")
@@ -148,8 +150,9 @@ class _Table:
         self, name: str, start: Start | str, goal: list[str] | str, give_up_cost: float | None
     ) -> SSP:
         for column in ("state", "action", "next_state"):
-            for row in np.flatnonzero(self.codes[column] == self.texts[column].get("", -1))[:1]:
-                raise InputError(f"{self._at(row)}: the {column} is missing.")
+            empty = self.codes[column] == self.texts[column].get("", -1)
+            if empty.any():
+                raise InputError(f"{self._at(empty.argmax())}: the {column} is missing.")
         marks = self._decimal_marks()
         probability, rounding = self._numbers("probability", marks, 1 + 1e-9)
         cost = (
@@ -168,10 +171,11 @@ class _Table:
             raise InputError(f"{self._span()}: there is no start: every row is the goal's.")
         first_rows = rows[np.sort(np.unique(state[rows], return_index=True)[1])]
         acting = state[first_rows]  # in the file's order
-        index = np.where(is_goal, GOAL, -2)
+        index = np.where(is_goal, GOAL, _NO_ACTIONS)
         index[acting] = np.arange(len(acting))
-        for row in rows[index[successor[rows]] == -2][:1]:
-            hint = suggestion(names[successor[row]], names[index != -2])
+        if (idle := index[successor[rows]] == _NO_ACTIONS).any():
+            row = rows[idle.argmax()]
+            hint = suggestion(names[successor[row]], names[index != _NO_ACTIONS])
             raise InputError(
                 f"{self._at(row)}: the next state '{names[successor[row]]}' has no actions and is "
                 f"not a goal.{hint or ' If it is a dead end, give it a row that leads back to it.'}"
@@ -233,7 +237,8 @@ class _Table:
             state = index[self.codes["state"]]
             rows = np.flatnonzero((given > 0) & (state >= 0))
             weights[state[rows]] = given[rows]
-            for row in rows[weights[state[rows]] != given[rows]][:1]:
+            if (conflicts := weights[state[rows]] != given[rows]).any():
+                row = rows[conflicts.argmax()]
                 raise InputError(f"{self._at(row)}: this state has two different {START_COLUMN}.")
             if abs(weights.sum() - 1) > _MOST_ROUNDING:
                 raise InputError(

@@ -63,7 +63,8 @@ def find_columns(source: str, header: Row) -> tuple[dict[str, int], list[str]]:
                 f"{source}, line {line}: two columns could be the {name}: "
                 f"{listing(cells[p] for p in found)}."
             )
-        places |= dict.fromkeys([name], found[0]) if found else {}
+        if found:
+            places[name] = found[0]
     unused = [
         c.strip() for place, c in enumerate(cells) if c.strip() and place not in places.values()
     ]
@@ -79,8 +80,9 @@ def find_columns(source: str, header: Row) -> tuple[dict[str, int], list[str]]:
                 f"{source}, line {line}: the header has no column '{name}'."
                 f"{hint.replace('Did you mean', 'Is it')} It needs {', '.join(COLUMNS)}."
             )
+    places = dict(sorted(places.items(), key=lambda item: item[1]))
+    if "cost" in places or "reward" in places:
+        return places, []
     ignored = f" Not used: {listing(unused)}." if unused else ""
     note = f"{source}, line {line}: no column is named cost or reward, so a step costs 1.{ignored}"
-    return dict(sorted(places.items(), key=lambda item: item[1])), [
-        note
-    ] * places.keys().isdisjoint(("cost", "reward"))
+    return places, [note]

@@ -67,7 +67,7 @@ def _zmdp_rows(path: Path, lines: Lines, rule: int) -> tuple[Lines, list[str]]:
     check_ends(path, rows, start="s", goal="f")
     others = sorted({sign for _, row in rows for sign in row} - set("@sf "))
     note = f"{path}: took {listing(others)} for road, as ZMDP does. Only @ is a wall."
-    return rows, [note] * bool(others)
+    return rows, [note] if others else []
 
 
 def _plain_rows(path: Path, lines: Lines) -> Lines:

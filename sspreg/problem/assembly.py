@@ -59,7 +59,9 @@ def assemble(
 def _check_numbers(name: str, columns: list[NDArray[Any]], start: Floats) -> None:
     state, action, successor, probability, cost = columns
     for what, values in (("probability", probability), ("cost", cost), ("start weight", start)):
-        for wrong in values[~((values >= 0) & (values <= np.float64(MAX_COST)))][:1]:
+        allowed = (values >= 0) & (values <= np.float64(MAX_COST))
+        if not allowed.all():
+            wrong = values[allowed.argmin()]
             raise InputError(f"{name}: a {what} is {wrong}; it must be from 0 to {MAX_COST:g}.")
     if not start.any():
         raise InputError(f"{name}: there is no start state.")
@@ -88,7 +90,8 @@ def _tabulate(
         )
     heads = _changes(pair)
     totals = np.add.reduceat(probability, heads, dtype=float)
-    for wrong in np.flatnonzero(np.abs(totals - 1) > 1e-6)[:1]:
+    if (off := np.abs(totals - 1) > 1e-6).any():
+        wrong = off.argmax()
         state, action = divmod(pair[heads[wrong]], len(labels))
         raise InputError(
             f"{name}: the probabilities of action {labels[action]} in state '{names[state]}' "

@@ -24,8 +24,9 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     own, reached = values[state], np.append(values, 0.0)[moves.col]
     leaving = moves.data * (moves.col != state[moves.row])
     chance, future = (np.bincount(moves.row, w, len(tied)) for w in (leaving, leaving * reached))
-    for row in np.flatnonzero(problem.mean_cost[tied] + future < chance * own * (1 - _NOTABLE)):
-        return int(state[row])
+    gains = problem.mean_cost[tied] + future < chance * own * (1 - _NOTABLE)
+    if gains.any():
+        return int(state[gains.argmax()])
 
     # A free action that can fall far, and cannot rise, marks a level that free play may leave.
     falls = np.bincount(moves.row, reached < own[moves.row] * (1 - 100 * _NOTABLE), len(tied))
@@ -33,8 +34,9 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     for level in np.unique(own[(falls > 0) & (rises == 0)]):
         below = values < level * (1 - 100 * _NOTABLE)
         arriving, _ = surely_arriving(problem.graph, problem.mean_cost == 0, below)
-        for cheaper in np.flatnonzero(arriving & (values >= level * (1 - _NOTABLE))):
-            return int(cheaper)
+        cheaper = arriving & (values >= level * (1 - _NOTABLE))
+        if cheaper.any():
+            return int(cheaper.argmax())
     return None
 
 

@@ -92,9 +92,9 @@ class Solution:
         if (name := str(state)) in self._problem.dead_ends:
             raise InputError(f"'{name}' is a dead end, where no action surely reaches the goal.")
         if name not in self._indices:
+            hint = "" if self._problem.numbered[0] else suggestion(name, self._indices)
             raise InputError(
-                f"{self._problem.name} has no state '{name}' in which an episode can act."
-                + suggestion(name, self._indices) * (not self._problem.numbered[0])
+                f"{self._problem.name} has no state '{name}' in which an episode can act.{hint}"
             )
         return self._indices[name]
 

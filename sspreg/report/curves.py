@@ -118,7 +118,9 @@ def comparison(
         draw_curves(ax, group, metric, variant or variants(results), band)
         ax.set_title(style.plain(title))
     constants = {result.config.get("algo.constants") for result in results} - {None}
-    note = "practical constants; " * (constants == {"practical"}) + seeds_note(results, band)
+    note = seeds_note(results, band)
+    if constants == {"practical"}:
+        note = f"practical constants; {note}"
     style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
     return figure
 
@@ -139,12 +141,12 @@ def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: 
     taken = set()
     several = len({result.episodes for result in results}) > 1
     for title, group in grouped(
-        results, lambda r: r.problem + f" K={show(r.episodes)}" * several
+        results, lambda r: f"{r.problem} K={show(r.episodes)}" if several else r.problem
     ).items():
         figure, (ax,) = style.panels(1)
         draw_curves(ax, group, settings.metric, variants(results), settings.band, grey=True)
         style.legend_below(figure, [ax], seeds_note(group, settings.band))
         name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
-        name = file_name(name, salt=title * (name.casefold() in taken))
+        name = file_name(name, salt=title if name.casefold() in taken else "")
         taken.add(name.casefold())
         style.save(figure, folder / name, formats=["pdf"])

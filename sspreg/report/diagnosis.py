@@ -62,7 +62,8 @@ def _unfinished(result: Result) -> list[str]:
         )
         busiest = _totals(result, stopped)[0].most_common(2)
         shares = [f"{n / steps:.0%} to '{a}' in '{s}'" for (s, a), n in busiest if n > steps / 200]
-        line += f" The steps went {' and '.join(shares)}." * bool(shares)
+        if shares:
+            line += f" The steps went {' and '.join(shares)}."
         episodes = sum(entry["episodes"] + 1 for entry in entries)
         slow = steps > 100 * episodes * result.summary["problem"]["t_star"]
         looping = sum(count for _, count in busiest) > 0.9 * steps and slow
@@ -82,7 +83,8 @@ def _suspect(result: Result) -> list[str]:
             f"{written(float(max(finals.values())))}."
         )
     episodes, rows = result.curves("pseudo_regret")
-    for half in np.flatnonzero(episodes == result.episodes // 2):
+    if result.episodes // 2 in episodes:
+        half = np.searchsorted(episodes, result.episodes // 2)
         linear = (rows[:, -1] - rows[:, half] > LINEAR * rows[:, half]) & (rows[:, half] > 0)
         if seeds := np.array(result.finished)[linear].tolist():
             lines.append(

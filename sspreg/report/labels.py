@@ -58,8 +58,9 @@ def labelled(results: Sequence[Result]) -> list[Result]:
     )
     for group in grouped(results, lambda result: result.config["algo.name"]).values():
         marks = [".".join(str(r.summary["fingerprints"][key]) for key in REVISIONS) for r in group]
-        for result, mark in zip(group, marks, strict=True) if len(set(marks)) > 1 else ():
-            result.algorithm += f" [revision {mark}]"
+        if len(set(marks)) > 1:
+            for result, mark in zip(group, marks, strict=True):
+                result.algorithm += f" [revision {mark}]"
     return sorted(results, key=_order)
 
 
@@ -88,8 +89,9 @@ def _tell_apart(
     """Mark results that have one label although their file or code differed."""
     for group in grouped(results, key).values():
         marks = [str(result.summary["fingerprints"].get(fingerprint)) for result in group]
-        for result, mark in zip(group, marks, strict=True) if len(set(marks)) > 1 else ():
-            setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")
+        if len(set(marks)) > 1:
+            for result, mark in zip(group, marks, strict=True):
+                setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")
 
 
 def _order(result: Result) -> list[Any]:

@@ -49,7 +49,7 @@ def save_visits(problem: SSP, result: Result, stem: Path) -> None:
     title = f"{learner} on {problem.name}"
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "
-    legend = f"visits, mean of {len(seeds)} {kind}seed{'s' * (len(seeds) > 1)}"
+    legend = f"visits, mean of {len(seeds)} {kind}{'seed' if len(seeds) == 1 else 'seeds'}"
     _save(problem, cells, actions, LogNorm(), title, legend, stem)
 
 
@@ -83,7 +83,6 @@ def _save(
         place: Any = {"ha": "center", "va": "center", "path_effects": outline}
         ax.text(column + 1, row + 1, text, color="white", size=size, **place)
 
-    few = cells.size <= _MOST_NUMBERS
     if cells.size <= _MOST_ARROWS:
         states = [
             state
@@ -100,10 +99,10 @@ def _save(
             write(row, column, "G")
         for row, column in layout.cell[problem.start > 0]:
             write(row - 0.3, column - 0.3, "S")
-    for row, column in np.argwhere(np.isfinite(cells)) if few else ():
-        write(
-            row + 0.35, column, style.number(float(f"{cells[row, column]:.3g}")), min(7, 14 * side)
-        )
+    if cells.size <= _MOST_NUMBERS:
+        for row, column in np.argwhere(np.isfinite(cells)):
+            text = style.number(float(f"{cells[row, column]:.3g}"))
+            write(row + 0.35, column, text, min(7, 14 * side))
     ax.set_title(style.plain(title, int(13 * size[0])))
     ax.grid(False)
     ax.locator_params(integer=True, min_n_ticks=1)

@@ -70,7 +70,7 @@ def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
     """Write diagnosis.md, and return what a terminal should show of it."""
     notes, decisions = diagnosis.flags(results), diagnosis.decisions(results)
     listed = "".join(f"- {escaped(note)}\n" for note in notes)
-    write_file(out / "diagnosis.md", listed + "\n" * bool(notes) + decisions.markdown())
+    write_file(out / "diagnosis.md", f"{listed}\n{decisions.markdown()}".lstrip())
     if len(results) == 1 and decisions.rows:
         costly = (
             f"'{action}' in '{state}' ({share})"

@@ -3,7 +3,6 @@
 import math
 import re
 import shutil
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,40 +11,12 @@ from typing import Any
 
 from sspreg.config.overrides import show
 from sspreg.files import csv_text, write_file
+from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, difference, mean
 from sspreg.report.terminal import fitted
 
-_GREEK = "alpha beta gamma delta eta theta kappa lambda mu nu pi rho sigma tau phi omega".split()
-_LATEX = {
-    **{sign: "\\" + sign for sign in "$%&#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "×": r"$\times$",
-    "±": r"$\pm$",
-    "ε": r"$\varepsilon$",
-    '"': r"\texttt{\char34}",
-    "`": "{`}",
-    **dict(zip("ßøØæÆœŒłŁ", (rf"\{n}{{}}" for n in "ss o O ae AE oe OE l L".split()), strict=True)),
-    **{
-        unicodedata.lookup(f"GREEK SMALL LETTER {n.replace('lambda', 'lamda')}"): rf"$\{n}$"
-        for n in _GREEK
-    },
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
 
 
@@ -76,7 +47,7 @@ class Table:
 
     def latex(self) -> str:
         header, *rows = (
-            " & ".join("".join(map(_latex, cell)) for cell in row) + r" \\" for row in self._cells()
+            " & ".join(latex.escaped(cell) for cell in row) + r" \\" for row in self._cells()
         )
         begin = r"\begin{tabular}{" + "ll".ljust(len(self.header), "r") + "}"
         lines = [f"% {self.caption}", begin, r"\hline", header, r"\hline", *rows, r"\hline"]
@@ -87,28 +58,13 @@ class Table:
 
     def text(self, most_rows: int) -> str:
         cells = self._cells()[: most_rows + 1]
-        more = f"\n… and {len(self.rows) - most_rows:,} more" * (len(self.rows) > most_rows)
+        more = f"\n… and {len(self.rows) - most_rows:,} more" if len(self.rows) > most_rows else ""
         return fitted(cells, max(shutil.get_terminal_size((200, 0)).columns, 40), _OPTIONAL) + more
 
 
 def escaped(text: str) -> str:
     """Keep text from being read as Markdown."""
     return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", " ".join(text.split()))
-
-
-def _latex(sign: str) -> str:
-    """Write a sign so that it compiles with no package. pdfLaTeX shows most scripts as codes."""
-    base, *accents = list(unicodedata.normalize("NFD", sign))
-    if sign in _LATEX or (sign.isascii() and sign.isprintable()):
-        return _LATEX.get(sign, sign)
-    if base.isascii() and base.isalpha() and all(accent in _ACCENTS for accent in accents):
-        return (
-            "".join(f"\\{_ACCENTS[accent]}{{" for accent in accents[::-1])
-            + base
-            + "}" * len(accents)
-        )
-    code = f"(U+{ord(sign):04X})"
-    return rf"\ifdefined\Umathchar {sign}\else{{}}{code}\fi{{}}" if sign.isprintable() else code
 
 
 def written(value: Any) -> str:
@@ -125,7 +81,8 @@ def written(value: Any) -> str:
 def interval(estimate: Estimate) -> str:
     """Write value ± margin, both to the margin's second digit."""
     value, margin = estimate
-    margin *= not margin < 1e-12 * abs(value)  # what rounding leaves of equal samples
+    if margin < 1e-12 * abs(value):  # what rounding leaves of equal samples
+        margin = 0.0
     if not margin > 0 or abs(value) >= 1e9 or margin < 1e-6:
         return written(value) + (f" ± {margin:.2g}" if margin >= 0 else "")
     places = max(1 - math.floor(math.log10(margin)), 0)

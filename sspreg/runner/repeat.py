@@ -40,7 +40,9 @@ def repeat(
     runs, jobs, problems = find_runs([folder]), {}, {}  # type: ignore[var-annotated]
     for run, point in itertools.product(runs, itertools.product(*typed)):
         job = _job(run, point, catalogue, problems)
-        parts = [run.name] * (run != folder) + [str(o) for o in point if o.key in swept]
+        parts = [str(override) for override in point if override.key in swept]
+        if run != folder:
+            parts.insert(0, run.name)
         job = replace(job, name=",".join(parts) or "default", swept=(*job.swept, *swept))
         jobs.setdefault((repr(job.config), job.problem), job)
     return replace(

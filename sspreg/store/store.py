@@ -29,7 +29,16 @@ HEADERS = {
     VISITS: "seed,state,visits,final_action",
     PAIRS: "seed,state,action,visits,gap,pseudo_regret",
 }
-_SEED_NUMBERS = "seed episodes steps intervals plans regret pseudo_regret seconds".split()
+_SEED_NUMBERS = [
+    "seed",
+    "episodes",
+    "steps",
+    "intervals",
+    "plans",
+    "regret",
+    "pseudo_regret",
+    "seconds",
+]
 
 Summary = dict[str, Any]
 

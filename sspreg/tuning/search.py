@@ -53,7 +53,8 @@ def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Cand
             value = low * (high / low) ** share if low > 0 else low + (high - low) * share
             whole = all(isinstance(number, int) for number in (low, high, present[key]))
             candidate[key] = round(value) if whole else min(max(float(f"{value:.2g}"), low), high)
-        found += [candidate] * (candidate not in found)
+        if candidate not in found:
+            found.append(candidate)
     return found[:count]
 
 
@@ -67,7 +68,9 @@ class Search:
         drawn = candidates(ranges, self.setup.job.algo, method.candidates)
         first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
         ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
-        tests = method.robust["always"] + method.robust["if_leaps"] * leaps(self.setup)
+        tests = list(method.robust["always"])
+        if leaps(self.setup):
+            tests += method.robust["if_leaps"]
         robust = list(islice((c for c in ranked if self.is_robust(c, tests)), method.finalists))
         finalists = robust or ranked[: method.finalists]
         *final, boldest = self.scores([*finalists, ranked[0]], method.choose_on, FINAL, "final")

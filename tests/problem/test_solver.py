@@ -19,7 +19,8 @@ def problems(draw):
     for state in range(states):
         for action in range(draw(st.integers(1, 3))):
             targets = draw(st.lists(st.integers(0, states), min_size=1, max_size=3))
-            targets += [state + 1] * (action == 0)  # so that the goal can be reached
+            if action == 0:  # so that the goal can be reached
+                targets.append(state + 1)
             cost = draw(st.sampled_from([0, 0, 0.5, 1, 7]))
             rows += [(state, action, target, 1 / len(targets), cost) for target in targets]
     return assemble("generated", tuple(zip(*rows, strict=True)), np.ones(states))

@@ -17,10 +17,11 @@ def behaviour(name):
     lines = [
         f"env=random_mdp env.states=3 env.costs=bernoulli engine={e}" for e in ("step", "leap")
     ]
-    lines += ["env=chain env.states=3"] + ["env=corridor env.depth=2 algo.constants=paper"] * (
-        "log_scale" in algo and "kl" not in name and name != "ulcvi_eager"
-    )
-    lines += ["env=chain env.states=4 algo.repair_from=0"] * ("repair_from" in algo)
+    lines.append("env=chain env.states=3")
+    if "log_scale" in algo and "kl" not in name and name != "ulcvi_eager":
+        lines.append("env=corridor env.depth=2 algo.constants=paper")
+    if "repair_from" in algo:
+        lines.append("env=chain env.states=4 algo.repair_from=0")
     episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
     counts = [row.split(",")[1:4] for run in runs for row in sorted(run.rows["pairs.csv"].split())]

@@ -18,7 +18,7 @@ class Name(NamedTuple):
 
     @property
     def label(self) -> str:
-        return self.algorithm + ", trimmed" * self.trimmed
+        return f"{self.algorithm}, trimmed" if self.trimmed else self.algorithm
 
 
 def learner(result: Result) -> Name:
@@ -39,8 +39,9 @@ class Points(Table):
     def add_curves(self, results: Sequence[Result]) -> None:
         for result in results:
             episodes, rows = result.curves("pseudo_regret")
-            columns = (episodes, rows.mean(axis=0), margin(rows)) if len(rows) else ()
-            for x, value, half in zip(*columns, strict=True):
+            if not len(rows):
+                continue
+            for x, value, half in zip(episodes, rows.mean(axis=0), margin(rows), strict=True):
                 point = int(x), float(value), float(half), len(rows)
                 self.rows.append([result.problem, result.algorithm, *point])
 

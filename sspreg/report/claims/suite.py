@@ -68,7 +68,7 @@ def _stuck(results: list[Result]) -> str:
     stuck = sum(final > STUCK * median(group) for group in finals for final in group)
     unfinished = sum(result.unfinished for result in results)
     count = f"{stuck} of {sum(result.total for result in results)}"
-    return count + f", and {unfinished} unfinished" * bool(unfinished)
+    return f"{count}, and {unfinished} unfinished" if unfinished else count
 
 
 def _draw(
@@ -85,7 +85,8 @@ def _draw(
     for y, row in enumerate(cells):
         for x, ratio in enumerate(row):
             text = "∞" if ratio == math.inf else f"{ratio:,.1f}" if ratio < 10 else f"{ratio:,.0f}"
-            ax.text(x, y, text * (ratio == ratio), ha="center", va="center", size=7)
+            if not math.isnan(ratio):
+                ax.text(x, y, text, ha="center", va="center", size=7)
     names = [style.plain(name, 30) for name in ranked]
     ax.set_xticks(range(len(ranked)), names, rotation=35, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(problems)), [style.plain(problem, 48) for problem in problems], size=7)
