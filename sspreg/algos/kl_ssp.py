@@ -10,14 +10,21 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from sspreg.algos.kl.backups import Constants, Memory, back_up, back_up_lazily, settle
+from sspreg.algos.kl.backups import (
+    Clock,
+    Constants,
+    LastBackup,
+    Memory,
+    back_up,
+    back_up_lazily,
+    settle,
+)
 from sspreg.algos.kl.tally import (
     BLOCK,
     brought_up_to,
     count_step,
     is_full,
     new_tally,
-    records,
     with_room,
 )
 from sspreg.algos.parts.doubling import grown
@@ -26,6 +33,7 @@ from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
 from sspreg.numerics.arrays import Ints
 from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.records import records
 from sspreg.schema import NonNegative, Range
 
 _SWEEP_EVERY = 16  # steps, after which one more state is backed up, in turn
@@ -77,11 +85,11 @@ def _set_floor(memory: Memory, new_episode: bool) -> bool:
         clock.fade = 0.1 * (totals.episodes + 1.0) ** (-1 / 3)
     if totals.cost > 0:
         clock.restart |= not clock.paid
-        clock.paid = 1
+        clock.paid = True
         clock.unit = min(totals.cost_square / totals.cost, totals.cost / (totals.episodes + 1))
     clock.floor = clock.unit * clock.fade
     clock.restart |= clock.top_up > 2 * clock.floor
-    return clock.restart != 0
+    return clock.restart
 
 
 class KLSSP(SteppingPlanner):
@@ -93,15 +101,23 @@ class KLSSP(SteppingPlanner):
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
         c = self.settings = KLSettings(**settings)
-        practical = (getattr(c, name) for name in Constants._fields[2:])
-        confidence = math.log(2 * briefing.states / c.delta)
-        clock = records(1, "review cursor paid restart", "unit fade floor top_up growth expiries")
-        clock[["review", "unit", "growth"]] = _FIRST_REVIEW, 1, c.growth - 1
+        constants = Constants(
+            proven=c.bound == "proven",
+            confidence=math.log(2 * briefing.states / c.delta),
+            log_scale=float(c.log_scale),
+            route_scale=float(c.route_scale),
+            stay_scale=float(c.stay_scale),
+            range_term=float(c.range_term),
+            log_offset=float(c.log_offset),
+            goal_offset=float(c.goal_offset),
+        )
+        clock = records(Clock, 1)
+        clock[0].review, clock[0].unit, clock[0].growth = _FIRST_REVIEW, 1, c.growth - 1
         self.memory = Memory(
             tally=new_tally(briefing.first_pair),
-            constants=Constants(c.bound == "proven", confidence, *map(float, practical)),
+            constants=constants,
             values=np.zeros(briefing.states + 1),
-            last=records(briefing.states, "choice due", "rival route lowest"),
+            last=records(LastBackup, briefing.states),
             known_costs=np.empty(0) if briefing.costs is None else briefing.costs,
             samples=np.empty((2, briefing.states + 1)),
             clock=clock,
@@ -111,14 +127,14 @@ class KLSSP(SteppingPlanner):
 
     def attend(self) -> None:
         tally, clock = self.memory.tally, self.memory.clock[0]
-        steps, moves = tally.totals[["steps", "moves"]].item()
+        steps, moves = tally.totals[0].steps, tally.totals[0].moves
         self.memory = self.memory._replace(tally=with_room(tally, moves + BLOCK))
-        if clock["restart"]:
+        if clock.restart:
             self._settle()
-        if steps >= clock["review"]:
+        if steps >= clock.review:
             price = _PLAN_PRICE + _PAIR_PRICE * self.briefing.pairs
-            self.holds_plans = clock["expiries"] * price <= steps / 2
-            clock["review"], clock["expiries"] = 2 * steps, 0
+            self.holds_plans = clock.expiries * price <= steps / 2
+            clock.review, clock.expiries = 2 * steps, 0
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         tally = brought_up_to(self.memory.tally, experience, now.episodes)
@@ -136,11 +152,12 @@ class KLSSP(SteppingPlanner):
 
     def _settle(self) -> None:
         memory, clock = self.memory, self.memory.clock[0]
-        if clock["restart"]:
-            memory.values[:] = memory.last["lowest"] = clock["restart"] = clock["top_up"] = 0
+        if clock.restart:
+            memory.values[:] = memory.last["lowest"] = 0
+            clock.restart, clock.top_up = False, 0
         # Seeing through a free loop takes a sweep for each η of the value.
-        tolerance = 0.01 * clock["unit"] / math.sqrt(memory.tally.totals["steps"][0] + 1)
-        settle(memory, tolerance, int(100 / clock["fade"]))
+        tolerance = 0.01 * clock.unit / math.sqrt(memory.tally.totals[0].steps + 1)
+        settle(memory, tolerance, int(100 / clock.fade))
 
 
 @kernel

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
-from sspreg.algos.kl.tally import Records, Tally
+from sspreg.algos.kl.tally import Tally
 from sspreg.algos.parts.ties import beats
 from sspreg.numerics.arrays import Floats
 from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.records import Records
 
 
 class Constants(NamedTuple):
@@ -21,14 +22,37 @@ class Constants(NamedTuple):
     goal_offset: float
 
 
+class LastBackup:
+    """What a state's last backup of all its actions found."""
+
+    choice: int  # the best pair
+    due: int  # the state's visits at which to back up all actions again
+    rival: float  # the value of the second best
+    route: float  # g, how neglected the state is
+    lowest: float  # the least J that the state has led to
+
+
+class Clock:
+    review: int  # the step at which to ask again whether held plans would be cheaper
+    expiries: float  # how many held plans would have expired since the last review
+    growth: float  # of a count, at which a held plan expires; less 1
+    cursor: int  # the visited state that was last backed up in turn
+    paid: bool  # whether any step has cost anything
+    restart: bool  # whether the values must start again from 0
+    unit: float  # u, a typical cost
+    fade: float  # η/u
+    floor: float  # η
+    top_up: float  # φ, the most by which a cost was raised since the last restart
+
+
 class Memory(NamedTuple):
     tally: Tally
     constants: Constants
     values: Floats  # J for each state and the goal
-    last: Records  # for each state, what its last whole backup found
+    last: Records[LastBackup]  # for each state
     known_costs: Floats  # for each pair, or empty
     samples: Floats  # scratch space: the values and the weights of a pair's next states
-    clock: Records  # just one; see `kl_ssp`
+    clock: Records[Clock]  # just one
     seed: int  # orders the actions that nothing else tells apart
 
 

@@ -1,50 +1,75 @@
 """A sparse empirical model that compiled code can add one step to, in constant time.
 
-Its tables are NumPy records, so that all there is to know of a pair lies in one cache line.
+An *exit* is a step to another state or to the goal.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sspreg.experience import Experience
 from sspreg.numerics.arrays import Ints, owners
 from sspreg.numerics.jit import helper
+from sspreg.numerics.records import Records, Small, records
 
-Records = NDArray[Any]
 BLOCK = 16  # moves are given to a state this many at a time, so that its own lie together
 
 
-def records(count: int, whole: str, real: str) -> Records:
-    """Return zeros with fields of whole and of real numbers. Untouched ones take no memory."""
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.zeros(count, fields)
+class StateCounts:
+    visits: int
+    exits: int
+    newest_move: int  # the last entry of `moves` that this state has taken
+    log_exits: float  # ln(1 + exits)
+
+
+class PairCounts:
+    visits: int
+    exits: int
+    head: int  # the first of its moves
+    log_exits: float
+    cost: float  # the mean
+    cost_variance: float
+
+
+class Move:
+    """A next state that a pair has led to."""
+
+    next_state: Small
+    link: Small  # the pair's next move; entry 0 ends a list
+    count: float
+
+
+class Totals:
+    steps: int
+    episodes: int
+    moves: int  # the entries given out
+    visited: int  # how many states
+    cost: float
+    cost_square: float
+    cheapest: float  # step
 
 
 class Tally(NamedTuple):
-    """An *exit* is a step to another state or the goal, and log_exits is ln(1 + exits)."""
-
     first_pair: Ints
-    states: Records
-    pairs: Records
-    moves: Records  # a linked list for each pair, from its `head`; entry 0 ends a list
+    states: Records[StateCounts]
+    pairs: Records[PairCounts]
+    moves: Records[Move]
     visited: Ints  # the states in which an action has been tried
-    totals: Records  # just one
+    totals: Records[Totals]  # just one
 
 
 def new_tally(first_pair: Ints) -> Tally:
     states, pairs = len(first_pair) - 1, int(first_pair[-1])
     tally = Tally(
         first_pair,
-        records(states, "visits exits newest_move", "log_exits"),
-        records(pairs, "visits exits head", "log_exits cost cost_variance"),
-        np.zeros(1024, [("next_state", "u4"), ("link", "u4"), ("count", "f8")]),
+        records(StateCounts, states),
+        records(PairCounts, pairs),
+        records(Move, 1024),
         np.zeros(states, np.int64),
-        records(1, "steps episodes moves visited", "cost cost_square cheapest"),
+        records(Totals, 1),
     )
-    tally.totals["cheapest"] = math.inf
+    tally.totals[0].cheapest = math.inf
     return tally
 
 
@@ -72,7 +97,7 @@ def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int
         square = surprise * (cost - played.cost)
         played.cost_variance += (square - played.cost_variance) / played.visits
 
-    move = np.int64(played.head)
+    move = played.head
     while move and tally.moves[move].next_state != next_state:
         move = tally.moves[move].link
     if not move:
@@ -94,7 +119,7 @@ def with_room(tally: Tally, moves: int) -> Tally:
     """Return the tally with room for at least this many moves."""
     if moves < len(tally.moves):
         return tally
-    grown = np.zeros(2 * moves, tally.moves.dtype)
+    grown = records(Move, 2 * moves)
     grown[: len(tally.moves)] = tally.moves
     return tally._replace(moves=grown)
 
@@ -103,10 +128,10 @@ def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
     """Return the tally with all of `experience`. The cheapest step, which sums hide, stays."""
     size, first, pair = len(experience.count), experience.first, experience.pair
     tally = with_room(tally, size + 1)
-    states, pairs, moves = tally.states, tally.pairs, tally.moves[1 : size + 1]
-    entry = np.arange(size)
-    moves["next_state"], moves["count"] = experience.next_state, experience.count
-    moves["link"] = np.where(entry == first[pair], 0, entry)
+    states, pairs, moves, totals = tally.states, tally.pairs, tally.moves, tally.totals[0]
+    entry, listed = np.arange(size), slice(1, size + 1)
+    moves["next_state"][listed], moves["count"][listed] = experience.next_state, experience.count
+    moves["link"][listed] = np.where(entry == first[pair], 0, entry)
     pairs["head"] = np.where(experience.visits > 0, first[1:], 0)
     pairs["cost"], pairs["cost_variance"] = experience.mean_cost, experience.cost_variance
     pairs["visits"] = pairs["exits"] = experience.visits
@@ -118,6 +143,7 @@ def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
         table["log_exits"] = np.log1p(table["exits"])
     visited = np.flatnonzero(states["visits"])
     tally.visited[: len(visited)] = visited
-    costs = experience.cost_sum.sum(), experience.cost_square_sum.sum(), tally.totals["cheapest"][0]
-    tally.totals[0] = experience.steps, episodes, size, len(visited), *costs
+    totals.steps, totals.episodes = experience.steps, episodes
+    totals.moves, totals.visited = size, len(visited)
+    totals.cost, totals.cost_square = experience.cost_sum.sum(), experience.cost_square_sum.sum()
     return tally
