@@ -5,12 +5,11 @@ import warnings
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from sspreg.errors import InputError
-from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
 from sspreg.problem.assembly import assemble
+from sspreg.problem.graph import Graph, reachable
 from sspreg.problem.model import GOAL, SSP, check_size
 from sspreg.schema import NonNegative
 
@@ -59,7 +58,10 @@ def from_gymnasium(
     start = _start(env, id, int(max(state.max(), successor.max())) + 1)
 
     # What an environment lists for a state in which the episode is already over plays no part.
-    live = _reached(state[ends == 0], successor[ends == 0], np.flatnonzero(start), len(start))
+    order = np.argsort(state, kind="stable")  # each row is a pair with one outcome
+    first_row = offsets(np.bincount(state, minlength=len(start)))
+    graph = Graph(first_row, np.arange(len(state) + 1), successor[order])
+    live = reachable(graph, ends[order] == 0, start > 0)
     state, action, probability, successor, reward, ends = (
         column[live[state]] for column in (state, action, probability, successor, reward, ends != 0)
     )
@@ -82,12 +84,6 @@ def from_gymnasium(
     return assemble(
         id, outcomes, start[live], state_names=names, give_up_cost=give_up_cost, numbered=True
     )
-
-
-def _reached(tails: Ints, heads: Ints, sources: Ints, states: int) -> Bools:
-    edges = tails.astype(np.int32), heads.astype(np.int32)
-    graph = csr_array((np.ones(len(tails)), edges), shape=(states, states))
-    return np.isfinite(dijkstra(graph, indices=sources, min_only=True))
 
 
 def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sspreg.numerics.arrays import Bools, Indices, Ints, owners
 from sspreg.numerics.jit import kernel
+from sspreg.numerics.sources import list_sources
 
 
 class Graph(NamedTuple):
@@ -25,11 +26,8 @@ class Backwards(NamedTuple):
 
 
 def backwards(graph: Graph) -> Backwards:
-    first = np.zeros(len(graph.first_pair) + 2, np.int64)
-    np.cumsum(np.bincount(graph.next_state, minlength=len(graph.first_pair)), out=first[2:])
-    pair = np.empty(len(graph.next_state), np.uint32)
-    _sort_by_next_state(graph, first, pair)
-    return Backwards(first[:-1], pair, owners(graph.first_pair))
+    sources = list_sources(graph.first_outcome, graph.next_state, len(graph.first_pair))
+    return Backwards(sources.first, sources.row, owners(graph.first_pair))
 
 
 def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
@@ -50,14 +48,6 @@ def surely_arriving(graph: Graph, allowed: Bools, targets: Bools) -> tuple[Bools
     scratch = np.zeros(len(arriving), bool), np.empty(len(arriving), np.int64)
     _prune(backwards(graph), safe, arriving.copy(), arriving, *scratch)
     return arriving[:-1], safe
-
-
-@kernel
-def _sort_by_next_state(graph: Graph, first: Ints, pairs: Indices) -> None:
-    for pair in range(len(graph.first_outcome) - 1):
-        for outcome in range(graph.first_outcome[pair], graph.first_outcome[pair + 1]):
-            pairs[first[graph.next_state[outcome] + 1]] = pair
-            first[graph.next_state[outcome] + 1] += 1
 
 
 @kernel

@@ -9,24 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.algos.induction.backup import LOWER, Estimates, best_action
-from sspreg.numerics.arrays import Bools, Floats, Indices, Ints
-from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.numerics.jit import kernel
+from sspreg.numerics.sources import Sources, list_sources
 
 _SWEEPS = 50  # what is left after these is done by the next plan
 
 
 class _Work(NamedTuple):
-    first_source: Indices  # for each state: where the states that lead to it are listed
-    source: Indices
+    sources: Sources  # the states that have led to each state
     stale: Bools  # a successor has moved since the state's last backup
     told: Floats  # each state's value when its sources were last marked stale
 
 
 def repaired_policy(estimates: Estimates, values: Floats, tolerance: float) -> Ints:
     """Bring `values` near the fixed point, and return the greedy action of each state."""
-    first_pair, _, next_state, _ = estimates.model
-    listed = np.zeros(len(values) + 2, np.uint32), np.empty(len(next_state), np.uint32)
-    work = _Work(*listed, np.ones(len(values), bool), values[:, LOWER].copy())
+    first_pair, first, next_state, _ = estimates.model
+    sources = list_sources(first[first_pair], next_state, len(values))
+    work = _Work(sources, np.ones(len(values), bool), values[:, LOWER].copy())
     policy = np.empty(len(first_pair) - 1, np.int64)
     _repair(estimates, work, values, tolerance, policy)
     return policy
@@ -36,8 +36,7 @@ def repaired_policy(estimates: Estimates, values: Floats, tolerance: float) -> I
 def _repair(
     estimates: Estimates, work: _Work, values: Floats, tolerance: float, policy: Ints
 ) -> None:
-    _list_sources(estimates, work)
-    states = len(policy)
+    states, sources = len(policy), work.sources
     for sweep in range(_SWEEPS):
         moved = False
         for index in range(states):
@@ -49,21 +48,7 @@ def _repair(
                 values[state, LOWER] = max(lower, 0.0)
                 if abs(values[state, LOWER] - work.told[state]) > tolerance:
                     work.told[state], moved = values[state, LOWER], True
-                    for entry in range(work.first_source[state], work.first_source[state + 1]):
-                        work.stale[work.source[entry]] = True
+                    for entry in range(sources.first[state], sources.first[state + 1]):
+                        work.stale[sources.row[entry]] = True
         if not moved:
             return
-
-
-@helper
-def _list_sources(estimates: Estimates, work: _Work) -> None:
-    """Sort the observed moves by where they lead, by counting."""
-    first_pair, first, next_state, _ = estimates.model
-    for entry in range(len(next_state)):
-        work.first_source[next_state[entry] + 2] += 1
-    for state in range(2, len(work.first_source)):
-        work.first_source[state] += work.first_source[state - 1]
-    for state in range(len(first_pair) - 1):
-        for entry in range(first[first_pair[state]], first[first_pair[state + 1]]):
-            work.source[work.first_source[next_state[entry] + 1]] = state
-            work.first_source[next_state[entry] + 1] += 1
