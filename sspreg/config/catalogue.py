@@ -5,18 +5,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
-from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.sources_registry import SourcesRegistry
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
-from sspreg.config.yaml_files import UserFolder, read_yaml_text
+from sspreg.config.hydra_private import config_loader
+from sspreg.config.yaml_files import read_yaml_text
 from sspreg.errors import InputError, listing, suggestion
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -30,15 +25,10 @@ class Catalogue:
         if len(self.classes) < len(set(classes)):
             raise InputError("Two of the learners' classes have one name. Rename one.")
         self.folders = tuple(folder.expanduser().resolve() for folder in folders)
-        version.setbase("1.3")
-        setup_globals()
-        SourcesRegistry.instance().register(UserFolder)
-        search_path = create_config_search_path(f"file://{CONF}")
         for folder in self.folders:
             if not folder.is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder.")
-            search_path.prepend("command-line", f"sspreg://{folder}", SearchPathQuery("schema"))
-        self.loader = ConfigLoaderImpl(search_path)
+        self.loader = config_loader(CONF, self.folders)
         self.files = {group: self._find(group) for group in GROUPS}
         if taken := self.classes.keys() & self.files["algo"].keys():
             raise InputError(f"algo={min(taken)} exists already. Rename the class.")

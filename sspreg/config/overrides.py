@@ -4,15 +4,16 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Transformer
-from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.errors import HydraException
 
+from sspreg.config.hydra_private import swept_values
 from sspreg.errors import InputError, suggestion
 
+_MOST_VALUES = 100_000
 _WHOLE = {"out", "label"}  # never a sweep
 _PATHS = {"env.path", "env.map"}
 _NAMES = {"env.start", "env.goal", "env.sheet", "env.id", "env.reward", "env.encoding"}
@@ -48,18 +49,14 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
         parsed = OverridesParser.create().parse_override(f"key={quoted}")
     except HydraException:
         return [Override(prefix, key, _literal(text), text)]  # the schema says if text will not do
-    if isinstance(parsed._value, Glob):
-        values: list[Any] = parsed._value.filter(options(key))
-    elif parsed.is_sweep_override() and not parsed.is_discrete_sweep():
-        raise InputError(f"{argument}: a sweep must list its values, or use range().")
-    elif parsed.is_sweep_override():
-        values = []
-        for item in parsed.sweep_iterator(Transformer.identity):
-            values.append(HydraOverride._convert_value(item))
-            if len(values) > 100_000:
-                raise InputError(f"{argument}: the sweep has more than 100,000 values.")
-    else:
+    if not parsed.is_sweep_override():
         values = [parsed.value()]
+    elif parsed.is_discrete_sweep():
+        values = list(islice(swept_values(parsed, lambda: options(key)), _MOST_VALUES + 1))
+    else:
+        raise InputError(f"{argument}: a sweep must list its values, or use range().")
+    if len(values) > _MOST_VALUES:
+        raise InputError(f"{argument}: the sweep has more than {_MOST_VALUES:,} values.")
     if not values:
         raise InputError(f"{argument}: the sweep has no values.")
     return [Override(prefix, key, value, show(value)) for value in values]

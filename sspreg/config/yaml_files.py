@@ -1,12 +1,10 @@
-"""Hydra's source for a user's config folder: it reads YAML files as people save and write them."""
+"""Reading YAML configs as people save and write them."""
 
 import io
 from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra._internal.core_plugins.file_config_source import FileConfigSource
-from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -16,27 +14,18 @@ from sspreg.formats.text import decode, read_bytes
 MAX_BYTES = 1_000_000
 
 
-class UserFolder(FileConfigSource):
-    @staticmethod
-    def scheme() -> str:
-        return "sspreg"
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        path = Path(self.path, self._normalize_file_name(config_path))
-        text = read_yaml_text(path)
-        try:
-            config = OmegaConf.load(io.StringIO(text))
-        except (yaml.YAMLError, OmegaConfBaseException, OSError) as error:
-            cause = " ".join(str(error).replace('in "<file>", ', "at ").split())
-            raise InputError(f"Cannot read the config {path}: {cause}") from None
-        if not isinstance(config, DictConfig) or (":" not in text and config):
-            raise InputError(f"Cannot read the config {path}: it must hold lines such as 'key: 1'.")
-        lines = [line for line in text.split("\n") if not line.startswith(("---", "%YAML"))]
-        header = self._get_header_dict("\n".join(line for line in lines if line.strip()))
-        if config_path.startswith("experiment/"):
-            header["package"] = header["package"] or "_global_"
-            config = _as_hydra_wants(config)
-        return ConfigResult(self.provider, f"{self.scheme()}://{self.path}", config, header)
+def read_config(path: Path) -> tuple[DictConfig, str]:
+    """Return a file's config, and its text in the form in which Hydra can find its header."""
+    text = read_yaml_text(path)
+    try:
+        config = OmegaConf.load(io.StringIO(text))
+    except (yaml.YAMLError, OmegaConfBaseException, OSError) as error:
+        cause = " ".join(str(error).replace('in "<file>", ', "at ").split())
+        raise InputError(f"Cannot read the config {path}: {cause}") from None
+    if not isinstance(config, DictConfig) or (":" not in text and config):
+        raise InputError(f"Cannot read the config {path}: it must hold lines such as 'key: 1'.")
+    lines = [line for line in text.split("\n") if not line.startswith(("---", "%YAML"))]
+    return config, "\n".join(line for line in lines if line.strip())
 
 
 def read_yaml_text(path: Path) -> str:
@@ -44,7 +33,7 @@ def read_yaml_text(path: Path) -> str:
     return decode(path, data)[0].replace("\xa0", " ") if data.strip() else ""
 
 
-def _as_hydra_wants(config: DictConfig) -> DictConfig:
+def as_hydra_wants(config: DictConfig) -> DictConfig:
     """Turn `algo: NAME` into a choice of the group, and `algo.key: 1` into a nested key."""
     plain: Any = OmegaConf.to_container(config)
     dotted = {key: plain.pop(key) for key in list(plain) if "." in str(key)}

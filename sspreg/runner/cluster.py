@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
-from hydra.types import HydraContext, RunMode
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from sspreg.config.catalogue import config_errors
+from sspreg.config.hydra_private import launcher_context
 from sspreg.config.job import Job
 from sspreg.config.sweep import Sweep
 from sspreg.errors import InputError, RunError
@@ -136,7 +136,7 @@ def _cancel(tasks: Sequence[Any]) -> str:
 
 def _launch(sweep: Sweep, config: DictConfig, work: list[Work]) -> Iterator[str]:
     launcher = Plugins.instance().instantiate_launcher(
-        hydra_context=HydraContext(config_loader=sweep.catalogue.loader, callbacks=Callbacks()),
+        hydra_context=launcher_context(sweep.catalogue.loader),
         task_function=partial(_play_by_number, work),
         config=config,
     )
