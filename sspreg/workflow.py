@@ -54,8 +54,8 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     out = make_out(out)
     try:
         claims = runner.claim_folders(setups, out, sweep.multirun)
-        if stored := sum(len(claim.setup.job.seeds) - len(claim.missing) for claim in claims):
-            left = sum(len(claim.missing) for claim in claims)
+        if stored := sum(len(claim.folder.stored) for claim in claims):
+            left = sum(len(claim.folder.missing) for claim in claims)
             say(f"Resuming {out}: {stored:,} seeds are stored, and {left:,} are left to play.")
         if sweep.launcher is None:
             failures = runner.play(claims)
@@ -81,9 +81,9 @@ def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "Report":
     if job.report.job_plots or not sweep.multirun:
         settings = replace(job.report, paper=job.report.paper and not sweep.multirun)
         for claim in claims:
-            drawings.append(partial(write_run, claim.folder, settings))
+            drawings.append(partial(write_run, claim.folder.path, settings))
             if claim.setup.problem.layout:
-                drawings.append(partial(write_visits, claim.folder, claim.setup.problem))
+                drawings.append(partial(write_visits, claim.folder.path, claim.setup.problem))
     tasks = [partial(_draw, drawing) for drawing in drawings]
     with closing(run_tasks(tasks, job.settings.jobs)) as finished:
         reports = dict(finished)

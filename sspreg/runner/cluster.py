@@ -24,7 +24,6 @@ from sspreg.runner.pool import cores
 from sspreg.runner.problems import build_problems
 from sspreg.runner.progress import Progress
 from sspreg.runner.setup import prepare
-from sspreg.store import store
 
 MAX_ARRAY = 1000  # tasks: Slurm refuses a larger array by default
 
@@ -33,7 +32,7 @@ Work = tuple[Job, Path]
 
 def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]:
     """Run each job that lacks seeds as one task, and return a message for each that failed."""
-    claims = [claim for claim in claims if claim.missing]
+    claims = [claim for claim in claims if claim.folder.missing]
     if not claims:
         return []
     logs = _log_folder(out)
@@ -41,15 +40,15 @@ def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]
     overrides = [*(sweep.launcher or ()), f"hydra.sweep.dir='{quoted}'"]
     with config_errors():
         config = sweep.catalogue.loader.load_configuration("config", overrides, RunMode.MULTIRUN)
-    work = [(claim.setup.job, claim.folder.absolute()) for claim in claims]
+    work = [(claim.setup.job, claim.folder.path.absolute()) for claim in claims]
     by_submitit = "hydra_submitit_launcher" in config.hydra.launcher._target_
     causes = _submit(config, work) if by_submitit else _launch(sweep, config, work)
     failures = []
     for claim, cause in zip(claims, list(causes), strict=True):
-        if not set(claim.missing) <= set(store.read(claim.folder)[1]):
-            failures.append(f"{claim.folder}: {cause}\n  The launcher's logs are in {logs}")
+        if not claim.folder.is_whole():
+            failures.append(f"{claim.folder.path}: {cause}\n  The launcher's logs are in {logs}")
             with suppress(RunError):
-                store.settle(claim.folder, failed=True)
+                claim.folder.settle(failed=True)
     return failures
 
 

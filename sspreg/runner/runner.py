@@ -5,7 +5,7 @@ import traceback
 from bdb import BdbQuit
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -22,7 +22,7 @@ from sspreg.runner.progress import Progress
 from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup
 from sspreg.store import store
-from sspreg.store.folders import place
+from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult, Summary
 
@@ -34,30 +34,20 @@ class Claim:
     """A job that has its folder."""
 
     setup: Setup
-    folder: Path
-    summary: Summary
-    missing: list[int]  # seeds
+    folder: JobFolder
 
 
 def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
     """Give each job its folder, or refuse them all."""
-    summaries = [blank_summary(setup) for setup in setups]
-    names = [setup.job.name for setup in setups]
-    if multirun:  # before the lock, so that a refusal touches nothing
-        place(out, names, summaries)
-    else:
-        store.refuse_if_taken(out, summaries[0])
+    requests = [Request(s.job.name, blank_summary(s), s.job.seeds) for s in setups]
+    folders = open_sweep(out, requests) if multirun else [open_run(out, requests[0])]
     pack = cache(packed)
-    with store.locked(out, ".sweep.lock") if multirun else nullcontext():
-        folders = place(out, names, summaries) if multirun else [out]
-        claims = []
-        for setup, folder, summary in zip(setups, folders, summaries, strict=True):
-            done = store.claim(folder, summary)
-            if _has_outside_source(setup.job) and not (done and (folder / PROBLEM).exists()):
-                write_file(folder / PROBLEM, pack(setup.problem))
-            missing = [seed for seed in setup.job.seeds if seed not in done]
-            claims.append(Claim(setup, folder, summary, missing))
-    return claims
+    for setup, folder in zip(setups, folders, strict=True):
+        folder.begin()
+        kept = folder.path / PROBLEM
+        if _has_outside_source(setup.job) and not (folder.stored and kept.exists()):
+            write_file(kept, pack(setup.problem))
+    return [Claim(setup, folder) for setup, folder in zip(setups, folders, strict=True)]
 
 
 def _has_outside_source(job: Job) -> bool:
@@ -68,27 +58,29 @@ def _has_outside_source(job: Job) -> bool:
 
 def play(claims: Sequence[Claim]) -> list[str]:
     """Play the missing seeds, and return a message for each job that failed."""
-    work = [(claim, seed) for claim in claims for seed in claim.missing]
+    claims = [claim for claim in claims if claim.folder.missing]
+    if not claims:
+        return []
+    work = [(claim, seed) for claim in claims for seed in claim.folder.missing]
     tasks = [partial(attempt, claim.setup, seed) for claim, seed in work]
-    left = Counter(claim.folder for claim, _ in work)
+    left = Counter(claim.folder.path for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
     workers = claims[0].setup.job.settings.jobs
-    progress = Progress(
-        len(work), partial(_advice, [claim.setup for claim in claims if claim.missing])
-    )
+    progress = Progress(len(work), partial(_advice, [claim.setup for claim in claims]))
     with closing(progress), closing(run_tasks(tasks, workers, progress)) as results:
         for index, result in results:
             claim, seed = work[index]
+            folder, path = claim.folder, claim.folder.path
             if isinstance(result, Failure):
-                failures.setdefault(claim.folder, {})[seed] = result
-                write_file(claim.folder / LOG, _log(failures[claim.folder]))
+                failures.setdefault(path, {})[seed] = result
+                write_file(path / LOG, _log(failures[path]))
             else:
-                store.add(claim.folder, claim.summary, result)
-            left[claim.folder] -= 1
-            if not left[claim.folder]:
-                store.settle(claim.folder, failed=claim.folder in failures)
-                if claim.folder not in failures:
-                    (claim.folder / LOG).unlink(missing_ok=True)
+                folder.add(result)
+            left[path] -= 1
+            if not left[path]:
+                folder.settle(failed=path in failures)
+                if path not in failures:
+                    (path / LOG).unlink(missing_ok=True)
     return [
         f"{len(seeds)} of the seeds failed. Seed {min(seeds)}: {seeds[min(seeds)].message}\n"
         f"  See {folder / LOG}"

@@ -1,4 +1,4 @@
-"""Which folder a run goes to, and each job of a sweep."""
+"""Finding and naming the folders of runs, and of the jobs of a sweep."""
 
 import hashlib
 import itertools
@@ -6,13 +6,14 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from sspreg.errors import InputError
-from sspreg.store import store
-from sspreg.store.identity import differences, identity
-from sspreg.store.store import CURVES, SUMMARY, Summary
+from sspreg.store.store import CURVES, SUMMARY
+
+Key = TypeVar("Key")
 
 
 def find_runs(paths: Iterable[Path]) -> list[Path]:
@@ -52,37 +53,21 @@ def make_out(out: Path | None) -> Path:
     return folder
 
 
-def place(out: Path, names: Sequence[str], wanted: Sequence[Summary]) -> list[Path]:
-    """Return a subfolder for each job: the one that has its results, or one named after it."""
-    if (out / SUMMARY).exists():
-        raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
-    stored = {p.parent: store.read_summary(p.parent) for p in sorted(out.glob(f"*/{SUMMARY}"))}
-    homes = {_key(summary): folder for folder, summary in stored.items()}
-    folders, taken = [], {str(homes[key]).casefold() for key in map(_key, wanted) if key in homes}
-    for name, summary in zip(names, wanted, strict=True):
-        folder = homes.get(_key(summary))
+def subfolders(
+    out: Path, names: Sequence[str], keys: Sequence[Key], homes: Mapping[Key, Path]
+) -> list[Path]:
+    """Return a folder for each job of a sweep: the home of its key, or else one named after it."""
+    taken = {str(homes[key]).casefold() for key in keys if key in homes}
+    folders = []
+    for name, key in zip(names, keys, strict=True):
+        folder = homes.get(key)
         if folder is None:
             folder = out / file_name(name)
             if str(folder).casefold() in taken:
-                folder = out / file_name(name, salt=repr(_key(summary)))
+                folder = out / file_name(name, salt=repr(key))
             taken.add(str(folder).casefold())
         folders.append(folder)
-
-    # A stored job that this sweep leaves out may differ from it only in keys that were swept.
-    for folder, summary in stored.items():
-        if not summary["seeds"] and not any(folder.glob("seeds/*.json")):
-            continue
-        if folder in folders:
-            store.refuse_if_different(folder, summary, wanted[folders.index(folder)])
-        else:
-            swept = frozenset(summary["swept"]).union(*(job["swept"] for job in wanted))
-            nearest = min(wanted, key=lambda job: len(differences(summary, job, swept)))
-            store.refuse_if_different(folder, summary, nearest, swept)
     return folders
-
-
-def _key(summary: Summary) -> tuple[str, int, str | None]:
-    return identity(summary), summary["config"]["seed"], summary["config"]["label"]
 
 
 def file_name(name: str, salt: str = "") -> str:

@@ -1,25 +1,20 @@
-"""The folder of one job.
+"""The files in the folder of one job.
 
-A finished seed is first written alone, as `seeds/<number>.json`. `settle` later folds those files
+A finished seed is first written alone, as `seeds/<number>.json`. `write` later folds those files
 into the tables and then `summary.json`, and only then removes them, so a crash at any moment loses
 no finished seed. Writers hold the folder's lock, and readers need none.
 """
 
 import json
-import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
-from sspreg.errors import InputError, RunError
+from sspreg.errors import InputError
 from sspreg.files import write_file
-from sspreg.store.identity import REVISIONS, differences
-from sspreg.store.problem_file import PROBLEM
+from sspreg.store.identity import REVISIONS
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
@@ -51,34 +46,6 @@ class DamagedRunError(InputError):
 class SeedResult:
     summary: dict[str, Any]  # its entry in summary.json
     rows: dict[str, str]  # its lines of each table
-
-
-@contextmanager
-def locked(folder: Path, name: str = ".lock") -> Iterator[None]:
-    """Keep other writers out. Where the file system has no locks, there must be no others."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with (
-            FileLock(folder / name).acquire(poll_interval=0.01)
-            if _has_locks(folder)
-            else nullcontext()
-        ):
-            yield
-    except OSError as error:
-        raise RunError(f"Cannot write to {folder}: {error.strerror or error}.") from None
-
-
-def _has_locks(folder: Path) -> bool:
-    if sys.platform == "win32":
-        return True
-    import fcntl
-
-    with tempfile.TemporaryFile(dir=folder) as probe:
-        try:
-            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            return False
-    return True
 
 
 def read_summary(folder: Path) -> Summary:
@@ -118,57 +85,21 @@ def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
     return summary, dict(sorted(results.items()))
 
 
-def claim(folder: Path, wanted: Summary) -> set[int]:
-    """Start the run `wanted` in `folder`, or take it up again. Return the seeds it has already."""
-    with locked(folder):
-        refuse_if_taken(folder, wanted)
-        results: dict[int, SeedResult] = {}
-        if (folder / SUMMARY).exists():
-            stored, results = read(folder)
-            wanted = wanted | {"swept": sorted({*stored["swept"], *wanted["swept"]})}
-        _write(folder, wanted, results)
-        return set(results)
+def stored_seeds(folder: Path) -> tuple[Summary, set[int]]:
+    """Return the summary and the numbers of the finished seeds, without reading the tables."""
+    alone = set(_read_journal(folder))
+    summary = read_summary(folder)
+    return summary, alone | {entry["seed"] for entry in summary["seeds"]}
 
 
-def refuse_if_taken(folder: Path, wanted: Summary) -> None:
-    """Refuse a folder that holds seeds of another experiment, or someone else's files."""
-    if (folder / SUMMARY).exists():
-        if (stored := read_summary(folder))["seeds"] or _read_journal(folder):
-            refuse_if_different(folder, stored, wanted)
-        return
-    for name in (CURVES, PAIRS, PROBLEM):
-        if (folder / name).exists() and not (folder / SUMMARY).exists():
-            raise InputError(f"out: {folder} holds a {name} with no {SUMMARY}. Choose another out.")
+def write_seed(folder: Path, result: SeedResult) -> None:
+    write_file(folder / "seeds" / f"{result.summary['seed']}.json", json.dumps(asdict(result)))
 
 
-def refuse_if_different(
-    folder: Path, stored: Summary, wanted: Summary, ignored: frozenset[str] = frozenset()
-) -> None:
-    if found := differences(stored, wanted, ignored):
-        raise InputError(
-            f"out: {folder} holds results of another experiment: {'; '.join(found)}. "
-            "Choose another out."
-        )
-
-
-def add(folder: Path, wanted: Summary, result: SeedResult) -> None:
-    """Store a finished seed of the run `wanted`."""
-    with locked(folder):
-        # A folder with no seed yet can be claimed by another experiment.
-        if differences(read_summary(folder), wanted):
-            raise RunError(f"Another experiment has taken over {folder}. Choose another out.")
-        write_file(folder / "seeds" / f"{result.summary['seed']}.json", json.dumps(asdict(result)))
-
-
-def settle(folder: Path, failed: bool = False) -> None:
-    """Fold the seeds that are stored alone into the tables and the summary."""
-    with locked(folder):
-        _write(folder, *read(folder), failed)
-
-
-def _write(
+def write(
     folder: Path, summary: Summary, results: dict[int, SeedResult], failed: bool = False
 ) -> None:
+    """Write the tables and the summary, and then remove the seeds that were stored alone."""
     for name, header in HEADERS.items():
         if any(name in result.rows for result in results.values()):
             rows = "".join(result.rows.get(name, "") for result in results.values())

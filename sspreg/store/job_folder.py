@@ -1,0 +1,127 @@
+"""The one way from a job to its folder: open it, learn which seeds are missing, and add them.
+
+Opening compares the job with what is stored and writes nothing, so a refusal leaves no trace.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from sspreg.errors import InputError, RunError
+from sspreg.store import store
+from sspreg.store.folders import subfolders
+from sspreg.store.identity import differences, identity
+from sspreg.store.locks import locked
+from sspreg.store.problem_file import PROBLEM
+from sspreg.store.store import CURVES, PAIRS, SUMMARY, SeedResult, Summary
+
+
+class Request(NamedTuple):
+    """What a job wants stored."""
+
+    name: str  # of its folder in a sweep
+    summary: Summary  # with no seeds yet
+    seeds: Sequence[int]
+
+
+@dataclass(frozen=True)
+class JobFolder:
+    path: Path
+    summary: Summary
+    stored: list[int]  # those of the job's seeds that the folder had when it was opened
+    missing: list[int]  # the others
+
+    def begin(self) -> None:
+        """Start the job here, or take it up again. A run that has no seed yet gives way."""
+        with locked(self.path):
+            summary, results = self.summary, {}
+            if (self.path / SUMMARY).exists():
+                earlier, results = store.read(self.path)
+                if results:
+                    self._check_owner(earlier)
+                summary = summary | {"swept": sorted({*earlier["swept"], *summary["swept"]})}
+            store.write(self.path, summary, results)
+
+    def add(self, result: SeedResult) -> None:
+        """Store a finished seed."""
+        with locked(self.path):
+            self._check_owner(store.read_summary(self.path))
+            store.write_seed(self.path, result)
+
+    def settle(self, failed: bool = False) -> None:
+        """Fold the seeds that are stored alone into the tables and the summary."""
+        with locked(self.path):
+            store.write(self.path, *store.read(self.path), failed)
+
+    def is_whole(self) -> bool:
+        """Whether the missing seeds have been stored since, by any process."""
+        return set(self.missing) <= store.stored_seeds(self.path)[1]
+
+    def _check_owner(self, stored: Summary) -> None:
+        """Another process may have begun here since the folder was opened."""
+        if differences(stored, self.summary):
+            raise RunError(f"Another experiment has taken over {self.path}. Choose another out.")
+
+
+def open_run(out: Path, request: Request) -> JobFolder:
+    """Open `out` for a single job. Refuse it if it holds another experiment."""
+    return _open(out, request, store.stored_seeds(out) if (out / SUMMARY).exists() else None)
+
+
+def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
+    """Open a subfolder of `out` for each job, or refuse them all."""
+    if (out / SUMMARY).exists():
+        raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
+    held = {p.parent: store.stored_seeds(p.parent) for p in sorted(out.glob(f"*/{SUMMARY}"))}
+    paths = subfolders(
+        out,
+        [request.name for request in requests],
+        [_home_key(request.summary) for request in requests],
+        {_home_key(summary): path for path, (summary, _) in held.items()},
+    )
+    folders = [
+        _open(path, request, held.pop(path, None))
+        for path, request in zip(paths, requests, strict=True)
+    ]
+    # A stored job that this sweep leaves out may differ from it only in keys that were swept.
+    swept = frozenset(key for request in requests for key in request.summary["swept"])
+    for path, (summary, seeds) in held.items():
+        if seeds:
+            ignored = swept.union(summary["swept"])
+            found = (differences(summary, request.summary, ignored) for request in requests)
+            _refuse(path, min(found, key=len))
+    return folders
+
+
+def _open(path: Path, request: Request, held: tuple[Summary, set[int]] | None) -> JobFolder:
+    seeds: set[int] = set()
+    if held is None:
+        _refuse_foreign_files(path)
+    else:
+        summary, seeds = held
+        if seeds:
+            _refuse(path, differences(summary, request.summary))
+    stored = [seed for seed in request.seeds if seed in seeds]
+    missing = [seed for seed in request.seeds if seed not in seeds]
+    return JobFolder(path, request.summary, stored, missing)
+
+
+def _home_key(summary: Summary) -> tuple[str, int, str | None]:
+    """Jobs with the same key share a folder in a sweep."""
+    return identity(summary), summary["config"]["seed"], summary["config"]["label"]
+
+
+def _refuse(path: Path, found: list[str]) -> None:
+    if found:
+        raise InputError(
+            f"out: {path} holds results of another experiment: {'; '.join(found)}. "
+            "Choose another out."
+        )
+
+
+def _refuse_foreign_files(path: Path) -> None:
+    for name in (CURVES, PAIRS, PROBLEM):
+        # A writer that has only just begun makes the summary first, so look for that again.
+        if (path / name).exists() and not (path / SUMMARY).exists():
+            raise InputError(f"out: {path} holds a {name} with no {SUMMARY}. Choose another out.")
