@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
-from sspreg.errors import InputError, RunError
+from sspreg.errors import InputError
 from sspreg.runner.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
-from sspreg.store.folders import check_writable, find_runs, make_out
+from sspreg.store.folders import check_writable, find_runs, make_out, resumable
 
 if TYPE_CHECKING:
     from sspreg.report.report import Report
@@ -52,7 +52,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     for note in dict.fromkeys(notes):
         say(note)
     out = make_out(out)
-    try:
+    with resumable(out):
         claims = runner.claim_folders(setups, out, sweep.multirun)
         if stored := sum(len(claim.folder.stored) for claim in claims):
             left = sum(len(claim.folder.missing) for claim in claims)
@@ -64,9 +64,6 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
 
             failures = launch(sweep, claims, out)
         report = _report(sweep, claims, out)
-    except (KeyboardInterrupt, RunError) as error:
-        error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
-        raise
     return Outcome(out, report.table, failures + report.damaged, report.notes)
 
 

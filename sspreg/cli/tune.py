@@ -1,10 +1,10 @@
 """The command `tune`."""
 
-import math
 import shlex
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import yaml
 
@@ -12,90 +12,80 @@ from sspreg.cli.commands import say
 from sspreg.config.catalogue import CONF, Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import Job, Ranges, check_ranges
-from sspreg.config.overrides import show
-from sspreg.config.sweep import compose
-from sspreg.errors import InputError, RunError
-from sspreg.files import write_file
+from sspreg.config.sweep import Sweep, compose
+from sspreg.errors import InputError
 from sspreg.schema import Count, check_value
-from sspreg.store.folders import check_writable, make_out
+from sspreg.store.folders import check_writable, make_out, resumable
+
+if TYPE_CHECKING:
+    from sspreg.tuning.search import Method
+
+_MAY_BE_TYPED = "algo", "episodes", "jobs", "out", "max_steps", "rescale_costs"
 
 
 def tune(options: Namespace) -> int:
     sweep = compose(options.overrides, True, options.config_dir)
     typed = {word.partition("=")[0].lstrip("+~"): word for word in options.overrides}
-    for key in typed:
-        if not key.startswith(("algo", "episodes", "jobs", "out", "max_steps", "rescale_costs")):
-            hint = " Name problems with --choose-on 'env=…'." * key.startswith("env")
-            raise InputError(f"tune sets {key} itself.{hint}")
-    jobs = {job.algo["name"]: job for job in sweep.jobs}
-    if "algo" not in typed or len(jobs) < len(sweep.jobs):
-        raise InputError("tune needs algo=NAME, or several names. Give ranges with --range.")
+    jobs = _learners(sweep, typed)
     ranges = {name: _ranges(job, options.range) for name, job in jobs.items()}
     out = options.out or sweep.jobs[0].settings.out
     check_writable(out or Path("outputs"))
 
-    from sspreg.report.tables import Table
-    from sspreg.tuning.search import Method, Search, candidates
+    # Only now, with the command line known to be good, is it worth loading the compiled code.
+    from sspreg.tuning.outcome import described, write_config, write_table
+    from sspreg.tuning.search import Search
     from sspreg.tuning.trials import Trials
 
-    method = Method(
-        **yaml.safe_load((CONF / "tuning.yaml").read_text("utf-8")),
-        report_on=options.report_on or base_config(Catalogue(), ["experiment=suite"])["problems"],
-    )
-    method = replace(
-        method,
-        episodes=sweep.jobs[0].settings.episodes if "episodes" in typed else method.episodes,
-        candidates=check_value(
-            method.candidates if options.candidates is None else options.candidates,
-            Count,
-            "--candidates",
-        ),
-        choose_on=options.choose_on or method.choose_on,
-    )
-    if options.no_robustness:
-        method = replace(method, robust=method.robust | {"always": [], "if_leaps": []})
+    method = _method(options, sweep.jobs[0].settings.episodes if "episodes" in typed else None)
     shared = [word for key, word in typed.items() if key not in ("algo", "episodes", "out")]
-    checking = Trials(Path(), options.config_dir, shared)
-    for name, job in jobs.items():
-        drawn = candidates(ranges[name], job.algo, method.candidates)
-        ends = [
-            f"algo.{key}={end(c[key] for c in drawn)}" for key in ranges[name] for end in (min, max)
-        ]
-        checking.setups([f"algo={name} {word}" for word in ends])
-    sides = [
-        checking.setups([f"algo={name} {line}" for line in lines])
-        for lines in (method.choose_on, method.report_on)
-    ]
-    for both in {s.problem.digest for s in sides[0]} & {s.problem.digest for s in sides[1]}:
-        name = next(s.problem.name for s in sides[0] if s.problem.digest == both)
-        raise InputError(
-            f"{name} is among the problems to choose on and those to report on. Set --report-on."
-        )
+    trials = Trials(options.config_dir, shared)
+    searches = {name: Search(name, ranges[name], method, trials) for name in jobs}
+    for search in searches.values():
+        search.check()
 
     out = make_out(out)
-    trials = Trials(out, options.config_dir, shared)
-    header = ["algorithm", "chosen", "score", "robust", "first-round winner", "its score"]
-    table = Table([*header, "held-out score"], [])
-    try:
+    trials.keep_in(out)
+    fixed = [key.removeprefix("algo.") for key in typed if key.startswith("algo.")]
+    choices = {}
+    with resumable(out):
         for name, job in jobs.items():
-            choice = Search(name, method, trials).choose(ranges[name])
-            fixed = {
-                k[5:]: job.algo[k[5:]] for k in typed if k.startswith("algo.") and k[5:] in job.algo
-            }
-            _write_config(out, sweep.catalogue, job, fixed | choice.constants)
-            robust = "not tested" if options.no_robustness else "yes" if choice.robust else "no"
-            chosen = _listed(choice.constants), _score(choice.score), robust
-            boldest = _listed(choice.boldest), _score(choice.boldest_score)
-            table.rows.append([name, *chosen, *boldest, _score(choice.reported)])
-            say(f"{name}: {chosen[0]}; score {chosen[1]}; robust: {robust}")
-    except (KeyboardInterrupt, RunError) as error:
-        error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
-        raise
-    write_file(out / "tuning.md", table.markdown())
-    write_file(out / "tuning.csv", table.csv())
+            choice = choices[name] = searches[name].choose()
+            held = {key: job.algo[key] for key in fixed if key in job.algo}
+            write_config(out, sweep.catalogue, job, held | choice.constants)
+            say(f"{name}: {described(choice)}")
+    print(write_table(out, choices).text(len(jobs)))
     folders = " ".join(f"-cd {shlex.quote(str(folder))}" for folder in (*options.config_dir, out))
-    print(table.text(len(jobs)), f"Use it: sspreg run {folders} algo={name}_tuned", sep="\n")
+    print(f"Use it: sspreg run {folders} algo={name}_tuned")
     return 0
+
+
+def _learners(sweep: Sweep, typed: dict[str, str]) -> dict[str, Job]:
+    """Return the job of each learner to tune, by name."""
+    for key in typed:
+        if not key.startswith(_MAY_BE_TYPED):
+            hint = " Name problems with --choose-on 'env=…'." if key.startswith("env") else ""
+            raise InputError(f"tune sets {key} itself.{hint}")
+    jobs = {job.algo["name"]: job for job in sweep.jobs}
+    if "algo" not in typed or len(jobs) < len(sweep.jobs):
+        raise InputError("tune needs algo=NAME, or several names. Give ranges with --range.")
+    return jobs
+
+
+def _method(options: Namespace, episodes: int | None) -> "Method":
+    """Return the method of conf/tuning.yaml, with what the command line changes."""
+    from sspreg.tuning.search import Method
+
+    suite = base_config(Catalogue(), ["experiment=suite"])["problems"]
+    usual = Method(**yaml.safe_load((CONF / "tuning.yaml").read_text("utf-8")), report_on=suite)
+    count = usual.candidates if options.candidates is None else options.candidates
+    return replace(
+        usual,
+        episodes=episodes or usual.episodes,
+        candidates=check_value(count, Count, "--candidates"),
+        choose_on=options.choose_on or usual.choose_on,
+        report_on=options.report_on or usual.report_on,
+        robust=None if options.no_robustness else usual.robust,
+    )
 
 
 def _ranges(job: Job, given: list[str]) -> Ranges:
@@ -113,21 +103,3 @@ def _ranges(job: Job, given: list[str]) -> Ranges:
             "`_search_` to its config."
         )
     return ranges
-
-
-def _write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, float]) -> None:
-    name, named_set = job.algo["name"], job.algo.get("constants", "practical")
-    base = base_config(catalogue, [f"algo={name}"])["algo"]
-    values = {
-        k: {named_set: v} if isinstance(base.get(k), dict) else v for k, v in constants.items()
-    }
-    text = yaml.safe_dump({"defaults": [name, "_self_"], **values}, sort_keys=False)
-    write_file(out / "algo" / f"{name}_tuned.yaml", f"# {name}, tuned.\n{text}")
-
-
-def _listed(constants: dict[str, float]) -> str:
-    return ", ".join(f"{key}={show(value)}" for key, value in constants.items())
-
-
-def _score(score: float) -> float | str:
-    return score if math.isfinite(score) else "unfinished"

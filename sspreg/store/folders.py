@@ -6,11 +6,12 @@ import os
 import re
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from sspreg.errors import InputError
+from sspreg.errors import InputError, RunError
 from sspreg.store.store import CURVES, SUMMARY
 
 Key = TypeVar("Key")
@@ -51,6 +52,16 @@ def make_out(out: Path | None) -> Path:
             raise InputError(f"out: cannot write to {folder}: {error.strerror}.") from None
         break
     return folder
+
+
+@contextmanager
+def resumable(out: Path) -> Iterator[None]:
+    """If the work is cut short, say how to go on with it."""
+    try:
+        yield
+    except (KeyboardInterrupt, RunError) as error:
+        error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
+        raise
 
 
 def subfolders(

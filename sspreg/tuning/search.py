@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from statistics import fmean, median
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 from scipy.stats import qmc
 
 from sspreg.config.job import Ranges
+from sspreg.errors import InputError
 from sspreg.runner.leaping import leaps
 from sspreg.tuning.trials import Trials
 
@@ -28,13 +30,13 @@ class Method:
     seeds: dict[str, int]
     choose_on: list[str]
     report_on: list[str]
-    robust: dict[str, Any]
+    robust: dict[str, Any] | None  # None skips the test
 
 
 class Choice(NamedTuple):
     constants: Candidate
     score: float
-    robust: bool
+    robust: bool | None  # None if it was not tested
     boldest: Candidate  # the winner of the first round
     boldest_score: float
     reported: float  # the choice's score on the problems and seeds that played no part in it
@@ -59,24 +61,39 @@ def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Cand
 
 
 class Search:
-    def __init__(self, algorithm: str, method: Method, trials: Trials) -> None:
+    def __init__(self, algorithm: str, ranges: Ranges, method: Method, trials: Trials) -> None:
         self.algorithm, self.method, self.trials = algorithm, method, trials
         (self.setup,) = trials.setups([f"algo={algorithm}"])
+        self.drawn = candidates(ranges, self.setup.job.algo, method.candidates)
 
-    def choose(self, ranges: Ranges) -> Choice:
-        method = self.method
-        drawn = candidates(ranges, self.setup.job.algo, method.candidates)
+    def check(self) -> None:
+        """Refuse, before anything is played, values or problems that the learner cannot take."""
+        for end in (min, max):
+            extreme = {key: end(drawn[key] for drawn in self.drawn) for key in self.drawn[0]}
+            self.trials.setups([self._line(extreme)])
+        chosen_on, reported_on = (
+            self.trials.setups([f"algo={self.algorithm} {line}" for line in lines])
+            for lines in (self.method.choose_on, self.method.report_on)
+        )
+        reported = {setup.problem.digest for setup in reported_on}
+        for setup in chosen_on:
+            if setup.problem.digest in reported:
+                raise InputError(
+                    f"{setup.problem.name} is among the problems to choose on and those to report "
+                    "on. Set --report-on."
+                )
+
+    def choose(self) -> Choice:
+        method, drawn = self.method, self.drawn
         first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
         ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
-        tests = list(method.robust["always"])
-        if leaps(self.setup):
-            tests += method.robust["if_leaps"]
-        robust = list(islice((c for c in ranked if self.is_robust(c, tests)), method.finalists))
-        finalists = robust or ranked[: method.finalists]
+        passed = list(islice(filter(self.is_robust, ranked), method.finalists))
+        finalists = passed or ranked[: method.finalists]
         *final, boldest = self.scores([*finalists, ranked[0]], method.choose_on, FINAL, "final")
         winner = finalists[final.index(min(final))]
         (reported,) = self.scores([winner], method.report_on, REPORT, "report")
-        return Choice(winner, min(final), bool(robust), ranked[0], boldest, reported)
+        robust = None if method.robust is None else bool(passed)
+        return Choice(winner, min(final), robust, ranked[0], boldest, reported)
 
     def scores(
         self, settings: Sequence[Candidate], problems: Sequence[str], first_seed: int, stage: str
@@ -90,14 +107,21 @@ class Search:
         )
         return [math.exp(fmean(islice(logs, len(problems)))) for _ in settings]
 
-    def is_robust(self, candidate: Candidate, tests: Sequence[str]) -> bool:
+    def is_robust(self, candidate: Candidate) -> bool:
         """Constants that are too bold win short runs, and then get stuck now and then."""
-        for test in tests:
+        if (robust := self.method.robust) is None:
+            return True
+        long_tests = robust["if_leaps"] if self._leaps else []
+        for test in robust["always"] + long_tests:
             line, name = f"{self._line(candidate)} {test}", f"{self.algorithm}, robustness"
             (finals,) = self.trials.regrets([line], ROBUSTNESS, name)
-            if math.isinf(max(finals)) or max(finals) > self.method.robust["most"] * median(finals):
+            if math.isinf(max(finals)) or max(finals) > robust["most"] * median(finals):
                 return False
         return True
+
+    @cached_property
+    def _leaps(self) -> bool:
+        return leaps(self.setup)
 
     def _line(self, candidate: Candidate) -> str:
         words = (f"algo.{key}={value}" for key, value in candidate.items())

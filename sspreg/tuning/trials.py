@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
+from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
 from sspreg.errors import RunError
 from sspreg.runner.pool import Failure, run_tasks
@@ -20,9 +21,13 @@ from sspreg.store.identity import identity
 
 
 class Trials:
-    def __init__(self, out: Path, folders: Sequence[Path], overrides: Sequence[str]) -> None:
-        self.path, self.folders, self.overrides = out / "trials.jsonl", folders, overrides
+    def __init__(self, folders: Sequence[Path], overrides: Sequence[str]) -> None:
+        self.catalogue, self.overrides = Catalogue(folders), overrides
         self.known: dict[tuple[str, int], float | None] = {}
+
+    def keep_in(self, out: Path) -> None:
+        """Take up the results that are in `out`, and add new ones there."""
+        self.path = out / "trials.jsonl"
         with suppress(FileNotFoundError):
             for line in self.path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a line that a crash cut short
@@ -32,10 +37,9 @@ class Trials:
     def setups(self, lines: Sequence[str]) -> list[Setup]:
         """Return the job of each line, to which the command's own overrides are added."""
         jobs = []
-        shared = compose([], folders=self.folders).catalogue
         for line in lines:
             words = ["checkpoints=4", *self.overrides, *shlex.split(line)]
-            jobs += compose(words, catalogue=shared).jobs
+            jobs += compose(words, catalogue=self.catalogue).jobs
         return prepare(jobs, build_problems(jobs))
 
     def regrets(self, lines: Sequence[str], first_seed: int, stage: str) -> list[list[float]]:

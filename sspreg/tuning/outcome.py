@@ -1,0 +1,54 @@
+"""What a search leaves behind: a config for each learner, and a table."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from sspreg.config.catalogue import Catalogue
+from sspreg.config.composer import base_config
+from sspreg.config.job import Job
+from sspreg.config.overrides import show
+from sspreg.files import write_file
+from sspreg.report.tables import Table, written
+from sspreg.tuning.search import Candidate, Choice
+
+_ROBUST = {True: "yes", False: "no", None: "not tested"}
+
+
+def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, Any]) -> None:
+    """Write algo/NAME_tuned.yaml. Where a key has several sets, only the job's set changes."""
+    name, named_set = job.algo["name"], job.algo.get("constants", "practical")
+    base = base_config(catalogue, [f"algo={name}"])["algo"]
+    values = {
+        key: {named_set: value} if isinstance(base.get(key), dict) else value
+        for key, value in constants.items()
+    }
+    text = yaml.safe_dump({"defaults": [name, "_self_"], **values}, sort_keys=False)
+    write_file(out / "algo" / f"{name}_tuned.yaml", f"# {name}, tuned.\n{text}")
+
+
+def write_table(out: Path, choices: dict[str, Choice]) -> Table:
+    header = ["algorithm", "chosen", "score", "robust", "first-round winner", "its score"]
+    table = Table([*header, "reported score"], [])
+    for name, choice in choices.items():
+        chosen = _listed(choice.constants), _score(choice.score), _ROBUST[choice.robust]
+        boldest = _listed(choice.boldest), _score(choice.boldest_score)
+        table.rows.append([name, *chosen, *boldest, _score(choice.reported)])
+    write_file(out / "tuning.md", table.markdown())
+    write_file(out / "tuning.csv", table.csv())
+    return table
+
+
+def described(choice: Choice) -> str:
+    score, robust = written(_score(choice.score)), _ROBUST[choice.robust]
+    return f"{_listed(choice.constants)}; score {score}; robust: {robust}"
+
+
+def _listed(constants: Candidate) -> str:
+    return ", ".join(f"{key}={show(value)}" for key, value in constants.items())
+
+
+def _score(score: float) -> float | str:
+    return score if math.isfinite(score) else "unfinished"
