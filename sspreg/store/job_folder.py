@@ -35,7 +35,8 @@ class JobFolder:
     def begin(self) -> None:
         """Start the job here, or take it up again. A run that has no seed yet gives way."""
         with locked(self.path):
-            summary, results = self.summary, {}
+            summary = self.summary
+            results: dict[int, SeedResult] = {}
             if (self.path / SUMMARY).exists():
                 earlier, results = store.read(self.path)
                 if results:

@@ -28,6 +28,7 @@ def test_pairs_add_up_and_the_final_policy_has_its_exact_cost(cli):
     assert "Most regret came from 'far' in '=a' (100%)" in printed
 
 
+@pytest.mark.usefixtures("small_table")
 def test_an_improper_policy_has_no_cost_and_linear_seeds_are_flagged(capsys):
     class Idle(sspreg.Planner):
         def plan(self, experience, now):
