@@ -41,7 +41,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     from sspreg.runner.setup import prepare
 
     setups = prepare(sweep.jobs, problems)
-    notes = [*sweep.notes, *(note for problem in problems for note in problem.notes)]
+    notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
     notes = [f"Warning: {note}" for note in notes] + caveats(setups)
     probed = {repr(setup.job.algo): setup for setup in setups if setup.job.settings.if_leaps}
     slow = {key: setup.job.algo["name"] for key, setup in probed.items() if not leaps(setup)}

@@ -1,13 +1,101 @@
 """What an earlier release's keys and constants do now."""
 
-from support import EXAMPLES, RELEASED_ULCVI, ROOT, assert_same_curves
+import re
+
+import pytest
+import yaml
+from support import EXAMPLES, ROOT, assert_same_curves, setup, write
+
+import sspreg
+from sspreg.config.changes import FIRST_LOG_SCALES
+from sspreg.config.sweep import compose
+
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=1", "jobs=1", "report.job_plots=false"
 
 
-def test_the_documented_overrides_bring_back_the_first_releases_curves(cli):
-    assert RELEASED_ULCVI in " ".join(
-        (ROOT / "docs/tuning.md").read_text("utf-8").replace("\\\n", "").split()
-    )
+def documented(release):
+    """Return the overrides that the changelog gives for each learner."""
+    page = (ROOT / "CHANGELOG.md").read_text("utf-8")
+    table = page.partition(f"<!-- {release} -->")[2].partition("<!-- end -->")[0]
+    rows = [re.findall("`(.*?)`", line) for line in table.splitlines()[3:]]
+    return {name: [f"algo.{w}" for w in row[-1].split()] for row in rows for name in row[:-1]}
+
+
+def released(release):
+    return yaml.safe_load((ROOT / "tests/data" / release / "learners.yaml").read_bytes())
+
+
+@pytest.mark.parametrize("release", ["release_1", "release_2"])
+def test_the_changelog_brings_back_every_released_constant_without_a_warning(release):
+    overrides = documented(release)
+    for name, keys in released(release).items():
+        horizon = "horizon=5" if keys.get("setting") == "finite_horizon" else "horizon=null"
+        sweep = compose([f"algo={name}", horizon, *overrides.get(name, [])])
+        assert {key: sweep.jobs[0].algo[key] for key in keys} == keys, name
+        assert sweep.warnings() == []
+
+
+def test_the_changelog_brings_back_the_first_releases_curves(cli):
     words = "env=table", f"env.path={EXAMPLES}/problems/ferry.csv", "episodes=20", "checkpoints=4"
-    cli("run", *words, *RELEASED_ULCVI.split(), "seeds=4", "jobs=1", "out=o")
-    (stored,) = (ROOT / "tests/data/release_1/sweep").glob("algo=ulcvi*")
-    assert_same_curves("o", stored)
+    cli("run", *words, *documented("release_1")["ulcvi_reduction"], "seeds=4", "jobs=1", "out=o")
+    assert_same_curves("o", ROOT / "tests/data/release_1/sweep/algo=ulcvi_reduction")
+
+
+def test_the_warning_on_delta_has_the_first_releases_values():
+    for name, keys in released("release_1").items():
+        if "delta" in keys:
+            target = setup(f"algo={name} ++algo.setting=ssp").kind.__name__
+            assert FIRST_LOG_SCALES[target] == keys["log_scale"]
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("algo.log_scale=0.1", "algo.ratio_scale=0"),
+        ("algo=eb_ssp algo.log_scale=0", "algo.ratio_scale=0"),
+        ("algo=uc_ssp algo.delta=0.01", "algo.log_scale=0.00012 algo.ratio_scale=0"),
+        ("algo=bernstein_ssp algo.floor_cap=0", "algo.loop_floor=0"),
+        ("algo=ulcvi_unknown_b algo.bernstein_floor_cap=0", "algo.bernstein_loop_floor=0"),
+        ("algo=eb_ssp algo.cost_floor=0", "algo.loop_floor=0"),
+        (
+            "algo=eb_ssp algo.constants=paper algo.loop_floor=0 algo.cost_floor=0",
+            "algo.perturbation_power=null",
+        ),
+        ("algo.tolerance=0", "algo.repair_from=null"),
+    ],
+)
+def test_a_key_with_a_new_partner_is_warned_of_until_the_advice_is_taken(words, advice):
+    (warning,) = compose(words.split()).warnings()
+    assert warning.endswith(f"add {advice}.")
+    assert compose(f"{words} {advice}".split()).warnings() == []
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "",
+        "algo.cost_term=1",
+        "algo.constants=paper algo.log_scale=0.1 algo.delta=0.01",
+        "algo.log_scale=0.1 algo.ratio_scale=1",
+        "algo=ulcvi_eager algo.log_scale=0.1",
+    ],
+)
+def test_keys_that_mean_what_they_did_get_no_warning(words):
+    assert compose(words.split()).warnings() == []
+
+
+def test_the_warning_comes_once_however_the_key_was_set(cli, capsys):
+    write("mine/algo/base.yaml", "defaults: [eb_ssp, _self_]\nlog_scale: {practical: 0}")
+    write("mine/algo/mine.yaml", "defaults: [base]")
+    write("mine/experiment/dotted.yaml", "algo.log_scale: 0")
+    write("mine/experiment/nested.yaml", "algo: {name: eb_ssp, log_scale: 0.1}")
+    for words in (
+        "algo=ulcvi_reduction,eb_ssp algo.log_scale=0.1,0.2",
+        "algo=mine",
+        "experiment=dotted",
+        "experiment=nested",
+    ):
+        printed = cli("run", "-m", "-cd", "mine", *QUICK, *words.split()).err
+        assert (printed.count("Warning"), printed.count("ratio_scale=0")) == (1, 1)
+    sspreg.run(*QUICK, **{"algo.log_scale": 0.1})
+    assert "ratio_scale=0" in capsys.readouterr().err

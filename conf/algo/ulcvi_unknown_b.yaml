@@ -10,6 +10,7 @@ bernstein_log_scale: {paper: 1, practical: 0.0011}
 bernstein_linear_term: {paper: 28, practical: 10}
 bernstein_root_term: 4
 bernstein_floor_cap: {paper: 1, practical: 0.0041}
+bernstein_loop_floor: 1
 _search_:
   ratio_scale: null  # these three are ULCVI's
   cost_term: null

@@ -46,6 +46,7 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
     bernstein_linear_term: NonNegative
     bernstein_root_term: NonNegative
     bernstein_floor_cap: Probability
+    bernstein_loop_floor: Probability = 1.0
 
 
 class UnknownB(Planner):
@@ -133,6 +134,7 @@ class UnknownB(Planner):
             linear_term=c.bernstein_linear_term,
             root_term=c.bernstein_root_term,
             floor_cap=c.bernstein_floor_cap,
+            loop_floor=c.bernstein_loop_floor,
             growth=c.growth,
             ties=c.ties,
         )

@@ -43,6 +43,8 @@ def tune(options: Namespace) -> int:
     for search in searches.values():
         search.check()
 
+    for note in sweep.warnings():
+        say(f"Warning: {note}")
     out = make_out(out)
     trials.keep_in(out)
     fixed = [key.removeprefix("algo.") for key in typed if key.startswith("algo.")]

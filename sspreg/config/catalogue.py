@@ -11,7 +11,7 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from sspreg.config.hydra_private import config_loader
-from sspreg.config.yaml_files import read_yaml_text
+from sspreg.config.yaml_files import keys_set, read_yaml_text
 from sspreg.errors import InputError, listing, suggestion
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -33,6 +33,7 @@ class Catalogue:
         if taken := self.classes.keys() & self.files["algo"].keys():
             raise InputError(f"algo={min(taken)} exists already. Rename the class.")
         self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._own_keys: dict[tuple[str, ...], frozenset[str]] = {}
 
     def _find(self, group: str) -> dict[str, Path]:
         files: dict[str, Path] = {}
@@ -81,6 +82,21 @@ class Catalogue:
             with config_errors():
                 self._composed[key] = self.loader.load_configuration("config", [*key], RunMode.RUN)
         return self._composed[key]
+
+    def keys_in_own_files(self, overrides: Sequence[str]) -> frozenset[str]:
+        """Return the keys, such as `algo.delta`, that the user's files set under these choices."""
+        key = tuple(overrides)
+        if self.folders and key not in self._own_keys:
+            with config_errors():
+                used = self.loader.compute_defaults_list("config", [*key], RunMode.RUN).defaults
+            files = {(f / f"{d.config_path}.yaml", d.package) for d in used for f in self.folders}
+            self._own_keys[key] = frozenset(
+                name
+                for path, package in files
+                if path.is_file()
+                for name in keys_set(path, package)
+            )
+        return self._own_keys.get(key, frozenset())
 
 
 @contextmanager

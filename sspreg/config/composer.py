@@ -90,6 +90,10 @@ class Composer:
         target = f"{kind.__module__}.{kind.__qualname__}"
         return {"name": name, "_target_": target, **told, **defaults, **required}
 
+    def given(self, point: Sequence[Override]) -> frozenset[str]:
+        """Return the keys that were typed, or set in a file of the user's."""
+        return self.catalogue.keys_in_own_files(self.for_hydra(point)) | {o.key for o in point}
+
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
         # A built-in problem and learner set only their own keys, so each is composed just once.
         chosen = {

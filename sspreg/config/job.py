@@ -73,6 +73,7 @@ class Job:
     kind: type | None = None  # given from Python, in the place of `algo._target_`
     search: Ranges = field(default_factory=dict)
     departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file
+    given: frozenset[str] = frozenset()  # the keys that the user set, such as `algo.delta`
     more_seeds: tuple[int, ...] = ()
     repeats: tuple[Path, dict[str, Any]] | None = None  # a stored run, and its fingerprints
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.changes import changed_meanings
 from sspreg.config.composer import Choices, Composer
 from sspreg.config.conventions import idle_settings
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
@@ -26,7 +27,12 @@ class Sweep:
     multirun: bool
     catalogue: Catalogue
     launcher: list[str] | None  # the overrides that configure it, unless it is the default
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # on its Hydra settings
+
+    def warnings(self) -> list[str]:
+        """Return, each once, what there is to say of its keys before anything is played."""
+        of_jobs = [note for job in self.jobs for note in changed_meanings(job)]
+        return list(dict.fromkeys([*self.notes, *of_jobs]))
 
 
 def compose(
@@ -69,10 +75,7 @@ def compose(
     jobs: dict[str, Job] = {}
     for point, naming in zip(points, _naming(points), strict=True):
         name = ",".join(f"{override.key}={override.text}" for override in naming)
-        job = check_job(composer.config(point, out), catalogue.folders)
-        named = composer.named_algo(job.algo["name"])
-        kind = catalogue.classes.get(job.algo["name"])
-        job = replace(job, departs=departures(job.algo, named), kind=kind)
+        job = _job(composer, point, out)
         swept = tuple(override.key for override in naming)
         jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
     if len({job.settings.out for job in jobs.values()}) > 1:
@@ -81,6 +84,17 @@ def compose(
         )
     launcher = None if default else composer.for_hydra(first)
     return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(idle_settings(hydra)))
+
+
+def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
+    job = check_job(composer.config(point, out), composer.catalogue.folders)
+    name = job.algo["name"]
+    return replace(
+        job,
+        kind=composer.catalogue.classes.get(name),
+        departs=departures(job.algo, composer.named_algo(name)),
+        given=composer.given(point),
+    )
 
 
 def _grids(

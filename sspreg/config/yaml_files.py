@@ -55,3 +55,13 @@ def as_hydra_wants(config: DictConfig) -> DictConfig:
     for key, value in dotted.items():
         OmegaConf.update(config, key, value)
     return config
+
+
+def keys_set(path: Path, package: str | None) -> list[str]:
+    """Return the keys that a file sets, such as `algo.delta`, when it is put in `package`."""
+    config, _ = read_config(path)
+    if package:
+        return [f"{package}.{key!s}" for key in config]
+    plain: Any = OmegaConf.to_container(as_hydra_wants(config))
+    groups = {group: keys for group, keys in plain.items() if isinstance(keys, dict)}
+    return [*plain, *(f"{group}.{key}" for group, keys in groups.items() for key in keys)]

@@ -82,6 +82,7 @@ def _job(
         job,
         swept=tuple(summary["swept"]),
         departs=departures(job.algo, named),
+        given=frozenset(keys),
         more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),
         repeats=(run, expected),
     )

@@ -18,6 +18,7 @@ ADDED = {
     "env.moves": 4,
     "env.start": None,
     "algo.ratio_scale": 0,
+    "algo.bernstein_loop_floor": 1,
 }
 REVISIONS = {"learner_revision": "learner", "engine_revision": "engines"}
 
