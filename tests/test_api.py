@@ -38,3 +38,10 @@ def test_the_python_api_on_a_problem_from_arrays():
     ax = sspreg.plot(out, ax=Figure().add_subplot())
     assert ax.get_title() == "coin"
     assert ax.lines[1].get_ydata()[-1] == pytest.approx(finals["uniform"])
+
+
+def test_the_summary_has_the_mean_the_median_and_the_worst_of_the_seeds():
+    out = sspreg.run("env=chain", "env.states=2", algo="uniform", episodes=20, seeds=5, jobs=1)
+    finals, row = sspreg.load(out).query("episode == 20").pseudo_regret, sspreg.summary(out).iloc[0]
+    expected = finals.mean(), finals.median(), finals.max()
+    assert (row["mean"], row["median"], row["worst"]) == pytest.approx(expected)

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from support import by_step, finals, learner, play, record, sampled_experience, setup, situation
 
 import sspreg
+from sspreg.algos.parts.floors import loop_floors
 from sspreg.config.catalogue import Catalogue
 
 S, A, DELTA = 3, 2, 0.1
@@ -268,3 +269,9 @@ def test_the_papers_floor_and_the_price_of_a_loop(name, floor, episodes, extra):
     ours.plan(seen, situation(seen, episodes=episodes))
     expected = max(floor, extra) if name == "bernstein_ssp" else floor + extra
     assert ours.values[0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_loop_gets_its_floor_past_a_hundred_tries_an_episode():
+    visits, paid = np.array([800, 801, 801]), np.array([0, 0, 80.0])
+    seen = sspreg.Experience(1, visits, paid, paid, np.arange(4), np.zeros(3, int), visits)
+    assert loop_floors(3, 0.01, seen, episodes=7).tolist() == [0, 3 / 8 ** (1 / 3), 0]

@@ -1,5 +1,7 @@
 """The shortcuts of backward induction leave its plan as it is, and repairs find its fixed point."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import by_step, finals, learner, sampled_experience, setup
@@ -56,3 +58,19 @@ def test_repairs_cost_no_regret():
 def test_paper_constants_never_repair():
     for name in ("ulcvi_reduction", "ucbvi_reduction", "euler_reduction", "ulcvi_unknown_b"):
         assert setup(f"algo={name} algo.constants=paper").job.algo["repair_from"] is None
+
+
+def test_a_repair_follows_moves_that_are_new_since_the_last_one():
+    # A route through the states in a scrambled order, of which the learner sees more each time.
+    # Each step costs 1, so a state's value is the number of steps seen from it onwards.
+    route, sure = np.random.default_rng(0).permutation(12), np.ones(12, np.int64)
+    onward = np.empty(12, np.int64)
+    onward[route] = [*route[1:], 12]
+    task = FiniteHorizonBriefing(np.arange(13), horizon=40, terminal_costs=np.zeros(12), bound=1)
+    ours = NoBonus(task, np.random.default_rng(0))
+    ours.settings = replace(ours.settings, repair_from=0)
+    for known in (7, 8, 12):
+        seen = Experience(12, sure, sure * 1.0, sure * 1.0, np.arange(13), onward, sure)
+        plan = ours.plan(seen.only(np.isin(np.arange(12), route[:known])), 1)
+        assert plan.policy.ndim == (2 if known == 7 else 1)
+        assert ours.lower[route].tolist() == [max(known - place, 0) for place in range(12)]

@@ -9,7 +9,7 @@ from support import finals, learner, play, sampled_experience, setup, situation
 
 from sspreg import Experience
 from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
-from sspreg.algos.kl.tally import brought_up_to, new_tally
+from sspreg.algos.kl.tally import brought_up_to, count_step, new_tally
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.simulate import simulate
 
@@ -213,3 +213,37 @@ def test_an_action_that_has_never_left_its_state_keeps_a_chance():
     assert ours.memory.values[0] == pytest.approx(
         shrink / (1 - shrink), rel=1e-3
     )  # J = (1 + J) · it
+
+
+def two_sure_arms(visits):
+    """A learner with no bonus, which has seen action 0 cost 0.5 and action 1 cost 0.6."""
+    scales = "log_scale", "route_scale", "stay_scale", "range_term"
+    no_bonus = " ".join(f"algo.{key}=0" for key in scales)
+    ours = learner(f"env=lower_bound env.states=1 env.actions=2 algo=kl_ssp {no_bonus}")
+    for action, cost in [(0, 0.5), (1, 0.6)] * visits:
+        count_step(ours.memory.tally, 0, action, cost, 1)
+    assert ours.act(0) == 0
+    return ours
+
+
+@pytest.mark.parametrize(("cost", "action"), [(0.599, 0), (0.601, 1)])
+def test_a_lazy_backup_gives_way_as_soon_as_the_rival_is_better(cost, action):
+    ours = two_sure_arms(40)
+    ours.memory.tally.pairs[0].cost = cost
+    assert (ours.act(0), ours.memory.values[0]) == (action, pytest.approx(min(cost, 0.6)))
+
+
+def test_all_actions_are_backed_up_when_the_visits_have_grown_by_an_eighth():
+    ours, actions = two_sure_arms(40), []
+    ours.memory.tally.pairs[1].cost = 0.4
+    for _ in range(10):
+        count_step(ours.memory.tally, 0, 0, 0.5, 1)
+        actions.append(ours.act(0))
+    assert actions == [0] * 9 + [1]
+
+
+def test_every_visited_state_is_backed_up_in_turn():
+    ours = learner("env=lower_bound env.states=3 env.actions=1 algo=kl_ssp")
+    for state in [0, 1, 2] * 16:  # which asks for no action, and so for no other backup
+        ours.observe(state, 0, 0.1 * (state + 1), 3)
+    assert ours.memory.values[:3] == pytest.approx([0.1, 0.2, 0.3], rel=0.1)

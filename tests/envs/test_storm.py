@@ -39,6 +39,13 @@ class TestStorm:
             keys = f"env.reward=energy env.goal={words}".split()
             assert solved(name, content, *keys, env="storm") == pytest.approx(expected, rel=1e-12)
 
+    def test_a_states_reward_is_paid_for_each_step_from_it(self, solved):
+        model = """dtmc
+        module m x : [0..2]; [go] x<2 -> 0.25:(x'=x+1) + 0.75:true; endmodule
+        rewards "r" x=0 : 10; x=1 : 100; x=2 : 1000; [go] true : 1; endrewards"""
+        found = solved("m.prism", model, "env.goal=x=2", "env.reward=r", env="storm")
+        assert found == pytest.approx(4 * (10 + 1) + 4 * (100 + 1))
+
     def test_an_explicit_model_can_be_played_and_repeated(self, solved, cli):
         Path("m.lab").write_text("#DECLARATION\ninit done\n#END\n0 init\n1 done\n")
         Path("m.time.trans.rew").write_text("0 0 0 2\n0 0 1 6\n0 1 1 9\n")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import RUN, play, summary
+from support import RUN, play, setup, summary
 
 import sspreg
 
@@ -62,3 +62,22 @@ def test_pairs_add_up_on_a_large_problem_and_with_a_horizon(line):
     assert sum(float(row[5]) for row in rows) == pytest.approx(result.summary["pseudo_regret"])
     assert sum(int(row[3]) for row in rows) == result.summary["steps"]
     assert (len(rows) == 501) == (rows[-1][1] == "(all others)") == ("rows=15" in line)
+
+
+@pytest.mark.parametrize(("wrong_later", "flagged"), [(41, False), (79, False), (81, True)])
+@pytest.mark.usefixtures("small_table")
+def test_where_a_seed_begins_to_count_as_linear(wrong_later, flagged):
+    class Slowing(sspreg.Planner):
+        def plan(self, experience, now):
+            return sspreg.Plan(np.array([int(now.episodes < 100 + wrong_later), 0]), episodes=1)
+
+    out = sspreg.run(*RUN[1:], algo=Slowing)
+    assert ("still linear" in (out / "diagnosis.md").read_text("utf-8")) == flagged
+
+
+def test_the_busiest_pairs_are_listed_although_they_lose_nothing():
+    line = "env.rows=15 env.cols=15 algo=q_learning episodes=3000"
+    (result,) = play(line, 1)
+    rows = [row.split(",") for row in result.rows["pairs.csv"].splitlines()]
+    busiest, rest = [int(row[3]) for row in rows[490:500]], int(rows[500][3])
+    assert min(busiest) > rest / (setup(line).problem.pairs - 500)  # the others' mean

@@ -96,6 +96,12 @@ def test_the_suite_ranks_a_users_learner_and_counts_stuck_seeds(figure):
     )
 
 
+def test_the_suite_does_not_take_the_optimal_policy_for_the_best_learner(figure):
+    words = "algo=optimal,uniform", "problems=['env=shortcut']", "sweep=[]", "seeds=2"
+    ratios = figure("suite", *words)[1].set_index("algorithm")["worst ratio"]
+    assert ratios.to_dict() == {"optimal": 0, "uniform": 1}
+
+
 def test_dense(figure):
     points, _ = figure("dense", "env.states=4,8", "env.seed=0,1", "episodes=1e4")
     theirs, ours, ratio = points["mean"].to_numpy().reshape(2, 3, 2).transpose(1, 0, 2)
