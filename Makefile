@@ -1,7 +1,9 @@
-# Each target sets up the virtual environment that it needs.
+# Each target installs into .venv just what it needs.
 PYTHON ?= python3
 BIN := .venv/bin
-VENV := .venv/.installed
+VENV := .venv/.run
+VENV_TEST := .venv/.test
+VENV_DEV := .venv/.dev
 PEER := .venv-rlberry
 
 .PHONY: run test test-lowest lint figures bench tune
@@ -10,7 +12,7 @@ PEER := .venv-rlberry
 run: $(VENV)
 	$(BIN)/sspreg run $(ARGS)
 
-test: $(VENV)
+test: $(VENV_TEST)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 # The tests on the lowest version of each dependency that pyproject.toml allows
@@ -18,10 +20,10 @@ test-lowest: $(VENV)
 	$(BIN)/pip install -q uv
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install -q --python .venv-lowest --resolution lowest-direct -e '.[gym,slurm,storm]'
-	$(BIN)/uv pip install -q --python .venv-lowest hypothesis pytest pytest-xdist
+	$(BIN)/uv pip install -q --python .venv-lowest build hatchling hypothesis pytest pytest-xdist
 	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
 
-lint: $(VENV)
+lint: $(VENV_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -29,7 +31,11 @@ lint: $(VENV)
 
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV_TEST) $(VENV_DEV): .venv/.%: $(VENV)
+	$(BIN)/pip install -q -e '.[$*]'
 	touch $@
 
 # A change to what is played discards a figure's stored seeds. Any other change only redraws it.
@@ -56,7 +62,7 @@ $(FIGURES:%=outputs/figures/%/findings.md): outputs/figures/%/findings.md: \
 	$(BIN)/sspreg run experiment=$* out=$(@D)
 
 # `make bench RLBERRY=1` also measures rlberry, in an environment of its own.
-bench: $(VENV) $(if $(RLBERRY),$(PEER)/.installed)
+bench: $(VENV_TEST) $(if $(RLBERRY),$(PEER)/.installed)
 	$(BIN)/python scripts/bench.py $(if $(RLBERRY),--rlberry $(PEER)/bin/python) $(ARGS)
 
 # Without --no-deps, rlberry pulls in a package that accepts the Atari ROM licence for you.

@@ -1,5 +1,5 @@
 # How `sspreg tune` chooses: see docs/tuning.md. The problems of `choose_on` and `robust` are used
-# nowhere else. Those of experiment=suite report on the choice.
+# nowhere else. Those of experiment=suite report on the choice, and are not held out.
 episodes: 10000
 candidates: 24
 finalists: 3
