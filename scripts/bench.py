@@ -28,6 +28,9 @@ from sspreg.engine.world import World, draw
 from sspreg.learner import NEVER, Plan
 from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.jit import kernel
+from sspreg.problem.assembly import assemble
+from sspreg.problem.model import GOAL
+from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import solve
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
@@ -231,6 +234,32 @@ def repairs() -> Table:
     return table
 
 
+def dead_ends() -> Table:
+    """Building and solving problems in which each state that is lost takes the next with it."""
+    table = Table(["problem", "40,000 states, seconds", "400,000 states", "ratio"], [])
+    for shape in ("gambler's ruin", "gambler's ruin, free", "ladder of dead ends"):
+        small, large = fastest(*(partial(_losses, shape, states) for states in (40_000, 400_000)))
+        table.rows.append([shape, *map(short, (small, large, large / small))])
+    return table
+
+
+def _losses(shape: str, states: int) -> None:
+    """State 0 is a pit or, where play is free, the goal. The start is the top, with a way out."""
+    here, top = np.arange(1, states), states - 1
+    free = "free" in shape
+    up = GOAL if "ladder" in shape else here + 1
+    rows: list[Any] = [(here, 0, up, 0.6, not free), (here, 0, here - 1, 0.4, not free)]
+    rows += [([0], 0, GOAL if free else 0, 1, 1), ([top], 1, GOAL, 1, 5)]
+    if "ladder" in shape:
+        rows.append((here, 2, here, 1, 1))
+    columns: Any = map(
+        np.concatenate, zip(*(np.broadcast_arrays(*row) for row in rows), strict=True)
+    )
+    problem = assemble(shape, tuple(columns), np.arange(states) == top)
+    free_loop(problem)
+    solve(problem)
+
+
 def alone(line: str) -> dict[str, Any]:
     """Return the figures of one seed, played in a process that does nothing else."""
     return json.loads(subprocess.check_output([sys.executable, __file__, "--alone", line]))
@@ -277,7 +306,7 @@ def storm(more: list[str]) -> Table:
 def main() -> None:
     parts: dict[str, Callable[[], Table]] = {
         part.__name__: part
-        for part in (step_engine, transcription, engines, auto, scaling, repairs)
+        for part in (step_engine, transcription, engines, auto, scaling, repairs, dead_ends)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

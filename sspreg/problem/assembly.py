@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sspreg.errors import InputError, listing
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
-from sspreg.problem.graph import reachable, surely_arriving
+from sspreg.problem.arrivals import surely_arriving
+from sspreg.problem.graph import can_end, reachable
 from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size
 
 Columns = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]
@@ -124,10 +125,10 @@ def _playable(whole: SSP, locate: Callable[[int], str]) -> SSP:
     """Drop what no episode can reach, and the dead ends with the actions that risk them."""
     everything, starts, names = np.ones(whole.pairs, bool), whole.start > 0, whole.state_names
     reached = reachable(whole.graph, everything, starts)
-    arriving, safe = surely_arriving(whole.graph, everything, np.zeros(whole.states, bool))
+    arriving, safe = surely_arriving(whole.graph, everything)
     notes, dead = [], np.flatnonzero(reached & ~arriving)
     if not arriving[starts].all():
-        hopeless = [s for s in dead[:50] if not _can_end(whole, s)] or dead
+        hopeless = dead[~can_end(whole.graph)[dead]]
         raise InputError(
             f"{locate(int(hopeless[0]))}: dead end: the goal cannot be reached from "
             f"{listing(names[hopeless])}, and no policy keeps an episode from getting there. "
@@ -146,14 +147,6 @@ def _playable(whole: SSP, locate: Callable[[int], str]) -> SSP:
         return whole
     kept = _restricted(whole, reached & arriving, safe)
     return replace(kept, notes=tuple(notes), dead_ends=tuple(names[dead]))
-
-
-def _can_end(problem: SSP, state: int) -> bool:
-    found = reachable(
-        problem.graph, np.ones(problem.pairs, bool), np.arange(problem.states) == state
-    )
-    tails = problem.state_of_pair[problem.pair_of_outcome[problem.next_state == problem.states]]
-    return bool(found[tails].any())
 
 
 def _restricted(problem: SSP, states: Bools, pairs: Bools) -> SSP:

@@ -1,4 +1,4 @@
-"""What can be reached, and what can surely be reached, whatever the probabilities are."""
+"""What can be reached, and where play can stay, whatever the probabilities are."""
 
 from typing import NamedTuple
 
@@ -39,15 +39,22 @@ def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
     return found[:-1]
 
 
-def surely_arriving(graph: Graph, allowed: Bools, targets: Bools) -> tuple[Bools, Bools]:
-    """Return the states from which `allowed` pairs surely reach the goal or one of `targets`.
+def can_end(graph: Graph) -> Bools:
+    """Return the states from which the goal can be reached at all."""
+    edges, size = backwards(graph), len(graph.first_pair)
+    reverse = Graph(np.arange(size + 1), edges.first, edges.state_of_pair[edges.pair])
+    return reachable(reverse, np.ones(size, bool), np.arange(size) == size - 1)[:-1]
 
-    Also return the allowed pairs that cannot lead out of those states.
-    """
-    safe, arriving = allowed.copy(), np.append(targets, True)
-    scratch = np.zeros(len(arriving), bool), np.empty(len(arriving), np.int64)
-    _prune(backwards(graph), safe, arriving.copy(), arriving, *scratch)
-    return arriving[:-1], safe
+
+def staying(graph: Graph, allowed: Bools) -> Bools:
+    """Return the `allowed` pairs with which play can surely go on for ever, and never end."""
+    edges, kept = backwards(graph), allowed.copy()
+    left = np.bincount(edges.state_of_pair[kept], minlength=len(graph.first_pair))
+    gone = np.flatnonzero(left == 0)  # the goal among them
+    stack = np.empty(len(left), np.int64)
+    stack[: len(gone)] = gone
+    _peel(edges, kept, left, stack, len(gone))
+    return kept
 
 
 @kernel
@@ -63,27 +70,16 @@ def _spread(graph: Graph, allowed: Bools, found: Bools, queue: Ints, size: int) 
 
 
 @kernel
-def _prune(
-    edges: Backwards, safe: Bools, targets: Bools, arriving: Bools, lost: Bools, stack: Ints
-) -> None:
-    """Search back from the targets, give up the pairs that risk what was not found, and repeat."""
-    changed = True
-    while changed:
-        size = 0
-        for state in range(len(targets)):
-            arriving[state], stack[size] = targets[state], state
-            size += targets[state]
-        while size:
-            size -= 1
-            head = stack[size]
-            for pair in edges.pair[edges.first[head] : edges.first[head + 1]]:
-                if safe[pair] and not arriving[edges.state_of_pair[pair]]:
-                    arriving[edges.state_of_pair[pair]] = True
-                    stack[size] = edges.state_of_pair[pair]
+def _peel(edges: Backwards, kept: Bools, left: Ints, stack: Ints, size: int) -> None:
+    """Drop the pairs that lead to a state on the stack. A state with none `left` joins it."""
+    while size:
+        size -= 1
+        head = stack[size]
+        for pair in edges.pair[edges.first[head] : edges.first[head + 1]]:
+            if kept[pair]:
+                state = edges.state_of_pair[pair]
+                kept[pair] = False
+                left[state] -= 1
+                if left[state] == 0:
+                    stack[size] = state
                     size += 1
-        changed = False
-        for state in range(len(targets)):
-            if not (arriving[state] or lost[state]):
-                lost[state] = changed = True
-                for pair in edges.pair[edges.first[state] : edges.first[state + 1]]:
-                    safe[pair] = False

@@ -5,10 +5,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from sspreg.numerics.arrays import Floats
-from sspreg.problem.graph import surely_arriving
+from sspreg.problem.arrivals import Arrivals
+from sspreg.problem.graph import staying
 from sspreg.problem.model import SSP
 
 _NOTABLE = 1e-6  # a share of a value
+_ROUNDING = 1e-15  # the share of the largest value to which all values are known
 
 
 def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
@@ -17,7 +19,9 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     An action that gains less than rounding at each step looks tied with the best, yet it can gain
     everything over 1e15 steps. Such an action is found if it repeats itself, or if it is free.
     """
-    tied = np.flatnonzero((gaps == 0) & (problem.mean_cost <= _NOTABLE * values.max()))
+    cheap = problem.mean_cost <= _NOTABLE * values.max()
+    has_value = values[problem.state_of_pair] > _ROUNDING * values.max()
+    tied = np.flatnonzero((gaps == 0) & cheap & has_value)
     if not len(tied):
         return None
     moves, state = problem.transitions[tied].tocoo(), problem.state_of_pair[tied]
@@ -31,25 +35,37 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     # A free action that can fall far, and cannot rise, marks a level that free play may leave.
     falls = np.bincount(moves.row, reached < own[moves.row] * (1 - 100 * _NOTABLE), len(tied))
     rises = np.bincount(moves.row, reached > own[moves.row] * (1 + _NOTABLE), len(tied))
-    for level in np.unique(own[(falls > 0) & (rises == 0)]):
-        below = values < level * (1 - 100 * _NOTABLE)
-        arriving, _ = surely_arriving(problem.graph, problem.mean_cost == 0, below)
-        cheaper = arriving & (values >= level * (1 - _NOTABLE))
-        if cheaper.any():
-            return int(cheaper.argmax())
+    return _freely_lower(problem, values, np.unique(own[(falls > 0) & (rises == 0)]))
+
+
+def _freely_lower(problem: SSP, values: Floats, levels: Floats) -> int | None:
+    """Return a state at or above one of the levels from which free play surely gets well below."""
+    if not len(levels):
+        return None
+    order = np.argsort(values)
+    ascending = values[order]
+    arrivals = Arrivals(problem.graph, problem.mean_cost == 0, np.ones(problem.states, bool))
+    targets = arriving = problem.states  # in that order, no state from here on is either
+    for level in levels[::-1]:
+        below = int(np.searchsorted(ascending, level * (1 - 100 * _NOTABLE)))
+        arrivals.drop_targets(order[below:targets])
+        targets = below
+        while arriving and not arrivals.arriving[order[arriving - 1]]:
+            arriving -= 1
+        if arriving and ascending[arriving - 1] >= level * (1 - _NOTABLE):
+            return int(order[arriving - 1])
     return None
 
 
 def free_loop(problem: SSP) -> int | None:
     """Return a state in which play can go on for ever at no cost, if there is one."""
-    pairs = np.flatnonzero(problem.mean_cost == 0)
-    while len(pairs):
-        moves, state = problem.transitions[pairs].tocoo(), problem.state_of_pair[pairs]
-        graph = csr_array((moves.data, (state[moves.row], moves.col)), (problem.states + 1,) * 2)
-        graph.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
-        _, part = connected_components(graph, connection="strong")
-        leaves = np.bincount(moves.row, part[state[moves.row]] != part[moves.col], len(pairs)) > 0
-        if not leaves.any():
-            return int(state[0])
-        pairs = pairs[~leaves]
-    return None
+    pairs = np.flatnonzero(staying(problem.graph, problem.mean_cost == 0))
+    if not len(pairs):
+        return None
+    # Such pairs may only lead to a loop. The loops are the components that none of them leaves.
+    moves, state = problem.transitions[pairs].tocoo(), problem.state_of_pair[pairs]
+    graph = csr_array((moves.data, (state[moves.row], moves.col)), (problem.states + 1,) * 2)
+    graph.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
+    _, part = connected_components(graph, connection="strong")
+    tails, heads = part[state[moves.row]], part[moves.col]
+    return int(state[~np.isin(part[state], tails[tails != heads])][0])

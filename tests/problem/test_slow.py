@@ -1,7 +1,11 @@
 """Savings that accrue very slowly."""
 
+import numpy as np
 import pytest
 from support import HEADER
+
+import sspreg
+from sspreg.problem.assembly import assemble
 
 
 @pytest.mark.parametrize(
@@ -15,3 +19,11 @@ from support import HEADER
 )
 def test_a_cheaper_policy_that_is_very_slow_is_not_overlooked(solved, rows):
     assert "more than 1e+10 steps" in solved("t.csv", HEADER + rows, status=2)
+
+
+def test_values_that_fade_to_nothing_are_not_taken_for_slow_savings():
+    # A free walk with an upward drift, which pays 1 if it falls off the bottom: J(s) = (2/3)^(s+1)
+    here = np.arange(400)[:, None]
+    outcomes = here, 0, here + np.array([1, -1]), [0.6, 0.4], (here == 0) * np.array([0, 1])
+    values = sspreg.solve(assemble("walk", outcomes, np.arange(400) == 3)).values
+    assert values[:20] == pytest.approx((2 / 3) ** np.arange(1, 21))
