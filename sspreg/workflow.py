@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
-from sspreg.runner.pool import Failure, run_tasks
+from sspreg.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
 from sspreg.store.folders import check_writable, find_runs, make_out, resumable
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sspreg.errors import InputError, listing
-from sspreg.formats.storm_files import storm_model
+from sspreg.formats.storm.programs import storm_model
 from sspreg.numerics.arrays import Floats, Ints, owners
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP

@@ -19,8 +19,8 @@ from sspreg.config.hydra_private import launcher_context
 from sspreg.config.job import Job
 from sspreg.config.sweep import Sweep
 from sspreg.errors import InputError, RunError
+from sspreg.pool import cores
 from sspreg.runner import runner
-from sspreg.runner.pool import cores
 from sspreg.runner.problems import build_problems
 from sspreg.runner.progress import Progress
 from sspreg.runner.setup import prepare

@@ -17,8 +17,8 @@ from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError, listing
 from sspreg.files import write_file
 from sspreg.learner import Agent, SteppingPlanner
+from sspreg.pool import Failure, run_tasks
 from sspreg.problem.solver import describe
-from sspreg.runner.pool import Failure, run_tasks
 from sspreg.runner.progress import Progress
 from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup

@@ -1,0 +1,1 @@
+"""PRISM, JANI, DRN and explicit files, read by Storm through stormpy."""
