@@ -166,6 +166,8 @@ class _Worker:
 
 def _serve(load: Sequence[Task] | bytes, pipe: Any, share: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    if hasattr(signal, "pthread_sigmask"):  # even if a library sets a handler of its own
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         threadpool_limits(1)

@@ -22,6 +22,7 @@ from sspreg.runner.setup import prepare
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
+PROBLEMS = ROOT / "tests/data/problems"
 RUN = "run", "env=table", "env.path=t.csv", "episodes=200", "seeds=3", "jobs=1"
 HEADER = "state,action,next_state,probability,cost\n"
 TRACK = "errorProbability 0\n---\n@@@@@@@@@\n@s     f@\n@@@@@@@@@\n"

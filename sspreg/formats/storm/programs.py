@@ -1,201 +1,143 @@
-"""PRISM, JANI, DRN and explicit files, read by Storm through stormpy."""
+"""Building the model of a PRISM or JANI file.
 
+Unless it is asked to check, Storm wraps an update that leaves a variable's range. But its checks
+also want probabilities to add up to exactly 1, which ten times 0.1 does not. Such a program is
+built again without them, and with one more variable, IN_RANGE, which starts true. On an update out
+of range, Storm then clears all variables, and that one stays false.
+"""
+
+import json
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
+import stormpy
+
 from sspreg.errors import InputError, listing, suggestion
-from sspreg.formats.text import decode, read_bytes
+from sspreg.formats.storm.files import (
+    IN_RANGE,
+    UNNAMED,
+    Built,
+    Request,
+    check_offered,
+    check_type,
+    clean_copy,
+)
 from sspreg.problem import model as limits
-from sspreg.problem.model import check_size
-
-_EXPLICIT = (".drn", ".tra")
 
 
-def storm_model(
-    path: Path, goal: str | None, reward: str | None, constants: dict[str, Any]
-) -> tuple[Any, Any]:
-    """Return Storm's sparse model, and its goal states."""
+def from_program(request: Request, folder: Path) -> Built:
+    """`folder` takes temporary files."""
+    copy = clean_copy(request.path, folder)
     try:
-        import stormpy
-
-        stormpy.developer.set_log_level(stormpy.developer.LogLevel.OFF)
-    except (ImportError, AttributeError):
-        raise InputError("env=storm needs the extra `storm`: pip install '.[storm]'.") from None
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            if path.suffix.lower() not in _EXPLICIT:
-                return _from_program(stormpy, path, Path(folder), goal, reward, constants)
-            if constants:
-                raise InputError(f"env.constants: {path} is an explicit model, and has none.")
-            return _from_explicit(stormpy, path, Path(folder), goal, reward)
-        except (RuntimeError, stormpy.exceptions.StormError) as error:
-            cause = " ".join(str(error).replace(folder, str(path.parent)).split())[:400]
-            raise InputError(f"{path}: Storm cannot read it: {cause}") from None
-
-
-def _clean_copy(path: Path, folder: Path) -> Path:
-    """Storm reads only UTF-8, with no byte-order mark and no blanks at the ends of lines."""
-    text, _ = decode(path, read_bytes(path))
-    lines = (line.rstrip() for line in text.strip().split("\n"))
-    if path.suffix.lower() in (".tra", ".lab", ".rew"):
-        lines = (line for line in lines if line)
-    (folder / path.name).write_text("\n".join(lines) + "\n", "utf-8")
-    return folder / path.name
+        return _build(request, copy, marked=False)
+    except RuntimeError as error:
+        if not re.search("(sum|some) to one", str(error)):  # sic
+            raise
+    marked = _marked_jani if copy.suffix.lower() == ".jani" else _marked_prism
+    copy.write_text(marked(copy.read_text("utf-8")), "utf-8")
+    built = _build(request, copy, marked=True)
+    valuations = built.model.state_valuations
+    (mark,) = (v for v in valuations.get_all_variables() if IN_RANGE in v.name)
+    if not all(valuations.get_values_states(mark)):
+        raise InputError(
+            f"{request.path}: an update leads to an out-of-bounds value of a variable."
+        )
+    return built
 
 
-def _from_program(
-    stormpy: Any,
-    path: Path,
-    folder: Path,
-    goal: str | None,
-    reward: str | None,
-    constants: dict[str, Any],
-) -> tuple[Any, Any]:
-    copy = _clean_copy(path, folder)
+def _marked_prism(text: str) -> str:
+    """A program gives its initial values either in one block or variable by variable."""
+    code, block = re.sub("//.*", "", text), r"\binit\b([^;]*?)\bendinit\b"
+    code, blocks = re.subn(block, rf"init (\1) & {IN_RANGE} endinit", code)
+    return f"{code}global {IN_RANGE} : bool{'' if blocks else ' init true'};\n"
+
+
+def _marked_jani(text: str) -> str:
+    """The mark comes last, as the spare bits of a value spill into the variables before it."""
+    model = json.loads(text)
+    last = model["system"]["elements"][-1]["automaton"]
+    automaton = next(automaton for automaton in model["automata"] if automaton["name"] == last)
+    bit = {"kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": 1}
+    automaton.setdefault("variables", []).append(
+        {"name": IN_RANGE, "type": bit, "initial-value": 1}
+    )
+    # An edge that is never taken keeps Storm from making a constant of it.
+    place, never = automaton["locations"][0]["name"], {"op": "=", "left": IN_RANGE, "right": 2}
+    move = {"location": place, "assignments": [{"ref": IN_RANGE, "value": 0}]}
+    automaton["edges"].append({"location": place, "guard": {"exp": never}, "destinations": [move]})
+    return json.dumps(model)
+
+
+def _build(request: Request, copy: Path, marked: bool) -> Built:
+    path = request.path
+    program, labels, rewards = _parse(copy)
+    check_type(path, program)
+    constants = _definitions(request, program)
+    if request.reward is not None:
+        check_offered(path, "env.reward", request.reward or UNNAMED, rewards, "reward models")
+    reaching = _reaching(request, program, labels, rewards)
+    program, reaching = stormpy.instantiate_constants(program, constants, reaching)
+    options = stormpy.BuilderOptions(reaching)  # which explores nothing beyond the goal
+    options.set_build_all_reward_models(request.reward is not None)
+    options.set_exploration_checks(not marked)
+    options.set_add_out_of_bounds_state(marked)
+    goal = reaching[0].get_raw_formula().subformula.subformula
+    return Built(_explore(program, options), goal, rewards, program)
+
+
+def _parse(path: Path) -> tuple[Any, list[str], list[str]]:
+    """Return the program, its labels and its reward models."""
+    program: Any
     if path.suffix.lower() == ".jani":
-        program, _ = stormpy.parse_jani_model(copy, property_filter=[])
+        program, _ = stormpy.parse_jani_model(path, property_filter=[])
         marks = [v for v in program.global_variables if v.is_transient]
         labels = [v.name for v in marks if v.expression_variable.has_boolean_type()]
-        rewards = [v.name for v in marks if v.name not in labels]
-    else:
-        program = stormpy.parse_prism_program(copy, simplify=False)
-        labels, rewards = (
-            [part.name for part in parts] for parts in (program.labels, program.reward_models)
-        )
-    _check_type(path, program)
+        return program, labels, [v.name for v in marks if v.name not in labels]
+    program = stormpy.parse_prism_program(path, simplify=False)
+    rewards = [model.name or UNNAMED for model in program.reward_models]
+    return program, [label.name for label in program.labels], rewards
+
+
+def _definitions(request: Request, program: Any) -> str:
+    """Return the values of the open constants as Storm reads them: true, and 1000 for 1e3."""
+    path, given = request.path, request.constants
     unset = [constant.name for constant in program.constants if not constant.defined]
-    for name in constants:
-        _check_offered(path, f"env.constants.{name}", name, unset, "open constants")
-    if missing := [name for name in unset if name not in constants]:
+    for name in given:
+        check_offered(path, f"env.constants.{name}", name, unset, "open constants")
+    if missing := [name for name in unset if name not in given]:
         raise InputError(
             f"{path}: set env.constants.{missing[0]}=... The open constants are {listing(unset)}."
         )
-    if reward is not None:
-        _check_offered(
-            path,
-            "env.reward",
-            reward or "(unnamed)",
-            [r or "(unnamed)" for r in rewards],
-            "reward models",
-        )
+    return ",".join(
+        f"{name}={str(value).lower() if isinstance(value, bool) else str(value).removesuffix('.0')}"
+        for name, value in given.items()
+    )
+
+
+def _reaching(request: Request, program: Any, labels: list[str], rewards: list[str]) -> Any:
+    """Return the property of reaching the goal, in a list."""
+    goal = request.goal
     target = f'"{goal}"' if goal in labels else goal
     try:
-        formula = stormpy.parse_properties(f"Pmax=? [F ({target or '?'})]", program)
+        return stormpy.parse_properties(f"Pmax=? [F ({target or '?'})]", program)
     except (RuntimeError, stormpy.exceptions.StormError):
-        variables = [v.name for v in program.expression_manager.get_variables()]
+        variables = {v.name for v in program.expression_manager.get_variables()}
+        given = f", not {goal!r}" if goal else ""
         raise InputError(
-            f"{path}: env.goal must be a label or an expression{f', not {goal!r}' if goal else ''}."
+            f"{request.path}: env.goal must be a label or an expression{given}."
             f"{suggestion(goal or '', labels)} Labels: {listing(labels, 20) or 'none'}. Variables "
-            f"and constants: {listing(sorted(set(variables) - {*labels, *rewards}), 20)}."
+            f"and constants: {listing(sorted(variables - {*labels, *rewards}), 20)}."
         ) from None
-    values = ",".join(f"{k}={_constant(v)}" for k, v in constants.items())
-    program, formula = stormpy.instantiate_constants(program, values, formula)
-    options = stormpy.BuilderOptions(formula)
-    options.set_build_all_reward_models(reward is not None)
+
+
+def _explore(program: Any, options: Any) -> Any:
+    options.set_add_overlapping_guards_label(program.model_type.name == "DTMC")
     options.set_build_state_valuations()
     options.set_build_choice_labels()
     exploration = stormpy.developer.ExplicitModelBuilderOptions[float]()
-    exploration.exploration_state_limit, exploration.fix_deadlocks = limits.MAX_STATES + 1, True
+    exploration.exploration_state_limit = limits.MAX_STATES + 1
+    exploration.fix_deadlocks = True  # with a loop, which makes a dead end of the state
     description = stormpy.io.SymbolicModelDescription(program)
-    model = stormpy.developer.make_explicit_model_builder[float](
-        description, options, None, exploration
-    ).build()
-    check_size(model.nr_states, model.nr_transitions, str(path))
-    return model, _holds(stormpy, model, formula[0].get_raw_formula().subformula.subformula)
-
-
-def _from_explicit(
-    stormpy: Any, path: Path, folder: Path, goal: str | None, reward: str | None
-) -> tuple[Any, Any]:
-    if path.suffix.lower() == ".drn":
-        options = stormpy.io.DirectEncodingParserOptions()
-        copy = _clean_copy(path, folder)
-        options.build_choice_labeling = b"@nr_choices" in copy.read_bytes()
-        model = stormpy.build_model_from_drn(copy, options=options)
-        if reward is not None:
-            _check_offered(
-                path,
-                "env.reward",
-                reward,
-                [name or "(unnamed)" for name in model.reward_models],
-                "reward models",
-            )
-    else:
-        files, rewards = _companions(path), {}
-        if not (labelling := next((f for f in files if f.suffix == ".lab"), None)):
-            raise InputError(
-                f"{path}: its labels must be in {path.stem}.lab, beside it or in ../lab."
-            )
-        pattern = re.escape(path.stem) + r"\.(?:(.+)\.)?(state|trans)\.rew"
-        offered = {
-            (m[1] or "(unnamed)", m[2]): f for f in files if (m := re.fullmatch(pattern, f.name))
-        }
-        if reward is not None:
-            _check_offered(
-                path,
-                "env.reward",
-                reward,
-                [f"{name}.{kind}" for name, kind in offered] + [name for name, _ in offered],
-                "reward files",
-            )
-            chosen = [key for key in offered if reward in (key[0], ".".join(key))]
-            if len(chosen) > 1:
-                raise InputError(
-                    f"{path}: there are two files for '{reward}'. "
-                    f"Set env.reward={reward}.state or {reward}.trans."
-                )
-            key = "state_rewards" if chosen[0][1] == "state" else "transition_rewards"
-            rewards = {key: _clean_copy(offered[chosen[0]], folder)}
-        model = stormpy.build_model_from_explicit(
-            _clean_copy(path, folder), _clean_copy(labelling, folder), **rewards
-        )
-    _check_type(path, model)
-    check_size(model.nr_states, model.nr_transitions, str(path))
-    labels = sorted(model.labeling.get_labels())
-    for name in re.findall(r'"([^"]*)"', goal or "") or [goal or ""]:
-        _check_offered(path, "env.goal", name, labels, "labels")
-    formula = stormpy.parse_property(f'"{goal}"' if goal in labels else goal)
-    return model, _holds(stormpy, model, formula.get_raw_formula())
-
-
-def _companions(path: Path) -> list[Path]:
-    """Return the files of labels and rewards of a .tra file: beside it, or in ../lab and ../rew."""
-    folders = [path.parent, *(path.absolute().parent.parent / name for name in ("lab", "rew"))]
-    found = (
-        file for folder in reversed(folders) if folder.is_dir() for file in sorted(folder.iterdir())
-    )
-    own = (
-        f
-        for f in found
-        if f.name == f"{path.stem}.lab"
-        or (f.name.startswith(f"{path.stem}.") and f.suffix == ".rew")
-    )
-    return list({file.name: file for file in own}.values())
-
-
-def _constant(value: Any) -> str:
-    """Write a value as Storm reads it: true, and 1000 for 1e3."""
-    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
-
-
-def _holds(stormpy: Any, model: Any, formula: Any) -> Any:
-    return stormpy.model_checking(
-        model, stormpy.developer.Property("goal", formula, set())
-    ).get_truth_values_vector()
-
-
-def _check_type(path: Path, model: Any) -> None:
-    if (kind := model.model_type.name) not in ("MDP", "DTMC"):
-        raise InputError(
-            f"{path}: the model's type is {kind}, and only an MDP or a DTMC can be read."
-        )
-
-
-def _check_offered(path: Path, key: str, name: str, offered: list[str], what: str) -> None:
-    if name not in offered:
-        fault = f"has no '{name}'" if name else "needs a value"
-        raise InputError(
-            f"{key}: {path} {fault}. Its {what}: {listing(dict.fromkeys(offered), 20) or 'none'}."
-        )
+    builder = stormpy.developer.make_explicit_model_builder[float]
+    return builder(description, options, None, exploration).build()

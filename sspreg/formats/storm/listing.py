@@ -1,0 +1,126 @@
+"""From Storm's sparse model to plain arrays."""
+
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from sspreg.errors import InputError, listing
+from sspreg.formats.storm.files import IN_RANGE, Built, Request
+from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A model's states, pairs and outcomes, numbered as Storm numbers them."""
+
+    first_pair: Ints
+    first_outcome: Ints
+    next_state: Ints
+    probability: Floats
+    cost: Floats  # of each pair
+    action: Ints  # of each pair: an index into `action_names`
+    action_names: list[str]
+    state_names: list[str]
+    goals: Bools
+    starts: Bools
+    notes: list[str]
+
+
+def list_model(request: Request, built: Built) -> Listing:
+    import stormpy
+
+    model, matrix = built.model, built.model.transition_matrix
+    first_pair = np.array(
+        [*map(matrix.get_row_group_start, range(model.nr_states)), matrix.nr_rows]
+    )
+    sizes = np.fromiter((len(matrix.get_row(row)) for row in range(matrix.nr_rows)), np.int64)
+    cells = chain.from_iterable((entry.column, entry.value) for entry in matrix)
+    next_state, probability = np.fromiter(cells, float, 2 * sizes.sum()).reshape(-1, 2).T
+    holds = stormpy.model_checking(model, stormpy.developer.Property("goal", built.goal, set()))
+    goals, starts = np.zeros((2, model.nr_states), bool)
+    goals[list(holds.get_truth_values_vector())] = starts[list(model.initial_states)] = True
+    cost, notes = _costs(request, built, owners(first_pair), goals)
+    action, action_names = _actions(model, first_pair)
+    return Listing(
+        first_pair=first_pair,
+        first_outcome=offsets(sizes),
+        next_state=next_state.astype(np.int64),
+        probability=probability.copy(),
+        cost=cost,
+        action=action,
+        action_names=action_names,
+        state_names=_state_names(model),
+        goals=goals,
+        starts=starts,
+        notes=[f"{request.path}: {note}" for note in notes + _overlaps(model)],
+    )
+
+
+def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[Floats, list[str]]:
+    """Return each pair's cost, and notes. Rewards on transitions count by their mean."""
+    name, models = request.reward, built.model.reward_models
+    if name is None:
+        offered = listing(dict.fromkeys(built.offered))
+        note = f"a step costs 1, although the file has rewards: {offered}. env.reward chooses one."
+        return np.ones(len(owner)), [note] if offered else []
+    rewards = models[name if name in models else ""]
+    if rewards.has_transition_rewards:
+        rewards.reduce_to_state_based_rewards(built.model.transition_matrix, False)
+    of_state, of_step = np.zeros((2, len(owner)))
+    if rewards.has_state_rewards:
+        of_state += np.array(rewards.state_rewards)[owner]
+    if rewards.has_state_action_rewards:
+        of_step += np.array(rewards.state_action_rewards)
+    cost, live = of_state + of_step, ~goals[owner]
+    if (least := cost[live].min(initial=0)) < 0:
+        raise InputError(
+            f"{request.path}: the reward model '{name}' has the value {least:g}, and a cost "
+            f"cannot be negative. The file offers {listing(built.offered)}."
+        )
+    # PRISM adds the two by definition. In JANI, a property says which of them count.
+    if request.path.suffix.lower() == ".jani" and of_state[live].any() and of_step[live].any():
+        return cost, [f"'{name}' is paid both on steps and on leaving states, and both are summed."]
+    return cost, []
+
+
+def _actions(model: Any, first_pair: Ints) -> tuple[Ints, list[str]]:
+    """Name each choice by its place in its state, followed by its label if it has one."""
+    place = np.arange(first_pair[-1]) - first_pair[owners(first_pair)]
+    words, word = [""], np.zeros(len(place), np.int64)
+    if model.has_choice_labeling():
+        for label in sorted(model.choice_labeling.get_labels()):
+            if not label.isdecimal():
+                word[list(model.choice_labeling.get_choices(label))] = len(words)
+                words.append(label)
+    codes, action = np.unique(place * len(words) + word, return_inverse=True)
+    return action, [f"{code // len(words)} {words[code % len(words)]}".strip() for code in codes]
+
+
+def _state_names(model: Any) -> list[str]:
+    """Name each state by its variables, as in `lit&!open&x=2`, or else by its number."""
+    if not model.has_state_valuations():
+        return [str(state) for state in range(model.nr_states)]
+    valuations = model.state_valuations
+    booleans = [v for v in valuations.get_all_variables() if v.has_boolean_type()]
+    booleans.sort(key=lambda variable: variable.offset)
+    truths = {variable.name: valuations.get_boolean_values(variable) for variable in booleans}
+    names = []
+    for state in range(model.nr_states):
+        parts = "".join(valuations.to_string(state).strip("[]").split()).split("&")
+        true = (name for name, holds in truths.items() if holds.get(state))
+        parts = [part or next(true, "") for part in parts]  # Storm leaves the true ones blank
+        names.append("&".join(part for part in parts if IN_RANGE not in part))
+    return names
+
+
+def _overlaps(model: Any) -> list[str]:
+    label = "overlap_guards"
+    if not model.labeling.contains_label(label):
+        return []
+    count = len(list(model.labeling.get_states(label)))
+    note = (
+        f"several commands are enabled in {count:,} of this chain's states, and are equally likely."
+    )
+    return [note] if count else []
