@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
+from sspreg.errors import InputError, listing
+from sspreg.formats.numbers import truth
+from sspreg.numerics.arrays import Floats, Ints, offsets
 from sspreg.problem.assembly import assemble
 from sspreg.problem.graph import Graph, reachable
 from sspreg.problem.model import GOAL, SSP, check_size
@@ -15,8 +16,6 @@ from sspreg.schema import NonNegative
 
 _RESETS = 200
 _REMAKES = 2
-_BOOLEANS = {"true": True, "yes": True, "on": True, "1": True}
-_BOOLEANS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 def from_gymnasium(
@@ -24,14 +23,19 @@ def from_gymnasium(
     kwargs: dict[str, Any] | None = None,
     cost: Literal["reward", "steps"] = "reward",
     give_up_cost: NonNegative | None = None,
+    goal: list[str] | None = None,
 ) -> SSP:
-    """The terminal transitions of highest reward reach the goal, and the others restart.
+    """An ending in one of the `goal` states reaches the goal, and any other restarts.
 
-    A step costs minus its reward, or with `cost="steps"` 1.
+    By default those are the states that a best-paid ending enters. A step costs minus its reward,
+    or with `cost="steps"` 1.
     """
     kwargs = _with_booleans(id, kwargs or {})
-    env = _make(id, kwargs)
-    if hasattr(env, "P") and any(repr(_make(id, kwargs).P) != repr(env.P) for _ in range(_REMAKES)):
+    wrapped = _make(id, kwargs)
+    env = wrapped.unwrapped
+    if hasattr(env, "P") and any(
+        repr(_make(id, kwargs).unwrapped.P) != repr(env.P) for _ in range(_REMAKES)
+    ):
         raise InputError(
             f"env.kwargs: {id} is another problem each time it is made. Fix it by its keys; for a "
             "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
@@ -65,12 +69,13 @@ def from_gymnasium(
     state, action, probability, successor, reward, ends = (
         column[live[state]] for column in (state, action, probability, successor, reward, ends != 0)
     )
-    wins = _wins(env, id, ends, successor, reward)
+    wins = ends & np.isin(successor, _goal_states(env, id, goal, successor[ends], reward[ends]))
     if cost == "reward" and reward.max() > 0:
         raise InputError(
             f"env.cost: {id} has rewards up to {reward.max():g}, which would be negative costs. "
             "Use env.cost=steps."
         )
+    notes = _notes(wrapped, id, np.unique(successor[ends & ~wins]))
     costs = -reward if cost == "reward" else np.ones(len(reward))
     starts, restarts, index = np.flatnonzero(start), ends & ~wins, np.cumsum(live) - 1
     copies = np.where(restarts, len(starts), 1)
@@ -83,22 +88,22 @@ def from_gymnasium(
     names = [str(number) for number in np.flatnonzero(live)]
     return assemble(
         id, outcomes, start[live], state_names=names, give_up_cost=give_up_cost, numbered=True
-    )
+    ).noting(*notes)
 
 
 def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
     """Read yes and no where the environment wants a boolean. To Python, the text "no" is true."""
     read = dict(kwargs)
-    classes: Any = type(_make(id, kwargs, check=False)).__mro__ if kwargs else ()
+    classes: Any = type(_make(id, kwargs, check=False).unwrapped).__mro__ if kwargs else ()
     for key, parameter in (
         p for c in classes for p in inspect.signature(c.__init__).parameters.items()
     ):
         if key in kwargs and (
             isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
         ):
-            if (word := str(kwargs[key]).casefold()) not in _BOOLEANS:
+            read[key] = truth(str(kwargs[key]))
+            if read[key] is None:
                 raise InputError(f"env.kwargs.{key} must be true or false, not {kwargs[key]!r}.")
-            read[key] = _BOOLEANS[word]
     return read
 
 
@@ -109,11 +114,19 @@ def _make(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
         raise InputError("env=gymnasium needs the extra `gym`: pip install '.[gym]'.") from None
     try:
         with warnings.catch_warnings(action="ignore"):
-            env: Any = gymnasium.make(id, **kwargs).unwrapped
+            env: Any = gymnasium.make(id, **kwargs)
     except Exception as error:
         raise InputError(f"env.id: Gymnasium cannot make {id}: {error}") from None
-    if check and getattr(env, "fickle_passenger", False):
+    if check and getattr(env.unwrapped, "fickle_passenger", False):
         raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
+    layer = env
+    while check and isinstance(layer, gymnasium.Wrapper):
+        if isinstance(layer, gymnasium.RewardWrapper | gymnasium.ActionWrapper):
+            raise InputError(
+                f"env.id: the wrapper {type(layer).__name__} of {id} changes its rewards or "
+                "actions, so the table P does not describe it."
+            )
+        layer = layer.env
     return env
 
 
@@ -127,9 +140,30 @@ def _start(env: Any, id: str, states: int) -> Floats:
     return (np.arange(states) == seen.pop()).astype(float)
 
 
-def _wins(env: Any, id: str, ends: Bools, successor: Ints, reward: Floats) -> Bools:
-    if not ends.any():
+def _goal_states(env: Any, id: str, goal: list[str] | None, finals: Ints, rewards: Floats) -> Ints:
+    """`finals` and `rewards` have an entry for each transition that ends an episode."""
+    if not len(finals):
         raise InputError(f"env.id: no episode of {id} ever terminates, so it has no goal.")
+    if goal:
+        known = [str(state) for state in np.unique(finals)]
+        if unknown := [name for name in goal if str(name) not in known]:
+            raise InputError(
+                f"env.goal: no episode of {id} ends in {listing(unknown)}. They end in "
+                f"{listing(known, 20)}."
+            )
+        return np.array([int(name) for name in goal])
     if type(env).__name__ == "FrozenLakeEnv":  # whose holes may pay as much as its goal
-        return ends & (env.desc.ravel()[successor] == b"G")
-    return ends & (reward == reward[ends].max())
+        return np.flatnonzero(env.desc.ravel() == b"G")
+    return finals[rewards == rewards.max()]
+
+
+def _notes(wrapped: Any, id: str, failures: Ints) -> list[str]:
+    notes = []
+    if len(failures):
+        notes.append(
+            f"{id}: endings in {listing(map(str, failures))} are taken as failures, which lead "
+            "back to the start. env.goal names the final states that are goals."
+        )
+    if limit := wrapped.spec.max_episode_steps:
+        notes.append(f"{id}: its time limit of {limit:,} steps has no effect here.")
+    return notes

@@ -10,6 +10,10 @@ _FRACTION = re.compile(r"([+-]?\d{1,18}) */ *(\d{1,18})", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25 or 1250
 _SIGNS = {0x2212: "-"} | {0xFF00 + code: chr(0x20 + code) for code in range(1, 0x5F)}  # full-width
+_TRUTHS = dict.fromkeys(["true", "t", "yes", "y", "on", "1", "1.0", "1,0", "wahr", "vrai"], True)
+_TRUTHS |= dict.fromkeys(
+    ["false", "f", "no", "n", "off", "0", "0.0", "0,0", "falsch", "faux"], False
+)
 
 
 class Number(NamedTuple):
@@ -27,6 +31,11 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
             if not grouped or grouped[1] != cell[place]:
                 marks.add(cell[place])
     return marks
+
+
+def truth(cell: str) -> bool | None:
+    """Read true or false, as spreadsheets and people write them. Return None for anything else."""
+    return _TRUTHS.get(cell.casefold())
 
 
 def parse(cell: str, decimal: set[str], percent: bool = False) -> Number:

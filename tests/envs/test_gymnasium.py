@@ -2,9 +2,12 @@
 
 import json
 
+import gymnasium
 import pytest
+from gymnasium.spaces import Discrete
 from gymnasium.utils.env_checker import check_env
-from support import cost
+from gymnasium.wrappers import ClipReward
+from support import PROBLEMS, cost
 
 import sspreg
 from sspreg.envs.from_gym import from_gymnasium
@@ -59,3 +62,43 @@ def test_as_a_gymnasium_environment():
             state, reward, done, _, _ = env.step(policy[state])
             total -= reward
     assert total / 500 == pytest.approx(6.036476, abs=0.2)
+
+
+def register(name, table, **keys):
+    class Tabular(gymnasium.Env):
+        observation_space, action_space, P = Discrete(3), Discrete(2), table
+
+        def reset(self, seed=None, options=None):
+            return 0, {}
+
+    gymnasium.register(name, Tabular, **keys)
+    return name
+
+
+def test_a_dearer_way_into_the_same_final_state_reaches_the_goal(monkeypatch):
+    monkeypatch.syspath_prepend(PROBLEMS / "gym")
+    problem = from_gymnasium("two_doors:TwoDoors-v0")
+    assert (cost(problem), problem.notes) == (3, ())
+
+
+def test_failures_are_named_and_so_can_goals_be(cli):
+    table = {0: {0: [(1, 1, -3, True)], 1: [(0.2, 2, -1, True), (0.8, 0, -1, False)]}}
+    words = "solve", "--json", "env=gymnasium", f"env.id={register('TwoEnds-v0', table)}"
+    for goal, expected, note in (
+        ("null", 5, "endings in '1' are"),
+        ("1", 3, "'2'"),
+        ("[1,2]", 3, ""),
+    ):
+        printed = cli(*words, f"env.goal={goal}")
+        assert json.loads(printed.out)["optimal_cost"] == pytest.approx(expected)
+        assert note in printed.err
+        assert bool(note) == bool(printed.err)
+    assert "They end in '1', '2'" in cli(*words, "env.goal=0", status=2).err
+
+
+def test_wrappers_that_change_the_problem_are_named():
+    assert "time limit of 200 steps has no effect" in from_gymnasium("Taxi", cost="steps").notes[0]
+    clipped = ClipReward.wrapper_spec(min_reward=-1, max_reward=0)
+    name = register("Clipped-v0", {0: [[(1, 1, -3, True)]]}, additional_wrappers=(clipped,))
+    with pytest.raises(sspreg.InputError, match="ClipReward"):
+        from_gymnasium(name)
