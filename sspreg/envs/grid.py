@@ -19,7 +19,7 @@ from sspreg.schema import Count, NonNegative, Probability
 MOVES = {"left": (0, -1), "right": (0, 1), "up": (-1, 0), "down": (1, 0)}
 DIAGONALS = {"up-left": (-1, -1), "up-right": (-1, 1), "down-left": (1, -1), "down-right": (1, 1)}
 # In Moving AI's maps, G is ground and S a swamp. Water cannot be entered from land.
-_MOVING_AI = str.maketrans("GS@OTW", "..####")
+_MOVING_AI = str.maketrans("G@OTW", ".####")
 
 
 def grid(
@@ -62,6 +62,14 @@ def grid(
     starts, goals = _marked(cells, start, "S", "env.start"), _marked(cells, goal, "G", "env.goal")
     if (starts & goals).any():
         raise InputError("A cell is both a start and a goal. Change env.start or env.goal.")
+    left = set(np.unique(cells[(cells != "#") & ~goals]).tolist())  # the letters that are paid for
+    notes = [
+        f"env.cell_costs.{letter} has no effect, as no step of {name} leaves such a cell."
+        for letter in cell_costs or {}
+        if letter not in left
+    ]
+    if cost != 1 and left <= set(cell_costs or {}):
+        notes.append(f"env.cost has no effect, as env.cell_costs prices every cell of {name}.")
     return _build(
         name,
         (cells, starts, goals),
@@ -70,7 +78,7 @@ def grid(
         MOVES | DIAGONALS if moves == 8 else MOVES,
         lambda row: f"{map}, line {lines[row][0]}" if map else "env.success",
         give_up_cost,
-    )
+    ).noting(*notes)
 
 
 def _read_map(path: Path, prices: dict[str, float], start: Any, goal: Any) -> Lines:

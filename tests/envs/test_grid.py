@@ -88,3 +88,19 @@ def test_bad_files(cli, env, content, message):
     printed = cli("solve", group, f"env.{env}={saved(content)}", status=2).err
     assert printed.startswith("Error: file, line")
     assert message in printed
+
+
+def test_a_swamp_of_a_moving_ai_map_has_its_price():
+    path = saved("type octile\nheight 1\nwidth 4\nmap\n.SG.")
+    ends = {"map": path, "start": ["r1c1"], "goal": ["r1c4"], "success": 1}
+    assert cost(grid(**ends, cell_costs={"S": 5})) == 1 + 5 + 1
+
+
+def test_a_price_that_nothing_pays_is_said_to_have_no_effect():
+    path = saved("SMG")
+    assert grid(map=path, cell_costs={"M": 2}, cost=3).notes == ()
+    notes = grid(map=path, cell_costs={"M": 2, "m": 1, "S": 1}, cost=3).notes
+    assert [note.partition(" has no effect")[0] for note in notes] == [
+        "env.cell_costs.m",
+        "env.cost",
+    ]
