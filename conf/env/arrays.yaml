@@ -5,3 +5,4 @@ start: null  # a state; by default that of the file, or 0
 goal: null  # a state or a list; by default that of the file, or an extra last column
 action_first: false  # P[a, s, next] in the place of P[s, a, next]
 give_up_cost: null  # lets an episode end in any state, at this cost
+ignore: null  # arrays to pass over, although their names say that they matter

@@ -12,6 +12,7 @@ from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, chec
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
 
+MAX_SEEDS = 100_000
 MAX_ROWS = 20_000_000  # in regret.csv
 
 _NOT_STORED = ("out", "jobs", "if_leaps")
@@ -37,7 +38,7 @@ FigureName = Literal[
 @dataclass(frozen=True, kw_only=True)
 class RunSettings:
     episodes: Annotated[int, Range(1, 10**15)]
-    seeds: Annotated[int, Range(1, 100_000)]
+    seeds: Annotated[int, Range(1, MAX_SEEDS)]
     seed: Seed
     engine: Literal["auto", "step", "leap"]
     checkpoints: Annotated[int, Range(1, 10**6)] | Literal["all"]

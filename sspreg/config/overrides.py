@@ -16,7 +16,15 @@ from sspreg.errors import InputError, suggestion
 _MOST_VALUES = 100_000
 _WHOLE = {"out", "label"}  # never a sweep
 _PATHS = {"env.path", "env.map"}
-_NAMES = {"env.start", "env.goal", "env.sheet", "env.id", "env.reward", "env.encoding"}
+_NAMES = {
+    "env.start",
+    "env.goal",
+    "env.sheet",
+    "env.id",
+    "env.reward",
+    "env.encoding",
+    "env.ignore",
+}
 _OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start"}  # mappings that take any key
 _SHAPE = re.compile(r"(\+\+|\+|~)?([^=\s]+)(?:=(.*))?", re.DOTALL)
 _FOREIGN_WORD = re.compile(r"""[^][{},:'"]*[^\x00-\x7f][^][{},:'"]*""")

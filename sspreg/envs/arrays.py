@@ -1,8 +1,6 @@
 """A problem from arrays, in memory or in an .npz file."""
 
-import io
 import warnings
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,16 +10,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csr_array, issparse
 
 from sspreg.errors import InputError, listing
-from sspreg.formats.text import MAX_UNPACKED_BYTES, read_bytes
-from sspreg.numerics.arrays import Floats, Ints
+from sspreg.formats import meanings
+from sspreg.formats.npz import Archive
+from sspreg.formats.text import MAX_UNPACKED_BYTES
+from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble
-from sspreg.problem.model import GOAL, SSP
+from sspreg.problem.model import GOAL, SSP, check_size
 from sspreg.schema import NonNegative, check_value
 
+# The names of the arrays in an .npz file, as patterns for `meanings.word`
 _NPZ_NAMES = {
-    "transitions": ("transitions", "p", "t"),
-    "costs": ("costs", "cost", "c"),
-    "rewards": ("rewards", "reward", "r"),
+    "transitions": "transitions|p|t",
+    "costs": "costs?|c",
+    "rewards": "rewards?|r",
+    "start": meanings.START,
+    "goal": meanings.ENDING,
+    "discount": meanings.DISCOUNT,
 }
 
 
@@ -54,36 +58,46 @@ def read_arrays(
     goal: list[str] | None = None,
     action_first: bool = False,
     give_up_cost: NonNegative | None = None,
+    ignore: list[str] | None = None,
 ) -> SSP:
     """Read `transitions` and `costs` (or `rewards`), and perhaps `start` and `goal`, from .npz."""
-    data = io.BytesIO(read_bytes(path := Path(path)))
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(data).infolist())
-        with np.load(io.BytesIO(data.getvalue()), allow_pickle=False) as file:
-            stored = {key.casefold(): file[key] for key in file if size <= MAX_UNPACKED_BYTES}
-    except Exception as error:
-        raise InputError(f"{path}: not an .npz file of arrays of numbers ({error}).") from None
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{path}: {size:,} bytes unpacked, past the limit of {MAX_UNPACKED_BYTES:,}."
-        )
-    moves, costs, rewards = (
-        next((stored[k] for k in keys if k in stored), None) for keys in _NPZ_NAMES.values()
-    )
-    if costs is None and rewards is not None:
-        if (rewards := _numbers(rewards, "rewards", path.name)).max(initial=0) > 0:
-            raise InputError(
-                f"{path}: a reward is {rewards.max():g}, which would be a negative cost."
-            )
-        costs = -rewards
-    if moves is None or costs is None:
+    archive = Archive(path := Path(path), MAX_UNPACKED_BYTES)
+    names, notes = _roles(archive, ignore or [])
+    if "transitions" not in names or not names.keys() & {"costs", "rewards"}:
         raise InputError(
             f"{path}: it needs the arrays transitions (or P) and costs (or C, or rewards), and has "
-            f"{listing(stored) or 'none'}."
+            f"{listing(archive.shapes) or 'none'}."
         )
+    stored = {role: archive[name] for role, name in names.items()}
+    if (_numbers(stored.get("discount", 1), "discount", path.name) != 1).any():
+        meanings.check_unread(str(path), "array", [names["discount"]])
+    if "rewards" in stored:
+        rewards = _numbers(stored["rewards"], "rewards", path.name)
+        if (most := rewards.max(initial=0)) > 0:
+            raise InputError(f"{path}: a reward is {most:g}, which would be a negative cost.")
+        stored["costs"] = np.abs(rewards)
     first = stored.get("start", 0) if start is None else start
     goals = stored.get("goal") if goal is None else goal
-    return _build(moves, costs, first, path.name, action_first, goals, give_up_cost)
+    arrays = stored["transitions"], stored["costs"]
+    return _build(*arrays, first, path.name, action_first, goals, give_up_cost).noting(*notes)
+
+
+def _roles(archive: Archive, ignored: list[str]) -> tuple[dict[str, str], list[str]]:
+    """Return the name of the array that plays each role, and a note on the others."""
+    source, roles = str(archive.path), {}
+    names = [name for name in archive.shapes if name not in ignored]
+    for role, pattern in _NPZ_NAMES.items():
+        found = [name for name in names if meanings.means(name, pattern)]
+        if len(found) > 1:
+            raise InputError(
+                f"{source}: {listing(found)} could each be the {role}. {meanings.hint(found[-1])}"
+            )
+        if found and not (role == "rewards" and "costs" in roles):
+            roles[role] = found[0]
+    unread = [name for name in names if name not in roles.values()]
+    meanings.check_unread(source, "array", unread)
+    meanings.check_symbols(source, [name for name in unread if archive.shapes[name] in ((), (1,))])
+    return roles, meanings.unread_note(source, "array", unread)
 
 
 def _build(
@@ -101,6 +115,7 @@ def _build(
         action_first = True
     else:
         chance = _numbers(transitions, "transitions", name)
+        check_size(0, int(np.count_nonzero(chance)), name)
         if not action_first and goal is None and _fits_toolboxes(chance):
             notes.append(
                 f"{name}: read the shape {chance.shape} as (S, A, S + 1). It also fits (A, S, S) "
@@ -119,11 +134,9 @@ def _build(
         )
     states = shape[0]
     cost = _costs(costs, given, action_first, (state, action, successor), name)
-    is_goal = np.zeros(states, bool)
-    if goal is not None:
-        is_goal[_indices(goal, states, "goal", name)] = True
-    weights = _numbers(start, "start", name)
-    if weights.ndim == 0:
+    is_goal = _goals(goal, states, name)
+    weights = _numbers(start, "start", name).astype(float)
+    if weights.size == 1 and (weights.ndim == 0 or states > 1):
         weights = (np.arange(states) == _indices(start, states, "start", name)).astype(float)
     if weights.shape != (states,):
         raise InputError(f"{name}: start must be a state, or {states} weights.")
@@ -133,7 +146,13 @@ def _build(
     index, live = np.append(np.where(is_goal, GOAL, np.cumsum(~is_goal) - 1), GOAL), ~is_goal[state]
     problem = assemble(
         name,
-        (index[state[live]], action[live], index[successor[live]], probability[live], cost[live]),
+        (
+            index[state[live]],
+            action[live],
+            index[successor[live]],
+            probability[live].astype(float),
+            cost[live].astype(float),
+        ),
         weights[~is_goal],
         state_names=[str(number) for number in np.flatnonzero(~is_goal)],
         action_names=[str(number) for number in range(shape[1])],
@@ -151,7 +170,26 @@ def _build(
     return problem.noting(*notes)
 
 
-def _numbers(values: Any, what: str, name: str) -> Floats:
+def _goals(goal: Any, states: int, name: str) -> Bools:
+    """`goal` lists states, or has a truth value for each."""
+    is_goal = np.zeros(states, bool)
+    if goal is None:
+        return is_goal
+    given = np.asarray(goal)
+    # With three states or more, a list of as many zeros and ones would repeat itself.
+    zeros_and_ones = given.dtype.kind in "iuf" and states > 2 and np.isin(given, (0, 1)).all()
+    if given.shape == (states,) and (given.dtype == bool or zeros_and_ones):
+        return given.astype(bool)
+    if given.ndim > 1 and given.size > max(given.shape):
+        raise InputError(f"{name}: goal must list states, and not have the shape {given.shape}.")
+    is_goal[_indices(goal, states, "goal", name)] = True
+    return is_goal
+
+
+def _numbers(values: Any, what: str, name: str) -> NDArray[Any]:
+    """An array of numbers keeps its type: as doubles, it could take eight times the room."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return np.asarray(values)
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -176,6 +214,7 @@ def _is_sparse(values: Any) -> bool:
 def _sparse_entries(matrices: Any, name: str) -> tuple[tuple[int, ...], list[Ints], Floats]:
     """Return the shape (S, A, S′), and the state, action, next state and value of each entry."""
     parts = [coo_array(matrix) for matrix in matrices]
+    check_size(0, sum(int(np.count_nonzero(part.data)) for part in parts), name)
     if len({part.shape for part in parts}) > 1:
         raise InputError(f"{name}: the matrices of the actions differ in shape.")
     entries = [(p.row, np.full(p.nnz, action), p.col, p.data) for action, p in enumerate(parts)]

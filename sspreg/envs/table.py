@@ -12,10 +12,16 @@ import numpy as np
 
 from sspreg.errors import InputError, listing, suggestion
 from sspreg.files import cell_text
-from sspreg.formats import numbers
-from sspreg.formats.columns import START_COLUMN, column_name, find_columns
+from sspreg.formats import meanings, numbers
+from sspreg.formats.columns import (
+    DISCOUNT_COLUMN,
+    DONE_COLUMN,
+    START_COLUMN,
+    column_name,
+    find_columns,
+)
 from sspreg.formats.sheets import MAX_ROWS, Sheet, frame_sheet, open_sheet
-from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, MAX_COST, SSP
 from sspreg.schema import NonNegative, check_value
@@ -32,9 +38,10 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     give_up_cost: NonNegative | None = None,
+    ignore: list[str] | None = None,
 ) -> SSP:
     """Read the columns state, action, next_state, probability and cost from CSV, TSV or xlsx."""
-    return _Table(open_sheet(Path(path), sheet, encoding)).problem(
+    return _Table(open_sheet(Path(path), sheet, encoding), ignore or []).problem(
         Path(path).name, start, goal, give_up_cost
     )
 
@@ -50,7 +57,7 @@ def from_dataframe(
     """Build a problem from the columns state, action, next_state, probability and cost."""
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     give_up_cost = check_value(give_up_cost, NonNegative | None, "give_up_cost")
-    problem = _Table(frame_sheet(name, frame.columns, rows)).problem(
+    problem = _Table(frame_sheet(name, frame.columns, rows), []).problem(
         name, start, goal, give_up_cost
     )
     for note in problem.notes:
@@ -61,8 +68,11 @@ def from_dataframe(
 class _Table:
     """The columns of a sheet, each as indices into its distinct cells."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.places, notes = find_columns(sheet.source, sheet.header)
+    def __init__(self, sheet: Sheet, ignored: list[str]) -> None:
+        self.places, notes = find_columns(sheet.source, sheet.header, ignored)
+        self.ignored = ignored
+        for remark in sheet.remarks:
+            meanings.check_remark(sheet.source, remark, ignored)
         self.sheet, self.notes = sheet, sheet.notes + notes
         self.prices = [column for column in ("cost", "reward") if column in self.places]
         self.texts: dict[str, dict[str, int]] = {column: {} for column in self.places}
@@ -84,6 +94,7 @@ class _Table:
             if not "".join(cells).strip() or cells == header:
                 continue
             if cells[0].startswith("#") and not "".join(cells[1:]).strip():
+                meanings.check_remark(f"{self.sheet.source}, line {line}", cells[0], self.ignored)
                 continue
             if len(cells) > width:
                 self._check_long_row(line, cells, width)
@@ -121,12 +132,14 @@ class _Table:
     def _numbers(self, column: str, marks: set[str], most: float) -> tuple[Floats, Floats]:
         """Return a column's values, and how far rounding may have moved each."""
         percent = column not in self.prices and "%" in self.sheet.header[1][self.places[column]]
-        blank = "0" if column == START_COLUMN else ""  # what an empty cell stands for
         parsed = []
         for text, code in self.texts[column].items():
+            if column == START_COLUMN and (marked := numbers.truth(text or "0")) is not None:
+                parsed.append(numbers.Number(marked, 0))
+                continue
             try:
                 decimal = marks if column in self.prices else {"," if "," in text else "."}
-                number = numbers.parse(text or blank, decimal, percent)
+                number = numbers.parse(text, decimal, percent)
                 if column == "reward":
                     if number.value > 0:
                         raise ValueError(f"'{text}' is positive, which would be a negative cost")
@@ -135,10 +148,35 @@ class _Table:
                     bound = "negative" if number.value < 0 else f"above {most:.3g}"
                     raise ValueError(f"'{text}' is {bound}")
             except ValueError as reason:
-                raise InputError(f"{self._first(column, code)}: the {column} {reason}.") from None
+                raise InputError(
+                    f"{self._first(column, code)}: the {column} {reason}.{self._way_round(column)}"
+                ) from None
             parsed.append(number)
         values, rounding = np.array(parsed)[self.codes[column]].T
         return values, rounding
+
+    def _way_round(self, column: str) -> str:
+        """Say how to do without a column that a table need not have."""
+        optional = column in (START_COLUMN, DONE_COLUMN, DISCOUNT_COLUMN)
+        return (
+            f" {meanings.hint(self.sheet.header[1][self.places[column]].strip())}"
+            if optional
+            else ""
+        )
+
+    def _done(self) -> Bools:
+        """Return the rows that end the episode, whatever their next state."""
+        if DONE_COLUMN not in self.places:
+            return np.zeros(len(self.lines), bool)
+        truths = [numbers.truth(text or "no") for text in self.texts[DONE_COLUMN]]
+        if None in truths:
+            code = truths.index(None)
+            where, text = self._first(DONE_COLUMN, code), list(self.texts[DONE_COLUMN])[code]
+            raise InputError(
+                f"{where}: '{text}' does not say whether the episode is done: write true or "
+                f"false.{self._way_round(DONE_COLUMN)}"
+            )
+        return np.array(truths)[self.codes[DONE_COLUMN]]
 
     def _decimal_marks(self) -> set[str]:
         marks = numbers.decimal_marks(
@@ -149,8 +187,11 @@ class _Table:
     def problem(
         self, name: str, start: Start | str, goal: list[str] | str, give_up_cost: float | None
     ) -> SSP:
+        done = self._done()
         for column in ("state", "action", "next_state"):
             empty = self.codes[column] == self.texts[column].get("", -1)
+            if column == "next_state":
+                empty &= ~done
             if empty.any():
                 raise InputError(f"{self._at(empty.argmax())}: the {column} is missing.")
         marks = self._decimal_marks()
@@ -160,10 +201,16 @@ class _Table:
             if self.prices
             else np.ones(len(self.lines))
         )
+        if (
+            DISCOUNT_COLUMN in self.places
+            and (self._numbers(DISCOUNT_COLUMN, marks, 1)[0] != 1).any()
+        ):
+            column = self.sheet.header[1][self.places[DISCOUNT_COLUMN]].strip()
+            meanings.check_unread(self.sheet.source, "column", [column])
         names = np.array(list(self.texts["state"]), dtype=object)
         state, action, successor = (self.codes[c] for c in ("state", "action", "next_state"))
 
-        is_goal = self._goals(goal)
+        is_goal = self._goals(goal, needed=not done.any())
         rows = np.flatnonzero(~is_goal[state])
         if len(rows) < len(state):
             self.notes.append(f"{self._at(is_goal[state].argmax())}: ignored the goal's own rows.")
@@ -173,7 +220,8 @@ class _Table:
         acting = state[first_rows]  # in the file's order
         index = np.where(is_goal, GOAL, _NO_ACTIONS)
         index[acting] = np.arange(len(acting))
-        if (idle := index[successor[rows]] == _NO_ACTIONS).any():
+        leads_to = np.where(done, GOAL, index[successor])[rows]
+        if (idle := leads_to == _NO_ACTIONS).any():
             row = rows[idle.argmax()]
             hint = suggestion(names[successor[row]], names[index != _NO_ACTIONS])
             raise InputError(
@@ -183,7 +231,7 @@ class _Table:
         probability = self._normalised(rows, probability[rows], rounding[rows], names)
         return assemble(
             name,
-            (index[state[rows]], action[rows], index[successor[rows]], probability, cost[rows]),
+            (index[state[rows]], action[rows], leads_to, probability, cost[rows]),
             self._start(start, index, names, marks),
             state_names=names[acting].tolist(),
             action_names=list(self.texts["action"]),
@@ -191,10 +239,12 @@ class _Table:
             give_up_cost=give_up_cost,
         ).noting(*self.notes)
 
-    def _goals(self, goal: list[str] | str) -> Any:
+    def _goals(self, goal: list[str] | str, needed: bool) -> Bools:
         known = self.texts["state"]
         is_goal = np.zeros(len(known), dtype=bool)
         for name in _names(goal) or [""]:
+            if name not in known and name == "goal" and not needed:
+                continue  # the default, which a table with a column `done` can do without
             if name not in known:
                 acting = set(self.codes["state"].tolist())
                 ends = [text for text, code in known.items() if code not in acting]
@@ -240,7 +290,8 @@ class _Table:
             if (conflicts := weights[state[rows]] != given[rows]).any():
                 row = rows[conflicts.argmax()]
                 raise InputError(f"{self._at(row)}: this state has two different {START_COLUMN}.")
-            if abs(weights.sum() - 1) > _MOST_ROUNDING:
+            marks_only = len(rows) and (given[rows] == 1).all()  # of equally likely starts
+            if abs(weights.sum() - 1) > _MOST_ROUNDING and not marks_only:
                 raise InputError(
                     f"{self._span()}: {START_COLUMN} adds up to {weights.sum():g}, not 1."
                 )

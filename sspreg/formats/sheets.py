@@ -23,12 +23,16 @@ class Sheet:
     rows: Iterator[Row]  # those below the header
     delimiter: str = ""  # none if the numbers were stored as numbers
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(
+        default_factory=list
+    )  # the text above the header, and on other sheets
 
 
 def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sheet:
     data = read_bytes(path)
     if data.startswith(b"PK\3\4"):
-        return Sheet(*open_workbook(path, data, sheet))
+        source, header, rows, remarks = open_workbook(path, data, sheet)
+        return Sheet(source, header, rows, remarks=remarks)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
     if sheet is not None:
@@ -47,9 +51,9 @@ def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sh
         for mark in ",;\t|"
     }
     mark = max(headers, key=lambda mark: score(headers[mark]))
-    return Sheet(
-        str(path), headers[mark], _csv_rows(path, text, mark, headers[mark][0]), mark, notes
-    )
+    header = headers[mark]
+    rows = _csv_rows(path, text, mark, header[0])
+    return Sheet(str(path), header, rows, mark, notes, remarks=top[: header[0] - 1])
 
 
 def _reader(lines: Iterable[str], mark: str) -> Any:

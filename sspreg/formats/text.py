@@ -4,8 +4,10 @@ import codecs
 import re
 import unicodedata
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from sspreg.errors import InputError
 
@@ -26,12 +28,20 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949"]  # Windows co
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """Return a file's content, or say why not."""
+    with opened(path, limit) as file:
+        return file.read()
+
+
+@contextmanager
+def opened(path: Path, limit: int = MAX_BYTES) -> Iterator[BinaryIO]:
+    """Open a file of at most `limit` bytes, or say why not."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a file.")
         if (size := path.stat().st_size) > limit:
             raise InputError(f"{path}: the file has {size:,} bytes, past the limit of {limit:,}.")
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}.") from None
 

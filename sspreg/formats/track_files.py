@@ -12,7 +12,7 @@ from sspreg.errors import InputError, listing, suggestion
 from sspreg.formats import numbers
 from sspreg.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
 
-MAX_SIDE = 10_000
+MAX_SIDE, MAX_CELLS = 10_000, 5_000_000
 # Each header key with the values that it may have. The last two are settings of ZMDP's solver.
 _HEADER = {
     "errorProbability": (0, 1),
@@ -45,8 +45,6 @@ def read_track(path: Path, error_probability: float | None) -> Track:
         raise InputError(
             f"{path}, line {rule}: the header has no errorProbability. Set env.error_probability."
         )
-    if max(len(rows[0][1]), len(rows)) > MAX_SIDE:
-        raise InputError(f"{path}: a side of the track is past the limit of {MAX_SIDE:,} cells.")
     chance = header["errorProbability"] if error_probability is None else error_probability
     cells = np.array([list(row) for _, row in rows])
     return Track(cells, chance, bool(header.get("useErrorIsWind")), notes)
@@ -64,6 +62,7 @@ def _zmdp_rows(path: Path, lines: Lines, rule: int) -> tuple[Lines, list[str]]:
     # ZMDP takes any other sign for road. These are far likelier to be meant as something else.
     _refuse_letters(path, rows, r"(?![sf])[\w#\t]", "@, s, f or a blank")
     check_rectangle(path, rows)
+    _check_size(path, width, len(rows))
     check_ends(path, rows, start="s", goal="f")
     others = sorted({sign for _, row in rows for sign in row} - set("@sf "))
     note = f"{path}: took {listing(others)} for road, as ZMDP does. Only @ is a wall."
@@ -84,16 +83,25 @@ def _plain_rows(path: Path, lines: Lines) -> Lines:
     longest = max(len(row.rstrip()) for _, row in rows)
     if (len(rows), longest) == (width, height):
         width, height = height, width
-    if len(rows) != height or longest > width or width > MAX_SIDE:
+    if len(rows) != height or longest > width:
         raise InputError(
             f"{path}, line {filled[0][0]}: the size is given as {width} by {height}, but the track "
             f"is {longest} by {len(rows)}."
         )
+    _check_size(path, width, height)
     rows = [(number, row.rstrip().ljust(width)) for number, row in rows]  # editors trim blanks
     advice = "X, S, G or a blank. The error cells (o) and potholes (P) of mdp-lib are not supported"
     _refuse_letters(path, rows, "[^XxSG. ]", advice)
     check_ends(path, rows, start="S", goal="G")
     return [(number, row.translate(str.maketrans(_PLAIN_LETTERS))) for number, row in rows]
+
+
+def _check_size(path: Path, width: int, height: int) -> None:
+    if max(width, height) > MAX_SIDE or width * height > MAX_CELLS:
+        raise InputError(
+            f"{path}: the track is {width:,} by {height:,}, past the limit of {MAX_SIDE:,} cells a "
+            f"side and {MAX_CELLS:,} in all."
+        )
 
 
 def _refuse_letters(path: Path, rows: Lines, pattern: str, advice: str) -> None:

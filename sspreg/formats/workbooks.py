@@ -15,8 +15,10 @@ from sspreg.formats.columns import HEADER_WITHIN, Row, column_name, find_header,
 from sspreg.formats.text import MAX_UNPACKED_BYTES
 
 
-def open_workbook(path: Path, data: bytes, name: str | None) -> tuple[str, Row, Iterator[Row]]:
-    """Return the table's source for messages, its header and its rows."""
+def open_workbook(
+    path: Path, data: bytes, name: str | None
+) -> tuple[str, Row, Iterator[Row], list[str]]:
+    """Return the table's source for messages, its header, its rows, and the text outside it."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         size = sum(part.file_size for part in archive.infolist())
@@ -38,10 +40,11 @@ def open_workbook(path: Path, data: bytes, name: str | None) -> tuple[str, Row, 
         raise InputError(
             f"env.sheet: {path} has no sheet '{name}', only {listing(book.sheetnames)}."
         )
-    headers = {
-        title: find_header(itertools.islice(_page_rows(path, page), HEADER_WITHIN))
-        for title, page in pages.items()
+    tops = {
+        page.title: list(itertools.islice(_page_rows(path, page), HEADER_WITHIN))
+        for page in book.worksheets
     }
+    headers = {title: find_header(tops[title]) for title in pages}
     title = max(headers, key=lambda title: score(headers[title]))
     tables = [t for t, header in headers.items() if score(header) == score(headers[title]) >= 4]
     if len(tables) > 1:
@@ -53,11 +56,11 @@ def open_workbook(path: Path, data: bytes, name: str | None) -> tuple[str, Row, 
         _check_formulas(
             source, _load(data, values=False)[title], pages[title], headers[title], unset
         )
-    return (
-        source,
-        headers[title],
-        itertools.islice(_page_rows(path, pages[title]), headers[title][0], None),
-    )
+    line = headers[title][0]
+    tops[title] = tops[title][: line - 1]
+    remarks = [" ".join(cells) for top in tops.values() for _, cells in top]
+    rows = itertools.islice(_page_rows(path, pages[title]), line, None)
+    return source, headers[title], rows, remarks
 
 
 def _load(data: bytes, values: bool) -> Any:

@@ -121,7 +121,9 @@ class SSP:
 def check_size(states: int, outcomes: int, cause: str) -> None:
     """Refuse a problem past the size limits. Call this before building it."""
     if states > MAX_STATES or outcomes > MAX_OUTCOMES:
+        counts = {"states": states, "outcomes": outcomes}
+        size = " and ".join(f"{count:,} {what}" for what, count in counts.items() if count)
         raise InputError(
-            f"{cause}: the problem is too large, with at least {states:,} states and "
-            f"{outcomes:,} outcomes. The limits are {MAX_STATES:,} and {MAX_OUTCOMES:,}."
+            f"{cause}: the problem is too large, with at least {size}. The limits are "
+            f"{MAX_STATES:,} states and {MAX_OUTCOMES:,} outcomes."
         )

@@ -15,6 +15,7 @@ ADDED = {
     "env.error_probability": None,
     "env.give_up_cost": None,
     "env.goal": None,
+    "env.ignore": None,
     "env.moves": 4,
     "env.start": None,
     "algo.ratio_scale": 0,

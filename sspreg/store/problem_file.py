@@ -5,17 +5,21 @@ The file holds arrays of numbers and JSON. Reading it runs no code.
 
 import io
 import json
+import math
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sspreg.errors import InputError
-from sspreg.problem.model import SSP, Layout
+from sspreg.formats.npz import Archive
+from sspreg.problem.model import SSP, Layout, check_size
 
 PROBLEM = "problem.npz"
 _ARRAYS = "first_pair", "first_outcome", "probability", "next_state", "cost", "start"
 _LAYOUT = "walls", "goals", "cell", "shown"
+_MOST_BYTES = 1_500_000_000  # unpacked; a problem at the size limits takes about 1.2 GB
 
 
 def packed(problem: SSP) -> bytes:
@@ -41,18 +45,21 @@ def packed(problem: SSP) -> bytes:
 
 def unpacked(path: Path, digest: str) -> SSP:
     """Return the stored problem, which must have this digest."""
+    file = Archive(path, _MOST_BYTES)
+    sizes = {name: math.prod(shape) for name, shape in file.shapes.items()}
+    check_size(sizes.get("start", 0), max(sizes.get(n, 0) - 1 for n in _ARRAYS), str(path))
     try:
-        with np.load(path, allow_pickle=False) as file:
-            about = json.loads(file["about"].tobytes())
-            arrows = {name: tuple(arrow) for name, arrow in (about["arrows"] or {}).items()}
-            problem = SSP(
-                about["name"],
-                **{name: file[name] for name in _ARRAYS},
-                state_names=np.array(about["states"], dtype=object),
-                action_names=np.array(about["actions"], dtype=object)[file["action"]],
-                layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
-                numbered=tuple(about["numbered"]),
-            )
+        about = json.loads(file["about"].tobytes())
+        arrows = {name: tuple(arrow) for name, arrow in (about["arrows"] or {}).items()}
+        arrays: dict[str, Any] = {name: file[name] for name in _ARRAYS}
+        problem = SSP(
+            about["name"],
+            **arrays,
+            state_names=np.array(about["states"], dtype=object),
+            action_names=np.array(about["actions"], dtype=object)[file["action"]],
+            layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
+            numbered=tuple(about["numbered"]),
+        )
         if problem.digest != digest or not _is_whole(problem):
             raise ValueError("it is not the problem that was played")
     except Exception as error:
@@ -63,8 +70,10 @@ def unpacked(path: Path, digest: str) -> SSP:
 def _is_whole(problem: SSP) -> bool:
     """Compiled code trusts these indices."""
     ends = (problem.first_pair, problem.pairs), (problem.first_outcome, len(problem.next_state))
+    indices = problem.first_pair, problem.first_outcome, problem.next_state
     return (
-        all(a[0] == 0 and a[-1] == end and (np.diff(a) > 0).all() for a, end in ends)
+        all(array.dtype == np.int64 and array.ndim == 1 for array in indices)
+        and all(a[0] == 0 and a[-1] == end and (np.diff(a) > 0).all() for a, end in ends)
         and len(problem.probability) == len(problem.cost) == len(problem.next_state)
         and len(problem.start) == len(problem.state_names) == problem.states
         and 0 <= problem.next_state.min() <= problem.next_state.max() <= problem.states

@@ -12,8 +12,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from sspreg.config.job import MAX_SEEDS
 from sspreg.errors import InputError
 from sspreg.files import write_file
+from sspreg.formats.text import MAX_BYTES
 from sspreg.store.identity import REVISIONS
 
 FORMAT_VERSION = 1
@@ -51,6 +53,8 @@ class SeedResult:
 def read_summary(folder: Path) -> Summary:
     path = folder / SUMMARY
     with _reading(path):
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise InputError(f"{path}: {size:,} bytes, past the limit of {MAX_BYTES:,}.")
         summary = json.loads(path.read_bytes(), parse_constant=_not_a_number)
         if summary["format_version"] > FORMAT_VERSION:
             raise InputError(
@@ -62,7 +66,10 @@ def read_summary(folder: Path) -> Summary:
         "".join([*texts, summary["fingerprints"]["problem"], *summary["swept"]])
         for key in REVISIONS:  # the first release stored none
             summary["fingerprints"].setdefault(key, 1)
-        sum(config[key] for key in ("episodes", "seed", "seeds"))
+        if config["seeds"] > MAX_SEEDS:
+            raise InputError(f"{path}: {config['seeds']:,} seeds, past the limit of {MAX_SEEDS:,}.")
+        if not all(type(config[key]) is int for key in ("episodes", "seed", "seeds")):
+            raise ValueError("its episodes and seeds are not whole numbers")
         sum(summary["problem"][key] for key in ("states", "pairs", "b_star", "t_star"))
         for entry in summary["seeds"]:
             _check_entry(entry, config["episodes"])

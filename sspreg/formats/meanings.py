@@ -1,0 +1,70 @@
+"""Names under which a file may hold something that changes its problem.
+
+A reader uses such a column or array, or refuses it by name. It never passes over one.
+"""
+
+import re
+from collections.abc import Iterable
+
+from sspreg.errors import InputError, listing
+
+DISCOUNT = r"\w*discount\w*|gamma|γ"
+HORIZON = r"\w*horizon\w*|max(episode)?steps|timelimit"
+START = (
+    r"(is)?(start|starting|init|initial)(states?)?(prob\w*|dist\w*|weights?|s)?|isd|(p|d|s|mu|rho)0"
+)
+ENDING = r"(is)?(next)?(done|termina(l|ted|tes)|absorbing|final|goal|end)(state|flag|mask)?s?"
+_AVAILABLE = r"(action)?masks?|(is)?(available|allowed|valid|enabled|forbidden|legal)(actions?)?"
+_ADVICE = {
+    DISCOUNT: "a discount, which is not supported.",
+    HORIZON: "a horizon. Run with horizon=H for that.",
+    START: "the start, in a form that is not read.",
+    ENDING: "where episodes end, in a form that is not read.",
+    _AVAILABLE: "which actions exist. Leave out those that do not.",
+}
+_SYMBOLS = {"h": HORIZON, "beta": DISCOUNT}  # what a single number of such a name usually is
+_STATED = re.compile(r"(discount|gamma|γ|horizon)(\W*(factor|rate))?[\s:=,;|\"]+[.,]?\d", re.I)
+
+
+def word(name: str) -> str:
+    """Return a name without its case, its spacing, and a unit in brackets after it."""
+    text = re.sub(r"(?<=\w)['′’]$", "prime", name[:100].strip().casefold())
+    return re.sub(r"[(\[][^(\[]*[)\]]\s*$|[\W_]", "", text)
+
+
+def means(name: str, pattern: str) -> bool:
+    return re.fullmatch(pattern, word(name)) is not None
+
+
+def check_unread(source: str, kind: str, names: Iterable[str]) -> None:
+    """Refuse a column or array that was not read, if its name says that it matters."""
+    for name in names:
+        for pattern in _ADVICE:
+            if means(name, pattern):
+                raise _refusal(f"{source}: the {kind} '{name}'", pattern, name)
+
+
+def check_symbols(source: str, numbers: Iterable[str]) -> None:
+    """Refuse a single number that was not read, and is named by a symbol such as H."""
+    for name in numbers:
+        if word(name) in _SYMBOLS:
+            raise _refusal(f"{source}: the number '{name}'", _SYMBOLS[word(name)], name)
+
+
+def check_remark(source: str, text: str, ignored: Iterable[str]) -> None:
+    """Refuse a title or a comment such as "discount = 0.9"."""
+    if (found := _STATED.search(text)) and word(found[1]) not in map(word, ignored):
+        pattern = HORIZON if word(found[1]) == "horizon" else DISCOUNT
+        raise _refusal(f"{source}: '{text.strip()[:60]}'", pattern, found[1])
+
+
+def _refusal(what: str, pattern: str, name: str) -> InputError:
+    return InputError(f"{what} seems to give {_ADVICE[pattern]} {hint(name)}")
+
+
+def hint(name: str) -> str:
+    return f"To read the file without it, set 'env.ignore={name}'."
+
+
+def unread_note(source: str, kind: str, names: list[str]) -> list[str]:
+    return [f"{source}: {kind}s that are not used: {listing(names, 20)}."] if names else []
