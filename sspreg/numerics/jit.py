@@ -2,12 +2,14 @@
 
 import hashlib
 import inspect
+import re
 from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_ROOT = Path(__file__).parent.parent.parent
 
 # Without numba's runtime, compiled code cannot allocate, and so does no reference counting on the
 # arrays it passes around. That counting would otherwise cost more than a step of the simulation.
@@ -49,9 +51,9 @@ class _Compiled:
         function = self.function
         if self.inlined:
             return numba.njit(forceinline=True, **OPTIONS)(function)
-        # Numba notices a change to the function's own file only. A digest of the other files that
-        # it can call into therefore goes into its name, from which numba names the cache file.
-        files = "".join(_digest(path) for path in sorted(_callee_files(function)))
+        # Numba notices a change to the function's own file only. A digest of all files that it may
+        # take functions, constants or types from goes into its name, and so into the cache file's.
+        files = "".join(_digest(path) for path in sorted(files_behind(function)))
         function.__qualname__ += "_" + hashlib.sha256(files.encode()).hexdigest()[:8]
         try:
             return numba.njit(cache=True, **OPTIONS)(function)
@@ -59,20 +61,28 @@ class _Compiled:
             return numba.njit(**OPTIONS)(function)
 
 
-def _callee_files(function: Callable[..., Any]) -> set[str]:
-    """Return the files of all compiled functions that `function` can reach, and this file."""
-    files = {__file__, inspect.getfile(function)}
-    pending = [function]
+def files_behind(function: Callable[..., Any]) -> set[Path]:
+    """Return the files of `function` and of those it encloses, and all they import of sspreg."""
+    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    functions = [function, *(value.function for value in enclosed if isinstance(value, _Compiled))]
+    pending, files = [Path(inspect.getfile(one)) for one in functions], {Path(__file__)}
     while pending:
-        caller = pending.pop()
-        enclosed = [cell.cell_contents for cell in caller.__closure__ or ()]
-        for value in [*caller.__globals__.values(), *enclosed]:
-            if isinstance(value, _Compiled) and inspect.getfile(value.function) not in files:
-                files.add(inspect.getfile(value.function))
-                pending.append(value.function)
+        if (file := pending.pop()) not in files:
+            files.add(file)
+            pending += _imported_by(file)
     return files
 
 
 @cache
-def _digest(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+def _imported_by(file: Path) -> list[Path]:
+    """Return the files of sspreg that this one imports at its top. Parsing it would be slower."""
+    lines = re.findall(r"^from (sspreg[\w.]*) import (\([^)]*|.*)", file.read_text("utf-8"), re.M)
+    modules = [_ROOT.joinpath(*module.split(".")) for module, _ in lines]
+    for package, (_, names) in zip(list(modules), lines, strict=True):
+        modules += [package / name for name in re.findall(r"\w+", names) if package.is_dir()]
+    return [file for module in modules if (file := module.with_suffix(".py")).is_file()]
+
+
+@cache
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()

@@ -1,6 +1,21 @@
 """Compiling kernels, and their cache."""
 
+import ast
 import errno
+import inspect
+import pkgutil
+import shutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from support import ROOT, python, write
+
+import sspreg
+from sspreg.algos.kl_ssp import KLSSP
+from sspreg.algos.q_learning import QLearning
+from sspreg.engine.agents import _compiled_loop
+from sspreg.numerics import jit
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):
@@ -13,3 +28,45 @@ def test_kernels_run_where_no_cache_can_be_written(monkeypatch):
 
     monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
     assert kernel(lambda x: x + 1)(1) == 2
+
+
+def homes(function):
+    """Yield the file that defines each global which compiled code reads, down all its calls."""
+    module = sys.modules[function.__module__]
+    tree = ast.parse(inspect.getsource(module))
+    imports = (node for node in tree.body if isinstance(node, ast.ImportFrom))
+    origin = {alias.name: node.module for node in imports for alias in node.names}
+    closure = inspect.getclosurevars(function)
+    yield inspect.getfile(function)
+    for name, value in (closure.globals | closure.nonlocals).items():
+        if inspect.ismodule(value):
+            yield value.__file__
+        elif hasattr(value, "inlined"):
+            yield from homes(value.function)
+        elif name in origin:
+            yield sys.modules[origin[name]].__file__
+
+
+def test_the_caches_key_covers_all_that_each_kernel_reads():
+    modules = [
+        import_module(m.name)
+        for m in pkgutil.walk_packages(sspreg.__path__, "sspreg.")
+        if "storm" not in m.name
+    ]
+    kernels = {v for m in modules for v in vars(m).values() if isinstance(v, jit._Compiled)}
+    kernels |= {_compiled_loop(agent.choose, agent.update) for agent in (KLSSP, QLearning)}
+    assert len(kernels) > 50
+    for kernel in kernels:
+        read = {
+            Path(file) for file in homes(kernel.function) if file.startswith(sspreg.__path__[0])
+        }
+        assert read <= jit.files_behind(kernel.function), kernel.__name__
+
+
+def test_a_kernel_sees_a_constant_that_was_edited_in_another_file():
+    shutil.copytree(ROOT / "sspreg", "sspreg", ignore=shutil.ignore_patterns("__pycache__"))
+    imports = "from sspreg.given import N\nfrom sspreg.numerics.jit import kernel\n"
+    write("sspreg/user.py", f"{imports}@kernel\ndef read():\n    return N")
+    for number in ("1", "22"):
+        write("sspreg/given.py", f"N = {number}")
+        assert python("-c", "from sspreg.user import read; print(read())").stdout.strip() == number
