@@ -13,3 +13,7 @@ ratio_scale: {paper: 0, practical: 0.55}
 cost_term: {paper: 2.3333333333333335, practical: 0.43}
 range_term: {paper: 1, practical: 0.003}
 gap_term: {paper: 1, practical: 0}
+_search_:
+  ratio_scale: [0.5, 2]
+  cost_term: [0.3, 3]
+  range_term: [2e-4, 0.03]

@@ -11,3 +11,5 @@ repair_from: null
 log_scale: {paper: 1, practical: 0}
 ratio_scale: {paper: 0, practical: 0.00022}
 hoeffding_term: 7
+_search_:
+  ratio_scale: [5e-5, 0.01]

@@ -9,5 +9,3 @@ episodes: exact
 horizon_factor: 8
 terminal_factor: 8
 repair_from: {paper: null, practical: 1e6}
-_search_:
-  ratio_scale: [5e-5, 0.01]

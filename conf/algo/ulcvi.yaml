@@ -16,3 +16,7 @@ cost_term: {paper: 5, practical: 0.33}
 horizon_term: {paper: 62, practical: 0}
 bound_term: {paper: 0, practical: 0.558}
 gap_term: {paper: 0.0625, practical: 0}
+_search_:
+  ratio_scale: [1, 1.5]
+  cost_term: [0.3, 2]
+  bound_term: [0.45, 1.1]

@@ -10,6 +10,4 @@ terminal_factor: 8
 repair_from: {paper: null, practical: 1e6}
 bound_term: {paper: 0, practical: 0.062}  # of the bound, which here is 9B*
 _search_:
-  ratio_scale: [1, 1.5]
-  cost_term: [0.3, 2]
   bound_term: [0.05, 0.12]  # about B*/2 to B*: with less, a seed in some hundreds sticks

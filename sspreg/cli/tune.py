@@ -20,14 +20,16 @@ from sspreg.store.folders import check_writable, make_out, resumable
 if TYPE_CHECKING:
     from sspreg.tuning.search import Method
 
-_MAY_BE_TYPED = "algo", "episodes", "jobs", "out", "max_steps", "rescale_costs"
+_OF_THE_RUN = "horizon", "terminal_cost", "max_steps", "rescale_costs"  # not kept in algo's config
+_MAY_BE_TYPED = "algo", "episodes", "jobs", "out", *_OF_THE_RUN
 
 
 def tune(options: Namespace) -> int:
     sweep = compose(options.overrides, True, options.config_dir)
     typed = {word.partition("=")[0].lstrip("+~"): word for word in options.overrides}
     jobs = _learners(sweep, typed)
-    ranges = {name: _ranges(job, options.range) for name, job in jobs.items()}
+    fixed = [key.removeprefix("algo.") for key in typed if key.startswith("algo.")]
+    ranges = {name: _ranges(job, options.range, fixed) for name, job in jobs.items()}
     out = options.out or sweep.jobs[0].settings.out
     check_writable(out or Path("outputs"))
 
@@ -47,17 +49,17 @@ def tune(options: Namespace) -> int:
         say(f"Warning: {note}")
     out = make_out(out)
     trials.keep_in(out)
-    fixed = [key.removeprefix("algo.") for key in typed if key.startswith("algo.")]
     choices = {}
     with resumable(out):
         for name, job in jobs.items():
             choice = choices[name] = searches[name].choose()
-            held = {key: job.algo[key] for key in fixed if key in job.algo}
+            held = {key: job.algo.get(key) for key in fixed}
             write_config(out, sweep.catalogue, job, held | choice.constants)
             say(f"{name}: {described(choice)}")
     print(write_table(out, choices).text(len(jobs)))
     folders = " ".join(f"-cd {shlex.quote(str(folder))}" for folder in (*options.config_dir, out))
-    print(f"Use it: sspreg run {folders} algo={name}_tuned")
+    words = [f"algo={name}_tuned", *(word for key, word in typed.items() if key in _OF_THE_RUN)]
+    print(f"Use it: sspreg run {folders} {shlex.join(words)}")
     return 0
 
 
@@ -90,8 +92,8 @@ def _method(options: Namespace, episodes: int | None) -> "Method":
     )
 
 
-def _ranges(job: Job, given: list[str]) -> Ranges:
-    """Return the ranges of the command line, or else those of the config."""
+def _ranges(job: Job, given: list[str], fixed: list[str]) -> Ranges:
+    """Return the ranges of the command line, or else those of the config for keys not `fixed`."""
     typed = {}
     for text in given:
         key, _, ends = text.removeprefix("algo.").partition("=")
@@ -99,7 +101,10 @@ def _ranges(job: Job, given: list[str]) -> Ranges:
             typed[key] = [int(e) if e.isdecimal() else float(e) for e in ends.split(":")]
         except ValueError:
             raise InputError(f"--range {text}: write KEY=LOW:HIGH, as in bonus=0.1:10.") from None
-    if not (ranges := check_ranges(typed, job.algo, "--range ") or job.search):
+    if both := [key for key in typed if key in fixed]:
+        raise InputError(f"algo.{both[0]} is both fixed and given a --range. Leave one out.")
+    usual = {key: ends for key, ends in job.search.items() if key not in fixed}
+    if not (ranges := check_ranges(typed, job.algo, "--range ") or usual):
         raise InputError(
             f"algo={job.algo['name']} has nothing to tune. Add --range KEY=LOW:HIGH, or a "
             "`_search_` to its config."

@@ -1,10 +1,15 @@
 """The command `tune`."""
 
 import json
+import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from support import summary
+
+import sspreg
+from sspreg.config.overrides import show
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
@@ -46,9 +51,32 @@ def test_tune_finds_the_best_constant_resumes_and_writes_a_config(cli):
         ("algo=eb_ssp --range range_term=2:1", "the lower first"),
         ("algo=eb_ssp --range range_term", "KEY=LOW:HIGH"),
         ("algo=eb_ssp --range delta=0.1:9", "algo.delta must be"),
+        ("algo=eb_ssp algo.range_term=1 --range range_term=1:2", "both fixed and"),
+        ("algo=ulcvi", "add horizon=H"),
         ("algo=eb_ssp env=chain", "--choose-on"),
     ],
 )
 def test_bad_searches_write_nothing(cli, words, message):
     assert message in cli("tune", *words.split(), status=2).err
     assert not Path("outputs").exists()
+
+
+SMALL = "--candidates=2", "--no-robustness", "--choose-on=env=chain", "--report-on=env=grid"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "algo=eb_ssp algo.range_term=7",
+        "algo=eb_ssp algo.constants=paper algo.log_scale=0.01 max_steps=1e6",
+        "algo=ulcvi horizon=12 terminal_cost=5",
+    ],
+)
+def test_the_config_that_is_written_is_the_one_that_was_scored(cli, words):
+    printed = cli("tune", *words.split(), *SMALL, "episodes=50", "jobs=1", "out=t").out
+    use = shlex.split(printed.partition("Use it: sspreg ")[2])
+    cli(*use, "episodes=50", "checkpoints=4", "seed=4000", "seeds=3", "jobs=1", "out=o")
+    reported = pd.read_csv("t/tuning.csv")["reported score"][0]
+    assert sspreg.summary("o")["mean"][0] == pytest.approx(reported)
+    typed = {k[5:]: v for k, v in (w.split("=") for w in words.split()) if k.startswith("algo.")}
+    assert {key: show(summary("o")["config"]["algo"][key]) for key in typed} == typed
