@@ -75,3 +75,8 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
                 influence[seed] = influence.get(seed, 0) + share
         margins.append(mean(influence).margin * len(influence))
     return Estimate(value, float(max(margins, default=math.nan)))
+
+
+def negligible_regret(b_star: float) -> float:
+    """In a ratio, a regret counts as at least this: the cost of one episode, or 1 if that is 0."""
+    return b_star or 1.0

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import EXAMPLES
 
+import sspreg
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
 from sspreg.report.claims.minimax import worst_case
@@ -99,7 +101,19 @@ def test_the_suite_ranks_a_users_learner_and_counts_stuck_seeds(figure):
 def test_the_suite_does_not_take_the_optimal_policy_for_the_best_learner(figure):
     words = "algo=optimal,uniform", "problems=['env=shortcut']", "sweep=[]", "seeds=2"
     ratios = figure("suite", *words)[1].set_index("algorithm")["worst ratio"]
-    assert ratios.to_dict() == {"optimal": 0, "uniform": 1}
+    assert ratios["optimal"] < 0.1 < ratios["uniform"] == 1
+
+
+def test_a_learner_with_no_regret_leaves_the_suite_finite():
+    class First(sspreg.Planner):
+        def plan(self, experience, now):
+            return sspreg.Plan(np.zeros(self.briefing.states, int))
+
+    words = "experiment=suite", "problems=['env=shortcut']", "sweep=[]", "seeds=2", "jobs=1"
+    out = sspreg.run(*words, algo=[First, "uniform"])
+    ratios = pd.read_csv(out / "findings.csv").set_index("algorithm")["geometric mean"]
+    regret = sspreg.summary(out).set_index("algorithm")["mean"]["uniform"]
+    assert ratios.to_dict() == pytest.approx({"First": 1, "uniform": regret / 60})  # B* is 60
 
 
 def test_dense(figure):

@@ -11,7 +11,7 @@ from sspreg.report import style
 from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
-from sspreg.report.statistics import mean
+from sspreg.report.statistics import mean, negligible_regret
 from sspreg.report.tables import Table
 
 METRIC = "pseudo_regret"
@@ -27,8 +27,9 @@ def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for problem, rivals in problems.items():
         means = {r: math.inf if r.unfinished else mean(r.finals(METRIC)).value for r in rivals}
         best = min(value for r, value in means.items() if r.config["algo.name"] != "optimal")
+        floor = negligible_regret(rivals[0].summary["problem"]["b_star"])
         for result, value in means.items():
-            ratio = value / best if 0 < best < math.inf else 1 if value == 0 else math.inf
+            ratio = math.inf if result.unfinished else max(value, floor) / max(best, floor)
             ratios.setdefault(_name(result), {})[problem] = ratio
     for result in results:
         finals = result.finals(METRIC)
@@ -44,9 +45,12 @@ def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for name in sorted(ratios, key=lambda name: _score(list(ratios[name].values()))):
         own = ratios[name]
         (lacking, typical), worst = _score(list(own.values())), max(own, key=own.__getitem__)
-        score = (
-            f"{typical:.3g} on the {len(own) - lacking} that it finished" if lacking else typical
-        )
+        score: float | str = typical
+        if lacking:
+            finished = len(own) - lacking
+            score = (
+                f"{typical:.3g} on the {finished} that it finished" if finished else "unfinished"
+            )
         stuck = _stuck(long_runs[name]) if name in long_runs else "not run"
         findings.rows.append([name, score, "unfinished" if lacking else own[worst], worst, stuck])
     return _draw(ratios, list(problems), findings.column("algorithm"), episodes), points, findings
@@ -59,8 +63,8 @@ def _name(result: Result) -> str:
 
 
 def _score(ratios: list[float]) -> tuple[int, float]:
-    finite = [max(ratio, 1e-9) for ratio in ratios if ratio < math.inf]
-    return len(ratios) - len(finite), geometric_mean(finite) if finite else math.nan
+    finite = [ratio for ratio in ratios if ratio < math.inf]
+    return len(ratios) - len(finite), geometric_mean(finite) if finite else math.inf
 
 
 def _stuck(results: list[Result]) -> str:
