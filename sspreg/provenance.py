@@ -1,9 +1,8 @@
-"""Which sspreg this is: its version and, where that is known, its commit."""
+"""The commit that this sspreg was installed from, where that is known."""
 
 import subprocess
 from pathlib import Path
 
-VERSION = "0.2.0"
 COMMIT_FILE = Path(__file__).with_name("COMMIT")  # a build from a checkout puts it in the package
 
 

@@ -21,7 +21,8 @@ def git(*words):
 def checkout():
     """Make a repository of what a build needs, and return its commit."""
     Path("sspreg").mkdir()
-    for name in ("sspreg/provenance.py", "pyproject.toml", "CITATION.cff", "README.md", "LICENSE"):
+    code = "sspreg/__init__.py", "sspreg/provenance.py"
+    for name in (*code, "pyproject.toml", "CITATION.cff", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, name)
     for name in ("conf", "scripts"):
         shutil.copytree(ROOT / name, name)

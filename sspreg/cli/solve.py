@@ -22,14 +22,15 @@ _NAMES = {
 
 
 def show(options: Namespace) -> int:
-    job, *others = compose(options.overrides, True, options.config_dir).jobs
+    sweep = compose(options.overrides, True, options.config_dir)
+    job, *others = sweep.jobs
     if others:
         raise InputError("solve takes one problem, not a sweep.")
     out = options.out or job.settings.out
     for folder in filter(None, (out, options.export and options.export.parent)):
         check_writable(folder)
     (problem,) = build_problems([job])
-    for note in problem.notes:
+    for note in (*sweep.warnings(), *problem.notes):
         say(f"Warning: {note}")
 
     from sspreg.problem.finite_horizon import FiniteHorizonSolution

@@ -11,6 +11,7 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from sspreg.config.hydra_private import config_loader
+from sspreg.config.usercode import fingerprint
 from sspreg.config.yaml_files import keys_set, read_yaml_text
 from sspreg.errors import InputError, listing, suggestion
 
@@ -24,6 +25,7 @@ class Catalogue:
         self.classes = {kind.__name__: kind for kind in classes}  # learners given from Python
         if len(self.classes) < len(set(classes)):
             raise InputError("Two of the learners' classes have one name. Rename one.")
+        self.fingerprints = {n: fingerprint(k, in_memory=True) for n, k in self.classes.items()}
         self.folders = tuple(folder.expanduser().resolve() for folder in folders)
         for folder in self.folders:
             if not folder.is_dir():
@@ -34,6 +36,12 @@ class Catalogue:
             raise InputError(f"algo={min(taken)} exists already. Rename the class.")
         self._composed: dict[tuple[str, ...], DictConfig] = {}
         self._own_keys: dict[tuple[str, ...], frozenset[str]] = {}
+
+    def code_folders(self, working_folder: bool) -> tuple[Path, ...]:
+        """Return where users' code is looked for."""
+        inner = [folder / group for folder in self.folders for group in ("env", "algo")]
+        own = (*self.folders, *inner)
+        return (*own, Path.cwd()) if working_folder else own
 
     def _find(self, group: str) -> dict[str, Path]:
         files: dict[str, Path] = {}

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 MAX_SEEDS = 100_000
 MAX_ROWS = 20_000_000  # in regret.csv
 
-_NOT_STORED = ("out", "jobs", "if_leaps")
+NOT_STORED = ("out", "jobs", "if_leaps")
 OF_THE_SWEEP = ("sweep", "problems", "also")
 
 Constants = Literal["practical", "paper", "proven"]
@@ -72,6 +72,7 @@ class Job:
     swept: tuple[str, ...] = ()  # their keys
     problem: "SSP | None" = None  # given from Python, in the place of `env`
     kind: type | None = None  # given from Python, in the place of `algo._target_`
+    code: str | None = None  # the fingerprint of `kind`, taken once, as the class may change
     search: Ranges = field(default_factory=dict)
     departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file
     given: frozenset[str] = frozenset()  # the keys that the user set, such as `algo.delta`
@@ -87,7 +88,7 @@ class Job:
     def config(self) -> dict[str, Any]:
         """The config as it is stored."""
         env = {k: str(v) if isinstance(v, Path) else v for k, v in self.env.items()}
-        settings = {k: v for k, v in asdict(self.settings).items() if k not in _NOT_STORED}
+        settings = {k: v for k, v in asdict(self.settings).items() if k not in NOT_STORED}
         return {"env": env, "algo": self.algo, **settings, "report": asdict(self.report)}
 
 

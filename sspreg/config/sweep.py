@@ -12,6 +12,7 @@ from sspreg.config.catalogue import Catalogue
 from sspreg.config.changes import changed_meanings
 from sspreg.config.composer import Choices, Composer
 from sspreg.config.conventions import idle_settings
+from sspreg.config.idle_keys import idle_keys
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override
 from sspreg.errors import InputError
@@ -31,7 +32,7 @@ class Sweep:
 
     def warnings(self) -> list[str]:
         """Return, each once, what there is to say of its keys before anything is played."""
-        of_jobs = [note for job in self.jobs for note in changed_meanings(job)]
+        of_jobs = [note for job in self.jobs for note in (*changed_meanings(job), *idle_keys(job))]
         return list(dict.fromkeys([*self.notes, *of_jobs]))
 
 
@@ -87,11 +88,13 @@ def compose(
 
 
 def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
-    job = check_job(composer.config(point, out), composer.catalogue.folders)
+    folders = composer.catalogue.code_folders(working_folder=True)
+    job = check_job(composer.config(point, out), folders)
     name = job.algo["name"]
     return replace(
         job,
         kind=composer.catalogue.classes.get(name),
+        code=composer.catalogue.fingerprints.get(name),
         departs=departures(job.algo, composer.named_algo(name)),
         given=composer.given(point),
     )

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import sys
 import traceback
+import uuid
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.machinery import PathFinder
@@ -20,13 +21,13 @@ _imported: dict[str, tuple[ModuleType, list[Path], str]] = {}  # each module, it
 
 
 def locate(group: str, config: dict[str, Any], folders: Sequence[Path]) -> Any:
-    """Import the `_target_` of `env` or `algo`, from a config folder or the working directory."""
+    """Import the `_target_` of `env` or `algo`, from sspreg or from one of the `folders`."""
     target = config.get("_target_")
     if not isinstance(target, str) or "." not in target.strip("."):
         raise InputError(f"{group}={config['name']} needs a line such as '_target_: my_file.Name'.")
     module_name, _, name = target.rpartition(".")
     if not is_built_in(target):
-        _search_in([*folders, *(f / g for f in folders for g in ("env", "algo")), Path.cwd()])
+        search_in(folders)
     try:
         module = (
             importlib.import_module(module_name) if is_built_in(target) else _fresh(module_name)
@@ -41,7 +42,7 @@ def locate(group: str, config: dict[str, Any], folders: Sequence[Path]) -> Any:
     return found
 
 
-def _search_in(places: Sequence[Path]) -> None:
+def search_in(places: Sequence[Path]) -> None:
     """Put these folders at the end of the import path, in the place of those put there before."""
     sys.path[:] = [entry for entry in sys.path if entry not in _places]
     _places[:] = [str(place) for place in places if str(place) not in sys.path]
@@ -121,11 +122,23 @@ def explain(error: BaseException, culprit: Any = None) -> str:
 
 
 def fingerprint(learner: type, in_memory: bool = False) -> str | None:
-    """Hash the code of a user's learner: the files that were imported, or else the class itself."""
+    """Hash the code of a user's learner: the files that were imported, or else the class itself.
+
+    A class that names something unreadable gets a fingerprint that no other run will ever have.
+    """
     if is_built_in(learner.__module__):
         return None
     module = sys.modules.get(learner.__module__)
-    if in_memory or learner.__module__ == "__main__" or not getattr(module, "__file__", None):
-        return fingerprints.of_class(learner)
-    assert module is not None
-    return fingerprints.of_files(fingerprints.source_files(module))
+    if (
+        module
+        and getattr(module, "__file__", None)
+        and not (in_memory or module.__name__ == "__main__")
+    ):
+        return fingerprints.of_files(fingerprints.source_files(module))
+
+    from sspreg.config import contents
+
+    try:
+        return contents.of_class(learner)
+    except contents.UnreadableError as error:
+        return f"{uuid.uuid4().hex[:16]}{fingerprints.UNREADABLE}{error}"

@@ -14,6 +14,7 @@ from sspreg.report.results import Result, read_results
 from sspreg.report.scaling import save_scalings
 from sspreg.report.style import METRICS
 from sspreg.report.tables import Table, escaped, save_tables, summary_table
+from sspreg.schema import check_arguments
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     chosen = {
         key: given.get(key) or _agreed(results, f"report.{key}") for key in vars(ReportSettings())
     }
-    settings = ReportSettings(**{key: value for key, value in chosen.items() if value is not None})
+    chosen = {key: value for key, value in chosen.items() if value is not None}
+    settings = ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
     table = save_tables(results, settings.metric, METRICS[settings.metric], out)
     notes = _diagnose(results, out)
     if settings.paper:

@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +14,6 @@ from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import departures
 from sspreg.config.overrides import flatten
-from sspreg.errors import InputError
 from sspreg.numerics.arrays import Floats
 from sspreg.store import store
 from sspreg.store.identity import identity
@@ -41,8 +39,9 @@ class Result:
         """The keys of `algo` that differ from the named set of constants."""
         algo, keys = self.summary["config"]["algo"], self.summary.get("departs")
         if keys is None and algo.get("constants") == "paper":  # stored by the first release
-            with suppress(InputError):  # a user's learner has no config here
-                keys = departures(algo, base_config(Catalogue(), [f"algo={algo['name']}"])["algo"])
+            catalogue = Catalogue()
+            if algo["name"] in catalogue.options("algo"):  # any other name is only text
+                keys = departures(algo, base_config(catalogue, [f"algo={algo['name']}"])["algo"])
         return [f"algo.{key}" for key in keys or ()]
 
     @property

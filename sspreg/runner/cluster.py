@@ -1,14 +1,19 @@
 """Handing the jobs of a sweep to submitit, for Slurm, or to another Hydra launcher."""
 
 import hashlib
+import os
+import pickle
+import shlex
+import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.types import RunMode
@@ -73,7 +78,8 @@ def _submit(config: DictConfig, work: list[Work]) -> Iterator[str]:
         for first in range(0, len(work), batch):
             part, tasks = work[first : first + batch], []
             try:
-                tasks = executor.map_array(_play, part)
+                with _safe_path():
+                    tasks = executor.map_array(_play_packed, [_packed(one) for one in part])
                 while (done := sum(task.done() for task in tasks)) < len(tasks):
                     progress(first + done)
                     time.sleep(0.05 if local else 1)
@@ -87,6 +93,17 @@ def _submit(config: DictConfig, work: list[Work]) -> Iterator[str]:
                 yield from map(_cause, tasks)
 
 
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Do what -P does for the helper process that submitit starts beside a local task."""
+    before = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONSAFEPATH"] = before  # to Python, an empty value is none
+
+
 def _executor(config: DictConfig, cluster: str) -> Any:
     """Set up submitit from the launcher's config. Keys of one cluster alone take its prefix."""
     import submitit
@@ -98,8 +115,10 @@ def _executor(config: DictConfig, cluster: str) -> Any:
     folder, _ = keys.pop("submitit_folder"), keys.pop("_target_")
     keys = {key if key in shared else f"{cluster}_{key}": value for key, value in keys.items()}
     retries = {key: keys.pop(key) for key in list(keys) if key.endswith("max_num_timeout")}
+    # -P keeps the working folder, which may be a received run, off a task's import path.
+    python = {f"{cluster}_python": f"{shlex.quote(sys.executable)} -P"}
     try:
-        executor = submitit.AutoExecutor(folder, cluster, **retries)
+        executor = submitit.AutoExecutor(folder, cluster, **retries, **python)
         executor.update_parameters(**keys)
     except (RuntimeError, ValueError, NameError, AssertionError) as error:
         raise RunError(f"hydra/launcher: {_gist(error)}") from None
@@ -153,6 +172,17 @@ def _launch(sweep: Sweep, config: DictConfig, work: list[Work]) -> Iterator[str]
 
 def _play_by_number(work: list[Work], _: DictConfig) -> str:
     return _play(work[HydraConfig.get().job.num])
+
+
+def _packed(work: Work) -> tuple[list[str], bytes]:
+    """Return the work with this process's import path, which a task needs to unpack it."""
+    return [str(Path(entry).absolute()) for entry in sys.path], cloudpickle.dumps(work)
+
+
+def _play_packed(packed: tuple[list[str], bytes]) -> str:
+    path, work = packed
+    sys.path.extend(entry for entry in path if entry not in sys.path)
+    return _play(pickle.loads(work))
 
 
 def _play(work: Work) -> str:

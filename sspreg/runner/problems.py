@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from sspreg.config.job import Job, arguments
-from sspreg.config.usercode import explain, is_built_in, locate
+from sspreg.config.usercode import explain, is_built_in, locate, search_in
 from sspreg.errors import InputError
 from sspreg.problem.model import SSP
 
@@ -25,6 +25,8 @@ def _build(job: Job, built: dict[str, SSP]) -> SSP:
     target, values = locate("env", job.env, job.folders), arguments(job.env)
     if "episodes" in inspect.signature(target).parameters:
         values.setdefault("episodes", job.settings.episodes)
+    if ":" in str(values.get("id")):  # Gymnasium imports the module before the colon
+        search_in(job.folders)
     key = repr((target, values))
     if key not in built:
         try:

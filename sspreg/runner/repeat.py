@@ -1,7 +1,8 @@
 """The jobs that repeat stored runs: `sspreg run --from`.
 
 A folder is data. Its `_target_` is never imported: the names of its env and algo are looked up
-among the built-in configs and those of `--config-dir`, and its values are not interpolated.
+among the built-in configs and those of `--config-dir`, and its values are not interpolated. It
+chooses no destination. The working folder, which may have come with it, is not searched for code.
 """
 
 import copy
@@ -13,7 +14,7 @@ from typing import Any
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
-from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
+from sspreg.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
 from sspreg.config.sweep import Sweep, compose
 from sspreg.errors import InputError
@@ -55,7 +56,8 @@ def _job(
 ) -> Job:
     summary, keys = store.read_summary(run), {override.key: override for override in point}
     stored, expected = summary["config"], dict(summary["fingerprints"])
-    config = copy.deepcopy(base_config(catalogue, []) | stored)
+    allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
+    config = copy.deepcopy(base_config(catalogue, []) | allowed)
     same_env = not any(key.partition(".")[0] == "env" for key in keys)
     problem = None
     if same_env and (run / PROBLEM).exists():
@@ -71,7 +73,7 @@ def _job(
     for override in point:
         if override.key not in ("env", "algo"):
             apply(copy.deepcopy(override), config)
-    job = check_job(config, catalogue.folders, problem)
+    job = check_job(config, catalogue.code_folders(working_folder=False), problem)
     named = base_config(catalogue, [f"algo={job.algo['name']}"])["algo"]
     if "algo" in keys:
         expected = {"problem": expected["problem"]}

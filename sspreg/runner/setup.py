@@ -54,7 +54,7 @@ class Setup:
         built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
         return {
             "problem": self.problem.digest,
-            "algorithm": fingerprint(self.kind, in_memory=self.job.kind is not None),
+            "algorithm": self.job.code or fingerprint(self.kind),
             "learner_revision": built_in.revision,
             "engine_revision": simulate.REVISION,
         }

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from sspreg.config.fingerprints import UNREADABLE
 from sspreg.config.overrides import flatten, show
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
@@ -63,8 +64,15 @@ def differences(
     if before["problem"] != after["problem"] and not explained:
         found.append(f"the problem {new_file or wanted['problem_name']} has changed")
     if before.get("algorithm") != after.get("algorithm") and "algo.name" not in changed:
-        found.append(f"the code of {new['algo._target_']} has changed")
+        found.append(_change_of_code(str(new["algo._target_"]), before, after))
     return found
+
+
+def _change_of_code(target: str, before: dict[str, Any], after: dict[str, Any]) -> str:
+    for fingerprints in (after, before):
+        if kind := str(fingerprints.get("algorithm")).partition(UNREADABLE)[2]:
+            return f"{target} names a {kind}, which cannot be compared with what it was then"
+    return f"the code of {target} has changed"
 
 
 def revisions(before: dict[str, Any], after: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """Launching sweeps, on this machine and on a mock scheduler."""
 
+import pickle
 import re
 from pathlib import Path
 
@@ -40,7 +41,7 @@ class Task:
 
     def __init__(self, scheduler, function, work):
         self.scheduler, self.function, self.work, self.asked = scheduler, function, work, 0
-        self.job_id = f"77_{work[0].settings.seed}"
+        self.job_id = f"77_{pickle.loads(work[1])[0].settings.seed}"
 
     def done(self):
         if self.scheduler.interrupt:

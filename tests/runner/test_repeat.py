@@ -1,11 +1,18 @@
 """Repeating a stored run with `--from`."""
 
 import json
+import os
 import shutil
+import subprocess
+import sys
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
-from support import EXAMPLES, RUN, summary
+from support import EXAMPLES, LEARNER, RUN, summary, write
+
+import sspreg
+from sspreg.config.catalogue import CONF
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
@@ -56,3 +63,44 @@ def test_from_runs_no_code_of_the_folder(cli):
         Path("a/summary.json").write_text(json.dumps(stored))
         assert "was planted.f" in cli("run", "--from", "a", "-cd", "mine", status=2).err
     assert not Path("ran").exists()
+
+
+PLANTED = "open({!r}, 'w').close()"
+
+
+@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
+def test_inside_a_received_folder_nothing_is_imported_from_it(cli, tmp_path, launcher):
+    write("mine/algo/curious.yaml", "_target_: curious.Mine")
+    write("mine/curious.py", f"try:\n    import extras\nexcept ImportError:\n    pass\n{LEARNER}")
+    cli("run", *QUICK, "-cd", "mine", "algo=curious", "out=received")
+    for module in ("extras", "submitit", "yaml"):
+        write(f"received/{module}.py", PLANTED.format(str(tmp_path / "ran")))
+    words = "run", "--from", ".", "-cd", "../mine", f"hydra/launcher={launcher}", "out=../again"
+    with chdir("received"):
+        done = subprocess.run([sys.executable, "-m", "sspreg", *words], capture_output=True)
+    assert (Path("ran").exists(), done.returncode) == (False, 0)
+
+
+def edit(folder, change):
+    stored = summary(folder)
+    change(stored)
+    Path(folder, "summary.json").write_text(json.dumps(stored))
+
+
+def test_a_stored_run_chooses_no_destination(cli):
+    cli("run", *QUICK, "out=received")
+    edit("received", lambda stored: stored["config"].update(out="elsewhere", if_leaps=True))
+    cli("run", "--from", "received", "jobs=1")
+    assert sorted(path.name for path in Path().iterdir()) == ["outputs", "received"]
+
+
+def test_a_stored_name_is_never_read_as_an_override(cli, tmp_path):
+    cli("run", *QUICK, "algo=eb_ssp", "algo.constants=paper", "out=received")
+    write("planted.yaml", "# @package algo\nrange_term: 1")
+
+    def rename(stored):
+        del stored["departs"]
+        stored["config"]["algo"]["name"] = os.path.relpath(tmp_path / "planted", CONF / "algo")
+
+    edit("received", rename)
+    assert sspreg.summary("received").algorithm[0].endswith("planted (paper)")
