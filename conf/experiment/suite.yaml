@@ -1,5 +1,5 @@
 # @package _global_
-# The learners ranked on twelve problems of different kinds. Add your own with also=NAME.
+# The learners ranked on fourteen problems of different kinds. Add your own with also=NAME.
 seeds: 20
 checkpoints: 40
 sweep:
@@ -22,6 +22,8 @@ problems:
   - env=lottery
   - env=shortcut
   - env=corridor
+  - env=coupon  # these two shaped kl_ssp's bound and its cost floor
+  - env=cheap_tries
   # No long run: some baselines spend billions of steps in the loop, which cannot be leapt.
   - env=free_loop episodes=1e4 checkpoints=40 if_leaps=false
 report:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
-from sspreg.schema import Probability, Range, Seed
+from sspreg.schema import Positive, Probability, Range, Seed
 
 Length = Annotated[int, Range(2, 10_000)]
 Row = tuple[int, int, int, float, float]  # state, action, next state, probability, cost
@@ -49,6 +49,18 @@ def free_loop(states: Length = 2) -> SSP:
         rows += [(state, 0, (state + 1) % states, 1, 0), (state, 1, GOAL, chance, 1)]
         rows += [(state, 1, state, 1 - chance, 1)]
     return _problem(f"free loop of {states}", rows, ["loop", "leave"])
+
+
+def coupon(markup: Positive = 0.02, chance: Probability = 0.05) -> SSP:
+    """A rare good outcome. Pay 10, or pay more by the share `markup` unless, by `chance`, nothing."""
+    rows: list[Row] = [(0, 0, GOAL, 1, 10), (0, 1, GOAL, 1 - chance, 10 * (1 + markup))]
+    return _problem(f"coupon {chance:g}", [*rows, (0, 1, GOAL, chance, 0)], ["plain", "coupon"])
+
+
+def cheap_tries(cost: Positive = 0.0028, chance: Probability = 0.004) -> SSP:
+    """Steps far cheaper than the rest. Pay 1, or try again and again for the goal at `cost`."""
+    rows: list[Row] = [(0, 0, GOAL, 1, 1), (0, 1, GOAL, chance, cost), (0, 1, 0, 1 - chance, cost)]
+    return _problem(f"cheap tries {chance:g}", rows, ["pay", "try"])
 
 
 def _path(first: int, end: int, action: int) -> list[Row]:

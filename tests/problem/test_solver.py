@@ -78,6 +78,8 @@ def test_the_proofs_epsilon_for_a_large_b_star_and_a_scaled_one():
         ("shortcut", 3),
         ("shortcut env.detour=20", 2),
         ("free_loop", 5),
+        ("coupon", 0.95 * 10.2),
+        ("cheap_tries", 0.0028 / 0.004),
         ("corridor", (1 + 5 * (1 - 0.9**8)) / 0.9**8),
     ],
 )
