@@ -9,8 +9,8 @@ import numpy as np
 from sspreg.errors import InputError, listing
 from sspreg.formats.numbers import truth
 from sspreg.numerics.arrays import Floats, Ints, offsets
+from sspreg.numerics.graph import Graph, reachable
 from sspreg.problem.assembly import assemble
-from sspreg.problem.graph import Graph, reachable
 from sspreg.problem.model import GOAL, SSP, check_size
 from sspreg.schema import NonNegative
 

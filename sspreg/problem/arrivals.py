@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Ints
+from sspreg.numerics.graph import Backwards, Graph, backwards
 from sspreg.numerics.jit import helper, kernel
-from sspreg.problem.graph import Backwards, Graph, backwards
 
 _NONE = -1
 

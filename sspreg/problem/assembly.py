@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sspreg.errors import InputError, listing
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
+from sspreg.numerics.graph import can_end, reachable
 from sspreg.problem.arrivals import surely_arriving
-from sspreg.problem.graph import can_end, reachable
 from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size
 
 Columns = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Bools, Floats, Ints, owners
-from sspreg.problem.graph import Graph
+from sspreg.numerics.graph import Graph
 
 MAX_STATES = 1_500_000
 MAX_OUTCOMES = 30_000_000

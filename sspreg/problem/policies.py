@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.numerics.evaluation import Evaluation
+from sspreg.numerics.graph import reachable
 from sspreg.problem.arrivals import surely_arriving
-from sspreg.problem.graph import reachable
 from sspreg.problem.model import SSP
 
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time

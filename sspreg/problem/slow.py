@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from sspreg.numerics.arrays import Floats
+from sspreg.numerics.graph import staying
 from sspreg.problem.arrivals import Arrivals
-from sspreg.problem.graph import staying
 from sspreg.problem.model import SSP
 
 _NOTABLE = 1e-6  # a share of a value

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sspreg.numerics.arrays import offsets
+from sspreg.numerics.graph import Graph, can_end, staying
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.assembly import assemble
-from sspreg.problem.graph import Graph, can_end, staying
 from sspreg.problem.slow import free_loop
 
 
