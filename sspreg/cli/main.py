@@ -15,7 +15,7 @@ from sspreg.errors import InputError, RunError, suggestion
 
 _ABOUT = {
     "run": "play K episodes over many seeds, and store and plot the regret",
-    "solve": "print a problem's optimal policy, B*, T* and diameter",
+    "solve": "print a problem's optimal policy, B*, T*, diameter and least regret",
     "report": "compare stored runs, without running anything",
     "tune": "search for a learner's constants, and write a config with them",
     "list": "list the problems, algorithms and named experiments",

@@ -3,14 +3,22 @@
 import json
 from argparse import Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from sspreg.cli.commands import say
+from sspreg.config.job import RunSettings
 from sspreg.config.sweep import compose
 from sspreg.errors import InputError
+from sspreg.problem.model import SSP
 from sspreg.runner.problems import build_problems
 from sspreg.store.folders import check_writable, make_out
 
-_MOST_STATES = 40
+if TYPE_CHECKING:
+    from sspreg.problem.solver import Solution
+
+_MOST_STATES, _MOST_TERMS, _MOST_TERMS_IN_JSON = 40, 5, 1000
 _NAMES = {
     "states": "states",
     "pairs": "state-action pairs",
@@ -18,7 +26,16 @@ _NAMES = {
     "b_star": "B*, the largest optimal cost",
     "t_star": "T*, the longest optimal time",
     "diameter": "diameter",
+    "lower_bound_rate": "least regret, over ln K",
 }
+
+
+class Answer(NamedTuple):
+    title: str
+    figures: dict[str, float]
+    values: list[float]  # for each state
+    actions: list[str]
+    terms: list[dict[str, Any]]  # the pairs that make up the lower bound, the largest first
 
 
 def show(options: Namespace) -> int:
@@ -32,39 +49,76 @@ def show(options: Namespace) -> int:
     (problem,) = build_problems([job])
     for note in (*sweep.warnings(), *problem.notes):
         say(f"Warning: {note}")
-
-    from sspreg.problem.finite_horizon import FiniteHorizonSolution
-    from sspreg.problem.solver import describe, solve
-
-    solution, finite = solve(problem), None
-    if job.settings.horizon:
-        finite = FiniteHorizonSolution(problem, job.settings.horizon, job.settings.terminal_cost)
-    figures, values = describe(problem, solution, finite), (finite or solution).values
-    policy = finite.policy[0] if finite else solution.policy
-    names = problem.state_names.tolist()
-    actions = problem.action_names[problem.first_pair[:-1] + policy].tolist()
+    answer = _solve(problem, job.settings)
     if options.export:
         from sspreg.formats.export import export
 
         export(problem, options.export)
         say(f"Exported: {options.export}")
-    if options.json:
-        by_state = {"values": values.tolist(), "policy": actions}
-        named = {key: dict(zip(names, items, strict=True)) for key, items in by_state.items()}
-        print(json.dumps({"name": problem.name, **figures, **named}, indent=1))
-    else:
-        from sspreg.report.tables import Table
-
-        print(problem.name + (f", first of {finite.horizon} steps" if finite else ""))
-        print(*(f"  {_NAMES[key]:30}{value:,.8g}" for key, value in figures.items()), sep="\n")
-        shown = zip(names, actions, (f"{value:.8g}" for value in values), strict=True)
-        print(f"\n{Table(['state', 'action', 'value'], [*map(list, shown)]).text(_MOST_STATES)}")
-        if len(names) > _MOST_STATES:
-            print("--json lists every state.")
+    (_print_json if options.json else _print_text)(problem, answer)
     if problem.layout and (out or not options.json):
         from sspreg.report.maps import save_solution
 
         stem = Path(make_out(out), "solution")
-        save_solution(problem, values, actions, stem)
+        save_solution(problem, np.array(answer.values), answer.actions, stem)
         say(f"Picture: {stem}.png")
     return 0
+
+
+def _solve(problem: SSP, settings: RunSettings) -> Answer:
+    from sspreg.problem.finite_horizon import FiniteHorizonSolution
+    from sspreg.problem.solver import describe, solve
+
+    solution, finite, title = solve(problem), None, problem.name
+    if settings.horizon:
+        finite = FiniteHorizonSolution(problem, settings.horizon, settings.terminal_cost)
+        title += f", first of {finite.horizon} steps"
+    policy = finite.policy[0] if finite else solution.policy
+    return Answer(
+        title=title,
+        figures=describe(problem, solution, finite),
+        values=(finite or solution).values.tolist(),
+        actions=problem.action_names[problem.first_pair[:-1] + policy].tolist(),
+        terms=[] if finite else _terms(problem, solution),
+    )
+
+
+def _terms(problem: SSP, solution: "Solution") -> list[dict[str, Any]]:
+    rates = solution.lower_bound_terms
+    pairs = np.flatnonzero(rates)
+    return [
+        {
+            "state": problem.state_names[problem.state_of_pair[pair]],
+            "action": problem.action_names[pair],
+            "gap": float(solution.gaps[pair]),
+            "rate": float(rates[pair]),
+        }
+        for pair in pairs[np.argsort(-rates[pairs], kind="stable")[:_MOST_TERMS_IN_JSON]]
+    ]
+
+
+def _print_json(problem: SSP, answer: Answer) -> None:
+    names = problem.state_names.tolist()
+    by_state = {
+        "values": dict(zip(names, answer.values, strict=True)),
+        "policy": dict(zip(names, answer.actions, strict=True)),
+    }
+    terms = {"lower_bound_pairs": answer.terms} if "lower_bound_rate" in answer.figures else {}
+    print(json.dumps({"name": problem.name, **answer.figures, **by_state, **terms}, indent=1))
+
+
+def _print_text(problem: SSP, answer: Answer) -> None:
+    from sspreg.report.tables import Table
+
+    print(answer.title)
+    for key, value in answer.figures.items():
+        print(f"  {_NAMES[key]:30}{value:,.8g}")
+    shown = zip(problem.state_names, answer.actions, answer.values, strict=True)
+    rows = [[state, action, f"{value:.8g}"] for state, action, value in shown]
+    print(f"\n{Table(['state', 'action', 'value'], rows).text(_MOST_STATES)}")
+    if len(rows) > _MOST_STATES:
+        print("--json lists every state.")
+    if answer.terms:
+        largest = [list(term.values()) for term in answer.terms[:_MOST_TERMS]]
+        print("\nThe largest parts of the least regret:")
+        print(Table(["state", "action", "gap", "rate"], largest).text(_MOST_TERMS))

@@ -52,7 +52,7 @@ def free_loop(states: Length = 2) -> SSP:
 
 
 def coupon(markup: Positive = 0.02, chance: Probability = 0.05) -> SSP:
-    """A rare good outcome. Pay 10, or pay more by the share `markup` unless, by `chance`, nothing."""
+    """A rare good outcome. Pay 10, or a share `markup` more that is waived by `chance`."""
     rows: list[Row] = [(0, 0, GOAL, 1, 10), (0, 1, GOAL, 1 - chance, 10 * (1 + markup))]
     return _problem(f"coupon {chance:g}", [*rows, (0, 1, GOAL, chance, 0)], ["plain", "coupon"])
 

@@ -16,6 +16,7 @@ from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import TIE, policy_iteration
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
+from sspreg.problem.rates import pair_rates
 from sspreg.problem.slow import slowly_cheaper
 
 if TYPE_CHECKING:
@@ -47,6 +48,16 @@ class Solution:
     @property
     def t_star(self) -> float:
         return float(self.times.max())
+
+    @cached_property
+    def lower_bound_terms(self) -> Floats:
+        """Each pair's part of `lower_bound_rate`."""
+        return pair_rates(self._problem, self.values, self.gaps, self.t_star)
+
+    @property
+    def lower_bound_rate(self) -> float:
+        """No uniformly good learner's regret grows more slowly than this times ln K."""
+        return float(self.lower_bound_terms.sum())
 
     def value(self, state: int | str) -> float:
         """Return the optimal cost from a state, which is infinite in a dead end."""
@@ -140,7 +151,7 @@ def describe(
     problem: SSP, solution: Solution, finite: FiniteHorizonSolution | None = None
 ) -> dict[str, float]:
     """Return the figures that `sspreg solve --json` prints and a run records."""
-    return {
+    figures = {
         "states": problem.states,
         "pairs": problem.pairs,
         "optimal_cost": (finite or solution).optimal_cost,
@@ -148,6 +159,7 @@ def describe(
         "t_star": solution.t_star,
         "diameter": solution.diameter,
     }
+    return figures if finite else figures | {"lower_bound_rate": solution.lower_bound_rate}
 
 
 def _likeliest_route(problem: SSP) -> tuple[Ints, Floats]:
