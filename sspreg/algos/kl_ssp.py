@@ -1,51 +1,23 @@
-"""An optimistic learner on KL confidence bounds. It is told nothing. See docs/kl-ssp.md.
-
-At first it backs up the state that it is in before every step. Once its counts grow slowly enough
-for whole plans to be cheaper than that, it holds plans instead, and so can leap.
-"""
+"""An optimistic learner on KL confidence bounds. It is told nothing. See docs/kl-ssp.md."""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.algos.kl.backups import (
-    Clock,
-    Constants,
-    LastBackup,
-    Memory,
-    back_up,
-    back_up_lazily,
-    settle,
-)
-from sspreg.algos.kl.tally import (
-    BLOCK,
-    brought_up_to,
-    count_step,
-    is_full,
-    new_tally,
-    with_room,
-)
-from sspreg.algos.parts.doubling import grown
+from sspreg.algos.kl.memory import BOLD, PROVEN, BoldConstants, Constants
+from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
-from sspreg.numerics.arrays import Ints
-from sspreg.numerics.jit import helper, kernel
-from sspreg.numerics.records import records
-from sspreg.schema import NonNegative, Range
-
-_SWEEP_EVERY = 16  # steps, after which one more state is backed up, in turn
-_FIRST_REVIEW = 1024  # steps; at each doubling of these, it may change to held plans
-_PLAN_PRICE, _PAIR_PRICE = 500, 4  # a plan costs about as many steps as this, and this for a pair
+from sspreg.learner import Briefing
+from sspreg.schema import NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)
 class KLSettings:
     bound: Literal["proven", "practical"]
     delta: Delta
-    growth: Annotated[float, Range(1.01, 1000)]
+    growth: PlanGrowth
     log_scale: NonNegative
     route_scale: NonNegative
     stay_scale: NonNegative
@@ -54,113 +26,14 @@ class KLSettings:
     goal_offset: NonNegative
 
 
-@helper
-def _choose(memory: Memory, state: int) -> int:
-    return back_up_lazily(memory, state) - memory.tally.first_pair[state]
-
-
-@helper
-def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> bool:
-    tally, clock = memory.tally, memory.clock[0]
-    totals, pair = tally.totals[0], tally.first_pair[state] + action
-    count_step(tally, state, pair, cost, next_state)
-    # A count n would end a held plan about once in (growth − 1) · n visits.
-    clock.expiries += 1 / max(clock.growth * tally.pairs[pair].visits, 1.0)
-    if _set_floor(memory, next_state == len(tally.states)):
-        return True
-    if totals.steps % _SWEEP_EVERY == 0:
-        clock.cursor = (clock.cursor or totals.visited) - 1
-        back_up(memory, tally.visited[clock.cursor])
-    return is_full(tally) or totals.steps >= clock.review
-
-
-@helper
-def _set_floor(memory: Memory, new_episode: bool) -> bool:
-    """Set η = 0.1 · unit · k^(−1/3), and return whether the values must start again from 0.
-
-    The unit is a typical cost that a free loop cannot wear down, or 1 until anything has been paid.
-    """
-    totals, clock = memory.tally.totals[0], memory.clock[0]
-    if new_episode:
-        clock.fade = 0.1 * (totals.episodes + 1.0) ** (-1 / 3)
-    if totals.cost > 0:
-        clock.restart |= not clock.paid
-        clock.paid = True
-        clock.unit = min(totals.cost_square / totals.cost, totals.cost / (totals.episodes + 1))
-    clock.floor = clock.unit * clock.fade
-    clock.restart |= clock.top_up > 2 * clock.floor
-    return clock.restart
-
-
-class KLSSP(SteppingPlanner):
+class KLSSP(KLLearner):
     schema = KLSettings
-    unit_free = True
-    memory: Memory
-    choose, update = staticmethod(_choose), staticmethod(_update)
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
-        super().__init__(briefing, rng)
-        c = self.settings = KLSettings(**settings)
+        c = KLSettings(**settings)
         constants = Constants(
-            proven=c.bound == "proven",
-            confidence=math.log(2 * briefing.states / c.delta),
-            log_scale=float(c.log_scale),
-            route_scale=float(c.route_scale),
-            stay_scale=float(c.stay_scale),
-            range_term=float(c.range_term),
-            log_offset=float(c.log_offset),
-            goal_offset=float(c.goal_offset),
+            PROVEN if c.bound == "proven" else BOLD,
+            math.log(2 * briefing.states / c.delta),
+            BoldConstants(*(float(settings[key]) for key in BoldConstants._fields)),
         )
-        clock = records(Clock, 1)
-        clock[0].review, clock[0].unit, clock[0].growth = _FIRST_REVIEW, 1, c.growth - 1
-        self.memory = Memory(
-            tally=new_tally(briefing.first_pair),
-            constants=constants,
-            values=np.zeros(briefing.states + 1),
-            last=records(LastBackup, briefing.states),
-            known_costs=np.empty(0) if briefing.costs is None else briefing.costs,
-            samples=np.empty((2, briefing.states + 1)),
-            clock=clock,
-            seed=int(rng.integers(2**62)),
-        )
-        _set_floor(self.memory, True)
-
-    def attend(self) -> None:
-        tally, clock = self.memory.tally, self.memory.clock[0]
-        steps, moves = tally.totals[0].steps, tally.totals[0].moves
-        self.memory = self.memory._replace(tally=with_room(tally, moves + BLOCK))
-        if clock.restart:
-            self._settle()
-        if steps >= clock.review:
-            price = _PLAN_PRICE + _PAIR_PRICE * self.briefing.pairs
-            self.holds_plans = clock.expiries * price <= steps / 2
-            clock.review, clock.expiries = 2 * steps, 0
-
-    def plan(self, experience: Experience, now: Situation) -> Plan:
-        tally = brought_up_to(self.memory.tally, experience, now.episodes)
-        self.memory = self.memory._replace(tally=tally)
-        _set_floor(self.memory, True)
-        self._settle()
-        return Plan(
-            self.final_actions(), visit_limits=grown(experience.visits, self.settings.growth)
-        )
-
-    def final_actions(self) -> Ints:
-        actions = np.empty(self.briefing.states, np.int64)
-        _greedy(self.memory, actions)
-        return actions
-
-    def _settle(self) -> None:
-        memory, clock = self.memory, self.memory.clock[0]
-        if clock.restart:
-            memory.values[:] = memory.last["lowest"] = 0
-            clock.restart, clock.top_up = False, 0
-        # Seeing through a free loop takes a sweep for each η of the value.
-        tolerance = 0.01 * clock.unit / math.sqrt(memory.tally.totals[0].steps + 1)
-        settle(memory, tolerance, int(100 / clock.fade))
-
-
-@kernel
-def _greedy(memory: Memory, actions: Ints) -> None:
-    for state in range(len(actions)):
-        actions[state] = back_up(memory, state) - memory.tally.first_pair[state]
+        super().__init__(briefing, rng, constants, c.growth)

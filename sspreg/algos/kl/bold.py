@@ -1,0 +1,43 @@
+"""The bound of `kl_ssp_bold`, which takes an unseen outcome to be like one seen nearby."""
+
+import math
+
+from sspreg.algos.kl.memory import Memory
+from sspreg.numerics.jit import helper
+
+
+@helper
+def bold_value(
+    memory: Memory, state: int, pair: int, mean: float, variance: float, enough: float
+) -> float:
+    """Q = m · exp(−max(F/n, (√(2vL/n) + R/n)/m)).
+
+    m and v are the mean and variance of cost + J(next state), and R allows for an outcome as good
+    as one seen nearby, and F for a way to the goal that has never been seen.
+    """
+    tally, c = memory.tally, memory.constants.bold
+    played, floor, route = tally.pairs[pair], memory.clock[0].floor, memory.last[state].route
+    lowest = memory.last[state].lowest
+    known, cheaper, nearer = 0.0, 0.0, max(mean - lowest, 0.0)
+    if len(memory.known_costs):
+        known = max(memory.known_costs[pair], floor)
+    else:
+        mean += max(played.cost, floor)
+        variance += played.cost_variance
+        cheaper = max(played.cost - tally.totals[0].cheapest, 0.0)
+    neglect = tally.states[state].log_exits - played.log_exits
+    log = max(
+        c.log_scale * neglect + c.route_scale / 2 * route, 2 * (neglect + route - c.log_offset)
+    )
+    late = (neglect + route - c.log_offset) * nearer / (nearer + lowest) if nearer else 0.0
+    reach = cheaper * log + nearer * max(c.range_term * log, late)
+    unseen = 2 * (neglect + route - c.goal_offset)
+    if tally.first_pair[state + 1] - tally.first_pair[state] > 1:
+        unseen = max(unseen, c.route_scale * route)
+    if not played.exits:
+        unseen = max(unseen, c.stay_scale * neglect)
+    share = 1 / played.visits
+    bonus = max(mean * unseen * share, math.sqrt(2 * variance * log * share) + reach * share)
+    if known + mean - bonus > enough or not bonus:  # exp(−x) ≥ 1 − x
+        return known + mean - bonus
+    return known + mean * math.exp(-bonus / mean)

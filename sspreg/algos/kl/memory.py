@@ -1,0 +1,77 @@
+"""All that `kl_ssp` keeps from step to step, in a form that compiled code can take."""
+
+from typing import NamedTuple
+
+from sspreg.algos.kl.tally import Tally
+from sspreg.numerics.arrays import Floats
+from sspreg.numerics.jit import helper
+from sspreg.numerics.records import Records
+
+PRACTICAL, PROVEN, BOLD = range(3)  # the bounds
+
+
+class BoldConstants(NamedTuple):
+    log_scale: float = 0.0
+    route_scale: float = 0.0
+    stay_scale: float = 0.0
+    range_term: float = 0.0
+    log_offset: float = 0.0
+    goal_offset: float = 0.0
+
+
+class Constants(NamedTuple):
+    """Each bound reads only its own."""
+
+    bound: int
+    confidence: float = 0.0  # ln(2S/δ), of the proven bound
+    bold: BoldConstants = BoldConstants()
+
+
+class LastBackup:
+    """What a state's last backup of all its actions found."""
+
+    choice: int  # the best pair
+    due: int  # the state's visits at which to back up all actions again
+    rival: float  # the value of the second best
+    route: float  # g, how neglected the state is
+    lowest: float  # the least J that the state has led to
+
+
+class Clock:
+    review: int  # the step at which to ask again whether held plans would be cheaper
+    expiries: float  # how many held plans would have expired since the last review
+    growth: float  # of a count, at which a held plan expires; less 1
+    cursor: int  # the visited state that was last backed up in turn
+    paid: bool  # whether any step has cost anything
+    restart: bool  # whether the values must start again from 0
+    unit: float  # u, a typical cost
+    fade: float  # η/u
+    floor: float  # η
+    top_up: float  # φ, the most by which a cost was raised since the last restart
+
+
+class Memory(NamedTuple):
+    tally: Tally
+    constants: Constants
+    values: Floats  # J for each state and the goal
+    last: Records[LastBackup]  # for each state
+    known_costs: Floats  # for each pair, or empty
+    samples: Floats  # scratch space: the values and the weights of a pair's next states
+    clock: Records[Clock]  # just one
+    seed: int  # orders the actions that nothing else tells apart
+
+
+@helper
+def next_moments(memory: Memory, pair: int) -> tuple[float, float, float]:
+    """Return the mean, the variance and the least of J over a pair's observed next states."""
+    played, moves = memory.tally.pairs[pair], memory.tally.moves
+    origin = least = memory.values[moves[played.head].next_state]
+    shift = square = 0.0
+    move = moves[played.head].link
+    while move:
+        value = memory.values[moves[move].next_state]
+        shift += moves[move].count * (value - origin)
+        square += moves[move].count * (value - origin) ** 2
+        least, move = min(least, value), moves[move].link
+    share = 1 / played.visits
+    return origin + shift * share, max(square * share - (shift * share) ** 2, 0.0), least
