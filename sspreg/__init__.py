@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sspreg.provenance import VERSION
+
 if TYPE_CHECKING:
     from sspreg.api import load, load_problem, plot, run, summary
     from sspreg.contract import check_learner
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from sspreg.problem.model import SSP
     from sspreg.problem.solver import Solution, solve
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 # SSPEnv is public too. It needs the extra `gym`, so `import *` leaves it out.
 __all__ = [

@@ -1,8 +1,9 @@
-"""The commit that this sspreg was installed from, where that is known."""
+"""The version of this sspreg, and the commit that it was installed from, where that is known."""
 
 import subprocess
 from pathlib import Path
 
+VERSION = "0.2.0"
 COMMIT_FILE = Path(__file__).with_name("COMMIT")  # a build from a checkout puts it in the package
 
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sspreg import __version__, provenance
+from sspreg import provenance
 from sspreg.errors import InputError, RunError, suggestion
 
 _ABOUT = {
@@ -108,7 +108,7 @@ def _dispatch(words: list[str]) -> int:
         return complete(words, list(_ABOUT))
     if words == ["--version"]:
         commit = provenance.commit()
-        print(f"sspreg {__version__}" + (f" (commit {commit})" if commit else ""))
+        print(f"sspreg {provenance.VERSION}" + (f" (commit {commit})" if commit else ""))
         return 0
     if not words or words[0] in ("-h", "--help"):
         print(_help())

@@ -11,7 +11,7 @@ from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
-from sspreg import __version__, provenance
+from sspreg import provenance
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError, listing
@@ -136,6 +136,6 @@ def blank_summary(setup: Setup) -> Summary:
 
 @cache
 def _versions() -> dict[str, str | None]:
-    own = {"sspreg": __version__, "commit": provenance.commit()}
+    own = {"sspreg": provenance.VERSION, "commit": provenance.commit()}
     libraries = {name: version(name) for name in ("numpy", "numba", "scipy", "hydra-core")}
     return {"python": platform.python_version(), **own, **libraries}
