@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.algos.kl.memory import BOLD, PROVEN, BoldConstants, Constants
+from sspreg.algos.kl.memory import PRACTICAL, PROVEN, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learner import Briefing
@@ -18,22 +18,30 @@ class KLSettings:
     bound: Literal["proven", "practical"]
     delta: Delta
     growth: PlanGrowth
-    log_scale: NonNegative
-    route_scale: NonNegative
-    stay_scale: NonNegative
-    range_term: NonNegative
-    log_offset: NonNegative
-    goal_offset: NonNegative
+    patience: NonNegative = 0.0
+    route_share: NonNegative = 1.0
+    caution: NonNegative = 0.0
+    # With the practical bound, any of these selects `kl_ssp_bold` instead: see config/changes.py.
+    log_scale: NonNegative | None = None
+    route_scale: NonNegative | None = None
+    stay_scale: NonNegative | None = None
+    range_term: NonNegative | None = None
+    log_offset: NonNegative | None = None
+    goal_offset: NonNegative | None = None
 
 
 class KLSSP(KLLearner):
     schema = KLSettings
+    revision = 2
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         c = KLSettings(**settings)
+        wrong = briefing.pairs - briefing.states  # W, the most pairs that can be wrong
         constants = Constants(
-            PROVEN if c.bound == "proven" else BOLD,
-            math.log(2 * briefing.states / c.delta),
-            BoldConstants(*(float(settings[key]) for key in BoldConstants._fields)),
+            PROVEN if c.bound == "proven" else PRACTICAL,
+            confidence=math.log(2 * briefing.states / c.delta),
+            delay=c.patience * math.log(1 + wrong),
+            share=min(c.route_share / math.sqrt(briefing.states), 1.0),
+            margin=c.caution / math.sqrt(max(wrong, 1)),
         )
         super().__init__(briefing, rng, constants, c.growth)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from sspreg.algos.kl.memory import BoldConstants
 from sspreg.config.job import Job
 from sspreg.config.overrides import flatten
 from sspreg.config.usercode import is_built_in
@@ -21,7 +22,6 @@ def _is(config: Config, *learners: str) -> bool:
 
 
 _INDUCTION = "ULCVI", "UCBVI", "EULER", "UnknownB"
-_KL_PRACTICAL = "log_scale", "route_scale", "stay_scale", "range_term", "log_offset", "goal_offset"
 _OF_ENVS = [
     Rule(["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"),
     Rule(
@@ -42,7 +42,7 @@ _OF_LEARNERS = [
         "only the proven bound has a δ",
     ),
     Rule(
-        [f"algo.{key}" for key in _KL_PRACTICAL],
+        [f"algo.{key}" for key in ("patience", "route_share", "caution", *BoldConstants._fields)],
         lambda c: c.get("algo.bound") == "proven",
         "the proven bound has no tuned number",
     ),

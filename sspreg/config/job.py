@@ -32,6 +32,7 @@ FigureName = Literal[
     "knowledge",
     "bookkeeping",
     "suite",
+    "rates",
 ]
 
 
@@ -71,7 +72,7 @@ class Job:
     name: str = ""  # the overrides that set it apart in its sweep
     swept: tuple[str, ...] = ()  # their keys
     problem: "SSP | None" = None  # given from Python, in the place of `env`
-    kind: type | None = None  # given from Python, in the place of `algo._target_`
+    kind: type | None = None  # in the place of `algo._target_`, as a class given from Python is
     code: str | None = None  # the fingerprint of `kind`, taken once, as the class may change
     search: Ranges = field(default_factory=dict)
     departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.config.catalogue import Catalogue
-from sspreg.config.changes import changed_meanings
+from sspreg.config.changes import changed_meanings, with_selected_learner
 from sspreg.config.composer import Choices, Composer
 from sspreg.config.conventions import idle_settings
 from sspreg.config.idle_keys import idle_keys
@@ -91,13 +91,14 @@ def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
     folders = composer.catalogue.code_folders(working_folder=True)
     job = check_job(composer.config(point, out), folders)
     name = job.algo["name"]
-    return replace(
+    job = replace(
         job,
         kind=composer.catalogue.classes.get(name),
         code=composer.catalogue.fingerprints.get(name),
         departs=departures(job.algo, composer.named_algo(name)),
         given=composer.given(point),
     )
+    return with_selected_learner(job)
 
 
 def _grids(

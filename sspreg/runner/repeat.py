@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.changes import with_selected_learner
 from sspreg.config.composer import base_config
 from sspreg.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
@@ -80,7 +81,7 @@ def _job(
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
         del expected["problem"]
     played = [entry["seed"] for entry in summary["seeds"]]
-    return replace(
+    job = replace(
         job,
         swept=tuple(summary["swept"]),
         departs=departures(job.algo, named),
@@ -88,6 +89,7 @@ def _job(
         more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),
         repeats=(run, expected),
     )
+    return with_selected_learner(job)
 
 
 def _group(

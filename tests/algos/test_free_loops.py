@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import play
+from support import HEADER, finals, play
 
 WAIT_OR_GO = "state,action,next_state,probability,cost\ns,wait,s,1,0\ns,go,goal,1,1\n"
 QUICK = "episodes=20", "seeds=1", "jobs=1"
@@ -35,3 +36,10 @@ def test_a_learner_that_excludes_free_loops_says_so_and_the_step_limit_is_explai
     assert "100% to 'wait' in 's'. That is a loop" in printed.out
     Path("free.csv").write_text(WAIT_OR_GO.replace("wait,s", "wait,goal"))
     assert "free loop" not in cli(*words, "env.path=free.csv").err
+
+
+def test_no_seed_of_kl_ssp_is_lost_on_a_ring_of_free_steps(tmp_path):
+    rows = [f"{s},on,{(s + 1) % 6},1,0\n{s},out,goal,1,{1 - s / 10}\n" for s in range(6)]
+    Path("ring.csv").write_text(HEADER + "".join(rows))
+    found = finals(f"env=table env.path={tmp_path}/ring.csv algo=kl_ssp", 48)
+    assert found.max() < 5 * np.median(found)

@@ -9,12 +9,13 @@ from support import finals, learner, play, sampled_experience, setup, situation
 
 from sspreg import Experience
 from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
+from sspreg.algos.kl.floor import review_floor, top_up
 from sspreg.algos.kl.tally import brought_up_to, count_step, new_tally
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.simulate import simulate
 
 SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
-FORMS = ["kl_ssp", "kl_ssp_proven"]
+FORMS = ["kl_ssp", "kl_ssp_proven", "kl_ssp_bold"]
 
 
 def primal(values, weights, radius):
@@ -71,11 +72,30 @@ def test_the_proven_values_solve_their_equation():
     assert plan.visit_limits.tolist() == (2 * n).ravel().tolist()
 
 
+@pytest.mark.parametrize("constants", [(6, 1.4, 5), (0, 0.5, 1), (40, 9, 0)])
+def test_the_practical_values_solve_their_equation(constants):
+    patience, route_share, caution = constants
+    line = f"algo.patience={patience} algo.route_share={route_share} algo.caution={caution}"
+    ours, plan, n, moves, cost = settled(f"algo=kl_ssp {line}", 15)
+    values, floor = ours.memory.values, ours.memory.clock["floor"]
+    spent, exits = n * (cost + floor), n * (1 - moves[range(3), :, range(3)])
+    here = spent.sum(axis=1, keepdims=True)
+    f = np.minimum(spent / here, (exits + 1) / (exits.sum(axis=1, keepdims=True) + 1))
+    g = caution / math.sqrt(3) + np.log(1 + spent.sum() / (3 * here))
+    y = np.log(1 / f) + g * (1 - f + min(route_share / math.sqrt(3), 1) * f)
+    unseen = y**2 / (y + patience * math.log(4))
+    m = cost + moves @ values
+    v = cost * (1 - cost) + moves @ values**2 - (moves @ values) ** 2
+    q = m * np.exp(-np.sqrt(2 * v * y / n + ((m + v / m) * unseen / n) ** 2) / m)
+    np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-5)
+    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+
+
 @pytest.mark.parametrize("offsets", [(9, 9), (1, 9), (9, 0)])
-def test_the_practical_values_solve_their_equation(offsets):
+def test_the_bold_values_solve_their_equation(offsets):
     constants = "algo.log_scale=0.8 algo.route_scale=0.6 algo.range_term=0.4"
-    line = f"algo=kl_ssp {constants} algo.log_offset={offsets[0]} algo.goal_offset={offsets[1]}"
-    ours, plan, n, moves, cost = settled(line, 15)
+    line = f"{constants} algo.log_offset={offsets[0]} algo.goal_offset={offsets[1]}"
+    ours, plan, n, moves, cost = settled(f"algo=kl_ssp_bold {line}", 15)
     values = ours.memory.values
     exits = n * (1 - moves[range(3), :, range(3)])
     neglect = np.log((exits.sum(axis=1, keepdims=True) + 1) / (exits + 1))
@@ -156,9 +176,24 @@ def test_it_is_told_nothing_and_plays_alike_in_every_unit(name):
     assert finals(f"{line} env.cost={2**-10}", 2) * 2**10 == pytest.approx(finals(line, 2))
 
 
-@pytest.mark.parametrize(("name", "most"), [("kl_ssp", 400), ("kl_ssp_proven", 2000)])
-def test_regret_on_the_grid(name, most):
-    assert finals(f"algo={name}", 30).mean() <= most
+@pytest.mark.parametrize(
+    ("line", "most"),
+    [
+        ("algo=kl_ssp", 600),
+        ("algo=kl_ssp_proven", 2000),
+        ("algo=kl_ssp_bold", 400),
+        ("algo=kl_ssp env=coupon", 200),
+        ("algo=kl_ssp env=cheap_tries", 300),
+        ("algo=kl_ssp_proven env=cheap_tries", 300),
+    ],
+)
+def test_regret(line, most):
+    assert finals(line, 30).mean() <= most
+
+
+@pytest.mark.parametrize("env", ["coupon", "cheap_tries"])
+def test_those_problems_fool_the_bold_bound(env):
+    assert finals(f"algo=kl_ssp_bold env={env}", 30).mean() > 1000
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -192,8 +227,9 @@ def test_free_and_known_costs(name, line):
 def test_the_floor_and_the_restart_that_keeps_its_top_ups_small():
     ours = learner("env=free_loop algo=kl_ssp_proven")
     clock, largest = ours.memory.clock[0], 0
+    clock["head_start"] = 0  # or the floor would take millions of episodes to halve
     for episode in range(1, 1000):
-        for state, action, cost, next_state in ((0, 0, 0, 1), (1, 1, 0.25, 1), (1, 1, 0.75, 2)):
+        for state, action, cost, next_state in ((0, 0, 0, 0), (1, 1, 0.25, 1), (1, 1, 0.75, 2)):
             ours.act(state)
             ours.observe(state, action, cost, next_state)
             largest = max(largest, clock["top_up"] / clock["floor"])
@@ -202,8 +238,34 @@ def test_the_floor_and_the_restart_that_keeps_its_top_ups_small():
     assert 1.9 < largest <= 2
 
 
+def test_only_cheap_pairs_that_can_go_on_for_ever_keep_the_floor():
+    ours = learner("env=lower_bound env.states=3 env.actions=2 algo=kl_ssp_proven")
+    steps = [
+        (0, 0, 0.0, 1),  # a free loop of two states
+        (1, 2, 0.0, 0),
+        (0, 1, 0.0, 2),  # a free step out of it
+        (1, 3, 1.0, 3),
+        (2, 4, 0.0, 2),  # free tries, which sometimes end
+        (2, 4, 0.0, 3),
+    ]
+    for step in steps:
+        count_step(ours.memory.tally, *step)
+    floored = [pair for pair in (0, 1, 2, 4) if top_up(ours.memory, pair, 0.0)]
+    assert floored == [0, 1, 2, 4]
+    review_floor(ours.memory)
+    assert [pair for pair in floored if top_up(ours.memory, pair, 0.0)] == [0, 2]
+
+
+def test_the_proven_values_are_optimistic_with_no_slack_where_cheap_steps_make_no_loop():
+    ready = setup("env=cheap_tries algo=kl_ssp_proven")
+    for seed in range(10):
+        ours = ready.learner(np.random.default_rng(seed))
+        simulate(ready.problem, ready.solution, ours, [10**4], seed)
+        assert (ours.memory.values[:-1] <= ready.solution.values).all()
+
+
 def test_an_action_that_has_never_left_its_state_keeps_a_chance():
-    ours = learner("env=lottery env.road=2 algo=kl_ssp algo.stay_scale=0.8")
+    ours = learner("env=lottery env.road=2 algo=kl_ssp_bold algo.stay_scale=0.8")
     visits = np.array([99, 3, 5000, 99])  # walk, draw and wait; then on to the goal
     seen = Experience(
         2, visits, visits * 1.0, visits * 1.0, np.arange(5), np.array([1, 0, 0, 2]), visits
@@ -219,7 +281,7 @@ def two_sure_arms(visits):
     """A learner with no bonus, which has seen action 0 cost 0.5 and action 1 cost 0.6."""
     scales = "log_scale", "route_scale", "stay_scale", "range_term"
     no_bonus = " ".join(f"algo.{key}=0" for key in scales)
-    ours = learner(f"env=lower_bound env.states=1 env.actions=2 algo=kl_ssp {no_bonus}")
+    ours = learner(f"env=lower_bound env.states=1 env.actions=2 algo=kl_ssp_bold {no_bonus}")
     for action, cost in [(0, 0.5), (1, 0.6)] * visits:
         count_step(ours.memory.tally, 0, action, cost, 1)
     assert ours.act(0) == 0
@@ -243,7 +305,7 @@ def test_all_actions_are_backed_up_when_the_visits_have_grown_by_an_eighth():
 
 
 def test_every_visited_state_is_backed_up_in_turn():
-    ours = learner("env=lower_bound env.states=3 env.actions=1 algo=kl_ssp")
+    ours = learner("env=lower_bound env.states=3 env.actions=1 algo=kl_ssp_bold")
     for state in [0, 1, 2] * 16:  # which asks for no action, and so for no other backup
         ours.observe(state, 0, 0.1 * (state + 1), 3)
     assert ours.memory.values[:3] == pytest.approx([0.1, 0.2, 0.3], rel=0.1)

@@ -42,7 +42,8 @@ def homes(function):
         if inspect.ismodule(value):
             yield value.__file__
         elif hasattr(value, "inlined"):
-            yield from homes(value.function)
+            if value.function is not function:  # an attribute of the same name passes for a global
+                yield from homes(value.function)
         elif name in origin:
             yield sys.modules[origin[name]].__file__
 

@@ -2,8 +2,9 @@
 
 import math
 
-from sspreg.algos.kl.bold import bold_value
-from sspreg.algos.kl.memory import PROVEN, Memory, next_moments
+from sspreg.algos.kl.bold import bold_route, bold_value
+from sspreg.algos.kl.memory import BOLD, PROVEN, Memory, next_moments
+from sspreg.algos.kl.practical import practical_route, practical_value
 from sspreg.algos.kl.proven import proven_value
 from sspreg.algos.parts.ties import beats
 from sspreg.numerics.jit import helper, kernel
@@ -14,8 +15,10 @@ def back_up(memory: Memory, state: int) -> int:
     """Set J(state) to the least Q, and return that pair. Of equals, the least tried is taken."""
     tally, last = memory.tally, memory.last[state]
     visits = tally.states[state].visits
-    if visits:
-        last.route = math.log(1 + tally.totals[0].steps / (1.0 * len(tally.states) * visits))
+    if visits and memory.constants.bound == BOLD:
+        last.route = bold_route(memory, state)
+    elif visits:
+        last.route = practical_route(memory, state)
     best = rival = best_rank = lowest = math.inf
     for pair in range(tally.first_pair[state], tally.first_pair[state + 1]):
         value, least = _value(memory, state, pair, rival)
@@ -52,7 +55,9 @@ def _value(memory: Memory, state: int, pair: int, enough: float) -> tuple[float,
     if memory.constants.bound == PROVEN:
         return proven_value(memory, pair), 0.0
     mean, variance, least = next_moments(memory, pair)
-    return bold_value(memory, state, pair, mean, variance, enough), least
+    if memory.constants.bound == BOLD:
+        return bold_value(memory, state, pair, mean, variance, enough), least
+    return practical_value(memory, state, pair, mean, variance, enough), least
 
 
 @helper

@@ -7,6 +7,15 @@ from sspreg.numerics.jit import helper
 
 
 @helper
+def bold_route(memory: Memory, state: int) -> float:
+    """g = ln(1 + t/(S · the state's visits))."""
+    tally = memory.tally
+    return math.log(
+        1 + tally.totals[0].steps / (1.0 * len(tally.states) * tally.states[state].visits)
+    )
+
+
+@helper
 def bold_value(
     memory: Memory, state: int, pair: int, mean: float, variance: float, enough: float
 ) -> float:

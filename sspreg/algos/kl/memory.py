@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sspreg.algos.kl.tally import Tally
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Bools, Floats
 from sspreg.numerics.jit import helper
 from sspreg.numerics.records import Records
 
@@ -24,6 +24,9 @@ class Constants(NamedTuple):
 
     bound: int
     confidence: float = 0.0  # ln(2S/δ), of the proven bound
+    delay: float = 0.0  # D, ρ and b, of the practical bound
+    share: float = 0.0
+    margin: float = 0.0
     bold: BoldConstants = BoldConstants()
 
 
@@ -45,6 +48,8 @@ class Clock:
     paid: bool  # whether any step has cost anything
     restart: bool  # whether the values must start again from 0
     unit: float  # u, a typical cost
+    head_start: float  # episodes, which are added to k in the floor
+    highest: float  # the largest value that a review has found
     fade: float  # η/u
     floor: float  # η
     top_up: float  # φ, the most by which a cost was raised since the last restart
@@ -56,6 +61,7 @@ class Memory(NamedTuple):
     values: Floats  # J for each state and the goal
     last: Records[LastBackup]  # for each state
     known_costs: Floats  # for each pair, or empty
+    can_leave: Bools  # for each pair: it is cheap, but is known to lie on no loop without a way out
     samples: Floats  # scratch space: the values and the weights of a pair's next states
     clock: Records[Clock]  # just one
     seed: int  # orders the actions that nothing else tells apart

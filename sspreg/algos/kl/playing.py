@@ -10,8 +10,8 @@ from typing import Annotated
 import numpy as np
 
 from sspreg.algos.kl.backups import back_up, back_up_lazily, settle
-from sspreg.algos.kl.floor import set_floor
-from sspreg.algos.kl.memory import Clock, Constants, LastBackup, Memory
+from sspreg.algos.kl.floor import HEAD_START, review_floor, set_floor
+from sspreg.algos.kl.memory import BOLD, Clock, Constants, LastBackup, Memory
 from sspreg.algos.kl.tally import (
     BLOCK,
     brought_up_to,
@@ -67,12 +67,16 @@ class KLLearner(SteppingPlanner):
         self.growth = growth
         clock = records(Clock, 1)
         clock[0].review, clock[0].unit, clock[0].growth = _FIRST_REVIEW, 1, growth - 1
+        # The bold bound has its floor under every cheap pair, and has it high from the start.
+        self._loops_only = constants.bound != BOLD
+        clock[0].head_start = HEAD_START if self._loops_only else 0
         self.memory = Memory(
             tally=new_tally(briefing.first_pair),
             constants=constants,
             values=np.zeros(briefing.states + 1),
             last=records(LastBackup, briefing.states),
             known_costs=np.empty(0) if briefing.costs is None else briefing.costs,
+            can_leave=np.zeros(briefing.pairs, bool),
             samples=np.empty((2, briefing.states + 1)),
             clock=clock,
             seed=int(rng.integers(2**62)),
@@ -86,6 +90,7 @@ class KLLearner(SteppingPlanner):
         if clock.restart:
             self._settle()
         if steps >= clock.review:
+            self._review_floor()
             price = _PLAN_PRICE + _PAIR_PRICE * self.briefing.pairs
             self.holds_plans = clock.expiries * price <= steps / 2
             clock.review, clock.expiries = 2 * steps, 0
@@ -94,6 +99,7 @@ class KLLearner(SteppingPlanner):
         tally = brought_up_to(self.memory.tally, experience, now.episodes)
         self.memory = self.memory._replace(tally=tally)
         set_floor(self.memory, True)
+        self._review_floor()
         self._settle()
         return Plan(self.final_actions(), visit_limits=grown(experience.visits, self.growth))
 
@@ -101,6 +107,10 @@ class KLLearner(SteppingPlanner):
         actions = np.empty(self.briefing.states, np.int64)
         _greedy(self.memory, actions)
         return actions
+
+    def _review_floor(self) -> None:
+        if self._loops_only:
+            review_floor(self.memory)
 
     def _settle(self) -> None:
         memory, clock = self.memory, self.memory.clock[0]

@@ -10,7 +10,8 @@ import numpy as np
 
 from sspreg.experience import Experience
 from sspreg.numerics.arrays import Ints, owners
-from sspreg.numerics.jit import helper
+from sspreg.numerics.graph import Graph
+from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.records import Records, Small, records
 
 BLOCK = 16  # moves are given to a state this many at a time, so that its own lie together
@@ -21,6 +22,7 @@ class StateCounts:
     exits: int
     newest_move: int  # the last entry of `moves` that this state has taken
     log_exits: float  # ln(1 + exits)
+    cost: float  # the sum
 
 
 class PairCounts:
@@ -86,6 +88,7 @@ def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int
     totals.cost_square += cost * cost
     totals.cheapest = min(totals.cheapest, cost)
     here.visits += 1
+    here.cost += cost
     played.visits += 1
     if next_state != state:
         here.exits += 1
@@ -139,6 +142,7 @@ def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
     pairs["exits"][pair[stays]] -= experience.count[stays]
     for name in ("visits", "exits"):
         states[name] = np.add.reduceat(pairs[name], tally.first_pair[:-1])
+    states["cost"] = np.add.reduceat(experience.cost_sum, tally.first_pair[:-1])
     for table in (states, pairs):
         table["log_exits"] = np.log1p(table["exits"])
     visited = np.flatnonzero(states["visits"])
@@ -147,3 +151,24 @@ def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
     totals.moves, totals.visited = size, len(visited)
     totals.cost, totals.cost_square = experience.cost_sum.sum(), experience.cost_square_sum.sum()
     return tally
+
+
+def seen_graph(tally: Tally) -> Graph:
+    """Return the next states that each pair has led to."""
+    first, next_state = (
+        np.zeros(len(tally.pairs) + 1, np.int64),
+        np.empty(len(tally.moves), np.int64),
+    )
+    _list_moves(tally, first, next_state)
+    return Graph(tally.first_pair, first, next_state[: first[-1]])
+
+
+@kernel
+def _list_moves(tally: Tally, first: Ints, next_state: Ints) -> None:
+    size = 0
+    for pair in range(len(tally.pairs)):
+        move = tally.pairs[pair].head
+        while move:
+            next_state[size], move = tally.moves[move].next_state, tally.moves[move].link
+            size += 1
+        first[pair + 1] = size
