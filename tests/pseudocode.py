@@ -7,7 +7,9 @@ go to the first action.
 import math
 
 PAPER = {"scale": 1, "ratio": 0, "cost": 5, "horizon": 62, "bound": 0, "gap": 1 / 16}
-PRACTICAL = {"scale": 0, "ratio": 1.1, "cost": 0.33, "horizon": 0, "bound": 0.062, "gap": 0}
+PAPER |= {"H": 8, "growth": 2}
+PRACTICAL = {"scale": 0, "ratio": 1.1, "cost": 0.38, "horizon": 0, "bound": 0.055, "gap": 0}
+PRACTICAL |= {"H": 1.1, "growth": 1.8}
 
 
 class ULCVI:
@@ -59,12 +61,12 @@ class ULCVI:
         self.N[s, a][next_state] += 1
         self.C[s, a] += cost
         self.C2[s, a] += cost**2
-        if sum(self.N[s, a]) >= 2 * self.n[s, a]:
+        if sum(self.N[s, a]) >= self.constants["growth"] * self.n[s, a]:
             self.trigger = True
 
 
 def ulcvi_for_ssp(S, A, K, b_star, t_star, constants, delta=0.1):
-    H = math.ceil(8 * t_star * math.log(8 * K))
+    H = math.ceil(constants["H"] * t_star * math.log(8 * K))
     return ULCVI(S, A, H, delta / 4, 8 * b_star, 9 * b_star, constants)
 
 
@@ -94,7 +96,7 @@ def unknown_b(S, A, K, t_star, L, factor, constants, start, step, scout, delta=0
 
     Return the largest estimate, the known states, and J_lower under each of ULCVI's plans.
     """
-    H = math.ceil(8 * t_star * math.log(8 * K))
+    H = math.ceil(constants["H"] * t_star * math.log(8 * K))
     learner = ULCVI(S, A, H, delta / (4 * S), 0, 0, constants)
     known, costs, estimates = set(), {s: [] for s in range(S)}, {}
     history, planned, m = [], [], 0

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from functools import cache
@@ -28,7 +29,7 @@ HEADER = "state,action,next_state,probability,cost\n"
 TRACK = "errorProbability 0\n---\n@@@@@@@@@\n@s     f@\n@@@@@@@@@\n"
 RELEASED_ULCVI = (
     "algo.ratio_scale=0 algo.log_scale=0.047 algo.cost_term=1.2 algo.bound_term=0.017 "
-    "algo.gap_term=0.0625 algo.repair_from=null"
+    "algo.gap_term=0.0625 algo.repair_from=null algo.horizon_factor=8 algo.growth=2"
 )
 LEARNER = """\
 import os, numpy as np, sspreg
@@ -139,3 +140,11 @@ def python(*words, **variables):
 def read(content, **keys):
     Path("t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     return read_table(Path("t.csv"), **keys)
+
+
+def documented(release):
+    """Return the overrides that the changelog gives for each learner."""
+    page = (ROOT / "CHANGELOG.md").read_text("utf-8")
+    table = page.partition(f"<!-- {release} -->")[2].partition("<!-- end -->")[0]
+    rows = [re.findall("`(.*?)`", line) for line in table.splitlines()[3:]]
+    return {name: [f"algo.{w}" for w in row[-1].split()] for row in rows for name in row[:-1]}

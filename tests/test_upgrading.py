@@ -1,24 +1,15 @@
 """What an earlier release's keys and constants do now."""
 
-import re
-
 import pytest
 import yaml
-from support import EXAMPLES, ROOT, assert_same_curves, setup, write
+from support import EXAMPLES, ROOT, assert_same_curves, documented, finals, setup, write
 
 import sspreg
+from sspreg.algos.kl.memory import BoldConstants
 from sspreg.config.changes import FIRST_LOG_SCALES
 from sspreg.config.sweep import compose
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=1", "jobs=1", "report.job_plots=false"
-
-
-def documented(release):
-    """Return the overrides that the changelog gives for each learner."""
-    page = (ROOT / "CHANGELOG.md").read_text("utf-8")
-    table = page.partition(f"<!-- {release} -->")[2].partition("<!-- end -->")[0]
-    rows = [re.findall("`(.*?)`", line) for line in table.splitlines()[3:]]
-    return {name: [f"algo.{w}" for w in row[-1].split()] for row in rows for name in row[:-1]}
 
 
 def released(release):
@@ -31,8 +22,9 @@ def test_the_changelog_brings_back_every_released_constant_without_a_warning(rel
     for name, keys in released(release).items():
         horizon = "horizon=5" if keys.get("setting") == "finite_horizon" else "horizon=null"
         sweep = compose([f"algo={name}", horizon, *overrides.get(name, [])])
-        assert {key: sweep.jobs[0].algo[key] for key in keys} == keys, name
-        assert sweep.warnings() == []
+        if name != "kl_ssp_proven":  # which never read the keys that have lost their 0
+            assert {key: sweep.jobs[0].algo[key] for key in keys} == keys, name
+        assert [note for note in sweep.warnings() if "played as algo=kl_ssp_bold" not in note] == []
 
 
 def test_the_changelog_brings_back_the_first_releases_curves(cli):
@@ -62,6 +54,9 @@ def test_the_warning_on_delta_has_the_first_releases_values():
             "algo.perturbation_power=null",
         ),
         ("algo.tolerance=0", "algo.repair_from=null"),
+        ("algo.t_star=20", "algo.horizon_factor=8"),
+        ("algo=ucbvi_reduction algo.ratio_scale=0.001", "algo.horizon_factor=8"),
+        ("algo=euler_reduction algo.range_term=0.001", "algo.horizon_factor=8"),
     ],
 )
 def test_a_key_with_a_new_partner_is_warned_of_until_the_advice_is_taken(words, advice):
@@ -75,6 +70,8 @@ def test_a_key_with_a_new_partner_is_warned_of_until_the_advice_is_taken(words, 
     [
         "",
         "algo.cost_term=1",
+        "algo.constants=paper algo.t_star=20",
+        "algo=kl_ssp algo.patience=3",
         "algo.constants=paper algo.log_scale=0.1 algo.delta=0.01",
         "algo.log_scale=0.1 algo.ratio_scale=1",
         "algo=ulcvi_eager algo.log_scale=0.1",
@@ -99,3 +96,23 @@ def test_the_warning_comes_once_however_the_key_was_set(cli, capsys):
         assert (printed.count("Warning"), printed.count("ratio_scale=0")) == (1, 1)
     sspreg.run(*QUICK, **{"algo.log_scale": 0.1})
     assert "ratio_scale=0" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("key", BoldConstants._fields)
+def test_any_key_of_the_bold_bound_selects_it_with_a_note(key):
+    line = f"env=coupon algo.{key}=0.5"
+    (note,) = compose(f"{line} algo=kl_ssp".split()).warnings()
+    assert "played as algo=kl_ssp_bold" in note
+    assert (finals(f"{line} algo=kl_ssp", 3) == finals(f"{line} algo=kl_ssp_bold", 3)).all()
+
+
+def test_keys_of_both_bounds_are_refused_together(cli):
+    words = "algo=kl_ssp", "algo.log_scale=1", "algo.patience=3"
+    assert "kl_ssp_bold, which has no algo.patience" in cli("run", *words, status=2).err
+
+
+def test_the_changelog_brings_back_the_second_releases_curves(cli):
+    stored = ROOT / "tests/data/release_2/run"
+    words = "env.rows=2", "env.cols=3", "episodes=300", "seeds=2", "checkpoints=4"
+    cli("run", *words, *documented("release_2")["ulcvi_reduction"], "jobs=1", "out=o")
+    assert_same_curves("o", stored)

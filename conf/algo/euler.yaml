@@ -5,15 +5,16 @@ constants: practical
 delta: 0.1
 known_costs: false
 ties: random
-growth: 2
+growth: {paper: 2, practical: 1.7}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 0.55}
-cost_term: {paper: 2.3333333333333335, practical: 0.43}
-range_term: {paper: 1, practical: 0.003}
+ratio_scale: {paper: 0, practical: 1.8}
+cost_term: {paper: 2.3333333333333335, practical: 0.35}
+range_term: {paper: 1, practical: 0.00079}
 gap_term: {paper: 1, practical: 0}
 _search_:
   ratio_scale: [0.5, 2]
   cost_term: [0.3, 3]
   range_term: [2e-4, 0.03]
+  growth: [1.1, 2]

@@ -5,11 +5,12 @@ constants: practical
 delta: 0.1
 known_costs: false
 ties: random
-growth: 2
+growth: {paper: 2, practical: 1.8}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 0.00022}
+ratio_scale: {paper: 0, practical: 0.0011}
 hoeffding_term: 7
 _search_:
   ratio_scale: [5e-5, 0.01]
+  growth: [1.1, 2]

@@ -6,6 +6,8 @@ setting: ssp
 b_star: exact
 t_star: exact
 episodes: exact
-horizon_factor: 8
+horizon_factor: {paper: 8, practical: 1}
 terminal_factor: 8
 repair_from: {paper: null, practical: 1e6}
+_search_:
+  horizon_factor: [1.0, 1.4]  # below 1, a discounted problem's episodes outlast the horizon

@@ -6,17 +6,18 @@ delta: 0.1
 known_costs: false
 b_star: exact
 ties: random
-growth: 2
+growth: {paper: 2, practical: 1.8}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
 ratio_scale: {paper: 0, practical: 1.1}
 variance_term: 2
-cost_term: {paper: 5, practical: 0.33}
+cost_term: {paper: 5, practical: 0.38}
 horizon_term: {paper: 62, practical: 0}
-bound_term: {paper: 0, practical: 0.558}
+bound_term: {paper: 0, practical: 0.495}
 gap_term: {paper: 0.0625, practical: 0}
 _search_:
   ratio_scale: [1, 1.5]
   cost_term: [0.3, 2]
   bound_term: [0.45, 1.1]
+  growth: [1.1, 2]

@@ -4,12 +4,14 @@ defaults:
   - _self_
 _target_: sspreg.algos.unknown_b.UnknownB
 b_star: null
-warmup_episodes: {paper: printed, practical: 35}
+growth: {paper: 2, practical: 1.5}
+horizon_factor: {paper: 8, practical: 1.1}
+warmup_episodes: {paper: printed, practical: 9}
 estimate_factor: {paper: 10, practical: 1.2}
-bernstein_log_scale: {paper: 1, practical: 0.0011}
-bernstein_linear_term: {paper: 28, practical: 10}
+bernstein_log_scale: {paper: 1, practical: 0.00069}
+bernstein_linear_term: {paper: 28, practical: 2.1}
 bernstein_root_term: 4
-bernstein_floor_cap: {paper: 1, practical: 0.0041}
+bernstein_floor_cap: {paper: 1, practical: 0.0029}
 bernstein_loop_floor: 1
 _search_:
   ratio_scale: null  # these three are ULCVI's

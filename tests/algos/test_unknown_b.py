@@ -13,7 +13,7 @@ from sspreg.problem.solver import solve
 
 # The gap term is on, as only J_upper shows whether an unknown state is a sink.
 LINE = (
-    "env=random_mdp env.states=3 env.seed=5 algo=ulcvi_unknown_b algo.ties=first algo.tolerance=0 "
+    "env=random_mdp env.states=3 env.seed=7 algo=ulcvi_unknown_b algo.ties=first algo.tolerance=0 "
     "algo.warmup_episodes=12 algo.estimate_factor=2 episodes=150 algo.gap_term=0.0625"
 )
 
@@ -40,7 +40,8 @@ def test_every_action_and_plan_matches_the_pseudocode(monkeypatch):
         cost, state = step(state, steps[-1][1])
         return cost + (scout(state) if state < 3 else 0)
 
-    sizes = 3, 2, 150, ready.solution.t_star, 12, 2, pseudocode.PRACTICAL | {"gap": 1 / 16}
+    constants = pseudocode.PRACTICAL | {"gap": 1 / 16, "growth": 1.5}
+    sizes = 3, 2, 150, ready.solution.t_star, 12, 2, constants
     estimates, known, theirs = pseudocode.unknown_b(*sizes, lambda: steps[-1][0], step, scout)
     assert (steps, known) == ([], {0, 1, 2})
     assert ours.estimate == pytest.approx(max(estimates.values()))

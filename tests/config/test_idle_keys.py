@@ -16,7 +16,7 @@ from sspreg.config.sweep import compose
         ("algo.known_costs=true", "algo.cost_term=9"),
         ("algo=eb_ssp algo.known_costs=true", "algo.cost_term=9"),
         ("algo=psrl_ssp algo.known_costs=true", "algo.cost_prior=9"),
-        ("algo.gap_term=0.1", "algo.repair_from=0"),
+        ("algo.gap_term=0.1 algo.horizon_factor=8", "algo.repair_from=0"),
         ("algo=ulcvi_unknown_b", "algo.b_star=100"),
     ],
 )

@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 import yaml
-from support import ROOT, play, setup, summary
+from support import ROOT, documented, play, setup, summary
 
 from sspreg.config.catalogue import Catalogue
 
@@ -12,8 +12,12 @@ QUICK = "episodes=20", "seeds=1", "jobs=1"
 
 
 def behaviour(name):
-    """A hash of the steps that a learner takes. Whole numbers are the same on every machine."""
+    """A hash of the steps that a learner takes. Whole numbers are the same on every machine.
+
+    A learner whose constants have been tuned anew has the second release's.
+    """
     algo = setup(f"algo={name} ++algo.setting=ssp").job.algo
+    retuned = [] if name == "kl_ssp" else documented("release_2").get(name, [])
     lines = [
         f"env=random_mdp env.states=3 env.costs=bernoulli engine={e}" for e in ("step", "leap")
     ]
@@ -23,6 +27,7 @@ def behaviour(name):
     if "repair_from" in algo:
         lines.append("env=chain env.states=4 algo.repair_from=0")
     episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
+    lines = [line if "paper" in line else " ".join([line, *retuned]) for line in lines]
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
     counts = [row.split(",")[1:4] for run in runs for row in sorted(run.rows["pairs.csv"].split())]
     return hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
