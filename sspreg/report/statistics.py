@@ -10,6 +10,7 @@ from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far 
 from sspreg.numerics.arrays import Floats
 
 BySeed = Mapping[int, float]
+_DRAWS = 4000
 
 
 class Estimate(NamedTuple):
@@ -19,6 +20,33 @@ class Estimate(NamedTuple):
     @property
     def ends(self) -> tuple[float, float]:
         return self.value - self.margin, self.value + self.margin
+
+
+class Span(NamedTuple):
+    """A ratio with its 95% interval, which is not symmetric."""
+
+    value: float
+    low: float  # NaN where the data give no interval
+    high: float
+
+
+def plausible_means(samples: Sequence[float], rng: np.random.Generator) -> Floats:
+    """Return the mean of samples that are at least 0, followed by what it might be instead.
+
+    The others are drawn from Student's t on the scale of logarithms, which stays wide with few
+    seeds, as resampling them would not. Work out any figure from such arrays, and take its `span`.
+    """
+    centre, count = float(np.mean(samples)), len(samples)
+    if count < 2 or not 0 < centre < math.inf:
+        return np.append(centre, np.full(_DRAWS, centre if count > 1 else math.nan))
+    error = np.std(samples, ddof=1) / math.sqrt(count) / centre
+    logs = np.clip(error * rng.standard_t(count - 1, _DRAWS), -50, 50)
+    return centre * np.exp(np.append(0.0, logs))
+
+
+def span(figures: Floats) -> Span:
+    low, high = np.quantile(figures[1:], [0.025, 0.975], method="nearest")
+    return Span(float(figures[0]), float(low), float(high))
 
 
 def margin(samples: Floats) -> Any:

@@ -38,7 +38,7 @@ STYLE: Any = {
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
 # be told apart by everyone, so each algorithm has a marker as well.
 _COLOURS = ["#0072B2", "#D55E00", "#56B4E9", "#E69F00", "#CC79A7", "#332288"]
-_COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#117733"]
+_COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#444444"]
 _CONTROLS = {"uniform": ("#888888", "x"), "optimal": ("#000000", "+")}
 _SALT = b"177630"  # one with which no two of the first eleven learners share a colour
 _MARKERS = "os^vDPX<>"
@@ -48,7 +48,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
     """An algorithm's colour follows from its name. Its variants differ in dashes and markers."""
-    name = algorithm.removesuffix("_reduction").removesuffix("_proven")
+    name = algorithm.removesuffix("_reduction").removesuffix("_proven").removesuffix("_bold")
     code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
     derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
     colour, marker = _CONTROLS.get(name, derived)

@@ -14,7 +14,7 @@ from sspreg.files import csv_text, write_file
 from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result
-from sspreg.report.statistics import Estimate, difference, mean
+from sspreg.report.statistics import Estimate, Span, difference, mean
 from sspreg.report.terminal import fitted
 
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
@@ -30,13 +30,15 @@ class Table:
         return [[" ".join(written(c).split()) for c in row] for row in [self.header, *self.rows]]
 
     def csv(self) -> str:
-        """A column of estimates becomes two columns of numbers: the values, and their margins."""
+        """A column of estimates becomes several of numbers: the values, and their intervals."""
         columns = []
         for name, *cells in zip(self.header, *self.rows, strict=True):
-            pairs = [cell if isinstance(cell, Estimate) else (cell, None) for cell in cells]
-            columns.append([name, *(value for value, _ in pairs)])
-            if any(isinstance(cell, Estimate) for cell in cells):
-                columns.append([f"{name} margin", *(margin for _, margin in pairs)])
+            columns.append(
+                [name, *(c.value if isinstance(c, Estimate | Span) else c for c in cells)]
+            )
+            for part in ("margin", "low", "high"):
+                if any(hasattr(cell, part) for cell in cells):
+                    columns.append([f"{name} {part}", *(getattr(c, part, None) for c in cells)])
         return csv_text([c if c == c else None for c in row] for row in zip(*columns, strict=True))
 
     def markdown(self) -> str:
@@ -71,6 +73,9 @@ def written(value: Any) -> str:
     """Write a number to four significant digits, or in full up to a billion."""
     if isinstance(value, Estimate):
         return interval(value)
+    if isinstance(value, Span):
+        centre, low, high = (written(float(f"{number:.3g}")) for number in value)
+        return centre if math.isnan(value.low) else f"{centre} ({low} to {high})"
     if not isinstance(value, float):
         return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
     if math.isnan(value):

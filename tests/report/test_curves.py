@@ -24,7 +24,7 @@ def test_the_median_and_single_seeds(cli):
 
 def test_built_in_learners_can_be_told_apart():
     names = {
-        name.removesuffix("_reduction").removesuffix("_proven")
+        name.removesuffix("_reduction").removesuffix("_proven").removesuffix("_bold")
         for name in Catalogue().options("algo")
     }
     assert len({tuple(style.look(name).values()) for name in names}) == len(names)

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from sspreg.report import statistics
+from sspreg.report.statistics import plausible_means, span
 
 
 def test_intervals_are_scipys():
@@ -30,3 +31,14 @@ def test_the_slope_and_its_interval():
         low, high = statistics.slope([1, 100], samples).ends
         covered += low < 0.5 < high
     assert 0.92 < covered / 400 < 0.98
+
+
+@pytest.mark.parametrize("seeds", [2, 5, 20])
+def test_the_interval_of_a_ratio_covers_the_truth(seeds):
+    rng, covered = np.random.default_rng(0), 0
+    for _ in range(300):
+        ours, theirs = (plausible_means(rng.gamma(2, size, seeds), rng) for size in (3, 1))
+        _, low, high = span(ours / theirs)
+        covered += low < 3 < high
+    assert covered >= 0.92 * 300
+    assert seeds < 20 or covered < 0.99 * 300

@@ -2,35 +2,36 @@
 
 import math
 from collections.abc import Sequence
-from statistics import geometric_mean, median
+from statistics import median
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from sspreg.config.overrides import show
+from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
-from sspreg.report.statistics import mean, negligible_regret
-from sspreg.report.tables import Table
+from sspreg.report.statistics import Span, mean, negligible_regret, plausible_means, span
+from sspreg.report.tables import Table, written
 
 METRIC = "pseudo_regret"
 STUCK = 30  # times the median
 LONG = 10**9  # episodes
+_SHAPING = "coupon", "cheap_tries"  # problems that kl_ssp was designed to pass
 
 
 def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     """Rank by the shortest runs. A learner with an unfinished seed has an infinite ratio there."""
     episodes = min(result.episodes for result in results)
-    problems = grouped((r for r in results if r.episodes == episodes), lambda r: r.problem)
-    points, ratios = Points(), {}  # type: ignore[var-annotated]
+    problems = grouped((r for r in results if r.episodes == episodes), _problem)
+    rng = np.random.default_rng(0)
+    ratios: dict[str, dict[str, Floats]] = {}  # by learner and problem, as `plausible_means` are
     for problem, rivals in problems.items():
-        means = {r: math.inf if r.unfinished else mean(r.finals(METRIC)).value for r in rivals}
-        best = min(value for r, value in means.items() if r.config["algo.name"] != "optimal")
-        floor = negligible_regret(rivals[0].summary["problem"]["b_star"])
-        for result, value in means.items():
-            ratio = math.inf if result.unfinished else max(value, floor) / max(best, floor)
+        for result, ratio in _ratios(rivals, rng).items():
             ratios.setdefault(_name(result), {})[problem] = ratio
+    points = Points()
     for result in results:
         finals = result.finals(METRIC)
         points.rows.append(
@@ -38,33 +39,64 @@ def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         )
 
     header = ["algorithm", "geometric mean", "worst ratio", "worst on", f"stuck at K={show(LONG)}"]
-    findings = Table(
-        header, [], f"Ratios of the mean pseudo-regret at K = {episodes:,} to the best learner's."
-    )
+    caption = f"Ratios of the mean pseudo-regret at K = {episodes:,} to the best learner's."
+    findings = Table(header, [], f"{caption} In brackets, 95% intervals.")
     long_runs = grouped((r for r in results if r.episodes >= LONG), _name)
-    for name in sorted(ratios, key=lambda name: _score(list(ratios[name].values()))):
-        own = ratios[name]
-        (lacking, typical), worst = _score(list(own.values())), max(own, key=own.__getitem__)
-        score: float | str = typical
-        if lacking:
-            finished = len(own) - lacking
-            score = (
-                f"{typical:.3g} on the {finished} that it finished" if finished else "unfinished"
-            )
+    for name in sorted(ratios, key=lambda name: _rank(ratios[name])):
         stuck = _stuck(long_runs[name]) if name in long_runs else "not run"
-        findings.rows.append([name, score, "unfinished" if lacking else own[worst], worst, stuck])
-    return _draw(ratios, list(problems), findings.column("algorithm"), episodes), points, findings
+        findings.rows.append([name, *_figures(ratios[name]), stuck])
+    values = {
+        name: {p: float(ratio[0]) for p, ratio in own.items()} for name, own in ratios.items()
+    }
+    return _draw(values, list(problems), findings.column("algorithm"), episodes), points, findings
+
+
+def _ratios(rivals: Sequence[Result], rng: np.random.Generator) -> dict[Result, Floats]:
+    """Return each one's mean regret over the best learner's, on one problem."""
+    floor = negligible_regret(rivals[0].summary["problem"]["b_star"])
+    means = {}
+    for result in rivals:
+        finals = [math.inf] * 2 if result.unfinished else list(result.finals(METRIC).values())
+        means[result] = np.maximum(plausible_means(finals, rng), floor)
+    best = np.min([m for r, m in means.items() if r.config["algo.name"] != "optimal"], axis=0)
+    return {result: own if result.unfinished else own / best for result, own in means.items()}
+
+
+def _finished(ratios: dict[str, Floats]) -> list[Floats]:
+    return [ratio for ratio in ratios.values() if ratio[0] < math.inf]
+
+
+def _typical(ratios: list[Floats]) -> Span:
+    return span(np.exp(np.log(ratios).mean(axis=0)))
+
+
+def _rank(ratios: dict[str, Floats]) -> tuple[int, float]:
+    finished = _finished(ratios)
+    return len(ratios) - len(finished), _typical(finished).value if finished else math.inf
+
+
+def _figures(ratios: dict[str, Floats]) -> tuple[Span | str, Span | str, str]:
+    """Return a learner's geometric mean, its worst ratio, and the problem of that."""
+    finished, worst = _finished(ratios), max(ratios, key=lambda problem: ratios[problem][0])
+    if len(finished) == len(ratios):
+        return _typical(finished), span(np.max(finished, axis=0)), worst
+    if not finished:
+        return "unfinished", "unfinished", worst
+    return (
+        f"{written(_typical(finished))} on the {len(finished)} that it finished",
+        "unfinished",
+        worst,
+    )
+
+
+def _problem(result: Result) -> str:
+    return f"{result.problem} †" if result.config["env.name"] in _SHAPING else result.problem
 
 
 def _name(result: Result) -> str:
     """The label, without the keys in which the short and the long runs differ."""
     sizes = ("episodes=", "checkpoints=")
     return ", ".join(part for part in result.algorithm.split(", ") if not part.startswith(sizes))
-
-
-def _score(ratios: list[float]) -> tuple[int, float]:
-    finite = [ratio for ratio in ratios if ratio < math.inf]
-    return len(ratios) - len(finite), geometric_mean(finite) if finite else math.inf
 
 
 def _stuck(results: list[Result]) -> str:
@@ -80,7 +112,7 @@ def _draw(
 ) -> Figure:
     """A cell for each learner and problem, shaded by the logarithm of its ratio."""
     figure = Figure(
-        figsize=(3.3 + 0.5 * len(ranked), 1.3 + 0.26 * len(problems)), layout="constrained"
+        figsize=(3.3 + 0.5 * len(ranked), 1.45 + 0.26 * len(problems)), layout="constrained"
     )
     ax = figure.add_subplot()
     cells = [[ratios[name].get(problem, math.nan) for name in ranked] for problem in problems]
@@ -94,6 +126,9 @@ def _draw(
     names = [style.plain(name, 30) for name in ranked]
     ax.set_xticks(range(len(ranked)), names, rotation=35, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(problems)), [style.plain(problem, 48) for problem in problems], size=7)
-    ax.set_title(f"mean pseudo-regret at K = {episodes:,}, over the best learner's")
+    title = f"mean pseudo-regret at K = {episodes:,}, over the best learner's"
+    if any(problem.endswith("†") for problem in problems):
+        title += "\n† shaped the design of kl_ssp"
+    figure.suptitle(title, size=8)
     ax.grid(False)
     return figure
