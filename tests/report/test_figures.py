@@ -143,3 +143,11 @@ def test_a_seed_is_stuck_past_thirty_times_the_median():
             return dict(enumerate([1, 2, 2, 59, 61]))
 
     assert _stuck([Stub()]) == "1 of 6, and 1 unfinished"
+
+
+def test_rates(figure):
+    words = "algo=kl_ssp,kl_ssp_proven", "seeds=6"
+    problem = "problems=['env=lower_bound env.states=1 env.actions=10 env.epsilon=0.1']"
+    gains = figure("rates", problem, *words)[1].set_index("algorithm").iloc[:, 0]
+    assert 0.5 < gains["kl_ssp"] < 1.3
+    assert gains["kl_ssp_proven †"] < 0.5

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from sspreg.errors import RunError
 from sspreg.files import write_file
 from sspreg.report import style
-from sspreg.report.claims import comparisons, minimax, reduction, suite
+from sspreg.report.claims import comparisons, minimax, rates, reduction, suite
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
 
@@ -22,6 +22,7 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "dense": comparisons.dense,
     "knowledge": reduction.knowledge,
     "bookkeeping": reduction.bookkeeping,
+    "rates": rates.rates,
     "suite": suite.suite,
 }
 
