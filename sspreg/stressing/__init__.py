@@ -1,0 +1,1 @@
+"""The search for a learner's worst case that `sspreg stress` runs. See docs/stress.md."""
