@@ -9,6 +9,7 @@ from numba.core.event import install_timer
 
 from sspreg.engine.simulate import Trial, simulate
 from sspreg.files import csv_text
+from sspreg.learner import Agent, Planner
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import Setup
 from sspreg.store.store import CURVES, PAIRS, THE_REST, VISITS, SeedResult
@@ -28,24 +29,32 @@ def checkpoints(episodes: int, about: int | str) -> list[int]:
     return sorted(point for point in points if 0 < point <= episodes)
 
 
-def play_seed(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult:
+def play_trial(
+    setup: Setup, seed: int, progress: Callable[[float], None] = lambda share: None
+) -> tuple[Planner | Agent, Trial]:
+    """Return the learner as it ends, and what it did."""
     settings = setup.job.settings
     for_world, for_learner = np.random.SeedSequence(seed).spawn(2)
+    learner = setup.learner(np.random.default_rng(for_learner))
+    return learner, simulate(
+        setup.problem,
+        setup.solution,
+        learner,
+        checkpoints(settings.episodes, settings.checkpoints),
+        for_world,
+        engine=settings.engine,
+        max_steps=settings.max_steps,
+        finite=setup.finite,
+        progress=lambda episodes: progress(episodes / settings.episodes),
+    )
+
+
+def play_seed(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult:
+    """Return what is stored of a seed."""
     compiling: list[float] = []
     began = time.perf_counter()
     with install_timer("numba:compiler_lock", compiling.append):
-        learner = setup.learner(np.random.default_rng(for_learner))
-        trial = simulate(
-            setup.problem,
-            setup.solution,
-            learner,
-            checkpoints(settings.episodes, settings.checkpoints),
-            for_world,
-            engine=settings.engine,
-            max_steps=settings.max_steps,
-            finite=setup.finite,
-            progress=lambda episodes: progress(episodes / settings.episodes),
-        )
+        learner, trial = play_trial(setup, seed, progress)
     seconds = time.perf_counter() - began - sum(compiling)
     details = {
         str(name): _figure(value, setup.problem.cost_scale if name.startswith("b_star") else 1)

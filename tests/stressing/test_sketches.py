@@ -1,0 +1,55 @@
+"""Drawing, changing, planting and shrinking small problems."""
+
+import numpy as np
+import pytest
+
+from sspreg.problem.model import GOAL
+from sspreg.stressing import changing
+from sspreg.stressing.arena import regret_floor
+from sspreg.stressing.drawing import draw
+from sspreg.stressing.planting import plants
+from sspreg.stressing.shrinking import simpler, size
+from sspreg.stressing.sketch import Row, actions, solved, tidy, without
+
+TWO_ARMS = Row(0, 0, GOAL, 1, 0.5), Row(0, 1, GOAL, 1, 1.0)
+
+
+def test_every_sketch_has_chances_that_add_up_and_is_tidy():
+    rng, fit = np.random.default_rng(0), 0
+    for _ in range(100):
+        sketch = draw(rng)
+        for _ in range(3):
+            sketch = changing.change(sketch, rng) or sketch
+        for outcomes in actions(sketch):
+            assert sum(row.chance for row in outcomes) == pytest.approx(1, abs=1e-9)
+            assert min(row.chance for row in outcomes) > 0
+        fit += solved(sketch) is not None
+    assert fit > 40
+
+
+@pytest.mark.parametrize("rewrite", [changing._slow_down, changing._deepen, changing._add_noise])
+def test_making_an_action_harder_keeps_its_value(rewrite):
+    for seed in range(10):
+        rows = rewrite([TWO_ARMS[0]], 1, np.random.default_rng(seed))
+        _, solution = solved(tidy([*without(TWO_ARMS, (0, 0)), *rows]))
+        assert solution.optimal_cost == pytest.approx(0.5, rel=0.05)  # but for rounding
+
+
+def test_a_plant_makes_the_neglected_action_the_best_and_foretells_the_regret():
+    (plant,) = plants(TWO_ARMS, *solved(TWO_ARMS), np.array([[1000, 9]]))
+    _, solution = solved(plant.sketch)
+    # p = 0.5/1 + 1/10, so the action now costs 0.4, and nine tries miss that with 0.4⁹.
+    assert (solution.policy[0], solution.optimal_cost) == (1, pytest.approx(0.4))
+    assert plant.regret == pytest.approx(0.4**9 * 0.1 * 1000)
+
+
+def test_shrinking_only_offers_smaller_problems_and_can_skip_a_state():
+    long = tidy([Row(0, 0, 1, 1, 0.123), *(row._replace(state=1) for row in TWO_ARMS)])
+    options = simpler(long, solved(long)[1])
+    assert TWO_ARMS in options
+    assert all(size(option) < size(long) for option in options)
+
+
+def test_a_rival_with_almost_no_regret_counts_as_more():
+    assert regret_floor(*solved(TWO_ARMS), 10**4) == pytest.approx(0.5 * np.log(10**4))
+    assert regret_floor(*solved(TWO_ARMS), 1) == 1
