@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sspreg.provenance import VERSION
 
 if TYPE_CHECKING:
-    from sspreg.api import load, load_problem, plot, run, summary
+    from sspreg.api import load, load_problem, plot, run, stress, summary
     from sspreg.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
@@ -50,12 +50,13 @@ __all__ = [
     "plot",
     "run",
     "solve",
+    "stress",
     "summary",
 ]
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": ["load", "load_problem", "plot", "run", "summary"],
+    "api": ["load", "load_problem", "plot", "run", "stress", "summary"],
     "contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from sspreg.stressing.stress import WorstCase
+
 _MOST_NOTES = 6
 
 Folder = str | os.PathLike[str]
@@ -50,11 +52,7 @@ def run(
     as names, and then their own arguments are keywords. A `problem` takes the place of `env`.
     Raises RunError, after the report, if a job failed.
     """
-    classes = [kind for kind in _many(keys.get("algo")) if inspect.isclass(kind)]
-    own = {name for kind in classes for name in inspect.signature(kind).parameters}
-    own -= {field.name for field in fields(RunSettings)}
-    for key, value in keys.items():
-        overrides += (_override(f"algo.{key}" if key in own else key, value),)
+    overrides, classes = _overrides(overrides, keys)
     arguments = [*overrides, *([] if out is None else [f"out={os.fspath(out)}"])]
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
@@ -70,6 +68,33 @@ def run(
     if outcome.failures:
         raise RunError("\n".join(outcome.failures))
     return outcome.folder
+
+
+def stress(
+    algo: str | type,
+    *overrides: str,
+    against: str | type | Sequence[str | type] | None = None,
+    problems: int | None = None,
+    out: Folder | None = None,
+    config_dir: Folder | None = None,
+    **keys: Any,
+) -> "WorstCase":
+    """Do what `sspreg stress` does: search for the small problem on which a learner does worst.
+
+    The learner and its rivals are names or classes, and keys are given as for `run`.
+    """
+    from sspreg.stressing.players import budget, players
+    from sspreg.stressing.stress import stress as search
+
+    overrides, classes = _overrides(overrides, {"algo": algo, **keys})
+    rivals = against.split(",") if isinstance(against, str) else _many(against)
+    catalogue = Catalogue(_folders(config_dir), [*classes, *filter(inspect.isclass, rivals)])
+    names = None if against is None else [getattr(rival, "__name__", rival) for rival in rivals]
+    sweep = players(overrides, names, catalogue)
+    folder = sweep.jobs[0].settings.out if out is None else Path(out).expanduser()
+    return search(
+        sweep, budget(problems, "problems"), folder, lambda note: print(note, file=sys.stderr)
+    )
 
 
 def load_problem(*overrides: str, config_dir: Folder | None = None) -> SSP:
@@ -161,6 +186,15 @@ def plot(
     lines = [line for line in ax.lines if line.get_gid() or str(line.get_label())[:1] != "_"]
     ax.legend(lines, [str(line.get_label()) for line in lines])
     return ax
+
+
+def _overrides(typed: Sequence[str], keys: dict[str, Any]) -> tuple[tuple[str, ...], list[type]]:
+    """Return all overrides as text, and the classes among the values of `algo`."""
+    classes = [kind for kind in _many(keys.get("algo")) if inspect.isclass(kind)]
+    own = {name for kind in classes for name in inspect.signature(kind).parameters}
+    own -= {field.name for field in fields(RunSettings)}
+    words = [_override(f"algo.{key}" if key in own else key, value) for key, value in keys.items()]
+    return (*typed, *words), classes
 
 
 def _many(value: Any) -> list[Any]:

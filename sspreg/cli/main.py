@@ -18,6 +18,7 @@ _ABOUT = {
     "solve": "print a problem's optimal policy, B*, T*, diameter and least regret",
     "report": "compare stored runs, without running anything",
     "tune": "search for a learner's constants, and write a config with them",
+    "stress": "search for the small problem on which a learner does worst",
     "list": "list the problems, algorithms and named experiments",
 }
 _EXAMPLES = """\
@@ -28,6 +29,7 @@ examples:
   sspreg run algo=eb_ssp algo.constants=paper --cfg
   sspreg solve env=grid env.rows=5 --json
   sspreg tune algo=eb_ssp --range range_term=0.1:10
+  sspreg stress algo=psrl_ssp --against kl_ssp
   sspreg report outputs/chain --out outputs/report
 
 tab completion:  eval "$(sspreg -sc install=bash)"
@@ -81,6 +83,12 @@ def _parser(command: str) -> _Parser:
         add("--choose-on", **lines, help="a problem to choose on; may be repeated")
         add("--report-on", **lines, help="a problem to report on; by default those of the suite")
         add("--no-robustness", action="store_true", help="skip the test for seeds that stick")
+        add("--stress", action="store_true", help="also search for each finalist's worst case")
+    if command == "stress":
+        about = "the rivals; by default kl_ssp_proven,bernstein_ssp"
+        add("--against", metavar="A,B", help=about)
+    if command in ("tune", "stress"):
+        add("--problems", type=float, metavar="N", help="a stress test's budget; by default 2000")
         add("--out", type=_path, metavar="DIR", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")
@@ -122,10 +130,17 @@ def _dispatch(words: list[str]) -> int:
     words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
     options = _parser(command).parse_intermixed_args(words)
 
-    from sspreg.cli import commands, solve, tune
+    from sspreg.cli import commands, solve, stress, tune
 
-    actions = {"run": commands.run, "report": commands.report, "list": commands.catalogue}
-    return (actions | {"solve": solve.show, "tune": tune.tune})[command](options)
+    actions = {
+        "run": commands.run,
+        "solve": solve.show,
+        "report": commands.report,
+        "tune": tune.tune,
+        "stress": stress.stress,
+        "list": commands.catalogue,
+    }
+    return actions[command](options)
 
 
 def main() -> int:

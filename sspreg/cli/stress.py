@@ -1,0 +1,29 @@
+"""The command `stress`."""
+
+import shlex
+import shutil
+import textwrap
+from argparse import Namespace
+
+from sspreg.cli.commands import say
+from sspreg.config.catalogue import Catalogue
+from sspreg.stressing.players import budget, players
+
+
+def stress(options: Namespace) -> int:
+    against = None if options.against is None else options.against.split(",")
+    sweep = players(options.overrides, against, Catalogue(options.config_dir))
+    problems = budget(options.problems, "--problems")
+
+    from sspreg.stressing.stress import WORST
+    from sspreg.stressing.stress import stress as run
+
+    found = run(sweep, problems, options.out or sweep.jobs[0].settings.out, say)
+    print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")
+    print((found.folder / WORST).read_text("utf-8"))
+    print(found.table.text(len(found.table.rows)))
+    own = [word for word in options.overrides if word.lstrip("+~").startswith(("algo", "episodes"))]
+    folders = [word for folder in options.config_dir for word in ("-cd", str(folder))]
+    again = shlex.join([*folders, *own, "env=table", f"env.path={found.folder / WORST}"])
+    print(f"Results: {found.folder}\nPlay it: sspreg run {again}")
+    return 0

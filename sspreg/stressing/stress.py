@@ -1,0 +1,144 @@
+"""A stress test from start to end: search, measure on fresh seeds, and write what was found."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sspreg.config.sweep import Sweep
+from sspreg.errors import InputError, RunError
+from sspreg.files import write_file
+from sspreg.formats.export import export
+from sspreg.problem.model import SSP
+from sspreg.report.curves import save_comparison
+from sspreg.report.results import read_results
+from sspreg.report.statistics import Span
+from sspreg.report.tables import Table, escaped, written
+from sspreg.runner import runner
+from sspreg.runner.problems import build_problems
+from sspreg.runner.progress import Progress
+from sspreg.runner.setup import Setup, prepare
+from sspreg.store.folders import check_writable, file_name, make_out
+from sspreg.stressing import verdict
+from sspreg.stressing.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
+from sspreg.stressing.search import FRESH_SEEDS, Search, first_seed
+
+WORST, FAILED = "worst.csv", "failed.csv"
+_STUCK_SEEDS = 8  # a seed that does not finish takes long, so such a problem gets only these
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The worst problem that was found. The figures come from seeds that played no part in that."""
+
+    problem: SSP
+    ratio: float  # of its mean regret to the best rival's; infinite if a seed did not finish
+    interval: tuple[float, float]  # of 95%
+    rival: str
+    growth: float  # of the learner's regret, from K to 10 K episodes
+    explanation: str
+    table: Table  # this problem and the runners-up
+    folder: Path
+
+
+def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], None]) -> WorstCase:
+    """`sweep` has the learner's job and then its rivals', and `problems` is the budget."""
+    check_writable(out or Path("outputs"))
+    if out and any((out / name).exists() for name in (WORST, FAILED, "curves")):
+        raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
+    setups = prepare(sweep.jobs, build_problems(sweep.jobs))
+    for note in sweep.warnings():
+        say(f"Warning: {note}")
+    try:
+        found = worst_problems(setups, problems)
+        growth = _growth(setups[0], found[0])
+    except PlayerError as error:
+        export(error.problem, kept := make_out(out) / FAILED)
+        raise RunError(f"{error} The problem is in {kept}.") from None
+
+    out, names = make_out(out), [setup.job.algo["name"] for setup in setups]
+    worst, table = found[0], _write_problems(found, names, out)
+    _write_curves(setups, worst, out)
+    ratio = verdict.ratio_span(worst)
+    rival = names[worst.best_rival]
+    explanation = f"{_headline(names[0], rival, worst, ratio)} {verdict.what_fools(worst, rival)}"
+    if worst.ratio < math.inf:
+        explanation += f" {verdict.how_it_grows(growth, setups[0].job.settings.episodes)}"
+    write_file(out / "stress.md", f"{escaped(explanation)}\n\n{table.markdown()}")
+    write_file(out / "stress.csv", table.csv())
+    interval = ratio.low, ratio.high
+    return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
+
+
+def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
+    """Search, and return the worst problems in the search's order, played on fresh seeds."""
+    name, seeds = setups[0].job.algo["name"], setups[0].job.settings.seeds
+    with closing(Progress(problems, name=f"stressing {name}", unit="problems")) as progress:
+        search = Search(Arena(setups), problems, lambda share: progress(share * problems))
+        found = []
+        for leader in search.run():
+            fresh, stuck = replace(leader, played={}), leader.ratio == math.inf
+            count = min(seeds, _STUCK_SEEDS) if stuck else seeds
+            Arena(setups, hurried=False).play([fresh], count, _first_fresh_seed(setups[0]))
+            if not stuck or fresh.ratio == math.inf:  # or it was only slow
+                found.append(fresh)
+    if not found:
+        raise RunError("The search found nothing that it could confirm. Raise --problems.")
+    return found
+
+
+def _first_fresh_seed(setup: Setup) -> int:
+    return first_seed(setup.job.settings.seed) + FRESH_SEEDS
+
+
+def _growth(learner: Setup, worst: Candidate) -> float:
+    """Return by how much the mean regret grows over ten times the episodes, on the same seeds."""
+    if not 0 < worst.mean(0) < math.inf:
+        return math.nan if worst.mean(0) else 1.0
+    longer = with_settings(learner, episodes=min(10 * learner.job.settings.episodes, 10**15))
+    again = replace(worst, played={})
+    Arena([longer], hurried=False).play([again], worst.seeds, _first_fresh_seed(learner))
+    return again.mean(0) / worst.mean(0)
+
+
+def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
+    if ratio.value == math.inf:
+        return f"On {WORST}, {name} does not finish, and {rival} does."
+    guarded = worst.mean(worst.best_rival) < worst.floor
+    return f"On {WORST}, {name} has {written(ratio)} times the regret of {rival}" + (
+        f", whose own is so small that it counts as {worst.floor:.3g}." if guarded else "."
+    )
+
+
+def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path) -> Table:
+    rivals = [f"{name} (rival)" if name == names[0] else name for name in names[1:]]
+    table = Table(["problem", "rows", "seeds", "ratio", names[0], *rivals], [])
+    table.caption = (
+        "Mean pseudo-regrets on fresh seeds. The ratio has its 95% interval in brackets."
+    )
+    for place, candidate in enumerate(found):
+        file = f"runner-up-{place}.csv" if place else WORST
+        export(candidate.problem, out / file)
+        ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
+        means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
+        table.rows.append([file, len(candidate.sketch), candidate.seeds, ratio, *means])
+    return table
+
+
+def _write_curves(setups: Sequence[Setup], worst: Candidate, out: Path) -> None:
+    """Store the fresh seeds as ordinary runs, which `report` and `--from` take, and draw them."""
+    results, problem = [], replace(worst.problem, name=WORST)
+    for player, setup in enumerate(setups):
+        name = setup.job.algo["name"]
+        seeds = seeds_of(player, worst.seeds, _first_fresh_seed(setup))
+        setup = with_settings(setup, seed=seeds.start, seeds=len(seeds))
+        job = replace(setup.job, env={"name": "stress"}, problem=problem)
+        setup = replace(setup, job=job, problem=problem, solution=worst.solution)
+        folder = out / "curves" / file_name(f"rival-{name}" if player else name)
+        if failures := runner.play(runner.claim_folders([setup], folder, multirun=False)):
+            raise RunError("\n".join(failures))
+        (result,), _ = read_results([folder])
+        result.problem, result.algorithm = WORST, f"{name} (rival)" if player else name
+        results.append(result)
+    save_comparison(results, setups[0].job.report, out / "curves")
