@@ -3,6 +3,7 @@
 import shlex
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from sspreg.config.sweep import Sweep, compose
 from sspreg.errors import InputError
 from sspreg.schema import Count, check_value
 from sspreg.store.folders import check_writable, make_out, resumable
+from sspreg.stressing.players import budget, players
 
 if TYPE_CHECKING:
     from sspreg.tuning.search import Method
@@ -30,6 +32,11 @@ def tune(options: Namespace) -> int:
     jobs = _learners(sweep, typed)
     fixed = [key.removeprefix("algo.") for key in typed if key.startswith("algo.")]
     ranges = {name: _ranges(job, options.range, fixed) for name, job in jobs.items()}
+    problems = budget(options.problems, "--problems")
+    if options.stress and sweep.jobs[0].settings.horizon:
+        raise InputError("--stress searches SSPs, and cannot be used with horizon.")
+    if options.problems is not None and not options.stress:
+        raise InputError("--problems is the budget of --stress. Add that too.")
     out = options.out or sweep.jobs[0].settings.out
     check_writable(out or Path("outputs"))
 
@@ -49,10 +56,14 @@ def tune(options: Namespace) -> int:
         say(f"Warning: {note}")
     out = make_out(out)
     trials.keep_in(out)
+    of_stress = [
+        w for key, w in typed.items() if key.startswith("algo.") or key in ("jobs", "episodes")
+    ]
+    stress = partial(_worst_ratio, sweep.catalogue, of_stress, problems)
     choices = {}
     with resumable(out):
         for name, job in jobs.items():
-            choice = choices[name] = searches[name].choose()
+            choice = choices[name] = searches[name].choose(stress if options.stress else None)
             held = {key: job.algo.get(key) for key in fixed}
             write_config(out, sweep.catalogue, job, held | choice.constants)
             say(f"{name}: {described(choice)}")
@@ -61,6 +72,16 @@ def tune(options: Namespace) -> int:
     words = [f"algo={name}_tuned", *(word for key, word in typed.items() if key in _OF_THE_RUN)]
     print(f"Use it: sspreg run {folders} {shlex.join(words)}")
     return 0
+
+
+def _worst_ratio(catalogue: Catalogue, overrides: list[str], problems: int, line: str) -> float:
+    """Return the ratio on the worst problem that a stress test finds for the learner in `line`."""
+    from sspreg.runner.problems import build_problems
+    from sspreg.runner.setup import prepare
+    from sspreg.stressing.stress import worst_problems
+
+    jobs = players([*overrides, *shlex.split(line)], None, catalogue).jobs
+    return worst_problems(prepare(jobs, build_problems(jobs)), problems)[0].ratio
 
 
 def _learners(sweep: Sweep, typed: dict[str, str]) -> dict[str, Job]:

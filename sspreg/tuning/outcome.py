@@ -38,12 +38,24 @@ def write_table(out: Path, choices: dict[str, Choice]) -> Table:
         table.rows.append([name, *chosen, *boldest, _score(choice.reported)])
     write_file(out / "tuning.md", table.markdown())
     write_file(out / "tuning.csv", table.csv())
+    stressed = [
+        [name, _listed(constants), _score(score), _score(ratio)]
+        for name, choice in choices.items()
+        for constants, score, ratio in choice.stressed
+    ]
+    if stressed:
+        finalists = Table(["algorithm", "finalist", "score", "worst ratio"], stressed)
+        write_file(out / "finalists.md", finalists.markdown())
+        write_file(out / "finalists.csv", finalists.csv())
     return table
 
 
 def described(choice: Choice) -> str:
     score, robust = written(_score(choice.score)), _ROBUST[choice.robust]
-    return f"{_listed(choice.constants)}; score {score}; robust: {robust}"
+    lines = [f"{_listed(choice.constants)}; score {score}; robust: {robust}"]
+    for constants, _, ratio in choice.stressed:
+        lines.append(f"  finalist {_listed(constants)}: worst ratio {written(_score(ratio))}")
+    return "\n".join(lines)
 
 
 def _listed(constants: Candidate) -> str:

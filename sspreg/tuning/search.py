@@ -1,7 +1,7 @@
 """Choosing one learner's constants. The method is in docs/tuning.md."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -18,6 +18,7 @@ from sspreg.tuning.trials import Trials
 Candidate = dict[str, float]
 # The first seed of each stage. No two stages share one, and ordinary runs start at 0.
 FIRST_ROUND, ROBUSTNESS, FINAL, REPORT = 1000, 2000, 3000, 4000
+_EASIER = 2  # times the least worst ratio; two searches of one learner can differ by nearly that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,7 @@ class Choice(NamedTuple):
     boldest: Candidate  # the winner of the first round
     boldest_score: float
     reported: float  # the choice's score on the problems and seeds that played no part in it
+    stressed: list[tuple[Candidate, float, float]]  # with its score and worst ratio, if asked
 
 
 def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Candidate]:
@@ -58,6 +60,12 @@ def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Cand
         if candidate not in found:
             found.append(candidate)
     return found[:count]
+
+
+def winner(scores: Sequence[float], worst_ratios: Sequence[float]) -> int:
+    """Return the finalist of the best score, among those that are not far easier to fool."""
+    fooled = {i for i, ratio in enumerate(worst_ratios) if ratio > _EASIER * min(worst_ratios)}
+    return min(set(range(len(scores))) - fooled, key=lambda index: (scores[index], index))
 
 
 class Search:
@@ -83,17 +91,20 @@ class Search:
                     "on. Set --report-on."
                 )
 
-    def choose(self) -> Choice:
+    def choose(self, stress: Callable[[str], float] | None = None) -> Choice:
+        """`stress` gives the worst ratio that it can find for a learner with some constants."""
         method, drawn = self.method, self.drawn
         first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
         ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
         passed = list(islice(filter(self.is_robust, ranked), method.finalists))
         finalists = passed or ranked[: method.finalists]
         *final, boldest = self.scores([*finalists, ranked[0]], method.choose_on, FINAL, "final")
-        winner = finalists[final.index(min(final))]
-        (reported,) = self.scores([winner], method.report_on, REPORT, "report")
+        ratios = [stress(self._line(finalist)) for finalist in finalists] if stress else []
+        best = winner(final, ratios)
+        (reported,) = self.scores([finalists[best]], method.report_on, REPORT, "report")
         robust = None if method.robust is None else bool(passed)
-        return Choice(winner, min(final), robust, ranked[0], boldest, reported)
+        stressed = list(zip(finalists, final, ratios, strict=False))
+        return Choice(finalists[best], final[best], robust, ranked[0], boldest, reported, stressed)
 
     def scores(
         self, settings: Sequence[Candidate], problems: Sequence[str], first_seed: int, stage: str

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import setup
 
-from sspreg.tuning.search import Method, Search, candidates
+from sspreg.tuning.search import Method, Search, candidates, winner
 
 METHOD = Method(
     episodes=10,
@@ -42,3 +42,10 @@ def test_a_range_is_searched_on_a_logarithmic_scale_unless_it_includes_0():
     a, b = np.array([list(candidate.values()) for candidate in drawn]).T
     assert np.histogram(np.log10(a), 4, (-3, 1))[0] == pytest.approx([16] * 4, abs=1)
     assert np.histogram(b, 4, (0, 8))[0] == pytest.approx([16] * 4, abs=1)
+
+
+def test_a_finalist_that_is_far_easier_to_fool_does_not_win():
+    assert winner([100, 110, 120], []) == 0
+    assert winner([100, 110, 120], [5, 4, 3]) == 0
+    assert winner([100, 110, 120], [50, 4, 3]) == 1
+    assert winner([100, 110], [math.inf, math.inf]) == 0

@@ -80,3 +80,18 @@ def test_the_config_that_is_written_is_the_one_that_was_scored(cli, words):
     assert sspreg.summary("o")["mean"][0] == pytest.approx(reported)
     typed = {k[5:]: v for k, v in (w.split("=") for w in words.split()) if k.startswith("algo.")}
     assert {key: show(summary("o")["config"]["algo"][key]) for key in typed} == typed
+
+
+def test_tune_can_stress_its_finalists(cli):
+    words = ["tune", "algo=q_learning", "episodes=200", "jobs=1", "out=t", "--candidates=3"]
+    words += [
+        "--no-robustness",
+        "--choose-on",
+        "env=chain env.states=2",
+        "--report-on",
+        "env=coupon",
+    ]
+    assert "budget of --stress" in cli(*words, "--problems=5", status=2).err
+    printed = cli(*words, "--stress", "--problems=5")
+    assert (printed.out + printed.err).count("worst ratio") == 3
+    assert (pd.read_csv("t/finalists.csv")["worst ratio"] != 0).sum() == 3
