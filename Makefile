@@ -6,7 +6,7 @@ VENV_TEST := .venv/.test
 VENV_DEV := .venv/.dev
 PEER := .venv-rlberry
 
-.PHONY: run test test-lowest lint figures bench tune
+.PHONY: run test test-lowest lint figures bench tune worst-cases
 .DELETE_ON_ERROR:
 
 run: $(VENV)
@@ -80,3 +80,9 @@ TUNED := kl_ssp ulcvi_reduction ulcvi_unknown_b bernstein_ssp ucbvi_reduction eu
 tune: $(VENV)
 	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning
 	$(BIN)/python scripts/embed.py docs/tuning.md tuning=outputs/tuning/tuning.md
+
+
+# Remove outputs/worst-cases, or a learner's folder in it, to search again.
+worst-cases: $(VENV)
+	$(BIN)/python scripts/worst_cases.py outputs/worst-cases
+	$(BIN)/python scripts/embed.py docs/stress.md worst-cases=outputs/worst-cases/worst-cases.md
