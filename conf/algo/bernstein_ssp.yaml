@@ -16,4 +16,4 @@ _search_:
   ratio_scale: [0.02, 0.5]
   linear_term: [1, 28]
   floor_cap: [1e-3, 0.1]
-  growth: [1.1, 2]
+  growth: [1.1, 1.4]

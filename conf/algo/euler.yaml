@@ -17,4 +17,4 @@ _search_:
   ratio_scale: [0.5, 2]
   cost_term: [0.3, 3]
   range_term: [2e-4, 0.03]
-  growth: [1.1, 2]
+  growth: [1.1, 1.4]

@@ -13,4 +13,4 @@ ratio_scale: {paper: 0, practical: 0.0011}
 hoeffding_term: 7
 _search_:
   ratio_scale: [5e-5, 0.01]
-  growth: [1.1, 2]
+  growth: [1.1, 1.4]

@@ -20,4 +20,4 @@ _search_:
   ratio_scale: [1, 1.5]
   cost_term: [0.3, 2]
   bound_term: [0.45, 1.1]
-  growth: [1.1, 2]
+  growth: [1.1, 1.4]
