@@ -43,6 +43,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     setups = prepare(sweep.jobs, problems)
     notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
     notes = [f"Warning: {note}" for note in notes] + caveats(setups)
+    notes += [f"{p.name} as an SSP: {p.conversion}." for p in problems if p.conversion]
     probed = {repr(setup.job.algo): setup for setup in setups if setup.job.settings.if_leaps}
     slow = {key: setup.job.algo["name"] for key, setup in probed.items() if not leaps(setup)}
     setups = [s for s in setups if not (s.job.settings.if_leaps and repr(s.job.algo) in slow)]

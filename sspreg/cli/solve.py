@@ -1,6 +1,7 @@
 """The command `solve`."""
 
 import json
+import textwrap
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -22,6 +23,9 @@ _MOST_STATES, _MOST_TERMS, _MOST_TERMS_IN_JSON = 40, 5, 1000
 _NAMES = {
     "states": "states",
     "pairs": "state-action pairs",
+    "optimal_value": "optimal value from the start",
+    "min_over_starts": "least over the starts",
+    "max_over_starts": "greatest over the starts",
     "optimal_cost": "optimal cost from the start",
     "b_star": "B*, the largest optimal cost",
     "t_star": "T*, the longest optimal time",
@@ -34,6 +38,7 @@ class Answer(NamedTuple):
     title: str
     figures: dict[str, float]
     values: list[float]  # for each state
+    rewards: list[float] | None  # the same as rewards, if the input had those
     actions: list[str]
     terms: list[dict[str, Any]]  # the pairs that make up the lower bound, the largest first
 
@@ -74,10 +79,12 @@ def _solve(problem: SSP, settings: RunSettings) -> Answer:
         finite = FiniteHorizonSolution(problem, settings.horizon, settings.terminal_cost)
         title += f", first of {finite.horizon} steps"
     policy = finite.policy[0] if finite else solution.policy
+    rewards = problem.as_rewards((finite or solution).values)
     return Answer(
         title=title,
         figures=describe(problem, solution, finite),
         values=(finite or solution).values.tolist(),
+        rewards=None if rewards is None else rewards.tolist(),
         actions=problem.action_names[problem.first_pair[:-1] + policy].tolist(),
         terms=[] if finite else _terms(problem, solution),
     )
@@ -103,8 +110,14 @@ def _print_json(problem: SSP, answer: Answer) -> None:
         "values": dict(zip(names, answer.values, strict=True)),
         "policy": dict(zip(names, answer.actions, strict=True)),
     }
-    terms = {"lower_bound_pairs": answer.terms} if "lower_bound_rate" in answer.figures else {}
-    print(json.dumps({"name": problem.name, **answer.figures, **by_state, **terms}, indent=1))
+    whole: dict[str, Any] = {"name": problem.name, **answer.figures, **by_state}
+    if answer.rewards is not None:
+        whole["reward_values"] = dict(zip(names, answer.rewards, strict=True))
+    if problem.conversion:
+        whole["conversion"] = problem.conversion
+    if "lower_bound_rate" in answer.figures:
+        whole["lower_bound_pairs"] = answer.terms
+    print(json.dumps(whole, indent=1))
 
 
 def _print_text(problem: SSP, answer: Answer) -> None:
@@ -113,7 +126,11 @@ def _print_text(problem: SSP, answer: Answer) -> None:
     print(answer.title)
     for key, value in answer.figures.items():
         print(f"  {_NAMES[key]:30}{value:,.8g}")
-    shown = zip(problem.state_names, answer.actions, answer.values, strict=True)
+    if problem.conversion:
+        print(textwrap.fill(f"As an SSP, {problem.conversion}.", 100))
+    if answer.rewards is not None:
+        print("The values below are rewards.")
+    shown = zip(problem.state_names, answer.actions, answer.rewards or answer.values, strict=True)
     rows = [[state, action, f"{value:.8g}"] for state, action, value in shown]
     print(f"\n{Table(['state', 'action', 'value'], rows).text(_MOST_STATES)}")
     if len(rows) > _MOST_STATES:

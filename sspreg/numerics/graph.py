@@ -41,9 +41,18 @@ def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
 
 def can_end(graph: Graph) -> Bools:
     """Return the states from which the goal can be reached at all."""
+    return _leading_to(graph, np.arange(len(graph.first_pair)) == len(graph.first_pair) - 1)
+
+
+def can_reach(graph: Graph, targets: Bools) -> Bools:
+    """Return the `targets`, and the states from which one can be reached."""
+    return _leading_to(graph, np.append(targets, False))
+
+
+def _leading_to(graph: Graph, targets: Bools) -> Bools:
     edges, size = backwards(graph), len(graph.first_pair)
     reverse = Graph(np.arange(size + 1), edges.first, edges.state_of_pair[edges.pair])
-    return reachable(reverse, np.ones(size, bool), np.arange(size) == size - 1)[:-1]
+    return reachable(reverse, np.ones(size, bool), targets)[:-1]
 
 
 def staying(graph: Graph, allowed: Bools) -> Bools:

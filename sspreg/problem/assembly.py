@@ -11,7 +11,8 @@ from sspreg.errors import InputError, listing
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
 from sspreg.numerics.graph import can_end, reachable
 from sspreg.problem.arrivals import surely_arriving
-from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size
+from sspreg.problem.conversion import COSTS, Objective, converted
+from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size, new_name
 
 Columns = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]
 
@@ -27,43 +28,80 @@ def assemble(
     locate: Callable[[int], str] | None = None,
     give_up_cost: float | None = None,
     numbered: bool = False,
+    objective: Objective = COSTS,
 ) -> SSP:
     """Build a problem from the columns (state, action, next state, probability, cost).
 
     The columns are broadcast against each other. States and actions are indices, a next state of
     `GOAL` ends the episode, and `start` has a weight for each state. Equal outcomes are merged.
     `locate` says where a state was defined, for messages. Names are indices by default, or if
-    `numbered` says so.
+    `numbered` says so. With an `objective`, the last column may hold rewards, or be discounted.
     """
     weights = np.asarray(start, dtype=float)
     states = len(weights)
     names = np.array(state_names or [str(index) for index in range(states)], dtype=object)
     columns = [column.ravel() for column in np.broadcast_arrays(*outcomes)]
     check_size(states, len(columns[0]), name)
-    _check_numbers(name, columns, weights)
+    _check_numbers(name, columns, weights, signed=objective.rewards or objective.discounts)
+    if objective.rewards:
+        columns[4] = np.subtract(0.0, columns[4], dtype=float)
     labels = list(action_names or map(str, range(int(columns[1].max(initial=-1)) + 1)))
     if give_up_cost is not None:
         exits = np.broadcast_arrays(np.arange(states), len(labels), GOAL, 1.0, give_up_cost)
         columns = [np.append(*both) for both in zip(columns, exits, strict=True)]
-        label = str(len(labels)) if numbered or not action_names else "give up"
-        while label in labels:
-            label += "_"
-        labels.append(label)
+        labels.append(new_name("give up", labels, numbered or not action_names))
     if not len(columns[0]):
         raise InputError(f"{name}: there are no actions.")
     table = _tabulate(name, columns, names, labels)
     indices = numbered or not state_names, numbered or not action_names
     whole = SSP(name, start=weights / weights.sum(), layout=layout, numbered=indices, **table)
+    if objective != COSTS:
+        whole = _as_ssp(whole, objective)
     return _playable(whole, locate or (lambda _: name))
 
 
-def _check_numbers(name: str, columns: list[NDArray[Any]], start: Floats) -> None:
+def without_goals(
+    outcomes: Columns, start: Floats, is_goal: Bools, pay: ArrayLike = 0.0
+) -> tuple[Columns, Floats, Ints]:
+    """Make one goal of the states that `is_goal` marks. Return outcomes, start and states kept.
+
+    A goal in which episodes start is kept too, with one action, which ends for its `pay`.
+    """
+    state, action, successor, probability, cost = np.broadcast_arrays(*outcomes)
+    kept, arrived = ~is_goal | (start > 0), np.flatnonzero(is_goal & (start > 0))
+    index, live = np.cumsum(kept) - 1, ~is_goal[state]
+    leads_to = np.append(np.where(is_goal, GOAL, index), GOAL)
+    columns: Any = index[state[live]], action[live], leads_to[successor[live]]
+    columns += probability[live], cost[live]
+    if len(arrived):
+        exits = np.broadcast_arrays(
+            index[arrived], 0, GOAL, 1.0, np.broadcast_to(pay, len(start))[arrived]
+        )
+        columns = tuple(np.append(*both) for both in zip(columns, exits, strict=True))
+    return columns, start[kept], np.flatnonzero(kept)
+
+
+def _as_ssp(whole: SSP, objective: Objective) -> SSP:
+    """`whole` has minus the rewards as its costs, which may be negative."""
+    change = converted(whole, objective)
+    if change.outcomes:
+        check_size(len(change.state_names), len(change.outcomes[0]), whole.name)
+        table = _tabulate(whole.name, change.outcomes, change.state_names, change.labels)
+        start = np.pad(whole.start, (0, len(change.state_names) - whole.states))
+        whole = replace(whole, start=start, **table)
+    return replace(whole, conversion=change.how, value_offset=change.offsets)
+
+
+def _check_numbers(name: str, columns: list[NDArray[Any]], start: Floats, signed: bool) -> None:
     state, action, successor, probability, cost = columns
-    for what, values in (("probability", probability), ("cost", cost), ("start weight", start)):
-        allowed = (values >= 0) & (values <= np.float64(MAX_COST))
+    paid = ("cost or reward", cost, -MAX_COST) if signed else ("cost", cost, 0)
+    for what, values, least in (("probability", probability, 0), paid, ("start weight", start, 0)):
+        allowed = (values >= np.float64(least)) & (values <= np.float64(MAX_COST))
         if not allowed.all():
             wrong = values[allowed.argmin()]
-            raise InputError(f"{name}: a {what} is {wrong}; it must be from 0 to {MAX_COST:g}.")
+            raise InputError(
+                f"{name}: a {what} is {wrong}; it must be from {least:g} to {MAX_COST:g}."
+            )
     if not start.any():
         raise InputError(f"{name}: there is no start state.")
     if len(state) and (
@@ -161,6 +199,7 @@ def _restricted(problem: SSP, states: Bools, pairs: Bools) -> SSP:
         next_state=(np.cumsum(np.append(states, True)) - 1)[problem.next_state[outcomes]],
         cost=problem.cost[outcomes],
         start=problem.start[states],
+        value_offset=None if problem.value_offset is None else problem.value_offset[states],
         state_names=problem.state_names[states],
         action_names=problem.action_names[pairs],
         layout=layout and replace(layout, cell=layout.cell[states], shown=layout.shown[states]),

@@ -20,6 +20,11 @@ class FiniteHorizonSolution:
                 f"horizon={horizon} is too long for {problem.pairs:,} state-action pairs: "
                 f"their product may be at most {MAX_TABLE:,}."
             )
+        if problem.is_shifted:
+            raise InputError(
+                f"horizon cannot be used with the positive rewards of {problem.name}: its costs "
+                "stand for them only over whole episodes."
+            )
         self.problem, self.horizon, self.terminal_cost = problem, horizon, terminal_cost
         self.gaps = np.empty((horizon, problem.pairs))  # Q*_h(s, a) − J*_h(s)
         self.policy = np.empty((horizon, problem.states), dtype=np.int64)

@@ -1,9 +1,10 @@
 """The stochastic shortest path problem: sparse and immutable. `assembly` builds and checks it."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,9 @@ class SSP:
     rescaled: bool = False  # whether learners see costs below 1 scaled up as well
     dead_ends: tuple[str, ...] = ()  # left out, with the actions that risk them
     numbered: tuple[bool, bool] = (False, False)  # whether states, and actions, came as indices
+    conversion: str = ""  # how the input became an SSP, if it was not one
+    value_offset: Floats | None = None  # if it had rewards: a state's value is this minus its cost
+    over_starts: Literal["min", "max"] | None = None  # what it asks for, beside the mean
 
     def __repr__(self) -> str:
         return f"<SSP {self.name}: {self.states:,} states, {self.pairs:,} state-action pairs>"
@@ -94,6 +98,18 @@ class SSP:
         largest = float(self.cost.max())
         return largest if largest > 1 or (self.rescaled and largest > 0) else 1.0
 
+    @property
+    def is_shifted(self) -> bool:
+        """Whether the costs stand for rewards, and are not just minus them."""
+        return self.value_offset is not None and bool(self.value_offset.any())
+
+    def as_rewards(self, values: Floats) -> Floats | None:
+        """Return the expected rewards for these expected costs, or None if the input had costs."""
+        if self.value_offset is None:
+            return None
+        rewards = self.value_offset - values
+        return np.where(np.abs(rewards) < 1e-13 * self.value_offset, 0, rewards)  # only rounding
+
     @cached_property
     def transitions(self) -> csr_array:
         """P(s' | s, a): a row for each pair, and a column for each state and the goal."""
@@ -108,7 +124,8 @@ class SSP:
         digest = hashlib.sha256()
         for array in (self.first_pair, self.first_outcome, self.next_state):
             digest.update(array.tobytes())
-        for values in (self.probability, self.cost, self.start):
+        shifts: list[Any] = [self.value_offset] if self.is_shifted else []
+        for values in (self.probability, self.cost, self.start, *shifts):
             for first in range(0, len(values), 2**20):
                 mantissa, exponent = np.frexp(values[first : first + 2**20])
                 digest.update(np.ldexp(np.round(mantissa * 2**40), exponent).tobytes())
@@ -127,3 +144,13 @@ def check_size(states: int, outcomes: int, cause: str) -> None:
             f"{cause}: the problem is too large, with at least {size}. The limits are "
             f"{MAX_STATES:,} states and {MAX_OUTCOMES:,} outcomes."
         )
+
+
+def new_name(wanted: str, taken: Iterable[str], numbered: bool) -> str:
+    """Return a name for an added state or action: the next number, or `wanted` made unique."""
+    names = set(taken)
+    if numbered:
+        return str(max(map(int, names), default=-1) + 1)
+    while wanted in names:
+        wanted += "_"
+    return wanted

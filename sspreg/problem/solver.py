@@ -50,6 +50,17 @@ class Solution:
         return float(self.times.max())
 
     @cached_property
+    def reward_values(self) -> Floats | None:
+        """Each state's optimal expected reward, or None if the problem was given in costs."""
+        return self._problem.as_rewards(self.values)
+
+    @property
+    def optimal_value(self) -> float | None:
+        """The optimal expected reward from the start, or None if the problem was given in costs."""
+        rewards = self.reward_values
+        return None if rewards is None else float(self._problem.start @ rewards)
+
+    @cached_property
     def lower_bound_terms(self) -> Floats:
         """Each pair's part of `lower_bound_rate`."""
         return pair_rates(self._problem, self.values, self.gaps, self.t_star)
@@ -64,6 +75,13 @@ class Solution:
         dead = str(state) in self._problem.dead_ends
         return math.inf if dead else float(self.values[self._index(state)])
 
+    def reward_value(self, state: int | str) -> float:
+        """Return the optimal expected reward from a state, which is −∞ in a dead end."""
+        if self.reward_values is None:
+            raise InputError(f"{self._problem.name} was given in costs. Use solution.value.")
+        dead = str(state) in self._problem.dead_ends
+        return -math.inf if dead else float(self.reward_values[self._index(state)])
+
     def action(self, state: int | str) -> int | str:
         """Return the optimal action of a state: its name, or its index if it was given by one."""
         problem, index = self._problem, self._index(state)
@@ -71,7 +89,7 @@ class Solution:
         return int(name) if problem.numbered[1] else name
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return the columns state, action, value and time, with a row for each state."""
+        """Return the columns state, action, value and time, and with rewards also reward_value."""
         import pandas as pd
 
         problem = self._problem
@@ -79,13 +97,15 @@ class Solution:
         state, action = (
             n.astype(int) if whole else n for n, whole in zip(names, problem.numbered, strict=True)
         )
-        return pd.DataFrame(
-            {"state": state, "action": action, "value": self.values, "time": self.times}
-        )
+        columns = {"state": state, "action": action, "value": self.values, "time": self.times}
+        rewards = {} if self.reward_values is None else {"reward_value": self.reward_values}
+        return pd.DataFrame(columns | rewards)
 
     def __repr__(self) -> str:
+        value = self.optimal_value if self.problem else None
         return (
-            f"<Solution{f' of {self.problem.name}' if self.problem else ''}: optimal cost "
+            f"<Solution{f' of {self.problem.name}' if self.problem else ''}: "
+            f"{'' if value is None else f'optimal value {value:.8g}, '}optimal cost "
             f"{self.optimal_cost:.8g}, B* {self.b_star:.6g}, T* {self.t_star:.6g}>"
         )
 
@@ -151,9 +171,14 @@ def describe(
     problem: SSP, solution: Solution, finite: FiniteHorizonSolution | None = None
 ) -> dict[str, float]:
     """Return the figures that `sspreg solve --json` prints and a run records."""
-    figures = {
-        "states": problem.states,
-        "pairs": problem.pairs,
+    figures: dict[str, float] = {"states": problem.states, "pairs": problem.pairs}
+    values = (finite or solution).values
+    if (rewards := problem.as_rewards(values)) is not None:
+        values, figures["optimal_value"] = rewards, float(problem.start @ rewards)
+    if problem.over_starts:
+        extreme = {"min": np.min, "max": np.max}[problem.over_starts]
+        figures[f"{problem.over_starts}_over_starts"] = float(extreme(values[problem.start > 0]))
+    figures |= {
         "optimal_cost": (finite or solution).optimal_cost,
         "b_star": (finite or solution).b_star,
         "t_star": solution.t_star,

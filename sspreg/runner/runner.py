@@ -129,6 +129,7 @@ def blank_summary(setup: Setup) -> Summary:
         "fingerprints": setup.fingerprints,
         "problem_name": setup.problem.name,
         "problem": describe(setup.problem, setup.solution, setup.finite),
+        **({"conversion": setup.problem.conversion} if setup.problem.conversion else {}),
         "told": {**setup.told, "known_costs": setup.knowledge.known_costs},
         "seeds": [],
     }

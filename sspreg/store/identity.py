@@ -7,10 +7,14 @@ from sspreg.config.fingerprints import UNREADABLE
 from sspreg.config.overrides import flatten, show
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
-_INCIDENTAL = ("seed", "seeds", "label", "env.path", "env.map")
+_FILES = "env.path", "env.map", "env.domain", "env.properties"
+_INCIDENTAL = "seed", "seeds", "label", *_FILES
 # Keys that earlier releases lacked, each with the value at which it changes nothing
 ADDED = {
     "rescale_costs": False,
+    "env.cost": None,
+    "env.costs": None,
+    "env.discount": None,
     "env.encoding": None,
     "env.epsilon_scale": None,
     "env.error_probability": None,
@@ -18,7 +22,11 @@ ADDED = {
     "env.goal": None,
     "env.ignore": None,
     "env.moves": 4,
+    "env.property": None,
+    "env.rewards": None,
     "env.start": None,
+    "env.transitions": None,
+    "env.undirected": False,
     "algo.ratio_scale": 0,
     "algo.bernstein_loop_floor": 1,
 }
@@ -59,7 +67,7 @@ def differences(
         return [f"another version of sspreg played it, and this one plays differently ({revised})"]
     old_file, new_file = (_file(summary) for summary in (stored, wanted))
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
-        old_file != new_file and not ignored.isdisjoint(_INCIDENTAL[-2:])
+        old_file != new_file and not ignored.isdisjoint(_FILES)
     )
     if before["problem"] != after["problem"] and not explained:
         found.append(f"the problem {new_file or wanted['problem_name']} has changed")

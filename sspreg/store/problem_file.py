@@ -30,9 +30,13 @@ def packed(problem: SSP) -> bytes:
         "actions": list(labels),
         "numbered": problem.numbered,
         "arrows": problem.layout and problem.layout.arrows,
+        "conversion": problem.conversion,
+        "over_starts": problem.over_starts,
     }
     arrays = {name: getattr(problem, name) for name in _ARRAYS}
     arrays |= {name: getattr(problem.layout, name) for name in _LAYOUT if problem.layout}
+    if problem.value_offset is not None:
+        arrays["value_offset"] = problem.value_offset
     arrays["action"] = np.fromiter(map(labels.get, problem.action_names), np.int32, problem.pairs)
     arrays["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
     content = io.BytesIO()
@@ -59,6 +63,9 @@ def unpacked(path: Path, digest: str) -> SSP:
             action_names=np.array(about["actions"], dtype=object)[file["action"]],
             layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
             numbered=tuple(about["numbered"]),
+            conversion=str(about.get("conversion", "")),
+            value_offset=file["value_offset"] if "value_offset" in sizes else None,
+            over_starts=about.get("over_starts"),
         )
         if problem.digest != digest or not _is_whole(problem):
             raise ValueError("it is not the problem that was played")
@@ -76,5 +83,7 @@ def _is_whole(problem: SSP) -> bool:
         and all(a[0] == 0 and a[-1] == end and (np.diff(a) > 0).all() for a, end in ends)
         and len(problem.probability) == len(problem.cost) == len(problem.next_state)
         and len(problem.start) == len(problem.state_names) == problem.states
+        and (problem.value_offset is None or problem.value_offset.shape == (problem.states,))
+        and problem.over_starts in ("min", "max", None)
         and 0 <= problem.next_state.min() <= problem.next_state.max() <= problem.states
     )
