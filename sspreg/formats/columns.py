@@ -1,15 +1,18 @@
-"""The header of a table of transitions, in the words that people use."""
+"""The header of a table, in the words that people use, and the kind of table that it announces."""
 
 import re
 from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from typing import Literal, NamedTuple
 
-from sspreg.errors import InputError, listing, suggestion
-from sspreg.formats.meanings import check_unread, unread_note, word
+from sspreg.errors import InputError, listing
+from sspreg.formats.meanings import check_unread, hint, means, word
 
 COLUMNS = ("state", "action", "next_state", "probability", "cost")
 START_COLUMN = "start_probability"
 DONE_COLUMN = "done"
 DISCOUNT_COLUMN = "discount"
+OFFSET_COLUMN, CONVERSION_COLUMN = "value_offset", "ssp_conversion"  # which an export may have
 HEADER_WITHIN = 50  # rows
 # Another word counts only where the column's own name is absent, and is else an ordinary column.
 _OTHER_WORDS = {
@@ -23,8 +26,9 @@ _OTHER_WORDS = {
         "currentstate",
         "statefrom",
         "origin",
+        "idstatefrom",
     ],
-    "action": ["a", "act", "actions", "move", "choice"],
+    "action": ["a", "act", "actions", "move", "choice", "idaction"],
     "next_state": [
         "to",
         "target",
@@ -42,6 +46,7 @@ _OTHER_WORDS = {
         "stateprime",
         "snext",
         "nexts",
+        "idstateto",
     ],
     "probability": [
         "p",
@@ -74,11 +79,37 @@ _OTHER_WORDS = {
     ],
     DISCOUNT_COLUMN: ["gamma", "γ", "discountfactor"],
     DONE_COLUMN: ["dones", "isdone", "terminal", "terminals", "isterminal", "terminated"],
+    OFFSET_COLUMN: [],
 }
+# These stand for the state and the next state only together, and only if no other word does.
+_R_POMDP = "startstate", "endstate"
+_COUPLES = [
+    _R_POMDP,
+    ("start", "end"),
+    ("u", "v"),
+    ("tail", "head"),
+    ("node1", "node2"),
+    ("fromnode", "tonode"),
+    ("initnode", "termnode"),
+    ("obs", "nextobs"),
+    ("observation", "nextobservation"),
+]
+_WEIGHTS = r"weights?|w|length|dist(ance)?|duration|(travel|freeflow)?time"  # of an edge
+_CHANCES = (
+    r"\w*(prob|likel|chance|freq|odds|percent|proportion|fraction|share|count|occurr)\w*"
+    r"|n|num|number|times|nobs|visits|rate|pct"
+)
 _OWN = {name.replace("_", ""): name for name in _OTHER_WORDS}
 _OTHER = {other: name for name, others in _OTHER_WORDS.items() for other in others}
 
 Row = tuple[int, list[str]]  # a line's number and its cells
+
+
+class Found(NamedTuple):
+    kind: Literal["transitions", "steps", "edges"]
+    places: dict[str, int]  # of the columns that are read
+    unread: dict[int, str]  # the headers of the others, by place
+    wildcards: bool  # whether * and NA would mean "any", as they do in R's package pomdp
 
 
 def column_name(cell: str) -> str | None:
@@ -89,56 +120,121 @@ def column_name(cell: str) -> str | None:
 def score(row: Row) -> int:
     """Count the columns that a row would name if it were the header."""
     names = {"cost" if name == "reward" else name for name in map(column_name, row[1])}
-    return len(names & set(COLUMNS))
+    return len((names | set(_couple(row[1]))) & set(COLUMNS))
 
 
 def find_header(rows: Iterable[Row]) -> Row:
     return max(rows, key=score, default=(1, []))
 
 
-def find_columns(
-    source: str, header: Row, ignored: Sequence[str]
-) -> tuple[dict[str, int], list[str]]:
-    """Return the place of each known column, and a note on the others."""
-    line, cells = header
-    skipped = set(map(word, ignored))
-    cells = ["" if word(cell) in skipped else cell for cell in cells]
-    places: dict[str, int] = {}
-    for name in _OTHER_WORDS:
-        own, other = (
-            [p for p, c in enumerate(cells) if known.get(word(c)) == name]
-            for known in (_OWN, _OTHER)
+def find_columns(source: str, header: Row, ignored: Sequence[str], cost: str | None) -> Found:
+    """`cost` names the column of the costs, if the user has."""
+    where, skipped = f"{source}, line {header[0]}", set(map(word, ignored))
+    cells = {p: cell.strip() for p, cell in enumerate(header[1]) if word(cell) not in skipped}
+    places = _couple([cells.get(place, "") for place in range(len(header[1]))])
+    from_r = tuple(word(cells[place]) for place in places.values()) == _R_POMDP
+    if cost is not None:
+        places |= _one(where, "cost", cells, re.escape(word(cost)))
+        if "cost" not in places:
+            raise InputError(
+                f"env.cost: {where} has no '{cost}', only {listing(cells.values(), 20)}."
+            )
+    places |= _by_name(where, _rest(cells, places), priced=cost is not None)
+    places |= _one(where, CONVERSION_COLUMN, _rest(cells, places), word(CONVERSION_COLUMN))
+    kind = _kind(where, cells, places)
+    if not places.keys() & {"cost", "reward"}:
+        if from_r:
+            places |= _one(where, "reward", _rest(cells, places), "value")
+        elif kind == "edges":
+            places |= _one(where, "cost", _rest(cells, places), _WEIGHTS)
+    unread = _rest(cells, places)
+    if not places.keys() & {"cost", "reward"} and (likely := _misspelt_price(unread.values())):
+        raise _missing(where, "cost", f" Is it '{likely}'? If it holds costs, set env.cost to it.")
+    check_unread(where, "column", unread.values())
+    for cell in unread.values() if kind != "transitions" else ():
+        if means(cell, f"{_CHANCES}|weights?" if kind == "steps" else _CHANCES):
+            raise chances_refusal(where, cell)
+    return Found(kind, dict(sorted(places.items(), key=lambda item: item[1])), unread, from_r)
+
+
+def chances_refusal(where: str, cell: str) -> InputError:
+    return InputError(
+        f"{where}: the header has no column 'probability', and '{cell}' could hold chances or "
+        f"counts. Name it probability, with chances that add up to 1 for each action. {hint(cell)}"
+    )
+
+
+def _rest(cells: dict[int, str], places: dict[str, int]) -> dict[int, str]:
+    return {place: cell for place, cell in cells.items() if place not in places.values()}
+
+
+def _couple(cells: Sequence[str]) -> dict[str, int]:
+    words = list(map(word, cells))
+    if not {"state", "next_state"} & {_OWN.get(w) or _OTHER.get(w) for w in words}:
+        for here, there in _COUPLES:
+            if here in words and there in words:
+                return {"state": words.index(here), "next_state": words.index(there)}
+    return {}
+
+
+def _one(where: str, name: str, cells: dict[int, str], pattern: str) -> dict[str, int]:
+    """Return the place of the column that fits `pattern`, under `name`, if there is one."""
+    found = [place for place, cell in cells.items() if means(cell, pattern)]
+    if len(found) > 1:
+        advice = " Choose one with env.cost." if name == "cost" else ""
+        raise InputError(
+            f"{where}: two columns could be the {name}: {listing(cells[p] for p in found)}.{advice}"
         )
+    return {name: found[0]} if found else {}
+
+
+def _by_name(where: str, cells: dict[int, str], priced: bool) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for name, others in _OTHER_WORDS.items():
+        own = name.replace("_", "")
+        if priced and name in ("cost", "reward"):
+            continue
         if name == "reward" and "cost" in places:
-            if not own or word(cells[places["cost"]]) == "cost":
-                continue
-            own = [places["cost"], *own]
-        if len(found := own or other) > 1:
-            raise InputError(
-                f"{source}, line {line}: two columns could be the {name}: "
-                f"{listing(cells[p] for p in found)}."
-            )
-        if found:
-            places[name] = found[0]
-    unused = [
-        c.strip() for place, c in enumerate(cells) if c.strip() and place not in places.values()
-    ]
-    for name in COLUMNS:
-        hint = suggestion(name, unused)
-        if name == "cost":
-            alike = (c for c in unused if re.search("cost|rew[a-z]*d|rew[a-z]*r", c.casefold()))
-            hint = hint or next((f" Is it '{cell}'?" for cell in alike), "")
-            if not hint or "reward" in places:
-                continue
+            if word(cells[places["cost"]]) != "cost":  # a mere `c` does not outrank `reward`
+                _one(where, name, cells, f"reward|{word(cells[places['cost']])}")
+            continue
+        places |= _one(where, name, cells, own) or _one(where, name, cells, "|".join(others) or own)
+    return places
+
+
+def _kind(
+    where: str, cells: dict[int, str], places: dict[str, int]
+) -> Literal["transitions", "steps", "edges"]:
+    """Logged steps lack the probability, and edges the action too. A misspelling lacks neither."""
+    unread = [cell for cell in _rest(cells, places).values() if cell]
+    about_states = "state" in word(cells.get(places.get("state", -1), ""))
+    needs_action = "probability" in places or (about_states and unread)
+    for name in ("state", "next_state", "action", "probability"):
         if name not in places:
-            raise InputError(
-                f"{source}, line {line}: the header has no column '{name}'."
-                f"{hint.replace('Did you mean', 'Is it')} It needs {', '.join(COLUMNS)}."
-            )
-    where = f"{source}, line {line}"
-    check_unread(where, "column", unused)
-    places = dict(sorted(places.items(), key=lambda item: item[1]))
-    if "cost" in places or "reward" in places:
-        return places, unread_note(where, "column", unused)
-    others = f" Not used: {listing(unused)}." if unused else ""
-    return places, [f"{where}: no column is named cost or reward, so a step costs 1.{others}"]
+            likely = [cell for cell in unread if _resembles(cell) == name]
+            if likely or name.endswith("state") or (name == "action" and needs_action):
+                raise _missing(where, name, f" Is it '{likely[0]}'?" if len(likely) == 1 else "")
+    return "transitions" if "probability" in places else "steps" if "action" in places else "edges"
+
+
+def _resembles(cell: str) -> str | None:
+    """Return the column that a cell is a misspelling of, unless it is as near to another."""
+    nearness = dict.fromkeys(_OTHER_WORDS, 0.0)
+    for known, name in (_OWN | _OTHER).items():
+        if len(known) > 3:
+            nearness[name] = max(nearness[name], SequenceMatcher(None, word(cell), known).ratio())
+    best, second = sorted(nearness, key=nearness.__getitem__, reverse=True)[:2]
+    return best if nearness[best] >= max(0.75, nearness[second] + 0.1) else None
+
+
+def _misspelt_price(unread: Iterable[str]) -> str | None:
+    pattern = "cost|rew[a-z]*d|rew[a-z]*r"
+    alike = (c for c in unread if re.search(pattern, c.casefold()) or _resembles(c) == "cost")
+    return next(alike, None)
+
+
+def _missing(where: str, name: str, advice: str) -> InputError:
+    return InputError(
+        f"{where}: the header has no column '{name}'.{advice} A table of transitions needs "
+        f"{', '.join(COLUMNS)}; logged steps need no probability; edges need from, to, weight."
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from sspreg.errors import InputError
 from sspreg.files import csv_text, write_file
-from sspreg.formats.columns import COLUMNS, START_COLUMN
+from sspreg.formats.columns import COLUMNS, CONVERSION_COLUMN, OFFSET_COLUMN, START_COLUMN
 from sspreg.problem.model import SSP
 
 _XLSX_ROWS = 1_048_575
@@ -42,6 +42,12 @@ def _rows(problem: SSP) -> Iterator[Sequence[Any]]:
     if problem.start[0] != 1:
         header.append(START_COLUMN)
         columns.append([weight or None for weight in problem.start[state].tolist()])
+    if problem.value_offset is not None:
+        header.append(OFFSET_COLUMN)
+        columns.append(problem.value_offset[state].tolist())
+    if problem.conversion:
+        header.append(CONVERSION_COLUMN)
+        columns.append([problem.conversion, *[None] * (len(state) - 1)])
     yield header
     yield from zip(*columns, strict=True)
 
@@ -54,7 +60,7 @@ def _workbook(rows: Iterable[Sequence[Any]]) -> bytes:
     page = book.create_sheet("transitions")
     for row in rows:
         cells = [WriteOnlyCell(page, value) for value in row]
-        for cell in cells[:3]:
+        for cell in (cell for cell in cells if isinstance(cell.value, str)):
             cell.data_type = "s"  # never a formula
         page.append(cells)
     book.save(content := io.BytesIO())

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from sspreg.errors import InputError, listing
 
 DISCOUNT = r"\w*discount\w*|gamma|γ"
+_DISCOUNT_WORDS = "discount", "discount_factor", "discount_rate", "gamma", "γ"
 HORIZON = r"\w*horizon\w*|max(episode)?steps|timelimit"
 START = (
     r"(is)?(start|starting|init|initial)(states?)?(prob\w*|dist\w*|weights?|s)?|isd|(p|d|s|mu|rho)0"
@@ -16,7 +17,7 @@ START = (
 ENDING = r"(is)?(next)?(done|termina(l|ted|tes)|absorbing|final|goal|end)(state|flag|mask)?s?"
 _AVAILABLE = r"(action)?masks?|(is)?(available|allowed|valid|enabled|forbidden|legal)(actions?)?"
 _ADVICE = {
-    DISCOUNT: "a discount, which is not supported.",
+    DISCOUNT: "a discount, in a form that is not read. Give it as env.discount.",
     HORIZON: "a horizon. Run with horizon=H for that.",
     START: "the start, in a form that is not read.",
     ENDING: "where episodes end, in a form that is not read.",
@@ -34,6 +35,11 @@ def word(name: str) -> str:
 
 def means(name: str, pattern: str) -> bool:
     return re.fullmatch(pattern, word(name)) is not None
+
+
+def settled(ignored: Iterable[str] | None, discount: float | None) -> list[str]:
+    """Return the names to pass over. A `discount` takes the place of the file's own."""
+    return [*(ignored or []), *([] if discount is None else _DISCOUNT_WORDS)]
 
 
 def check_unread(source: str, kind: str, names: Iterable[str]) -> None:

@@ -46,7 +46,7 @@ def open_workbook(
     }
     headers = {title: find_header(tops[title]) for title in pages}
     title = max(headers, key=lambda title: score(headers[title]))
-    tables = [t for t, header in headers.items() if score(header) == score(headers[title]) >= 4]
+    tables = [t for t, header in headers.items() if score(header) == score(headers[title]) >= 2]
     if len(tables) > 1:
         raise InputError(f"{path}: the sheets {listing(tables)} each hold a table. Set env.sheet.")
     source = f"{path} (sheet {title})" if len(pages) > 1 else str(path)

@@ -25,7 +25,6 @@ def test_headers(solved, content, expected):
 @pytest.mark.parametrize(
     ("header", "message"),
     [
-        ("state,action,next_state,probability,reward", "reward '1' is positive"),
         ("state,action,next_state,probability,cots", "Is it 'cots'"),
         ("state,action,next_state,probability,cost_eur", "Is it 'cost_eur'"),
         ("from,action,source,probability,cost", "two columns could be the state"),

@@ -1,0 +1,190 @@
+"""The cells below a table's header, as names, numbers and truth values, with their lines."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sspreg.errors import InputError, listing
+from sspreg.files import cell_text
+from sspreg.formats import meanings, numbers
+from sspreg.formats.columns import (
+    DISCOUNT_COLUMN,
+    DONE_COLUMN,
+    OFFSET_COLUMN,
+    START_COLUMN,
+    column_name,
+    find_columns,
+)
+from sspreg.formats.sheets import MAX_ROWS, Sheet
+from sspreg.numerics.arrays import Bools, Floats
+
+
+def tidied(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell).strip()
+
+
+class Cells:
+    """`texts` numbers the distinct cells of each column, and `codes` has each row's number."""
+
+    def __init__(self, sheet: Sheet, ignored: list[str], cost: str | None = None) -> None:
+        self.sheet, self.ignored = sheet, ignored
+        self.kind, self.places, self.unread, self.wildcards = find_columns(
+            sheet.source, sheet.header, ignored, cost
+        )
+        for remark in sheet.remarks:
+            meanings.check_remark(sheet.source, remark, ignored)
+        self.prices = [column for column in ("cost", "reward") if column in self.places]
+        self._numeric = [c for c in ("probability", *self.prices) if c in self.places]
+        self._width = max(p for p, cell in enumerate(sheet.header[1]) if cell.strip()) + 1
+        self._all = dict(self.places)
+        if self.kind != "transitions":  # where an unread column may be the chances or the costs
+            self._all |= {f"#{place}": place for place in self.unread if place < self._width}
+        self.texts: dict[str, dict[str, int]] = {column: {} for column in self._all}
+        self.texts["next_state"] = self.texts["state"]
+        lines, codes = self._read()
+        if not lines:
+            raise InputError(f"{sheet.source}, line {sheet.header[0]}: no rows follow the header.")
+        self.lines = np.array(lines)
+        self.codes = dict(zip(self._all, np.array(codes).reshape(len(lines), -1).T, strict=True))
+
+    @property
+    def top(self) -> str:
+        """Where the header is."""
+        return f"{self.sheet.source}, line {self.sheet.header[0]}"
+
+    @property
+    def notes(self) -> list[str]:
+        unread = [header for header in self.unread.values() if header]
+        if self.prices:
+            return (
+                self.sheet.notes + self._twins() + meanings.unread_note(self.top, "column", unread)
+            )
+        others = f" Not used: {listing(unread)}." if unread else ""
+        note = f"{self.top}: no column is named cost or reward, so a step costs 1.{others}"
+        return [*self.sheet.notes, *self._twins(), note]
+
+    def _twins(self) -> list[str]:
+        """Without probabilities that must add up, nothing else shows a name that was misspelt."""
+        notes = []
+        for column in {"edges": ["state"], "steps": ["state", "action"]}.get(self.kind, []):
+            spellings: dict[str, list[str]] = {}
+            for name in self.texts[column]:
+                plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+                spellings.setdefault(plain, []).append(name)
+            if twins := [name for alike in spellings.values() if len(alike) > 1 for name in alike]:
+                notes.append(
+                    f"{self.sheet.source}: these are different {column}s: {listing(twins)}."
+                )
+        return notes
+
+    def _read(self) -> tuple["array[int]", "array[int]"]:
+        header = self.sheet.header[1]
+        columns = [(place, self.texts[column]) for column, place in self._all.items()]
+        lines, codes = array("q"), array("q")
+        width = self._width
+        unescape = cell_text if self.sheet.delimiter else str
+        tidy = lru_cache(maxsize=100_000)(lambda cell: unescape(tidied(cell)))
+        for line, cells in self.sheet.rows:
+            if not "".join(cells).strip() or cells == header:
+                continue
+            if cells[0].startswith("#") and not "".join(cells[1:]).strip():
+                meanings.check_remark(f"{self.sheet.source}, line {line}", cells[0], self.ignored)
+                continue
+            if len(cells) > width:
+                self._check_long_row(line, cells, width)
+            cells += [""] * (width - len(cells))
+            lines.append(line)
+            for place, known in columns:
+                codes.append(known.setdefault(tidy(cells[place]), len(known)))
+            if len(lines) > MAX_ROWS:
+                raise InputError(f"{self.sheet.source}: past the limit of {MAX_ROWS:,} rows.")
+        return lines, codes
+
+    def _check_long_row(self, line: int, cells: list[str], width: int) -> None:
+        """An unquoted comma in a name or a number shifts the cells after it."""
+        if self.sheet.delimiter and len(cells) > len(header := self.sheet.header[1]):
+            shifted = not column_name(header[width - 1]) and any(
+                re.fullmatch(r"\d+", cells[place + 1]) and place + 1 not in self.places.values()
+                for place in map(self.places.__getitem__, self._numeric)
+            )
+            if "".join(cells[width:]).strip() or (shifted and self.sheet.delimiter == ","):
+                raise InputError(
+                    f"{self.sheet.source}, line {line}: the row has {len(cells)} cells and the "
+                    f"header {width}. Put quotation marks around a name or a number that holds "
+                    f"{self.sheet.delimiter!r}."
+                )
+
+    def at(self, row: int | np.integer[Any]) -> str:
+        return f"{self.sheet.source}, line {self.lines[row]}"
+
+    def first(self, column: str, code: int) -> str:
+        return self.at(np.argmax(self.codes[column] == code))
+
+    def span(self) -> str:
+        return f"{self.sheet.source}, lines {self.lines[0]} to {self.lines[-1]}"
+
+    def numbers(self, column: str, least: float, most: float) -> tuple[Floats, Floats]:
+        """Return a column's values, and how far rounding may have moved each."""
+        is_price = column in (*self.prices, OFFSET_COLUMN)
+        percent = not is_price and "%" in self.header(column)
+        marks, parsed = self._decimal_marks(), []
+        for text, code in self.texts[column].items():
+            if column == START_COLUMN and (marked := numbers.truth(text or "0")) is not None:
+                parsed.append(numbers.Number(marked, 0))
+                continue
+            try:
+                decimal = marks if is_price else {"," if "," in text else "."}
+                number = numbers.parse(text, decimal, percent)
+                if number.value > most:
+                    raise ValueError(f"'{text}' is above {most:.3g}")
+                if number.value < least:
+                    raise ValueError(f"'{text}' is {f'below {least:.3g}' if least else 'negative'}")
+            except ValueError as reason:
+                raise InputError(
+                    f"{self.first(column, code)}: the {column} {reason}.{self._way_round(column)}"
+                ) from None
+            parsed.append(number)
+        values, rounding = np.array(parsed)[self.codes[column]].T
+        return values, rounding
+
+    def unread_numbers(self) -> Iterator[tuple[str, Floats]]:
+        """Yield the header and values of each unread column that holds only numbers, from 0 up."""
+        for place, header in self.unread.items():
+            try:
+                texts = self.texts[f"#{place}"]
+                values = [numbers.parse(t or "0", {"," if "," in t else "."}).value for t in texts]
+            except (KeyError, ValueError):
+                continue
+            if min(values) >= 0 and any(texts):
+                yield header, np.array(values)[self.codes[f"#{place}"]]
+
+    def header(self, column: str) -> str:
+        return self.sheet.header[1][self.places[column]].strip()
+
+    def _way_round(self, column: str) -> str:
+        """Say how to do without a column that a table need not have."""
+        optional = column in (START_COLUMN, DONE_COLUMN, DISCOUNT_COLUMN)
+        return f" {meanings.hint(self.header(column))}" if optional else ""
+
+    def done(self) -> Bools:
+        """Return the rows that end the episode, whatever their next state."""
+        if DONE_COLUMN not in self.places:
+            return np.zeros(len(self.lines), bool)
+        truths = [numbers.truth(text or "no") for text in self.texts[DONE_COLUMN]]
+        if None in truths:
+            code = truths.index(None)
+            where, text = self.first(DONE_COLUMN, code), list(self.texts[DONE_COLUMN])[code]
+            raise InputError(
+                f"{where}: '{text}' does not say whether the episode is done: write true or "
+                f"false.{self._way_round(DONE_COLUMN)}"
+            )
+        return np.array(truths)[self.codes[DONE_COLUMN]]
+
+    def _decimal_marks(self) -> set[str]:
+        marks = numbers.decimal_marks(t for c in self._numeric for t in self.texts[c])
+        return marks or (set() if self.sheet.delimiter == ";" else {"."})
