@@ -28,6 +28,9 @@ def assert_still_callable(function, released):
         f"{p.name} {p.kind.name.lower()}" + ("" if p.default is p.empty else f" ={p.default!r}"): p
         for p in inspect.signature(function).parameters.values()
     }
+    for entry in set(now) - set(released):  # a required one may have gained a default
+        if (required := entry.partition(" =")[0]) in released:
+            now = {required if key == entry else key: p for key, p in now.items()}
     assert set(released) <= set(now)
     positional = [entry for entry in released if "positional" in entry]
     assert list(now)[: len(positional)] == positional

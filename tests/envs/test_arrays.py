@@ -5,8 +5,10 @@ import warnings
 import numpy as np
 import pytest
 from scipy.sparse import csr_array, csr_matrix, eye_array
+from support import PROBLEMS, cost
 
 import sspreg
+from sspreg.envs.arrays import read_arrays
 
 TOOLBOX = np.array([[[0.5, 0.5, 0], [0, 0.5, 0.5], [0, 0, 1]], [[0, 0, 1], [1, 0, 0], [0, 0, 1]]])
 TOOLBOX_COSTS = np.array([[1, 9], [2, 1], [0, 0]])  # J(1) = 4, and J(0) = 2 + 4
@@ -64,3 +66,45 @@ def test_npz(solved):
     assert "action_first" in solved("p.npz", None, env="arrays", status=2)
     np.savez("p.npz", transitions=np.array([{}]), costs=[1])
     assert "not an .npz file of arrays" in solved("p.npz", None, env="arrays", status=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("gamma", 3), ("state-costs", 1), ("forbidden", 5), ("next-state", 4), ("chain", 6)],
+)
+def test_the_known_answers_of_other_layouts(name, value):
+    assert cost(read_arrays(PROBLEMS / f"arrays/{name}.npz")) == pytest.approx(value)
+
+
+def test_other_names_and_keys_that_name_any():
+    moves = np.zeros((3, 1, 3))
+    moves[0, 0, 1:], moves[1, 0, 1], moves[2, 0, 2] = (0.25, 0.75), 1, 1
+    paid = moves * 0
+    paid[0, 0, 2] = 1
+    np.savez("a.npz", tx_mat=moves, r_mat=paid, d_0=[1, 0, 0])
+    assert sspreg.solve(read_arrays("a.npz")).optimal_value == 0.75
+    np.savez("b.npz", x=moves, y=paid, z=[1, 0, 0], w=[2])
+    with pytest.raises(sspreg.InputError, match=r"Name them with env.transitions"):
+        read_arrays("b.npz")
+    problem = read_arrays("b.npz", transitions="x", rewards="y", start="z", goal=["w"])
+    assert sspreg.solve(problem).optimal_value == 0.75
+
+
+def test_a_start_may_be_partly_the_goal():
+    chain = [[0.5, 0.5], [0, 1.0]]
+    assert cost(sspreg.from_arrays(chain, [1, 0], [0.5, 0.5], goal=1)) == 1
+
+
+@pytest.mark.parametrize(
+    ("transitions", "keys", "message"),
+    [
+        ([[0, 1], [0, 1]], {"costs": [1, 1], "goal": 1}, "a Markov chain or next states"),
+        ([[0, 7], [0, 1]], {"costs": [1, 1], "goal": 1}, "go from 0 to 7"),
+        ([[0, 1.0], [0, 1]], {"rewards": [-1, 5], "goal": 1}, "positive reward of its own"),
+        ([[0, 1.0], [0, 0]], {"rewards": [1, 0], "discount": 0.5}, "no actions in '1'"),
+        ([[0, 1.0], [0, 1]], {"costs": [1, 1]}, "Set goal to a state, or set discount"),
+    ],
+)
+def test_layouts_that_could_be_misread_are_refused(transitions, keys, message):
+    with pytest.raises(sspreg.InputError, match=message):
+        sspreg.from_arrays(np.array(transitions), **keys)

@@ -110,6 +110,7 @@ def test_arrays_that_are_refused_until_they_are_ignored(solved, more):
     assert solved("p.npz", None, f"env.ignore={name}", env="arrays") == 5
 
 
-def test_a_discount_is_refused(solved):
-    for env, name in (("table", "tables/discount-column.csv"), ("arrays", "arrays/gamma.npz")):
-        assert "give a discount" in solved(PROBLEMS / name, None, env=env, status=2)
+def test_a_discount_rate_is_not_taken_for_a_discount(solved):
+    np.savez("p.npz", P=MOVES, C=COSTS, discount_rate=0.1)
+    assert "Give it as env.discount" in solved("p.npz", None, env="arrays", status=2)
+    assert solved("p.npz", None, "env.discount=1", env="arrays") == 5

@@ -1,0 +1,150 @@
+"""The ways in which arrays lay out transitions and what they pay, as a row for each outcome."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array, issparse
+
+from sspreg.errors import InputError
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.problem.model import check_size
+
+
+class Entries(NamedTuple):
+    state: Ints
+    action: Ints
+    next_state: Ints  # S is the goal, where that is an extra column
+    probability: NDArray[Any]
+    shape: tuple[int, int, int]  # states, actions and next states
+    action_first: bool  # whether the user's arrays have the action as their first axis
+    form: str = "chances"  # or "chain", or "next states"
+
+    @property
+    def given(self) -> tuple[int, ...]:
+        """The shape of P[s, a, s'] in the user's order."""
+        states, actions, columns = self.shape
+        return (actions, states, columns) if self.action_first else self.shape
+
+
+def entries(transitions: Any, action_first: bool, name: str) -> Entries:
+    if issparse(transitions):
+        return _sparse([transitions], name)._replace(action_first=False, form="chain")
+    if _is_sparse(transitions):
+        return _sparse(transitions, name)
+    given = as_numbers(transitions, "transitions", name)
+    if given.ndim not in (2, 3) or not given.size:
+        raise InputError(
+            f"{name}: transitions must have the shape (S, A, S + 1), (S, A, S) or (A, S, S), or "
+            f"two axes for a Markov chain or for next states, not {given.shape}."
+        )
+    if given.ndim == 2 and not _is_chain(given, name):
+        return _next_states(given, action_first, name)
+    check_size(0, int(np.count_nonzero(given)), name)
+    if given.ndim == 2:
+        return _dense(given[:, None], False)._replace(form="chain")
+    return _dense(given.swapaxes(0, 1) if action_first else given, action_first)
+
+
+def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
+    """Return the cost or reward of each entry. `values` has one for each state, pair or outcome."""
+    state, action, successor = found[:3]
+    if _is_sparse(values):
+        shape = len(values), *coo_array(values[0]).shape
+        if found.action_first and shape == found.given and len({m.shape for m in values}) == 1:
+            paid = np.empty(len(state))
+            for index in np.unique(action):
+                rows = action == index
+                paid[rows] = csr_array(values[index])[state[rows], successor[rows]]
+            return paid
+    else:
+        table = as_numbers(values.toarray() if issparse(values) else values, what, name)
+        shape = table.shape
+        if shape == found.shape[:1]:
+            return table[state].astype(float)
+        if found.form == "next states" and found.action_first and shape == found.given[:2]:
+            return table[action, state].astype(float)
+        if shape == found.shape[:2]:
+            return table[state, action].astype(float)
+        if found.form == "chain" and shape == found.shape[::2]:
+            return table[state, successor].astype(float)
+        if shape == found.given:
+            by_state = table.swapaxes(0, 1) if found.action_first else table
+            return by_state[state, action, successor].astype(float)
+    hint = "" if found.action_first else " For P[a, s, s'], set action_first, and goal or discount."
+    raise InputError(
+        f"{name}: {what} must have the shape {found.shape[:2]} or {found.given}, or one "
+        f"number for each state, not {shape}.{hint}"
+    )
+
+
+def fits_toolboxes(found: Entries, discounted: bool) -> bool:
+    """Whether P[s, a, s'] could be P[a, s, s'], discounted or with a state that nothing leaves."""
+    first, second, columns = found.shape
+    stays = (found.action == found.next_state) & np.isclose(found.probability, 1)
+    square = not found.action_first and first + 1 == second == columns
+    return square and (discounted or bool((np.bincount(found.action[stays]) == first).any()))
+
+
+def as_numbers(values: Any, what: str, name: str) -> NDArray[Any]:
+    """An array of numbers keeps its type: as doubles, it could take eight times the room."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return np.asarray(values)
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: {what} must be a rectangular array of numbers.") from None
+
+
+def _dense(chance: NDArray[Any], action_first: bool) -> Entries:
+    state, action, successor = where = np.nonzero(chance)
+    return Entries(state, action, successor, chance[where], chance.shape, action_first)
+
+
+def _is_chain(given: NDArray[Any], name: str) -> bool:
+    """Whether an array of two axes is P[s, s'], and not the next state of each pair."""
+    if (given % 1).any():
+        return True
+    square = given.shape[1] - given.shape[0] in (0, 1)
+    stochastic = square and given.min() >= 0 and bool((given.sum(axis=1) <= 1).all())
+    if stochastic and given.dtype.kind in "iu":
+        raise InputError(
+            f"{name}: transitions could be a Markov chain or next states. Give a chain as floats, "
+            "and next states as P[s, a, s']."
+        )
+    return stochastic
+
+
+def _next_states(given: NDArray[Any], action_first: bool, name: str) -> Entries:
+    table = given.T if action_first else given
+    states, actions = table.shape
+    check_size(states, table.size, name)
+    if not -1 <= table.min() <= table.max() <= states:
+        raise InputError(
+            f"{name}: transitions has whole numbers, so they are next states. They must be from 0 "
+            f"to {states - 1}, or -1 for the end, and go from {table.min():g} to {table.max():g}."
+        )
+    state, action = np.divmod(np.arange(table.size), actions)
+    successor = table.ravel().astype(np.int64) % (states + 1)
+    shape = states, actions, states + int(successor.max() == states)
+    return Entries(
+        state, action, successor, np.ones(table.size), shape, action_first, "next states"
+    )
+
+
+def _is_sparse(values: Any) -> bool:
+    listed = isinstance(values, list | tuple) or getattr(values, "dtype", None) == np.dtype(object)
+    return listed and any(map(issparse, values))
+
+
+def _sparse(matrices: Any, name: str) -> Entries:
+    """There is a matrix for each action."""
+    parts = [coo_array(matrix) for matrix in matrices]
+    check_size(0, sum(int(np.count_nonzero(part.data)) for part in parts), name)
+    if len({part.shape for part in parts}) > 1:
+        raise InputError(f"{name}: the matrices of the actions differ in shape.")
+    listed = [(p.row, np.full(p.nnz, action), p.col, p.data) for action, p in enumerate(parts)]
+    columns = list(map(np.concatenate, zip(*listed, strict=True)))
+    state, action, successor, chance = (column[columns[3] != 0] for column in columns)
+    states, next_states = parts[0].shape
+    return Entries(state, action, successor, chance, (states, len(parts), next_states), True)
