@@ -2,20 +2,33 @@
 
 import inspect
 import warnings
-from typing import Any, Literal
+from itertools import product
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sspreg.errors import InputError, listing
 from sspreg.formats.numbers import truth
-from sspreg.numerics.arrays import Floats, Ints, offsets
+from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
 from sspreg.numerics.graph import Graph, reachable
-from sspreg.problem.assembly import assemble
+from sspreg.problem.assembly import Columns, assemble
+from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, check_size
-from sspreg.schema import NonNegative
+from sspreg.schema import NonNegative, Probability
 
 _RESETS = 200
 _REMAKES = 2
+
+
+class _Table(NamedTuple):
+    """A row for each outcome."""
+
+    state: Ints
+    action: Ints
+    probability: Floats
+    next_state: Ints
+    reward: Floats
+    ends: Bools
 
 
 def from_gymnasium(
@@ -24,71 +37,113 @@ def from_gymnasium(
     cost: Literal["reward", "steps"] = "reward",
     give_up_cost: NonNegative | None = None,
     goal: list[str] | None = None,
+    discount: Probability | None = None,
 ) -> SSP:
-    """An ending in one of the `goal` states reaches the goal, and any other restarts.
+    """A step costs minus its reward, or with `cost="steps"` 1.
 
-    By default those are the states that a best-paid ending enters. A step costs minus its reward,
-    or with `cost="steps"` 1.
+    With positive or discounted rewards, every ending is one. Otherwise a quick failure would be
+    best, so only an ending in one of the `goal` states counts, and any other restarts. By default
+    those are the states that a best-paid ending enters.
     """
     kwargs = _with_booleans(id, kwargs or {})
     wrapped = _make(id, kwargs)
-    env = wrapped.unwrapped
-    if hasattr(env, "P") and any(
-        repr(_make(id, kwargs).unwrapped.P) != repr(env.P) for _ in range(_REMAKES)
-    ):
+    env = _owner(wrapped, id)
+    if any(repr(_owner(_make(id, kwargs), id).P) != repr(env.P) for _ in range(_REMAKES)):
         raise InputError(
             f"env.kwargs: {id} is another problem each time it is made. Fix it by its keys; for a "
             "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
         )
+    table = _read(env, id)
+    start = _start(env, id, int(max(table.state.max(), table.next_state.max())) + 1)
+    live = _live(table, start)
+    table = _Table._make(column[live[table.state]] for column in table)
+    objective = Objective(cost == "reward", discount)
+    wins = table.ends
+    if objective.rewards and (objective.discounts or table.reward.max() > 0):
+        if goal:
+            raise InputError(
+                f"env.goal: with the rewards of {id}, every ending counts. To reach certain states "
+                "quickly instead, add env.cost=steps."
+            )
+    elif table.ends.any() or not objective.discounts:
+        finals, paid = table.next_state[table.ends], table.reward[table.ends]
+        wins = wins & np.isin(table.next_state, _goal_states(env, id, goal, finals, paid))
+    if not objective.rewards:
+        table = table._replace(reward=np.ones(len(wins)))
+    return assemble(
+        id,
+        _outcomes(table, wins, start, live, id),
+        start[live],
+        state_names=[str(number) for number in np.flatnonzero(live)],
+        give_up_cost=give_up_cost,
+        numbered=True,
+        objective=objective,
+    ).noting(*_notes(wrapped, id, np.unique(table.next_state[table.ends & ~wins])))
+
+
+def _layers(env: Any) -> list[Any]:
+    """Return the wrappers from the outside in, and last the environment itself."""
+    return [env] if env is env.unwrapped else [env, *_layers(env.env)]
+
+
+def _owner(wrapped: Any, id: str) -> Any:
+    """Return the outermost layer that has a table, which no wrapper around it may falsify."""
+    import gymnasium
+
+    for layer in _layers(wrapped):
+        if hasattr(layer, "P"):
+            return layer
+        if isinstance(layer, gymnasium.RewardWrapper | gymnasium.ActionWrapper):
+            raise InputError(
+                f"env.id: the wrapper {type(layer).__name__} of {id} changes its rewards or "
+                "actions, so a table P inside it would not describe it."
+            )
+    raise InputError(
+        f"env.id: {id} has no transition table P. Without one there is no true model, and so no "
+        "regret. If it has few states, log its steps as a table with the columns state, action, "
+        "next_state, reward and done, and read that with env=table."
+    )
+
+
+def _read(env: Any, id: str) -> _Table:
     try:
         listed = env.P.items() if isinstance(env.P, dict) else enumerate(env.P)
-        table = np.array(
-            [
-                (state, action, *outcome)
-                for state, actions in listed
-                for action in range(len(actions))
-                for outcome in actions[action]
-                if outcome[0] != 0
-            ],
-            dtype=float,
-        )
-        state, action, probability, successor, reward, ends = table.T
-    except (AttributeError, LookupError, TypeError, ValueError):
+        rows = [
+            (state, action, *outcome)
+            for state, actions in listed
+            for action in range(len(actions))
+            for outcome in actions[action]
+            if outcome[0] != 0
+        ]
+        state, action, probability, successor, reward, ends = np.array(rows, dtype=float).T
+    except (LookupError, TypeError, ValueError):
         raise InputError(
             f"env.id: {id} has no transition table P[state][action] of (probability, next state, "
-            "reward, terminated), so it cannot be solved exactly."
+            "reward, terminated), but a P of another form."
         ) from None
     state, action, successor = (column.astype(np.int64) for column in (state, action, successor))
-    start = _start(env, id, int(max(state.max(), successor.max())) + 1)
+    return _Table(state, action, probability, successor, reward, ends != 0)
 
-    # What an environment lists for a state in which the episode is already over plays no part.
-    order = np.argsort(state, kind="stable")  # each row is a pair with one outcome
-    first_row = offsets(np.bincount(state, minlength=len(start)))
-    graph = Graph(first_row, np.arange(len(state) + 1), successor[order])
-    live = reachable(graph, ends[order] == 0, start > 0)
-    state, action, probability, successor, reward, ends = (
-        column[live[state]] for column in (state, action, probability, successor, reward, ends != 0)
-    )
-    wins = ends & np.isin(successor, _goal_states(env, id, goal, successor[ends], reward[ends]))
-    if cost == "reward" and reward.max() > 0:
-        raise InputError(
-            f"env.cost: {id} has rewards up to {reward.max():g}, which would be negative costs. "
-            "Use env.cost=steps."
-        )
-    notes = _notes(wrapped, id, np.unique(successor[ends & ~wins]))
-    costs = -reward if cost == "reward" else np.ones(len(reward))
-    starts, restarts, index = np.flatnonzero(start), ends & ~wins, np.cumsum(live) - 1
+
+def _live(table: _Table, start: Floats) -> Bools:
+    """What an environment lists for a state in which the episode is already over plays no part."""
+    order = np.argsort(table.state, kind="stable")  # each row is a pair with one outcome
+    first_row = offsets(np.bincount(table.state, minlength=len(start)))
+    graph = Graph(first_row, np.arange(len(order) + 1), table.next_state[order])
+    return reachable(graph, ~table.ends[order], start > 0)
+
+
+def _outcomes(table: _Table, wins: Bools, start: Floats, live: Bools, id: str) -> Columns:
+    """An ending that is no win becomes an outcome for each start."""
+    starts, restarts, index = np.flatnonzero(start), table.ends & ~wins, np.cumsum(live) - 1
     copies = np.where(restarts, len(starts), 1)
     check_size(int(live.sum()), int(copies.sum()), f"env.id={id}")
-    rows = np.repeat(np.arange(len(state)), copies)
-    successor, probability = np.where(wins, GOAL, index[successor])[rows], probability[rows]
+    rows = np.repeat(np.arange(len(wins)), copies)
+    successor = np.where(wins, GOAL, index[table.next_state])[rows]
+    probability = table.probability[rows]
     successor[restarts[rows]] = np.tile(index[starts], restarts.sum())
     probability[restarts[rows]] *= np.tile(start[starts], restarts.sum())
-    outcomes = index[state[rows]], action[rows], successor, probability, costs[rows]
-    names = [str(number) for number in np.flatnonzero(live)]
-    return assemble(
-        id, outcomes, start[live], state_names=names, give_up_cost=give_up_cost, numbered=True
-    ).noting(*notes)
+    return index[table.state[rows]], table.action[rows], successor, probability, table.reward[rows]
 
 
 def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
@@ -119,20 +174,14 @@ def _make(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
         raise InputError(f"env.id: Gymnasium cannot make {id}: {error}") from None
     if check and getattr(env.unwrapped, "fickle_passenger", False):
         raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
-    layer = env
-    while check and isinstance(layer, gymnasium.Wrapper):
-        if isinstance(layer, gymnasium.RewardWrapper | gymnasium.ActionWrapper):
-            raise InputError(
-                f"env.id: the wrapper {type(layer).__name__} of {id} changes its rewards or "
-                "actions, so the table P does not describe it."
-            )
-        layer = layer.env
     return env
 
 
 def _start(env: Any, id: str, states: int) -> Floats:
-    for name in ("initial_state_distrib", "isd"):
-        if (weights := getattr(env, name, None)) is not None:
+    for layer, name in product(_layers(env), ("initial_state_distrib", "isd")):
+        weights = getattr(layer, name, None)
+        # A wrapper with a table of its own may number the states anew.
+        if weights is not None and (layer is env or len(weights) == states):
             return np.asarray(weights, dtype=float) / np.sum(weights)
     seen = {int(env.reset(seed=seed)[0]) for seed in range(_RESETS)}
     if len(seen) > 1:
@@ -143,7 +192,9 @@ def _start(env: Any, id: str, states: int) -> Floats:
 def _goal_states(env: Any, id: str, goal: list[str] | None, finals: Ints, rewards: Floats) -> Ints:
     """`finals` and `rewards` have an entry for each transition that ends an episode."""
     if not len(finals):
-        raise InputError(f"env.id: no episode of {id} ever terminates, so it has no goal.")
+        raise InputError(
+            f"env.id: no episode of {id} ever terminates, so it has no goal. Set env.discount."
+        )
     if goal:
         known = [str(state) for state in np.unique(finals)]
         if unknown := [name for name in goal if str(name) not in known]:
@@ -152,8 +203,8 @@ def _goal_states(env: Any, id: str, goal: list[str] | None, finals: Ints, reward
                 f"{listing(known, 20)}."
             )
         return np.array([int(name) for name in goal])
-    if type(env).__name__ == "FrozenLakeEnv":  # whose holes may pay as much as its goal
-        return np.flatnonzero(env.desc.ravel() == b"G")
+    if type(env.unwrapped).__name__ == "FrozenLakeEnv":  # whose holes may pay as much as its goal
+        return np.flatnonzero(env.unwrapped.desc.ravel() == b"G")
     return finals[rewards == rewards.max()]
 
 

@@ -10,6 +10,7 @@ from sspreg.formats.track_files import Track, read_track
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
 from sspreg.problem.assembly import assemble
+from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
 from sspreg.schema import NonNegative, Probability
 
@@ -35,6 +36,7 @@ def racetrack(
     path: Path,
     error_probability: Probability | None = None,
     give_up_cost: NonNegative | None = None,
+    discount: Probability | None = None,
 ) -> SSP:
     """A state is a position and a velocity. A wall sends the car back to a fresh start."""
     track = read_track(Path(path), error_probability)
@@ -56,6 +58,7 @@ def racetrack(
         ),
         locate=lambda _: str(path),
         give_up_cost=give_up_cost,
+        objective=Objective(discount=track.discount if discount is None else discount),
     ).noting(*track.notes)
 
 

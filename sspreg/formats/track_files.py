@@ -16,7 +16,7 @@ MAX_SIDE, MAX_CELLS = 10_000, 5_000_000
 # Each header key with the values that it may have. The last two are settings of ZMDP's solver.
 _HEADER = {
     "errorProbability": (0, 1),
-    "discount": (1, 1),
+    "discount": (0, 1),
     "useErrorIsWind": (0, 1),
     "useMaxCost": (-math.inf, math.inf),
     "maxCost": (-math.inf, math.inf),
@@ -28,6 +28,7 @@ class Track(NamedTuple):
     cells: NDArray[Any]  # @ for a wall, s for a start, f for the finish; the rest is road
     error_probability: float
     wind: bool
+    discount: float | None
     notes: list[str]
 
 
@@ -47,7 +48,7 @@ def read_track(path: Path, error_probability: float | None) -> Track:
         )
     chance = header["errorProbability"] if error_probability is None else error_probability
     cells = np.array([list(row) for _, row in rows])
-    return Track(cells, chance, bool(header.get("useErrorIsWind")), notes)
+    return Track(cells, chance, bool(header.get("useErrorIsWind")), header.get("discount"), notes)
 
 
 def _zmdp_rows(path: Path, lines: Lines, rule: int) -> tuple[Lines, list[str]]:
@@ -127,7 +128,7 @@ def _read_header(path: Path, lines: Lines) -> dict[str, float]:
             raise InputError(f"{place}: {key} {reason}.") from None
         low, high = _HEADER[key]
         if not low <= value <= high:
-            allowed = f"{low}" if low == high else f"from {low} to {high}"
+            allowed = f"from {low} to {high}"
             raise InputError(f"{place}: {key} {value:g} is not supported. It must be {allowed}.")
         if key == "useErrorIsWind" and value not in (0, 1):
             raise InputError(f"{place}: {key} {value:g} is not supported. It must be 0 or 1.")

@@ -75,7 +75,7 @@ def test_however_a_map_or_track_was_saved(encoding, newline, blanks, ending):
         ("map", "S..", "no goal"),
         ("map", "\n", "line 1: the file is empty"),
         ("map", "S#G", "line 1: dead end"),
-        ("path", "discount 0.9\n" + TRACK, "line 1: discount 0.9 is not supported"),
+        ("path", "discount 1.9\n" + TRACK, "line 1: discount 1.9 is not supported"),
         ("path", "useErrorIsWind 0.5\n" + TRACK, "useErrorIsWind 0.5 is not supported"),
         ("path", TRACK.replace("Prob", "Prb"), "Did you mean 'errorProbability'"),
         ("path", TRACK.replace("f", " "), "no goal"),

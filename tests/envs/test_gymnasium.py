@@ -7,7 +7,7 @@ import pytest
 from gymnasium.spaces import Discrete
 from gymnasium.utils.env_checker import check_env
 from gymnasium.wrappers import ClipReward
-from support import PROBLEMS, cost
+from support import PROBLEMS, cost, write
 
 import sspreg
 from sspreg.envs.from_gym import from_gymnasium
@@ -40,7 +40,7 @@ def test_gymnasium_values(name, kwargs, kind, expected):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("env.id=Taxi", "negative costs"),
+        ("env.id=Taxi env.goal=0", "every ending counts"),
         ("env.id=CartPole-v1", "no transition table"),
         ("env.id=Nowhere-v0", "cannot make"),
         ("env.id=FrozenLake-v1 env.cost=steps env.kwargs.desc=[SH,HG]", "dead end"),
@@ -102,3 +102,27 @@ def test_wrappers_that_change_the_problem_are_named():
     name = register("Clipped-v0", {0: [[(1, 1, -3, True)]]}, additional_wrappers=(clipped,))
     with pytest.raises(sspreg.InputError, match="ClipReward"):
         from_gymnasium(name)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("words", "value"), [("", 14 / 17), ("env.discount=0.99", 0.5420259)])
+def test_the_lake_with_its_own_rewards(words, value):
+    problem = sspreg.load_problem("env=gymnasium", "env.id=FrozenLake-v1", *words.split())
+    assert sspreg.solve(problem).optimal_value == pytest.approx(value)
+
+
+def test_a_table_on_a_wrapper_is_found_and_none_at_all_is_explained(cli):
+    write(
+        "tabled.py",
+        "import gymnasium as g\n"
+        "class Tabled(g.Wrapper):\n"
+        "    P = {0: {0: [(0.5, 0, -1, False), (0.5, 1, -1, True)]}}\n"
+        "    initial_state_distrib = [1, 0]\n"
+        "g.register('Tabled-v0', lambda: Tabled(g.make('CartPole-v1')))\n",
+    )
+    assert (
+        "value from the start  -2" in cli("solve", "env=gymnasium", "env.id=tabled:Tabled-v0").out
+    )
+    message = cli("solve", "env=gymnasium", "env.id=CartPole-v1", status=2).err
+    assert "no true model, and so no regret" in message
+    assert "log its steps" in message

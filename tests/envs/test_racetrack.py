@@ -87,3 +87,9 @@ def test_a_track_with_too_many_states_is_refused(monkeypatch):
     monkeypatch.setattr(model, "MAX_STATES", 5)
     with pytest.raises(sspreg.InputError, match="too large"):
         racetrack(saved(TRACK))
+
+
+def test_a_discount_from_the_header_or_from_the_key():
+    track = saved(f"discount 0.5\n{TRACK}")  # which takes three steps
+    assert cost(racetrack(track)) == pytest.approx(1.75)
+    assert cost(racetrack(track, discount=1)) == 3
