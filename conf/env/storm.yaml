@@ -1,6 +1,8 @@
 # A PRISM, JANI, DRN or explicit model, read by Storm. Needs the extra `storm`.
 _target_: sspreg.envs.storm.read_storm
 path: ???
+property: null  # the name of a property, which gives the goal and the reward
+properties: null  # their file; by default a JANI file's own, or a .props file beside the model
 goal: null  # a label or an expression
 reward: null  # the name of a reward model; by default a step costs 1
 constants: null

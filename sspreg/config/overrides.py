@@ -15,7 +15,7 @@ from sspreg.errors import InputError, suggestion
 
 _MOST_VALUES = 100_000
 _WHOLE = {"out", "label"}  # never a sweep
-_PATHS = {"env.path", "env.map"}
+_PATHS = {"env.path", "env.map", "env.domain", "env.properties"}
 _NAMES = {
     "env.start",
     "env.goal",

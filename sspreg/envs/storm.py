@@ -1,16 +1,16 @@
 """A problem from a model that Storm has built."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from sspreg.errors import InputError
 from sspreg.formats.storm.files import Request
 from sspreg.formats.storm.process import read_model
 from sspreg.numerics.arrays import owners
-from sspreg.problem.assembly import assemble
-from sspreg.problem.model import GOAL, SSP
+from sspreg.problem.assembly import assemble, without_goals
+from sspreg.problem.conversion import Objective
+from sspreg.problem.model import SSP
 from sspreg.schema import NonNegative
 
 
@@ -20,31 +20,48 @@ def read_storm(
     reward: str | None = None,
     constants: dict[str, Any] | None = None,
     give_up_cost: NonNegative | None = None,
+    property: str | None = None,
+    properties: Path | None = None,
 ) -> SSP:
-    """`goal` is a label or an expression. A step costs the reward model `reward`, or else 1."""
+    """`goal` is a label or an expression. A step costs the reward model `reward`, or else 1.
+
+    A `property` says both. If it asks for a chance, reaching the goal has the reward 1.
+    """
     path = Path(path)
-    model = read_model(Request(path, goal, reward, constants or {}))
-    goals, starts = model.goals, model.starts
-    if (starts & goals).any():
-        raise InputError(f"{path}: env.goal={goal} holds in an initial state.")
-    pair, owner = owners(model.first_outcome), owners(model.first_pair)
-    index, live = np.where(goals, GOAL, np.cumsum(~goals) - 1), ~goals[owner[pair]]
-    pair, successor = pair[live], index[model.next_state[live]]
+    if property is not None and (goal, reward) != (None, None):
+        raise InputError(
+            "env.property gives the goal and the reward. Leave out env.goal and env.reward."
+        )
+    if properties is not None and property is None:
+        raise InputError(f"Choose a property of {properties} with env.property.")
+    model = read_model(Request(path, goal, reward, constants or {}, property, properties))
+    pair, owner, chance = (
+        owners(model.first_outcome),
+        owners(model.first_pair),
+        model.request.chance,
+    )
+    pay = model.goals[model.next_state] if chance else model.cost[pair]
+    outcomes, start, kept = without_goals(
+        (owner[pair], model.action[pair], model.next_state, model.probability, pay),
+        model.starts.astype(float),
+        model.goals | model.failures,
+        pay=model.goals & chance,
+    )
     notes = list(model.notes)
-    if starts.sum() > 1:
-        notes.append(f"{path}: each of {starts.sum():,} initial states is equally likely.")
-    return assemble(
+    if (starts := model.starts.sum()) > 1:
+        notes.append(
+            f"{path}: each of {starts:,} initial states is equally likely, so the answer is "
+            "their mean."
+        )
+    problem = assemble(
         path.name,
-        (
-            index[owner[pair]],
-            model.action[pair],
-            successor,
-            model.probability[live],
-            model.cost[pair],
-        ),
-        starts[~goals],
-        state_names=[model.state_names[state] for state in np.flatnonzero(~goals)],
+        outcomes,
+        start,
+        state_names=[model.state_names[state] for state in kept],
         action_names=model.action_names,
         locate=lambda _: str(path),
         give_up_cost=give_up_cost,
-    ).noting(*notes)
+        objective=Objective(rewards=chance),
+    )
+    over_starts = model.request.over_starts if starts > 1 else None
+    return replace(problem, over_starts=over_starts).noting(*notes)

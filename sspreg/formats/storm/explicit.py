@@ -7,6 +7,7 @@ from typing import Any
 import stormpy
 
 from sspreg.errors import InputError
+from sspreg.formats.storm import exports, properties
 from sspreg.formats.storm.files import (
     UNNAMED,
     Built,
@@ -14,6 +15,7 @@ from sspreg.formats.storm.files import (
     check_offered,
     check_type,
     clean_copy,
+    with_first_reward,
 )
 from sspreg.problem.model import check_size
 
@@ -22,21 +24,38 @@ SUFFIXES = ".drn", ".tra"
 
 def from_explicit(request: Request, folder: Path) -> Built:
     """`folder` takes temporary files."""
-    path, goal = request.path, request.goal
+    path = request.path
     if request.constants:
         raise InputError(f"env.constants: {path} is an explicit model, and has none.")
-    read = _read_drn if path.suffix.lower() == ".drn" else _read_tra
-    model, rewards = read(request, folder)
-    check_type(path, model)
-    labels = sorted(model.labeling.get_labels())
-    for name in re.findall(r'"([^"]*)"', goal or "") or [goal or ""]:
+    if path.suffix.lower() == ".drn":
+        built = _read_drn(request, folder)
+    else:
+        copy = clean_copy(path, folder)
+        built = (_read_export if exports.is_export(copy) else _read_tra)(request, copy)
+    check_type(path, built.model)
+    goal, within = built.request.goal, built.request.within
+    return built._replace(
+        goal=_formula(goal, built, path), within=within and _formula(within, built, path)
+    )
+
+
+def _formula(text: str | None, built: Built, path: Path) -> Any:
+    labels = sorted(built.model.labeling.get_labels())
+    for name in re.findall(r'"([^"]*)"', text or "") or [text or ""]:
         check_offered(path, "env.goal", name, labels, "labels")
-    formula = stormpy.parse_property(f'"{goal}"' if goal in labels else str(goal))
-    return Built(model, formula.get_raw_formula(), rewards)
+    return stormpy.parse_property(f'"{text}"' if text in labels else str(text)).get_raw_formula()
 
 
-def _read_drn(request: Request, folder: Path) -> tuple[Any, list[str]]:
-    """Return the model and the names of its rewards."""
+def _resolved(request: Request, is_chain: bool, rewards: list[str]) -> Request:
+    return with_first_reward(properties.resolved(request, {}, is_chain), rewards)
+
+
+def _starts_with(copy: Path, kind: bytes) -> bool:
+    with copy.open("rb") as file:
+        return file.read(len(kind)).lower() == kind
+
+
+def _read_drn(request: Request, folder: Path) -> Built:
     copy = clean_copy(request.path, folder)
     with copy.open("rb") as file:
         header = file.read(1_000_000).partition(b"@model")[0]
@@ -46,21 +65,20 @@ def _read_drn(request: Request, folder: Path) -> tuple[Any, list[str]]:
     options.build_choice_labeling = b"choices" in declared
     model = stormpy.build_model_from_drn(copy, options=options)
     rewards = [name or UNNAMED for name in model.reward_models]
+    request = _resolved(request, model.model_type.name == "DTMC", rewards)
     if request.reward is not None:
         check_offered(request.path, "env.reward", request.reward, rewards, "reward models")
-    return model, rewards
+    return Built(model, None, rewards, request)
 
 
-def _read_tra(request: Request, folder: Path) -> tuple[Any, list[str]]:
-    """Return the model and the names of its reward files."""
-    path, reward = request.path, request.reward
-    files = _companions(path)
-    if not (labelling := next((file for file in files if file.suffix == ".lab"), None)):
-        raise InputError(f"{path}: its labels must be in {path.stem}.lab, beside it or in ../lab.")
+def _read_tra(request: Request, copy: Path) -> Built:
+    """Read Storm's own explicit format. `copy` is a clean copy of the .tra file."""
+    path, folder, files = request.path, copy.parent, _companions(request.path)
     pattern = re.escape(path.stem) + r"\.(?:(.+)\.)?(state|trans)\.rew"
     offered = {(m[1] or UNNAMED, m[2]): f for f in files if (m := re.fullmatch(pattern, f.name))}
     names, rewards = [name for name, _ in offered], {}
-    if reward is not None:
+    request = _resolved(request, _starts_with(copy, b"dtmc"), names)
+    if (reward := request.reward) is not None:
         in_full = [f"{name}.{kind}" for name, kind in offered]
         check_offered(path, "env.reward", reward, in_full + names, "reward files")
         chosen, *others = [key for key in offered if reward in (key[0], ".".join(key))]
@@ -71,8 +89,39 @@ def _read_tra(request: Request, folder: Path) -> tuple[Any, list[str]]:
             )
         key = "state_rewards" if chosen[1] == "state" else "transition_rewards"
         rewards[key] = clean_copy(offered[chosen], folder)
-    copies = clean_copy(path, folder), clean_copy(labelling, folder)
-    return stormpy.build_model_from_explicit(*copies, **rewards), names
+    labels = clean_copy(_labelling(path), folder)
+    return Built(stormpy.build_model_from_explicit(copy, labels, **rewards), None, names, request)
+
+
+def _read_export(request: Request, copy: Path) -> Built:
+    """Read PRISM's explicit format. A reward's .srew and .trew files are summed, as in PRISM."""
+    path, folder = request.path, copy.parent
+    actions = exports.translate_transitions(copy, path)
+    exports.translate_labels(labels := clean_copy(_labelling(path), folder), _labelling(path))
+    offered: dict[str, list[Path]] = {}
+    for file in sorted(path.parent.iterdir()):
+        own = re.fullmatch(re.escape(path.stem) + r"(\d*)\.[st]rew", file.name)
+        if own and not (own[1] and file.with_suffix(".tra").exists()):  # or it is another model's
+            offered.setdefault(exports.reward_name(file) or own[1] or UNNAMED, []).append(file)
+    request, rewards = _resolved(request, _starts_with(copy, b"dtmc"), list(offered)), {}
+    if request.reward is not None:
+        by_file = {
+            key: [f] for files in offered.values() for f in files for key in (f.name, f.suffix[1:])
+        }
+        check_offered(path, "env.reward", request.reward, [*offered, *by_file], "reward files")
+        for file in (by_file | offered)[request.reward]:
+            if exports.translate_rewards(written := clean_copy(file, folder), file):
+                rewards["state_rewards" if file.suffix == ".srew" else "transition_rewards"] = (
+                    written
+                )
+    model = stormpy.build_model_from_explicit(copy, labels, **rewards)
+    return Built(model, None, list(offered), request, actions=actions)
+
+
+def _labelling(path: Path) -> Path:
+    if not (found := next((file for file in _companions(path) if file.suffix == ".lab"), None)):
+        raise InputError(f"{path}: its labels must be in {path.stem}.lab, beside it or in ../lab.")
+    return found
 
 
 def _companions(path: Path) -> list[Path]:

@@ -2,12 +2,13 @@
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sspreg.errors import InputError, listing
 from sspreg.formats.text import decode, read_bytes
 
 UNNAMED = "(unnamed)"  # what a reward model with no name is called
+FIRST = "(first)"  # the reward model of a property that names none
 IN_RANGE = "sspreg_in_range"  # a variable that may be added to a program: see `programs`
 
 
@@ -16,19 +17,29 @@ class Request(NamedTuple):
     goal: str | None
     reward: str | None
     constants: dict[str, Any]
+    property: str | None = None
+    properties: Path | None = None
+    # What the property says, beside the goal and the reward:
+    chance: bool = False  # whether it asks for the chance of reaching the goal
+    within: str | None = None  # what must hold until then
+    counted: str | None = None  # in JANI, whether rewards count on "steps", on "exit" or both
+    over_starts: Literal["min", "max"] | None = None
 
 
 class Built(NamedTuple):
     model: Any  # Storm's sparse model
     goal: Any  # the formula that holds in its goal states
     offered: list[str]  # the names of the file's reward models
+    request: Request  # with its property resolved
+    within: Any = None  # the formula that must hold until the goal
     program: Any = None  # which must outlive the model, whose variables point into it
+    actions: dict[tuple[int, int], str] | None = None  # names by state and place, if Storm has none
 
 
 def clean_copy(path: Path, folder: Path) -> Path:
     """Storm reads only UTF-8, with no byte-order mark and no blanks at the ends of lines."""
     text, _ = decode(path, read_bytes(path))
-    skip_blank = path.suffix.lower() in (".tra", ".lab", ".rew")
+    skip_blank = path.suffix.lower() in (".tra", ".lab", ".rew", ".srew", ".trew")
     with (folder / path.name).open("w", encoding="utf-8") as copy:
         for line in re.finditer(r"^.*$", text.strip(), re.MULTILINE):
             if (content := line[0].rstrip()) or not skip_blank:
@@ -49,3 +60,13 @@ def check_offered(path: Path, key: str, name: str, offered: list[str], what: str
         raise InputError(
             f"{key}: {path} {fault}. Its {what}: {listing(dict.fromkeys(offered), 20) or 'none'}."
         )
+
+
+def with_first_reward(request: Request, offered: list[str]) -> Request:
+    if request.reward != FIRST:
+        return request
+    if not offered:
+        raise InputError(
+            f"env.property: '{request.property}' needs rewards, and {request.path} has none."
+        )
+    return request._replace(reward=offered[0])

@@ -24,25 +24,25 @@ class Listing:
     action_names: list[str]
     state_names: list[str]
     goals: Bools
+    failures: Bools  # where the property is lost before the goal
     starts: Bools
+    request: Request
     notes: list[str]
 
 
-def list_model(request: Request, built: Built) -> Listing:
-    import stormpy
-
-    model, matrix = built.model, built.model.transition_matrix
+def list_model(built: Built) -> Listing:
+    request, model, matrix = built.request, built.model, built.model.transition_matrix
     first_pair = np.array(
         [*map(matrix.get_row_group_start, range(model.nr_states)), matrix.nr_rows]
     )
     sizes = np.fromiter((len(matrix.get_row(row)) for row in range(matrix.nr_rows)), np.int64)
     cells = chain.from_iterable((entry.column, entry.value) for entry in matrix)
     next_state, probability = np.fromiter(cells, float, 2 * sizes.sum()).reshape(-1, 2).T
-    holds = stormpy.model_checking(model, stormpy.developer.Property("goal", built.goal, set()))
-    goals, starts = np.zeros((2, model.nr_states), bool)
-    goals[list(holds.get_truth_values_vector())] = starts[list(model.initial_states)] = True
+    goals, starts = _holds(model, built.goal), np.zeros(model.nr_states, bool)
+    starts[list(model.initial_states)] = True
+    alive = _holds(model, built.within) if built.within else np.ones(model.nr_states, bool)
     cost, notes = _costs(request, built, owners(first_pair), goals)
-    action, action_names = _actions(model, first_pair)
+    action, action_names = _actions(built, first_pair)
     return Listing(
         first_pair=first_pair,
         first_outcome=offsets(sizes),
@@ -53,9 +53,20 @@ def list_model(request: Request, built: Built) -> Listing:
         action_names=action_names,
         state_names=_state_names(model),
         goals=goals,
+        failures=~alive & ~goals,
         starts=starts,
+        request=request,
         notes=[f"{request.path}: {note}" for note in notes + _overlaps(model)],
     )
+
+
+def _holds(model: Any, formula: Any) -> Bools:
+    import stormpy
+
+    result = stormpy.model_checking(model, stormpy.developer.Property("goal", formula, set()))
+    holds = np.zeros(model.nr_states, bool)
+    holds[list(result.get_truth_values_vector())] = True
+    return holds
 
 
 def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[Floats, list[str]]:
@@ -64,14 +75,17 @@ def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[F
     if name is None:
         offered = listing(dict.fromkeys(built.offered))
         note = f"a step costs 1, although the file has rewards: {offered}. env.reward chooses one."
-        return np.ones(len(owner)), [note] if offered else []
+        return np.ones(len(owner)), [note] if offered and not request.property else []
+    if not models:  # a file of rewards with no entry
+        return np.zeros(len(owner)), []
     rewards = models[name if name in models else ""]
     if rewards.has_transition_rewards:
         rewards.reduce_to_state_based_rewards(built.model.transition_matrix, False)
     of_state, of_step = np.zeros((2, len(owner)))
-    if rewards.has_state_rewards:
+    counted = "steps exit" if request.counted is None else request.counted
+    if rewards.has_state_rewards and "exit" in counted:
         of_state += np.array(rewards.state_rewards)[owner]
-    if rewards.has_state_action_rewards:
+    if rewards.has_state_action_rewards and "steps" in counted:
         of_step += np.array(rewards.state_action_rewards)
     cost, live = of_state + of_step, ~goals[owner]
     if (least := cost[live].min(initial=0)) < 0:
@@ -80,15 +94,21 @@ def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[F
             f"cannot be negative. The file offers {listing(built.offered)}."
         )
     # PRISM adds the two by definition. In JANI, a property says which of them count.
-    if request.path.suffix.lower() == ".jani" and of_state[live].any() and of_step[live].any():
+    is_open = request.path.suffix.lower() == ".jani" and not request.property
+    if is_open and of_state[live].any() and of_step[live].any():
         return cost, [f"'{name}' is paid both on steps and on leaving states, and both are summed."]
     return cost, []
 
 
-def _actions(model: Any, first_pair: Ints) -> tuple[Ints, list[str]]:
+def _actions(built: Built, first_pair: Ints) -> tuple[Ints, list[str]]:
     """Name each choice by its place in its state, followed by its label if it has one."""
     place = np.arange(first_pair[-1]) - first_pair[owners(first_pair)]
-    words, word = [""], np.zeros(len(place), np.int64)
+    model, words, word = built.model, [""], np.zeros(len(place), np.int64)
+    if built.actions:
+        words += sorted(set(built.actions.values()))
+        number = {name: index for index, name in enumerate(words)}
+        for (state, own), name in built.actions.items():
+            word[first_pair[state] + own] = number[name]
     if model.has_choice_labeling():
         for label in sorted(model.choice_labeling.get_labels()):
             if not label.isdecimal():

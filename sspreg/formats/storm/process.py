@@ -15,6 +15,7 @@ from pathlib import Path
 from sspreg.errors import InputError
 from sspreg.formats.storm.files import Request
 from sspreg.formats.storm.listing import Listing, list_model
+from sspreg.formats.waiting import Heartbeat
 from sspreg.pool import Failure, run_tasks
 from sspreg.problem import model as limits
 from sspreg.problem.model import check_size
@@ -32,7 +33,8 @@ def read_model(request: Request) -> Listing:
         raise InputError("env=storm needs the extra `storm`: pip install '.[storm]'.") from None
     with tempfile.TemporaryDirectory() as folder:
         tasks = [lambda _: _attempt(request, Path(folder))]
-        with closing(run_tasks(tasks, workers=None)) as finished:
+        beat = Heartbeat(f"Storm is building {request.path.name}")
+        with closing(run_tasks(tasks, None, lambda _: beat())) as finished:
             ((_, result),) = finished
     if isinstance(result, Failure):
         raise InputError(f"{request.path}: Storm cannot read it: {result.message}.")
@@ -55,7 +57,7 @@ def _attempt(request: Request, folder: Path) -> Listing | InputError:
                 request, folder
             )
         check_size(built.model.nr_states, built.model.nr_transitions, str(path))
-        return list_model(request, built)
+        return list_model(built)
     except InputError as error:
         return error
     except MemoryError:

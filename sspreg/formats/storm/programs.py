@@ -14,6 +14,7 @@ from typing import Any
 import stormpy
 
 from sspreg.errors import InputError, listing, suggestion
+from sspreg.formats.storm import properties
 from sspreg.formats.storm.files import (
     IN_RANGE,
     UNNAMED,
@@ -22,6 +23,7 @@ from sspreg.formats.storm.files import (
     check_offered,
     check_type,
     clean_copy,
+    with_first_reward,
 )
 from sspreg.problem import model as limits
 
@@ -71,8 +73,12 @@ def _marked_jani(text: str) -> str:
 
 def _build(request: Request, copy: Path, marked: bool) -> Built:
     path = request.path
-    program, labels, rewards = _parse(copy)
+    program, labels, rewards, own = _parse(copy, request.property is not None)
     check_type(path, program)
+    request = properties.resolved(request, own, program.model_type.name == "DTMC")
+    request = with_first_reward(request, rewards)
+    if request.property and request.reward == "1":  # JANI's way to count steps
+        request = request._replace(reward=None)
     constants = _definitions(request, program)
     if request.reward is not None:
         check_offered(path, "env.reward", request.reward or UNNAMED, rewards, "reward models")
@@ -82,21 +88,29 @@ def _build(request: Request, copy: Path, marked: bool) -> Built:
     options.set_build_all_reward_models(request.reward is not None)
     options.set_exploration_checks(not marked)
     options.set_add_out_of_bounds_state(marked)
-    goal = reaching[0].get_raw_formula().subformula.subformula
-    return Built(_explore(program, options), goal, rewards, program)
+    formula = reaching[0].get_raw_formula().subformula
+    goal, within = (
+        (formula.right_subformula, formula.left_subformula)
+        if request.within
+        else (formula.subformula, None)
+    )
+    return Built(_explore(program, options), goal, rewards, request, within, program)
 
 
-def _parse(path: Path) -> tuple[Any, list[str], list[str]]:
-    """Return the program, its labels and its reward models."""
+def _parse(path: Path, with_properties: bool) -> tuple[Any, list[str], list[str], dict[str, str]]:
+    """Return the program, its labels, its reward models and its properties."""
     program: Any
     if path.suffix.lower() == ".jani":
-        program, _ = stormpy.parse_jani_model(path, property_filter=[])
+        program, listed = stormpy.parse_jani_model(
+            path, property_filter=None if with_properties else []
+        )
+        own = {entry.get_name(): properties.of_jani(str(entry)) for entry in listed}
         marks = [v for v in program.global_variables if v.is_transient]
         labels = [v.name for v in marks if v.expression_variable.has_boolean_type()]
-        return program, labels, [v.name for v in marks if v.name not in labels]
+        return program, labels, [v.name for v in marks if v.name not in labels], own
     program = stormpy.parse_prism_program(path, simplify=False)
     rewards = [model.name or UNNAMED for model in program.reward_models]
-    return program, [label.name for label in program.labels], rewards
+    return program, [label.name for label in program.labels], rewards, {}
 
 
 def _definitions(request: Request, program: Any) -> str:
@@ -119,13 +133,20 @@ def _reaching(request: Request, program: Any, labels: list[str], rewards: list[s
     """Return the property of reaching the goal, in a list."""
     goal = request.goal
     target = f'"{goal}"' if goal in labels else goal
+    before = f"({request.within}) U" if request.within else "F"
     try:
-        return stormpy.parse_properties(f"Pmax=? [F ({target or '?'})]", program)
+        return stormpy.parse_properties(f"Pmax=? [{before} ({target or '?'})]", program)
     except (RuntimeError, stormpy.exceptions.StormError):
+        if request.property:
+            raise InputError(
+                f"env.property: the goal of '{request.property}', {str(goal)[:80]}, is not an "
+                f"expression over the labels, variables and constants of {request.path}."
+            ) from None
         variables = {v.name for v in program.expression_manager.get_variables()}
         given = f", not {goal!r}" if goal else ""
         raise InputError(
-            f"{request.path}: env.goal must be a label or an expression{given}."
+            f"{request.path}: env.goal must be a label or an expression{given}, or else set "
+            "env.property."
             f"{suggestion(goal or '', labels)} Labels: {listing(labels, 20) or 'none'}. Variables "
             f"and constants: {listing(sorted(variables - {*labels, *rewards}), 20)}."
         ) from None
