@@ -1,0 +1,5 @@
+# A planning problem in PPDDL. Needs the extra `ppddl`.
+_target_: sspreg.envs.ppddl.read_ppddl
+path: ???  # the problem's file
+domain: null  # by default in the same file, or else domain.pddl beside it
+give_up_cost: null  # lets an episode end in any state, at this cost
