@@ -33,6 +33,7 @@ FigureName = Literal[
     "bookkeeping",
     "suite",
     "rates",
+    "benchmarks",
 ]
 
 

@@ -24,6 +24,7 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "bookkeeping": reduction.bookkeeping,
     "rates": rates.rates,
     "suite": suite.suite,
+    "benchmarks": suite.suite,
 }
 
 
