@@ -9,7 +9,7 @@ import math
 PAPER = {"scale": 1, "ratio": 0, "cost": 5, "horizon": 62, "bound": 0, "gap": 1 / 16}
 PAPER |= {"H": 8, "growth": 2}
 PRACTICAL = {"scale": 0, "ratio": 1.1, "cost": 0.38, "horizon": 0, "bound": 0.055, "gap": 0}
-PRACTICAL |= {"H": 1.1, "growth": 1.8}
+PRACTICAL |= {"H": 1.1, "growth": 1.4}
 
 
 class ULCVI:

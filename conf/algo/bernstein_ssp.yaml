@@ -5,7 +5,7 @@ delta: 0.1
 known_costs: false
 episodes: exact
 ties: random
-growth: {paper: 2, practical: 1.3}
+growth: {paper: 2, practical: 1.2}
 log_scale: {paper: 1, practical: 0}
 ratio_scale: {paper: 0, practical: 0.026}
 linear_term: {paper: 28, practical: 2.8}

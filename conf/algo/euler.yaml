@@ -5,13 +5,13 @@ constants: practical
 delta: 0.1
 known_costs: false
 ties: random
-growth: {paper: 2, practical: 1.7}
+growth: {paper: 2, practical: 1.3}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1.8}
-cost_term: {paper: 2.3333333333333335, practical: 0.35}
-range_term: {paper: 1, practical: 0.00079}
+ratio_scale: {paper: 0, practical: 1.2}
+cost_term: {paper: 2.3333333333333335, practical: 1.1}
+range_term: {paper: 1, practical: 0.0027}
 gap_term: {paper: 1, practical: 0}
 _search_:
   ratio_scale: [0.5, 2]

@@ -5,7 +5,7 @@ constants: practical
 delta: 0.1
 known_costs: false
 ties: random
-growth: {paper: 2, practical: 1.8}
+growth: {paper: 2, practical: 1.3}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}

@@ -6,7 +6,7 @@ setting: ssp
 b_star: exact
 t_star: exact
 episodes: exact
-horizon_factor: {paper: 8, practical: 1}
+horizon_factor: {paper: 8, practical: 1.0}
 terminal_factor: 8
 repair_from: {paper: null, practical: 1e6}
 _search_:

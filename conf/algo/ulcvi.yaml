@@ -6,7 +6,7 @@ delta: 0.1
 known_costs: false
 b_star: exact
 ties: random
-growth: {paper: 2, practical: 1.8}
+growth: {paper: 2, practical: 1.4}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}

@@ -4,7 +4,7 @@ defaults:
   - _self_
 _target_: sspreg.algos.unknown_b.UnknownB
 b_star: null
-growth: {paper: 2, practical: 1.5}
+growth: {paper: 2, practical: 1.2}
 horizon_factor: {paper: 8, practical: 1.1}
 warmup_episodes: {paper: printed, practical: 9}
 estimate_factor: {paper: 10, practical: 1.2}

@@ -40,7 +40,7 @@ def test_every_action_and_plan_matches_the_pseudocode(monkeypatch):
         cost, state = step(state, steps[-1][1])
         return cost + (scout(state) if state < 3 else 0)
 
-    constants = pseudocode.PRACTICAL | {"gap": 1 / 16, "growth": 1.5}
+    constants = pseudocode.PRACTICAL | {"gap": 1 / 16, "growth": 1.2}
     sizes = 3, 2, 150, ready.solution.t_star, 12, 2, constants
     estimates, known, theirs = pseudocode.unknown_b(*sizes, lambda: steps[-1][0], step, scout)
     assert (steps, known) == ([], {0, 1, 2})
