@@ -88,7 +88,7 @@ def _parser(command: str) -> _Parser:
         about = "the rivals; by default kl_ssp_proven,bernstein_ssp"
         add("--against", metavar="A,B", help=about)
     if command in ("tune", "stress"):
-        add("--problems", type=float, metavar="N", help="a stress test's budget; by default 4000")
+        add("--problems", type=float, metavar="N", help="a stress test's budget; by default 3000")
         add("--out", type=_path, metavar="DIR", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sspreg.config.usercode import explain
 from sspreg.errors import RunError
 from sspreg.numerics.arrays import Ints
@@ -55,6 +57,22 @@ class Candidate:
     def ratio(self) -> float:
         """It is infinite if the learner did not finish, and 0 if no rival did."""
         return self.mean(0) / self.rivals_regret if self.rivals_regret < math.inf else 0.0
+
+    @property
+    def trusted_ratio(self) -> float:
+        """The ratio less one standard error, so that luck does not outrank a steady fault."""
+        if not 0 < self.ratio < math.inf:
+            return self.ratio
+        guarded = self.mean(self.best_rival) <= self.floor
+        errors = [self._error(0), 0.0 if guarded else self._error(self.best_rival)]
+        return self.ratio * math.exp(-math.hypot(*errors))
+
+    def _error(self, player: int) -> float:
+        """The standard error of a mean, as a share of it. One seed may be off by half."""
+        regrets = [seed.regret for seed in self.played[player]]
+        if len(regrets) < 2:
+            return 0.5
+        return float(np.std(regrets, ddof=1)) / math.sqrt(len(regrets)) / self.mean(player)
 
 
 class PlayerError(RunError):

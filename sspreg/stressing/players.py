@@ -10,7 +10,7 @@ from sspreg.errors import InputError
 from sspreg.schema import Range, check_value
 
 RIVALS = "kl_ssp_proven", "bernstein_ssp"  # two, as one alone would hide a fault that it shares
-PROBLEMS = 4000  # the usual budget
+PROBLEMS = 3000  # the usual budget
 FRESH = 200  # the learner's seeds on which a problem is measured, unless `seeds` says otherwise
 _MAY_BE_TYPED = "algo", "episodes", "seed", "seeds", "max_steps", "jobs", "out"
 

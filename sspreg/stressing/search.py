@@ -20,7 +20,8 @@ from sspreg.stressing.sketch import Sketch, solved
 
 _ROUNDS = 10  # the first two draw, and the others plant and change
 _SCREENING, _LEADING, _CONFIRMING = 4, 24, 96  # the learner's seeds for a problem
-_LEADERS, _FINALISTS, _KEPT = 8, 8, 4
+_LEADERS, _KEPT = 8, 4
+_PER_LEADER, _PER_FINALIST = 25, 300  # problems; the more are tried, the more are just lucky
 _SHRINK_TRIES = 24
 _SHRINK_KEEPS = 0.85  # the share of the winner's ratio that a simpler problem must keep
 # The first seed of each stage, above `first_seed`
@@ -52,10 +53,12 @@ class Search:
             self._play(batch, _SCREENING, _SEARCH_SEEDS, 0.6 * share)
             self.tried += batch
             for _ in range(2):  # those that fall back make room for others
-                self._play(self._leaders(_LEADERS), self._few(_LEADING), _SEARCH_SEEDS, 0.2 * share)
-        finalists = [replace(leader, played={}) for leader in self._leaders(_FINALISTS)]
+                leaders = self._leaders(max(_LEADERS, problems // _PER_LEADER))
+                self._play(leaders, self._few(_LEADING), _SEARCH_SEEDS, 0.2 * share)
+        leaders = self._leaders(max(_LEADERS, self.budget // _PER_FINALIST), self._few(_LEADING))
+        finalists = [replace(leader, played={}) for leader in leaders]
         self._play(finalists, self._few(_CONFIRMING), _FINAL_SEEDS, 0.1)
-        finalists.sort(key=lambda candidate: -candidate.ratio)
+        finalists.sort(key=lambda candidate: -candidate.trusted_ratio)
         worst = [self._shrunk(finalist) for finalist in finalists[:1]] + finalists[1:_KEPT]
         # One on which it never finishes outranks them all, and the smallest says it best.
         stuck = [candidate for candidate in self.tried if candidate.ratio == math.inf]
@@ -67,20 +70,17 @@ class Search:
         """A small budget gets fewer seeds too, or they would take most of its time."""
         return max(min(seeds, seeds * self.budget // 300), _SCREENING)
 
-    def _leaders(self, most: int) -> list[Candidate]:
-        """Return the problems of the highest finite ratio. Few seeds earn less trust."""
-
-        def trusted(candidate: Candidate) -> float:
-            return -candidate.ratio * candidate.seeds / (candidate.seeds + _SCREENING)
-
-        return sorted((c for c in self.tried if c.ratio < math.inf), key=trusted)[:most]
+    def _leaders(self, most: int, seeds: int = 0) -> list[Candidate]:
+        """Return the problems of the highest finite ratio, among those with this many seeds."""
+        finite = (c for c in self.tried if c.seeds >= seeds and c.ratio < math.inf)
+        return sorted(finite, key=lambda candidate: -candidate.trusted_ratio)[:most]
 
     def _drawn(self, problems: int) -> list[Candidate]:
         return list(islice(self._new(draw(self.rng) for _ in count()), problems))
 
     def _bred(self, problems: int) -> list[Candidate]:
         """Take the most promising plants, and fill up with changes to the leaders."""
-        parents = self._leaders(4 * _LEADERS)
+        parents = self._leaders(4 * _LEADERS, self._few(_LEADING))
         if not parents:
             return self._drawn(problems)
         batch = list(islice(self._new(self._planted()), problems // 3))
@@ -129,7 +129,11 @@ class Search:
 
     def _shrunk(self, winner: Candidate) -> Candidate:
         """Simplify step by step, for as long as the learner stays nearly as bad."""
-        least, tries, refused = _SHRINK_KEEPS * winner.ratio, self._few(_SHRINK_TRIES), set()
+        least, tries, refused = (
+            _SHRINK_KEEPS * winner.trusted_ratio,
+            self._few(_SHRINK_TRIES),
+            set(),
+        )
         seeds = self._few(_CONFIRMING) if least < math.inf else _SCREENING
         stage = _FINAL_SEEDS if least < math.inf else _SEARCH_SEEDS
         while tries:
@@ -141,7 +145,7 @@ class Search:
             self._play(batch, min(self._few(_LEADING), seeds), stage, 0.01)
             for candidate in (c for c in batch if c.ratio >= 0.7 * least):
                 self._play([candidate], seeds, stage, 0.01)
-                if candidate.ratio >= least:
+                if candidate.trusted_ratio >= least:
                     winner = candidate
                     break
         return winner
