@@ -19,6 +19,8 @@ label: null  # what plots and tables call the algorithm
 jobs: null  # processes; by default one for each available core
 out: null  # by default a new folder under outputs/
 rescale_costs: false  # divide the costs that a learner sees by the largest, even if that is below 1
+trace: false  # also record the policy's exact cost, and the learner's own figures, at each checkpoint
+compile: true  # false runs your CompiledAgent in Python, for a debugger
 sweep: []  # lines of overrides, each run as with -m
 problems: []  # lines of overrides, each crossed with every line of sweep
 also: []  # algorithms to add to each line that sweeps over several
@@ -30,6 +32,9 @@ report:
   paper: false  # also write a column-wide PDF for each problem, which reads in grey
   job_plots: true  # draw regret.png and regret.pdf for every job of a sweep
   figure: null  # also draw this figure of docs/figures.md
+  divide: null  # log or sqrt: draw regret over ln K or over √K, with the rate that theory gives
+  pool: null  # a key such as env.seed, over whose values each algorithm gets one curve and one row
+  epsilon: null  # how near the optimal cost a traced policy must stay; by default 1% of it
 
 hydra:
   output_subdir: null

@@ -104,6 +104,23 @@ def step_engine() -> Table:
     return table
 
 
+def agents() -> Table:
+    """A user's agent, compiled and not, beside the built-in one."""
+    examples = DOCS.parent / "examples/algorithms"
+    ready = {}
+    for name, episodes in (("q_learning", 10**6), ("compiled_sarsa", 10**6), ("sarsa", 10**4)):
+        jobs = compose([f"algo={name}", f"episodes={episodes}"], folders=[examples]).jobs
+        ready[name] = prepare(jobs, build_problems(jobs))[0]
+    steps = [one_seed(one)["steps"] for one in ready.values()]
+    times = fastest(*(partial(one_seed, one) for one in ready.values()))
+    speeds = [count / time for count, time in zip(steps, times, strict=True)]
+    rows = [
+        [name, short(speed), f"{speed / speeds[0]:.2g}"]
+        for name, speed in zip(ready, speeds, strict=True)
+    ]
+    return Table(["agent", "steps a second", "over q_learning's"], rows)
+
+
 def transcription() -> Table:
     plain = runpy.run_path(str(DOCS.parent / "tests/pseudocode.py"))
     ready = setup("env=grid engine=step")
@@ -306,7 +323,7 @@ def storm(more: list[str]) -> Table:
 def main() -> None:
     parts: dict[str, Callable[[], Table]] = {
         part.__name__: part
-        for part in (step_engine, transcription, engines, auto, scaling, repairs, dead_ends)
+        for part in (step_engine, agents, transcription, engines, auto, scaling, repairs, dead_ends)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

@@ -129,6 +129,14 @@ class Learner:
         """
         return {}
 
+    def trace(self) -> dict[str, float | None]:
+        """Return figures to record at every checkpoint of a run with `trace=true`."""
+        return {}
+
+    def optimistic_values(self) -> Floats | None:
+        """Return the value of each state that an optimistic learner now goes by."""
+        return None
+
     def caveat(self, steps: float) -> str | None:
         """Say why nothing can be learnt in about this many steps, if that is so."""
         return None
@@ -166,8 +174,17 @@ class Agent(Learner, ABC):
         return None
 
 
-class CompiledAgent(Agent):
-    """An agent whose two methods are plain functions of its `memory`, which numba can compile.
+class CompiledAgent(Agent, ABC):
+    """An agent whose `act` and `observe` are compiled by numba, with the functions that they call.
+
+    In them, `self` holds arrays, numbers, `rng` and `briefing`. Only arrays' entries can change.
+    """
+
+    compiled = True  # or else the same code runs in Python, and gives the same curve
+
+
+class KernelAgent(Agent):
+    """A built-in agent, whose two methods are cached kernels that see only its `memory`.
 
     `update` returns True to have `attend` called before the next step.
     """
@@ -187,7 +204,7 @@ class CompiledAgent(Agent):
             self.attend()
 
 
-class SteppingPlanner(CompiledAgent, Planner):
+class SteppingPlanner(KernelAgent, Planner):
     """An agent that becomes a planner for good when `attend` sets `holds_plans`.
 
     It decides from its experience alone, so every engine gives the same law.

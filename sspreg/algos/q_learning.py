@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.learner import Briefing, CompiledAgent
+from sspreg.learner import Briefing, KernelAgent
 from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.numerics.jit import helper
 from sspreg.numerics.sampling import new_stream, uniform
@@ -65,7 +65,7 @@ class QLearningSettings:
     rate_power: Probability
 
 
-class QLearning(CompiledAgent):
+class QLearning(KernelAgent):
     schema = QLearningSettings
     unit_free = True
     leaves_free_loops = False

@@ -1,5 +1,6 @@
 """A job: one checked config. Checking it loads no compiled code."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
@@ -15,13 +16,14 @@ if TYPE_CHECKING:
 MAX_SEEDS = 100_000
 MAX_ROWS = 20_000_000  # in regret.csv
 
-NOT_STORED = ("out", "jobs", "if_leaps")
+NOT_STORED = ("out", "jobs", "if_leaps", "compile")
 OF_THE_SWEEP = ("sweep", "problems", "also")
 
 Constants = Literal["practical", "paper", "proven"]
 Ranges = dict[str, tuple[float, float]]  # the constants that `sspreg tune` searches
 Metric = Literal["pseudo_regret", "regret"]
 Band = Literal["mean", "median", "seeds"]
+Divisor = Literal["log", "sqrt"]
 FigureName = Literal[
     "algorithms",
     "published",
@@ -52,6 +54,8 @@ class RunSettings:
     out: Path | None
     rescale_costs: bool
     if_leaps: bool
+    trace: bool
+    compile: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,9 @@ class ReportSettings:
     paper: bool = False
     job_plots: bool = True
     figure: FigureName | None = None
+    divide: Divisor | None = None
+    pool: str | None = None
+    epsilon: NonNegative | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +130,16 @@ def check_job(
     env, algo = env if problem else _check_env(env, folders), _check_algo(algo)
     search = check_ranges({k: v for k, v in ranges.items() if k in algo}, algo, "algo._search_.")
     return Job(settings, checked, env, algo, folders, problem=problem, search=search)
+
+
+def check_pool(key: str | None, envs: Iterable[dict[str, Any]]) -> None:
+    """Refuse a `report.pool` that is a key of none of these problems."""
+    keys = [f"env.{name}" for env in envs for name in arguments(env)]
+    if key is not None and key not in keys:
+        raise InputError(
+            f"report.pool must be a key of env, such as env.seed, not '{key}'."
+            f"{suggestion(key, keys)}"
+        )
 
 
 def check_ranges(ranges: dict[str, Any], algo: dict[str, Any], prefix: str) -> Ranges:

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from sspreg.engine import compiled
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
 from sspreg.engine.world import World, draw
-from sspreg.learner import Agent, CompiledAgent
+from sspreg.errors import LearnerError
+from sspreg.learner import Agent, CompiledAgent, KernelAgent
+from sspreg.numerics import users_code
 from sspreg.numerics.arrays import Ints, Words
 from sspreg.numerics.jit import kernel
 from sspreg.problem.model import SSP
@@ -36,18 +39,45 @@ class AgentPlay(Play):
 
     def advance(self, episodes: int, steps: int) -> None:
         agent = self.agent
-        if isinstance(agent, CompiledAgent):
-            until = episodes, min(steps, self.steps + STEPS_PER_CALL // 16)
-            model = self.world, self.problem.first_pair, self.scaled_cost
-            loop = _compiled_loop(agent.choose, agent.update)
-            stop, action = loop(agent.memory, *model, self.counts, self.clock, self.stream, until)
-            if stop == _INVALID:
-                raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
-            if stop == _ATTEND:
+        if isinstance(agent, KernelAgent):
+            loop = _kernel_loop(agent.choose, agent.update)
+            if self._run(loop, agent.memory, episodes, steps, STEPS_PER_CALL // 16) == _ATTEND:
                 agent.attend()
+        elif isinstance(agent, CompiledAgent):
+            self._run_users(agent, episodes, steps)
         else:
             self._interpret(episodes, min(steps - self.steps, 20_000))
         self.clock[INTERVALS] = self.episodes + (not self.between_episodes)
+
+    @cached_property
+    def _users_loop(self) -> Any:
+        assert isinstance(self.agent, CompiledAgent)
+        return _users_loop(users_code.frozen_in(compiled.methods(self.agent)))
+
+    def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
+        model = self.world, self.problem.first_pair, self.scaled_cost
+        until = episodes, min(steps, self.steps + at_once)
+        stop, action = loop(memory, *model, self.counts, self.clock, self.stream, until)
+        if stop == _INVALID:
+            raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
+        return stop
+
+    def _run_users(self, agent: CompiledAgent, episodes: int, steps: int) -> None:
+        from numba.core.errors import NumbaError
+
+        if not agent.compiled:
+            self._run(_loop(type(agent).act, type(agent).observe), agent, episodes, steps, 2000)
+            return
+        try:
+            self._run(
+                self._users_loop, compiled.stand_in(agent), episodes, steps, STEPS_PER_CALL // 4
+            )
+        except (NumbaError, NotImplementedError) as error:
+            raise LearnerError(users_code.compile_failure(error, compiled.methods(agent))) from None
+        except (IndexError, ArithmeticError, ValueError, AssertionError) as error:
+            raise LearnerError(
+                f"{type(error).__name__} in compiled code: {error}. compile=false gives the line."
+            ) from None
 
     def _interpret(self, last_episode: int, most_steps: int) -> None:
         first_pair, next_states, costs = self._lists
@@ -88,8 +118,20 @@ def _draw_many(world: World, stream: Words, row: int, outcomes: Ints) -> None:
 
 
 @cache
-def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
-    """Compile a loop around an agent's two functions, which see its memory and nothing else."""
+def _kernel_loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
+    return kernel(_loop(choose, update))
+
+
+@cache
+def _users_loop(frozen: tuple[Any, ...]) -> Any:
+    """`frozen` starts with the agent's `act` and `observe`."""
+    import numba
+
+    return numba.njit(nogil=True)(_loop(*map(users_code.compiled, frozen[:2])))
+
+
+def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
+    """Return a loop around an agent's two functions, which see its memory and nothing else."""
 
     def loop(
         memory: Any,
@@ -117,4 +159,4 @@ def _compiled_loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
                 return _ATTEND, 0
         return _DONE, 0
 
-    return kernel(loop)
+    return loop

@@ -1,7 +1,9 @@
 """One learner on one problem for K episodes."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_rows
-from sspreg.learner import Agent, CompiledAgent, Planner, SteppingPlanner
+from sspreg.learner import Agent, CompiledAgent, KernelAgent, Planner, SteppingPlanner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -29,6 +31,15 @@ class Point(NamedTuple):
     cost: float
     regret: float
     pseudo_regret: float
+
+
+class Checkpoint(NamedTuple):
+    """How play stands at a checkpoint, for whoever watches it."""
+
+    point: Point
+    intervals: int
+    plans: int
+    policy_cost: Callable[[], float | None]  # infinite if it is improper, and None if not known
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,7 @@ def simulate(
     max_steps: int | None = None,
     finite: FiniteHorizonSolution | None = None,
     progress: Callable[[int], None] = lambda episodes: None,
+    watch: Callable[[Checkpoint], None] | None = None,
 ) -> Trial:
     """Play until the last checkpoint, or until the steps run out."""
     play: Play
@@ -64,7 +76,7 @@ def simulate(
         play = ENGINES[engine](problem, seed, finite.horizon if finite else None)
     meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
     allowance = _steps_per_episode(problem, solution, learner, finite)
-    curve = []
+    curve, costs = [], dict[bytes | None, float | None]()
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
         while play.episodes < checkpoint and play.steps < budget:
@@ -84,12 +96,29 @@ def simulate(
         if play.episodes < checkpoint:
             break
         curve.append(final)
+        if watch:
+            cost_now = partial(_policy_cost, play, meter, costs)
+            watch(Checkpoint(final, play.intervals, play.plans, cost_now))
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
     policy = _final_policy(play)
     unknown = isinstance(play, AgentPlay) and policy is None
     cost, losses = None if unknown else meter.policy_cost(policy), meter.losses(visits)
     complete = len(curve) == len(checkpoints)
     return Trial(curve, final, complete, play.intervals, play.plans, visits, policy, cost, losses)
+
+
+def _policy_cost(
+    play: Play, meter: RegretMeter | FiniteHorizonMeter, last: dict[bytes | None, float | None]
+) -> float | None:
+    """`last` remembers the latest policy, which many checkpoints may share."""
+    policy = _final_policy(play)
+    if policy is None and isinstance(play, AgentPlay):
+        return None
+    key = None if policy is None else policy.tobytes()
+    if key not in last or isinstance(meter, FiniteHorizonMeter):
+        last.clear()
+        last[key] = meter.policy_cost(policy)
+    return math.inf if last[key] is None else last[key]
 
 
 def _holds_plans(learner: Planner | Agent) -> bool:
@@ -109,7 +138,9 @@ def _steps_per_episode(
     problem: SSP, solution: Solution, learner: Planner | Agent, finite: FiniteHorizonSolution | None
 ) -> int:
     """The default budget. It is granted checkpoint by checkpoint, so a hopeless run ends early."""
-    interpreted = isinstance(learner, Agent) and not isinstance(learner, CompiledAgent)
+    interpreted = isinstance(learner, Agent) and not isinstance(
+        learner, CompiledAgent | KernelAgent
+    )
     least = 400 if interpreted else 10_000
     return int(
         max(least, least * solution.t_star / 25, problem.pairs, finite.horizon if finite else 0)

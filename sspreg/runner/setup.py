@@ -15,7 +15,14 @@ from sspreg.config.job import Job, arguments, pick
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
 from sspreg.errors import InputError, listing
-from sspreg.learner import Agent, Briefing, FiniteHorizonBriefing, FiniteHorizonLearner, Planner
+from sspreg.learner import (
+    Agent,
+    Briefing,
+    CompiledAgent,
+    FiniteHorizonBriefing,
+    FiniteHorizonLearner,
+    Planner,
+)
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution, solve
@@ -69,7 +76,10 @@ class Setup:
         if self.kind is Optimal:
             return Optimal(briefing, rng, (self.finite or self.solution).policy)
         if not issubclass(self.kind, FiniteHorizonLearner):
-            return self.kind(briefing, rng, **values)
+            learner = self.kind(briefing, rng, **values)
+            if isinstance(learner, CompiledAgent) and not self.job.settings.compile:
+                learner.compiled = False
+            return learner
         make = partial(self.kind, **values)
         if self.finite is None:
             return reduction(briefing, rng, make, self._reduction_settings())

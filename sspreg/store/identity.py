@@ -12,6 +12,7 @@ _INCIDENTAL = "seed", "seeds", "label", *_FILES
 # Keys that earlier releases lacked, each with the value at which it changes nothing
 ADDED = {
     "rescale_costs": False,
+    "trace": False,
     "env.cost": None,
     "env.costs": None,
     "env.discount": None,

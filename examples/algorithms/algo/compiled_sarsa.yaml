@@ -1,0 +1,3 @@
+# Expected Sarsa, compiled.
+_target_: compiled_sarsa.CompiledSarsa
+epsilon: 0.05
