@@ -45,6 +45,9 @@ class BernsteinSSP(Planner):
         self._size = briefing.states * briefing.most_actions
         self._floor = min(briefing.states * self._size / briefing.episodes, self.settings.floor_cap)
 
+    def optimistic_values(self) -> Floats:
+        return self.values[:-1]
+
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, visits = self.settings, experience.visits_or_one
         width = logarithm(c, np.log(self._size * visits / c.delta), experience) / visits

@@ -46,6 +46,9 @@ class EagerULCVI(Planner):
         self.values = np.zeros(briefing.states + 1)
         self._typical_cost = max(briefing.b_star, 1e-3) / briefing.t_star
 
+    def optimistic_values(self) -> Floats:
+        return self.values[:-1]
+
     def plan(self, experience: Experience, now: Situation) -> Plan:
         """With m = visits + skew and ℓ = ln((the state's visits + skew)/m):
 

@@ -52,6 +52,9 @@ class EBSSP(Planner):
         self._settled = self._pending = Experience.blank(briefing.states, briefing.pairs)
         self._cost = np.zeros(briefing.pairs)
 
+    def optimistic_values(self) -> Floats:
+        return self.values[:-1]
+
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, pending = self.settings, self._pending + now.latest
         triggered = experience.visits >= grown(self._settled.visits, 2)

@@ -17,7 +17,7 @@ from sspreg.learner import (
     Planner,
     Situation,
 )
-from sspreg.numerics.arrays import Bools
+from sspreg.numerics.arrays import Bools, Floats
 
 MAX_HORIZON = 10**7
 
@@ -39,6 +39,12 @@ class Intervals(Planner):
 
     def details(self, episodes: int) -> dict[str, float | None]:
         return {"horizon": self.learner.briefing.horizon, **self.learner.details(episodes)}
+
+    def trace(self) -> dict[str, float | None]:
+        return self.learner.trace()
+
+    def optimistic_values(self) -> Floats | None:
+        return self.learner.optimistic_values()
 
     def caveat(self, steps: float) -> str | None:
         return self.learner.caveat(steps)

@@ -36,11 +36,14 @@ class UCSSP(Planner):
         self._episode = 0  # k, of the last attempt
         self._retries = 0  # G: the attempts of the second phase, over all episodes
 
+    def optimistic_values(self) -> Floats:
+        return self.values[:-1]
+
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, briefing, visits = self.settings, self.briefing, experience.visits_or_one
         rate = logarithm(c, np.log(2 * briefing.most_actions / c.delta * visits), experience)
         rate /= visits
-        if now.episodes + 1 > self._episode:
+        if first_attempt := now.episodes + 1 > self._episode:
             self._episode = attempts = now.episodes + 1
             cost = self._costs(experience, rate)
         else:
@@ -54,7 +57,8 @@ class UCSSP(Planner):
         values, pairs = np.zeros((2, briefing.states + 1)), model[0][:-1].copy()
         order = np.arange(len(experience.count))
         side = _iterate(model, optimistic, cost, radius, rank, tolerance, order, values, pairs)
-        self.values = values[side].copy()
+        if first_attempt:  # the others plan for time
+            self.values = values[side].copy()
         horizon = _pivot_horizon(optimistic, pairs, 1 / math.sqrt(attempts), values)
         return Plan(pairs - model[0][:-1], horizon=horizon, intervals=1)
 

@@ -17,6 +17,7 @@ from sspreg.algos.reduction import Intervals, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats
 from sspreg.schema import Count, NonNegative, Positive, Probability
 
 
@@ -148,6 +149,10 @@ class UnknownB(Planner):
             "known_states": int(self.known.sum()),
             "reduction_episodes": episodes - scouted,
         }
+
+    def optimistic_values(self) -> Floats | None:
+        """Those of ULCVI, once it plays."""
+        return self._reduction.planner.optimistic_values() if self._reduction.plan else None
 
     def caveat(self, steps: float) -> str | None:
         if self.warmup < self.briefing.episodes:

@@ -7,6 +7,7 @@ import numpy as np
 from sspreg.config.usercode import is_built_in
 from sspreg.errors import InputError
 from sspreg.problem.slow import free_loop
+from sspreg.runner.figures import FigureError, try_out
 from sspreg.runner.setup import Setup
 from sspreg.store.identity import revisions
 
@@ -28,6 +29,10 @@ def _of_learner(setup: Setup) -> Iterator[str]:
                 f"With paper constants, {algo['name']} on {problem.name} needs more than "
                 f"{episodes:,} episodes to learn: {reason}."
             )
+    try:
+        yield from (f"Warning: {note}" for note in try_out(setup))
+    except FigureError as error:
+        raise InputError(f"{error}.") from None
     if not setup.kind.leaves_free_loops and (state := free_loop(problem)) is not None:
         yield (
             f"Warning: {problem.name} has a free loop through '{problem.state_names[state]}', and "
@@ -57,5 +62,5 @@ def _of_repeat(setup: Setup) -> Iterator[str]:
     if revised := revisions(then, now):
         yield (
             f"Warning: this version plays {setup.job.algo['name']} differently ({revised}), so the "
-            "curves will not be those that are stored."
+            "curves may not be those that are stored."
         )

@@ -4,8 +4,8 @@ import platform
 import traceback
 from bdb import BdbQuit
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -14,13 +14,15 @@ from pathlib import Path
 from sspreg import provenance
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
-from sspreg.errors import InputError, listing
+from sspreg.errors import InputError, RunError, listing
 from sspreg.files import write_file
 from sspreg.learner import Agent, SteppingPlanner
 from sspreg.pool import Failure, run_tasks
 from sspreg.problem.solver import describe
+from sspreg.runner.figures import FigureError
+from sspreg.runner.keeping import kept
 from sspreg.runner.progress import Progress
-from sspreg.runner.seed import play_seed
+from sspreg.runner.seed import Record, play_seed
 from sspreg.runner.setup import Setup
 from sspreg.store import store
 from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
@@ -45,9 +47,9 @@ def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Cl
     pack = cache(packed)
     for setup, folder in zip(setups, folders, strict=True):
         folder.begin()
-        kept = folder.path / PROBLEM
-        if _has_outside_source(setup.job) and not (folder.stored and kept.exists()):
-            write_file(kept, pack(setup.problem))
+        file = folder.path / PROBLEM
+        if _has_outside_source(setup.job) and not (folder.stored and file.exists()):
+            write_file(file, pack(setup.problem))
     return [Claim(setup, folder) for setup, folder in zip(setups, folders, strict=True)]
 
 
@@ -63,12 +65,16 @@ def play(claims: Sequence[Claim]) -> list[str]:
     if not claims:
         return []
     work = [(claim, seed) for claim in claims for seed in claim.folder.missing]
-    tasks = [partial(attempt, claim.setup, seed) for claim, seed in work]
+    tasks = [partial(attempt, claim.setup, seed, folder=claim.folder) for claim, seed in work]
     left = Counter(claim.folder.path for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
     workers = claims[0].setup.job.settings.jobs
     progress = Progress(len(work), partial(_advice, [claim.setup for claim in claims]))
-    with closing(progress), closing(run_tasks(tasks, workers, progress)) as results:
+    with (
+        _settled(claims, left),
+        closing(progress),
+        closing(run_tasks(tasks, workers, progress)) as results,
+    ):
         for index, result in results:
             claim, seed = work[index]
             folder, path = claim.folder, claim.folder.path
@@ -89,13 +95,35 @@ def play(claims: Sequence[Claim]) -> list[str]:
     ]
 
 
-def attempt(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult | Failure:
+@contextmanager
+def _settled(claims: Sequence[Claim], left: Counter[Path]) -> Iterator[None]:
+    """After an interruption, put what each job has so far into its tables."""
     try:
-        return play_seed(setup, seed, progress)
+        yield
+    except KeyboardInterrupt:
+        for claim in claims:
+            if left[claim.folder.path] and (claim.folder.path / "seeds").exists():
+                with suppress(InputError, RunError):
+                    claim.folder.settle()
+        raise
+
+
+def attempt(
+    setup: Setup, seed: int, progress: Callable[[float], None], folder: JobFolder | None = None
+) -> SeedResult | Failure:
+    """While the seed is played, its checkpoints are kept in `folder`."""
+    record = Record(setup, seed)
+    try:
+        with kept(record, folder) if folder else nullcontext():
+            return play_seed(setup, seed, progress, record)
     except BdbQuit:  # the user has left the debugger
         raise KeyboardInterrupt from None
     except (Exception, SystemExit) as error:
-        message = str(error) if isinstance(error, InputError) else explain(error, setup.decision)
+        message = (
+            str(error)
+            if isinstance(error, InputError | FigureError)
+            else explain(error, setup.decision)
+        )
         return Failure(message, traceback.format_exc())
 
 
@@ -130,6 +158,7 @@ def blank_summary(setup: Setup) -> Summary:
         "problem_name": setup.problem.name,
         "problem": describe(setup.problem, setup.solution, setup.finite),
         **({"conversion": setup.problem.conversion} if setup.problem.conversion else {}),
+        "cost_scale": setup.problem.cost_scale,
         "told": {**setup.told, "known_costs": setup.knowledge.known_costs},
         "seeds": [],
     }

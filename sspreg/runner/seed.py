@@ -3,16 +3,21 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numba.core.event import install_timer
 
-from sspreg.engine.simulate import Trial, simulate
+from sspreg.engine.simulate import Checkpoint, Point, Trial, simulate
 from sspreg.files import csv_text
-from sspreg.learner import Agent, Planner
+from sspreg.learner import Agent, Learner, Planner
 from sspreg.problem.model import SSP
+from sspreg.runner import figures
+from sspreg.runner.figures import Figures
 from sspreg.runner.setup import Setup
-from sspreg.store.store import CURVES, PAIRS, THE_REST, VISITS, SeedResult
+from sspreg.store import traces
+from sspreg.store.store import CURVES, INTERRUPTED, PAIRS, THE_REST, VISITS, SeedResult
 
 MAX_DRAWN_STATES = 20_000
 MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits
@@ -30,7 +35,10 @@ def checkpoints(episodes: int, about: int | str) -> list[int]:
 
 
 def play_trial(
-    setup: Setup, seed: int, progress: Callable[[float], None] = lambda share: None
+    setup: Setup,
+    seed: int,
+    progress: Callable[[float], None] = lambda share: None,
+    watch: Callable[[Learner, Checkpoint], None] | None = None,
 ) -> tuple[Planner | Agent, Trial]:
     """Return the learner as it ends, and what it did."""
     settings = setup.job.settings
@@ -46,44 +54,70 @@ def play_trial(
         max_steps=settings.max_steps,
         finite=setup.finite,
         progress=lambda episodes: progress(episodes / settings.episodes),
+        watch=watch and partial(watch, learner),
     )
 
 
-def play_seed(setup: Setup, seed: int, progress: Callable[[float], None]) -> SeedResult:
+class Record:
+    """What a seed has reached so far. Another thread may ask for it at any time."""
+
+    def __init__(self, setup: Setup, seed: int) -> None:
+        self.setup, self.seed, self._began = setup, seed, time.perf_counter()
+        self.reached: list[tuple[Checkpoint, Figures]] = []
+
+    def note(self, learner: Learner, checkpoint: Checkpoint) -> None:
+        row = (
+            figures.traced(self.setup, learner, checkpoint) if self.setup.job.settings.trace else {}
+        )
+        self.reached.append((checkpoint, row))
+
+    def so_far(self) -> SeedResult | None:
+        """Return the checkpoints before the last one, as a seed that was interrupted."""
+        episodes = self.setup.job.settings.episodes
+        reached = [entry for entry in self.reached[:] if entry[0].point.episode < episodes]
+        if not reached:
+            return None
+        point, intervals, plans, _ = reached[-1][0]
+        return SeedResult(self.entry(INTERRUPTED, point, intervals, plans), self.tables(reached))
+
+    def entry(self, status: str, point: Point, intervals: int, plans: int) -> dict[str, Any]:
+        return {
+            "seed": self.seed,
+            "status": status,
+            "episodes": point.episode,
+            "steps": point.steps,
+            "intervals": intervals,
+            "plans": plans,
+            "regret": point.regret,
+            "pseudo_regret": point.pseudo_regret,
+            "final_policy_cost": None,
+            "seconds": round(time.perf_counter() - self._began, 6),
+        }
+
+    def tables(self, reached: list[tuple[Checkpoint, Figures]]) -> dict[str, str]:
+        seed = self.seed
+        rows = {CURVES: "".join(f"{seed},{','.join(map(repr, c.point))}\n" for c, _ in reached)}
+        if self.setup.job.settings.trace:
+            traced = [{"seed": seed, "episode": c.point.episode, **row} for c, row in reached]
+            rows[traces.TRACE] = traces.as_text(traced)
+        return rows
+
+
+def play_seed(
+    setup: Setup, seed: int, progress: Callable[[float], None], record: Record | None = None
+) -> SeedResult:
     """Return what is stored of a seed."""
-    compiling: list[float] = []
-    began = time.perf_counter()
+    record, compiling = record or Record(setup, seed), list[float]()
     with install_timer("numba:compiler_lock", compiling.append):
-        learner, trial = play_trial(setup, seed, progress)
-    seconds = time.perf_counter() - began - sum(compiling)
-    details = {
-        str(name): _figure(value, setup.problem.cost_scale if name.startswith("b_star") else 1)
-        for name, value in learner.details(trial.final.episode).items()
-    }
-    summary = {
-        "seed": seed,
-        "status": "complete" if trial.complete else "step_limit",
-        "episodes": trial.final.episode,
-        "steps": trial.final.steps,
-        "intervals": trial.intervals,
-        "plans": trial.plans,
-        "regret": trial.final.regret,
-        "pseudo_regret": trial.final.pseudo_regret,
-        "final_policy_cost": trial.policy_cost,
-        "seconds": round(seconds, 6),
-    }
-    rows = {CURVES: "".join(f"{seed},{','.join(map(repr, point))}\n" for point in trial.curve)}
-    rows[PAIRS] = _pair_rows(setup.problem, trial, seed)
+        learner, trial = play_trial(setup, seed, progress, record.note)
+    status = "complete" if trial.complete else "step_limit"
+    summary = record.entry(status, trial.final, trial.intervals, trial.plans)
+    summary["final_policy_cost"] = trial.policy_cost
+    summary["seconds"] = round(summary["seconds"] - sum(compiling), 6)
+    rows = record.tables(record.reached) | {PAIRS: _pair_rows(setup.problem, trial, seed)}
     if setup.problem.layout and setup.problem.states <= MAX_DRAWN_STATES:
         rows[VISITS] = _visit_rows(setup.problem, trial, seed)
-    return SeedResult(summary | {k: v for k, v in details.items() if k not in summary}, rows)
-
-
-def _figure(value: float | None, scale: float) -> float | None:
-    """Return a number that strict JSON can hold."""
-    if value is None or not math.isfinite(value):
-        return None
-    return (value.item() if isinstance(value, np.generic) else value) * scale
+    return SeedResult(summary | figures.details(setup, learner, trial.final.episode), rows)
 
 
 def _pair_rows(problem: SSP, trial: Trial, seed: int) -> str:

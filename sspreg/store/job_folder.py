@@ -33,19 +33,21 @@ class JobFolder:
     missing: list[int]  # the others
 
     def begin(self) -> None:
-        """Start the job here, or take it up again. A run that has no seed yet gives way."""
+        """Start the job here, or take it up again. A run with no finished seed gives way."""
         with locked(self.path):
             summary = self.summary
             results: dict[int, SeedResult] = {}
             if (self.path / SUMMARY).exists():
                 earlier, results = store.read(self.path)
-                if results:
+                if any(result.is_final for result in results.values()):
                     self._check_owner(earlier)
+                elif differences(earlier, summary):
+                    results = {}
                 summary = summary | {"swept": sorted({*earlier["swept"], *summary["swept"]})}
             store.write(self.path, summary, results)
 
     def add(self, result: SeedResult) -> None:
-        """Store a finished seed."""
+        """Store a seed, finished or so far."""
         with locked(self.path):
             self._check_owner(store.read_summary(self.path))
             store.write_seed(self.path, result)

@@ -2,7 +2,8 @@
 
 A finished seed is first written alone, as `seeds/<number>.json`. `write` later folds those files
 into the tables and then `summary.json`, and only then removes them, so a crash at any moment loses
-no finished seed. Writers hold the folder's lock, and readers need none.
+no finished seed. A seed in play is written as `seeds/<number>.playing.json`, and is folded in too,
+until a finished one replaces it. Writers hold the folder's lock, and readers need none.
 """
 
 import json
@@ -16,11 +17,14 @@ from sspreg.config.job import MAX_SEEDS
 from sspreg.errors import InputError
 from sspreg.files import write_file
 from sspreg.formats.text import MAX_BYTES
+from sspreg.store import traces
 from sspreg.store.identity import REVISIONS
+from sspreg.store.traces import TRACE
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
 PAIRS, THE_REST = "pairs.csv", "(all others)"  # the state of the row that sums what is left out
+INTERRUPTED = "interrupted"  # the status of a seed that is, or was, in play
 HEADERS = {
     CURVES: "seed,episode,steps,cost,regret,pseudo_regret",
     VISITS: "seed,state,visits,final_action",
@@ -48,6 +52,10 @@ class DamagedRunError(InputError):
 class SeedResult:
     summary: dict[str, Any]  # its entry in summary.json
     rows: dict[str, str]  # its lines of each table
+
+    @property
+    def is_final(self) -> bool:
+        return self.summary["status"] != INTERRUPTED
 
 
 def read_summary(folder: Path) -> Summary:
@@ -77,16 +85,22 @@ def read_summary(folder: Path) -> Summary:
 
 
 def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
-    """Return the summary and every finished seed, in order, whether settled or not."""
+    """Return the summary and every seed, in order, whether settled or not."""
     results = _read_journal(folder)  # first, as it is the last thing that a writer changes
     summary = read_summary(folder)
     tables = {}
     for name in HEADERS:
         if summary["seeds"] and (name == CURVES or (folder / name).exists()):
             tables[name] = _read_table(folder / name)
+    if summary["seeds"] and summary["config"].get("trace"):
+        with _reading(folder / TRACE):
+            traced = traces.by_seed((folder / TRACE).read_text("utf-8-sig"))
+            tables[TRACE] = {seed: [text] for seed, text in traced.items()}
     for entry in summary["seeds"]:
         seed = entry["seed"]
-        results[seed] = SeedResult(entry, {n: "".join(t.get(seed, ())) for n, t in tables.items()})
+        if entry["status"] != INTERRUPTED or seed not in results:
+            rows = {name: "".join(table.get(seed, ())) for name, table in tables.items()}
+            results[seed] = SeedResult(entry, rows)
     with _reading(folder / CURVES):
         _check_curves(results)
     return summary, dict(sorted(results.items()))
@@ -94,13 +108,14 @@ def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
 
 def stored_seeds(folder: Path) -> tuple[Summary, set[int]]:
     """Return the summary and the numbers of the finished seeds, without reading the tables."""
-    alone = set(_read_journal(folder))
+    alone = [result.summary for result in _read_journal(folder).values()]
     summary = read_summary(folder)
-    return summary, alone | {entry["seed"] for entry in summary["seeds"]}
+    return summary, {e["seed"] for e in alone + summary["seeds"] if e["status"] != INTERRUPTED}
 
 
 def write_seed(folder: Path, result: SeedResult) -> None:
-    write_file(folder / "seeds" / f"{result.summary['seed']}.json", json.dumps(asdict(result)))
+    name = f"{result.summary['seed']}{'' if result.is_final else '.playing'}.json"
+    write_file(folder / "seeds" / name, json.dumps(asdict(result)))
 
 
 def write(
@@ -111,28 +126,34 @@ def write(
         if any(name in result.rows for result in results.values()):
             rows = "".join(result.rows.get(name, "") for result in results.values())
             write_file(folder / name, f"{header}\n{rows}", durable=True)
+    if summary["config"].get("trace") and results:
+        texts = (result.rows.get(TRACE, "") for result in results.values())
+        write_file(folder / TRACE, traces.joined(texts), durable=True)
     entries = [result.summary for result in results.values()]
     first, count = summary["config"]["seed"], summary["config"]["seeds"]
     status = "complete" if all(e["status"] == "complete" for e in entries) else "step_limit"
-    if any(seed not in results for seed in range(first, first + count)):
+    if any(
+        seed not in results or not results[seed].is_final for seed in range(first, first + count)
+    ):
         status = "failed" if failed else "incomplete"
     summary = {**summary, "status": status, "seeds": entries}
     text = json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False)
     write_file(folder / SUMMARY, text + "\n", durable=bool(results))
     for path in [*folder.glob("seeds/*.json"), *folder.glob("seeds/.*.part")]:
-        if path.stem.isdecimal() or path.suffix == ".part":
+        if path.stem.removesuffix(".playing").isdecimal() or path.suffix == ".part":
             path.unlink()
     with suppress(OSError):
         (folder / "seeds").rmdir()
 
 
 def _read_journal(folder: Path) -> dict[int, SeedResult]:
-    results = {}
+    results: dict[int, SeedResult] = {}
     for path in folder.glob("seeds/*.json"):
         # One that is gone has been settled. One that a power cut left empty is played again.
         with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
             result = SeedResult(**json.loads(path.read_bytes()))
-            results[result.summary["seed"]] = result
+            if result.is_final or result.summary["seed"] not in results:
+                results[result.summary["seed"]] = result
     return results
 
 
@@ -154,7 +175,8 @@ def _read_table(path: Path) -> dict[int, list[str]]:
 
 def _check_entry(entry: dict[str, Any], episodes: int) -> None:
     sum(entry[key] for key in _SEED_NUMBERS)
-    if entry["status"] != ("complete" if entry["episodes"] == episodes else "step_limit"):
+    fitting = ["complete"] if entry["episodes"] == episodes else ["step_limit", INTERRUPTED]
+    if entry["status"] not in fitting:
         raise ValueError(f"the status of seed {entry['seed']} does not fit its episodes")
 
 

@@ -123,6 +123,9 @@ class InductionLearner(FiniteHorizonLearner):
                 return layers
             self._room *= 4
 
+    def optimistic_values(self) -> Floats:
+        return self.lower
+
     def burn_in(self) -> float:
         """Return the visits at which the bonus's fixed part, falling as 1/n, is down to 1."""
         blank = Experience.blank(self.briefing.states, 1)

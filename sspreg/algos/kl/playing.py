@@ -4,6 +4,7 @@ At first it backs up the state that it is in before every step. Once its counts 
 for whole plans to be cheaper than that, it holds plans instead, and so can leap.
 """
 
+import copy
 import math
 from typing import Annotated
 
@@ -23,7 +24,7 @@ from sspreg.algos.kl.tally import (
 from sspreg.algos.parts.doubling import grown
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
-from sspreg.numerics.arrays import Ints
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.records import records
 from sspreg.schema import Range
@@ -101,11 +102,17 @@ class KLLearner(SteppingPlanner):
         set_floor(self.memory, True)
         self._review_floor()
         self._settle()
-        return Plan(self.final_actions(), visit_limits=grown(experience.visits, self.growth))
+        return Plan(self._greedy(self.memory), visit_limits=grown(experience.visits, self.growth))
 
     def final_actions(self) -> Ints:
+        return self._greedy(copy.deepcopy(self.memory))  # so that asking changes nothing
+
+    def optimistic_values(self) -> Floats:
+        return self.memory.values[:-1]
+
+    def _greedy(self, memory: Memory) -> Ints:
         actions = np.empty(self.briefing.states, np.int64)
-        _greedy(self.memory, actions)
+        _greedy(memory, actions)
         return actions
 
     def _review_floor(self) -> None:

@@ -1,0 +1,124 @@
+"""The figures that a learner reports of itself, through `details` and `trace`."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sspreg.config.usercode import is_built_in
+from sspreg.engine.simulate import Checkpoint, simulate
+from sspreg.errors import LearnerError
+from sspreg.learner import Learner
+from sspreg.problem.model import SSP
+from sspreg.runner.setup import Setup
+
+Figures = dict[str, float | None]
+# The names that sspreg records itself. A learner's figure of such a name gets a prefix.
+_TAKEN = {
+    "details": "seed status episodes steps intervals plans regret pseudo_regret "
+    "final_policy_cost seconds",
+    "trace": "seed episode policy_cost start_value problem algorithm",
+}
+_PREFIX = "learner_"
+_MOST = 100  # figures
+
+
+class FigureError(LearnerError):
+    """`details` or `trace` has returned something other than numbers by name."""
+
+
+def details(setup: Setup, learner: Learner, episodes: int) -> Figures:
+    """Return numbers that strict JSON can hold, with costs in the problem's unit."""
+    found: Figures = {}
+    for name, value in _checked(setup, "details", learner.details(episodes)).items():
+        scale = setup.problem.cost_scale if name.startswith("b_star") else 1
+        found[name] = None if value is None or not math.isfinite(value) else value * scale
+    return found
+
+
+def traced(setup: Setup, learner: Learner, checkpoint: Checkpoint) -> Figures:
+    """Return a row of trace.csv."""
+    with _without_drawing(learner.rng):
+        row = {
+            "policy_cost": checkpoint.policy_cost(),
+            "start_value": _start_value(setup.problem, learner),
+        }
+        return row | _checked(setup, "trace", learner.trace())
+
+
+def try_out(setup: Setup) -> list[str]:
+    """Ask a spare learner for its figures before the play. Return warnings, or raise FigureError.
+
+    One that cannot answer yet plays an episode first. Any other fault is left for the run to find.
+    """
+    asked: dict[str, Callable[[Any], Any]] = {"details": lambda learner: learner.details(1)}
+    if setup.job.settings.trace:
+        asked["trace"] = lambda learner: learner.trace()
+    notes = []
+    for method, ask in asked.items():
+        if is_built_in(getattr(setup.kind, method).__module__):
+            continue
+        for answer in _answers(setup, ask):
+            _checked(setup, method, answer)
+            notes += [
+                f"{_place(setup, method)}: {method}() gives '{name}', which sspreg records itself, "
+                f"so yours is stored as '{_PREFIX}{name}'."
+                for name in answer
+                if name in _TAKEN[method].split()
+            ]
+    return list(dict.fromkeys(notes))
+
+
+def _answers(setup: Setup, ask: Callable[[Any], Any]) -> list[Any]:
+    def own(learner: Any) -> Any:
+        return (
+            learner.learner if not isinstance(learner, setup.kind) else learner
+        )  # in the reduction
+
+    with suppress(Exception):
+        learner = setup.learner(np.random.default_rng(0))
+        with suppress(Exception):
+            return [ask(own(learner))]
+        simulate(
+            setup.problem, setup.solution, learner, [1], 0, max_steps=1000, finite=setup.finite
+        )
+        return [ask(own(learner))]
+    return []
+
+
+def _checked(setup: Setup, method: str, answer: Any) -> Figures:
+    start = f"{_place(setup, method)}: {method}() must give"
+    if not isinstance(answer, Mapping) or len(answer) > _MOST:
+        raise FigureError(f"{start} a dict of at most {_MOST} numbers, not {answer!r:.60}")
+    found = {}
+    for name, given in answer.items():
+        value = given.item() if isinstance(given, np.generic) else given
+        if not (value is None or isinstance(value, Real)):
+            raise FigureError(f"{start} numbers, but '{name}' is {value!r:.60}")
+        value = value if value is None or isinstance(value, int) else float(value)
+        found[_PREFIX * (name in _TAKEN[method].split()) + str(name)] = value
+    return found
+
+
+def _place(setup: Setup, method: str) -> str:
+    code = getattr(getattr(setup.kind, method), "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}" if code else setup.kind.__name__
+
+
+def _start_value(problem: SSP, learner: Learner) -> float | None:
+    if (values := learner.optimistic_values()) is None:
+        return None
+    if np.shape(values) not in ((problem.states,), (problem.states + 1,)):
+        raise LearnerError("optimistic_values() must give a number for each state")
+    return float(problem.start @ values[: problem.states]) * problem.cost_scale
+
+
+@contextmanager
+def _without_drawing(rng: np.random.Generator) -> Iterator[None]:
+    """A learner may break ties at random when asked for its policy. That must change no curve."""
+    state = rng.bit_generator.state
+    yield
+    rng.bit_generator.state = state
