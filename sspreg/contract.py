@@ -1,8 +1,10 @@
 """A check that a learner keeps the contract, on small problems chosen to be awkward."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from dataclasses import astuple, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,13 @@ from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import chain, lower_bound, random_mdp
 from sspreg.errors import LearnerError
 from sspreg.experience import Experience
-from sspreg.learner import Agent, Plan, Planner, Situation
+from sspreg.learner import Agent, CompiledAgent, Plan, Planner, Situation
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.problem.solver import solve
+from sspreg.runner import figures
+from sspreg.runner.figures import FigureError
+from sspreg.runner.seed import Record
 from sspreg.runner.setup import Setup
 
 _EPISODES = 60
@@ -34,26 +39,51 @@ def check_learner(
     name = learner if isinstance(learner, str) else "uniform"
     folders = [] if config_dir is None else [Path(config_dir)]
     # A learner for finite horizons alone is checked through the reduction.
-    overrides = [f"algo={name}", f"episodes={_EPISODES}", "++algo.setting=ssp"]
+    overrides = [f"algo={name}", f"episodes={_EPISODES}", "++algo.setting=ssp", "trace=true"]
     (job,) = compose(overrides, folders=folders).jobs
     if isinstance(learner, str):
         kind, algo = locate("algo", job.algo, job.folders), job.algo
     else:
         kind, algo = learner, dict.fromkeys(("b_star", "t_star", "episodes"), "exact")
         algo |= {"name": kind.__name__, "_target_": kind.__qualname__}
+    notes: dict[str, None] = {}
     for problem in _problems():
         setup = Setup(replace(job, algo=algo | settings), problem, solve(problem), None, kind)
         setup.check()
-        for engine in ("step", "leap"):
-            try:
-                first, again = (_play(setup, engine) for _ in range(2))
-                if not first.complete:
-                    raise LearnerError(f"it finished only {first.final.episode} episodes")
-                if first.curve != again.curve:
-                    raise LearnerError("one seed gave two results: draw from self.rng alone")
-            except Exception as error:
-                cause = explain(error, setup.decision)
-                raise LearnerError(f"{algo['name']} fails on {problem.name}: {cause}") from error
+        try:
+            _check(setup)
+        except Exception as error:
+            cause = str(error) if isinstance(error, FigureError) else explain(error, setup.decision)
+            raise LearnerError(f"{algo['name']} fails on {problem.name}: {cause}") from error
+        notes |= dict.fromkeys(figures.try_out(setup))
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+
+
+def _check(setup: Setup) -> None:
+    if issubclass(setup.kind, CompiledAgent):  # in Python first, where an error has its line
+        in_python = replace(setup.job, settings=replace(setup.job.settings, compile=False))
+        first, again = (_play(replace(setup, job=in_python), "step") for _ in range(2))
+        _check_pair(setup.problem, first, again)
+        if _play(setup, "step").curve != first.curve:
+            raise LearnerError("it plays differently when compiled: draw from self.rng alone")
+        return
+    for engine in ("step", "leap"):
+        _check_pair(setup.problem, _play(setup, engine), _play(setup, engine))
+
+
+def _check_pair(problem: SSP, first: Trial, again: Trial) -> None:
+    if not first.complete:
+        pair, steps = int(first.visits.argmax()), first.final.steps
+        state = problem.state_of_pair[pair]
+        raise LearnerError(
+            f"it finished only {first.final.episode} episodes in {steps:,} steps, as it goes round "
+            f"a loop: {first.visits[pair] / steps:.0%} of them were action "
+            f"{pair - problem.first_pair[state]} in state {state}, at a cost of "
+            f"{problem.mean_cost[pair] / problem.cost_scale:.2g} each"
+        )
+    if first.curve != again.curve:
+        raise LearnerError("one seed gave two results: draw from self.rng alone")
 
 
 def _problems() -> Iterator[SSP]:
@@ -70,12 +100,10 @@ def _play(setup: Setup, engine: str) -> Trial:
     learner = setup.learner(np.random.default_rng(0))
     watched = _Watched(learner) if not isinstance(learner, Agent) else learner
     points = range(10, _EPISODES + 1, 10)
-    trial = simulate(
-        setup.problem, setup.solution, watched, points, 0, engine=engine, max_steps=3 * 10**5
-    )
-    for name, value in learner.details(trial.final.episode).items():
-        if not isinstance(value, int | float | np.number | None):
-            raise LearnerError(f"details() must give numbers, but '{name}' is {value!r}")
+    limits: Any = {"engine": engine, "max_steps": 3 * 10**5}
+    watch = partial(Record(setup, 0).note, learner)
+    trial = simulate(setup.problem, setup.solution, watched, points, 0, **limits, watch=watch)
+    figures.details(setup, learner, trial.final.episode)
     return trial
 
 

@@ -11,7 +11,7 @@ from sspreg import Plan
 FOLDER = EXAMPLES / "algorithms"
 
 
-@pytest.mark.parametrize("name", ["optimist", "hoeffding", "sarsa"])
+@pytest.mark.parametrize("name", ["optimist", "hoeffding", "sarsa", "compiled_sarsa"])
 def test_the_examples_keep_the_contract(name):
     assert sspreg.check_learner(name, config_dir=FOLDER) is None
 
@@ -24,7 +24,9 @@ def test_the_example_planner_finishes_the_chain(cli):
 def test_the_contract_check_finds_a_planner_that_a_cheap_loop_fools():
     source = (FOLDER / "optimist.py").read_text().replace("change > 1e-3", "change > 0.06")
     exec(source, module := {"__name__": "hasty"})
-    with pytest.raises(sspreg.LearnerError, match=r"chain of 3: .* it finished only"):
+    with pytest.raises(
+        sspreg.LearnerError, match=r"chain of 3: .* goes round a loop: .* action 0 in state 0"
+    ):
         sspreg.check_learner(module["Optimist"])
 
 
