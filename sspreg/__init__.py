@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sspreg.provenance import VERSION
 
 if TYPE_CHECKING:
-    from sspreg.api import load, load_problem, plot, run, stress, summary
+    from sspreg.api import load, load_problem, load_trace, plot, run, stress, summary
     from sspreg.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sspreg.learner import (
         Agent,
         Briefing,
+        CompiledAgent,
         FiniteHorizonBriefing,
         FiniteHorizonLearner,
         Plan,
@@ -32,6 +33,7 @@ __all__ = [
     "SSP",
     "Agent",
     "Briefing",
+    "CompiledAgent",
     "Experience",
     "FiniteHorizonBriefing",
     "FiniteHorizonLearner",
@@ -47,6 +49,7 @@ __all__ = [
     "from_dataframe",
     "load",
     "load_problem",
+    "load_trace",
     "plot",
     "run",
     "solve",
@@ -56,7 +59,7 @@ __all__ = [
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": ["load", "load_problem", "plot", "run", "stress", "summary"],
+    "api": ["load", "load_problem", "load_trace", "plot", "run", "stress", "summary"],
     "contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
@@ -66,6 +69,7 @@ _HOMES = {
     "learner": [
         "Agent",
         "Briefing",
+        "CompiledAgent",
         "FiniteHorizonBriefing",
         "FiniteHorizonLearner",
         "Plan",

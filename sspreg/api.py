@@ -13,17 +13,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sspreg.config.catalogue import Catalogue
-from sspreg.config.job import Band, Metric, RunSettings
+from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings
 from sspreg.config.overrides import show
 from sspreg.config.sweep import compose
 from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled
+from sspreg.report.pooling import pooled
+from sspreg.report.report import report_settings
 from sspreg.report.results import Result, read_results
 from sspreg.report.statistics import Estimate
 from sspreg.report.tables import summary_table
 from sspreg.runner.problems import build_problems
 from sspreg.schema import check_value
+from sspreg.store import traces
 from sspreg.store.folders import find_runs
 from sspreg.store.store import CURVES, HEADERS
 from sspreg.workflow import execute
@@ -128,31 +131,60 @@ def load(*folders: Folder) -> "pd.DataFrame":
     return pd.concat(frames, ignore_index=True)
 
 
-def summary(*folders: Folder, metric: Metric = "pseudo_regret") -> "pd.DataFrame":
+def load_trace(*folders: Folder) -> "pd.DataFrame":
+    """Return the rows of every trace.csv in or under `folders`, labelled as by `load`."""
+    import pandas as pd
+
+    rows = [
+        {"problem": result.problem, "algorithm": result.algorithm, **row}
+        for result in _results(folders)
+        for seed in result.seeds.values()
+        for row in traces.as_rows(seed.rows.get(traces.TRACE, ""))
+    ]
+    if not rows:
+        raise InputError("These runs have no trace. Run them with trace=true.")
+    frame = pd.DataFrame(rows)
+    return frame.astype(dict.fromkeys(frame.columns[4:], float))
+
+
+def summary(
+    *folders: Folder,
+    metric: Metric = "pseudo_regret",
+    pool: str | None = None,
+    epsilon: float | None = None,
+) -> "pd.DataFrame":
     """Return the report's table, with a row for each problem and algorithm.
 
     A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
     """
     import pandas as pd
 
-    table = summary_table(_results(folders), check_value(metric, Metric, "metric"), "")
+    results, settings = _reported(
+        folders, metric=check_value(metric, Metric, "metric"), pool=pool, epsilon=epsilon
+    )
+    table = summary_table(results, settings.metric, "", settings.epsilon)
     special = {"best": Estimate(0, 0), "n/a": Estimate(math.nan, math.nan)}
-    rows = [
-        (
-            problem,
-            name,
-            int(float(episodes)),
-            seeds,
-            left,
-            *mean,
-            *spread,
-            *special.get(behind, behind),
-            float(time),
-        )
-        for problem, name, episodes, seeds, left, mean, *spread, behind, time in table.rows
-    ]
-    figures = ["mean", "margin", "median", "worst", "minus_best", "minus_best_margin", "seconds"]
-    return pd.DataFrame(rows, columns=[*table.header[:5], *figures])
+    plain = {"yes": True, "no": False, "n/a": None, "never": math.inf}
+    rows = []
+    for (
+        problem,
+        name,
+        episodes,
+        seeds,
+        left,
+        mean,
+        median,
+        worst,
+        behind,
+        time,
+        *more,
+    ) in table.rows:
+        more = [float(c[:-1]) / 100 if str(c).endswith("%") else plain.get(c, c) for c in more]
+        figures = *mean, median, worst, *special.get(behind, behind), float(time), *more
+        rows.append((problem, name, int(float(episodes)), seeds, left, *figures))
+    names = ["mean", "margin", "median", "worst", "minus_best", "minus_best_margin", "seconds"]
+    names += [name.replace(" ", "_") for name in table.header[10:]]
+    return pd.DataFrame(rows, columns=[*table.header[:5], *names])
 
 
 def plot(
@@ -161,13 +193,15 @@ def plot(
     metric: Metric = "pseudo_regret",
     problem: str | None = None,
     band: Band = "mean",
+    divide: Divisor | None = None,
+    pool: str | None = None,
 ) -> "Axes":
     """Draw the curves, in the style that is set. If there are several problems, name one."""
     from sspreg.report.curves import draw_curves
     from sspreg.report.style import plain
 
     check_value(metric, Metric, "metric")
-    results = _results(folders)
+    results, settings = _reported(folders, pool=pool, divide=divide)
     names = list(dict.fromkeys(result.problem for result in results))
     problem = names[0] if problem is None and len(names) == 1 else problem
     if problem not in names:
@@ -181,6 +215,7 @@ def plot(
         [result for result in results if result.problem == problem],
         metric,
         band=check_value(band, Band, "band"),
+        divide=settings.divide,
     )
     ax.set_title(plain(problem))
     lines = [line for line in ax.lines if line.get_gid() or str(line.get_label())[:1] != "_"]
@@ -219,3 +254,9 @@ def _results(folders: Sequence[Folder]) -> list[Result]:
     if damaged or not results:
         raise InputError("\n".join(damaged) or "Name at least one folder.")
     return labelled(results)
+
+
+def _reported(folders: Sequence[Folder], **given: Any) -> tuple[list[Result], ReportSettings]:
+    """Return the results as a report would pool them, and its settings."""
+    settings = report_settings(results := _results(folders), given)
+    return labelled(pooled(results, settings.pool)), settings

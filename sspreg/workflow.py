@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sspreg.config.job import check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
@@ -32,6 +33,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
     """Run `sweep`. Notes go to `say`. Bad input is refused before anything is written."""
     out = sweep.jobs[0].settings.out
     check_writable(out or Path("outputs"))
+    check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
     problems = build_problems(sweep.jobs)
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.

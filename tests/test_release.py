@@ -97,7 +97,8 @@ def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     before, after = (pd.read_csv(folder / "results.csv") for folder in (sweep, Path("o")))
     pd.testing.assert_frame_equal(after[list(before)], before)
     tables = [(f / "summary.md").read_text("utf-8").split("\n\n")[0] for f in (sweep, Path("o"))]
-    assert tables[0] == tables[1]
+    for old, new in zip(*map(str.splitlines, tables), strict=True):
+        assert new.startswith(old)  # columns may be added
 
 
 def test_seeds_that_ran_out_of_steps_are_still_known_as_such():

@@ -45,7 +45,8 @@ def report(options: Namespace) -> int:
     out = options.out or (options.folders[0] if len(options.folders) == 1 else None)
     check_writable(out or Path("outputs"))
     out = out or make_out(None)
-    written = write_report(runs, out, metric=options.metric, band=options.band, paper=options.paper)
+    keys = "metric", "band", "paper", "divide", "pool", "epsilon"
+    written = write_report(runs, out, **{key: getattr(options, key) for key in keys})
     return _conclude(written.table, out, written.damaged, written.notes)
 
 

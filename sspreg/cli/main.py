@@ -63,6 +63,9 @@ def _parser(command: str) -> _Parser:
         add("--metric", choices=["pseudo_regret", "regret"], help="by default the runs' own")
         add("--band", choices=["mean", "median", "seeds"], help="what the curves show of the seeds")
         add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
+        add("--divide", choices=["log", "sqrt", "none"], help="draw regret over ln K or over √K")
+        add("--pool", metavar="KEY", help="one row for each algorithm over this key, as env.seed")
+        add("--epsilon", type=float, help="how near the optimal cost a traced policy must stay")
         return parser
     about = "a folder with your own env/, algo/ and experiment/ configs"
     add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)

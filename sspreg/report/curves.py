@@ -9,15 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sspreg.config.job import Band, ReportSettings
+from sspreg.config.job import Band, Divisor, ReportSettings
 from sspreg.config.overrides import show
 from sspreg.report import style
+from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.labels import grouped, named_keys
 from sspreg.report.results import Result
 from sspreg.report.statistics import margin
 from sspreg.store.folders import file_name
 
 PANELS_ON_A_PAGE = 12
+_MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes
 _BANDS = {
     "mean": "mean and 95% interval over",
@@ -35,10 +37,11 @@ def variants(results: Sequence[Result]) -> dict[str, int]:
 
 def seeds_note(results: Sequence[Result], band: Band = "mean") -> str:
     counts = sorted({len(result.finished) for result in results})
+    unit = " or ".join(dict.fromkeys(result.unit for result in results))
     if counts[-1] < 2:
-        return "one seed, so no interval" if counts[-1] else "no seed finished"
+        return f"one {unit[:-1]}, so no interval" if counts[-1] else f"no {unit[:-1]} finished"
     span = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    return f"{_BANDS[band]} {span} seeds"
+    return f"{_BANDS[band]} {span} {unit}"
 
 
 def draw_curves(
@@ -48,13 +51,19 @@ def draw_curves(
     variant: dict[str, int] | None = None,
     band: Band = "mean",
     grey: bool = False,
+    divide: Divisor | None = None,
 ) -> None:
-    """Draw each result's centre and band. Only finished seeds count, and a note says so."""
+    """Draw each result's centre and band. Unfinished seeds are dotted, and do not count."""
     variant = variant or variants(results)
-    curves = {result: result.curves(metric) for result in results}
+    curves = {result: divided(*result.curves(metric), divide) for result in results}
     centre: Any = np.median if band == "median" else np.mean
     drawn = [(x, centre(rows, axis=0)) for x, rows in curves.values() if len(x)]
-    heights = [mean[-1] for _, mean in drawn if mean[-1] > 0]
+    heights = [mean.max() if divide else mean[-1] for _, mean in drawn if mean[-1] > 0]
+    if divide and (rate := theory(results[0], divide)):
+        ends = [FIRST_DIVIDED, max(result.episodes for result in results)]
+        style.line(ax, ends, [rate] * 2, RATES[divide], color="black", linewidth=1.8)
+        heights.append(rate)
+        drawn.append((np.array(ends), np.full(2, rate)))
     lengths = [x[-1] for x, _ in drawn]
     log = bool(heights) and min(mean[-1] for _, mean in drawn) >= 0
     log = log and max(max(heights) / min(heights), max(lengths) / min(lengths)) > _FLATTENS
@@ -65,7 +74,9 @@ def draw_curves(
         look |= style.grey_look(index) if grey else {}
         mean = centre(rows, axis=0) if len(rows) else episodes
         if result.unfinished:
-            notes.append(f"{label}: {result.unfinished} of {result.total} seeds unfinished")
+            notes.append(f"{label}: {result.unfinished} of {result.total} {result.unit} unfinished")
+        for partial in result.partial_curves(metric)[:_MOST_PARTIAL]:
+            ax.plot(*divided(*partial, divide), ":", color=look["color"], linewidth=0.7)
         if log and len(mean) and not mean.any():
             notes.append(f"{label}: 0 throughout")
         if len(rows) > 1 and band == "seeds":
@@ -83,12 +94,15 @@ def draw_curves(
         style.line(ax, episodes, mean, label, markevery=marks, **look)
     if log:
         lowest = min(mean[mean > 0].min() for _, mean in drawn if mean[-1] > 0)
-        ax.set(xlim=(1, max(*lengths, 2)), ylim=(lowest / 1.5, max(heights) * 2))
+        ax.set(
+            xlim=(FIRST_DIVIDED if divide else 1, max(*lengths, 3)),
+            ylim=(lowest / 1.5, max(heights) * 2),
+        )
     style.note(ax, notes)
-    style.scale(ax, "x", log)
+    style.scale(ax, "x", log or bool(divide and drawn))
     style.scale(ax, "y", log)
-    ax.set(xlabel="episode", ylabel=style.METRICS[metric])
-    if not drawn:
+    ax.set(xlabel="episode", ylabel=style.METRICS[metric] + (DIVISORS[divide] if divide else ""))
+    if not any(len(line.get_xdata()) for line in ax.lines):  # type: ignore[arg-type]
         ax.set(xticks=[], yticks=[])
 
 
@@ -99,7 +113,7 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
     constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
     result.algorithm = (config["label"] or config["algo.name"]) + constants
     result.algorithm += named_keys(result, result.departs)
-    draw_curves(ax, [result], settings.metric, band=settings.band)
+    draw_curves(ax, [result], settings.metric, band=settings.band, divide=settings.divide)
     ax.set_title(style.plain(result.problem))
     style.legend_below(figure, [ax], seeds_note([result], settings.band))
     style.save(figure, stem)
@@ -110,12 +124,13 @@ def comparison(
     metric: str,
     variant: dict[str, int] | None = None,
     band: Band = "mean",
+    divide: Divisor | None = None,
 ) -> Figure:
     """Draw a panel for each problem."""
     problems = grouped(results, lambda result: result.problem)
     figure, axes = style.panels(len(problems))
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        draw_curves(ax, group, metric, variant or variants(results), band)
+        draw_curves(ax, group, metric, variant or variants(results), band, divide=divide)
         ax.set_title(style.plain(title))
     constants = {result.config.get("algo.constants") for result in results} - {None}
     note = seeds_note(results, band)
@@ -131,7 +146,9 @@ def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: P
     problems = list(grouped(results, lambda result: result.problem).values())
     for page, first in enumerate(range(0, len(problems), PANELS_ON_A_PAGE), start=1):
         shown = [result for group in problems[first : first + PANELS_ON_A_PAGE] for result in group]
-        figure = comparison(shown, settings.metric, variants(results), settings.band)
+        figure = comparison(
+            shown, settings.metric, variants(results), settings.band, settings.divide
+        )
         style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))
 
 
@@ -144,7 +161,9 @@ def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: 
         results, lambda r: f"{r.problem} K={show(r.episodes)}" if several else r.problem
     ).items():
         figure, (ax,) = style.panels(1)
-        draw_curves(ax, group, settings.metric, variants(results), settings.band, grey=True)
+        draw_curves(
+            ax, group, settings.metric, variants(results), settings.band, True, settings.divide
+        )
         style.legend_below(figure, [ax], seeds_note(group, settings.band))
         name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
         name = file_name(name, salt=title if name.casefold() in taken else "")

@@ -12,10 +12,11 @@ from sspreg.errors import listing
 from sspreg.files import cell_text
 from sspreg.report.results import Result
 from sspreg.report.tables import Table, written
-from sspreg.store.store import PAIRS, THE_REST
+from sspreg.store.store import LOG, PAIRS, THE_REST
 
 FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41
+_STEADY = 0.25  # the regret of the lesser of the last two quarters, over that of the other
 _DECISIONS = 3
 
 
@@ -46,12 +47,15 @@ def flags(results: Sequence[Result]) -> list[str]:
 
 def _unfinished(result: Result) -> list[str]:
     lines = []
-    if missing := result.total - len(result.seeds):
-        cause = (
-            "failed: see run.log" if result.summary["status"] == "failed" else "are not played yet"
-        )
+    final = [number for number, seed in result.seeds.items() if seed.is_final]
+    if missing := result.total - len(final):
+        cause = "failed" if result.summary["status"] == "failed" else "are not played yet"
+        if (result.folder / LOG).exists() and cause == "failed":
+            cause += f": see {LOG}"
+        if begun := len(result.seeds) - len(final):
+            cause += f". The checkpoints of {begun} that were interrupted are kept"
         lines.append(f"{missing} of {result.total} seeds {cause}.")
-    if stopped := [seed for seed in result.seeds if seed not in result.finished]:
+    if stopped := [seed for seed in final if seed not in result.finished]:
         entries = [result.seeds[seed].summary for seed in stopped]
         first, last = (end(entry["episodes"] + 1 for entry in entries) for end in (min, max))
         steps = sum(entry["steps"] for entry in entries)
@@ -60,14 +64,22 @@ def _unfinished(result: Result) -> list[str]:
             f"{len(stopped)} of {result.total} seeds ended at the step_limit, in {where} of "
             f"{result.episodes:,}, after {steps / len(stopped):.3g} steps on average."
         )
-        busiest = _totals(result, stopped)[0].most_common(2)
+        visits, losses = _totals(result, stopped)
+        busiest = visits.most_common(2)
         shares = [f"{n / steps:.0%} to '{a}' in '{s}'" for (s, a), n in busiest if n > steps / 200]
         if shares:
             line += f" The steps went {' and '.join(shares)}."
         episodes = sum(entry["episodes"] + 1 for entry in entries)
         slow = steps > 100 * episodes * result.summary["problem"]["t_star"]
         looping = sum(count for _, count in busiest) > 0.9 * steps and slow
-        advice = "That is a loop: give it a cost, or try algo=kl_ssp, or" if looping else "Try"
+        # The gaps round a loop add up to its cost.
+        free = not any(losses[pair] for pair, count in busiest if count > steps / 200)
+        loop = (
+            "That is a loop: give it a cost, or"
+            if free
+            else "That is a loop, though not a free one:"
+        )
+        advice = f"{loop} try algo=kl_ssp, or" if looping else "Try"
         lines.append(f"{line} {advice} a larger max_steps. Such seeds are not in the means.")
     return lines
 
@@ -86,6 +98,10 @@ def _suspect(result: Result) -> list[str]:
     if result.episodes // 2 in episodes:
         half = np.searchsorted(episodes, result.episodes // 2)
         linear = (rows[:, -1] - rows[:, half] > LINEAR * rows[:, half]) & (rows[:, half] > 0)
+        later = np.abs(episodes - 0.75 * result.episodes).argmin()
+        if half < later < len(episodes) - 1:  # one burst of exploring is not linear
+            quarters = np.diff(rows[:, np.array([half, later, -1])], axis=1)
+            linear &= quarters.min(axis=1) > _STEADY * quarters.max(axis=1)
         if seeds := np.array(result.finished)[linear].tolist():
             lines.append(
                 f"{_seeds(seeds)} still linear: the second half cost about as much as the first."

@@ -36,7 +36,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
         for result in group:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
-            result.problem = result.summary["problem_name"] + named_keys(result, shown)
+            result.problem = result.summary["problem_name"] + named_keys(result, shown, always=keys)
     _tell_apart(results, "problem", lambda result: result.problem, "problem")
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
@@ -48,11 +48,15 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             if constants and (paper or constants != "practical") and not name.endswith(constants):
                 name += f" ({constants})"
             shown = [*keys, *result.departs, *shared]
-            result.algorithm = result.config["label"] or name + named_keys(result, shown)
+            result.algorithm = result.config["label"] or name + named_keys(
+                result, shown, keys + shared
+            )
     for group in grouped(results, lambda result: (result.problem, result.algorithm)).values():
         keys = [key for key in differing(group) if not of_problem(key)]
+        if len({result.config["algo.name"] for result in group}) == len(group) > 1:
+            keys = ["algo.name"]  # which says it all
         for result in group:  # one label was given to several settings
-            result.algorithm += named_keys(result, keys)
+            result.algorithm += named_keys(result, [key for key in keys if key != "algo._target_"])
     _tell_apart(
         results, "algorithm", lambda result: (result.problem, result.algorithm), "algorithm"
     )
@@ -64,9 +68,11 @@ def labelled(results: Sequence[Result]) -> list[Result]:
     return sorted(results, key=_order)
 
 
-def named_keys(result: Result, keys: Iterable[str]) -> str:
-    present = [key for key in dict.fromkeys(keys) if key in result.config]
-    return "".join(f", {key.rpartition('.')[2]}={show(result.config[key])}" for key in present)
+def named_keys(result: Result, keys: Iterable[str], always: Sequence[str] = ()) -> str:
+    """A key in `always` is named even if the result was played without it."""
+    values = {key: ADDED.get(key, "default") for key in always} | result.config
+    present = [key for key in dict.fromkeys(keys) if key in values]
+    return "".join(f", {key.rpartition('.')[2]}={show(values[key])}" for key in present)
 
 
 def _family(result: Result) -> tuple[str, str | None]:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from sspreg.numerics.arrays import Floats
 from sspreg.problem.model import SSP
@@ -73,7 +73,9 @@ def _save(
     extent = 0.5, columns + 0.5, rows + 0.5, 0.5
     image = ax.imshow(cells, cmap="cividis", norm=norm, extent=extent, interpolation="nearest")
     ticks = FuncFormatter(lambda value, _: style.number(value))
-    figure.colorbar(image, label=legend, format=ticks).minorticks_off()
+    narrow = isinstance(norm, LogNorm) and norm.scaled() and norm.vmax < 100 * norm.vmin  # type: ignore[operator]
+    steps = LogLocator(subs=(1, 2, 5)) if narrow else None  # which falls back on even ticks
+    figure.colorbar(image, label=legend, format=ticks, ticks=steps).minorticks_off()
     fixed = np.select([layout.walls, layout.goals], [0, 1], np.nan)
     colours = ListedColormap(["0.8", "#009E73"])
     ax.imshow(fixed, cmap=colours, vmin=0, vmax=1, extent=extent, interpolation="nearest")

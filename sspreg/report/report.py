@@ -10,10 +10,12 @@ from sspreg.files import write_file
 from sspreg.problem.model import SSP
 from sspreg.report import curves, diagnosis, maps
 from sspreg.report.labels import labelled
+from sspreg.report.pooling import pooled
 from sspreg.report.results import Result, read_results
 from sspreg.report.scaling import save_scalings
 from sspreg.report.style import METRICS
 from sspreg.report.tables import Table, escaped, save_tables, summary_table
+from sspreg.report.traces import save_traces
 from sspreg.schema import check_arguments
 
 
@@ -30,30 +32,43 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     if not results:
         return Report(None, damaged)
     results = labelled(results)
-    chosen = {
-        key: given.get(key) or _agreed(results, f"report.{key}") for key in vars(ReportSettings())
-    }
-    chosen = {key: value for key, value in chosen.items() if value is not None}
-    settings = ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
-    table = save_tables(results, settings.metric, METRICS[settings.metric], out)
+    settings = report_settings(results, given)
+    whole = labelled(pooled(results, settings.pool)) if settings.pool else results
+    table = summary_table(whole, settings.metric, METRICS[settings.metric], settings.epsilon)
+    save_tables(results, table, out)
+    save_traces(whole, out / "trace")
     notes = _diagnose(results, out)
     if settings.paper:
-        curves.save_for_paper(results, settings, out / "paper")
+        curves.save_for_paper(whole, settings, out / "paper")
     if settings.figure:
         from sspreg.report.claims.figures import save_figure
 
         return Report(save_figure(settings.figure, results, out), damaged, notes)
-    curves.save_comparison(results, settings, out / "comparison")
-    if (slopes := save_scalings(results, settings.metric, out)).rows:
+    curves.save_comparison(whole, settings, out / "comparison")
+    if (slopes := save_scalings(whole, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
     return Report(table, damaged, notes)
+
+
+def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
+    """For a setting that is None or false, the runs' own is used. "none" turns theirs off."""
+    chosen = {}
+    for key in vars(ReportSettings()):
+        value = given.get(key)
+        value = _agreed(results, f"report.{key}") if value is None or value is False else value
+        if value not in (None, "none"):
+            chosen[key] = value
+    return ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
 
 
 def write_run(folder: Path, settings: ReportSettings) -> Report:
     """Draw the regret of one run, in its folder."""
     results, damaged = read_results([folder])
-    table = summary_table(labelled(results), settings.metric, METRICS[settings.metric])
+    table = summary_table(
+        labelled(results), settings.metric, METRICS[settings.metric], settings.epsilon
+    )
     notes = _diagnose(results, folder)
+    save_traces(results, folder / "trace")
     if settings.paper:
         curves.save_for_paper(results, settings, folder / "paper")
     for result in results:

@@ -28,6 +28,11 @@ class Result:
     wanted: set[int] = field(default_factory=set)  # the seeds that were asked for
     problem: str = ""  # the labels that set it apart from the others in its report
     algorithm: str = ""
+    members: list["Result"] = field(default_factory=list)  # if pooled: each is one of its "seeds"
+
+    @property
+    def unit(self) -> str:
+        return "instances" if self.members else "seeds"
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -58,7 +63,7 @@ class Result:
 
     @property
     def unfinished(self) -> int:
-        """The seeds that ran out of steps, failed or have yet to be played."""
+        """The seeds that ran out of steps, were interrupted, failed or have yet to be played."""
         return self.total - len(self.finished)
 
     def finals(self, name: str) -> dict[int, float]:
@@ -80,8 +85,16 @@ class Result:
             ..., store.HEADERS[CURVES].split(",").index(column)
         ]
 
+    def partial_curves(self, column: str) -> list[tuple[Floats, Floats]]:
+        """Return the checkpoints and `column` of each seed that stopped on the way."""
+        texts = (seed.rows[CURVES] for n, seed in self.seeds.items() if n not in self.finished)
+        tables = (np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2) for text in texts if text)
+        place = store.HEADERS[CURVES].split(",").index(column)
+        return [(table[:, 1], table[:, place]) for table in tables]
+
     def check(self) -> None:
         try:
+            self.partial_curves("regret")
             if self.finished and not (
                 np.isfinite(self._table).all()
                 and (np.diff(self._table[..., 1:4], axis=1) >= 0).all()
@@ -111,7 +124,12 @@ def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
             damaged.append(f"{error} The run was skipped.")
             continue
         if (earlier := pooled.get(key := identity(summary))) is not None:
-            seeds = dict(sorted((seeds | earlier.seeds).items()))
-            run = Result(earlier.summary, earlier.folder, seeds, earlier.wanted | run.wanted)
+            final = {number: seed for number, seed in seeds.items() if seed.is_final}
+            kept = {number: seed for number, seed in earlier.seeds.items() if seed.is_final}
+            seeds = dict(sorted((seeds | earlier.seeds | final | kept).items()))
+            named = (
+                summary if run.config["label"] and not earlier.config["label"] else earlier.summary
+            )
+            run = Result(named, earlier.folder, seeds, earlier.wanted | run.wanted)
         pooled[key] = run
     return list(pooled.values()), damaged

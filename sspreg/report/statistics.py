@@ -10,6 +10,7 @@ from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far 
 from sspreg.numerics.arrays import Floats
 
 BySeed = Mapping[int, float]
+ERROR = 0.05
 _DRAWS = 4000
 
 
@@ -49,23 +50,25 @@ def span(figures: Floats) -> Span:
     return Span(float(figures[0]), float(low), float(high))
 
 
-def margin(samples: Floats) -> Any:
-    """The half-width for the mean along the first axis."""
+def margin(samples: Floats, error: float = ERROR) -> Any:
+    """The half-width for the mean along the first axis, which misses with the chance `error`."""
     count = len(samples)
     if count < 2:
         return np.full(samples.shape[1:], math.nan)
-    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / math.sqrt(count)
+    return stdtrit(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
 
 
-def mean(by_seed: BySeed) -> Estimate:
+def mean(by_seed: BySeed, error: float = ERROR) -> Estimate:
     samples = np.array(list(by_seed.values()), dtype=float)
-    return Estimate(float(samples.mean()) if len(samples) else math.nan, float(margin(samples)))
+    return Estimate(
+        float(samples.mean()) if len(samples) else math.nan, float(margin(samples, error))
+    )
 
 
-def difference(first: BySeed, second: BySeed) -> Estimate:
+def difference(first: BySeed, second: BySeed, error: float = ERROR) -> Estimate:
     """first − second: paired if they have the same seeds, and otherwise by Welch's method."""
     if first.keys() == second.keys():
-        return mean({seed: first[seed] - second[seed] for seed in first})
+        return mean({seed: first[seed] - second[seed] for seed in first}, error)
     value = mean(first).value - mean(second).value
     counts = np.array([len(first), len(second)])
     if counts.min() < 2:
@@ -74,7 +77,18 @@ def difference(first: BySeed, second: BySeed) -> Estimate:
     if not variances.any():
         return Estimate(value, 0.0)
     freedom = 1 / ((variances / variances.sum()) ** 2 / (counts - 1)).sum()
-    return Estimate(value, float(stdtrit(freedom, 0.975)) * math.sqrt(variances.sum()))
+    return Estimate(value, float(stdtrit(freedom, 1 - error / 2)) * math.sqrt(variances.sum()))
+
+
+def is_like_best(own: BySeed, best: BySeed, comparisons: int) -> bool | None:
+    """Whether a learner cannot be told from the best one, or None if the seeds are too few to say.
+
+    The data chose the best, so any two learners might have been compared. `comparisons` counts all
+    such pairs in the table, and they share the error equally (Bonferroni's rule).
+    """
+    behind, allowance = difference(own, best, ERROR / comparisons)
+    rounding = 1e-9 * abs(mean(best).value)
+    return None if math.isnan(allowance) else behind <= allowance + rounding
 
 
 def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:

@@ -14,9 +14,11 @@ from sspreg.files import csv_text, write_file
 from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result
-from sspreg.report.statistics import Estimate, Span, difference, mean
+from sspreg.report.statistics import Estimate, Span, difference, is_like_best, mean
 from sspreg.report.terminal import fitted
+from sspreg.report.traces import VERDICTS, verdicts
 
+LIKE_BEST, _ALIKE = "like best", {True: "yes", False: "no", None: "n/a"}
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
 
 
@@ -94,30 +96,54 @@ def interval(estimate: Estimate) -> str:
     return f"{value:,.{places}f} ± {margin:,.{places}f}"
 
 
-def summary_table(results: Sequence[Result], metric: str, name: str) -> Table:
+def summary_table(
+    results: Sequence[Result], metric: str, name: str, epsilon: float | None = None
+) -> Table:
     """A row for each result, with its difference from the best on the same problem and K."""
+    groups = grouped(results, lambda result: (result.problem, result.episodes)).values()
+    comparisons = sum(math.comb(len(_ranked(rivals)), 2) for rivals in groups)
+    traced = any(result.config.get("trace") for result in results)
     rows = []
-    for rivals in grouped(results, lambda result: (result.problem, result.episodes)).values():
-        whole = [result for result in rivals if not result.unfinished]
-        learners = [result for result in whole if result.config["algo.name"] != "optimal"]
-        best = min(learners or whole, key=lambda r: mean(r.finals(metric)).value, default=None)
+    for rivals in groups:
+        ranked = _ranked(rivals)
+        best = min(ranked, key=lambda r: mean(r.finals(metric)).value, default=None)
         for result in rivals:
             finals = result.finals(metric)
             behind: Any = "best" if result is best else "n/a"
+            alike = True if result is best else None
             if best and result is not best and not result.unfinished:
                 behind = difference(finals, best.finals(metric))
+                if result in ranked:
+                    alike = is_like_best(finals, best.finals(metric), comparisons)
             values = list(finals.values()) or [math.nan]
-            seconds = [seed.summary["seconds"] for seed in result.seeds.values()] or [math.nan]
+            seconds = [s.summary["seconds"] for s in result.seeds.values() if s.is_final] or [
+                math.nan
+            ]
             counts = show(result.episodes), result.total, result.unfinished
             figures = mean(finals), float(median(values)), float(max(values)), behind
             time = f"{sum(seconds) / len(seconds):.3g}"
             rows.append([result.problem, result.algorithm, *counts, *figures, time])
-    header = ["problem", "algorithm", "episodes", "seeds", "unfinished", f"mean {name}"]
+            rows[-1] += [_ALIKE[alike]] if comparisons else []
+            rows[-1] += verdicts(result, epsilon) if traced else []
+    unit = " or ".join(dict.fromkeys(result.unit for result in results)) or "seeds"
+    header = ["problem", "algorithm", "episodes", unit, "unfinished", f"mean {name}"]
+    header += ["median", "worst", "minus best", "seconds/seed"]
     caption = (
-        f"Final {name} over the finished seeds; ± gives the 95% interval. A row with unfinished "
-        "seeds is biased low, and is not ranked."
+        f"Final {name} over the finished {unit}; ± gives the 95% interval. A row with unfinished "
+        f"{unit} is biased low, and is not ranked."
     )
-    return Table([*header, "median", "worst", "minus best", "seconds/seed"], rows, caption)
+    if comparisons:
+        header.append(LIKE_BEST)
+        caption += (
+            f" A row is like the best unless a t-test tells them apart at the level "
+            f"5%/{comparisons}, which allows for every pair of learners in the table."
+        )
+    return Table(header + VERDICTS * traced, rows, caption)
+
+
+def _ranked(rivals: Sequence[Result]) -> list[Result]:
+    whole = [result for result in rivals if not result.unfinished]
+    return [result for result in whole if result.config["algo.name"] != "optimal"] or whole
 
 
 def seeds_table(results: Sequence[Result]) -> Table:
@@ -139,9 +165,7 @@ def seeds_table(results: Sequence[Result]) -> Table:
     return Table(["problem", "algorithm", "env", "algo", "K", *keys, *figures], rows)
 
 
-def save_tables(results: Sequence[Result], metric: str, name: str, out: Path) -> Table:
-    table = summary_table(results, metric, name)
+def save_tables(results: Sequence[Result], table: Table, out: Path) -> None:
     write_file(out / "results.csv", seeds_table(results).csv())
     write_file(out / "summary.md", table.markdown())
     write_file(out / "summary.tex", table.latex())
-    return table

@@ -1,0 +1,36 @@
+"""Regret over ln K or over √K, and the level that theory gives for each."""
+
+import math
+from statistics import fmean
+
+import numpy as np
+
+from sspreg.config.job import Divisor
+from sspreg.numerics.arrays import Floats
+from sspreg.report.results import Result
+
+FIRST_DIVIDED = 2  # episode, as ln 1 is 0
+DIVISORS = {"log": " ÷ ln K", "sqrt": " ÷ √K"}
+RATES = {"log": "the instance's lower bound", "sqrt": "the paper's rate, √((B*² + B*)SA)"}
+
+
+def divided(episodes: Floats, rows: Floats, divide: Divisor | None) -> tuple[Floats, Floats]:
+    if divide is None or not len(episodes):
+        return episodes, rows
+    shown = episodes >= min(FIRST_DIVIDED, episodes[-1])
+    later = np.maximum(episodes[shown], FIRST_DIVIDED)
+    return episodes[shown], rows[..., shown] / (
+        np.log(later) if divide == "log" else np.sqrt(later)
+    )
+
+
+def theory(result: Result, divide: Divisor) -> float | None:
+    """Return the level in the problem's unit, unless the run is too old to say it."""
+    if result.members:
+        levels = [theory(member, divide) for member in result.members]
+        return None if None in levels else fmean(level or 0 for level in levels)
+    problem, scale = result.summary["problem"], result.summary.get("cost_scale")
+    if divide == "log":
+        return problem.get("lower_bound_rate")
+    # The paper's costs are at most 1, so its B* is ours over the scale.
+    return scale and math.sqrt(problem["b_star"] * (problem["b_star"] + scale) * problem["pairs"])

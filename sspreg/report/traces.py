@@ -1,0 +1,100 @@
+"""What a traced run shows: when its policy settled, whether optimism held, and a plot of it all."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median_high
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sspreg.numerics.arrays import Floats
+from sspreg.report import style
+from sspreg.report.curves import PANELS_ON_A_PAGE, variants
+from sspreg.report.labels import grouped
+from sspreg.report.results import Result
+from sspreg.store.traces import TRACE, as_rows
+
+VERDICTS = ["policy settled by", "optimism failed"]
+_NEAR = 0.01  # of the optimal cost, unless an ε is given
+_ROUNDING = 1e-9
+_COSTS = {"policy_cost": "cost of the policy", "start_value": "own value of the start"}
+
+Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
+
+
+def traces(result: Result) -> list[tuple[Trace, float]]:
+    """Return the trace of each finished seed, with the optimal cost of its problem."""
+    if result.members:
+        return [entry for member in result.members for entry in traces(member)]
+    found = []
+    for seed in result.finished:
+        if rows := as_rows(result.seeds[seed].rows.get(TRACE, "")):
+            columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+            found.append((columns, result.summary["problem"]["optimal_cost"]))
+    return found
+
+
+def verdicts(result: Result, epsilon: float | None) -> list[Any]:
+    """Return the median episode from which the policy stays near the optimum, and the failures."""
+    settled, failed = [], []
+    for trace, optimum in traces(result):
+        near = (_NEAR * optimum if epsilon is None else epsilon) + _ROUNDING * optimum
+        if not np.isnan(trace["policy_cost"]).all():
+            far = np.flatnonzero(~(trace["policy_cost"] <= optimum + near))
+            settled.append(np.append(trace["episode"], math.inf)[far.max(initial=-1) + 1])
+        if not np.isnan(trace["start_value"]).all():
+            failed.append(bool((trace["start_value"] > optimum * (1 + _ROUNDING)).any()))
+    episode = median_high(settled) if settled else math.nan
+    return [
+        "never" if episode == math.inf else int(episode) if settled else "n/a",
+        f"{np.mean(failed):.0%}" if failed else "n/a",
+    ]
+
+
+@style.styled()
+def save_traces(results: Sequence[Result], stem: Path) -> None:
+    """Draw a panel for each problem and figure. Pages after the first are numbered from 2."""
+    found = {result: traces(result) for result in results}
+    panels = []
+    for problem, group in grouped(results, lambda result: result.problem).items():
+        columns = (item for result in group for trace, _ in found[result] for item in trace.items())
+        names = dict.fromkeys(name for name, values in columns if not np.isnan(values).all())
+        panels += [(problem, group, name) for name in names if name not in ("seed", "episode")]
+    for page, first in enumerate(range(0, len(panels), PANELS_ON_A_PAGE), start=1):
+        shown = panels[first : first + PANELS_ON_A_PAGE]
+        figure, axes = style.panels(len(shown))
+        for ax, (problem, group, name) in zip(axes, shown, strict=True):
+            _draw(ax, {result: found[result] for result in group}, name, variants(results))
+            ax.set_title(style.plain(problem))
+        style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
+        style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))
+
+
+def _draw(
+    ax: Axes, found: dict[Result, list[tuple[Trace, float]]], name: str, variant: dict[str, int]
+) -> None:
+    """Costs are drawn over the optimal cost, so that instances can be pooled."""
+    relative = name in _COSTS and all(best > 0 for own in found.values() for _, best in own)
+    notes = []
+    for index, (result, own) in enumerate(found.items()):
+        rows = np.array([t[name] / (best if relative else 1) for t, best in own if name in t])
+        if not len(rows) or np.isnan(rows).all():
+            continue
+        episodes = own[0][0]["episode"]
+        low, middle, high = np.quantile(rows, [0.1, 0.5, 0.9], axis=0, method="nearest")
+        look = style.look(result.config["algo.name"], variant[result.algorithm])
+        if (never := middle == math.inf).any() and name == "policy_cost":
+            notes.append(f"{result.algorithm}: improper as late as {episodes[never][-1]:,.0f}")
+        ax.fill_between(episodes, low, high, color=look["color"], alpha=0.18, lw=0)
+        marks = (0.03 * (index % 7), 0.21) if np.isfinite(middle).sum() > 12 else 1
+        middle = np.where(np.isfinite(middle), middle, np.nan)
+        style.line(ax, episodes, middle, result.algorithm, markevery=marks, **look)
+    if relative:
+        ax.axhline(1, color="black", linewidth=0.7)
+    style.note(ax, notes)
+    style.scale(ax, "x", True)
+    style.scale(ax, "y", relative and name == "policy_cost" and ax.get_ylim()[1] > 10)
+    label = _COSTS.get(name, name) + (" ÷ optimal cost" if relative else "")
+    ax.set(xlabel="episode", ylabel=style.plain(label, 40))
