@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import RUN, play, setup, summary
+from support import HEADER, RUN, documented, play, setup, summary, write
 
 import sspreg
 
@@ -81,3 +81,15 @@ def test_the_busiest_pairs_are_listed_although_they_lose_nothing():
     rows = [row.split(",") for row in result.rows["pairs.csv"].splitlines()]
     busiest, rest = [int(row[3]) for row in rows[490:500]], int(rows[500][3])
     assert min(busiest) > rest / (setup(line).problem.pairs - 500)  # the others' mean
+
+
+def test_one_burst_of_exploring_is_not_linear(cli):
+    old = documented("release_2")["bernstein_ssp"]
+    printed = cli("run", "env=cheap_tries", "algo=bernstein_ssp", *old, "seeds=3", "jobs=1").out
+    assert "still linear" not in printed
+
+
+def test_a_loop_that_has_a_cost_is_not_told_to_get_one(cli):
+    write("t.csv", HEADER + "s,wait,s,1,1e-9\ns,go,goal,1,1\n")
+    printed = cli(*RUN, "algo=q_learning", "algo.epsilon=0", "max_steps=1e5").out
+    assert "That is a loop, though not a free one" in printed
