@@ -2,13 +2,16 @@
 
 import pickle
 import re
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import submitit
 from support import summary
 
-from sspreg.runner import cluster
+from sspreg.pool import cores
+from sspreg.runner import submitting
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 LAUNCH = "run", "-m", *QUICK, "seeds=1", "seed=range(5)", "jobs=1", "hydra/launcher=slurm", "out=o"
@@ -20,10 +23,11 @@ def test_a_per_cent_sign_in_a_launched_folder(cli):
 
 
 class Scheduler:
-    """Stands in for Slurm. A task ends when asked a third time, or at once if it is doomed."""
+    """Stands in for submitit and for squeue, as tests/slurm shows them."""
 
     def __init__(self):
-        self.arrays, self.cancelled, self.doomed, self.interrupt = [], [], {}, False
+        self.arrays, self.cancelled, self.tasks, self.doomed = [], [], {}, {}
+        self.answers = []  # exceptions to raise, or errors of squeue to give, before it works
 
     def __call__(self, folder, cluster, **_):
         return self
@@ -33,57 +37,93 @@ class Scheduler:
 
     def map_array(self, function, arguments):
         self.arrays.append(len(arguments))
-        return [Task(self, function, argument) for argument in arguments]
+        tasks = [Task(76 + len(self.arrays), function, argument) for argument in arguments]
+        self.tasks |= {task.job_id: task for task in tasks}
+        return tasks
+
+    def ask(self, program, *words):
+        if program == "scancel":
+            self.cancelled += words
+        elif program == "sinfo":
+            return SimpleNamespace(stdout="")
+        elif self.answers:
+            if isinstance(answer := self.answers.pop(), BaseException):
+                raise answer
+            return SimpleNamespace(returncode=1, stdout="", stderr=answer)
+        lines = (
+            f"{name}|{self.doomed.get(name) or task.poll()}|short|sspreg"
+            for name, task in self.tasks.items()
+        )
+        return SimpleNamespace(returncode=0, stdout="\n".join(lines), stderr="")
 
 
 class Task:
-    state = "FAILED"
+    def __init__(self, job, function, work):
+        self.job_id = f"{job}_{pickle.loads(work[1])[0].settings.seed}"
+        self.play, self.asked, self.said = partial(function, work), 0, None
+        self.paths = SimpleNamespace(
+            result_pickle=SimpleNamespace(exists=lambda: self.said is not None)
+        )
 
-    def __init__(self, scheduler, function, work):
-        self.scheduler, self.function, self.work, self.asked = scheduler, function, work, 0
-        self.job_id = f"77_{pickle.loads(work[1])[0].settings.seed}"
-
-    def done(self):
-        if self.scheduler.interrupt:
-            self.scheduler.interrupt = False
-            raise KeyboardInterrupt
+    def poll(self):
         self.asked += 1
-        return self.asked > 2 or self.job_id in self.scheduler.doomed
+        if self.asked == 2:
+            self.said = self.play()
+        return "PENDING|Resources" if self.asked < 2 else "COMPLETED|None"
 
     def result(self):
-        assert self.done()
-        if self.job_id in self.scheduler.doomed:
-            raise RuntimeError(self.scheduler.doomed[self.job_id])
-        return self.function(self.work)
+        return self.said
 
-    def cancel(self):
-        self.scheduler.cancelled.append(self.job_id)
+    def stderr(self):
+        return "srun: error: node: task 0: Killed"
 
 
 @pytest.fixture
 def slurm(monkeypatch):
     monkeypatch.setattr(submitit, "AutoExecutor", scheduler := Scheduler())
-    monkeypatch.setattr(cluster.time, "sleep", lambda _: None)
-    monkeypatch.setattr(cluster, "MAX_ARRAY", 3)
+    monkeypatch.setattr("sspreg.runner.slurm._ask", scheduler.ask)
+    monkeypatch.setattr(submitting, "_SLOWEST_POLL", 0)
+    monkeypatch.setattr(submitting, "MAX_ARRAY", 3)
     return scheduler
 
 
 def test_every_task_is_waited_for_and_each_failure_has_its_cause(cli, slurm):
-    slurm.doomed = {"77_0": "out of memory", "77_3": "timed out"}
+    slurm.doomed = {
+        "77_0": "OUT_OF_MEMORY|OutOfMemory",
+        "77_2": "FAILED|NonZeroExitCode",
+        "78_3": "PENDING|QOSMaxWallDurationPerJobLimit",
+    }
     printed = cli(*LAUNCH, "hydra.launcher.partition=short", status=1).err
-    assert re.findall(r"seed=(\d): task .*: (.*)", printed) == [
-        ("0", "out of memory"),
-        ("3", "timed out"),
-    ]
-    assert [summary(f"o/seed={n}")["status"] == "complete" for n in range(5)] == [0, 1, 1, 0, 1]
-    assert (slurm.arrays, slurm.keys["slurm_partition"], slurm.keys["mem_gb"]) == (
+    causes = dict(re.findall(r"seed=(\d): task \S+ (.*)", printed))
+    assert causes["0"] == "ran out of memory. Change hydra.launcher.mem_gb (now 4)."
+    assert causes["2"] == "ended as FAILED: srun: error: node: task 0: Killed."
+    assert causes["3"].endswith("Change hydra.launcher.timeout_min (now 240).")
+    assert printed.count("Slurm's reason: Resources") == 2  # once for each array
+    assert [summary(f"o/seed={n}")["status"] == "complete" for n in range(5)] == [0, 1, 0, 0, 1]
+    assert (slurm.arrays, slurm.cancelled, slurm.keys["slurm_partition"]) == (
         [3, 2],
+        ["78_3"],
         "short",
-        4,
     )
 
 
+def test_a_silent_scheduler_is_not_taken_for_ended_tasks(cli, slurm):
+    slurm.answers = ["Unable to contact slurm controller"] * 3
+    assert cli(*LAUNCH).err.count("Slurm does not answer") == 1
+
+
+def test_tasks_that_slurm_has_forgotten_have_ended(cli, slurm):
+    slurm.answers = ["slurm_load_jobs error: Invalid job id specified"]
+    slurm.doomed = dict.fromkeys(["77_0", "77_1", "77_2"], "RUNNING|None")
+    assert cli(*LAUNCH, status=1).err.count("ended as unknown to Slurm") == 3
+
+
+def test_the_cores_are_those_that_slurm_grants(monkeypatch):
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+    assert cores() == 1
+
+
 def test_ctrl_c_cancels_the_tasks(cli, slurm):
-    slurm.interrupt = True
+    slurm.answers = [KeyboardInterrupt()]
     assert "tasks were cancelled" in cli(*LAUNCH, status=130).err
-    assert slurm.cancelled == ["77_0", "77_1", "77_2"]
+    assert slurm.cancelled == ["77"]
