@@ -6,7 +6,7 @@ VENV_TEST := .venv/.test
 VENV_DEV := .venv/.dev
 PEER := .venv-rlberry
 
-.PHONY: run test test-lowest lint figures bench tune worst-cases
+.PHONY: run test test-slurm test-lowest lint figures bench tune worst-cases
 .DELETE_ON_ERROR:
 
 run: $(VENV)
@@ -14,6 +14,11 @@ run: $(VENV)
 
 test: $(VENV_TEST)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+
+# Against a Slurm of its own. ACCOUNTING=1 gives that one a database.
+test-slurm: $(VENV_TEST)
+	$(BIN)/python scripts/with_slurm.py $(if $(ACCOUNTING),--accounting) \
+		$(BIN)/pytest -q -n 4 tests/slurm $(ARGS)
 
 # The tests on the lowest version of each dependency that pyproject.toml allows
 test-lowest: $(VENV)
