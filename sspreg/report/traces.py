@@ -19,7 +19,7 @@ from sspreg.store.traces import TRACE, as_rows
 VERDICTS = ["policy settled by", "optimism failed"]
 _NEAR = 0.01  # of the optimal cost, unless an ε is given
 _ROUNDING = 1e-9
-_COSTS = {"policy_cost": "cost of the policy", "start_value": "own value of the start"}
+_COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
 
 Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
 
@@ -61,7 +61,8 @@ def save_traces(results: Sequence[Result], stem: Path) -> None:
     for problem, group in grouped(results, lambda result: result.problem).items():
         columns = (item for result in group for trace, _ in found[result] for item in trace.items())
         names = dict.fromkeys(name for name, values in columns if not np.isnan(values).all())
-        panels += [(problem, group, name) for name in names if name not in ("seed", "episode")]
+        ordered = dict.fromkeys(name for name in (*_COSTS, *names) if name in names)
+        panels += [(problem, group, name) for name in ordered if name not in ("seed", "episode")]
     for page, first in enumerate(range(0, len(panels), PANELS_ON_A_PAGE), start=1):
         shown = panels[first : first + PANELS_ON_A_PAGE]
         figure, axes = style.panels(len(shown))
@@ -96,5 +97,5 @@ def _draw(
     style.note(ax, notes)
     style.scale(ax, "x", True)
     style.scale(ax, "y", relative and name == "policy_cost" and ax.get_ylim()[1] > 10)
-    label = _COSTS.get(name, name) + (" ÷ optimal cost" if relative else "")
+    label = _COSTS.get(name, name) + (" ÷ optimum" if relative else "")
     ax.set(xlabel="episode", ylabel=style.plain(label, 40))

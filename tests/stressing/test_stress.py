@@ -37,7 +37,9 @@ class Fragile(sspreg.Planner):
 
 
 def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
-    printed = cli("stress", "algo=kl_ssp_bold", "--problems", "60", "seeds=24", "out=o").out
+    printed = cli(
+        "stress", "algo=kl_ssp_bold", "--problems", "200", "seeds=24", "episodes=1000", "out=o"
+    ).out
     worst = pd.read_csv("o/stress.csv").iloc[0]
     assert worst["ratio low"] < worst["ratio"] < worst["ratio high"]
     assert worst["ratio"] > 10
@@ -46,7 +48,13 @@ def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
     assert stored.to_dict() == pytest.approx(worst[stored.index].to_dict())
     assert Path("o/curves.png").exists()
 
-    table = "env=table", "env.path=o/worst.csv", "seeds=40", "report.job_plots=false"
+    table = (
+        "env=table",
+        "env.path=o/worst.csv",
+        "seeds=40",
+        "episodes=1000",
+        "report.job_plots=false",
+    )
     again = sspreg.summary(sspreg.run(*table, algo=["kl_ssp_bold", *stored.index[1:]]))
     means = again.set_index("algorithm")["mean"]
     assert means["kl_ssp_bold"] > 5 * means.min()
