@@ -1,5 +1,6 @@
 """The contract between learners and engines: what a learner is told, sees and hands back."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -140,6 +141,16 @@ class Learner:
     def caveat(self, steps: float) -> str | None:
         """Say why nothing can be learnt in about this many steps, if that is so."""
         return None
+
+
+def optional_answer(learner: Learner, method: str) -> Any:
+    """Call an optional method, unless the learner uses its name for another thing, as `trace`."""
+    own = getattr(learner, method)
+    try:
+        inspect.signature(own).bind()
+    except TypeError:
+        return getattr(Learner, method)(learner)
+    return own()
 
 
 class Planner(Learner, ABC):

@@ -16,6 +16,7 @@ from sspreg.learner import (
     Plan,
     Planner,
     Situation,
+    optional_answer,
 )
 from sspreg.numerics.arrays import Bools, Floats
 
@@ -41,10 +42,10 @@ class Intervals(Planner):
         return {"horizon": self.learner.briefing.horizon, **self.learner.details(episodes)}
 
     def trace(self) -> dict[str, float | None]:
-        return self.learner.trace()
+        return optional_answer(self.learner, "trace")
 
     def optimistic_values(self) -> Floats | None:
-        return self.learner.optimistic_values()
+        return optional_answer(self.learner, "optimistic_values")
 
     def caveat(self, steps: float) -> str | None:
         return self.learner.caveat(steps)

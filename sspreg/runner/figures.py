@@ -11,7 +11,7 @@ import numpy as np
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.simulate import Checkpoint, simulate
 from sspreg.errors import LearnerError
-from sspreg.learner import Learner
+from sspreg.learner import Learner, optional_answer
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import Setup
 
@@ -46,7 +46,7 @@ def traced(setup: Setup, learner: Learner, checkpoint: Checkpoint) -> Figures:
             "policy_cost": checkpoint.policy_cost(),
             "start_value": _start_value(setup.problem, learner),
         }
-        return row | _checked(setup, "trace", learner.trace())
+        return row | _checked(setup, "trace", optional_answer(learner, "trace"))
 
 
 def try_out(setup: Setup) -> list[str]:
@@ -56,10 +56,10 @@ def try_out(setup: Setup) -> list[str]:
     """
     asked: dict[str, Callable[[Any], Any]] = {"details": lambda learner: learner.details(1)}
     if setup.job.settings.trace:
-        asked["trace"] = lambda learner: learner.trace()
+        asked["trace"] = lambda learner: optional_answer(learner, "trace")
     notes = []
     for method, ask in asked.items():
-        if is_built_in(getattr(setup.kind, method).__module__):
+        if is_built_in(getattr(getattr(setup.kind, method), "__module__", "")):
             continue
         for answer in _answers(setup, ask):
             _checked(setup, method, answer)
@@ -109,7 +109,7 @@ def _place(setup: Setup, method: str) -> str:
 
 
 def _start_value(problem: SSP, learner: Learner) -> float | None:
-    if (values := learner.optimistic_values()) is None:
+    if (values := optional_answer(learner, "optimistic_values")) is None:
         return None
     if np.shape(values) not in ((problem.states,), (problem.states + 1,)):
         raise LearnerError("optimistic_values() must give a number for each state")

@@ -105,3 +105,12 @@ def test_a_detail_with_a_taken_name_is_kept_under_another(cli):
     assert "stored as 'learner_steps'" in printed
     entry = summary("o")["seeds"][0]
     assert (entry["steps"], entry["learner_steps"]) == (20, 0.05)
+
+
+def test_a_learner_may_keep_an_eligibility_trace_under_that_name():
+    class Eligible(sspreg.Planner):
+        def plan(self, experience, now):
+            self.trace = self.optimistic_values = np.zeros(3)
+            return sspreg.Plan(None)
+
+    assert sspreg.check_learner(Eligible) is None
