@@ -39,7 +39,9 @@ def what_fools(candidate: Candidate, rival: str) -> str:
     where = f"in '{problem.state_names[state]}'"
     choice = f"'{problem.action_names[wrong]}', which is worse by {solution.gaps[wrong]:.3g}"
     share = f"That makes {losses[wrong] / losses.sum():.0%} of its regret."
-    fooled = visits[visits[:, wrong] > visits[:, right]]
+    # Many cheap tries are one decision, so count the steps that left the state.
+    leaving = 1 - problem.transitions[[wrong, right]][:, [state]].toarray().ravel()
+    fooled = visits[visits[:, wrong] * leaving[0] > visits[:, right] * leaving[1]]
     if fooled[:, wrong].sum() > visits[:, wrong].sum() / 2:
         return (
             f"In {len(fooled)} of {len(seeds)} seeds it tries '{problem.action_names[right]}' "

@@ -5,11 +5,12 @@ import pytest
 
 from sspreg.problem.model import GOAL
 from sspreg.stressing import changing
-from sspreg.stressing.arena import regret_floor
+from sspreg.stressing.arena import Candidate, Played, regret_floor
 from sspreg.stressing.drawing import draw
 from sspreg.stressing.planting import plants
 from sspreg.stressing.shrinking import simpler, size
 from sspreg.stressing.sketch import Row, actions, solved, tidy, without
+from sspreg.stressing.verdict import what_fools
 
 TWO_ARMS = Row(0, 0, GOAL, 1, 0.5), Row(0, 1, GOAL, 1, 1.0)
 
@@ -53,3 +54,9 @@ def test_shrinking_only_offers_smaller_problems_and_can_skip_a_state():
 def test_a_rival_with_almost_no_regret_counts_as_more():
     assert regret_floor(*solved(TWO_ARMS), 10**4) == pytest.approx(0.5 * np.log(10**4))
     assert regret_floor(*solved(TWO_ARMS), 1) == 1
+
+
+def test_many_cheap_tries_do_not_pass_for_a_preference():
+    tries = Row(0, 0, 0, 0.99, 0.001), Row(0, 0, GOAL, 0.01, 0.001), TWO_ARMS[1]
+    played = {0: [Played(810.0, np.array([10_000, 900]))], 1: [Played(0.9, np.array([99_900, 1]))]}
+    assert "prefers 'a1'" in what_fools(Candidate(tries, *solved(tries), 1, played), "rival")
