@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sspreg.algos.reduction import Intervals
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.simulate import Checkpoint, simulate
 from sspreg.errors import LearnerError
@@ -23,7 +24,6 @@ _TAKEN = {
     "trace": "seed episode policy_cost start_value problem algorithm",
 }
 _PREFIX = "learner_"
-_MOST = 100  # figures
 
 
 class FigureError(LearnerError):
@@ -61,38 +61,33 @@ def try_out(setup: Setup) -> list[str]:
     for method, ask in asked.items():
         if is_built_in(getattr(getattr(setup.kind, method), "__module__", "")):
             continue
-        for answer in _answers(setup, ask):
-            _checked(setup, method, answer)
-            notes += [
-                f"{_place(setup, method)}: {method}() gives '{name}', which sspreg records itself, "
-                f"so yours is stored as '{_PREFIX}{name}'."
-                for name in answer
-                if name in _TAKEN[method].split()
-            ]
+        answer = _answer(setup, ask)
+        _checked(setup, method, answer)
+        notes += [
+            f"{_place(setup, method)}: {method}() gives '{name}', which sspreg records itself, "
+            f"so yours is stored as '{_PREFIX}{name}'."
+            for name in answer
+            if name in _TAKEN[method].split()
+        ]
     return list(dict.fromkeys(notes))
 
 
-def _answers(setup: Setup, ask: Callable[[Any], Any]) -> list[Any]:
-    def own(learner: Any) -> Any:
-        return (
-            learner.learner if not isinstance(learner, setup.kind) else learner
-        )  # in the reduction
-
+def _answer(setup: Setup, ask: Callable[[Any], Any]) -> Any:
+    """Return what a spare learner answers, or no figures if it fails."""
     with suppress(Exception):
-        learner = setup.learner(np.random.default_rng(0))
+        player = setup.learner(np.random.default_rng(0))
+        learner = player.learner if isinstance(player, Intervals) else player
         with suppress(Exception):
-            return [ask(own(learner))]
-        simulate(
-            setup.problem, setup.solution, learner, [1], 0, max_steps=1000, finite=setup.finite
-        )
-        return [ask(own(learner))]
-    return []
+            return ask(learner)
+        simulate(setup.problem, setup.solution, player, [1], 0, max_steps=1000, finite=setup.finite)
+        return ask(learner)
+    return {}
 
 
 def _checked(setup: Setup, method: str, answer: Any) -> Figures:
     start = f"{_place(setup, method)}: {method}() must give"
-    if not isinstance(answer, Mapping) or len(answer) > _MOST:
-        raise FigureError(f"{start} a dict of at most {_MOST} numbers, not {answer!r:.60}")
+    if not isinstance(answer, Mapping):
+        raise FigureError(f"{start} a dict of numbers, not {answer!r:.60}")
     found = {}
     for name, given in answer.items():
         value = given.item() if isinstance(given, np.generic) else given

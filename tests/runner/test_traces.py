@@ -100,6 +100,11 @@ def test_details_are_checked_before_the_play(cli, answer):
     assert not Path("o").exists()
 
 
+def test_details_may_have_a_figure_for_each_of_many_pairs(cli):
+    cli(*mine("details(self, episodes)", "{f'q{n}': n for n in range(500)}"), "out=o")
+    assert summary("o")["seeds"][0]["q499"] == 499
+
+
 def test_a_detail_with_a_taken_name_is_kept_under_another(cli):
     printed = cli(*mine("details(self, episodes)", "{'steps': 1 / episodes}"), "out=o").err
     assert "stored as 'learner_steps'" in printed
