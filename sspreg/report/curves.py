@@ -18,7 +18,6 @@ from sspreg.report.results import Result
 from sspreg.report.statistics import margin
 from sspreg.store.folders import file_name
 
-PANELS_ON_A_PAGE = 12
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes
 _BANDS = {
@@ -90,7 +89,7 @@ def draw_curves(
             shown = mean > 0 if log else None
             ax.fill_between(episodes, low, high, where=shown, color=look["color"], alpha=0.18, lw=0)
         mean = np.where(mean > 0, mean, np.nan) if log else mean
-        marks = (0.03 * (index % 7), 0.21) if np.isfinite(mean).sum() > 12 else 1
+        marks = style.marks(index, np.isfinite(mean).sum())
         style.line(ax, episodes, mean, label, markevery=marks, **look)
     if log:
         lowest = min(mean[mean > 0].min() for _, mean in drawn if mean[-1] > 0)
@@ -142,14 +141,13 @@ def comparison(
 
 @style.styled()
 def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: Path) -> None:
-    """Save the comparison. Pages after the first are numbered from 2."""
     problems = list(grouped(results, lambda result: result.problem).values())
-    for page, first in enumerate(range(0, len(problems), PANELS_ON_A_PAGE), start=1):
-        shown = [result for group in problems[first : first + PANELS_ON_A_PAGE] for result in group]
+    for groups, page in style.pages(problems, stem):
+        shown = [result for group in groups for result in group]
         figure = comparison(
             shown, settings.metric, variants(results), settings.band, settings.divide
         )
-        style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))
+        style.save(figure, page)
 
 
 @style.styled()

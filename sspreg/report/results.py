@@ -18,6 +18,9 @@ from sspreg.numerics.arrays import Floats
 from sspreg.store import store
 from sspreg.store.identity import identity
 from sspreg.store.store import CURVES, DamagedRunError, SeedResult, Summary
+from sspreg.store.traces import TRACE, as_rows
+
+Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
 
 
 @dataclass(eq=False)
@@ -91,6 +94,18 @@ class Result:
         tables = (np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2) for text in texts if text)
         place = store.HEADERS[CURVES].split(",").index(column)
         return [(table[:, 1], table[:, place]) for table in tables]
+
+    @cached_property
+    def traces(self) -> list[tuple[Trace, float]]:
+        """The trace of each finished seed that has one, with the optimal cost of its problem."""
+        if self.members:
+            return [entry for member in self.members for entry in member.traces]
+        found = []
+        for seed in self.finished:
+            if (text := self.seeds[seed].rows.get(TRACE)) and (rows := as_rows(text)):
+                columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+                found.append((columns, self.summary["problem"]["optimal_cost"]))
+        return found
 
     def check(self) -> None:
         try:

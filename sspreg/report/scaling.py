@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.report import style
-from sspreg.report.curves import PANELS_ON_A_PAGE, seeds_note, variants
+from sspreg.report.curves import seeds_note, variants
 from sspreg.report.labels import differing, grouped, labelled
 from sspreg.report.results import Result
 from sspreg.report.statistics import BySeed, Estimate, mean, slope
@@ -58,7 +58,7 @@ def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
             continue
         variant = variants([head for head, _ in lines])
         problems = list(grouped(lines, lambda line: line[0].problem).items())
-        figure, axes = style.panels(min(len(problems), PANELS_ON_A_PAGE))
+        figure, axes = style.panels(min(len(problems), style.PANELS_ON_A_PAGE))
         for index, (title, group) in enumerate(problems):
             fitted = [
                 (head, series(head.algorithm, members, key, metric)) for head, members in group

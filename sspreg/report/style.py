@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -17,7 +17,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from sspreg.files import write_file
 
+Item = TypeVar("Item")
+
 PANEL = 3.4, 2.5  # inches: one column of a paper
+PANELS_ON_A_PAGE = 12
 METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret"}
 STYLE: Any = {
     "font.size": 8,
@@ -105,6 +108,18 @@ def panels(count: int) -> tuple[Figure, list[Axes]]:
     size = PANEL[0] * columns, PANEL[1] * rows
     figure = Figure(figsize=size, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def pages(items: Sequence[Item], stem: Path) -> Iterator[tuple[Sequence[Item], Path]]:
+    """Yield the panels of each page, and its file's stem. Pages after the first count from 2."""
+    for page, first in enumerate(range(0, len(items), PANELS_ON_A_PAGE), start=1):
+        name = stem.name if page == 1 else f"{stem.name}-{page}"
+        yield items[first : first + PANELS_ON_A_PAGE], stem.with_name(name)
+
+
+def marks(index: int, points: int) -> tuple[float, float] | int:
+    """Return a curve's `markevery`. Curves that lie on one another have their markers apart."""
+    return (0.03 * (index % 7), 0.21) if points > 12 else 1
 
 
 def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None) -> None:

@@ -9,37 +9,21 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.numerics.arrays import Floats
 from sspreg.report import style
-from sspreg.report.curves import PANELS_ON_A_PAGE, variants
+from sspreg.report.curves import variants
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
-from sspreg.store.traces import TRACE, as_rows
 
 VERDICTS = ["policy settled by", "optimism failed"]
 _NEAR = 0.01  # of the optimal cost, unless an ε is given
 _ROUNDING = 1e-9
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
 
-Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
-
-
-def traces(result: Result) -> list[tuple[Trace, float]]:
-    """Return the trace of each finished seed, with the optimal cost of its problem."""
-    if result.members:
-        return [entry for member in result.members for entry in traces(member)]
-    found = []
-    for seed in result.finished:
-        if rows := as_rows(result.seeds[seed].rows.get(TRACE, "")):
-            columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
-            found.append((columns, result.summary["problem"]["optimal_cost"]))
-    return found
-
 
 def verdicts(result: Result, epsilon: float | None) -> list[Any]:
     """Return the median episode from which the policy stays near the optimum, and the failures."""
     settled, failed = [], []
-    for trace, optimum in traces(result):
+    for trace, optimum in result.traces:
         near = (_NEAR * optimum if epsilon is None else epsilon) + _ROUNDING * optimum
         if not np.isnan(trace["policy_cost"]).all():
             far = np.flatnonzero(~(trace["policy_cost"] <= optimum + near))
@@ -55,31 +39,28 @@ def verdicts(result: Result, epsilon: float | None) -> list[Any]:
 
 @style.styled()
 def save_traces(results: Sequence[Result], stem: Path) -> None:
-    """Draw a panel for each problem and figure. Pages after the first are numbered from 2."""
-    found = {result: traces(result) for result in results}
+    """Draw a panel for each problem and figure."""
     panels = []
     for problem, group in grouped(results, lambda result: result.problem).items():
-        columns = (item for result in group for trace, _ in found[result] for item in trace.items())
+        columns = (item for result in group for trace, _ in result.traces for item in trace.items())
         names = dict.fromkeys(name for name, values in columns if not np.isnan(values).all())
         ordered = dict.fromkeys(name for name in (*_COSTS, *names) if name in names)
         panels += [(problem, group, name) for name in ordered if name not in ("seed", "episode")]
-    for page, first in enumerate(range(0, len(panels), PANELS_ON_A_PAGE), start=1):
-        shown = panels[first : first + PANELS_ON_A_PAGE]
+    for shown, page in style.pages(panels, stem):
         figure, axes = style.panels(len(shown))
         for ax, (problem, group, name) in zip(axes, shown, strict=True):
-            _draw(ax, {result: found[result] for result in group}, name, variants(results))
+            _draw(ax, group, name, variants(results))
             ax.set_title(style.plain(problem))
         style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
-        style.save(figure, stem if page == 1 else stem.with_name(f"{stem.name}-{page}"))
+        style.save(figure, page)
 
 
-def _draw(
-    ax: Axes, found: dict[Result, list[tuple[Trace, float]]], name: str, variant: dict[str, int]
-) -> None:
+def _draw(ax: Axes, results: Sequence[Result], name: str, variant: dict[str, int]) -> None:
     """Costs are drawn over the optimal cost, so that instances can be pooled."""
-    relative = name in _COSTS and all(best > 0 for own in found.values() for _, best in own)
+    relative = name in _COSTS and all(best > 0 for r in results for _, best in r.traces)
     notes = []
-    for index, (result, own) in enumerate(found.items()):
+    for index, result in enumerate(results):
+        own = result.traces
         rows = np.array([t[name] / (best if relative else 1) for t, best in own if name in t])
         if not len(rows) or np.isnan(rows).all():
             continue
@@ -89,7 +70,7 @@ def _draw(
         if (never := middle == math.inf).any() and name == "policy_cost":
             notes.append(f"{result.algorithm}: improper as late as {episodes[never][-1]:,.0f}")
         ax.fill_between(episodes, low, high, color=look["color"], alpha=0.18, lw=0)
-        marks = (0.03 * (index % 7), 0.21) if np.isfinite(middle).sum() > 12 else 1
+        marks = style.marks(index, np.isfinite(middle).sum())
         middle = np.where(np.isfinite(middle), middle, np.nan)
         style.line(ax, episodes, middle, result.algorithm, markevery=marks, **look)
     if relative:

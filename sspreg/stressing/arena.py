@@ -54,6 +54,11 @@ class Candidate:
         return max(self.mean(self.best_rival), self.floor)
 
     @property
+    def is_floored(self) -> bool:
+        """Whether the best rival's regret is so small that the floor stands in for it."""
+        return self.mean(self.best_rival) <= self.floor
+
+    @property
     def ratio(self) -> float:
         """It is infinite if the learner did not finish, and 0 if no rival did."""
         return self.mean(0) / self.rivals_regret if self.rivals_regret < math.inf else 0.0
@@ -63,8 +68,7 @@ class Candidate:
         """The ratio less one standard error, so that luck does not outrank a steady fault."""
         if not 0 < self.ratio < math.inf:
             return self.ratio
-        guarded = self.mean(self.best_rival) <= self.floor
-        errors = [self._error(0), 0.0 if guarded else self._error(self.best_rival)]
+        errors = [self._error(0), 0.0 if self.is_floored else self._error(self.best_rival)]
         return self.ratio * math.exp(-math.hypot(*errors))
 
     def _error(self, player: int) -> float:

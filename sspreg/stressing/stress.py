@@ -105,9 +105,8 @@ def _growth(learner: Setup, worst: Candidate) -> float:
 def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
     if ratio.value == math.inf:
         return f"On {WORST}, {name} does not finish, and {rival} does."
-    guarded = worst.mean(worst.best_rival) < worst.floor
     return f"On {WORST}, {name} has {written(ratio)} times the regret of {rival}" + (
-        f", whose own is so small that it counts as {worst.floor:.3g}." if guarded else "."
+        f", whose own is so small that it counts as {worst.floor:.3g}." if worst.is_floored else "."
     )
 
 

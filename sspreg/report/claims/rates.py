@@ -10,6 +10,7 @@ from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
 from sspreg.report.curves import seeds_note, variants
+from sspreg.report.dividing import divided
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, mean
@@ -32,11 +33,11 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             label = result.algorithm if _is_covered(result) else f"{result.algorithm} †"
             gains.setdefault(label, {})[title] = _gain(result, rate)
             if not result.unfinished:
-                episodes, rows = result.curves(METRIC)
+                episodes, rows = divided(*result.curves(METRIC), "log")
                 shown = episodes >= _SHOWN_FROM
                 x, y = episodes[shown], np.median(rows, axis=0)[shown]
                 look = style.look(result.config["algo.name"], variant[result.algorithm])
-                style.line(ax, x, y / np.log(x), label, markevery=0.2, **look)
+                style.line(ax, x, y, label, markevery=0.2, **look)
         ends = _SHOWN_FROM, group[0].episodes
         style.line(ax, ends, [rate] * 2, "the lower bound's rate", color="black", linewidth=2)
         style.note(ax, [f"{r.algorithm}: unfinished seeds" for r in group if r.unfinished])
