@@ -1,7 +1,7 @@
 """The floor η under the costs, which makes a free loop worse than leaving it."""
 
 from sspreg.algos.kl.memory import Memory
-from sspreg.algos.kl.tally import seen_graph
+from sspreg.algos.parts.tally import seen_graph
 from sspreg.numerics.graph import staying
 from sspreg.numerics.jit import helper
 

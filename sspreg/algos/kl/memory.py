@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sspreg.algos.kl.tally import Tally
+from sspreg.algos.parts.tally import Tally
 from sspreg.numerics.arrays import Bools, Floats
 from sspreg.numerics.jit import helper
 from sspreg.numerics.records import Records

@@ -13,7 +13,8 @@ import numpy as np
 from sspreg.algos.kl.backups import back_up, back_up_lazily, settle
 from sspreg.algos.kl.floor import HEAD_START, review_floor, set_floor
 from sspreg.algos.kl.memory import BOLD, Clock, Constants, LastBackup, Memory
-from sspreg.algos.kl.tally import (
+from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.tally import (
     BLOCK,
     brought_up_to,
     count_step,
@@ -21,7 +22,6 @@ from sspreg.algos.kl.tally import (
     new_tally,
     with_room,
 )
-from sspreg.algos.parts.doubling import grown
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
 from sspreg.numerics.arrays import Floats, Ints
