@@ -54,6 +54,7 @@ def test_the_warning_on_delta_has_the_first_releases_values():
             "algo.perturbation_power=null",
         ),
         ("algo.tolerance=0", "algo.repair_from=null"),
+        ("algo=psrl_ssp algo.cost_prior=0.3", "algo.sparse_costs=false"),
         ("algo.t_star=20", "algo.horizon_factor=8"),
         ("algo=ucbvi_reduction algo.ratio_scale=0.001", "algo.horizon_factor=8"),
         ("algo=euler_reduction algo.range_term=0.001", "algo.horizon_factor=8"),

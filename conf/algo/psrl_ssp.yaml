@@ -4,6 +4,7 @@ constants: practical
 known_costs: false
 prior: {paper: 0.1, practical: 0.047}
 cost_prior: {paper: 1, practical: 0.62}
+sparse_costs: true
 growth: {paper: 2, practical: 1.1}
 _search_:
   prior: [0.01, 1]

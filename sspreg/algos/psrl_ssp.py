@@ -10,6 +10,7 @@ from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.errors import InputError
 from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.numerics.arrays import Floats
 from sspreg.schema import Range
 
 MAX_ENTRIES = 20_000_000  # a sampled model is dense
@@ -20,6 +21,7 @@ class PSRLSettings:
     prior: Annotated[float, Range(1e-3, 1e6)]
     cost_prior: Annotated[float, Range(1e-3, 1e6)]
     growth: Growth
+    sparse_costs: bool = False
 
 
 class PSRLSSP(Planner):
@@ -49,10 +51,7 @@ class PSRLSSP(Planner):
         logs -= self.rng.standard_exponential(shape.shape) / shape
         self.sample = np.exp(logs - logs.max(axis=1, keepdims=True))
         self.sample /= self.sample.sum(axis=1, keepdims=True)
-        cost = briefing.costs
-        if cost is None:
-            unpaid = np.maximum(experience.visits - experience.cost_sum, 0)
-            cost = self.rng.beta(c.cost_prior + experience.cost_sum, c.cost_prior + unpaid)
+        cost = self.sampled_costs(experience) if briefing.costs is None else briefing.costs
         model = briefing.first_pair, self._first, self._next_state, self.sample.ravel()
         values = np.zeros(briefing.states + 1)
         policy = optimal_policy(model, cost, np.zeros(briefing.pairs), values)
@@ -61,3 +60,14 @@ class PSRLSSP(Planner):
         previous, self._began = now.episodes - self._began, now.episodes
         extra = np.minimum((c.growth - 1) * experience.visits, 4e18).astype(np.int64)
         return Plan(policy, visit_limits=experience.visits + extra + 1, episodes=previous + 1)
+
+    def sampled_costs(self, experience: Experience) -> Floats:
+        """Draw from a Beta posterior. The paper, whose costs are known, has none.
+
+        With `sparse_costs`, the prior expects one cost in S steps. If it expected one in two, a
+        long route of unknown steps would never look cheap enough to try.
+        """
+        c = self.settings
+        paid_prior = c.cost_prior / self.briefing.states if c.sparse_costs else c.cost_prior
+        unpaid = np.maximum(experience.visits - experience.cost_sum, 0)
+        return self.rng.beta(paid_prior + experience.cost_sum, c.cost_prior + unpaid)

@@ -31,6 +31,7 @@ _CHANGES = [
     Change("bernstein_floor_cap", "bernstein_loop_floor", 0, _LOOPS),
     Change("cost_floor", "perturbation_power", None, "also puts a floor under every cost"),
     Change("tolerance", "repair_from", None, "plans a large problem to a coarser tolerance"),
+    Change("cost_prior", "sparse_costs", False, "makes the prior expect cheap steps"),
     Change("t_star", "horizon_factor", 8, _SHORTER),
     # These scale a term that grows with the horizon.
     Change("horizon_term", "horizon_factor", 8, _SHORTER),
