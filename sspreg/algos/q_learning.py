@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sspreg.algos.parts.ties import any_least
 from sspreg.learner import Briefing, KernelAgent
 from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.numerics.jit import helper
-from sspreg.numerics.sampling import new_stream, uniform
+from sspreg.numerics.sampling import below, new_stream, uniform
 from sspreg.schema import Probability
 
 
@@ -23,25 +24,12 @@ class Memory(NamedTuple):
 
 
 @helper
-def _below(stream: Words, count: int) -> int:
-    return int(uniform(stream) * count)
-
-
-@helper
 def _choose(memory: Memory, state: int) -> int:
     """A uniform action with probability ε, otherwise a uniform one among the best."""
     first, end = memory.first_pair[state], memory.first_pair[state + 1]
     if uniform(memory.stream) < memory.epsilon:
-        return _below(memory.stream, end - first)
-    chosen, tied = first, 1
-    for pair in range(first + 1, end):
-        if memory.values[pair] < memory.values[chosen]:
-            chosen, tied = pair, 1
-        elif memory.values[pair] == memory.values[chosen]:
-            tied += 1
-            if _below(memory.stream, tied) == 0:
-                chosen = pair
-    return chosen - first
+        return below(memory.stream, end - first)
+    return any_least(memory.values, first, end, memory.stream) - first
 
 
 @helper

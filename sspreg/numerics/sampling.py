@@ -40,6 +40,12 @@ def uniform(stream: Words) -> float:
     return (float(np.int64(random_word(stream) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
+@helper
+def below(stream: Words, count: int) -> int:
+    """Return a uniform whole number from 0 up to `count`."""
+    return int(uniform(stream) * count)
+
+
 @kernel
 def binomial(stream: Words, trials: int, chance: float) -> int:
     """Return a binomial count, for `chance` ≤ 1/2 and `trials` below 2⁵³."""

@@ -3,9 +3,10 @@
 import math
 
 from sspreg.algos.kl.bold import bold_route, bold_value
-from sspreg.algos.kl.memory import BOLD, PROVEN, Memory, next_moments
+from sspreg.algos.kl.memory import BOLD, PROVEN, Memory
 from sspreg.algos.kl.practical import practical_route, practical_value
 from sspreg.algos.kl.proven import proven_value
+from sspreg.algos.parts.tally import next_moments
 from sspreg.algos.parts.ties import beats
 from sspreg.numerics.jit import helper, kernel
 
@@ -54,7 +55,7 @@ def _value(memory: Memory, state: int, pair: int, enough: float) -> tuple[float,
         return memory.known_costs[pair] if len(memory.known_costs) else 0.0, math.inf
     if memory.constants.bound == PROVEN:
         return proven_value(memory, pair), 0.0
-    mean, variance, least = next_moments(memory, pair)
+    mean, variance, least = next_moments(memory.tally, memory.values, pair)
     if memory.constants.bound == BOLD:
         return bold_value(memory, state, pair, mean, variance, enough), least
     return practical_value(memory, state, pair, mean, variance, enough), least

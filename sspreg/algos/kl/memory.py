@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from sspreg.algos.parts.tally import Tally
 from sspreg.numerics.arrays import Bools, Floats
-from sspreg.numerics.jit import helper
 from sspreg.numerics.records import Records
 
 PRACTICAL, PROVEN, BOLD = range(3)  # the bounds
@@ -65,19 +64,3 @@ class Memory(NamedTuple):
     samples: Floats  # scratch space: the values and the weights of a pair's next states
     clock: Records[Clock]  # just one
     seed: int  # orders the actions that nothing else tells apart
-
-
-@helper
-def next_moments(memory: Memory, pair: int) -> tuple[float, float, float]:
-    """Return the mean, the variance and the least of J over a pair's observed next states."""
-    played, moves = memory.tally.pairs[pair], memory.tally.moves
-    origin = least = memory.values[moves[played.head].next_state]
-    shift = square = 0.0
-    move = moves[played.head].link
-    while move:
-        value = memory.values[moves[move].next_state]
-        shift += moves[move].count * (value - origin)
-        square += moves[move].count * (value - origin) ** 2
-        least, move = min(least, value), moves[move].link
-    share = 1 / played.visits
-    return origin + shift * share, max(square * share - (shift * share) ** 2, 0.0), least

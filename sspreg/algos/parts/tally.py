@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.experience import Experience
-from sspreg.numerics.arrays import Ints, owners
+from sspreg.numerics.arrays import Floats, Ints, owners
 from sspreg.numerics.graph import Graph
 from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.records import Records, Small, records
@@ -111,6 +111,22 @@ def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int
         tally.moves[move].next_state, tally.moves[move].link = next_state, played.head
         played.head = move
     tally.moves[move].count += 1
+
+
+@helper
+def next_moments(tally: Tally, values: Floats, pair: int) -> tuple[float, float, float]:
+    """Return the mean, the variance and the least of `values` over a pair's next states."""
+    played, moves = tally.pairs[pair], tally.moves
+    origin = least = values[moves[played.head].next_state]
+    shift = square = 0.0
+    move = moves[played.head].link
+    while move:
+        value = values[moves[move].next_state]
+        shift += moves[move].count * (value - origin)
+        square += moves[move].count * (value - origin) ** 2
+        least, move = min(least, value), moves[move].link
+    share = 1 / played.visits
+    return origin + shift * share, max(square * share - (shift * share) ** 2, 0.0), least
 
 
 @helper

@@ -4,8 +4,9 @@ import numpy as np
 
 from sspreg.algos.parts.settings import Ties
 from sspreg.experience import Experience
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Floats, Words
 from sspreg.numerics.jit import helper
+from sspreg.numerics.sampling import below
 
 
 def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> Floats:
@@ -20,3 +21,17 @@ def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> F
 @helper
 def beats(value: float, rank: float, best: float, best_rank: float) -> bool:
     return value < best or (value == best and rank < best_rank)
+
+
+@helper
+def any_least(values: Floats, first: int, end: int, stream: Words) -> int:
+    """Return the index of a least value from `first` up to `end`, each with the same chance."""
+    chosen, tied = first, 1
+    for index in range(first + 1, end):
+        if values[index] < values[chosen]:
+            chosen, tied = index, 1
+        elif values[index] == values[chosen]:
+            tied += 1
+            if below(stream, tied) == 0:
+                chosen = index
+    return chosen
