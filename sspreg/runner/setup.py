@@ -125,7 +125,7 @@ class Setup:
         if self.finite and not direct and kind not in (Optimal, Uniform):
             raise InputError(
                 f"horizon makes a finite-horizon problem, and algo={algo['name']} is for SSPs. "
-                "Use algo=ulcvi, ucbvi or euler, or leave horizon out."
+                "Use algo=ulcvi, ucbvi, ucbvi_bernstein or euler, or leave horizon out."
             )
         try:
             if kind is not Optimal:

@@ -1,0 +1,13 @@
+# UCBVI with the Bernstein bonus, through the reduction to finite horizon.
+defaults:
+  - ucbvi_bernstein
+  - _self_
+setting: ssp
+b_star: exact
+t_star: exact
+episodes: exact
+horizon_factor: {paper: 8, practical: 1.1}
+terminal_factor: 8
+repair_from: {paper: null, practical: 1e6}
+_search_:
+  horizon_factor: [1.0, 1.4]  # below 1, a discounted problem's episodes outlast the horizon
