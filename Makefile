@@ -80,7 +80,7 @@ $(PEER)/.installed:
 
 COMMA := ,
 TUNED := kl_ssp ulcvi_reduction ulcvi_unknown_b bernstein_ssp ucbvi_reduction euler_reduction \
-	eb_ssp uc_ssp psrl_ssp q_learning
+	ucbvi_bernstein_reduction eb_ssp vi_ssp uc_ssp psrl_ssp q_learning
 
 tune: $(VENV)
 	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning

@@ -25,6 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 PROBLEMS = ROOT / "tests/data/problems"
 RUN = "run", "env=table", "env.path=t.csv", "episodes=200", "seeds=3", "jobs=1"
+FINITE_HORIZON = {"ulcvi", "ucbvi", "ucbvi_bernstein", "euler"}
 HEADER = "state,action,next_state,probability,cost\n"
 TRACK = "errorProbability 0\n---\n@@@@@@@@@\n@s     f@\n@@@@@@@@@\n"
 RELEASED_ULCVI = (

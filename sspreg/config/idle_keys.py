@@ -33,8 +33,8 @@ _OF_ENVS = [
 _OF_LEARNERS = [
     Rule(
         ["engine"],
-        lambda c: _is(c, "QLearning") and c["engine"] == "leap",
-        "q_learning cannot leap",
+        lambda c: _is(c, "QLearning", "VISSP") and c["engine"] == "leap",
+        "this learner cannot leap",
     ),
     Rule(
         ["algo.delta"],
@@ -51,7 +51,16 @@ _OF_LEARNERS = [
         lambda c: c.get("algo.known_costs") and _is(c, *_INDUCTION, "EBSSP"),
         "known costs need no bonus",
     ),
-    Rule(["algo.cost_prior"], lambda c: c.get("algo.known_costs"), "known costs need no prior"),
+    Rule(
+        ["algo.cost_prior", "algo.sparse_costs"],
+        lambda c: c.get("algo.known_costs"),
+        "known costs need no prior",
+    ),
+    Rule(
+        ["algo.error_term"],
+        lambda c: c.get("algo.correction_term") == 0,
+        "algo.correction_term is 0",
+    ),
     Rule(
         ["algo.repair_from"],
         lambda c: c.get("algo.gap_term") and c.get("algo.repair_from") is not None,

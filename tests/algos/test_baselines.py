@@ -24,6 +24,8 @@ LEARNERS = [
     "eb_ssp",
     "psrl_ssp",
     "kl_ssp",
+    "ucbvi_bernstein_reduction",
+    "vi_ssp",
 ]
 
 
@@ -155,6 +157,18 @@ def test_psrl_samples_its_posterior_and_plays_the_samples_optimum():
     assert lengths == [2, 3, 2]
 
 
+@pytest.mark.parametrize(("sparse", "paid"), [("true", 1 / S), ("false", 1)])
+def test_psrls_posterior_of_the_costs(sparse, paid):
+    experience, n, _, cost = observed(2)
+    ours = learner(f"{SMALL} algo=psrl_ssp algo.constants=paper algo.sparse_costs={sparse}")
+    drawn = np.mean([ours.sampled_costs(experience) for _ in range(3000)], axis=0)
+    np.testing.assert_allclose(drawn, ((paid + cost * n) / (paid + 1 + n)).ravel(), atol=0.012)
+
+
+def test_psrl_finds_the_treasure_of_a_deep_sea():
+    assert finals("env=deep_sea env.size=7 algo=psrl_ssp episodes=1000", 2).max() < 300
+
+
 @pytest.mark.parametrize("name", ["ucbvi", "euler"])
 def test_finite_horizon_baselines(name):
     experience, n, moves, cost = observed(10**8)
@@ -178,6 +192,26 @@ def test_finite_horizon_baselines(name):
     assert by_step(ours.plan(experience, 3)).tolist() == policy
     np.testing.assert_allclose(ours.lower, low[:S], rtol=1e-10)
     assert low[:S].min() > 0
+
+
+@pytest.mark.parametrize(("visits", "capped"), [(10**5, True), (10**12, False)])
+def test_ucbvi_with_the_bernstein_bonus(visits, capped):
+    experience, n, moves, cost = observed(visits)
+    H, R = 5, 5.5
+    ours = learner(f"{PAPER} algo=ucbvi_bernstein horizon=5 terminal_cost=0.5").learner
+    L = math.log(5 * H * (S + 1) * A * (H * 3) / DELTA)
+    errors = np.minimum(100**2 * R**2 * H * (S + 1) ** 2 * A * L**2 / n.sum(axis=1), R**2)
+    assert (errors == R**2).all() == capped
+    values, policy = np.append(np.full(S, 0.5), 0), []
+    for _ in range(H):
+        bonus = np.sqrt(8 * L * variance(moves, values) / n) + 14 * R * L / (3 * (n - 1))
+        bonus += np.sqrt(8 * (moves[..., :S] @ errors) / n) + np.sqrt(8 * L * cost * (1 - cost) / n)
+        q = np.maximum(cost + moves @ values - bonus, 0)
+        policy.insert(0, q.argmin(axis=1).tolist())
+        values = np.append(q.min(axis=1), 0)
+    assert by_step(ours.plan(experience, 3)).tolist() == policy
+    np.testing.assert_allclose(ours.lower, values[:S], rtol=1e-11)
+    assert values[:S].min() > 0
 
 
 def test_q_learning_on_a_worked_case():

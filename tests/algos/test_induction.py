@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import by_step, finals, learner, sampled_experience, setup
+from support import FINITE_HORIZON, by_step, finals, learner, sampled_experience, setup
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
@@ -56,7 +56,7 @@ def test_repairs_cost_no_regret():
 
 
 def test_paper_constants_never_repair():
-    for name in ("ulcvi_reduction", "ucbvi_reduction", "euler_reduction", "ulcvi_unknown_b"):
+    for name in [*(f"{inner}_reduction" for inner in FINITE_HORIZON), "ulcvi_unknown_b"]:
         assert setup(f"algo={name} algo.constants=paper").job.algo["repair_from"] is None
 
 

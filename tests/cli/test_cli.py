@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from support import summary
+from support import FINITE_HORIZON, summary
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
@@ -88,13 +88,13 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, words, message):
 
 
 def test_the_smallest_problems_run_with_every_algorithm(cli):
-    names = ",".join(set(Catalogue().options("algo")) - {"ulcvi", "ucbvi", "euler"})
+    names = ",".join(set(Catalogue().options("algo")) - FINITE_HORIZON)
     problems = "'env=lower_bound env.b_star=0 env.states=1 env.actions=1','env.cost=0'"
     words = f"algo={names}", "episodes=1,20", "seeds=1", "report.job_plots=false"
     cli("run", "-m", f"sweep=[{problems}]", *words, "out=all")
     results = pd.read_csv("all/results.csv")
     assert (len(results), set(results.status), set(results.pseudo_regret)) == (
-        60,
+        68,
         {"complete"},
         {0},
     )

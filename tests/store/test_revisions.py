@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 import yaml
-from support import ROOT, documented, play, setup, summary
+from support import FINITE_HORIZON, ROOT, documented, play, setup, summary
 
 from sspreg.config.catalogue import Catalogue
 
@@ -33,9 +33,7 @@ def behaviour(name):
     return hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
 
 
-@pytest.mark.parametrize(
-    "name", sorted(set(Catalogue().options("algo")) - {"ulcvi", "ucbvi", "euler"})
-)
+@pytest.mark.parametrize("name", sorted(set(Catalogue().options("algo")) - FINITE_HORIZON))
 def test_results_change_only_with_a_revision(name):
     ready = setup(f"algo={name}")
     key = "{learner_revision}.{engine_revision}".format(**ready.fingerprints)

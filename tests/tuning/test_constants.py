@@ -20,7 +20,7 @@ def test_the_shipped_constants_are_those_that_the_search_chose():
         for line in (ROOT / "docs/tuning.md").read_text("utf-8").replace("\\", "").splitlines()
     ]
     chosen = {row[0][2:]: row[1] for row in rows if len(row) == 7 and "=" in row[1]}
-    assert len(chosen) == 10
+    assert len(chosen) == 12
     for name, constants in chosen.items():
         job, pairs = setup(f"algo={name}").job, (pair.split("=") for pair in constants.split(", "))
         assert {key: float(value) for key, value in pairs} == {
