@@ -1,0 +1,83 @@
+"""Solving a chain's equations by sweeps, one strongly connected component after another.
+
+A state that lies on no cycle then takes one substitution.
+"""
+
+import numpy as np
+
+from sspreg.numerics.arrays import Floats, Indices, Ints
+from sspreg.numerics.chain import Chain, Rows
+from sspreg.numerics.components import Components, components
+from sspreg.numerics.jit import helper, kernel
+
+_SETTLED = 1e-8  # the change at which a component is done, where the largest cost is 1 in size
+_SWEEPS = 300
+_DIVERGED = 1000  # times the first sweep's change
+_SORTED_FROM = 50  # states; a smaller component settles quickly in any order
+_FORESIGHT = 0.85  # at 1, a wide plane would magnify errors for a long time before they fade
+
+
+def sweeping_order(rows: Rows, policy: Ints, guess: Floats) -> Components:
+    """Return the components, each with its states from the cheapest up."""
+    states, first = found = components(rows, policy)
+    for index in np.flatnonzero(np.diff(first) >= _SORTED_FROM):
+        own = states[first[index] : first[index + 1]]
+        own[:] = own[np.argsort(guess[own])]
+    return found
+
+
+def swept(chain: Chain, first: Indices, costs: Floats) -> Floats | None:
+    """Return the values for these costs, or None if a component does not settle quickly.
+
+    The chain's states are in sweeping order, and `first` says where each component begins.
+    """
+    values = np.zeros(len(costs))
+    return values if _solve(chain, first, costs, values, np.empty(len(costs))) else None
+
+
+@kernel
+def _solve(chain: Chain, first: Indices, costs: Floats, values: Floats, steps: Floats) -> bool:
+    for component in range(len(first) - 1):
+        begin, end = first[component], first[component + 1]
+        for state in range(begin, end):
+            steps[state] = _step_size(chain, state)
+        change = _sweep(chain, begin, end, costs, steps, values)
+        sweeps, most = 1, _DIVERGED * change
+        while end - begin > 1 and not change <= _SETTLED:
+            if sweeps == _SWEEPS or not change <= most:
+                return False
+            change = _sweep(chain, begin, end, costs, steps, values)
+            sweeps += 1
+    return True
+
+
+@helper
+def _step_size(chain: Chain, state: int) -> float:
+    """Return what a state's error is multiplied by to mend it: 1/(the chance to move), or more.
+
+    The later states, which the sweep has yet to reach, are taken to change almost as this one does.
+    With such over-relaxation, news runs down a long route in few sweeps.
+    """
+    onward, back = chain.ending[state], 0.0
+    for entry in range(chain.first[state], chain.first[state + 1]):
+        if chain.column[entry] < state:
+            onward += chain.chance[entry]
+        else:
+            back += chain.chance[entry]
+    return 1 / max(onward + (1 - _FORESIGHT) * back, 0.7 * (onward + back))
+
+
+@helper
+def _sweep(
+    chain: Chain, begin: int, end: int, costs: Floats, steps: Floats, values: Floats
+) -> float:
+    """Return the largest change."""
+    largest = 0.0
+    for state in range(begin, end):
+        own = values[state]
+        error = costs[state] - chain.ending[state] * own
+        for entry in range(chain.first[state], chain.first[state + 1]):
+            error += chain.chance[entry] * (values[chain.column[entry]] - own)
+        values[state] = own + steps[state] * error
+        largest = max(largest, abs(steps[state] * error))
+    return largest
