@@ -4,8 +4,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.numerics.chain import Rows, rows_of
 from sspreg.numerics.graph import staying
+from sspreg.numerics.jit import kernel
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.model import SSP
 
@@ -24,18 +26,33 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     tied = np.flatnonzero((gaps == 0) & cheap & has_value)
     if not len(tied):
         return None
-    moves, state = problem.transitions[tied].tocoo(), problem.state_of_pair[tied]
-    own, reached = values[state], np.append(values, 0.0)[moves.col]
-    leaving = moves.data * (moves.col != state[moves.row])
-    chance, future = (np.bincount(moves.row, w, len(tied)) for w in (leaving, leaving * reached))
-    gains = problem.mean_cost[tied] + future < chance * own * (1 - _NOTABLE)
+    state, marks = problem.state_of_pair[tied], np.zeros((2, len(tied)), bool)
+    _mark(rows_of(problem.transitions), problem.mean_cost, np.append(values, 0), tied, state, marks)
+    gains, only_falls = marks
     if gains.any():
         return int(state[gains.argmax()])
-
     # A free action that can fall far, and cannot rise, marks a level that free play may leave.
-    falls = np.bincount(moves.row, reached < own[moves.row] * (1 - 100 * _NOTABLE), len(tied))
-    rises = np.bincount(moves.row, reached > own[moves.row] * (1 + _NOTABLE), len(tied))
-    return _freely_lower(problem, values, np.unique(own[(falls > 0) & (rises == 0)]))
+    return _freely_lower(problem, values, np.unique(values[state[only_falls]]))
+
+
+@kernel
+def _mark(
+    rows: Rows, cost: Floats, values: Floats, pairs: Ints, states: Ints, marks: Bools
+) -> None:
+    """Mark the pairs that gain if repeated until they move, and those whose value only falls."""
+    first, next_state, probability = rows
+    for index in range(len(pairs)):
+        pair, own = pairs[index], values[states[index]]
+        leaving = future = 0.0
+        lowest = highest = own
+        for entry in range(first[pair], first[pair + 1]):
+            if next_state[entry] != states[index]:
+                reached = values[next_state[entry]]
+                leaving += probability[entry]
+                future += probability[entry] * reached
+                lowest, highest = min(lowest, reached), max(highest, reached)
+        marks[0, index] = cost[pair] + future < leaving * own * (1 - _NOTABLE)
+        marks[1, index] = lowest < own * (1 - 100 * _NOTABLE) and highest <= own * (1 + _NOTABLE)
 
 
 def _freely_lower(problem: SSP, values: Floats, levels: Floats) -> int | None:
