@@ -28,6 +28,7 @@ class Optimal(Planner):
     """Plays the solver's policy. It is the only algorithm that is given anything of the model."""
 
     schema = NoSettings
+    revision = 2
     unit_free = True
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, policy: Ints) -> None:

@@ -1,107 +1,86 @@
 """Solving J = c + P J for one policy after another, to a few units of rounding."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import bicgstab, splu
 
-from sspreg.numerics.arrays import Floats, Indices, Ints
-from sspreg.numerics.jit import kernel
-
-Rows = tuple[Indices, Indices, Floats]  # each row's first entry; each entry's column and value
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.chain import Chain, chain_of, rows_of
+from sspreg.numerics.sweeps import sweeping_order, swept
 
 _FACTORISE_UP_TO = 1000  # states
-_SWEEPS = 200
-
-
-def rows_of(matrix: csr_array) -> Rows:
-    first, column = (
-        a.astype(np.int32, copy=False).view(np.uint32) for a in (matrix.indptr, matrix.indices)
-    )
-    return first, column, np.require(matrix.data, float, ["C", "W"])
 
 
 class Evaluation:
-    """Iterative refinement, with residuals in extended precision, over one of three solvers.
+    """Iterative refinement over one of three solvers.
 
-    Gauss–Seidel sweeps, from the cheapest state up, are fastest if the policy seldom falls back.
-    A Krylov method suits a large random graph, and factorising a line or a plane. They are tried
-    in that order, each until it fails once.
+    Sweeps are fastest if the policy seldom falls back. A Krylov method suits a large random graph,
+    and factorising a line or a plane. They are tried in that order, each until it fails once.
     """
 
-    def __init__(self, transitions: csr_array, discount: float) -> None:
-        self.transitions, self.discount = transitions, discount
+    def __init__(self, transitions: csr_array) -> None:
+        """`transitions` has a row for each pair, and a column for each state and the goal."""
+        self.rows = rows_of(transitions)
         self.sweep = self.krylov = transitions.shape[1] > _FACTORISE_UP_TO + 1
-
-    def __call__(self, policy: Ints, cost: Floats, guess: Floats) -> Floats:
-        """Return the values of the pairs `policy`. The `guess` sets the order of the sweeps."""
-        moves = self.transitions[policy].astype(np.longdouble)
-        # Rows add up to 1 only to within rounding, which long episodes would magnify.
-        moves.data *= np.repeat(self.discount / moves.sum(axis=1), np.diff(moves.indptr))
-        precise = eye_array(len(policy), format="csr") - moves[:, :-1]
-        solve = self._solver(precise.astype(float), guess)
-        values = np.zeros(len(policy), dtype=np.longdouble)
         self.settled = True  # whether the latest values have at least nine correct digits
+        self._policy = np.empty(0, np.int64)  # the latest, whose chain is kept
+
+    def __call__(self, policy: Ints, cost: Floats, guess: Floats, discount: float = 1.0) -> Floats:
+        """Return the values of the pairs `policy`. The `guess` sets the order of the sweeps."""
+        if not np.array_equal(policy, self._policy):
+            self._arrange(policy, guess)
+        chain, cost = self._chain, cost[self._order]
+        if discount < 1:
+            chain, cost = chain._replace(ending=chain.ending + (1 / discount - 1)), cost / discount
+        values = np.empty(len(policy))
+        values[self._order] = self._refined(chain, cost)
+        # What a solve leaves of an exact zero must not pass for a cost that could be saved.
+        values[values <= 1e-24 * values.max()] = 0
+        return values
+
+    def _arrange(self, policy: Ints, guess: Floats) -> None:
+        if self.sweep:
+            self._order, self._components = sweeping_order(self.rows, policy, guess)
+        else:
+            self._order = np.arange(len(policy), dtype=np.uint32)
+        self._policy, self._chain = policy.copy(), chain_of(self.rows, policy, self._order)
+
+    def _refined(self, chain: Chain, cost: Floats) -> Floats:
+        solve, values, residual = self._solver(chain), np.zeros(len(cost)), cost
+        self.settled, previous = True, 0.0
         for _ in range(6):
-            residual = (cost - precise @ values).astype(float)
             size = np.abs(residual).max()
             if size == 0:
-                break
-            correction = solve(residual / size)
-            values += size * correction
-            if size * np.abs(correction).max() <= 1e-15 * values.max():
-                break
-        else:
-            self.settled = bool(size * np.abs(correction).max() <= 1e-9 * values.max())
-        # What a solve leaves of an exact zero must not pass for a cost that could be saved.
-        return np.where(values > 1e-24 * values.max(), values, 0).astype(float)
+                return values
+            correction = size * solve(residual / size)
+            values += correction
+            change = np.abs(correction).max()
+            # The next change would be to this one as this is to the previous.
+            negligible = 1e-17 * values.min(where=values > 0, initial=np.inf) if previous else 0
+            if change <= 1e-15 * values.max() or change * change < negligible * previous:
+                return values
+            residual, previous = cost - chain.costs_of(values), change
+        self.settled = bool(change <= 1e-9 * values.max())
+        return values
 
-    def _solver(self, system: csr_array, guess: Floats) -> Callable[[Floats], Floats]:
-        factors = None
-        if self.sweep:
-            order = np.argsort(guess, kind="stable")
-            place = np.empty(len(order), np.uint32)
-            place[order] = np.arange(len(order))
-            first, column, data = rows_of(system[order])
-            in_order = first, place[column], data
+    def _solver(self, chain: Chain) -> Callable[[Floats], Floats]:
+        matrix = cache(chain.matrix)
+        factors = cache(lambda: splu(matrix().tocsc()))
 
-        def solve(right: Floats) -> Floats:
-            nonlocal factors
+        def solve(costs: Floats) -> Floats:
             if self.sweep:
-                solution = np.zeros(len(right))
-                self.sweep = _sweep(in_order, right[order], solution)
-                if self.sweep:
-                    return solution[place]
+                if (values := swept(chain, self._components, costs)) is not None:
+                    return values
+                self.sweep = False
             if self.krylov:
                 with np.errstate(all="ignore"):
-                    solution, _ = bicgstab(system, right, rtol=1e-8, maxiter=300)
-                    self.krylov = bool(np.abs(system @ solution - right).max() < 1e-4)
-                if self.krylov:
-                    return solution
-            factors = factors or splu(system.tocsc())
-            return factors.solve(right)
+                    found, _ = bicgstab(matrix(), costs, rtol=1e-8, maxiter=300)
+                    if np.abs(chain.costs_of(found) - costs).max() < 1e-4:
+                        return found
+                self.krylov = False
+            return factors().solve(costs)
 
         return solve
-
-
-@kernel
-def _sweep(rows: Rows, right: Floats, solution: Floats) -> bool:
-    """Return whether the sweeps settled. The largest entry of `right` is 1 in size."""
-    first, column, data = rows
-    for _ in range(_SWEEPS):
-        change = 0.0
-        for row in range(np.uint32(len(right))):
-            total, diagonal = right[row], 0.0
-            for entry in range(first[row], first[row + 1]):
-                if column[entry] == row:
-                    diagonal += data[entry]
-                else:
-                    total -= data[entry] * solution[column[entry]]
-            if not diagonal > 0:
-                return False
-            change = max(change, abs(total / diagonal - solution[row]))
-            solution[row] = total / diagonal
-        if change <= 1e-8:
-            return True
-    return False

@@ -1,20 +1,21 @@
 """Policy iteration over proper policies, for a model given as a sparse matrix."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.evaluation import Evaluation, Rows, rows_of
+from sspreg.numerics.chain import Rows
+from sspreg.numerics.evaluation import Evaluation
 from sspreg.numerics.jit import kernel
 
 # Two action values are equal when they differ by less than this share of their size. It is a few
 # hundred units of rounding, and an evaluation is accurate to a few.
 TIE = 1e-13
+_SWEEPS = 32  # between two evaluations
 
 
 def policy_iteration(
     first_pair: Ints,
-    transitions: csr_array,
+    evaluate: Evaluation,
     cost: Floats,
     policy: Ints,
     discount: float = 1.0,
@@ -22,22 +23,20 @@ def policy_iteration(
 ) -> tuple[Floats, Ints]:
     """Return the values and the pairs of the best proper policy, starting from a proper one.
 
-    `transitions` has a row for each pair and a column for each state and, last, the goal. A pair
-    of infinite cost is never chosen. An action is changed only for a strictly better one, which
-    is what keeps the policy proper where a loop is free. A `guess` of the values saves time.
+    A pair of infinite cost is never chosen. An action is changed only for a strictly better one,
+    which is what keeps the policy proper where a loop is free. A `guess` of the values saves time.
     """
     policy = policy.copy()
-    evaluate = Evaluation(transitions, discount)
-    model = first_pair.copy(), rows_of(transitions), discount, np.require(cost, float, ["C", "W"])
+    model = first_pair.copy(), evaluate.rows, discount, np.require(cost, float, ["C", "W"])
     values, seen = np.zeros(len(policy)) if guess is None else guess, set()
     while True:
-        values = evaluate(policy, cost[policy], values)
-        seen.add(hash(policy.tobytes()))
+        values = evaluate(policy, cost[policy], values, discount)
         better, improved = policy.copy(), np.append(values, 0.0)
         _improve(*model, improved, better)
         # Coming back to an earlier policy means that the rest is rounding.
-        if hash(better.tobytes()) in seen:
+        if np.array_equal(better, policy) or hash(better.tobytes()) in seen:
             return values, policy
+        seen.add(hash(policy.tobytes()))
         policy, values = better, improved[:-1]
 
 
@@ -48,7 +47,7 @@ def _improve(
     """Improve `policy` by Gauss–Seidel sweeps in both directions, which carry news a long way."""
     first_outcome, next_state, probability = rows
     states = len(policy)
-    for sweep in range(16):
+    for sweep in range(_SWEEPS):
         improved = False
         for index in range(states):
             state = index if sweep % 2 else states - 1 - index

@@ -33,7 +33,7 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
         row = np.searchsorted(states, problem.state_of_pair[pairs])
         mixing = csr_array((1 / np.bincount(row)[row], (row, np.arange(len(pairs)))))
         moves, cost = mixing @ moves, mixing @ cost
-    evaluate = Evaluation(moves[:, np.append(states, problem.states)], 1.0)
+    evaluate = Evaluation(moves[:, np.append(states, problem.states)])
     try:
         values = evaluate(np.arange(len(states)), cost, np.zeros(len(states)))
     except RuntimeError:  # singular in floating point

@@ -10,8 +10,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from sspreg.errors import InputError, suggestion
-from sspreg.numerics.arrays import Floats, Ints, argmin_by_row
-from sspreg.numerics.evaluation import Rows, rows_of
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.chain import Rows, rows_of
+from sspreg.numerics.evaluation import Evaluation
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import TIE, policy_iteration
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
@@ -132,7 +133,7 @@ class Solution:
 
 def solve(problem: SSP) -> Solution:
     """Solve `problem` by three policy iterations: for time, for cost, and for time among ties."""
-    model = problem.first_pair, problem.transitions
+    model = problem.first_pair, Evaluation(problem.transitions)
     steps = np.ones(problem.pairs)
     policy, distances = _likeliest_route(problem)
     # A slight discount keeps the equations solvable while the policy is still absurdly slow.
@@ -195,9 +196,9 @@ def _likeliest_route(problem: SSP) -> tuple[Ints, Floats]:
     edges = _shortest_moves(problem.first_pair, rows, np.full(size, -1), first, head, length)
     graph = csr_array((length[:edges], head[:edges], first), shape=(size, size)).T.tocsr()
     del head, length
-    distances, through = dijkstra(graph, indices=problem.states), np.empty(problem.pairs)
-    _best_moves(rows, distances, through)
-    return argmin_by_row(through, problem.first_pair), distances[:-1]
+    distances, policy = dijkstra(graph, indices=problem.states), problem.first_pair[:-1].copy()
+    _best_moves(problem.first_pair, rows, distances, policy)
+    return policy, distances[:-1]
 
 
 @kernel
@@ -223,13 +224,15 @@ def _shortest_moves(
 
 
 @kernel
-def _best_moves(rows: Rows, distances: Floats, through: Floats) -> None:
+def _best_moves(first_pair: Ints, rows: Rows, distances: Floats, policy: Ints) -> None:
     first_outcome, next_state, probability = rows
-    for pair in range(len(through)):
-        through[pair] = np.inf
-        for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
-            length = 1 / max(probability[outcome], 1e-9)
-            through[pair] = min(through[pair], length + distances[next_state[outcome]])
+    for state in range(len(policy)):
+        shortest = np.inf
+        for pair in range(first_pair[state], first_pair[state + 1]):
+            for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+                length = 1 / max(probability[outcome], 1e-9) + distances[next_state[outcome]]
+                if length < shortest:
+                    policy[state], shortest = pair, length
 
 
 def _check_time(problem: SSP, times: Floats) -> None:

@@ -5,7 +5,7 @@ euler_reduction: {'2.1': fbfc3d811169}
 kl_ssp: {'1.1': 2dfcebd66a9d, '2.1': 9189196f3eb7}
 kl_ssp_bold: {'1.1': 2dfcebd66a9d}
 kl_ssp_proven: {'1.1': 7c2a4828adef, '2.1': 0ca5f54db55f}
-optimal: {'1.1': cfb7a3395899}
+optimal: {'1.1': cfb7a3395899, '2.1': cfb7a3395899}
 psrl_ssp: {'1.1': 57523afceae2}
 q_learning: {'1.1': 730501e559f9}
 uc_ssp: {'1.1': 9bf342068d2a}

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array, hstack
 from sspreg.algos.parts.models import Model
 from sspreg.algos.parts.ties import beats
 from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.evaluation import Evaluation
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import policy_iteration
 
@@ -27,7 +28,7 @@ def optimal_policy(model: Model, cost: Floats, rank: Floats, values: Floats) -> 
         moves = csr_array((probability, next_state, first), shape=(len(cost), len(values)))[:, :-1]
         ending = np.maximum(1 - moves.sum(axis=1), _LEAK)
         transitions = hstack([moves, csr_array(ending[:, None])], format="csr")
-        values[:-1], pairs = policy_iteration(first_pair, transitions, cost, pairs)
+        values[:-1], pairs = policy_iteration(first_pair, Evaluation(transitions), cost, pairs)
     return pairs - first_pair[:-1]
 
 
