@@ -11,12 +11,13 @@ from sspreg.engine import compiled
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
-from sspreg.engine.world import World, draw
+from sspreg.engine.world import World, draw, expect
 from sspreg.errors import LearnerError
 from sspreg.learner import Agent, CompiledAgent, KernelAgent
 from sspreg.numerics import users_code
 from sspreg.numerics.arrays import Ints, Words
 from sspreg.numerics.jit import kernel
+from sspreg.numerics.prefetch import WORTH_IT_FROM
 from sspreg.problem.model import SSP
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
@@ -143,6 +144,7 @@ def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
         stream: Words,
         until: tuple[int, int],
     ) -> tuple[int, int]:
+        large = len(first_pair) > WORTH_IT_FROM
         while clock[EPISODES] < until[0] and clock[STEPS] < until[1]:
             if clock[STATE] == world.goal:
                 clock[STATE] = draw(world, stream, world.start_row)[1]
@@ -151,6 +153,8 @@ def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
             if not 0 <= action < first_pair[state + 1] - first_pair[state]:
                 return _INVALID, action
             outcome, clock[STATE] = draw(world, stream, first_pair[state] + action)
+            if large and clock[STATE] != world.goal:
+                expect(world, first_pair[clock[STATE]], first_pair[clock[STATE] + 1], cost, counts)
             counts[outcome] += 1
             attend = update(memory, state, action, cost[outcome], clock[STATE])
             clock[STEPS] += 1

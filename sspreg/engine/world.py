@@ -7,6 +7,7 @@ import numpy as np
 
 from sspreg.numerics.arrays import Floats, Indices, Ints, Words, offsets, owners
 from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.prefetch import prefetch
 from sspreg.numerics.sampling import random_word
 from sspreg.problem.model import SSP
 
@@ -79,6 +80,18 @@ def draw(world: World, stream: Words, row: int) -> tuple[int, int]:
     slot = world.first_slot[row] + (word & world.slot_mask[row])
     side = np.uint64(word >= world.threshold[slot])
     return world.choice[slot, side, 0], world.choice[slot, side, 1]
+
+
+@helper
+def expect(world: World, first_row: int, end_row: int, cost: Floats, counts: Ints) -> None:
+    """Get ready to draw an outcome from one of these rows, and to read its cost and count it."""
+    first, end = world.first_slot[first_row], world.first_slot[end_row]
+    prefetch(world.slot_mask, first_row, end_row)
+    prefetch(world.threshold, first, end)
+    prefetch(world.choice, first, end)
+    first_outcome, end_outcome = world.first_outcome[first_row], world.first_outcome[end_row]
+    prefetch(cost, first_outcome, end_outcome)
+    prefetch(counts, first_outcome, end_outcome)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Array types, and helpers for rows of unequal length stored end to end."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for a negative index
+Index = Any  # one such number, which compiled code may hold as any kind of integer
 Words = NDArray[np.uint64]
 
 

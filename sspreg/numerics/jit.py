@@ -26,6 +26,25 @@ def kernel(function: Function) -> Function:
     return cast(Function, _Compiled(function, inlined=False))
 
 
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Let compiled code call a function that writes LLVM's code itself: see numba's `intrinsic`."""
+    return cast(Callable[..., Any], _Intrinsic(definition))
+
+
+class _Intrinsic:
+    def __init__(self, definition: Callable[..., Any]) -> None:
+        self.definition = definition
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        from numba.core.registry import cpu_target
+        from numba.extending import intrinsic
+
+        made = intrinsic(self.definition)
+        cpu_target.typing_context.refresh()
+        return cpu_target.typing_context.resolve_value_type(made)
+
+
 class _Compiled:
     """Stands in for numba's dispatcher, so that a config can be checked without loading numba."""
 
