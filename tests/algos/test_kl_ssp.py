@@ -126,7 +126,7 @@ def test_counting_step_by_step_gives_the_experience():
     game.situation()
     counted = ours.memory.tally
     summed = brought_up_to(new_tally(counted.first_pair), game.experience, 200)
-    for name in ("visits", "exits", "log_exits", "cost", "cost_variance"):
+    for name in ("visits", "exits", "cost", "cost_variance"):
         np.testing.assert_allclose(counted.pairs[name], summed.pairs[name], atol=1e-12)
     for tally in (counted, summed):
         counts = np.zeros((60, 31))

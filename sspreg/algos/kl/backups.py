@@ -2,12 +2,14 @@
 
 import math
 
-from sspreg.algos.kl.bold import bold_route, bold_value
-from sspreg.algos.kl.memory import BOLD, PROVEN, Memory
-from sspreg.algos.kl.practical import practical_route, practical_value
+import numpy as np
+
+from sspreg.algos.kl.bold import bold_bonus, bold_route
+from sspreg.algos.kl.memory import BOLD, PRACTICAL, PROVEN, Memory
+from sspreg.algos.kl.practical import practical_bonus, practical_route
 from sspreg.algos.kl.proven import proven_value
 from sspreg.algos.parts.tally import next_moments
-from sspreg.algos.parts.ties import beats
+from sspreg.numerics.arrays import Index
 from sspreg.numerics.jit import helper, kernel
 
 
@@ -20,16 +22,19 @@ def back_up(memory: Memory, state: int) -> int:
         last.route = bold_route(memory, state)
     elif visits:
         last.route = practical_route(memory, state)
-    best = rival = best_rank = lowest = math.inf
-    for pair in range(tally.first_pair[state], tally.first_pair[state + 1]):
-        value, least = _value(memory, state, pair, rival)
-        rival, lowest = min(rival, max(value, best)), min(lowest, least)
-        if value <= best:
-            rank = tally.pairs[pair].visits + _scramble(pair + memory.seed)
-            if beats(value, rank, best, best_rank):
-                last.choice, best, best_rank = pair, value, rank
-    memory.values[state], last.rival, last.due = best, rival, visits + visits // 8
-    last.lowest = lowest if visits else 0.0
+    first, end = np.uint64(tally.first_pair[state]), np.uint64(tally.first_pair[state + 1])
+    lowest = _estimate(memory, state, first, end)
+    best = rival = math.inf
+    choice: Index = first
+    for pair in range(first, end):
+        value = memory.estimates[pair - first].value
+        rival = min(rival, max(value, best))
+        if value == best:
+            choice = pair if _rank(memory, pair) < _rank(memory, choice) else choice
+        choice = pair if value < best else choice
+        best = min(best, value)
+    memory.values[state], last.choice, last.rival = best, choice, rival
+    last.lowest, last.due = lowest if visits else 0.0, visits + visits // 8
     return last.choice
 
 
@@ -41,7 +46,8 @@ def back_up_lazily(memory: Memory, state: int) -> int:
     """
     last = memory.last[state]
     if memory.tally.states[state].visits < last.due:
-        value, _ = _value(memory, state, last.choice, last.rival)
+        _estimate(memory, state, np.uint64(last.choice), np.uint64(last.choice + 1))
+        value = memory.estimates[0].value
         if value < last.rival:
             memory.values[state] = value
             return last.choice
@@ -49,20 +55,41 @@ def back_up_lazily(memory: Memory, state: int) -> int:
 
 
 @helper
-def _value(memory: Memory, state: int, pair: int, enough: float) -> tuple[float, float]:
-    """Return Q, or any number above `enough` if Q is; and the least J that the pair has led to."""
-    if not memory.tally.pairs[pair].visits:
-        return memory.known_costs[pair] if len(memory.known_costs) else 0.0, math.inf
-    if memory.constants.bound == PROVEN:
-        return proven_value(memory, pair), 0.0
-    mean, variance, least = next_moments(memory.tally, memory.values, pair)
-    if memory.constants.bound == BOLD:
-        return bold_value(memory, state, pair, mean, variance, enough), least
-    return practical_value(memory, state, pair, mean, variance, enough), least
+def _estimate(memory: Memory, state: int, first: Index, end: Index) -> float:
+    """Fill `memory.estimates` for these pairs, and return the least J that they have led to.
+
+    Each loop is short and has no pair wait for another, so the processor overlaps their work.
+    """
+    tally, bound, lowest = memory.tally, memory.constants.bound, math.inf
+    for pair in range(first, end):
+        estimate = memory.estimates[pair - first]
+        estimate.known = estimate.mean = estimate.bonus = 0.0
+        if not tally.pairs[pair].visits:
+            estimate.known = memory.known_costs[pair] if len(memory.known_costs) else 0.0
+        elif bound == PROVEN:
+            estimate.known = proven_value(memory, pair)
+        else:
+            estimate.mean, estimate.variance, least = next_moments(tally, memory.values, pair)
+            lowest = min(lowest, least)
+    for pair in range(first, end):
+        if tally.pairs[pair].visits and bound == BOLD:
+            bold_bonus(memory, state, pair, memory.estimates[pair - first])
+        elif tally.pairs[pair].visits and bound == PRACTICAL:
+            practical_bonus(memory, state, pair, memory.estimates[pair - first])
+    for index in range(end - first):
+        estimate = memory.estimates[index]
+        shrunk = math.exp(-estimate.bonus / estimate.mean) if estimate.bonus else 1.0
+        estimate.value = estimate.known + estimate.mean * shrunk
+    return lowest
 
 
 @helper
-def _scramble(number: int) -> float:
+def _rank(memory: Memory, pair: Index) -> float:
+    return memory.tally.pairs[pair].visits + _scramble(np.int64(pair) + memory.seed)
+
+
+@helper
+def _scramble(number: Index) -> float:
     """Return a number in [0, 1) that looks unrelated to those of `number`'s neighbours."""
     number *= 0x2545F4914F6CDD1D
     number = (number ^ (number >> 29)) * 0x3C79AC492BA7B653

@@ -2,7 +2,7 @@
 
 import math
 
-from sspreg.algos.kl.memory import Memory
+from sspreg.algos.kl.memory import Estimate, Memory
 from sspreg.numerics.jit import helper
 
 
@@ -16,10 +16,8 @@ def bold_route(memory: Memory, state: int) -> float:
 
 
 @helper
-def bold_value(
-    memory: Memory, state: int, pair: int, mean: float, variance: float, enough: float
-) -> float:
-    """Q = m · exp(−max(F/n, (√(2vL/n) + R/n)/m)).
+def bold_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> None:
+    """Add the cost to the moments of J(next state), and set the bonus max(mF/n, √(2vL/n) + R/n).
 
     m and v are the mean and variance of cost + J(next state), and R allows for an outcome as good
     as one seen nearby, and F for a way to the goal that has never been seen.
@@ -27,14 +25,14 @@ def bold_value(
     tally, c = memory.tally, memory.constants.bold
     played, floor, route = tally.pairs[pair], memory.clock[0].floor, memory.last[state].route
     lowest = memory.last[state].lowest
-    known, cheaper, nearer = 0.0, 0.0, max(mean - lowest, 0.0)
+    cheaper, nearer = 0.0, max(estimate.mean - lowest, 0.0)
     if len(memory.known_costs):
-        known = max(memory.known_costs[pair], floor)
+        estimate.known = max(memory.known_costs[pair], floor)
     else:
-        mean += max(played.cost, floor)
-        variance += played.cost_variance
+        estimate.mean += max(played.cost, floor)
+        estimate.variance += played.cost_variance
         cheaper = max(played.cost - tally.totals[0].cheapest, 0.0)
-    neglect = tally.states[state].log_exits - played.log_exits
+    neglect = math.log(tally.states[state].exits + 1.0) - math.log(played.exits + 1.0)
     log = max(
         c.log_scale * neglect + c.route_scale / 2 * route, 2 * (neglect + route - c.log_offset)
     )
@@ -46,7 +44,5 @@ def bold_value(
     if not played.exits:
         unseen = max(unseen, c.stay_scale * neglect)
     share = 1 / played.visits
-    bonus = max(mean * unseen * share, math.sqrt(2 * variance * log * share) + reach * share)
-    if known + mean - bonus > enough or not bonus:  # exp(−x) ≥ 1 − x
-        return known + mean - bonus
-    return known + mean * math.exp(-bonus / mean)
+    seen = math.sqrt(2 * estimate.variance * log * share) + reach * share
+    estimate.bonus = max(estimate.mean * unseen * share, seen)

@@ -39,6 +39,16 @@ class LastBackup:
     lowest: float  # the least J that the state has led to
 
 
+class Estimate:
+    """What an action's value is made from: Q = known + mean · exp(−bonus/mean)."""
+
+    known: float  # the part that needs no bonus
+    mean: float  # m, and v
+    variance: float
+    bonus: float
+    value: float  # Q
+
+
 class Clock:
     review: int  # the step at which to ask again whether held plans would be cheaper
     expiries: float  # how many held plans would have expired since the last review
@@ -61,6 +71,7 @@ class Memory(NamedTuple):
     last: Records[LastBackup]  # for each state
     known_costs: Floats  # for each pair, or empty
     can_leave: Bools  # for each pair: it is cheap, but is known to lie on no loop without a way out
+    estimates: Records[Estimate]  # scratch space: one for each action of a state
     samples: Floats  # scratch space: the values and the weights of a pair's next states
     clock: Records[Clock]  # just one
     seed: int  # orders the actions that nothing else tells apart

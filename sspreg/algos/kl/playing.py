@@ -12,12 +12,13 @@ import numpy as np
 
 from sspreg.algos.kl.backups import back_up, back_up_lazily, settle
 from sspreg.algos.kl.floor import HEAD_START, review_floor, set_floor
-from sspreg.algos.kl.memory import BOLD, Clock, Constants, LastBackup, Memory
+from sspreg.algos.kl.memory import BOLD, Clock, Constants, Estimate, LastBackup, Memory
 from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.tally import (
     BLOCK,
     brought_up_to,
     count_step,
+    expect_state,
     is_full,
     new_tally,
     with_room,
@@ -26,6 +27,7 @@ from sspreg.experience import Experience
 from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch
 from sspreg.numerics.records import records
 from sspreg.schema import Range
 
@@ -45,6 +47,9 @@ def _choose(memory: Memory, state: int) -> int:
 def _update(memory: Memory, state: int, action: int, cost: float, next_state: int) -> bool:
     tally, clock = memory.tally, memory.clock[0]
     totals, pair = tally.totals[0], tally.first_pair[state] + action
+    if len(tally.states) > max(next_state, WORTH_IT_FROM):
+        prefetch(memory.last, next_state, next_state + 2)
+        expect_state(tally, next_state)
     count_step(tally, state, pair, cost, next_state)
     # A count n would end a held plan about once in (growth − 1) · n visits.
     clock.expiries += 1 / max(clock.growth * tally.pairs[pair].visits, 1.0)
@@ -78,6 +83,7 @@ class KLLearner(SteppingPlanner):
             last=records(LastBackup, briefing.states),
             known_costs=np.empty(0) if briefing.costs is None else briefing.costs,
             can_leave=np.zeros(briefing.pairs, bool),
+            estimates=records(Estimate, briefing.most_actions),
             samples=np.empty((2, briefing.states + 1)),
             clock=clock,
             seed=int(rng.integers(2**62)),
@@ -105,7 +111,9 @@ class KLLearner(SteppingPlanner):
         return Plan(self._greedy(self.memory), visit_limits=grown(experience.visits, self.growth))
 
     def final_actions(self) -> Ints:
-        return self._greedy(copy.deepcopy(self.memory))  # so that asking changes nothing
+        memory = self.memory  # asking must change nothing, so what a backup writes is copied
+        written = {name: copy.copy(getattr(memory, name)) for name in ("values", "last", "clock")}
+        return self._greedy(memory._replace(**written))
 
     def optimistic_values(self) -> Floats:
         return self.memory.values[:-1]

@@ -3,7 +3,7 @@
 import math
 
 from sspreg.algos.kl.floor import top_up
-from sspreg.algos.kl.memory import Memory
+from sspreg.algos.kl.memory import Estimate, Memory
 from sspreg.numerics.jit import helper
 
 
@@ -16,27 +16,22 @@ def practical_route(memory: Memory, state: int) -> float:
 
 
 @helper
-def practical_value(
-    memory: Memory, state: int, pair: int, mean: float, variance: float, enough: float
-) -> float:
-    """Q = m · exp(−√(2vy/n + (RF/n)²)/m), or any number above `enough` if Q is.
+def practical_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> None:
+    """Add the cost to the mean m and the variance v of J(next state), and set the bonus.
 
-    m and v are the mean and variance of cost + J(next state); the arguments are those of J alone.
+    It is √(2vy/n + (RF/n)²).
     """
-    played, known = memory.tally.pairs[pair], 0.0
+    played = memory.tally.pairs[pair]
     if len(memory.known_costs):
-        known = memory.known_costs[pair] + top_up(memory, pair, memory.known_costs[pair])
+        estimate.known = memory.known_costs[pair] + top_up(memory, pair, memory.known_costs[pair])
     else:
-        mean += played.cost + top_up(memory, pair, played.cost)
-        variance += played.cost_variance
-    budget = _budget(memory, state, pair)
+        estimate.mean += played.cost + top_up(memory, pair, played.cost)
+        estimate.variance += played.cost_variance
+    mean, variance, budget = estimate.mean, estimate.variance, _budget(memory, state, pair)
     unseen = budget**2 / (budget + memory.constants.delay) if budget else 0.0  # F
     share = 1 / played.visits
     reach = mean + variance / mean if mean else 0.0  # R
-    bonus = math.sqrt(2 * variance * budget * share + (reach * unseen * share) ** 2)
-    if known + mean - bonus > enough or not bonus:  # exp(−x) ≥ 1 − x
-        return known + mean - bonus
-    return known + mean * math.exp(-bonus / mean)
+    estimate.bonus = math.sqrt(2 * variance * budget * share + (reach * unseen * share) ** 2)
 
 
 @helper

@@ -12,6 +12,7 @@ from sspreg.experience import Experience
 from sspreg.numerics.arrays import Floats, Ints, owners
 from sspreg.numerics.graph import Graph
 from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.prefetch import prefetch
 from sspreg.numerics.records import Records, Small, records
 
 BLOCK = 16  # moves are given to a state this many at a time, so that its own lie together
@@ -21,15 +22,13 @@ class StateCounts:
     visits: int
     exits: int
     newest_move: int  # the last entry of `moves` that this state has taken
-    log_exits: float  # ln(1 + exits)
     cost: float  # the sum
 
 
 class PairCounts:
     visits: int
     exits: int
-    head: int  # the first of its moves
-    log_exits: float
+    head: Small  # the first of its moves
     cost: float  # the mean
     cost_variance: float
 
@@ -67,7 +66,7 @@ def new_tally(first_pair: Ints) -> Tally:
         first_pair,
         records(StateCounts, states),
         records(PairCounts, pairs),
-        records(Move, 1024),
+        records(Move, BLOCK * (states + 2)),
         np.zeros(states, np.int64),
         records(Totals, 1),
     )
@@ -93,7 +92,6 @@ def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int
     if next_state != state:
         here.exits += 1
         played.exits += 1
-        here.log_exits, played.log_exits = math.log(here.exits + 1.0), math.log(played.exits + 1.0)
     surprise = cost - played.cost
     if surprise != 0 or played.cost_variance != 0:  # Welford's update
         played.cost += surprise / played.visits
@@ -130,6 +128,14 @@ def next_moments(tally: Tally, values: Floats, pair: int) -> tuple[float, float,
 
 
 @helper
+def expect_state(tally: Tally, state: int) -> None:
+    """Get ready to read what is known of a state."""
+    prefetch(tally.pairs, tally.first_pair[state], tally.first_pair[state + 1] + 1)
+    newest = tally.states[state].newest_move
+    prefetch(tally.moves, newest - (newest - 1) % BLOCK, newest + 4)
+
+
+@helper
 def is_full(tally: Tally) -> bool:
     return tally.totals[0].moves + BLOCK >= len(tally.moves)
 
@@ -159,8 +165,6 @@ def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
     for name in ("visits", "exits"):
         states[name] = np.add.reduceat(pairs[name], tally.first_pair[:-1])
     states["cost"] = np.add.reduceat(experience.cost_sum, tally.first_pair[:-1])
-    for table in (states, pairs):
-        table["log_exits"] = np.log1p(table["exits"])
     visited = np.flatnonzero(states["visits"])
     tally.visited[: len(visited)] = visited
     totals.steps, totals.episodes = experience.steps, episodes
