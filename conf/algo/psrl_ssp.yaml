@@ -2,10 +2,10 @@
 _target_: sspreg.algos.psrl_ssp.PSRLSSP
 constants: practical
 known_costs: false
-prior: {paper: 0.1, practical: 0.047}
-cost_prior: {paper: 1, practical: 0.62}
+prior: {paper: 0.1, practical: 0.071}
+cost_prior: {paper: 1, practical: 0.19}
 sparse_costs: true
-growth: {paper: 2, practical: 1.1}
+growth: {paper: 2, practical: 1.4}
 _search_:
   prior: [0.01, 1]
   cost_prior: [0.1, 2]

@@ -9,9 +9,9 @@ growth: {paper: 2, practical: 1.3}
 tolerance: 1e-9
 repair_from: null
 log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 0.3}
+ratio_scale: {paper: 0, practical: 0.2}
 variance_term: 8
-range_term: {paper: 14, practical: 0.15}
+range_term: {paper: 14, practical: 0.19}
 correction_term: {paper: 8, practical: 0}
 error_term: 100
 _search_:

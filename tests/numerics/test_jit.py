@@ -14,6 +14,7 @@ from support import ROOT, python, write
 import sspreg
 from sspreg.algos.kl_ssp import KLSSP
 from sspreg.algos.q_learning import QLearning
+from sspreg.algos.vi_ssp import VISSP
 from sspreg.engine.agents import _kernel_loop
 from sspreg.numerics import jit
 
@@ -55,7 +56,7 @@ def test_the_caches_key_covers_all_that_each_kernel_reads():
         if "storm" not in m.name
     ]
     kernels = {v for m in modules for v in vars(m).values() if isinstance(v, jit._Compiled)}
-    kernels |= {_kernel_loop(agent.choose, agent.update) for agent in (KLSSP, QLearning)}
+    kernels |= {_kernel_loop(agent.choose, agent.update) for agent in (KLSSP, QLearning, VISSP)}
     assert len(kernels) > 50
     for kernel in kernels:
         read = {

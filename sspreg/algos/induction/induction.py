@@ -128,7 +128,7 @@ class InductionLearner(FiniteHorizonLearner):
 
     def burn_in(self) -> float:
         """Return the visits at which the bonus's fixed part, falling as 1/n, is down to 1."""
-        blank = Experience.blank(self.briefing.states, 1)
+        blank = Experience.blank(self.briefing.states, self.briefing.pairs)
         return float(self.bonus(blank, self._interval).fixed[0])
 
     def details(self, episodes: int) -> dict[str, float | None]:

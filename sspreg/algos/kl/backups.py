@@ -85,7 +85,8 @@ def _estimate(memory: Memory, state: int, first: Index, end: Index) -> float:
 
 @helper
 def _rank(memory: Memory, pair: Index) -> float:
-    return memory.tally.pairs[pair].visits + _scramble(np.int64(pair) + memory.seed)
+    number = np.int64(pair)
+    return memory.tally.pairs[number].visits + _scramble(number + memory.seed)
 
 
 @helper
