@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import helper, kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +109,10 @@ def _merge(left: _Rows, right: _Rows, merged: _Rows) -> int:
     i = j = size = first[0] = 0
     for pair in range(len(first) - 1):
         left_end, right_end = left_first[pair + 1], right_first[pair + 1]
-        while i < left_end or j < right_end:
-            if j == right_end or (i < left_end and left_state[i] < right_state[j]):
+        if j < right_end:
+            i, size = left_first[pair], _copy(left, i, left_first[pair], merged, size)
+        while j < right_end:
+            if i < left_end and left_state[i] < right_state[j]:
                 next_state[size], count[size] = left_state[i], left_count[i]
                 i += 1
             else:
@@ -120,5 +122,14 @@ def _merge(left: _Rows, right: _Rows, merged: _Rows) -> int:
                     i += 1
                 j += 1
             size += 1
-        first[pair + 1] = size
-    return size
+        first[pair + 1] = size + left_end - i
+    return _copy(left, i, left_first[-1], merged, size)
+
+
+@helper
+def _copy(rows: _Rows, begin: int, end: int, merged: _Rows, size: int) -> int:
+    """Append these entries to `merged`, and return its new size. A long run is copied fast."""
+    for offset in range(np.uint64(end - begin)):
+        here, there = np.uint64(begin) + offset, np.uint64(size) + offset
+        merged[1][there], merged[2][there] = rows[1][here], rows[2][here]
+    return size + end - begin

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from sspreg.engine import step
+from sspreg.engine.lanes import new_lanes
 from sspreg.engine.rules import translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
 from sspreg.engine.world import World, build_world, plain_world
@@ -27,6 +28,7 @@ class Play:
         self.problem, self.horizon = problem, horizon
         self.stream = new_stream(seed)
         self.world = self._plain_world = plain_world(problem)
+        self._lanes = new_lanes(problem.states)
         self.counts = np.zeros(len(self.world.next_state) + problem.states, np.int64)
         self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
         self.clock[STATE] = problem.states
@@ -69,12 +71,13 @@ class Play:
         if self.between_episodes:
             step.begin_episode(self.world, self.counts, self.clock, self.stream)
         problem = self.problem
-        new = Experience.blank(problem.states, problem.pairs, len(problem.cost))
+        played = np.flatnonzero(self.counts[: len(problem.cost)] != self._reported)
+        times = self.counts[played] - self._reported[played]
+        self._reported[played] += times
+        new = Experience.blank(problem.states, problem.pairs, len(played))
         sums = new.visits, new.cost_sum, new.cost_square_sum
-        model = problem.first_outcome, problem.next_state, self.scaled_cost
-        size = _collect(
-            *model, self.counts, self._reported, *sums, new.first, new.next_state, new.count
-        )
+        model = self._plain_world.pair, problem.next_state, self.scaled_cost
+        size = _collect(*model, played, times, *sums, new.first, new.next_state, new.count)
         new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
         self._visits += new.visits
         self.experience += new
@@ -86,7 +89,9 @@ class Play:
         """Check `plan` and make it the one in play. It starts a new interval."""
         self.rules = translate(plan, self.problem.first_pair, self._visits, self.horizon)
         self.plan = plan
-        self.world = self._uniform_world if plan.policy is None else self._plain_world
+        world = self._uniform_world if plan.policy is None else self._plain_world
+        if world is not self.world:
+            self.world, self._lanes = world, new_lanes(self.problem.states)
         self.clock[AGE] = self.clock[LAYER] = self.clock[DUE] = 0
         self.last_episode = min(self.episodes + int(plan.episodes or NEVER), NEVER)
         self.last_interval = min(self.intervals + int(plan.intervals or NEVER), NEVER)
@@ -104,16 +109,18 @@ class Play:
     def _walk(self, episodes: int, steps: int, script: Indices = step.NO_SCRIPT) -> None:
         until = episodes, steps, self.last_interval
         record = self.counts, self.clock
-        self.expired = step.walk(self.world, self.rules, *record, self.stream, until, script)
+        self.expired = step.walk(
+            self.world, self._lanes, self.rules, *record, self.stream, until, script
+        )
 
 
 @kernel
 def _collect(
-    first_outcome: Ints,
+    outcome_pair: Indices,
     outcome_state: Ints,
     cost: Floats,
-    counts: Ints,
-    reported: Ints,
+    played: Ints,
+    times: Ints,
     visits: Ints,
     cost_sum: Floats,
     cost_square_sum: Floats,
@@ -121,19 +128,18 @@ def _collect(
     next_state: Ints,
     count: Ints,
 ) -> int:
-    """Fill the fields of an experience from the outcomes not yet reported; return its size."""
-    size = 0
+    """Fill the fields of an experience from the outcomes `played`, and return its size."""
+    size = index = 0
     for pair in range(len(visits)):
-        for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
-            new = counts[outcome] - reported[outcome]
-            if new:
-                reported[outcome] += new
-                visits[pair] += new
-                cost_sum[pair] += new * cost[outcome]
-                cost_square_sum[pair] += new * cost[outcome] ** 2
-                if size == first[pair] or next_state[size - 1] != outcome_state[outcome]:
-                    next_state[size], count[size] = outcome_state[outcome], 0
-                    size += 1
-                count[size - 1] += new
+        while index < len(played) and outcome_pair[played[index]] == pair:
+            outcome, new = played[index], times[index]
+            visits[pair] += new
+            cost_sum[pair] += new * cost[outcome]
+            cost_square_sum[pair] += new * cost[outcome] ** 2
+            if size == first[pair] or next_state[size - 1] != outcome_state[outcome]:
+                next_state[size], count[size] = outcome_state[outcome], 0
+                size += 1
+            count[size - 1] += new
+            index += 1
         first[pair + 1] = size
     return size

@@ -1,13 +1,12 @@
 """The step engine: one draw for each step."""
 
-from typing import Any
-
 import numpy as np
 
+from sspreg.engine.lanes import draw_in_lane
 from sspreg.engine.rules import Rules
 from sspreg.engine.world import World, draw
 from sspreg.numerics.arrays import Indices, Ints, Words
-from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.jit import kernel
 
 # The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
 # AGE counts the steps of the interval; DUE is set once a visit limit has been reached.
@@ -20,6 +19,7 @@ NO_SCRIPT = np.empty(0, np.uint32)
 @kernel
 def walk(
     world: World,
+    lanes: Words,
     rules: Rules,
     counts: Ints,
     clock: Ints,
@@ -36,11 +36,15 @@ def walk(
     state, age, layer, due = np.uint32(clock[STATE]), clock[AGE], clock[LAYER], clock[DUE] != 0
     episodes, steps, intervals = clock[EPISODES], clock[STEPS], clock[INTERVALS]
     goal, cursor, expired = np.uint32(world.goal), 0, False
+    rows_are_pairs = world.start_row == len(rules.room)
     while not expired and steps < last_step:
         if state == goal:
             if episodes >= last_episode:
                 break
-            outcome, state = _next(world, stream, np.uint32(world.start_row), script, cursor)
+            if len(script):
+                outcome, state = script[cursor], world.next_state[script[cursor]]
+            else:
+                outcome, state = draw(world, stream, np.uint32(world.start_row))
             cursor += 1
             counts[outcome] += 1
             if rules.hand_back[state]:
@@ -50,11 +54,15 @@ def walk(
         rows, began = rules.rows[layer], steps
         stop = steps + min(rules.layer_ends[layer] - age, last_step - steps)
         while True:  # the hot loop: the steps of one layer
-            outcome, state = _next(world, stream, rows[state], script, cursor)
+            row = rows[state]
+            if len(script):
+                outcome, state = script[cursor], world.next_state[script[cursor]]
+            else:
+                outcome, state = draw_in_lane(world, lanes, stream, state, row)
             cursor += 1
             steps += 1
             counts[outcome] += 1
-            pair = world.pair[outcome]
+            pair = row if rows_are_pairs else world.pair[outcome]  # the first needs no waiting
             rules.room[pair] -= 1
             if rules.room[pair] == 0:
                 due = True
@@ -74,13 +82,6 @@ def walk(
     clock[STATE], clock[AGE], clock[LAYER], clock[DUE] = state, age, layer, due
     clock[EPISODES], clock[STEPS], clock[INTERVALS] = episodes, steps, intervals
     return expired
-
-
-@helper
-def _next(world: World, stream: Words, row: Any, script: Indices, cursor: int) -> tuple[Any, Any]:
-    if len(script):
-        return script[cursor], world.next_state[script[cursor]]
-    return draw(world, stream, row)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Indices, Ints, Words, offsets, owners
+from sspreg.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets, owners
 from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.prefetch import prefetch
 from sspreg.numerics.sampling import random_word
@@ -74,7 +74,7 @@ def build_world(problem: SSP, uniform: bool = False) -> World:
 
 
 @helper
-def draw(world: World, stream: Words, row: int) -> tuple[int, int]:
+def draw(world: World, stream: Words, row: Index) -> tuple[Index, Index]:
     """Return an outcome of `row` and its next state, from one random word and with no branch."""
     word = random_word(stream)
     slot = world.first_slot[row] + (word & world.slot_mask[row])
