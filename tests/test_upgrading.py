@@ -55,6 +55,7 @@ def test_the_warning_on_delta_has_the_first_releases_values():
         ),
         ("algo.tolerance=0", "algo.repair_from=null"),
         ("algo=psrl_ssp algo.cost_prior=0.3", "algo.sparse_costs=false"),
+        ("algo.repair_from=1000", "algo.repair_gap=0"),
         ("algo.t_star=20", "algo.horizon_factor=8"),
         ("algo=ucbvi_reduction algo.ratio_scale=0.001", "algo.horizon_factor=8"),
         ("algo=euler_reduction algo.range_term=0.001", "algo.horizon_factor=8"),

@@ -8,6 +8,7 @@ ties: random
 growth: {paper: 2, practical: 1.3}
 tolerance: 1e-9
 repair_from: null
+repair_gap: 0
 log_scale: {paper: 1, practical: 0}
 ratio_scale: {paper: 0, practical: 0.0011}
 hoeffding_term: 7

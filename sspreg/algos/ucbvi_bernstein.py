@@ -9,6 +9,7 @@ import numpy as np
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
+from sspreg.algos.parts.excerpt import whole
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 from sspreg.numerics.arrays import Floats
@@ -55,7 +56,7 @@ class UCBVIBernstein(InductionLearner):
     def _square_errors(self, experience: Experience, log: Floats) -> Floats:
         """Return each pair's bound on E[(J − J*)²] at the next state. The goal's J is exact."""
         briefing, pair, next_state = self.briefing, experience.pair, experience.next_state
-        visits = np.append(np.add.reduceat(experience.visits, briefing.first_pair[:-1]), 0)
+        visits = np.append(np.add.reduceat(whole(experience).visits, briefing.first_pair[:-1]), 0)
         size = briefing.horizon * (briefing.states + 1.0) ** 2 * briefing.most_actions
         enough = size * (self.settings.error_term * log[pair]) ** 2
         shares = np.minimum(enough / np.maximum(visits[next_state], 1), 1)

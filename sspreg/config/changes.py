@@ -8,6 +8,7 @@ import yaml
 
 from sspreg.algos.kl.memory import BoldConstants
 from sspreg.config.catalogue import CONF
+from sspreg.config.idle_keys import idle
 from sspreg.config.job import Job
 from sspreg.config.overrides import show
 from sspreg.config.usercode import is_built_in, locate
@@ -31,6 +32,7 @@ _CHANGES = [
     Change("bernstein_floor_cap", "bernstein_loop_floor", 0, _LOOPS),
     Change("cost_floor", "perturbation_power", None, "also puts a floor under every cost"),
     Change("tolerance", "repair_from", None, "plans a large problem to a coarser tolerance"),
+    Change("repair_from", "repair_gap", 0, "has most plans mend only the states just played"),
     Change("cost_prior", "sparse_costs", False, "makes the prior expect cheap steps"),
     Change("t_star", "horizon_factor", 8, _SHORTER),
     # These scale a term that grows with the horizon.
@@ -59,9 +61,10 @@ def changed_meanings(job: Job) -> Iterator[str]:
     if not is_built_in(algo["_target_"]):
         return
     given = {key for key in algo if f"algo.{key}" in job.given}
+    active = given - {key.removeprefix("algo.") for key, _ in idle(job)}
     kind = algo["_target_"].rpartition(".")[2]
     for key, partner, neutral, effect, learners in _CHANGES:
-        concerned = key in given and (not learners or kind in learners)
+        concerned = key in active and algo[key] is not None and (not learners or kind in learners)
         if concerned and partner not in given and algo.get(partner, neutral) != neutral:
             yield (
                 f"algo.{key} now acts together with the default algo.{partner}, which {effect}. "

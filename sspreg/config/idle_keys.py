@@ -66,6 +66,7 @@ _OF_LEARNERS = [
         lambda c: c.get("algo.gap_term") and c.get("algo.repair_from") is not None,
         "a bonus with a gap_term is never repaired",
     ),
+    Rule(["algo.repair_gap"], lambda c: c.get("algo.repair_from") is None, "nothing is repaired"),
     Rule(
         ["algo.b_star"],
         lambda c: _is(c, "UnknownB") and c.get("algo.b_star") is not None,
@@ -75,10 +76,15 @@ _OF_LEARNERS = [
 
 
 def idle_keys(job: Job) -> Iterator[str]:
+    return (f"{key} has no effect, as {reason}." for key, reason in idle(job))
+
+
+def idle(job: Job) -> Iterator[tuple[str, str]]:
+    """Yield each idle key with the reason."""
     config = flatten(job.config)
     for group, rules in (("env", _OF_ENVS), ("algo", _OF_LEARNERS)):
         if is_built_in(str(config.get(f"{group}._target_"))):
             for rule in rules:
                 for key in rule.keys:
                     if key in job.given and rule.applies(config):
-                        yield f"{key} has no effect, as {rule.reason}."
+                        yield key, rule.reason

@@ -23,6 +23,13 @@ def owners(first: Ints) -> Ints:
     return np.arange(len(first) - 1).repeat(first[1:] - first[:-1])
 
 
+def entries_of(first: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """Return the offsets that these rows have on their own, and the indices of their entries."""
+    lengths = first[rows + 1] - first[rows]
+    own = offsets(lengths)
+    return own, np.arange(own[-1]) + np.repeat(first[rows] - own[:-1], lengths)
+
+
 def argmin_by_row(values: Floats, first: Ints) -> Ints:
     """Return the index of the first smallest entry of each row. No row may be empty."""
     smallest = np.repeat(np.minimum.reduceat(values, first[:-1]), np.diff(first))

@@ -30,6 +30,7 @@ ADDED = {
     "env.undirected": False,
     "algo.ratio_scale": 0,
     "algo.bernstein_loop_floor": 1,
+    "algo.repair_gap": 0,
     "algo.sparse_costs": False,
 }
 REVISIONS = {"learner_revision": "learner", "engine_revision": "engines"}

@@ -8,6 +8,7 @@ from support import FINITE_HORIZON, by_step, finals, learner, sampled_experience
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
+from sspreg.algos.parts.doubling import grown
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonBriefing
 
@@ -50,9 +51,45 @@ def test_a_repaired_plan_is_the_first_layer_of_a_whole_one():
     assert repairing.plan(early + early, 3).policy.ndim == 2  # the steps have doubled
 
 
-def test_repairs_cost_no_regret():
+@pytest.mark.parametrize(
+    "algo",
+    [
+        "algo=ulcvi_reduction",
+        "algo=ulcvi_reduction algo.known_costs=true",
+        "algo=ucbvi_bernstein_reduction algo.correction_term=1e-6 algo.error_term=1e-3",
+    ],
+)
+def test_a_patch_backs_up_the_states_just_played_and_no_others(algo):
+    line = f"env=random_mdp env.states=9 env.costs=bernoulli {algo} algo.ties=first"
+    problem, rng = setup(line).problem, np.random.default_rng(0)
+    seen = sampled_experience(problem, rng.integers(2000, 4000, problem.pairs), rng)[0]
+    ours = learner(f"{line} algo.repair_from=0 algo.repair_gap=500").learner
+    ours.plan(seen, 1)
+    repaired, before = ours.plan(seen, 2), ours.lower.copy()
+    played = np.isin(np.arange(problem.pairs), [4, 5, 15])  # of states 2 and 7
+    seen += sampled_experience(problem, 2000 * played, rng)[0]
+    patched = ours.plan(seen, 3)
+
+    assert np.flatnonzero(ours.lower != before).tolist() == [2, 7]
+    bonus, values = ours.bonus(seen, 3), np.append(ours.lower, 0)
+    moves = seen.dense_counts() / seen.visits[:, None]
+    spread = np.sqrt(moves @ values**2 - (moves @ values) ** 2)
+    cost = seen.mean_cost if ours.briefing.costs is None else ours.briefing.costs
+    q = (cost + moves @ values - bonus.fixed - bonus.spread * spread).reshape(9, 2)
+    np.testing.assert_allclose(ours.lower[[2, 7]], q.min(axis=1)[[2, 7]], atol=2e-4)
+    expected = np.where(np.isin(np.arange(9), [2, 7]), q.argmin(axis=1), repaired.policy)
+    assert patched.policy.tolist() == expected.tolist()
+    assert patched.visit_limits.tolist() == grown(seen.visits, ours.settings.growth).tolist()
+
+    ours.plan(seen + sampled_experience(problem, 1100 * played, rng)[0], 4)  # past the gap
+    assert (ours.lower != before).all()
+
+
+def test_repairs_and_patches_cost_no_regret():
     line = "env.rows=5 env.cols=5 episodes=3000"
-    assert finals(f"{line} algo.repair_from=0", 12).mean() < 1.15 * finals(line, 12).mean()
+    whole = finals(line, 12).mean()
+    for gap in (0, 1):
+        assert finals(f"{line} algo.repair_from=0 algo.repair_gap={gap}", 12).mean() < 1.15 * whole
 
 
 def test_paper_constants_never_repair():

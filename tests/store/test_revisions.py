@@ -25,7 +25,7 @@ def behaviour(name):
     if "log_scale" in algo and "kl" not in name and name != "ulcvi_eager":
         lines.append("env=corridor env.depth=2 algo.constants=paper")
     if "repair_from" in algo:
-        lines.append("env=chain env.states=4 algo.repair_from=0")
+        lines.append("env=chain env.states=4 algo.repair_from=0 algo.repair_gap=0")
     episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
     lines = [line if "paper" in line else " ".join([line, *retuned]) for line in lines]
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sspreg.algos.induction.backup import LOWER, UPPER, Bonus, Estimates
-from sspreg.algos.induction.repair import repaired_policy
+from sspreg.algos.induction.repair import patch, repaired_policy
 from sspreg.algos.induction.shortcuts import (
     Layers,
     Leads,
@@ -19,12 +19,12 @@ from sspreg.algos.induction.shortcuts import (
 )
 from sspreg.algos.parts.bonuses import burn_in_caveat
 from sspreg.algos.parts.doubling import grown
-from sspreg.algos.parts.models import mean_costs, sparse_model
+from sspreg.algos.parts.excerpt import excerpt
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
 from sspreg.experience import Experience
 from sspreg.learner import FiniteHorizonLearner, Plan
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Floats, Ints, entries_of
 from sspreg.numerics.jit import kernel
 from sspreg.schema import NonNegative
 
@@ -63,6 +63,15 @@ class Induction(Confidence):
     growth: Growth
     tolerance: NonNegative
     repair_from: NonNegative | None = None
+    repair_gap: NonNegative = 0.0
+
+
+@dataclass
+class _Repaired:
+    steps: int  # at the latest repair
+    policy: Ints  # these are brought up to date by each patch
+    visits: Ints
+    limits: Ints
 
 
 class InductionLearner(FiniteHorizonLearner):
@@ -73,6 +82,7 @@ class InductionLearner(FiniteHorizonLearner):
     _values: Floats  # J_lower and J_upper at the first step, under the latest plan
     _interval = 1  # of the latest plan
     _inducted_at = 0  # the steps made before the latest full induction
+    _repaired: _Repaired | None = None  # unless the latest plan was a full induction
     _room = 16  # for a plan's distinct layers
 
     @abstractmethod
@@ -93,22 +103,47 @@ class InductionLearner(FiniteHorizonLearner):
 
     def plan(self, experience: Experience, interval: int) -> Plan:
         c, briefing, steps = self.settings, self.briefing, experience.steps
-        bonus, self._interval = self.bonus(experience, interval), interval
-        estimates = Estimates(
-            sparse_model(briefing, experience, experience.probability),
-            mean_costs(briefing, experience),
-            bonus,
-            tie_ranks(c.ties, experience, self.rng),
-        )
+        self._interval, repaired = interval, self._repaired
+        recent = steps < 2 * self._inducted_at
+        if recent and repaired and steps < repaired.steps + c.repair_gap * briefing.pairs:
+            return self._patched(experience, repaired)
+        estimates = self._estimates(experience, briefing.first_pair, briefing.costs)
         limits = grown(experience.visits, c.growth)
-        pessimism = bonus.mean_gap > 0 or len(bonus.rms_gap) > 0
+        pessimism = estimates.bonus.mean_gap > 0 or len(estimates.bonus.rms_gap) > 0
         large = c.repair_from is not None and briefing.pairs * briefing.horizon >= c.repair_from
-        if large and not pessimism and steps < 2 * self._inducted_at:
-            tolerance = max(c.tolerance, 0.01 * briefing.bound / math.sqrt(steps))
-            return Plan(repaired_policy(estimates, self._values, tolerance), visit_limits=limits)
-        self._inducted_at = steps
+        if recent and large and not pessimism:
+            actions = repaired_policy(estimates, self._values, self._tolerance(steps))
+            self._repaired = _Repaired(steps, actions.copy(), experience.visits, limits.copy())
+            return Plan(actions, visit_limits=limits)
+        self._inducted_at, self._repaired = steps, None
         policy, ends, (first,) = self._induct(estimates, self.value_range if pessimism else 0.0)
         return Plan(policy[first:], layer_ends=ends[first:], visit_limits=limits)
+
+    def _estimates(
+        self, experience: Experience, first_pair: Ints, costs: Floats | None
+    ) -> Estimates:
+        return Estimates(
+            (first_pair, experience.first, experience.next_state, experience.probability),
+            experience.mean_cost if costs is None else costs,
+            self.bonus(experience, self._interval),
+            tie_ranks(self.settings.ties, experience, self.rng),
+        )
+
+    def _tolerance(self, steps: int) -> float:
+        """Return how far from the fixed point a repair or a patch may stop."""
+        return max(self.settings.tolerance, 0.01 * self.briefing.bound / math.sqrt(steps))
+
+    def _patched(self, experience: Experience, repaired: _Repaired) -> Plan:
+        """Plan anew only in the states that have been played since the last plan."""
+        briefing, played = self.briefing, np.flatnonzero(experience.visits != repaired.visits)
+        states = np.unique(np.searchsorted(briefing.first_pair, played, side="right") - 1)
+        first_pair, pairs = entries_of(briefing.first_pair, states)
+        costs = None if briefing.costs is None else briefing.costs[pairs]
+        estimates = self._estimates(excerpt(experience, pairs), first_pair, costs)
+        patch(estimates, states, self._values, self._tolerance(experience.steps), repaired.policy)
+        repaired.visits = experience.visits
+        repaired.limits[played] = grown(experience.visits[played], self.settings.growth)
+        return Plan(repaired.policy.copy(), visit_limits=repaired.limits.copy())
 
     def _induct(self, estimates: Estimates, ceiling: float) -> Layers:
         briefing = self.briefing

@@ -1,7 +1,8 @@
 """Mending the first step's optimistic values after a little more experience, from the old ones.
 
 Over a long horizon, backward induction settles on a fixed point of its backup. This looks for that
-point directly, and backs up only the states with a successor that moved.
+point directly, and backs up only the states with a successor that moved. A *patch* does still less,
+and backs up only some given states.
 """
 
 from typing import NamedTuple
@@ -50,5 +51,22 @@ def _repair(
                     work.told[state], moved = values[state, LOWER], True
                     for entry in range(sources.first[state], sources.first[state + 1]):
                         work.stale[sources.row[entry]] = True
+        if not moved:
+            return
+
+
+@kernel
+def patch(
+    estimates: Estimates, states: Ints, values: Floats, tolerance: float, policy: Ints
+) -> None:
+    """Back up these states until they settle. `estimates` has only them, numbered from 0."""
+    for sweep in range(_SWEEPS):
+        moved = False
+        for turn in range(len(states)):
+            index = turn if sweep % 2 else len(states) - 1 - turn
+            pair, lower, _, _ = best_action(estimates, values, index)
+            state, value = states[index], max(lower, 0.0)
+            moved |= abs(value - values[state, LOWER]) > tolerance
+            policy[state], values[state, LOWER] = pair - estimates.model[0][index], value
         if not moved:
             return
