@@ -16,7 +16,7 @@ from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, Span, difference, is_like_best, mean
 from sspreg.report.terminal import fitted
-from sspreg.report.traces import VERDICTS, verdicts
+from sspreg.report.verdicts import VERDICTS, verdicts
 
 LIKE_BEST, _ALIKE = "like best", {True: "yes", False: "no", None: "n/a"}
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
