@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets, owners
-from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.jit import brief_kernel, helper
 from sspreg.numerics.prefetch import prefetch
 from sspreg.numerics.sampling import random_word
 from sspreg.problem.model import SSP
@@ -94,7 +94,7 @@ def expect(world: World, first_row: int, end_row: int, cost: Floats, counts: Int
     prefetch(counts, first_outcome, end_outcome)
 
 
-@kernel
+@brief_kernel
 def _fill_tables(world: World, mass: Floats, queue: Ints) -> None:
     for row in range(world.start_row + 1):
         first, end = world.first_outcome[row], world.first_outcome[row + 1]

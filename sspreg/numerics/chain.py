@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from sspreg.numerics.arrays import Floats, Indices, Ints
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 
 Rows = tuple[Indices, Indices, Floats]  # each row's first entry; each entry's column and value
 
@@ -52,7 +52,7 @@ def chain_of(rows: Rows, policy: Ints, order: Indices) -> Chain:
     return chain._replace(column=column[: first[-1]], chance=chain.chance[: first[-1]])
 
 
-@kernel
+@brief_kernel
 def _fill(rows: Rows, policy: Ints, order: Indices, number: Indices, chain: Chain) -> None:
     first, next_state, probability = rows
     for index in range(len(order)):
@@ -70,7 +70,7 @@ def _fill(rows: Rows, policy: Ints, order: Indices, number: Indices, chain: Chai
         chain.first[index + 1] = size
 
 
-@kernel
+@brief_kernel
 def _costs_of(chain: Chain, values: Floats, costs: Floats) -> None:
     for state in range(len(values)):
         cost = chain.ending[state] * values[state]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Indices, Ints, owners
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 from sspreg.numerics.sources import list_sources
 
 
@@ -39,9 +39,10 @@ def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
     return found[:-1]
 
 
-def can_end(graph: Graph) -> Bools:
-    """Return the states from which the goal can be reached at all."""
-    return _leading_to(graph, np.arange(len(graph.first_pair)) == len(graph.first_pair) - 1)
+def can_end(graph: Graph, allowed: Bools | None = None) -> Bools:
+    """Return the states from which the goal can be reached at all, by `allowed` pairs."""
+    goal = np.arange(len(graph.first_pair)) == len(graph.first_pair) - 1
+    return _leading_to(graph, goal, allowed)
 
 
 def can_reach(graph: Graph, targets: Bools) -> Bools:
@@ -49,9 +50,14 @@ def can_reach(graph: Graph, targets: Bools) -> Bools:
     return _leading_to(graph, np.append(targets, False))
 
 
-def _leading_to(graph: Graph, targets: Bools) -> Bools:
+def _leading_to(graph: Graph, targets: Bools, allowed: Bools | None = None) -> Bools:
     edges, size = backwards(graph), len(graph.first_pair)
-    reverse = Graph(np.arange(size + 1), edges.first, edges.state_of_pair[edges.pair])
+    sources = edges.state_of_pair[edges.pair]
+    if allowed is not None:
+        sources[~allowed[edges.pair]] = size  # the reversed graph's own goal, which is no state
+    reverse = Graph(np.arange(size + 1), edges.first, sources)
+    for array in reverse:
+        array.setflags(write=False)  # as a problem's are, so that one compiled search serves both
     return reachable(reverse, np.ones(size, bool), targets)[:-1]
 
 
@@ -66,7 +72,7 @@ def staying(graph: Graph, allowed: Bools) -> Bools:
     return kept
 
 
-@kernel
+@brief_kernel
 def _spread(graph: Graph, allowed: Bools, found: Bools, queue: Ints, size: int) -> None:
     while size:
         size -= 1
@@ -78,7 +84,7 @@ def _spread(graph: Graph, allowed: Bools, found: Bools, queue: Ints, size: int) 
                     size += 1
 
 
-@kernel
+@brief_kernel
 def _peel(edges: Backwards, kept: Bools, left: Ints, stack: Ints, size: int) -> None:
     """Drop the pairs that lead to a state on the stack. A state with none `left` joins it."""
     while size:

@@ -3,17 +3,22 @@
 import hashlib
 import inspect
 import re
+import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_LONGEST_WAIT = 60  # seconds, for another process to compile a kernel
+_PYTHON_SECONDS = 0.05  # which a brief kernel may spend uncompiled
+_PYTHON_ENTRIES = 3000  # in all its arguments
 _ROOT = Path(__file__).parent.parent.parent
 
 # Without numba's runtime, compiled code cannot allocate, and so does no reference counting on the
 # arrays it passes around. That counting would otherwise cost more than a step of the simulation.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def helper(function: Function) -> Function:
@@ -24,6 +29,26 @@ def helper(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that is called from Python, and cache it on disk where that is allowed."""
     return cast(Function, _Compiled(function, inlined=False))
+
+
+def brief_kernel(function: Function) -> Function:
+    """Like `kernel`, but a few calls on small arrays run in Python, which is sooner done.
+
+    Both must give the very same result, so it may not rely on overflow or on division by 0.
+    """
+    return cast(Function, _Brief(function, inlined=False))
+
+
+def needs_compiling(function: Callable[..., Any]) -> bool:
+    """Return whether a kernel is missing from a cache that other processes could fill."""
+    return cast(_Compiled, function).missing_from_cache() is not None
+
+
+def load_numba() -> None:
+    """Do the loading that comes before any first call, so that forked processes share it."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
 
 
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,10 +75,32 @@ class _Compiled:
 
     def __init__(self, function: Callable[..., Any], inlined: bool) -> None:
         update_wrapper(self, function)
-        self.function, self.inlined = function, inlined
+        self.function, self.inlined, self._called = function, inlined, False
 
     def __call__(self, *arguments: Any) -> Any:
+        if not self._called:
+            self._compile_alone(arguments)
         return self.dispatcher(*arguments)
+
+    def _compile_alone(self, arguments: tuple[Any, ...]) -> None:
+        """Of several processes, one compiles and the others wait, and then read its cache file."""
+        import numba
+        from filelock import FileLock
+        from numba.core.event import trigger_event
+
+        self._called = True
+        if stem := self.missing_from_cache():
+            with trigger_event("numba:compiler_lock"), ExitStack() as held:  # timed as compiling
+                with suppress(OSError, NotImplementedError):  # no locks here, or it took too long
+                    held.enter_context(FileLock(f"{stem}.lock", timeout=_LONGEST_WAIT))
+                self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
+    def missing_from_cache(self) -> Path | None:
+        """Return the cache's folder and the kernel's name, if it belongs there and is not there."""
+        if (folder := self.dispatcher.stats.cache_path) is None:
+            return None
+        name = self.function.__qualname__.rpartition(".")[2]
+        return None if any(Path(folder).glob(f"*.{name}-*.nbi")) else Path(folder, name)
 
     def __reduce__(self) -> str:
         return self.function.__name__  # numba's cache key holds the pickles of enclosed functions
@@ -61,7 +108,14 @@ class _Compiled:
     @property
     def _numba_type_(self) -> Any:
         """What numba takes this object for, when compiled code calls it."""
-        return self.dispatcher._numba_type_
+        return (self._part if self.inlined else self.dispatcher)._numba_type_
+
+    @cached_property
+    def _part(self) -> Any:
+        """A helper as kernels call it. The code that lets Python call it takes long to compile."""
+        import numba
+
+        return numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(self.function)
 
     @cached_property
     def dispatcher(self) -> Any:
@@ -69,7 +123,7 @@ class _Compiled:
 
         function = self.function
         if self.inlined:
-            return numba.njit(forceinline=True, **OPTIONS)(function)
+            return numba.njit(**OPTIONS)(function)
         # Numba notices a change to the function's own file only. A digest of all files that it may
         # take functions, constants or types from goes into its name, and so into the cache file's.
         files = "".join(_digest(path) for path in sorted(files_behind(function)))
@@ -78,6 +132,22 @@ class _Compiled:
             return numba.njit(cache=True, **OPTIONS)(function)
         except RuntimeError:  # no folder for the cache can be written to
             return numba.njit(**OPTIONS)(function)
+
+
+class _Brief(_Compiled):
+    spent = 0.0  # seconds, in Python
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._called or self.spent > _PYTHON_SECONDS or _entries(arguments) > _PYTHON_ENTRIES:
+            return super().__call__(*arguments)
+        began = time.perf_counter()
+        result = self.function(*arguments)
+        self.spent += time.perf_counter() - began
+        return result
+
+
+def _entries(value: Any) -> int:
+    return sum(map(_entries, value)) if isinstance(value, tuple) else getattr(value, "size", 1)
 
 
 def files_behind(function: Callable[..., Any]) -> set[Path]:

@@ -5,7 +5,7 @@ import numpy as np
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.chain import Rows
 from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 
 # Two action values are equal when they differ by less than this share of their size. It is a few
 # hundred units of rounding, and an evaluation is accurate to a few.
@@ -40,7 +40,7 @@ def policy_iteration(
         policy, values = better, improved[:-1]
 
 
-@kernel
+@brief_kernel
 def _improve(
     first_pair: Ints, rows: Rows, discount: float, cost: Floats, values: Floats, policy: Ints
 ) -> None:

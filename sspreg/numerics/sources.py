@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.numerics.arrays import Indices, Ints
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 
 
 class Sources(NamedTuple):
@@ -24,7 +24,7 @@ def list_sources(first_entry: Ints, next_state: Ints, states: int) -> Sources:
     return Sources(first[:-1], row)
 
 
-@kernel
+@brief_kernel
 def _fill(first_entry: Ints, next_state: Ints, cursor: Ints, rows: Indices) -> None:
     """Each state's cursor moves from where its list starts to where the next state's does."""
     for row in range(len(first_entry) - 1):

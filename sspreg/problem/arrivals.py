@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Ints
-from sspreg.numerics.graph import Backwards, Graph, backwards
+from sspreg.numerics.graph import Backwards, Graph, backwards, can_end
 from sspreg.numerics.jit import helper, kernel
 
 _NONE = -1
@@ -60,6 +60,8 @@ class Arrivals:
 
 def surely_arriving(graph: Graph, allowed: Bools) -> tuple[Bools, Bools]:
     """Return the states from which `allowed` pairs surely reach the goal, and the safe pairs."""
+    if (arriving := can_end(graph, allowed)).all():  # as in most problems; then nothing is a risk
+        return arriving, allowed
     found = Arrivals(graph, allowed, np.zeros(len(graph.first_pair) - 1, bool))
     return found.arriving, found.safe
 

@@ -5,8 +5,7 @@ from scipy.sparse import csr_array
 
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.graph import reachable
-from sspreg.problem.arrivals import surely_arriving
+from sspreg.numerics.graph import can_end, reachable
 from sspreg.problem.model import SSP
 
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
@@ -22,8 +21,7 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
         played[problem.first_pair[:-1] + policy] = True
     reached = reachable(problem.graph, played, problem.start > 0)
     played &= reached[problem.state_of_pair]
-    arriving, _ = surely_arriving(problem.graph, played)
-    if not arriving[reached].all():
+    if not can_end(problem.graph, played)[reached].all():
         return None
     if problem.states <= _DENSE_UP_TO and (values := _dense_values(problem, played)) is not None:
         return float(problem.start @ values)

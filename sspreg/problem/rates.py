@@ -9,7 +9,7 @@ import numpy as np
 
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.graph import reachable
-from sspreg.numerics.jit import helper, kernel
+from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.model import SSP
 
 
@@ -27,7 +27,7 @@ def pair_rates(problem: SSP, values: Floats, gaps: Floats, t_star: float) -> Flo
     return rates
 
 
-@kernel
+@brief_kernel
 def _fill(
     outcomes: tuple[Ints, Floats, Floats, Ints],
     values: Floats,
@@ -46,7 +46,7 @@ def _fill(
         rates[pair] = gaps[pair] / k_inf
 
 
-@helper
+@brief_kernel
 def _k_inf(ratios: Floats, chances: Floats, mean: float) -> float:
     """Return the most of E ln(1 + λy) over λ in [0, 1], for y = X/J − 1 with this `mean` above 0.
 
@@ -75,7 +75,7 @@ def _k_inf(ratios: Floats, chances: Floats, mean: float) -> float:
     return total
 
 
-@helper
+@brief_kernel
 def _log_less_linear(x: float) -> float:
     """Return ln(1 + x) − x."""
     return x * x * (x / 3 - 1 / 2) if abs(x) < 1e-5 else math.log1p(x) - x

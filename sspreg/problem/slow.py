@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.numerics.chain import Rows, rows_of
 from sspreg.numerics.graph import staying
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.model import SSP
 
@@ -35,7 +35,7 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     return _freely_lower(problem, values, np.unique(values[state[only_falls]]))
 
 
-@kernel
+@brief_kernel
 def _mark(
     rows: Rows, cost: Floats, values: Floats, pairs: Ints, states: Ints, marks: Bools
 ) -> None:

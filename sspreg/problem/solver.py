@@ -13,7 +13,7 @@ from sspreg.errors import InputError, suggestion
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.chain import Rows, rows_of
 from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.jit import brief_kernel
 from sspreg.numerics.policy_iteration import TIE, policy_iteration
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -201,7 +201,7 @@ def _likeliest_route(problem: SSP) -> tuple[Ints, Floats]:
     return policy, distances[:-1]
 
 
-@kernel
+@brief_kernel
 def _shortest_moves(
     first_pair: Ints, rows: Rows, place: Ints, first: Any, head: Any, length: Floats
 ) -> int:
@@ -223,7 +223,7 @@ def _shortest_moves(
     return size
 
 
-@kernel
+@brief_kernel
 def _best_moves(first_pair: Ints, rows: Rows, distances: Floats, policy: Ints) -> None:
     first_outcome, next_state, probability = rows
     for state in range(len(policy)):

@@ -9,14 +9,19 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 from support import ROOT, python, write
 
 import sspreg
 from sspreg.algos.kl_ssp import KLSSP
 from sspreg.algos.q_learning import QLearning
 from sspreg.algos.vi_ssp import VISSP
+from sspreg.config.sweep import compose
 from sspreg.engine.agents import _kernel_loop
+from sspreg.engine.world import build_world
 from sspreg.numerics import jit
+from sspreg.problem.slow import free_loop
+from sspreg.runner.problems import build_problems
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):
@@ -72,3 +77,44 @@ def test_a_kernel_sees_a_constant_that_was_edited_in_another_file():
     for number in ("1", "22"):
         write("sspreg/given.py", f"N = {number}")
         assert python("-c", "from sspreg.user import read; print(read())").stdout.strip() == number
+
+
+def test_brief_kernels_give_the_same_bits_in_python_as_compiled(monkeypatch):
+    def figures(line):
+        (problem,) = build_problems(compose(line.split()).jobs)
+        solution, world = sspreg.solve(problem), build_world(problem)
+        found = solution.values, solution.gaps, solution.policy, solution.lower_bound_terms, *world
+        return [np.asarray(part).tobytes() for part in found], free_loop(problem)
+
+    lines = "env=grid", "env=free_loop", "env=lottery", "env=random_mdp env.costs=bernoulli"
+    monkeypatch.setattr(jit._Brief, "__call__", lambda self, *arguments: self.function(*arguments))
+    interpreted = list(map(figures, lines))
+    monkeypatch.setattr(jit._Brief, "__call__", jit._Compiled.__call__)
+    assert interpreted == list(map(figures, lines))
+
+
+def test_a_small_problem_is_solved_without_numba():
+    solve = "import sys, sspreg; sspreg.solve(sspreg.load_problem('env=grid')).lower_bound_rate"
+    assert python("-c", f"{solve}; print('numba' in sys.modules)").stdout.strip() == "False"
+
+
+THREE_WORKERS = """
+from numba.core import event
+from sspreg.numerics.jit import kernel
+from sspreg.pool import run_tasks
+
+@kernel
+def double(x):
+    return 2 * x
+
+def task(_):
+    with event.install_recorder("numba:compile") as compiled:
+        return double(4), bool(compiled.buffer)
+
+print(sorted(result for _, result in run_tasks([task] * 3, 3)))
+"""
+
+
+def test_of_several_workers_one_compiles():
+    write("script.py", THREE_WORKERS)
+    assert python("script.py").stdout.strip() == "[(8, False), (8, False), (8, True)]"
