@@ -13,7 +13,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from multiprocessing.connection import wait
 from types import ModuleType
@@ -42,10 +42,19 @@ def cores() -> int:
     return min(found, max(int(granted), 1)) if granted.isdecimal() else found
 
 
-def _context() -> Any:
+def can_fork() -> bool:
     """A fork starts with the libraries loaded and the problems solved. It is safe on Linux."""
-    spawn = sys.platform != "linux" or multiprocessing.get_start_method(allow_none=True) == "spawn"
-    return multiprocessing.get_context("spawn" if spawn else "fork")
+    return sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
+
+
+def _context() -> Any:
+    return multiprocessing.get_context("fork" if can_fork() else "spawn")
+
+
+def start_quietly(process: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+        process.start()
 
 
 def run_tasks(
@@ -60,8 +69,7 @@ def run_tasks(
     if workers == 1:
         yield from _run_here(tasks, progress)
         return
-    context = _context()
-    load = tasks if context.get_start_method() == "fork" else _pickled(tasks)
+    context, load = _context(), _load(tasks)
     pending = list(reversed(range(len(tasks))))
     busy: dict[Any, _Worker] = {}
     finished = 0
@@ -94,6 +102,18 @@ def run_tasks(
             worker.stop()
 
 
+@contextmanager
+def in_background(tasks: Sequence[Task]) -> Iterator[None]:
+    """Give each task a process, until the context ends. Results and failures are passed over."""
+    context, load = _context(), _load(tasks)
+    with ExitStack() as running:
+        for index in range(len(tasks)):
+            worker = _Worker(context, load)
+            running.callback(worker.stop)
+            worker.start(index)
+        yield
+
+
 def _run_here(
     tasks: Sequence[Task], progress: Callable[[float], None]
 ) -> Iterator[tuple[int, Any]]:
@@ -110,8 +130,10 @@ def _run_here(
             yield index, task(partial(report, index))
 
 
-def _pickled(tasks: Sequence[Task]) -> bytes:
+def _load(tasks: Sequence[Task]) -> Sequence[Task] | bytes:
     """Classes of a script or a notebook travel by value, so no worker needs to import it."""
+    if can_fork():
+        return tasks
     import cloudpickle
 
     try:
@@ -138,12 +160,8 @@ class _Worker:
         self.share = context.RawValue("d")
         self.index = -1
         self.process = context.Process(target=_serve, args=(tasks, theirs, self.share))
-        with (
-            warnings.catch_warnings(),
-            _without_main() if isinstance(tasks, bytes) else nullcontext(),
-        ):
-            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
-            self.process.start()
+        with _without_main() if isinstance(tasks, bytes) else nullcontext():
+            start_quietly(self.process)
         theirs.close()
 
     def start(self, index: int) -> None:
@@ -167,13 +185,17 @@ class _Worker:
         return f"its worker process died of {signal.Signals(-code).name}{hint}"
 
 
-def _serve(load: Sequence[Task] | bytes, pipe: Any, share: Any) -> None:
+def become_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     if hasattr(signal, "pthread_sigmask"):  # even if a library sets a handler of its own
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         threadpool_limits(1)
+
+
+def _serve(load: Sequence[Task] | bytes, pipe: Any, share: Any) -> None:
+    become_worker()
     tasks = pickle.loads(load) if isinstance(load, bytes) else load
     while True:
         try:

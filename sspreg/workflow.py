@@ -7,18 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sspreg.config.job import check_pool
+from sspreg.config.job import ReportSettings, check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
 from sspreg.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
+from sspreg.standby import Caller, call_here
 from sspreg.store.folders import check_writable, find_runs, make_out, resumable
 
 if TYPE_CHECKING:
-    from sspreg.report.report import Report
+    from sspreg.problem.model import SSP
     from sspreg.report.tables import Table
-    from sspreg.runner.runner import Claim
+
+# What a report needs, and takes longest to load
+DRAWING = "sspreg.report.report", "matplotlib.backends.backend_pdf"
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,28 @@ class Outcome:
     notes: list[str]
 
 
-def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
-    """Run `sweep`. Notes go to `say`. Bad input is refused before anything is written."""
-    out = sweep.jobs[0].settings.out
-    check_writable(out or Path("outputs"))
+def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_here) -> Outcome:
+    """Run `sweep`. Bad input is refused before anything is written.
+
+    Notes go to `say`, and `draw` makes the call that writes the report.
+    """
+    check_writable(sweep.jobs[0].settings.out or Path("outputs"))
     check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
-    problems = build_problems(sweep.jobs)
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.
+    from sspreg.runner.warming import compiling_ahead
+
+    with compiling_ahead(sweep):
+        return _execute(sweep, build_problems(sweep.jobs), say, draw)
+
+
+def _execute(
+    sweep: Sweep, problems: "list[SSP]", say: Callable[[str], None], draw: Caller[Any]
+) -> Outcome:
     from sspreg.runner import runner
     from sspreg.runner.checks import caveats
     from sspreg.runner.leaping import leaps
+    from sspreg.runner.seed import has_map
     from sspreg.runner.setup import prepare
 
     setups = prepare(sweep.jobs, problems)
@@ -54,7 +68,7 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
         raise InputError("if_leaps leaves no job to play.")
     for note in dict.fromkeys(notes):
         say(note)
-    out = make_out(out)
+    out = make_out(sweep.jobs[0].settings.out)
     with resumable(out):
         claims = runner.claim_folders(setups, out, sweep.multirun)
         if stored := sum(len(claim.folder.stored) for claim in claims):
@@ -66,31 +80,40 @@ def execute(sweep: Sweep, say: Callable[[str], None]) -> Outcome:
             from sspreg.runner.cluster import launch
 
             failures = launch(sweep, claims, out)
-        report = _report(sweep, claims, out)
-    return Outcome(out, report.table, failures + report.damaged, report.notes)
+        maps = {
+            c.folder.path: c.setup.problem if has_map(c.setup.problem) else None for c in claims
+        }
+        job = sweep.jobs[0]
+        outcome = draw(partial(_report, job.report, job.settings.jobs, sweep.multirun, maps, out))
+    return replace(outcome, failures=failures + outcome.failures)
 
 
-def _report(sweep: Sweep, claims: "list[Claim]", out: Path) -> "Report":
-    """Draw the plots side by side. The first task gives the table."""
-    from sspreg.report.report import Report, write_report, write_run, write_visits
+def _report(
+    settings: ReportSettings,
+    workers: int | None,
+    multirun: bool,
+    runs: "dict[Path, SSP | None]",
+    out: Path,
+) -> Outcome:
+    """Draw the plots side by side. `runs` has each job's folder, and its map if it has one."""
+    from sspreg.report.report import write_report, write_run, write_visits
 
-    job = sweep.jobs[0]
-    drawings: list[Callable[[], Any]] = []
-    if sweep.multirun:
-        drawings.append(partial(write_report, find_runs([out]), out, **vars(job.report)))
-    if job.report.job_plots or not sweep.multirun:
-        settings = replace(job.report, paper=job.report.paper and not sweep.multirun)
-        for claim in claims:
-            drawings.append(partial(write_run, claim.folder.path, settings))
-            if claim.setup.problem.layout:
-                drawings.append(partial(write_visits, claim.folder.path, claim.setup.problem))
+    drawings: list[Callable[[], Any]] = []  # the first gives the table
+    if multirun:
+        drawings.append(partial(write_report, find_runs([out]), out, **vars(settings)))
+    if settings.job_plots or not multirun:
+        settings = replace(settings, paper=settings.paper and not multirun)
+        for folder, problem in runs.items():
+            drawings.append(partial(write_run, folder, settings))
+            if problem:
+                drawings.append(partial(write_visits, folder, problem))
     tasks = [partial(_draw, drawing) for drawing in drawings]
-    with closing(run_tasks(tasks, job.settings.jobs)) as finished:
+    with closing(run_tasks(tasks, workers)) as finished:
         reports = dict(finished)
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
     if isinstance(reports[0], Failure):
-        return Report(None, faults)
-    return replace(reports[0], damaged=faults + reports[0].damaged)
+        return Outcome(out, None, faults, [])
+    return Outcome(out, reports[0].table, faults + reports[0].damaged, reports[0].notes)
 
 
 def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:

@@ -5,17 +5,19 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
 from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.sweep import compose
 from sspreg.runner.repeat import repeat
+from sspreg.standby import Caller, call_here, standing_by
 from sspreg.store.folders import check_writable, find_runs, make_out
-from sspreg.workflow import execute
+from sspreg.workflow import DRAWING, execute
 
 if TYPE_CHECKING:
     from sspreg.report.tables import Table
@@ -28,13 +30,19 @@ def say(message: str) -> None:
 
 
 def run(options: Namespace) -> int:
+    in_one_process = options.cfg or "jobs=1" in options.overrides
+    with nullcontext(call_here) if in_one_process else standing_by(*DRAWING) as draw:
+        return _run(options, draw)
+
+
+def _run(options: Namespace, draw: Caller[Any]) -> int:
     make = partial(repeat, options.stored) if options.stored else compose
     sweep = make(options.overrides, options.multirun, options.config_dir)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return 0
-    outcome = execute(sweep, say)
+    outcome = execute(sweep, say, draw)
     return _conclude(outcome.table, outcome.folder, outcome.failures, outcome.notes)
 
 
@@ -54,8 +62,9 @@ def catalogue(options: Namespace) -> int:
     known = Catalogue(options.config_dir)
     for group in GROUPS:
         print(f"{group}=")
+        width = max(map(len, known.options(group)))
         for name in known.options(group):
-            print(f"  {name:17} {known.summary(group, name)}".rstrip())
+            print(f"  {name:{width}}  {known.summary(group, name)}".rstrip())
     return 0
 
 

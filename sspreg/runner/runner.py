@@ -17,6 +17,7 @@ from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError, RunError, listing
 from sspreg.files import write_file
 from sspreg.learner import Agent, SteppingPlanner
+from sspreg.numerics.jit import load_numba
 from sspreg.pool import Failure, run_tasks
 from sspreg.problem.solver import describe
 from sspreg.runner.figures import FigureError
@@ -68,6 +69,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
     tasks = [partial(attempt, claim.setup, seed, folder=claim.folder) for claim, seed in work]
     left = Counter(claim.folder.path for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
+    load_numba()
     workers = claims[0].setup.job.settings.jobs
     progress = Progress(len(work), partial(_advice, [claim.setup for claim in claims]))
     with (

@@ -115,9 +115,14 @@ def play_seed(
     summary["final_policy_cost"] = trial.policy_cost
     summary["seconds"] = round(summary["seconds"] - sum(compiling), 6)
     rows = record.tables(record.reached) | {PAIRS: _pair_rows(setup.problem, trial, seed)}
-    if setup.problem.layout and setup.problem.states <= MAX_DRAWN_STATES:
+    if has_map(setup.problem):
         rows[VISITS] = _visit_rows(setup.problem, trial, seed)
     return SeedResult(summary | figures.details(setup, learner, trial.final.episode), rows)
+
+
+def has_map(problem: SSP) -> bool:
+    """Whether a learner's visits are stored state by state, and drawn."""
+    return problem.layout is not None and problem.states <= MAX_DRAWN_STATES
 
 
 def _pair_rows(problem: SSP, trial: Trial, seed: int) -> str:

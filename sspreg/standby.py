@@ -1,0 +1,54 @@
+"""A process that loads slow modules on an idle core, so that they are ready when it is called."""
+
+import multiprocessing
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any, TypeVar
+
+from sspreg.pool import become_worker, can_fork, cores, start_quietly
+
+Result = TypeVar("Result")
+Caller = Callable[[Callable[[], Result]], Result]
+
+
+def call_here(function: Callable[[], Result]) -> Result:
+    return function()
+
+
+@contextmanager
+def standing_by(*modules: str) -> Iterator[Caller[Any]]:
+    """Yield a way to make one call where the modules are loaded. The call must bear repeating.
+
+    If anything goes wrong there, it is made again here, where its error can be raised.
+    """
+    if not can_fork() or cores() == 1 or all(module in sys.modules for module in modules):
+        yield call_here
+        return
+    context = multiprocessing.get_context("fork")
+    pipe, theirs = context.Pipe()
+    process = context.Process(target=_wait_for_call, args=(modules, theirs))
+    start_quietly(process)
+    theirs.close()
+
+    def call(function: Callable[[], Result]) -> Result:
+        with suppress(EOFError, OSError):
+            pipe.send(function)
+            return pipe.recv()
+        return function()
+
+    try:
+        yield call
+    finally:
+        process.kill()
+        process.join()
+        pipe.close()
+
+
+def _wait_for_call(modules: tuple[str, ...], pipe: Any) -> None:
+    become_worker()
+    with suppress(Exception):
+        for module in modules:
+            import_module(module)
+        pipe.send(pipe.recv()())
