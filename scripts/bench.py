@@ -23,8 +23,8 @@ from embed import DOCS, embed
 
 from sspreg.config.sweep import compose
 from sspreg.engine.agents import AgentPlay
+from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.play import Play
-from sspreg.engine.world import World, draw
 from sspreg.learner import NEVER, Plan
 from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.jit import kernel
@@ -74,12 +74,12 @@ def short(value: float) -> str:
 
 
 @kernel
-def bare_walk(world: World, rows: Indices, stream: Words, steps: int) -> int:
+def bare_walk(aliases: Aliases, rows: Indices, stream: Words, steps: int) -> int:
     """The same chain and the same sampler, with nothing counted and no limit watched."""
     state: Any = np.uint32(0)
     for _ in range(steps):
-        _, state = draw(world, stream, rows[state])
-        if state == world.goal:
+        _, state = draw(aliases, stream, rows[state])
+        if state == aliases.goal:
             state = np.uint32(0)
     return state
 
@@ -97,7 +97,7 @@ def step_engine() -> Table:
         play = Play(ready.problem, 0)
         play.situation()
         play.begin(Plan(ready.solution.policy))
-        bare = partial(bare_walk, play.world, play.rules.rows[0], play.stream, WALK)
+        bare = partial(bare_walk, play.aliases, play.rules.rows[0], play.stream, WALK)
         ours, limit = fastest(partial(walk, play), bare)
         speeds = (short(WALK / 1e6 / taken) for taken in (ours, limit))
         table.rows.append([f"{rows}×{cols}", *speeds, f"{limit / ours:.2f}"])

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from sspreg.engine import compiled
+from sspreg.engine.aliases import Aliases, draw, expect, outcomes_of
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
-from sspreg.engine.world import World, draw, expect
 from sspreg.errors import LearnerError
 from sspreg.learner import Agent, CompiledAgent, KernelAgent
 from sspreg.numerics import users_code
 from sspreg.numerics.arrays import Ints, Words
 from sspreg.numerics.jit import kernel
-from sspreg.numerics.prefetch import WORTH_IT_FROM
+from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch
 from sspreg.problem.model import SSP
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
@@ -35,7 +35,7 @@ class AgentPlay(Play):
 
     @cached_property
     def _lists(self) -> list[Any]:
-        arrays = self.problem.first_pair, self.world.next_state, self.scaled_cost
+        arrays = self.problem.first_pair, outcomes_of(self.problem).next_state, self.scaled_cost
         return [array.tolist() for array in arrays]
 
     def advance(self, episodes: int, steps: int) -> None:
@@ -56,7 +56,7 @@ class AgentPlay(Play):
         return _users_loop(users_code.frozen_in(compiled.methods(self.agent)))
 
     def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
-        model = self.world, self.problem.first_pair, self.scaled_cost
+        model = self.aliases, self.problem.first_pair, self.problem.first_outcome, self.scaled_cost
         until = episodes, min(steps, self.steps + at_once)
         stop, action = loop(memory, *model, self.counts, self.clock, self.stream, until)
         if stop == _INVALID:
@@ -83,11 +83,11 @@ class AgentPlay(Play):
     def _interpret(self, last_episode: int, most_steps: int) -> None:
         first_pair, next_states, costs = self._lists
         act, observe, drawn = self.agent.act, self.agent.observe, self._drawn
-        state, episodes, goal = self.clock.item(STATE), self.episodes, self.world.goal
+        state, episodes, goal = self.clock.item(STATE), self.episodes, self.aliases.goal
         outcomes: list[int] = []
         while episodes < last_episode and len(outcomes) < most_steps:
             if state == goal:
-                row = self.world.start_row
+                row = self.aliases.start_row
                 state = next_states[(drawn.get(row) or self._refill(row)).pop()]
             answer = act(state)
             try:
@@ -107,15 +107,15 @@ class AgentPlay(Play):
 
     def _refill(self, row: int) -> list[int]:
         outcomes = np.empty(_BATCH, np.int64)
-        _draw_many(self.world, self.stream, row, outcomes)
+        _draw_many(self.aliases, self.stream, row, outcomes)
         self._drawn[row] = outcomes.tolist()
         return self._drawn[row]
 
 
 @kernel
-def _draw_many(world: World, stream: Words, row: int, outcomes: Ints) -> None:
+def _draw_many(aliases: Aliases, stream: Words, row: int, outcomes: Ints) -> None:
     for index in range(len(outcomes)):
-        outcomes[index] = draw(world, stream, row)[0]
+        outcomes[index] = draw(aliases, stream, row)[0]
 
 
 @cache
@@ -136,8 +136,9 @@ def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
 
     def loop(
         memory: Any,
-        world: World,
+        aliases: Aliases,
         first_pair: Ints,
+        first_outcome: Ints,
         cost: Any,
         counts: Ints,
         clock: Ints,
@@ -146,19 +147,22 @@ def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
     ) -> tuple[int, int]:
         large = len(first_pair) > WORTH_IT_FROM
         while clock[EPISODES] < until[0] and clock[STEPS] < until[1]:
-            if clock[STATE] == world.goal:
-                clock[STATE] = draw(world, stream, world.start_row)[1]
+            if clock[STATE] == aliases.goal:
+                clock[STATE] = draw(aliases, stream, aliases.start_row)[1]
             state = clock[STATE]
             action = choose(memory, state)
             if not 0 <= action < first_pair[state + 1] - first_pair[state]:
                 return _INVALID, action
-            outcome, clock[STATE] = draw(world, stream, first_pair[state] + action)
-            if large and clock[STATE] != world.goal:
-                expect(world, first_pair[clock[STATE]], first_pair[clock[STATE] + 1], cost, counts)
+            outcome, clock[STATE] = draw(aliases, stream, first_pair[state] + action)
+            if large and clock[STATE] != aliases.goal:
+                first, end = first_pair[clock[STATE]], first_pair[clock[STATE] + 1]
+                expect(aliases, first, end)
+                prefetch(cost, first_outcome[first], first_outcome[end])
+                prefetch(counts, first_outcome[first], first_outcome[end])
             counts[outcome] += 1
             attend = update(memory, state, action, cost[outcome], clock[STATE])
             clock[STEPS] += 1
-            clock[EPISODES] += clock[STATE] == world.goal
+            clock[EPISODES] += clock[STATE] == aliases.goal
             if attend:
                 return _ATTEND, 0
         return _DONE, 0

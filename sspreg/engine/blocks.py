@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sspreg.engine.aliases import draw
 from sspreg.engine.rules import Rules
 from sspreg.engine.step import EPISODES, INTERVALS, STEPS
-from sspreg.engine.world import World, draw
+from sspreg.engine.world import World
 from sspreg.numerics.arrays import Indices, Ints, Words
 from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.sampling import binomial, hypergeometric
@@ -86,7 +87,7 @@ def _scatter(world: World, block: Block, stream: Words, row: int, tokens: int, s
     first, end = world.first_outcome[row], world.first_outcome[row + 1]
     if tokens <= end - first:
         for entry in range(size, size + tokens):
-            block.outcome[entry], block.whole[entry] = draw(world, stream, row)[0], 1
+            block.outcome[entry], block.whole[entry] = draw(world.aliases, stream, row)[0], 1
         return size + tokens
     for index in range(first, end):
         count = binomial(stream, tokens, world.share[index]) if index < end - 1 else tokens

@@ -5,13 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from sspreg.engine import step
+from sspreg.engine.aliases import plain_aliases
 from sspreg.engine.lanes import new_lanes
 from sspreg.engine.rules import translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
 from sspreg.engine.world import World, build_world, plain_world
 from sspreg.experience import Experience
 from sspreg.learner import NEVER, Plan, Situation
-from sspreg.numerics.arrays import Floats, Indices, Ints
+from sspreg.numerics.arrays import Floats, Indices, Ints, Words
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.sampling import new_stream
 from sspreg.problem.model import SSP
@@ -27,14 +28,14 @@ class Play:
     ) -> None:
         self.problem, self.horizon = problem, horizon
         self.stream = new_stream(seed)
-        self.world = self._plain_world = plain_world(problem)
-        self._lanes = new_lanes(problem.states)
-        self.counts = np.zeros(len(self.world.next_state) + problem.states, np.int64)
+        self.aliases = plain_aliases(problem)
+        starts = np.count_nonzero(problem.start)
+        self.counts = np.zeros(len(problem.cost) + starts + problem.states, np.int64)
         self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
         self.clock[STATE] = problem.states
         self.expired = True
         self.plans = 0
-        self.scaled_cost = problem.cost / problem.cost_scale
+        self.scaled_cost = problem.scaled_cost
         self._reported = np.zeros(len(problem.cost), np.int64)
         self._visits = np.zeros(problem.pairs, np.int64)  # a copy that the learner cannot alter
 
@@ -52,7 +53,7 @@ class Play:
 
     @property
     def between_episodes(self) -> bool:
-        return self.clock.item(STATE) == self.world.goal
+        return self.clock.item(STATE) == self.problem.states
 
     @cached_property
     def experience(self) -> Experience:
@@ -63,20 +64,24 @@ class Play:
         self.stream, self.counts, self.clock = earlier.stream, earlier.counts, earlier.clock
 
     @cached_property
-    def _uniform_world(self) -> World:
-        return build_world(self.problem, uniform=True)
+    def _plain(self) -> tuple[World, Words]:
+        return plain_world(self.problem), new_lanes(self.problem.states)
+
+    @cached_property
+    def _uniform(self) -> tuple[World, Words]:
+        return build_world(self.problem, uniform=True), new_lanes(self.problem.states)
 
     def situation(self) -> Situation:
         """Bring `experience` up to date, and start an episode if none is under way."""
         if self.between_episodes:
-            step.begin_episode(self.world, self.counts, self.clock, self.stream)
+            step.begin_episode(self.aliases, self.counts, self.clock, self.stream)
         problem = self.problem
         played = np.flatnonzero(self.counts[: len(problem.cost)] != self._reported)
         times = self.counts[played] - self._reported[played]
         self._reported[played] += times
         new = Experience.blank(problem.states, problem.pairs, len(played))
         sums = new.visits, new.cost_sum, new.cost_square_sum
-        model = self._plain_world.pair, problem.next_state, self.scaled_cost
+        model = self._plain[0].pair, problem.next_state, self.scaled_cost
         size = _collect(*model, played, times, *sums, new.first, new.next_state, new.count)
         new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
         self._visits += new.visits
@@ -89,9 +94,7 @@ class Play:
         """Check `plan` and make it the one in play. It starts a new interval."""
         self.rules = translate(plan, self.problem.first_pair, self._visits, self.horizon)
         self.plan = plan
-        world = self._uniform_world if plan.policy is None else self._plain_world
-        if world is not self.world:
-            self.world, self._lanes = world, new_lanes(self.problem.states)
+        self.world, self._lanes = self._uniform if plan.policy is None else self._plain
         self.clock[AGE] = self.clock[LAYER] = self.clock[DUE] = 0
         self.last_episode = min(self.episodes + int(plan.episodes or NEVER), NEVER)
         self.last_interval = min(self.intervals + int(plan.intervals or NEVER), NEVER)

@@ -1,12 +1,17 @@
 """Cost, regret and pseudo-regret, computed from an engine's counts."""
 
+from functools import cached_property
+
 import numpy as np
 
 from sspreg.engine.play import Play
 from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import policy_cost
 from sspreg.problem.solver import Solution
+
+_LARGE = 1_000_000  # outcomes
 
 
 class RegretMeter:
@@ -15,7 +20,10 @@ class RegretMeter:
     def __init__(self, play: Play, solution: Solution) -> None:
         self.play, self.optimal_cost = play, solution.optimal_cost
         self.gaps = solution.gaps
-        self._outcome_gaps = np.repeat(self.gaps, np.diff(play.problem.first_outcome))
+
+    @cached_property
+    def _outcome_gaps(self) -> Floats:
+        return np.repeat(self.gaps, np.diff(self.play.problem.first_outcome))
 
     def plan_begins(self) -> None:
         """Nothing depends on the plan."""
@@ -27,10 +35,11 @@ class RegretMeter:
         """Return the cost, the regret and the pseudo-regret so far."""
         problem = self.play.problem
         played = self.play.counts[: len(problem.cost)]
-        # On a large problem most outcomes never occur, and only the rest are worth summing.
-        where = np.flatnonzero(played != 0) if len(played) > 1_000_000 else slice(None)
-        cost = float((played[where] * problem.cost[where]).sum())
-        pseudo_regret = float((played[where] * self._outcome_gaps[where]).sum())
+        if len(played) > _LARGE:
+            cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, played)
+        else:
+            cost = float((played * problem.cost).sum())
+            pseudo_regret = float((played * self._outcome_gaps).sum())
         return cost, cost - self.play.episodes * self.optimal_cost, pseudo_regret
 
     def losses(self, visits: Ints) -> Floats:
@@ -39,6 +48,18 @@ class RegretMeter:
 
     def policy_cost(self, policy: Ints | None) -> float | None:
         return policy_cost(self.play.problem, policy)
+
+
+@kernel
+def _totals(first_outcome: Ints, cost: Floats, gaps: Floats, played: Ints) -> tuple[float, float]:
+    """Return the cost and the pseudo-regret, with no array as large as the problem in between."""
+    paid = lost = 0.0
+    for pair in range(len(gaps)):
+        for outcome in range(np.uint64(first_outcome[pair]), np.uint64(first_outcome[pair + 1])):
+            if played[outcome]:
+                paid += played[outcome] * cost[outcome]
+                lost += played[outcome] * gaps[pair]
+    return paid, lost
 
 
 class FiniteHorizonMeter:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.lanes import draw_in_lane
 from sspreg.engine.rules import Rules
-from sspreg.engine.world import World, draw
+from sspreg.engine.world import World
 from sspreg.numerics.arrays import Indices, Ints, Words
 from sspreg.numerics.jit import kernel
 
@@ -44,7 +45,7 @@ def walk(
             if len(script):
                 outcome, state = script[cursor], world.next_state[script[cursor]]
             else:
-                outcome, state = draw(world, stream, np.uint32(world.start_row))
+                outcome, state = draw(world.aliases, stream, np.uint32(world.start_row))
             cursor += 1
             counts[outcome] += 1
             if rules.hand_back[state]:
@@ -58,7 +59,7 @@ def walk(
             if len(script):
                 outcome, state = script[cursor], world.next_state[script[cursor]]
             else:
-                outcome, state = draw_in_lane(world, lanes, stream, state, row)
+                outcome, state = draw_in_lane(world.aliases, lanes, stream, state, row)
             cursor += 1
             steps += 1
             counts[outcome] += 1
@@ -85,7 +86,7 @@ def walk(
 
 
 @kernel
-def begin_episode(world: World, counts: Ints, clock: Ints, stream: Words) -> None:
+def begin_episode(aliases: Aliases, counts: Ints, clock: Ints, stream: Words) -> None:
     """Draw a start state."""
-    outcome, clock[STATE] = draw(world, stream, world.start_row)
+    outcome, clock[STATE] = draw(aliases, stream, aliases.start_row)
     counts[outcome] += 1

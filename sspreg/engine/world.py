@@ -1,24 +1,20 @@
-"""The true model, laid out for sampling."""
+"""The true model, laid out for playing plans. An agent needs only its alias tables."""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets, owners
-from sspreg.numerics.jit import brief_kernel, helper
-from sspreg.numerics.prefetch import prefetch
-from sspreg.numerics.sampling import random_word
+from sspreg.engine.aliases import Aliases, build_aliases, outcomes_of, plain_aliases
+from sspreg.numerics.arrays import Floats, Indices, Ints, owners
+from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.model import SSP
 
 
 class World(NamedTuple):
-    """Rows of outcomes to draw from: a row for each pair and, last, the start distribution.
+    """Rows of outcomes to draw from, which are numbered as in the alias tables."""
 
-    The start states are outcomes too, numbered after the problem's. Under the uniform policy a
-    row is a state, with the outcomes of all its actions.
-    """
-
+    aliases: Aliases
     goal: int
     start_row: int
     first_outcome: Ints  # for each row
@@ -31,11 +27,6 @@ class World(NamedTuple):
     # is left, and no small probability is computed as 1 minus a large one.
     rarest_first: Indices
     share: Floats
-    # Walker's alias tables, padded to a power of two so that a bit mask picks the slot
-    first_slot: Indices
-    slot_mask: Indices
-    threshold: Words
-    choice: Indices  # slot × (below the threshold, above it) × (outcome, next state)
 
 
 @lru_cache(maxsize=1)
@@ -45,87 +36,32 @@ def plain_world(problem: SSP) -> World:
 
 
 def build_world(problem: SSP, uniform: bool = False) -> World:
-    first, probability = problem.first_outcome, problem.probability
-    source = problem.state_of_pair[problem.pair_of_outcome]
-    if uniform:
-        first = first[problem.first_pair]
-        probability = probability / np.diff(problem.first_pair)[source]
-    starts = np.flatnonzero(problem.start)
-    first = np.append(first, first[-1] + len(starts))
-    probability = np.append(probability, problem.start[starts])
-    slots = 2 ** np.ceil(np.log2(np.diff(first))).astype(np.int64)
-    world = World(
+    first, probability, next_state = outcomes = outcomes_of(problem, uniform)
+    starts = len(probability) - len(problem.probability)
+    pair = owners(problem.first_outcome).astype(np.uint32)
+    source = problem.state_of_pair.astype(np.uint32)[pair]
+    rarest_first = np.lexsort((probability, owners(first))).astype(np.uint32)
+    share = probability[rarest_first]
+    _share_out(first, share)
+    return World(
+        aliases=build_aliases(outcomes, problem.states) if uniform else plain_aliases(problem),
         goal=problem.states,
         start_row=len(first) - 2,
         first_outcome=first,
         probability=probability,
-        pair=np.append(problem.pair_of_outcome, np.zeros_like(starts)).astype(np.uint32),
-        source=np.append(source, np.full_like(starts, problem.states)).astype(np.uint32),
-        next_state=np.append(problem.next_state, starts).astype(np.uint32),
-        rarest_first=np.lexsort((probability, owners(first))).astype(np.uint32),
-        share=np.empty(len(probability)),
-        first_slot=offsets(slots)[:-1].astype(np.uint32),
-        slot_mask=(slots - 1).astype(np.uint32),
-        threshold=np.zeros(slots.sum(), np.uint64),
-        choice=np.zeros((slots.sum(), 2, 2), np.uint32),
+        pair=np.pad(pair, (0, starts)),
+        source=np.pad(source, (0, starts), constant_values=problem.states),
+        next_state=next_state,
+        rarest_first=rarest_first,
+        share=share,
     )
-    _fill_tables(world, np.empty(slots.max()), np.empty(slots.max(), np.int64))
-    return world
-
-
-@helper
-def draw(world: World, stream: Words, row: Index) -> tuple[Index, Index]:
-    """Return an outcome of `row` and its next state, from one random word and with no branch."""
-    word = random_word(stream)
-    slot = world.first_slot[row] + (word & world.slot_mask[row])
-    side = np.uint64(word >= world.threshold[slot])
-    return world.choice[slot, side, 0], world.choice[slot, side, 1]
-
-
-@helper
-def expect(world: World, first_row: int, end_row: int, cost: Floats, counts: Ints) -> None:
-    """Get ready to draw an outcome from one of these rows, and to read its cost and count it."""
-    first, end = world.first_slot[first_row], world.first_slot[end_row]
-    prefetch(world.slot_mask, first_row, end_row)
-    prefetch(world.threshold, first, end)
-    prefetch(world.choice, first, end)
-    first_outcome, end_outcome = world.first_outcome[first_row], world.first_outcome[end_row]
-    prefetch(cost, first_outcome, end_outcome)
-    prefetch(counts, first_outcome, end_outcome)
 
 
 @brief_kernel
-def _fill_tables(world: World, mass: Floats, queue: Ints) -> None:
-    for row in range(world.start_row + 1):
-        first, end = world.first_outcome[row], world.first_outcome[row + 1]
+def _share_out(first: Ints, chances: Floats) -> None:
+    """Divide each chance by the sum of itself and the later ones of its row."""
+    for row in range(len(first) - 1):
         left = 0.0
-        for index in range(end - 1, first - 1, -1):
-            left += world.probability[world.rarest_first[index]]
-            world.share[index] = world.probability[world.rarest_first[index]] / left
-
-        # Vose's method: light slots stack up from the front of the queue, heavy ones from the back.
-        base, slots = np.int64(world.first_slot[row]), np.int64(world.slot_mask[row]) + 1
-        light, heavy = 0, slots
-        for slot in range(slots):
-            outcome = min(first + slot, end - 1)
-            mass[slot] = world.probability[outcome] * slots if first + slot < end else 0.0
-            for side in range(2):
-                world.choice[base + slot, side, 0] = outcome
-                world.choice[base + slot, side, 1] = world.next_state[outcome]
-            if mass[slot] < 1:
-                queue[light] = slot
-                light += 1
-            else:
-                heavy -= 1
-                queue[heavy] = slot
-        while light > 0 and heavy < slots:
-            slot, donor = queue[light - 1], queue[heavy]
-            world.threshold[base + slot] = np.uint64(mass[slot] * 2.0**64)
-            for field in range(2):
-                world.choice[base + slot, 1, field] = world.choice[base + donor, 0, field]
-            mass[donor] = max(mass[donor] - (1 - mass[slot]), 0.0)
-            if mass[donor] < 1:
-                queue[light - 1] = donor
-                heavy += 1
-            else:
-                light -= 1
+        for index in range(first[row + 1] - 1, first[row] - 1, -1):
+            left += chances[index]
+            chances[index] /= left

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from support import setup
 
+from sspreg.engine.aliases import draw, plain_aliases
 from sspreg.engine.lanes import draw_in_lane, new_lanes
-from sspreg.engine.world import build_world, draw
 from sspreg.numerics.sampling import new_stream
 
 
 @pytest.mark.parametrize("branching", [1, 2, 4, 7])
-def test_a_lane_gives_what_the_world_gives_as_the_rows_change(branching):
+def test_a_lane_gives_what_the_full_tables_give_as_the_rows_change(branching):
     problem = setup(f"env=random_mdp env.states=8 env.branching={branching}").problem
-    world, lanes = build_world(problem), new_lanes(problem.states)
+    aliases, lanes = plain_aliases(problem), new_lanes(problem.states)
     ours, theirs = new_stream(0), new_stream(0)
     for row in np.random.default_rng(0).integers(problem.pairs, size=1000).astype(np.uint32):
         state = np.uint32(problem.state_of_pair[row])
-        assert draw_in_lane(world, lanes, ours, state, row) == draw(world, theirs, row)
+        assert draw_in_lane(aliases, lanes, ours, state, row) == draw(aliases, theirs, row)
     assert lanes.any() == (np.diff(problem.first_outcome).min() <= 4)

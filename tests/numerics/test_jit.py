@@ -18,6 +18,7 @@ from sspreg.algos.q_learning import QLearning
 from sspreg.algos.vi_ssp import VISSP
 from sspreg.config.sweep import compose
 from sspreg.engine.agents import _kernel_loop
+from sspreg.engine.aliases import build_aliases, outcomes_of
 from sspreg.engine.world import build_world
 from sspreg.numerics import jit
 from sspreg.problem.slow import free_loop
@@ -83,7 +84,8 @@ def test_brief_kernels_give_the_same_bits_in_python_as_compiled(monkeypatch):
     def figures(line):
         (problem,) = build_problems(compose(line.split()).jobs)
         solution, world = sspreg.solve(problem), build_world(problem)
-        found = solution.values, solution.gaps, solution.policy, solution.lower_bound_terms, *world
+        found = solution.values, solution.gaps, solution.policy, solution.lower_bound_terms
+        found += world.share, *build_aliases(outcomes_of(problem), problem.states)
         return [np.asarray(part).tobytes() for part in found], free_loop(problem)
 
     lines = "env=grid", "env=free_loop", "env=lottery", "env=random_mdp env.costs=bernoulli"

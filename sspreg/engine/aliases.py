@@ -1,0 +1,117 @@
+"""Walker's alias tables, from which an outcome is drawn in constant time.
+
+There is a row for each pair and, last, one for the start. The start states are outcomes too,
+numbered after the problem's. Under the uniform policy a row is a state, with the outcomes of all
+its actions.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sspreg.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets
+from sspreg.numerics.jit import brief_kernel, helper
+from sspreg.numerics.prefetch import prefetch
+from sspreg.numerics.sampling import random_word
+from sspreg.problem.model import SSP
+
+
+class Outcomes(NamedTuple):
+    first: Ints  # for each row
+    probability: Floats
+    next_state: Indices
+
+
+class Aliases(NamedTuple):
+    """A row's slots are padded to a power of two, so that a bit mask picks one."""
+
+    goal: int
+    start_row: int
+    first_slot: Indices
+    slot_mask: Indices
+    threshold: Words
+    choice: Indices  # slot × (below the threshold, above it) × (outcome, next state)
+
+
+def outcomes_of(problem: SSP, uniform: bool = False) -> Outcomes:
+    first, probability = problem.first_outcome, problem.probability
+    if uniform:
+        first = first[problem.first_pair]
+        probability = probability / np.repeat(np.diff(problem.first_pair), np.diff(first))
+    starts = np.flatnonzero(problem.start)
+    return Outcomes(
+        np.append(first, first[-1] + len(starts)),
+        np.append(probability, problem.start[starts]),
+        np.concatenate((problem.next_state, starts), dtype=np.uint32, casting="unsafe"),
+    )
+
+
+@lru_cache(maxsize=1)
+def plain_aliases(problem: SSP) -> Aliases:
+    """Return the tables for all but the uniform policy. The seeds of one problem share them."""
+    return build_aliases(outcomes_of(problem), problem.states)
+
+
+def build_aliases(outcomes: Outcomes, goal: int) -> Aliases:
+    slots = 2 ** np.ceil(np.log2(np.diff(outcomes.first))).astype(np.int64)
+    aliases = Aliases(
+        goal=goal,
+        start_row=len(slots) - 1,
+        first_slot=offsets(slots)[:-1].astype(np.uint32),
+        slot_mask=(slots - 1).astype(np.uint32),
+        threshold=np.zeros(slots.sum(), np.uint64),
+        choice=np.zeros((slots.sum(), 2, 2), np.uint32),
+    )
+    _fill(aliases, outcomes, np.empty(slots.max()), np.empty(slots.max(), np.int64))
+    return aliases
+
+
+@helper
+def draw(aliases: Aliases, stream: Words, row: Index) -> tuple[Index, Index]:
+    """Return an outcome of `row` and its next state, from one random word and with no branch."""
+    word = random_word(stream)
+    slot = aliases.first_slot[row] + (word & aliases.slot_mask[row])
+    side = np.uint64(word >= aliases.threshold[slot])
+    return aliases.choice[slot, side, 0], aliases.choice[slot, side, 1]
+
+
+@helper
+def expect(aliases: Aliases, first_row: int, end_row: int) -> None:
+    """Get ready to draw from one of these rows."""
+    first, end = aliases.first_slot[first_row], aliases.first_slot[end_row]
+    prefetch(aliases.slot_mask, first_row, end_row)
+    prefetch(aliases.threshold, first, end)
+    prefetch(aliases.choice, first, end)
+
+
+@brief_kernel
+def _fill(aliases: Aliases, outcomes: Outcomes, mass: Floats, queue: Ints) -> None:
+    """Vose's method: light slots stack up from the front of the queue, heavy ones from the back."""
+    for row in range(aliases.start_row + 1):
+        first, end = outcomes.first[row], outcomes.first[row + 1]
+        base, slots = np.int64(aliases.first_slot[row]), np.int64(aliases.slot_mask[row]) + 1
+        light, heavy = 0, slots
+        for slot in range(slots):
+            outcome = min(first + slot, end - 1)
+            mass[slot] = outcomes.probability[outcome] * slots if first + slot < end else 0.0
+            for side in range(2):
+                aliases.choice[base + slot, side, 0] = outcome
+                aliases.choice[base + slot, side, 1] = outcomes.next_state[outcome]
+            if mass[slot] < 1:
+                queue[light] = slot
+                light += 1
+            else:
+                heavy -= 1
+                queue[heavy] = slot
+        while light > 0 and heavy < slots:
+            slot, donor = queue[light - 1], queue[heavy]
+            aliases.threshold[base + slot] = np.uint64(mass[slot] * 2.0**64)
+            for field in range(2):
+                aliases.choice[base + slot, 1, field] = aliases.choice[base + donor, 0, field]
+            mass[donor] = max(mass[donor] - (1 - mass[slot]), 0.0)
+            if mass[donor] < 1:
+                queue[light - 1] = donor
+                heavy += 1
+            else:
+                light -= 1
