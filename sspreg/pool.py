@@ -128,6 +128,7 @@ def _run_here(
     with nullcontext() if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else threadpool_limits(1):
         for index, task in enumerate(tasks):
             yield index, task(partial(report, index))
+            report(index + 1, 0.0)
 
 
 def _load(tasks: Sequence[Task]) -> Sequence[Task] | bytes:

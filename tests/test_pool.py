@@ -1,6 +1,10 @@
 """Worker processes."""
 
+import itertools
+
 from support import EXAMPLES, LEARNER, python, summary, write
+
+from sspreg.pool import run_tasks
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 
@@ -13,3 +17,10 @@ def test_spawned_workers_need_no_main_guard():
     top, process = python("script.py").stdout.split()
     assert (top, summary("o/algo=optimist")["status"]) == ("top", "complete")
     assert summary("o/algo=Mine")["seeds"][0]["process"] != int(process)
+
+
+def test_tasks_that_say_nothing_still_show_progress_in_one_process(monkeypatch):
+    monkeypatch.setattr("time.monotonic", itertools.count().__next__)
+    shown = []
+    assert len(list(run_tasks([lambda report: None] * 3, 1, shown.append))) == 3
+    assert shown == [1, 2, 3]
