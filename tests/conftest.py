@@ -26,6 +26,12 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "400")
 
 
+@pytest.fixture(autouse=True)
+def _always_compiled(monkeypatch):
+    """Or the test in which a brief kernel is first loaded would depend on the clock."""
+    monkeypatch.setattr("sspreg.numerics.jit._PYTHON_SECONDS", -1)
+
+
 @pytest.fixture
 def cli(capsys):
     """Run a command in this process, check its exit status, and return what it printed."""

@@ -19,7 +19,9 @@ def rows_of(matrix: csr_array) -> Rows:
     first, column = (
         a.astype(np.int32, copy=False).view(np.uint32) for a in (matrix.indptr, matrix.indices)
     )
-    return first, column, np.require(matrix.data, float, ["C", "W"])
+    data = np.ascontiguousarray(matrix.data, float).view()
+    data.setflags(write=False)  # as a problem's own is, so that one compiled kernel serves all
+    return first, column, data
 
 
 class Chain(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Indices, Ints, owners
+from sspreg.numerics.arrays import Bools, Indices, Ints, entries_of, owners
 from sspreg.numerics.jit import brief_kernel
 from sspreg.numerics.sources import list_sources
 
@@ -39,10 +39,18 @@ def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
     return found[:-1]
 
 
-def can_end(graph: Graph, allowed: Bools | None = None) -> Bools:
-    """Return the states from which the goal can be reached at all, by `allowed` pairs."""
-    goal = np.arange(len(graph.first_pair)) == len(graph.first_pair) - 1
-    return _leading_to(graph, goal, allowed)
+def only(graph: Graph, kept: Bools) -> Graph:
+    """Return the graph of these pairs alone."""
+    pairs = np.flatnonzero(kept)
+    first_outcome, outcomes = entries_of(graph.first_outcome, pairs)
+    return Graph(
+        np.searchsorted(pairs, graph.first_pair), first_outcome, graph.next_state[outcomes]
+    )
+
+
+def can_end(graph: Graph) -> Bools:
+    """Return the states from which the goal can be reached at all."""
+    return _leading_to(graph, np.arange(len(graph.first_pair)) == len(graph.first_pair) - 1)
 
 
 def can_reach(graph: Graph, targets: Bools) -> Bools:
@@ -50,12 +58,9 @@ def can_reach(graph: Graph, targets: Bools) -> Bools:
     return _leading_to(graph, np.append(targets, False))
 
 
-def _leading_to(graph: Graph, targets: Bools, allowed: Bools | None = None) -> Bools:
+def _leading_to(graph: Graph, targets: Bools) -> Bools:
     edges, size = backwards(graph), len(graph.first_pair)
-    sources = edges.state_of_pair[edges.pair]
-    if allowed is not None:
-        sources[~allowed[edges.pair]] = size  # the reversed graph's own goal, which is no state
-    reverse = Graph(np.arange(size + 1), edges.first, sources)
+    reverse = Graph(np.arange(size + 1), edges.first, edges.state_of_pair[edges.pair])
     for array in reverse:
         array.setflags(write=False)  # as a problem's are, so that one compiled search serves both
     return reachable(reverse, np.ones(size, bool), targets)[:-1]

@@ -10,6 +10,8 @@ from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _LONGEST_WAIT = 60  # seconds, for another process to compile a kernel
 _PYTHON_SECONDS = 0.05  # which a brief kernel may spend uncompiled
@@ -34,7 +36,7 @@ def kernel(function: Function) -> Function:
 def brief_kernel(function: Function) -> Function:
     """Like `kernel`, but a few calls on small arrays run in Python, which is sooner done.
 
-    Both must give the very same result, so it may not rely on overflow or on division by 0.
+    Both must give the very same result, so its integers may not wrap around.
     """
     return cast(Function, _Brief(function, inlined=False))
 
@@ -141,7 +143,8 @@ class _Brief(_Compiled):
         if self._called or self.spent > _PYTHON_SECONDS or _entries(arguments) > _PYTHON_ENTRIES:
             return super().__call__(*arguments)
         began = time.perf_counter()
-        result = self.function(*arguments)
+        with np.errstate(all="ignore"):  # as compiled code warns of nothing
+            result = self.function(*arguments)
         self.spent += time.perf_counter() - began
         return result
 

@@ -60,7 +60,7 @@ class Arrivals:
 
 def surely_arriving(graph: Graph, allowed: Bools) -> tuple[Bools, Bools]:
     """Return the states from which `allowed` pairs surely reach the goal, and the safe pairs."""
-    if (arriving := can_end(graph, allowed)).all():  # as in most problems; then nothing is a risk
+    if allowed.all() and (arriving := can_end(graph)).all():  # as usual; then nothing is a risk
         return arriving, allowed
     found = Arrivals(graph, allowed, np.zeros(len(graph.first_pair) - 1, bool))
     return found.arriving, found.safe

@@ -98,6 +98,13 @@ class SSP:
         largest = float(self.cost.max())
         return largest if largest > 1 or (self.rescaled and largest > 0) else 1.0
 
+    @cached_property
+    def scaled_cost(self) -> Floats:
+        """Each outcome's cost as learners see it."""
+        scaled = self.cost if self.cost_scale == 1 else self.cost / self.cost_scale
+        scaled.setflags(write=False)
+        return scaled
+
     @property
     def is_shifted(self) -> bool:
         """Whether the costs stand for rewards, and are not just minus them."""
@@ -114,8 +121,10 @@ class SSP:
     def transitions(self) -> csr_array:
         """P(s' | s, a): a row for each pair, and a column for each state and the goal."""
         columns, first = self.next_state.astype(np.int32), self.first_outcome.astype(np.int32)
-        moves = csr_array((self.probability.copy(), columns, first), (self.pairs, self.states + 1))
-        moves.sum_duplicates()  # outcomes that differ only in cost
+        moves = csr_array((self.probability, columns, first), (self.pairs, self.states + 1))
+        if not moves.has_canonical_format:  # some outcomes differ only in cost
+            moves = moves.copy()
+            moves.sum_duplicates()
         return moves
 
     @cached_property
@@ -130,6 +139,11 @@ class SSP:
                 mantissa, exponent = np.frexp(values[first : first + 2**20])
                 digest.update(np.ldexp(np.round(mantissa * 2**40), exponent).tobytes())
         return digest.hexdigest()[:16]
+
+    def free_memory(self) -> None:
+        """Forget the large arrays that solving derived. They come back if they are asked for."""
+        for name in ("transitions", "mean_cost", "pair_of_outcome"):
+            vars(self).pop(name, None)
 
     def noting(self, *notes: str) -> "SSP":
         return replace(self, notes=(*notes, *self.notes))

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.numerics.arrays import Bools, Floats, Ints, entries_of
 from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.graph import can_end, reachable
+from sspreg.numerics.graph import can_end, only, reachable
 from sspreg.problem.model import SSP
 
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
@@ -21,12 +21,15 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
         played[problem.first_pair[:-1] + policy] = True
     reached = reachable(problem.graph, played, problem.start > 0)
     played &= reached[problem.state_of_pair]
-    if not can_end(problem.graph, played)[reached].all():
+    if not can_end(only(problem.graph, played))[reached].all():
         return None
     if problem.states <= _DENSE_UP_TO and (values := _dense_values(problem, played)) is not None:
         return float(problem.start @ values)
     pairs, states = np.flatnonzero(played), np.flatnonzero(reached)
-    moves, cost = problem.transitions[pairs], problem.mean_cost[pairs]
+    first, own = entries_of(problem.first_outcome, pairs)
+    chances = problem.probability[own]
+    moves = csr_array((chances, problem.next_state[own], first), (len(pairs), problem.states + 1))
+    cost = np.add.reduceat(chances * problem.cost[own], first[:-1])
     if policy is None:
         row = np.searchsorted(states, problem.state_of_pair[pairs])
         mixing = csr_array((1 / np.bincount(row)[row], (row, np.arange(len(pairs)))))

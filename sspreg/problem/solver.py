@@ -61,12 +61,12 @@ class Solution:
         rewards = self.reward_values
         return None if rewards is None else float(self._problem.start @ rewards)
 
-    @cached_property
+    @property
     def lower_bound_terms(self) -> Floats:
         """Each pair's part of `lower_bound_rate`."""
         return pair_rates(self._problem, self.values, self.gaps, self.t_star)
 
-    @property
+    @cached_property
     def lower_bound_rate(self) -> float:
         """No uniformly good learner's regret grows more slowly than this times ln K."""
         return float(self.lower_bound_terms.sum())

@@ -148,6 +148,7 @@ def prepare(jobs: Sequence[Job], problems: Sequence[SSP]) -> list[Setup]:
             )
         if problem not in solutions:
             solutions[problem] = solve(problem)
+            problem.free_memory()
         finite = None
         if job.settings.horizon is not None:
             key = problem, job.settings.horizon, job.settings.terminal_cost

@@ -60,6 +60,20 @@ def settled(line, least):
     return ours, plan, n, counts.reshape(3, 2, 4) / n[..., None], experience.mean_cost.reshape(3, 2)
 
 
+@pytest.mark.parametrize("name", ["kl_ssp", "kl_ssp_bold"])
+def test_asking_for_the_policy_changes_nothing(name):
+    line = f"env.rows=50 env.cols=50 algo={name}"  # large enough to fetch ahead
+    problem, counts = setup(line).problem, []
+    for asking in (False, True):
+        play = AgentPlay(problem, 0, learner(line))
+        while play.steps < 30_000:
+            play.advance(10**6, min(play.steps + 3000, 30_000))
+            if asking:
+                play.agent.final_actions()
+        counts.append(play.counts)
+    np.testing.assert_array_equal(*counts)
+
+
 def test_the_proven_values_solve_their_equation():
     ours, plan, n, moves, cost = settled("algo=kl_ssp_proven", 500)
     radius, values = np.log(2 * 3 * (2 * n + 1) / 0.1) / n, ours.memory.values
