@@ -26,8 +26,10 @@ PROBLEMS = {
     "ulcvi_eager": 300,
     "bernstein_ssp": 300,
     "ucbvi_reduction": 300,
+    "ucbvi_bernstein_reduction": 300,
     "euler_reduction": 300,
     "eb_ssp": 300,
+    "vi_ssp": 300,
     "psrl_ssp": 30,
     "uc_ssp": 30,
 }

@@ -9,7 +9,7 @@ hydra:
   sweeper:
     params:
       algo: "kl_ssp,kl_ssp_proven,kl_ssp_bold,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
-        bernstein_ssp,eb_ssp,psrl_ssp,q_learning"
+        bernstein_ssp,ucbvi_bernstein_reduction,eb_ssp,vi_ssp,psrl_ssp,q_learning"
 problems:
   - env=grid
   - env=grid env.rows=6 env.cols=6 env.success=0.7

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import math
+import re
 import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -51,7 +52,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
     """An algorithm's colour follows from its name. Its variants differ in dashes and markers."""
-    name = algorithm.removesuffix("_reduction").removesuffix("_proven").removesuffix("_bold")
+    name = re.sub("(_bernstein|_proven|_bold)?(_reduction)?$", "", algorithm)
     code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
     derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
     colour, marker = _CONTROLS.get(name, derived)
