@@ -19,7 +19,9 @@ from sspreg.report.tables import Table, written
 METRIC = "pseudo_regret"
 STUCK = 30  # times the median
 LONG = 10**9  # episodes
-_SHAPING = "coupon", "cheap_tries"  # problems that kl_ssp was designed to pass
+# Problems that a learner was designed to pass, with their marks
+_SHAPING = {"coupon": "†", "cheap_tries": "†", "deep_sea": "‡", "combination_lock": "‡"}
+_SHAPED = {"†": "the design of kl_ssp", "‡": "the prior of psrl_ssp"}
 
 
 def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
@@ -90,7 +92,7 @@ def _figures(ratios: dict[str, Floats]) -> tuple[Span | str, Span | str, str]:
 
 
 def _problem(result: Result) -> str:
-    return f"{result.problem} †" if result.config["env.name"] in _SHAPING else result.problem
+    return f"{result.problem} {_SHAPING.get(result.config['env.name'], '')}".rstrip()
 
 
 def _name(result: Result) -> str:
@@ -127,8 +129,9 @@ def _draw(
     ax.set_xticks(range(len(ranked)), names, rotation=35, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(problems)), [style.plain(problem, 48) for problem in problems], size=7)
     title = f"mean pseudo-regret at K = {episodes:,}, over the best learner's"
-    if any(problem.endswith("†") for problem in problems):
-        title += "\n† shaped the design of kl_ssp"
+    for mark, what in _SHAPED.items():
+        if any(problem.endswith(mark) for problem in problems):
+            title += f"\n{mark} shaped {what}"
     figure.suptitle(title, size=8)
     ax.grid(False)
     return figure
