@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import random
 import resource
 import runpy
@@ -39,6 +40,7 @@ from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup, prepare
 
 WALK = 30_000_000  # steps
+_MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 9500}  # past which the later learners are left out
 
 
 def setup(line: str) -> Setup:
@@ -91,7 +93,7 @@ def walk(play: Play, steps: int = WALK) -> None:
 
 
 def step_engine() -> Table:
-    table = Table(["grid", "step engine, million steps/s", "bare walk", "share"], [])
+    table = Table(["grid", "step engine, million steps/s", "bare walk", "ratio"], [])
     for rows, cols in (3, 4), (10, 10), (100, 100):
         ready = setup(grid(rows, cols))
         play = Play(ready.problem, 0)
@@ -196,18 +198,24 @@ def auto() -> Table:
 
 
 def learning(more: list[str]) -> Table:
-    """Time and regret against size. The reduction is left out where it would take many minutes."""
+    """Time and regret against size. A learner is left out where it would take many minutes."""
     header = ["problem", "states", "build and solve, s", "learner", "steps", "regret", "seconds"]
     table = Table([*header, "peak MB"], [])
     for line in [grid(side, side) for side in (10, 30, 100)] + more:
-        for algo in ("kl_ssp", "q_learning", "ulcvi_reduction"):
+        for algo in (
+            "kl_ssp",
+            "q_learning",
+            "vi_ssp",
+            "ulcvi_reduction",
+            "ucbvi_bernstein_reduction",
+        ):
             found = alone(f"{line} algo={algo}")
             figures = [short(found[key]) for key in ("steps", "pseudo_regret", "seconds", "peak")]
             figures[1] = figures[1] if found["status"] == "complete" else "step limit"
             table.rows.append(
                 [found["name"], found["states"], short(found["solving"]), algo, *figures]
             )
-            if found["states"] > (100_000 if algo == "kl_ssp" else 9500):
+            if found["states"] > _MOST_STATES.get(algo, math.inf):
                 break
     return table
 
@@ -235,19 +243,16 @@ def scaling() -> Table:
 
 
 def repairs() -> Table:
-    table = Table(
-        ["grid", "regret, repaired", "regret, whole plans", "seconds", "seconds, whole"], []
-    )
-    for side in 12, 20, 30:
-        sides = [
-            [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
-            for ready in (
-                setup(f"{grid(side, side)} algo.repair_from={at}") for at in ("1e6", "null")
+    table = Table(["grid", "plans", "regret", "seconds"], [])
+    ways = {"patches": "", "repairs": "algo.repair_gap=0", "whole": "algo.repair_from=null"}
+    for side in 20, 30:
+        for way, keys in ways.items():
+            ready = setup(f"{grid(side, side)} {keys}")
+            seeds = [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
+            regret = mean({s["seed"]: s["pseudo_regret"] for s in seeds})
+            table.rows.append(
+                [f"{side}×{side}", way, regret, short(fmean(s["seconds"] for s in seeds))]
             )
-        ]
-        regrets = [mean({s["seed"]: s["pseudo_regret"] for s in seeds}) for seeds in sides]
-        times = [short(fmean(s["seconds"] for s in seeds)) for seeds in sides]
-        table.rows.append([f"{side}×{side}", *regrets, *times])
     return table
 
 
@@ -275,6 +280,19 @@ def _losses(shape: str, states: int) -> None:
     problem = assemble(shape, tuple(columns), np.arange(states) == top)
     free_loop(problem)
     solve(problem)
+
+
+def first_run() -> Table:
+    """The whole default command, on all cores."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(cache: str) -> None:
+            command = sys.executable, "-m", "sspreg", "run", f"out={tempfile.mkdtemp(dir=folder)}"
+            caching = os.environ | {"NUMBA_CACHE_DIR": cache}
+            subprocess.run(command, env=caching, check=True, stdout=subprocess.DEVNULL)
+
+        times = fastest(lambda: run(tempfile.mkdtemp(dir=folder)), partial(run, folder), rounds=4)
+    return Table(["empty cache, seconds", "warm cache"], [list(map(short, times))])
 
 
 def alone(line: str) -> dict[str, Any]:
@@ -321,10 +339,18 @@ def storm(more: list[str]) -> Table:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[], Table]] = {
-        part.__name__: part
-        for part in (step_engine, agents, transcription, engines, auto, scaling, repairs, dead_ends)
-    }
+    always = (
+        first_run,
+        step_engine,
+        agents,
+        transcription,
+        engines,
+        auto,
+        scaling,
+        repairs,
+        dead_ends,
+    )
+    parts: dict[str, Callable[[], Table]] = {part.__name__: part for part in always}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "parts", nargs="*", help=f"some of {', '.join(parts)}, learning, storm, rlberry"
