@@ -22,7 +22,7 @@ def sweeping_order(rows: Rows, policy: Ints, guess: Floats) -> Components:
     states, first = found = components(rows, policy)
     for index in np.flatnonzero(np.diff(first) >= _SORTED_FROM):
         own = states[first[index] : first[index + 1]]
-        own[:] = own[np.argsort(guess[own])]
+        own[:] = own[np.argsort(guess[own], kind="stable")]
     return found
 
 
