@@ -11,6 +11,7 @@ import numpy as np
 
 from sspreg.config.usercode import explain
 from sspreg.errors import RunError
+from sspreg.learner import Planner
 from sspreg.numerics.arrays import Ints
 from sspreg.pool import Failure, run_tasks
 from sspreg.problem.model import SSP
@@ -23,6 +24,7 @@ _RIVALS_SEEDS = 10**6  # a rival's seeds lie this far above the learner's, to be
 _SEEDS_PER_RIVALS = 4  # a fault is often a rare seed, so the learner gets more
 _SEEDS_PER_TASK = 8
 _LEAST_STEPS = 300  # for each episode, which a seed may make during the search
+_QUICK_STEPS = 30  # for each episode
 
 
 class Played(NamedTuple):
@@ -126,6 +128,13 @@ class Arena:
                 name = self.players[player].job.algo["name"]
                 raise PlayerError(f"{name} failed: {result.message}", candidate.problem)
             candidate.played[player] += result
+
+    def is_quick(self, candidate: Candidate) -> bool:
+        """Whether to build on a problem. An agent cannot leap, so each of its steps takes time."""
+        if issubclass(self.players[0].kind, Planner):
+            return True
+        steps = sum(int(seed.visits.sum()) for seed in candidate.played[0])
+        return steps <= _QUICK_STEPS * self.settings.episodes * candidate.seeds
 
     def warm_up(self, candidate: Candidate) -> None:
         """Load the compiled code in this process, so that no batch's workers must do so again."""

@@ -72,8 +72,11 @@ class Search:
 
     def _leaders(self, most: int, seeds: int = 0) -> list[Candidate]:
         """Return the problems of the highest finite ratio, among those with this many seeds."""
-        finite = (c for c in self.tried if c.seeds >= seeds and c.ratio < math.inf)
-        return sorted(finite, key=lambda candidate: -candidate.trusted_ratio)[:most]
+        usable = (candidate for candidate in self._usable() if candidate.seeds >= seeds)
+        return sorted(usable, key=lambda candidate: -candidate.trusted_ratio)[:most]
+
+    def _usable(self) -> list[Candidate]:
+        return [c for c in self.tried if c.ratio < math.inf and self.arena.is_quick(c)]
 
     def _drawn(self, problems: int) -> list[Candidate]:
         return list(islice(self._new(draw(self.rng) for _ in count()), problems))
@@ -90,8 +93,7 @@ class Search:
     def _planted(self) -> list[Sketch]:
         foretold = [
             (plant.regret / candidate.rivals_regret, plant.sketch)
-            for candidate in self.tried
-            if candidate.ratio < math.inf
+            for candidate in self._usable()
             for plant in plants(
                 candidate.sketch,
                 candidate.problem,

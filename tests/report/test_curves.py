@@ -23,8 +23,6 @@ def test_the_median_and_single_seeds(cli):
 
 
 def test_built_in_learners_can_be_told_apart():
-    names = {
-        name.removesuffix("_reduction").removesuffix("_proven").removesuffix("_bold")
-        for name in Catalogue().options("algo")
-    }
+    kin = "_reduction", "_proven", "_bold", "_bernstein"  # these differ in dashes and markers
+    names = {name for name in Catalogue().options("algo") if not name.endswith(kin)}
     assert len({tuple(style.look(name).values()) for name in names}) == len(names)

@@ -1,0 +1,20 @@
+"""Which problems the search builds on."""
+
+import pytest
+from support import setup
+
+from sspreg.problem.model import GOAL
+from sspreg.stressing.arena import Arena, Candidate
+from sspreg.stressing.sketch import Row, solved
+
+
+@pytest.mark.parametrize(
+    ("name", "chance", "quick"),
+    [("q_learning", 0.1, True), ("q_learning", 0.01, False), ("ulcvi_reduction", 0.01, True)],
+)
+def test_long_episodes_are_too_slow_for_an_agent_alone(name, chance, quick):
+    sketch = Row(0, 0, GOAL, chance, 0), Row(0, 0, 0, 1 - chance, 0), Row(0, 1, GOAL, 1, 1)
+    candidate = Candidate(sketch, *solved(sketch), floor=1)
+    arena = Arena([setup(f"algo={name} episodes=200 jobs=1")])
+    arena.play([candidate], 2, 0)
+    assert arena.is_quick(candidate) == quick
