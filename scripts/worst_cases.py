@@ -19,7 +19,7 @@ KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
 PROBLEMS = {
     "kl_ssp": 3000,
     "kl_ssp_bold": 3000,
-    "q_learning": 300,
+    "q_learning": 3000,
     "kl_ssp_proven": 300,
     "ulcvi_reduction": 300,
     "ulcvi_unknown_b": 300,
@@ -31,7 +31,7 @@ PROBLEMS = {
     "eb_ssp": 300,
     "vi_ssp": 300,
     "psrl_ssp": 30,
-    "uc_ssp": 30,
+    "uc_ssp": 8,
 }
 
 
