@@ -77,6 +77,30 @@ def staying(graph: Graph, allowed: Bools) -> Bools:
     return kept
 
 
+def looping(graph: Graph, allowed: Bools) -> Bools:
+    """Return the `allowed` pairs that can surely be played again and again, for ever.
+
+    They make up the *end components*. A pair that only leads to one is not among them.
+    """
+    # Checking a config imports this file, and need not wait for SciPy.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    kept = staying(graph, allowed)
+    while kept.any():
+        own, size = only(graph, kept), len(graph.first_pair)
+        pair = owners(own.first_outcome)
+        tails, heads = owners(own.first_pair)[pair], own.next_state
+        moves = csr_array((np.ones(len(pair)), (tails, heads)), (size, size))
+        moves.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
+        _, part = connected_components(moves, connection="strong")
+        if not (leaving := part[tails] != part[heads]).any():
+            break
+        kept[np.flatnonzero(kept)[pair[leaving]]] = False
+        kept = staying(graph, kept)
+    return kept
+
+
 @brief_kernel
 def _spread(graph: Graph, allowed: Bools, found: Bools, queue: Ints, size: int) -> None:
     while size:

@@ -43,3 +43,10 @@ def test_no_seed_of_kl_ssp_is_lost_on_a_ring_of_free_steps(tmp_path):
     Path("ring.csv").write_text(HEADER + "".join(rows))
     found = finals(f"env=table env.path={tmp_path}/ring.csv algo=kl_ssp", 48)
     assert found.max() < 5 * np.median(found)
+
+
+def test_free_steps_that_only_lead_to_a_free_loop_get_no_floor(tmp_path):
+    # A try costs 0.02 on average. With a floor under its two free steps, it would seem dearer.
+    rows = "a,on,b,1,0\nb,on,c,1,0\nc,try,a,0.98,0\nc,try,goal,0.02,0.02\n"
+    Path("t.csv").write_text(f"{HEADER}{rows}c,wait,c,1,0\nc,pay,goal,1,0.021\n")
+    assert finals(f"env=table env.path={tmp_path}/t.csv algo=kl_ssp episodes=1e5", 3).max() < 10

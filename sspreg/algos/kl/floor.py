@@ -2,7 +2,7 @@
 
 from sspreg.algos.kl.memory import Memory
 from sspreg.algos.parts.tally import seen_graph
-from sspreg.numerics.graph import staying
+from sspreg.numerics.graph import looping
 from sspreg.numerics.jit import helper
 
 # With this, the floor starts at u/1000. Seeing through a free loop then takes some thousands of
@@ -21,7 +21,7 @@ def top_up(memory: Memory, pair: int, cost: float) -> float:
 
 
 def review_floor(memory: Memory) -> None:
-    """Free from the floor those cheap pairs with which play has not been seen to stay for ever.
+    """Free from the floor those cheap pairs that lie on no cheap loop without a way out.
 
     A pair that is first tried, or turns cheap, after this has the floor. So has any loop that it
     closes.
@@ -31,7 +31,7 @@ def review_floor(memory: Memory) -> None:
         clock.highest = max(clock.highest, float(memory.values.max()))
     costs = memory.known_costs if len(memory.known_costs) else tally.pairs["cost"]
     cheap = (tally.pairs["visits"] > 0) & (costs < clock.floor)
-    memory.can_leave[:] = cheap & ~staying(seen_graph(tally), cheap) if cheap.any() else False
+    memory.can_leave[:] = cheap & ~looping(seen_graph(tally), cheap) if cheap.any() else False
 
 
 @helper
