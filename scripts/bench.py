@@ -243,16 +243,13 @@ def scaling() -> Table:
 
 
 def repairs() -> Table:
-    table = Table(["grid", "plans", "regret", "seconds"], [])
+    table = Table(["plans", "regret", "seconds"], [])
     ways = {"patches": "", "repairs": "algo.repair_gap=0", "whole": "algo.repair_from=null"}
-    for side in 20, 30:
-        for way, keys in ways.items():
-            ready = setup(f"{grid(side, side)} {keys}")
-            seeds = [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
-            regret = mean({s["seed"]: s["pseudo_regret"] for s in seeds})
-            table.rows.append(
-                [f"{side}×{side}", way, regret, short(fmean(s["seconds"] for s in seeds))]
-            )
+    for way, keys in ways.items():
+        ready = setup(f"{grid(30, 30)} {keys}")
+        seeds = [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
+        regret = mean({s["seed"]: s["pseudo_regret"] for s in seeds})
+        table.rows.append([way, regret, short(fmean(s["seconds"] for s in seeds))])
     return table
 
 
