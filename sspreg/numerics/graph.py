@@ -82,23 +82,32 @@ def looping(graph: Graph, allowed: Bools) -> Bools:
 
     They make up the *end components*. A pair that only leads to one is not among them.
     """
+    kept = staying(graph, allowed)
+    while kept.any() and (leaving := strong_parts(graph, kept).leaving).any():
+        kept = staying(graph, kept & ~leaving)
+    return kept
+
+
+class Parts(NamedTuple):
+    of_state: Ints  # the number of its strongly connected component
+    leaving: Bools  # the pairs that can lead from one to another
+
+
+def strong_parts(graph: Graph, kept: Bools) -> Parts:
+    """Return the strongly connected components that the `kept` pairs make."""
     # Checking a config imports this file, and need not wait for SciPy.
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    kept = staying(graph, allowed)
-    while kept.any():
-        own, size = only(graph, kept), len(graph.first_pair)
-        pair = owners(own.first_outcome)
-        tails, heads = owners(own.first_pair)[pair], own.next_state
-        moves = csr_array((np.ones(len(pair)), (tails, heads)), (size, size))
-        moves.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
-        _, part = connected_components(moves, connection="strong")
-        if not (leaving := part[tails] != part[heads]).any():
-            break
-        kept[np.flatnonzero(kept)[pair[leaving]]] = False
-        kept = staying(graph, kept)
-    return kept
+    own, size = only(graph, kept), len(graph.first_pair)
+    pair = owners(own.first_outcome)
+    tails, heads = owners(own.first_pair)[pair], own.next_state
+    moves = csr_array((np.ones(len(pair)), (tails, heads)), (size, size))
+    moves.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
+    _, part = connected_components(moves, connection="strong")
+    leaving = np.zeros_like(kept)
+    leaving[np.flatnonzero(kept)[pair[part[tails] != part[heads]]]] = True
+    return Parts(part, leaving)
 
 
 @brief_kernel

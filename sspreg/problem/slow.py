@@ -1,12 +1,10 @@
 """Free loops, and savings that accrue too slowly for policy iteration to see them."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.numerics.chain import Rows, rows_of
-from sspreg.numerics.graph import staying
+from sspreg.numerics.graph import staying, strong_parts
 from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.model import SSP
@@ -76,13 +74,11 @@ def _freely_lower(problem: SSP, values: Floats, levels: Floats) -> int | None:
 
 def free_loop(problem: SSP) -> int | None:
     """Return a state in which play can go on for ever at no cost, if there is one."""
-    pairs = np.flatnonzero(staying(problem.graph, problem.mean_cost == 0))
-    if not len(pairs):
+    free = staying(problem.graph, problem.mean_cost == 0)
+    if not free.any():
         return None
     # Such pairs may only lead to a loop. The loops are the components that none of them leaves.
-    moves, state = problem.transitions[pairs].tocoo(), problem.state_of_pair[pairs]
-    graph = csr_array((moves.data, (state[moves.row], moves.col)), (problem.states + 1,) * 2)
-    graph.sum_duplicates()  # SciPy 1.13 leaves them in, and then never finds the components
-    _, part = connected_components(graph, connection="strong")
-    tails, heads = part[state[moves.row]], part[moves.col]
-    return int(state[~np.isin(part[state], tails[tails != heads])][0])
+    parts = strong_parts(problem.graph, free)
+    states = problem.state_of_pair[free]
+    left = parts.of_state[problem.state_of_pair[parts.leaving]]
+    return int(states[~np.isin(parts.of_state[states], left)][0])
