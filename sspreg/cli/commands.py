@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import yaml
 
 from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.sweep import compose
 from sspreg.runner.repeat import repeat
-from sspreg.standby import Caller, call_here, standing_by
+from sspreg.standby import call_here, standing_by
 from sspreg.store.folders import check_writable, find_runs, make_out
 from sspreg.workflow import DRAWING, execute
 
@@ -30,19 +30,15 @@ def say(message: str) -> None:
 
 
 def run(options: Namespace) -> int:
-    in_one_process = options.cfg or "jobs=1" in options.overrides
-    with nullcontext(call_here) if in_one_process else standing_by(*DRAWING) as draw:
-        return _run(options, draw)
-
-
-def _run(options: Namespace, draw: Caller[Any]) -> int:
     make = partial(repeat, options.stored) if options.stored else compose
     sweep = make(options.overrides, options.multirun, options.config_dir)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return 0
-    outcome = execute(sweep, say, draw)
+    in_one_process = sweep.jobs[0].settings.jobs == 1
+    with nullcontext(call_here) if in_one_process else standing_by(*DRAWING) as draw:
+        outcome = execute(sweep, say, draw)
     return _conclude(outcome.table, outcome.folder, outcome.failures, outcome.notes)
 
 
