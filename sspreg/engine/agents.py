@@ -35,7 +35,8 @@ class AgentPlay(Play):
 
     @cached_property
     def _lists(self) -> list[Any]:
-        arrays = self.problem.first_pair, outcomes_of(self.problem).next_state, self.scaled_cost
+        problem = self.problem
+        arrays = problem.first_pair, outcomes_of(problem).next_state, problem.scaled_cost
         return [array.tolist() for array in arrays]
 
     def advance(self, episodes: int, steps: int) -> None:
@@ -56,11 +57,12 @@ class AgentPlay(Play):
         return _users_loop(users_code.frozen_in(compiled.methods(self.agent)))
 
     def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
-        model = self.aliases, self.problem.first_pair, self.problem.first_outcome, self.scaled_cost
+        problem = self.problem
+        model = self.aliases, problem.first_pair, problem.first_outcome, problem.scaled_cost
         until = episodes, min(steps, self.steps + at_once)
         stop, action = loop(memory, *model, self.counts, self.clock, self.stream, until)
         if stop == _INVALID:
-            raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
+            raise invalid_action(action, self.clock[STATE], problem.first_pair)
         return stop
 
     def _run_users(self, agent: CompiledAgent, episodes: int, steps: int) -> None:

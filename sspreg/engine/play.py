@@ -35,7 +35,6 @@ class Play:
         self.clock[STATE] = problem.states
         self.expired = True
         self.plans = 0
-        self.scaled_cost = problem.scaled_cost
         self._reported = np.zeros(len(problem.cost), np.int64)
         self._visits = np.zeros(problem.pairs, np.int64)  # a copy that the learner cannot alter
 
@@ -81,7 +80,7 @@ class Play:
         self._reported[played] += times
         new = Experience.blank(problem.states, problem.pairs, len(played))
         sums = new.visits, new.cost_sum, new.cost_square_sum
-        model = self._plain[0].pair, problem.next_state, self.scaled_cost
+        model = self._plain[0].pair, problem.next_state, problem.scaled_cost
         size = _collect(*model, played, times, *sums, new.first, new.next_state, new.count)
         new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
         self._visits += new.visits

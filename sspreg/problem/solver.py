@@ -63,7 +63,7 @@ class Solution:
 
     @property
     def lower_bound_terms(self) -> Floats:
-        """Each pair's part of `lower_bound_rate`."""
+        """Each pair's part of `lower_bound_rate`. It is not kept, as a run needs only the sum."""
         return pair_rates(self._problem, self.values, self.gaps, self.t_star)
 
     @cached_property

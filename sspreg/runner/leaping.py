@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.engine.simulate import simulate
 from sspreg.envs.synthetic import lower_bound
-from sspreg.learner import Agent, SteppingPlanner
+from sspreg.learner import Agent
 from sspreg.problem.solver import solve
 from sspreg.runner.setup import Setup
 
@@ -14,7 +14,7 @@ from sspreg.runner.setup import Setup
 def leaps(setup: Setup) -> bool:
     """Count its plans on a small bandit. A logarithm hardly grows as the episodes do fourfold."""
     if issubclass(setup.kind, Agent):
-        return issubclass(setup.kind, SteppingPlanner)
+        return setup.makes_plans
     problem = lower_bound(states=1, actions=2, epsilon=0.2)
     probe = replace(setup, problem=problem, solution=solve(problem), finite=None)
 

@@ -22,6 +22,7 @@ from sspreg.learner import (
     FiniteHorizonBriefing,
     FiniteHorizonLearner,
     Planner,
+    SteppingPlanner,
 )
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -35,6 +36,11 @@ class Setup:
     solution: Solution
     finite: FiniteHorizonSolution | None
     kind: Any  # the learner's class
+
+    @property
+    def makes_plans(self) -> bool:
+        """Whether the learner ever holds a plan, without which the engine cannot leap."""
+        return not issubclass(self.kind, Agent) or issubclass(self.kind, SteppingPlanner)
 
     @cached_property
     def knowledge(self) -> Knowledge:

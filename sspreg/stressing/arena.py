@@ -11,7 +11,6 @@ import numpy as np
 
 from sspreg.config.usercode import explain
 from sspreg.errors import RunError
-from sspreg.learner import Agent, Planner
 from sspreg.numerics.arrays import Ints
 from sspreg.pool import Failure, run_tasks
 from sspreg.problem.model import SSP
@@ -131,8 +130,7 @@ class Arena:
 
     def is_quick(self, candidate: Candidate) -> bool:
         """Whether to build on a problem. An agent cannot leap, so each of its steps takes time."""
-        kind = self.players[0].kind
-        if not issubclass(kind, Agent) or issubclass(kind, Planner):
+        if self.players[0].makes_plans:
             return True
         steps = sum(int(seed.visits.sum()) for seed in candidate.played[0])
         return steps <= _QUICK_STEPS * self.settings.episodes * candidate.seeds

@@ -15,10 +15,6 @@ def sparse_model(briefing: Briefing, experience: Experience, probability: Floats
     return briefing.first_pair, experience.first, experience.next_state, probability
 
 
-def mean_costs(briefing: Briefing, experience: Experience) -> Floats:
-    return experience.mean_cost if briefing.costs is None else briefing.costs
-
-
 @helper
 def moments(model: Model, values: Floats, pair: int) -> tuple[float, float]:
     """Return the mean and variance of the next value. Missing mass goes to the goal, worth 0."""
