@@ -13,7 +13,7 @@ run: $(VENV)
 	$(BIN)/sspreg run $(ARGS)
 
 test: $(VENV_TEST)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # Against a Slurm of its own. ACCOUNTING=1 gives that one a database.
 test-slurm: $(VENV_TEST)
@@ -26,7 +26,7 @@ test-lowest: $(VENV)
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install -q --python .venv-lowest --resolution lowest-direct -e '.[gym,slurm,storm]'
 	$(BIN)/uv pip install -q --python .venv-lowest build hatchling hypothesis pytest pytest-xdist
-	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 $(ARGS)
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV_DEV)
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from sspreg.cli.main import run_command
+from sspreg.config.catalogue import Catalogue
+from sspreg.report.style import STYLE
 
 settings.register_profile(
     "seeded",
@@ -30,6 +32,28 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def _always_compiled(monkeypatch):
     """Or the test in which a brief kernel is first loaded would depend on the clock."""
     monkeypatch.setattr("sspreg.numerics.jit._PYTHON_SECONDS", -1)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _built_in_configs_composed_once():
+    """Hydra takes long, and without a user's folder its answer is the same in every test."""
+    composed, create = {}, Catalogue.__init__
+
+    def sharing(catalogue, *arguments, **keys):
+        create(catalogue, *arguments, **keys)
+        if not catalogue.folders:
+            catalogue._composed = composed
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Catalogue, "__init__", sharing)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _quick_fonts(request, monkeypatch):
+    """Embedding TrueType is half of a plot's time, so only tests that look at fonts do it."""
+    if not request.node.get_closest_marker("fonts"):
+        monkeypatch.setitem(STYLE, "pdf.fonttype", 3)
 
 
 @pytest.fixture

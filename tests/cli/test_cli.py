@@ -15,6 +15,7 @@ from sspreg.config.sweep import compose
 QUICK = "episodes=50", "seeds=2"
 
 
+@pytest.mark.fonts
 def test_a_run_writes_its_files(cli):
     printed = cli("run", "env=grid", "algo=ulcvi_reduction", "episodes=1e4", "seeds=3")
     (folder,) = Path("outputs").iterdir()

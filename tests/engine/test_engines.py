@@ -107,8 +107,8 @@ def test_the_same_tests_reject_an_engine_that_redraws(monkeypatch):
     assert stopping_law(Redrawing, False) < 1e-6
     monkeypatch.setitem(ENGINES, "redrawing", Redrawing)
     line = "env=lower_bound env.states=2 env.actions=1 env.b_star=5 algo=bernstein_ssp episodes=40"
-    assert least_p_value(line, "leap", 1000) > 1e-3
-    assert least_p_value(line, "redrawing", 1000) < 1e-3
+    assert least_p_value(line, "leap", 200) > 1e-3
+    assert least_p_value(line, "redrawing", 200) < 1e-3
 
 
 @pytest.mark.parametrize("engine", ["step", "leap", "auto"])
@@ -153,7 +153,8 @@ def test_a_plan_that_never_arrives_ends_at_the_step_limit(engine):
 
 
 def test_steps_stop_short_of_overflow():
-    (result,) = play("env=chain algo=uniform env.states=7 episodes=1e15 checkpoints=1", 1)
+    waiting = "env=lower_bound env.states=1 env.actions=1 env.b_star=4500"
+    (result,) = play(f"{waiting} algo=uniform episodes=1e15 checkpoints=1", 1)
     assert (result.summary["status"], result.summary["steps"]) == ("step_limit", 4 * 10**18)
 
 

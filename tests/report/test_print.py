@@ -12,6 +12,7 @@ from sspreg.report.tables import Table
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
 
+@pytest.mark.fonts
 def test_the_table_fits_80_columns_and_a_paper_gets_column_wide_pdfs(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     words = (

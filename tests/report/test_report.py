@@ -13,6 +13,7 @@ QUICK = "env=chain", "env.states=2", "report.job_plots=false"
 FIXTURE = ROOT / "tests/data/release_1/run"
 
 
+@pytest.mark.fonts
 def test_a_sweeps_report(cli):
     words = "algo=uniform,ulcvi_eager", "episodes=100,1000,10000", "seeds=4"
     cli("run", *words, "-m", *QUICK, "out=o")
