@@ -302,9 +302,16 @@ def print_alone(line: str) -> None:
     began = time.perf_counter()
     ready = setup(line)
     found = {"solving": time.perf_counter() - began, "name": ready.problem.name, **one_seed(ready)}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, else kilobytes
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    print(json.dumps(found | {"peak": megabytes, "states": ready.problem.states}))
+    print(json.dumps(found | {"peak": peak_bytes() / 1e6, "states": ready.problem.states}))
+
+
+def peak_bytes() -> int:
+    """Return this process's own peak memory. On Linux, `ru_maxrss` starts at its parent's."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    status = Path("/proc/self/status").read_text()
+    kibibytes = status.partition("VmHWM:")[2].split()[0]
+    return 1024 * int(kibibytes)
 
 
 def storm(more: list[str]) -> Table:
