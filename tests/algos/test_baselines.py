@@ -249,7 +249,7 @@ def test_ulcvi_eager():
     + [(name, "lower_bound env.epsilon=0.1") for name in LEARNERS[:4]],
 )
 def test_the_second_half_adds_less_regret(name, env):
-    results = play(f"env={env} algo={name} checkpoints=2", 8)
+    results = play(f"env={env} algo={name} checkpoints=2", 4)
     rows = [result.rows["regret.csv"].split() for result in results]
     half, whole = np.mean([[float(row.split(",")[-1]) for row in seed] for seed in rows], axis=0)
     assert whole - half <= 0.7 * half

@@ -55,9 +55,9 @@ def least_p_value(line, engine, seeds):
     [
         "env=random_mdp env.states=2 env.costs=bernoulli episodes=200 algo.horizon_factor=0.2",
         "env=lower_bound env.states=2 env.actions=2 env.b_star=3 env.epsilon=0.3 "
-        "episodes=200 algo=bernstein_ssp",
-        "env=random_mdp env.states=2 episodes=100 algo=ulcvi_unknown_b",
-        "env=chain env.states=2 algo=ulcvi horizon=5 terminal_cost=5 episodes=200",
+        "episodes=200 algo=bernstein_ssp algo.growth=2",
+        "env=random_mdp env.states=2 episodes=100 algo=ulcvi_unknown_b algo.growth=2",
+        "env=chain env.states=2 algo=ulcvi horizon=5 terminal_cost=5 episodes=200 algo.growth=2",
         "env=chain env.states=2 algo=uniform episodes=100",
     ],
 )
@@ -106,7 +106,8 @@ def test_the_exact_law_of_a_stopping_time(engine, finish_interval):
 def test_the_same_tests_reject_an_engine_that_redraws(monkeypatch):
     assert stopping_law(Redrawing, False) < 1e-6
     monkeypatch.setitem(ENGINES, "redrawing", Redrawing)
-    line = "env=lower_bound env.states=2 env.actions=1 env.b_star=5 algo=bernstein_ssp episodes=40"
+    problem = "env=lower_bound env.states=2 env.actions=1 env.b_star=5"
+    line = f"{problem} algo=bernstein_ssp algo.growth=2 episodes=40"
     assert least_p_value(line, "leap", 200) > 1e-3
     assert least_p_value(line, "redrawing", 200) < 1e-3
 

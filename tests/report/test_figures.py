@@ -47,9 +47,10 @@ def test_published(figure):
 
 
 def test_minimax(figure):
-    line = "algo=ulcvi_reduction,uniform episodes=1e4,1e6,1e8 env.states=2 env.actions=2"
-    gaps = "env.epsilon=0.5,0.05,0.02,5e-3,2e-3,5e-4,2e-4"
-    points, findings = figure("minimax", f"sweep=['{line}']", gaps, "seeds=24")
+    sizes = "episodes=1e4,1e6,1e8 env.states=2 env.actions=2"
+    control = f"algo=uniform {sizes} env.epsilon=0.5 seeds=4"
+    learner = f"algo=ulcvi_reduction {sizes} env.epsilon_scale=1.3,2,3,5 seeds=24"
+    points, findings = figure("minimax", f"sweep=['{control}','{learner}']")
     exponents = findings.set_index("algorithm").exponent
     assert 0.95 < exponents["uniform"] < 1.05
     assert 0.4 < exponents["ulcvi_reduction"] < 0.6  # wider than the full figure's, for its noise

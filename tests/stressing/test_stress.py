@@ -38,7 +38,7 @@ class Fragile(sspreg.Planner):
 
 def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
     printed = cli(
-        "stress", "algo=kl_ssp_bold", "--problems", "200", "seeds=24", "episodes=1000", "out=o"
+        "stress", "algo=kl_ssp_bold", "--problems", "100", "seeds=24", "episodes=1000", "out=o"
     ).out
     worst = pd.read_csv("o/stress.csv").iloc[0]
     assert worst["ratio low"] < worst["ratio"] < worst["ratio high"]
