@@ -83,7 +83,7 @@ def test_the_config_that_is_written_is_the_one_that_was_scored(cli, words):
 
 
 def test_tune_can_stress_its_finalists(cli):
-    words = ["tune", "algo=q_learning", "episodes=200", "jobs=1", "out=t", "--candidates=2"]
+    words = ["tune", "algo=q_learning", "episodes=200", "jobs=1", "out=t", "--candidates=3"]
     words += [
         "--no-robustness",
         "--choose-on",
@@ -93,5 +93,5 @@ def test_tune_can_stress_its_finalists(cli):
     ]
     assert "budget of --stress" in cli(*words, "--problems=5", status=2).err
     printed = cli(*words, "--stress", "--problems=5")
-    assert (printed.out + printed.err).count("worst ratio") == 2
-    assert (pd.read_csv("t/finalists.csv")["worst ratio"] != 0).sum() == 2
+    assert (printed.out + printed.err).count("worst ratio") == 3
+    assert (pd.read_csv("t/finalists.csv")["worst ratio"] != 0).sum() == 3
