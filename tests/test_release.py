@@ -16,9 +16,10 @@ from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.overrides import flatten, show
 from sspreg.config.sweep import compose
+from sspreg.config.usercode import fingerprint
 
 DATA = ROOT / "tests/data"
-RELEASES = "release_1", "release_2"
+RELEASES = "release_1", "release_2", "release_3"
 OFFERED = {name: yaml.safe_load((DATA / name / "offered.yaml").read_bytes()) for name in RELEASES}
 
 
@@ -91,7 +92,8 @@ def test_a_stored_run_loads_and_reports(cli, release):
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     sweep = DATA / release / "sweep"
-    stored = pd.concat(map(pd.read_csv, sorted(sweep.glob("*/regret.csv"))), ignore_index=True)
+    tables = map(pd.read_csv, sorted(sweep.glob("*/regret.csv")))
+    stored = pd.concat([table for table in tables if len(table)], ignore_index=True)
     pd.testing.assert_frame_equal(sspreg.load(sweep)[list(stored)], stored, rtol=1e-14)
     cli("report", sweep, "--out", "o")
     before, after = (pd.read_csv(folder / "results.csv") for folder in (sweep, Path("o")))
@@ -105,10 +107,38 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
     assert set(sspreg.load(DATA / "release_1/sweep").status) == {"complete", "step_limit"}
 
 
-@pytest.mark.parametrize("name", ["run", "sweep/algo=kl_ssp", "sweep/algo=eb_ssp"])
-def test_the_second_releases_runs_are_repeated(cli, name):
-    cli("run", "--from", DATA / "release_2" / name, "jobs=1", "out=o")
-    assert_same_curves("o", DATA / "release_2" / name)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "release_2/run",
+        "release_2/sweep/algo=kl_ssp",
+        "release_2/sweep/algo=eb_ssp",
+        "release_3/run",
+        "release_3/sweep/algo=kl_ssp",
+        "release_3/sweep/algo=ulcvi_unknown_b",
+    ],
+)
+def test_stored_runs_are_repeated(cli, name):
+    cli("run", "--from", DATA / name, "jobs=1", "out=o")
+    assert_same_curves("o", DATA / name)
+
+
+@pytest.mark.parametrize("name", ["traced", "killed"])  # the second has only the files of seeds/
+def test_a_traced_run_loads_reports_and_takes_more_seeds(cli, name):
+    shutil.copytree(DATA / "release_3" / name, "o")
+    stored = pd.read_csv(DATA / "release_3/traced/trace.csv")
+    pd.testing.assert_frame_equal(sspreg.load_trace("o")[list(stored)], stored, rtol=1e-14)
+    assert "15,000" in cli("report", "o", "--out", "r").out  # by which the policy has settled
+    assert "2 seeds are stored" in cli("run", "--from", "o", "seeds=3", "jobs=1", "out=o").err
+    for table in ("regret.csv", "pairs.csv", "trace.csv"):
+        before = (DATA / "release_3/traced" / table).read_bytes()
+        assert Path("o", table).read_bytes().startswith(before + b"2,")
+
+
+def test_a_class_keeps_its_fingerprint_wherever_sspreg_defines_the_names_that_it_uses():
+    names = sspreg.Plan, sspreg.Experience, sspreg.Briefing, sspreg.check_learner, sspreg.Agent
+    kind = type("Bare", (sspreg.Planner,), {"__module__": "notebook", "uses": names})
+    assert fingerprint(kind, in_memory=True) == "3fc12547a30ce224"  # as on 1b3d76d
 
 
 def test_a_config_that_the_second_release_tuned_gives_its_curves(cli):

@@ -16,7 +16,7 @@ def released(release):
     return yaml.safe_load((ROOT / "tests/data" / release / "learners.yaml").read_bytes())
 
 
-@pytest.mark.parametrize("release", ["release_1", "release_2"])
+@pytest.mark.parametrize("release", ["release_1", "release_2", "release_3"])
 def test_the_changelog_brings_back_every_released_constant_without_a_warning(release):
     overrides = documented(release)
     for name, keys in released(release).items():
