@@ -26,7 +26,7 @@ from sspreg.config.sweep import compose
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.play import Play
-from sspreg.learner import NEVER, Plan
+from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.jit import kernel
 from sspreg.problem.assembly import assemble

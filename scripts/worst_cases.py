@@ -10,9 +10,9 @@ from pathlib import Path
 import pandas as pd
 
 import sspreg
-from sspreg.files import write_file
 from sspreg.report.statistics import Span
 from sspreg.report.tables import Table, escaped, written
+from sspreg.system.files import write_file
 
 KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
 # The budgets, which are smaller for learners that take longer over a seed

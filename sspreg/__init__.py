@@ -7,22 +7,15 @@ from sspreg.provenance import VERSION
 
 if TYPE_CHECKING:
     from sspreg.api import load, load_problem, load_trace, plot, run, stress, summary
-    from sspreg.contract import check_learner
+    from sspreg.checking.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
     from sspreg.errors import InputError, LearnerError, RunError
-    from sspreg.experience import Experience
     from sspreg.formats.to_gym import SSPEnv as SSPEnv
-    from sspreg.learner import (
-        Agent,
-        Briefing,
-        CompiledAgent,
-        FiniteHorizonBriefing,
-        FiniteHorizonLearner,
-        Plan,
-        Planner,
-        Situation,
-    )
+    from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+    from sspreg.learning.experience import Experience
+    from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
+    from sspreg.learning.plan import Plan, Situation
     from sspreg.problem.model import SSP
     from sspreg.problem.solver import Solution, solve
 
@@ -60,22 +53,15 @@ __all__ = [
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
     "api": ["load", "load_problem", "load_trace", "plot", "run", "stress", "summary"],
-    "contract": ["check_learner"],
+    "checking.contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
     "errors": ["InputError", "LearnerError", "RunError"],
-    "experience": ["Experience"],
     "formats.to_gym": ["SSPEnv"],
-    "learner": [
-        "Agent",
-        "Briefing",
-        "CompiledAgent",
-        "FiniteHorizonBriefing",
-        "FiniteHorizonLearner",
-        "Plan",
-        "Planner",
-        "Situation",
-    ],
+    "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
+    "learning.experience": ["Experience"],
+    "learning.learners": ["Agent", "CompiledAgent", "FiniteHorizonLearner", "Planner"],
+    "learning.plan": ["Plan", "Situation"],
     "problem.model": ["SSP"],
     "problem.solver": ["Solution", "solve"],
 }

@@ -11,10 +11,10 @@ from sspreg.config.job import ReportSettings, check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
-from sspreg.pool import Failure, run_tasks
 from sspreg.runner.problems import build_problems
-from sspreg.standby import Caller, call_here
 from sspreg.store.folders import check_writable, find_runs, make_out, resumable
+from sspreg.system.pool import Failure, run_tasks
+from sspreg.system.standby import Caller, call_here
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
@@ -77,7 +77,7 @@ def _execute(
         if sweep.launcher is None:
             failures = runner.play(claims)
         else:
-            from sspreg.runner.cluster import launch
+            from sspreg.cluster.launching import launch
 
             failures = launch(sweep, claims, out)
         maps = {

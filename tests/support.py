@@ -14,8 +14,8 @@ import sspreg
 from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
 from sspreg.envs.table import read_table
-from sspreg.experience import Experience
-from sspreg.learner import Situation
+from sspreg.learning.experience import Experience
+from sspreg.learning.plan import Situation
 from sspreg.numerics.arrays import offsets
 from sspreg.runner.problems import build_problems
 from sspreg.runner.seed import play_seed

@@ -17,8 +17,10 @@ from sspreg.algos.parts.models import sparse_model
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.algos.parts.ties import tie_ranks
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import NonNegative, Probability
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Ints
 
 

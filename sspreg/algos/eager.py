@@ -18,8 +18,10 @@ from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.models import Model, moments, sparse_model
 from sspreg.algos.parts.settings import Growth, Ties
 from sspreg.algos.parts.ties import beats, tie_ranks
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
 from sspreg.schema import NonNegative, Positive

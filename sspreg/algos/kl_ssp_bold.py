@@ -8,7 +8,7 @@ import numpy as np
 from sspreg.algos.kl.memory import BOLD, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
-from sspreg.learner import Briefing
+from sspreg.learning.briefing import Briefing
 from sspreg.schema import NonNegative
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from sspreg.algos.parts.settings import Growth
 from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.errors import InputError
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import Range
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.algos.parts.ties import any_least
-from sspreg.learner import Briefing, KernelAgent
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.kernel_agents import KernelAgent
 from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.numerics.jit import helper
 from sspreg.numerics.sampling import below, new_stream, uniform

@@ -8,16 +8,10 @@ import numpy as np
 
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.errors import InputError
-from sspreg.experience import Experience
-from sspreg.learner import (
-    Briefing,
-    FiniteHorizonBriefing,
-    FiniteHorizonLearner,
-    Plan,
-    Planner,
-    Situation,
-    optional_answer,
-)
+from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import FiniteHorizonLearner, Planner, optional_answer
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Bools, Floats
 
 MAX_HORIZON = 10**7

@@ -10,8 +10,10 @@ from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
 from sspreg.algos.parts.models import Model, moments, sparse_model
 from sspreg.algos.parts.settings import Confidence
 from sspreg.algos.parts.ties import beats, tie_ranks
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
 from sspreg.schema import Positive

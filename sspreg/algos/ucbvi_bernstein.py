@@ -10,8 +10,8 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.algos.parts.excerpt import whole
-from sspreg.experience import Experience
-from sspreg.learner import FiniteHorizonBriefing
+from sspreg.learning.briefing import FiniteHorizonBriefing
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import NonNegative
 

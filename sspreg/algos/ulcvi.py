@@ -9,8 +9,8 @@ import numpy as np
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.experience import Experience
-from sspreg.learner import FiniteHorizonBriefing
+from sspreg.learning.briefing import FiniteHorizonBriefing
+from sspreg.learning.experience import Experience
 from sspreg.schema import NonNegative
 
 

@@ -15,8 +15,10 @@ from sspreg.algos.bernstein_ssp import BernsteinSSP
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.algos.reduction import Intervals, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Planner, Situation
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import Count, NonNegative, Positive, Probability
 

@@ -18,7 +18,8 @@ from sspreg.algos.parts.tally import (
     with_room,
 )
 from sspreg.algos.parts.ties import any_least
-from sspreg.learner import Briefing, KernelAgent
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.kernel_agents import KernelAgent
 from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.numerics.jit import helper
 from sspreg.numerics.sampling import new_stream

@@ -15,8 +15,8 @@ import yaml
 from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.sweep import compose
 from sspreg.runner.repeat import repeat
-from sspreg.standby import call_here, standing_by
 from sspreg.store.folders import check_writable, find_runs, make_out
+from sspreg.system.standby import call_here, standing_by
 from sspreg.workflow import DRAWING, execute
 
 if TYPE_CHECKING:

@@ -18,6 +18,16 @@ import numpy as np
 
 from sspreg.config.fingerprints import is_library
 
+# A fingerprint names the module of each public class or function that the learner uses. Those that
+# have moved keep their first module's name here, so that stored runs can still be resumed.
+_FIRST_MODULES = {
+    "sspreg.checking.contract": "sspreg.contract",
+    "sspreg.learning.briefing": "sspreg.learner",
+    "sspreg.learning.experience": "sspreg.experience",
+    "sspreg.learning.learners": "sspreg.learner",
+    "sspreg.learning.plan": "sspreg.learner",
+}
+
 
 class UnreadableError(Exception):
     """A value does not say what it holds. The argument is the name of its type."""
@@ -84,6 +94,7 @@ class _Walk:
         home = value.__name__ if isinstance(value, ModuleType) else value.__module__ or "builtins"
         own = home.partition(".")[0] == self.own_package != "sspreg"
         library = is_library(home, getattr(sys.modules.get(home), "__file__", None)) and not own
+        home = _FIRST_MODULES.get(home, home)
         if isinstance(value, FunctionType):
             # What a library's function encloses or wraps may be the user's all the same.
             cells = [c.cell_contents for c in value.__closure__ or () if "empty" not in repr(c)]

@@ -13,7 +13,8 @@ from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
 from sspreg.errors import LearnerError
-from sspreg.learner import Agent, CompiledAgent, KernelAgent
+from sspreg.learning.kernel_agents import KernelAgent
+from sspreg.learning.learners import Agent, CompiledAgent
 from sspreg.numerics import users_code
 from sspreg.numerics.arrays import Ints, Words
 from sspreg.numerics.jit import kernel

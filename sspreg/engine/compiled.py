@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from sspreg.errors import LearnerError
-from sspreg.learner import Briefing, CompiledAgent
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.learners import CompiledAgent
 from sspreg.numerics.users_code import Function, names_in, reach
 
 _OF_BRIEFING = "states", "pairs", "first_pair", "actions", "most_actions", "start", "costs"

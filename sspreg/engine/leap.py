@@ -13,7 +13,7 @@ import numpy as np
 from sspreg.engine import blocks
 from sspreg.engine.forecast import Forecast, forecast, safe_episodes
 from sspreg.engine.play import STEPS_PER_CALL, Play
-from sspreg.learner import Plan
+from sspreg.learning.plan import Plan
 from sspreg.problem.model import SSP
 
 MAX_ENTRIES = 10_000_000  # in a block, at 20 bytes each

@@ -10,8 +10,8 @@ from sspreg.engine.lanes import new_lanes
 from sspreg.engine.rules import translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
 from sspreg.engine.world import World, build_world, plain_world
-from sspreg.experience import Experience
-from sspreg.learner import NEVER, Plan, Situation
+from sspreg.learning.experience import Experience
+from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.numerics.arrays import Floats, Indices, Ints, Words
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.sampling import new_stream

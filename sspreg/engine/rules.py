@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.errors import LearnerError
-from sspreg.learner import NEVER, Plan
+from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Bools, Indices, Ints
 from sspreg.numerics.jit import kernel
 

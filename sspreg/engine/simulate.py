@@ -13,7 +13,8 @@ from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_rows
-from sspreg.learner import Agent, CompiledAgent, KernelAgent, Planner, SteppingPlanner
+from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
+from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP

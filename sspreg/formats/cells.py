@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from sspreg.errors import InputError, listing
-from sspreg.files import cell_text
 from sspreg.formats import meanings, numbers
 from sspreg.formats.columns import (
     DISCOUNT_COLUMN,
@@ -22,6 +21,7 @@ from sspreg.formats.columns import (
 )
 from sspreg.formats.sheets import MAX_ROWS, Sheet
 from sspreg.numerics.arrays import Bools, Floats
+from sspreg.system.files import cell_text
 
 
 def tidied(cell: str) -> str:

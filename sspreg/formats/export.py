@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from sspreg.errors import InputError
-from sspreg.files import csv_text, write_file
 from sspreg.formats.columns import COLUMNS, CONVERSION_COLUMN, OFFSET_COLUMN, START_COLUMN
 from sspreg.problem.model import SSP
+from sspreg.system.files import csv_text, write_file
 
 _XLSX_ROWS = 1_048_575
 

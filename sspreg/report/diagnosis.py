@@ -9,10 +9,10 @@ from statistics import median
 import numpy as np
 
 from sspreg.errors import listing
-from sspreg.files import cell_text
 from sspreg.report.results import Result
 from sspreg.report.tables import Table, written
 from sspreg.store.store import LOG, PAIRS, THE_REST
+from sspreg.system.files import cell_text
 
 FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41

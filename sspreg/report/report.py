@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.config.job import ReportSettings
-from sspreg.files import write_file
 from sspreg.problem.model import SSP
 from sspreg.report import curves, diagnosis, maps
 from sspreg.report.labels import labelled
@@ -17,6 +16,7 @@ from sspreg.report.style import METRICS
 from sspreg.report.tables import Table, escaped, save_tables, summary_table
 from sspreg.report.traces import save_traces
 from sspreg.schema import check_arguments
+from sspreg.system.files import write_file
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from sspreg.files import write_file
+from sspreg.system.files import write_file
 
 Item = TypeVar("Item")
 

@@ -10,13 +10,13 @@ from statistics import median
 from typing import Any
 
 from sspreg.config.overrides import show
-from sspreg.files import csv_text, write_file
 from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, Span, difference, is_like_best, mean
 from sspreg.report.terminal import fitted
 from sspreg.report.verdicts import VERDICTS, verdicts
+from sspreg.system.files import csv_text, write_file
 
 LIKE_BEST, _ALIKE = "like best", {True: "yes", False: "no", None: "n/a"}
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal

@@ -1,1 +1,1 @@
-"""Playing the seeds of jobs, here or on a cluster."""
+"""Playing the seeds of jobs on this machine."""

@@ -12,7 +12,7 @@ from sspreg.algos.reduction import Intervals
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.simulate import Checkpoint, simulate
 from sspreg.errors import LearnerError
-from sspreg.learner import Learner, optional_answer
+from sspreg.learning.learners import Learner, optional_answer
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import Setup
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.engine.simulate import simulate
 from sspreg.envs.synthetic import lower_bound
-from sspreg.learner import Agent
+from sspreg.learning.learners import Agent
 from sspreg.problem.solver import solve
 from sspreg.runner.setup import Setup
 

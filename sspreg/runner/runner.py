@@ -15,10 +15,9 @@ from sspreg import provenance
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError, RunError, listing
-from sspreg.files import write_file
-from sspreg.learner import Agent, SteppingPlanner
+from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.learners import Agent
 from sspreg.numerics.jit import load_numba
-from sspreg.pool import Failure, run_tasks
 from sspreg.problem.solver import describe
 from sspreg.runner.figures import FigureError
 from sspreg.runner.keeping import kept
@@ -29,6 +28,8 @@ from sspreg.store import store
 from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult, Summary
+from sspreg.system.files import write_file
+from sspreg.system.pool import Failure, run_tasks
 
 _LARGE = 300  # states, from which planning takes most of a run
 

@@ -10,14 +10,14 @@ import numpy as np
 from numba.core.event import install_timer
 
 from sspreg.engine.simulate import Checkpoint, Point, Trial, simulate
-from sspreg.files import csv_text
-from sspreg.learner import Agent, Learner, Planner
+from sspreg.learning.learners import Agent, Learner, Planner
 from sspreg.problem.model import SSP
 from sspreg.runner import figures
 from sspreg.runner.figures import Figures
 from sspreg.runner.setup import Setup
 from sspreg.store import traces
 from sspreg.store.store import CURVES, INTERRUPTED, PAIRS, THE_REST, VISITS, SeedResult
+from sspreg.system.files import csv_text
 
 MAX_DRAWN_STATES = 20_000
 MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits

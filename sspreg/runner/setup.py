@@ -15,15 +15,9 @@ from sspreg.config.job import Job, arguments, pick
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
 from sspreg.errors import InputError, listing
-from sspreg.learner import (
-    Agent,
-    Briefing,
-    CompiledAgent,
-    FiniteHorizonBriefing,
-    FiniteHorizonLearner,
-    Planner,
-    SteppingPlanner,
-)
+from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution, solve

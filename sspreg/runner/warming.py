@@ -11,13 +11,14 @@ from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.play import Play
 from sspreg.engine.step import walk
-from sspreg.experience import Experience
-from sspreg.learner import NEVER, Plan, Planner, Situation
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.numerics.jit import load_numba, needs_compiling
-from sspreg.pool import cores, in_background
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.runner.setup import prepare
+from sspreg.system.pool import cores, in_background
 
 
 def compiling_ahead(sweep: Sweep) -> AbstractContextManager[None]:

@@ -15,11 +15,11 @@ from typing import Any
 
 from sspreg.config.job import MAX_SEEDS
 from sspreg.errors import InputError
-from sspreg.files import write_file
 from sspreg.formats.text import MAX_BYTES
 from sspreg.store import traces
 from sspreg.store.identity import REVISIONS
 from sspreg.store.traces import TRACE
+from sspreg.system.files import write_file
 
 FORMAT_VERSION = 1
 SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"

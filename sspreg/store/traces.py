@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sspreg.files import cell_text, csv_text
+from sspreg.system.files import cell_text, csv_text
 
 TRACE = "trace.csv"
 FIRST_COLUMNS = ["seed", "episode", "policy_cost", "start_value"]

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from sspreg.config.sweep import Sweep
 from sspreg.errors import InputError, RunError
-from sspreg.files import write_file
 from sspreg.formats.export import export
 from sspreg.problem.model import SSP
 from sspreg.report.curves import save_comparison
@@ -23,6 +22,7 @@ from sspreg.store.folders import check_writable, file_name, make_out
 from sspreg.stressing import verdict
 from sspreg.stressing.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
 from sspreg.stressing.search import FRESH_SEEDS, Search, first_seed
+from sspreg.system.files import write_file
 
 WORST, FAILED = "worst.csv", "failed.csv"
 _STUCK_SEEDS = 8  # a seed that does not finish takes long, so such a problem gets only these

@@ -12,7 +12,7 @@ from sspreg.engine import blocks
 from sspreg.engine.leap import Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import ENGINES, simulate
-from sspreg.learner import Plan
+from sspreg.learning.plan import Plan
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 

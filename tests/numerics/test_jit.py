@@ -103,7 +103,7 @@ def test_a_small_problem_is_solved_without_numba():
 THREE_WORKERS = """
 from numba.core import event
 from sspreg.numerics.jit import kernel
-from sspreg.pool import run_tasks
+from sspreg.system.pool import run_tasks
 
 @kernel
 def double(x):

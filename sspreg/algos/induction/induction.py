@@ -22,8 +22,9 @@ from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.excerpt import excerpt
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
-from sspreg.experience import Experience
-from sspreg.learner import FiniteHorizonLearner, Plan
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import FiniteHorizonLearner
+from sspreg.learning.plan import Plan
 from sspreg.numerics.arrays import Floats, Ints, entries_of
 from sspreg.numerics.jit import kernel
 from sspreg.schema import NonNegative

@@ -23,8 +23,10 @@ from sspreg.algos.parts.tally import (
     new_tally,
     with_room,
 )
-from sspreg.experience import Experience
-from sspreg.learner import Briefing, Plan, Situation, SteppingPlanner
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
 from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch

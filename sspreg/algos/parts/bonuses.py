@@ -4,8 +4,8 @@ import numpy as np
 
 from sspreg.algos.parts.excerpt import whole
 from sspreg.algos.parts.settings import Confidence
-from sspreg.experience import Experience
-from sspreg.learner import Briefing
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
 
 

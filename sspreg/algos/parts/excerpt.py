@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sspreg.experience import Experience
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Ints, entries_of
 
 

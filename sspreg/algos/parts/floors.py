@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sspreg.experience import Experience
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
 
 

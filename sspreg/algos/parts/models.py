@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sspreg.experience import Experience
-from sspreg.learner import Briefing
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.experience import Experience
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats, Ints, owners
 from sspreg.numerics.graph import Graph
 from sspreg.numerics.jit import helper, kernel

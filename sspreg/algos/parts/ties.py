@@ -3,7 +3,7 @@
 import numpy as np
 
 from sspreg.algos.parts.settings import Ties
-from sspreg.experience import Experience
+from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats, Words
 from sspreg.numerics.jit import helper
 from sspreg.numerics.sampling import below

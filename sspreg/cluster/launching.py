@@ -12,13 +12,14 @@ from hydra.core.plugins import Plugins
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from sspreg.cluster import task
+from sspreg.cluster.submitting import OnSlurm, gist, on_this_machine
+from sspreg.cluster.task import Work
 from sspreg.config.catalogue import config_errors
 from sspreg.config.hydra_private import launcher_context
 from sspreg.config.sweep import Sweep
 from sspreg.errors import RunError
-from sspreg.runner import runner, task
-from sspreg.runner.submitting import OnSlurm, gist, on_this_machine
-from sspreg.runner.task import Work
+from sspreg.runner import runner
 
 
 def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]:

@@ -15,8 +15,9 @@ from sspreg.config.usercode import explain, locate
 from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import chain, lower_bound, random_mdp
 from sspreg.errors import LearnerError
-from sspreg.experience import Experience
-from sspreg.learner import Agent, CompiledAgent, Plan, Planner, Situation
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Agent, CompiledAgent, Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.problem.solver import solve

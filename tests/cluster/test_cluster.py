@@ -10,8 +10,8 @@ import pytest
 import submitit
 from support import summary
 
-from sspreg.pool import cores
 from sspreg.runner import submitting
+from sspreg.system.pool import cores
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 LAUNCH = "run", "-m", *QUICK, "seeds=1", "seed=range(5)", "jobs=1", "hydra/launcher=slurm", "out=o"
@@ -81,7 +81,7 @@ class Task:
 @pytest.fixture
 def slurm(monkeypatch):
     monkeypatch.setattr(submitit, "AutoExecutor", scheduler := Scheduler())
-    monkeypatch.setattr("sspreg.runner.slurm._ask", scheduler.ask)
+    monkeypatch.setattr("sspreg.cluster.slurm._ask", scheduler.ask)
     monkeypatch.setattr(submitting, "_SLOWEST_POLL", 0)
     monkeypatch.setattr(submitting, "MAX_ARRAY", 3)
     return scheduler

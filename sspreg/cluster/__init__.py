@@ -1,0 +1,1 @@
+"""Playing the jobs of a sweep on a cluster, through Slurm and submitit."""

@@ -1,0 +1,93 @@
+"""The kinds of learner: the base classes from which users derive their own."""
+
+import inspect
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+from sspreg.learning.experience import Experience
+from sspreg.learning.plan import Plan, Situation
+from sspreg.numerics.arrays import Floats, Ints
+
+
+class Learner:
+    """What the three kinds of learner share. Config keys arrive as further keyword arguments."""
+
+    revision = 1  # of a built-in learner: raised whenever one config and seed give another result
+    unit_free = False  # whether it plays alike in every unit of cost
+    leaves_free_loops = True  # False if it assumes that every loop costs something
+
+    def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
+        self.briefing, self.rng = briefing, rng
+
+    def details(self, episodes: int) -> dict[str, float | None]:
+        """Return figures to record with the seed's result, after `episodes` episodes.
+
+        Those whose names start with `b_star` are costs, and are recorded in the problem's units.
+        """
+        return {}
+
+    def trace(self) -> dict[str, float | None]:
+        """Return figures to record at every checkpoint of a run with `trace=true`."""
+        return {}
+
+    def optimistic_values(self) -> Floats | None:
+        """Return the value of each state that an optimistic learner now goes by."""
+        return None
+
+    def caveat(self, steps: float) -> str | None:
+        """Say why nothing can be learnt in about this many steps, if that is so."""
+        return None
+
+
+def optional_answer(learner: Learner, method: str) -> Any:
+    """Call an optional method, unless the learner uses its name for another thing, as `trace`."""
+    own = getattr(learner, method)
+    try:
+        inspect.signature(own).bind()
+    except TypeError:
+        return getattr(Learner, method)(learner)
+    return own()
+
+
+class Planner(Learner, ABC):
+    """A learner that holds a policy until its plan expires. It runs on both engines."""
+
+    @abstractmethod
+    def plan(self, experience: Experience, now: Situation) -> Plan: ...
+
+
+class FiniteHorizonLearner(Learner, ABC):
+    """A learner for episodes of H steps. The reduction turns it into a planner for an SSP."""
+
+    briefing: FiniteHorizonBriefing
+
+    @abstractmethod
+    def plan(self, experience: Experience, interval: int) -> Plan:
+        """Return the plan from interval number `interval` on, counting from 1."""
+
+
+class Agent(Learner, ABC):
+    """A learner that is asked for an action at every step."""
+
+    @abstractmethod
+    def act(self, state: int) -> int: ...
+
+    @abstractmethod
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        """Learn from a step. The episode has ended if `next_state == self.briefing.states`."""
+
+    def final_actions(self) -> Ints | None:
+        """Return the action that it now thinks best in each state, if it can say."""
+        return None
+
+
+class CompiledAgent(Agent, ABC):
+    """An agent whose `act` and `observe` are compiled by numba, with the functions that they call.
+
+    In them, `self` holds arrays, numbers, `rng` and `briefing`. Only arrays' entries can change.
+    """
+
+    compiled = True  # or else the same code runs in Python, and gives the same curve

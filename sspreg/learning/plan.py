@@ -1,0 +1,49 @@
+"""What a planner hands back, and where play stands when it is asked."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sspreg.learning.experience import Experience
+from sspreg.numerics.arrays import Bools, Ints
+
+NEVER = 2**63 - 1  # a limit that is not reached
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A policy, and when the engine must ask for the next one.
+
+    policy: an action for each state, or one such row for each step of an interval, or None for a
+        uniformly random action at every step.
+    visit_limits: for each pair, the total number of visits at which the plan expires.
+    horizon: the length of an interval, after which the rows start again. The goal also ends an
+        interval. By default it is the number of rows, or unbounded for a single flat row.
+    layer_ends: lets steps share rows: row i is played until `layer_ends[i]` steps have been made.
+    finish_interval: a visit limit ends the plan with the interval, rather than at once.
+    episodes, intervals: the plan expires after this many.
+    hand_back: for each state, whether arriving in it ends the plan.
+    resumed: this is an earlier plan taken up again, not to be counted as a new one.
+    """
+
+    policy: NDArray[np.integer[Any]] | None
+    visit_limits: NDArray[Any] | None = None
+    horizon: int | None = None
+    layer_ends: Ints | None = None
+    finish_interval: bool = False
+    episodes: int | None = None
+    intervals: int | None = None
+    hand_back: Bools | None = None
+    resumed: bool = False
+
+
+class Situation(NamedTuple):
+    """Where play stands when a plan is asked for."""
+
+    state: int
+    episodes: int  # finished so far
+    steps: int
+    intervals: int
+    latest: Experience  # the part of the experience that the last plan gathered

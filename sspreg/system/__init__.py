@@ -1,0 +1,1 @@
+"""Worker processes, and writing files safely."""
