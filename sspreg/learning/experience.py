@@ -1,12 +1,20 @@
 """What a learner has observed, and nothing else."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
 from sspreg.numerics.jit import helper, kernel
+
+
+class Step(NamedTuple):
+    pair: int
+    next_state: int
+    cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +38,22 @@ class Experience:
         visits, first = np.zeros(pairs, np.int64), np.zeros(pairs + 1, np.int64)
         listed = np.empty(entries, np.int64), np.empty(entries, np.int64)
         return cls(states, visits, np.zeros(pairs), np.zeros(pairs), first, *listed)
+
+    @classmethod
+    def of_steps(cls, states: int, pairs: int, steps: Counter[Step]) -> "Experience":
+        """Return the experience of having made each of these steps so many times."""
+        found, moves = cls.blank(states, pairs), Counter[tuple[int, int]]()
+        for (pair, next_state, cost), times in sorted(steps.items()):
+            found.visits[pair] += times
+            found.cost_sum[pair] += times * cost
+            found.cost_square_sum[pair] += times * (cost * cost)
+            moves[pair, next_state] += times
+        return replace(
+            found,
+            first=np.searchsorted([pair for pair, _ in moves], np.arange(pairs + 1)),
+            next_state=np.array([next_state for _, next_state in moves], np.int64),
+            count=np.array(list(moves.values()), np.int64),
+        )
 
     @cached_property
     def steps(self) -> int:

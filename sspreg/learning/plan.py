@@ -14,7 +14,7 @@ NEVER = 2**63 - 1  # a limit that is not reached
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A policy, and when the engine must ask for the next one.
+    """A policy, and when the engine must ask for the next one. follower.py shows how it is played.
 
     policy: an action for each state, or one such row for each step of an interval, or None for a
         uniformly random action at every step.
