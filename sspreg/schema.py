@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -65,6 +65,11 @@ def check_arguments(
         if key not in values and parameter.default is parameter.empty:
             raise InputError(f"{prefix}{key} is required: add {prefix}{key}=...")
     return {k: check_value(v, parameters[k].annotation, prefix + k) for k, v in values.items()}
+
+
+def pick(values: dict[str, Any], schema: type) -> dict[str, Any]:
+    """Take the fields of a dataclass out of `values`."""
+    return {f.name: values.pop(f.name) for f in fields(schema) if f.name in values}
 
 
 def check_value(value: Any, kind: Any, key: str) -> Any:

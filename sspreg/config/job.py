@@ -1,14 +1,14 @@
 """A job: one checked config. Checking it loads no compiled code."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.parts.settings import Knowledge, ReductionSettings
 from sspreg.config.usercode import is_built_in, locate
 from sspreg.errors import InputError, suggestion
-from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value
+from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value, pick
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
@@ -174,11 +174,6 @@ def _has_sets(value: Any) -> bool:
 def arguments(group: dict[str, Any]) -> dict[str, Any]:
     """Return the keys of `env` or `algo` that are for its target."""
     return {key: value for key, value in group.items() if key not in ("name", "_target_")}
-
-
-def pick(values: dict[str, Any], schema: type) -> dict[str, Any]:
-    """Take the fields of a dataclass out of `values`."""
-    return {f.name: values.pop(f.name) for f in fields(schema) if f.name in values}
 
 
 def _check_env(env: dict[str, Any], folders: tuple[Path, ...]) -> dict[str, Any]:

@@ -162,7 +162,7 @@ def blank_summary(setup: Setup) -> Summary:
         "problem": describe(setup.problem, setup.solution, setup.finite),
         **({"conversion": setup.problem.conversion} if setup.problem.conversion else {}),
         "cost_scale": setup.problem.cost_scale,
-        "told": {**setup.told, "known_costs": setup.knowledge.known_costs},
+        "told": {**setup.told, "known_costs": setup.config.knowledge.known_costs},
         "seeds": [],
     }
 

@@ -1,17 +1,15 @@
 """A job made ready to play: its problem solved, and its learner briefed."""
 
-import inspect
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property, partial
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sspreg.algos.controls import Optimal, Uniform
-from sspreg.algos.parts.settings import Knowledge, ReductionSettings
-from sspreg.algos.reduction import Intervals, reduction
-from sspreg.config.job import Job, arguments, pick
+from sspreg.algos.factory import LearnerConfig, build_learner, learner_config
+from sspreg.config.job import Job
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
 from sspreg.errors import InputError, listing
@@ -37,11 +35,8 @@ class Setup:
         return not issubclass(self.kind, Agent) or issubclass(self.kind, SteppingPlanner)
 
     @cached_property
-    def knowledge(self) -> Knowledge:
-        declared = pick(arguments(self.job.algo), Knowledge)
-        if issubclass(self.kind, FiniteHorizonLearner) and self.finite is None:
-            declared = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | declared
-        return Knowledge(**declared)  # the reduction needs those three
+    def config(self) -> LearnerConfig:
+        return learner_config(self.kind, self.job.algo, finite_horizon=self.finite is not None)
 
     @cached_property
     def told(self) -> dict[str, float]:
@@ -51,7 +46,7 @@ class Setup:
             "t_star": self.solution.t_star,
             "episodes": self.job.settings.episodes,
         }
-        declared = asdict(self.knowledge)
+        declared = asdict(self.config.knowledge)
         told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
         return {key: value for key, value in told.items() if value is not None}
 
@@ -72,66 +67,43 @@ class Setup:
         return getattr(self.kind, "plan", None) or self.kind.act
 
     def learner(self, rng: np.random.Generator) -> Planner | Agent:
-        values, briefing = self._arguments(), self._briefing()
         if self.kind is Optimal:
-            return Optimal(briefing, rng, (self.finite or self.solution).policy)
-        if not issubclass(self.kind, FiniteHorizonLearner):
-            learner = self.kind(briefing, rng, **values)
-            if isinstance(learner, CompiledAgent) and not self.job.settings.compile:
-                learner.compiled = False
-            return learner
-        make = partial(self.kind, **values)
-        if self.finite is None:
-            return reduction(briefing, rng, make, self._reduction_settings())
-        horizon, terminal = self.finite.horizon, self.finite.terminal_cost / self.problem.cost_scale
-        bound = briefing.told.get("b_star", horizon + terminal)
-        task = FiniteHorizonBriefing(
-            **vars(briefing),
-            horizon=horizon,
-            terminal_costs=np.full(briefing.states, terminal),
-            bound=max(bound, 1 / self.job.settings.episodes),
-        )
-        return Intervals(make(task, rng))
+            return Optimal(self._briefing(), rng, (self.finite or self.solution).policy)
+        learner = build_learner(self.config, self._briefing(), rng)
+        if isinstance(learner, CompiledAgent) and not self.job.settings.compile:
+            learner.compiled = False
+        return learner
 
     def _briefing(self) -> Briefing:
-        problem, told = self.problem, dict(self.told)
+        """Return what the learner is told, in its own unit of cost."""
+        problem, told, scale = self.problem, dict(self.told), self.problem.cost_scale
         if "b_star" in told:
-            told["b_star"] /= problem.cost_scale
+            told["b_star"] /= scale
         starts = np.flatnonzero(problem.start)
-        briefing = Briefing(problem.first_pair, int(starts[0]) if len(starts) == 1 else None)
-        costs = problem.mean_cost / problem.cost_scale if self.knowledge.known_costs else None
-        return replace(briefing, costs=costs, told=told)
-
-    def _reduction_settings(self) -> ReductionSettings:
-        return ReductionSettings(**pick(arguments(self.job.algo), ReductionSettings))
-
-    def _arguments(self) -> dict[str, Any]:
-        """Return the keys of `algo` that are the learner's own."""
-        values = arguments(self.job.algo)
-        pick(values, Knowledge)
-        if issubclass(self.kind, FiniteHorizonLearner):
-            pick(values, ReductionSettings)
-        return {key: value for key, value in values.items() if key not in ("setting", "constants")}
+        start = int(starts[0]) if len(starts) == 1 else None
+        costs = problem.mean_cost / scale if self.config.knowledge.known_costs else None
+        if self.finite is None:
+            return Briefing(problem.first_pair, start, costs, told)
+        horizon, terminal = self.finite.horizon, self.finite.terminal_cost / scale
+        return FiniteHorizonBriefing(
+            problem.first_pair,
+            start,
+            costs,
+            told,
+            horizon=horizon,
+            terminal_costs=np.full(problem.states, terminal),
+            bound=max(told.get("b_star", horizon + terminal), 1 / self.job.settings.episodes),
+        )
 
     def check(self) -> None:
-        """Refuse a learner that does not fit its config."""
-        algo, kind = self.job.algo, self.kind
-        if not (inspect.isclass(kind) and issubclass(kind, Planner | Agent | FiniteHorizonLearner)):
-            raise InputError(
-                f"algo._target_: {algo['_target_']} must be a subclass of sspreg.Planner, "
-                "sspreg.FiniteHorizonLearner or sspreg.Agent."
-            )
+        """Refuse a learner that does not fit its config, or the problem."""
+        algo, kind = self.job.algo, self.config.kind
         direct = issubclass(kind, FiniteHorizonLearner) and algo.get("setting") != "ssp"
         if self.finite and not direct and kind not in (Optimal, Uniform):
             raise InputError(
                 f"horizon makes a finite-horizon problem, and algo={algo['name']} is for SSPs. "
                 "Use algo=ulcvi, ucbvi, ucbvi_bernstein or euler, or leave horizon out."
             )
-        try:
-            if kind is not Optimal:
-                inspect.signature(kind).bind(None, None, **self._arguments())
-        except TypeError as error:
-            raise InputError(f"algo={algo['name']}: {kind.__name__}() {error}.") from None
 
 
 def prepare(jobs: Sequence[Job], problems: Sequence[SSP]) -> list[Setup]:
