@@ -1,5 +1,6 @@
 """Cost, regret and pseudo-regret, computed from an engine's counts."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,7 @@ class RegretMeter:
     def __init__(self, play: Play, solution: Solution) -> None:
         self.play, self.optimal_cost = play, solution.optimal_cost
         self.gaps = solution.gaps
+        self._last_cost: dict[bytes | None, float] = {}  # many checkpoints may share one policy
 
     @cached_property
     def _outcome_gaps(self) -> Floats:
@@ -46,8 +48,13 @@ class RegretMeter:
         """Return each pair's part of the pseudo-regret."""
         return visits * self.gaps
 
-    def policy_cost(self, policy: Ints | None) -> float | None:
-        return policy_cost(self.play.problem, policy)
+    def policy_cost(self, policy: Ints | None) -> float:
+        """Return a policy's cost from the start, which is infinite if the policy is improper."""
+        key = None if policy is None else policy.tobytes()
+        if key not in self._last_cost:
+            cost = policy_cost(self.play.problem, policy)
+            self._last_cost = {key: math.inf if cost is None else cost}
+        return self._last_cost[key]
 
 
 @kernel
@@ -72,8 +79,8 @@ class FiniteHorizonMeter:
         self._outcomes, self._starts, self._cut_off = np.split(
             play.counts, [outcomes, outcomes + len(self._start_states)]
         )
-        self._settled_starts = self._starts.copy()
-        self._settled = 0.0
+        self._earlier_starts = self._starts.copy()  # these two are of the plans before this one
+        self._earlier_regret = 0.0
         self._excess = np.zeros(len(self._start_states))
         self._losses = np.zeros(play.problem.pairs)
 
@@ -84,12 +91,12 @@ class FiniteHorizonMeter:
         self._excess = self.solution.excess(*self._policy)[self._start_states]
 
     def plan_ends(self) -> None:
-        self._settled = self._pseudo_regret()
+        self._earlier_regret = self._pseudo_regret()
         starts = np.zeros(self.play.problem.states)
-        starts[self._start_states] = self._starts - self._settled_starts
+        starts[self._start_states] = self._starts - self._earlier_starts
         if (starts[self._start_states] * self._excess).any():
             self.solution.add_losses(*self._policy, starts, self._losses)
-        self._settled_starts = self._starts.copy()
+        self._earlier_starts = self._starts.copy()
 
     def losses(self, visits: Ints) -> Floats:
         """Return each pair's part of the pseudo-regret: its gaps, summed over expected visits."""
@@ -103,7 +110,9 @@ class FiniteHorizonMeter:
         )
 
     def _pseudo_regret(self) -> float:
-        return self._settled + float(((self._starts - self._settled_starts) * self._excess).sum())
+        return self._earlier_regret + float(
+            ((self._starts - self._earlier_starts) * self._excess).sum()
+        )
 
     def read(self) -> tuple[float, float, float]:
         cost = float((self._outcomes * self.play.problem.cost).sum())

@@ -11,8 +11,8 @@ import numpy as np
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
+from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
-from sspreg.engine.rules import checked_rows
 from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.numerics.arrays import Floats, Ints
@@ -70,79 +70,69 @@ def simulate(
     watch: Callable[[Checkpoint], None] | None = None,
 ) -> Trial:
     """Play until the last checkpoint, or until the steps run out."""
-    play: Play
-    if isinstance(learner, Agent):
-        play = AgentPlay(problem, seed, learner)
-    else:
-        play = ENGINES[engine](problem, seed, finite.horizon if finite else None)
-    meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
-    allowance = _steps_per_episode(problem, solution, learner, finite)
-    curve, costs = [], dict[bytes | None, float | None]()
+    horizon = finite.horizon if finite else None
+    new_engine = partial(ENGINES[engine], problem, seed, horizon)
+    player = _player(learner, problem, solution, finite, seed, new_engine)
+    allowance = _steps_per_episode(problem, solution, learner, horizon)
+    curve = []
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
-        while play.episodes < checkpoint and play.steps < budget:
-            if isinstance(play, AgentPlay) and _holds_plans(learner):
-                stepped, play = play, ENGINES[engine](problem, seed)
-                play.take_over(stepped)
-                meter = RegretMeter(play, solution)
-            if play.expired:
-                assert isinstance(learner, Planner)
-                meter.plan_ends()
-                now = play.situation()
-                play.begin(learner.plan(play.experience, now))
-                meter.plan_begins()
-            play.advance(checkpoint, budget)
-            progress(play.episodes)
-        final = Point(play.episodes, play.steps, *meter.read())
+        while player.play.episodes < checkpoint and player.play.steps < budget:
+            player.advance(checkpoint, budget)
+            progress(player.play.episodes)
+        play = player.play
+        final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:
             break
         curve.append(final)
         if watch:
-            cost_now = partial(_policy_cost, play, meter, costs)
-            watch(Checkpoint(final, play.intervals, play.plans, cost_now))
+            watch(
+                Checkpoint(
+                    final, play.intervals, play.plans, lambda: player.policy_cost(player.policy())
+                )
+            )
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
-    policy = _final_policy(play)
-    unknown = isinstance(play, AgentPlay) and policy is None
-    cost, losses = None if unknown else meter.policy_cost(policy), meter.losses(visits)
-    complete = len(curve) == len(checkpoints)
-    return Trial(curve, final, complete, play.intervals, play.plans, visits, policy, cost, losses)
+    policy = player.policy()
+    cost = player.policy_cost(policy)
+    return Trial(
+        curve=curve,
+        final=final,
+        complete=len(curve) == len(checkpoints),
+        intervals=play.intervals,
+        plans=play.plans,
+        visits=visits,
+        policy=policy,
+        policy_cost=None if cost == math.inf else cost,
+        losses=player.meter.losses(visits),
+    )
 
 
-def _policy_cost(
-    play: Play, meter: RegretMeter | FiniteHorizonMeter, last: dict[bytes | None, float | None]
-) -> float | None:
-    """`last` remembers the latest policy, which many checkpoints may share."""
-    policy = _final_policy(play)
-    if policy is None and isinstance(play, AgentPlay):
-        return None
-    key = None if policy is None else policy.tobytes()
-    if key not in last or isinstance(meter, FiniteHorizonMeter):
-        last.clear()
-        last[key] = meter.policy_cost(policy)
-    return math.inf if last[key] is None else last[key]
-
-
-def _holds_plans(learner: Planner | Agent) -> bool:
-    return isinstance(learner, SteppingPlanner) and learner.holds_plans
-
-
-def _final_policy(play: Play) -> Ints | None:
-    """Return the action of each state, unless the plan is uniform or the agent does not say."""
-    first_pair = play.problem.first_pair
-    if isinstance(play, AgentPlay):
-        actions = play.agent.final_actions()
-        return None if actions is None else checked_rows(actions, first_pair)[0] - first_pair[:-1]
-    return None if play.plan.policy is None else play.rules.rows[0] - first_pair[:-1]
+def _player(
+    learner: Planner | Agent,
+    problem: SSP,
+    solution: Solution,
+    finite: FiniteHorizonSolution | None,
+    seed: np.random.SeedSequence | int,
+    new_engine: Callable[[], Play],
+) -> Player:
+    if isinstance(learner, Agent):
+        stepping = AgentPlayer(AgentPlay(problem, seed, learner), solution)
+        if isinstance(learner, SteppingPlanner):
+            return SteppingPlayer(learner, stepping, new_engine)
+        return stepping
+    play = new_engine()
+    meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
+    return PlanPlayer(learner, play, meter)
 
 
 def _steps_per_episode(
-    problem: SSP, solution: Solution, learner: Planner | Agent, finite: FiniteHorizonSolution | None
+    problem: SSP, solution: Solution, learner: Planner | Agent, horizon: int | None
 ) -> int:
-    """The default budget. It is granted checkpoint by checkpoint, so a hopeless run ends early."""
-    interpreted = isinstance(learner, Agent) and not isinstance(
-        learner, CompiledAgent | KernelAgent
-    )
-    least = 400 if interpreted else 10_000
-    return int(
-        max(least, least * solution.t_star / 25, problem.pairs, finite.horizon if finite else 0)
-    )
+    """Return the default step limit for each episode.
+
+    The limit grows with the episodes played, so a learner that never reaches the goal is stopped
+    early. It is lower for an agent in plain Python, whose steps are slow.
+    """
+    in_python = isinstance(learner, Agent) and not isinstance(learner, CompiledAgent | KernelAgent)
+    least = 400 if in_python else 10_000
+    return int(max(least, least * solution.t_star / 25, problem.pairs, horizon or 0))

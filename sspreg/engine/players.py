@@ -1,0 +1,95 @@
+"""A learner together with the engine that plays it and the meter that reads its regret.
+
+There is one class for each way in which a learner decides: by plans, by steps, or first by steps
+and then by plans.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from sspreg.engine.agents import AgentPlay
+from sspreg.engine.play import Play
+from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
+from sspreg.engine.rules import checked_rows
+from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.learners import Planner
+from sspreg.numerics.arrays import Ints
+from sspreg.problem.solver import Solution
+
+
+class Player(ABC):
+    play: Play
+    meter: RegretMeter | FiniteHorizonMeter
+
+    @abstractmethod
+    def advance(self, episodes: int, steps: int) -> None:
+        """Play for a moment, at most until the totals of `episodes` or `steps` are reached."""
+
+    @abstractmethod
+    def policy(self) -> Ints | None:
+        """Return the action of each state, unless the plan is uniform or the agent does not say."""
+
+    def policy_cost(self, policy: Ints | None) -> float | None:
+        """Return the cost of what `policy` gave: infinite if improper, and None if not known."""
+        return self.meter.policy_cost(policy)
+
+
+class PlanPlayer(Player):
+    def __init__(
+        self, planner: Planner, play: Play, meter: RegretMeter | FiniteHorizonMeter
+    ) -> None:
+        self.planner, self.play, self.meter = planner, play, meter
+
+    def advance(self, episodes: int, steps: int) -> None:
+        if self.play.expired:
+            self.meter.plan_ends()
+            now = self.play.situation()
+            self.play.begin(self.planner.plan(self.play.experience, now))
+            self.meter.plan_begins()
+        self.play.advance(episodes, steps)
+
+    def policy(self) -> Ints | None:
+        play = self.play
+        return (
+            None if play.plan.policy is None else play.rules.rows[0] - play.problem.first_pair[:-1]
+        )
+
+
+class AgentPlayer(Player):
+    play: AgentPlay
+
+    def __init__(self, play: AgentPlay, solution: Solution) -> None:
+        self.play, self.meter = play, RegretMeter(play, solution)
+
+    def advance(self, episodes: int, steps: int) -> None:
+        self.play.advance(episodes, steps)
+
+    def policy(self) -> Ints | None:
+        actions, first_pair = self.play.agent.final_actions(), self.play.problem.first_pair
+        return None if actions is None else checked_rows(actions, first_pair)[0] - first_pair[:-1]
+
+    def policy_cost(self, policy: Ints | None) -> float | None:
+        return None if policy is None else self.meter.policy_cost(policy)
+
+
+class SteppingPlayer(Player):
+    """Plays a learner as an agent until it holds plans, and as a planner from then on."""
+
+    def __init__(
+        self, learner: SteppingPlanner, stepping: AgentPlayer, new_engine: Callable[[], Play]
+    ) -> None:
+        self.learner, self.new_engine = learner, new_engine
+        self.play, self.meter = stepping.play, stepping.meter
+        self._phase: Player = stepping
+        self._is_stepping = True
+
+    def advance(self, episodes: int, steps: int) -> None:
+        if self._is_stepping and self.learner.holds_plans:
+            engine = self.new_engine()
+            engine.take_over(self.play)  # which shares the counts that the meter reads
+            self.play, self._is_stepping = engine, False
+            self._phase = PlanPlayer(self.learner, engine, self.meter)
+        self._phase.advance(episodes, steps)
+
+    def policy(self) -> Ints | None:
+        return self._phase.policy()
