@@ -26,6 +26,10 @@ class Bonus(NamedTuple):
     rms_gap: Floats = np.empty(0)  # if present, the pessimistic side also uses its own sd
     clip_actions: bool = False  # clip Q at 0 before the choice, rather than J after it
 
+    @property
+    def uses_upper(self) -> bool:
+        return self.mean_gap > 0 or len(self.rms_gap) > 0
+
 
 class Estimates(NamedTuple):
     """What one plan is made from."""

@@ -84,6 +84,7 @@ class InductionLearner(FiniteHorizonLearner):
     _interval = 1  # of the latest plan
     _inducted_at = 0  # the steps made before the latest full induction
     _repaired: _Repaired | None = None  # unless the latest plan was a full induction
+    _may_repair = False  # whether the problem is large, and the bonus needs no J_upper
     _room = 16  # for a plan's distinct layers
 
     @abstractmethod
@@ -103,22 +104,47 @@ class InductionLearner(FiniteHorizonLearner):
         return self._values[:-1, UPPER]
 
     def plan(self, experience: Experience, interval: int) -> Plan:
-        c, briefing, steps = self.settings, self.briefing, experience.steps
-        self._interval, repaired = interval, self._repaired
-        recent = steps < 2 * self._inducted_at
-        if recent and repaired and steps < repaired.steps + c.repair_gap * briefing.pairs:
-            return self._patched(experience, repaired)
+        """Run the whole induction, unless a large problem may do with a repair or a patch."""
+        self._interval, steps, repaired = interval, experience.steps, self._repaired
+        if not self._may_repair or steps >= 2 * self._inducted_at:
+            return self._whole_plan(experience)
+        if repaired and steps < repaired.steps + self.settings.repair_gap * self.briefing.pairs:
+            return self._patched_plan(experience, repaired)
+        return self._repaired_plan(experience)
+
+    def _whole_plan(self, experience: Experience) -> Plan:
+        """Algorithm 3, over all H steps. J_upper is left at 0 if the bonus does not use it."""
+        c, briefing = self.settings, self.briefing
         estimates = self._estimates(experience, briefing.first_pair, briefing.costs)
-        limits = grown(experience.visits, c.growth)
-        pessimism = estimates.bonus.mean_gap > 0 or len(estimates.bonus.rms_gap) > 0
+        uses_upper = estimates.bonus.uses_upper
         large = c.repair_from is not None and briefing.pairs * briefing.horizon >= c.repair_from
-        if recent and large and not pessimism:
-            actions = repaired_policy(estimates, self._values, self._tolerance(steps))
-            self._repaired = _Repaired(steps, actions.copy(), experience.visits, limits.copy())
-            return Plan(actions, visit_limits=limits)
-        self._inducted_at, self._repaired = steps, None
-        policy, ends, (first,) = self._induct(estimates, self.value_range if pessimism else 0.0)
+        self._may_repair = large and not uses_upper
+        self._inducted_at, self._repaired = experience.steps, None
+        policy, ends, (first,) = self._induct(estimates, self.value_range if uses_upper else 0.0)
+        limits = grown(experience.visits, c.growth)
         return Plan(policy[first:], layer_ends=ends[first:], visit_limits=limits)
+
+    def _repaired_plan(self, experience: Experience) -> Plan:
+        """One row for all H steps, found from the last plan's values."""
+        estimates = self._estimates(experience, self.briefing.first_pair, self.briefing.costs)
+        actions = repaired_policy(estimates, self._values, self._tolerance(experience.steps))
+        limits = grown(experience.visits, self.settings.growth)
+        self._repaired = _Repaired(
+            experience.steps, actions.copy(), experience.visits, limits.copy()
+        )
+        return Plan(actions, visit_limits=limits)
+
+    def _patched_plan(self, experience: Experience, repaired: _Repaired) -> Plan:
+        """Plan anew only in the states that have been played since the last plan."""
+        briefing, played = self.briefing, np.flatnonzero(experience.visits != repaired.visits)
+        states = np.unique(np.searchsorted(briefing.first_pair, played, side="right") - 1)
+        first_pair, pairs = entries_of(briefing.first_pair, states)
+        costs = None if briefing.costs is None else briefing.costs[pairs]
+        estimates = self._estimates(excerpt(experience, pairs), first_pair, costs)
+        patch(estimates, states, self._values, self._tolerance(experience.steps), repaired.policy)
+        repaired.visits = experience.visits
+        repaired.limits[played] = grown(experience.visits[played], self.settings.growth)
+        return Plan(repaired.policy.copy(), visit_limits=repaired.limits.copy())
 
     def _estimates(
         self, experience: Experience, first_pair: Ints, costs: Floats | None
@@ -133,18 +159,6 @@ class InductionLearner(FiniteHorizonLearner):
     def _tolerance(self, steps: int) -> float:
         """Return how far from the fixed point a repair or a patch may stop."""
         return max(self.settings.tolerance, 0.01 * self.briefing.bound / math.sqrt(steps))
-
-    def _patched(self, experience: Experience, repaired: _Repaired) -> Plan:
-        """Plan anew only in the states that have been played since the last plan."""
-        briefing, played = self.briefing, np.flatnonzero(experience.visits != repaired.visits)
-        states = np.unique(np.searchsorted(briefing.first_pair, played, side="right") - 1)
-        first_pair, pairs = entries_of(briefing.first_pair, states)
-        costs = None if briefing.costs is None else briefing.costs[pairs]
-        estimates = self._estimates(excerpt(experience, pairs), first_pair, costs)
-        patch(estimates, states, self._values, self._tolerance(experience.steps), repaired.policy)
-        repaired.visits = experience.visits
-        repaired.limits[played] = grown(experience.visits[played], self.settings.growth)
-        return Plan(repaired.policy.copy(), visit_limits=repaired.limits.copy())
 
     def _induct(self, estimates: Estimates, ceiling: float) -> Layers:
         briefing = self.briefing
