@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from sspreg.errors import InputError, suggestion
 
@@ -31,6 +31,14 @@ class Range:
         if self.high < math.inf:
             text += f" and {'below' if self.open_high else 'at most'} {self.high:g}"
         return text
+
+
+class IdleKeys(NamedTuple):
+    """Config keys that have no effect whenever a config meets a condition."""
+
+    keys: list[str]
+    applies: Callable[[dict[str, Any]], object]  # to a config with keys such as `algo.delta`
+    reason: str
 
 
 Count = Annotated[int, Range(1)]

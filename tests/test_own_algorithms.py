@@ -157,3 +157,17 @@ def test_the_contract_check_finds_faults(plan, message):
 
     with pytest.raises(sspreg.LearnerError, match=message):
         sspreg.check_learner(Faulty)
+
+
+def test_a_learner_declares_which_of_its_figures_are_costs():
+    class Spender(sspreg.Planner):
+        cost_figures = ("spent", "b_star*")
+
+        def plan(self, experience, now):
+            return Plan(None)
+
+        def details(self, episodes):
+            return {"spent": 0.5, "b_star_guess": 1.0, "tries": 0.5}
+
+    (seed,) = summary(sspreg.run("env.cost=8", algo=Spender, episodes=5, seeds=1, jobs=1))["seeds"]
+    assert (seed["spent"], seed["b_star_guess"], seed["tries"]) == (4, 8, 0.5)

@@ -10,7 +10,7 @@ from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
 from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.floors import loop_floors
 from sspreg.algos.parts.models import Model, moments, sparse_model
-from sspreg.algos.parts.settings import Confidence
+from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence
 from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
@@ -40,6 +40,7 @@ class EBSSP(Planner):
 
     schema = EBSettings
     revision = 2
+    idle_keys = (IDLE_COST_TERM,)
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.algos.kl.memory import PRACTICAL, PROVEN, Constants
+from sspreg.algos.kl.memory import PRACTICAL, PROVEN, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
-from sspreg.schema import NonNegative
+from sspreg.schema import IdleKeys, NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,19 @@ class KLSettings:
 class KLSSP(KLLearner):
     schema = KLSettings
     revision = 2
+    idle_keys = (
+        IdleKeys(
+            ["algo.delta"], lambda c: c["algo.bound"] != "proven", "only the proven bound has a δ"
+        ),
+        IdleKeys(
+            [
+                f"algo.{key}"
+                for key in ("patience", "route_share", "caution", *BoldConstants._fields)
+            ],
+            lambda c: c["algo.bound"] == "proven",
+            "the proven bound has no tuned number",
+        ),
+    )
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         c = KLSettings(**settings)

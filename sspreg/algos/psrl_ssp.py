@@ -13,7 +13,7 @@ from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
-from sspreg.schema import Range
+from sspreg.schema import IdleKeys, Range
 
 MAX_ENTRIES = 20_000_000  # a sampled model is dense
 
@@ -31,6 +31,13 @@ class PSRLSSP(Planner):
 
     schema = PSRLSettings
     leaves_free_loops = False
+    idle_keys = (
+        IdleKeys(
+            ["algo.cost_prior", "algo.sparse_costs"],
+            lambda c: c.get("algo.known_costs"),
+            "known costs need no prior",
+        ),
+    )
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

@@ -13,7 +13,7 @@ from sspreg.algos.parts.excerpt import whole
 from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
-from sspreg.schema import NonNegative
+from sspreg.schema import IdleKeys, NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +26,14 @@ class UCBVIBernsteinSettings(Induction):
 
 class UCBVIBernstein(InductionLearner):
     schema = UCBVIBernsteinSettings
+    idle_keys = (
+        *InductionLearner.idle_keys,
+        IdleKeys(
+            ["algo.error_term"],
+            lambda c: c["algo.correction_term"] == 0,
+            "algo.correction_term is 0",
+        ),
+    )
     settings: UCBVIBernsteinSettings
 
     def __init__(

@@ -20,7 +20,7 @@ from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
-from sspreg.schema import Count, NonNegative, Positive, Probability
+from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Probability
 
 
 @dataclass
@@ -55,6 +55,14 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
 class UnknownB(Planner):
     schema = UnknownBSettings
     revision = 2
+    idle_keys = (
+        *ULCVI.idle_keys,
+        IdleKeys(
+            ["algo.b_star"],
+            lambda c: c.get("algo.b_star") is not None,
+            "this learner estimates B* itself",
+        ),
+    )
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

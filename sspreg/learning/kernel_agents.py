@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sspreg.learning.learners import Agent, Planner
+from sspreg.schema import IdleKeys
 
 
 class KernelAgent(Agent):
@@ -12,6 +13,9 @@ class KernelAgent(Agent):
     `update` returns True to have `attend` called before the next step.
     """
 
+    idle_keys: tuple[IdleKeys, ...] = (
+        IdleKeys(["engine"], lambda c: c["engine"] == "leap", "this learner cannot leap"),
+    )
     memory: Any
     choose: Callable[[Any, int], int]
     update: Callable[[Any, int, int, float, int], bool]
@@ -33,4 +37,5 @@ class SteppingPlanner(KernelAgent, Planner):
     It decides from its experience alone, so every engine gives the same law.
     """
 
+    idle_keys: tuple[IdleKeys, ...] = ()
     holds_plans = False

@@ -10,6 +10,7 @@ from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats, Ints
+from sspreg.schema import IdleKeys
 
 
 class Learner:
@@ -18,6 +19,8 @@ class Learner:
     revision = 1  # of a built-in learner: raised whenever one config and seed give another result
     unit_free = False  # whether it plays alike in every unit of cost
     leaves_free_loops = True  # False if it assumes that every loop costs something
+    cost_figures: tuple[str, ...] = ("b_star*",)  # the `details` that are costs; * is any text
+    idle_keys: tuple[IdleKeys, ...] = ()  # of a built-in learner
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
         self.briefing, self.rng = briefing, rng
@@ -25,7 +28,7 @@ class Learner:
     def details(self, episodes: int) -> dict[str, float | None]:
         """Return figures to record with the seed's result, after `episodes` episodes.
 
-        Those whose names start with `b_star` are costs, and are recorded in the problem's units.
+        Those named in `cost_figures` are recorded in the problem's own unit of cost.
         """
         return {}
 

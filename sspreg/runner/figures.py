@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from numbers import Real
 from typing import Any
 
@@ -34,7 +35,8 @@ def details(setup: Setup, learner: Learner, episodes: int) -> Figures:
     """Return numbers that strict JSON can hold, with costs in the problem's unit."""
     found: Figures = {}
     for name, value in _checked(setup, "details", learner.details(episodes)).items():
-        scale = setup.problem.cost_scale if name.startswith("b_star") else 1
+        is_cost = any(fnmatchcase(name, pattern) for pattern in setup.kind.cost_figures)
+        scale = setup.problem.cost_scale if is_cost else 1
         found[name] = None if value is None or not math.isfinite(value) else value * scale
     return found
 

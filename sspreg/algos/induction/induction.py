@@ -20,14 +20,14 @@ from sspreg.algos.induction.shortcuts import (
 from sspreg.algos.parts.bonuses import burn_in_caveat
 from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.excerpt import excerpt
-from sspreg.algos.parts.settings import Confidence, Growth
+from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan
 from sspreg.numerics.arrays import Floats, Ints, entries_of
 from sspreg.numerics.jit import kernel
-from sspreg.schema import NonNegative
+from sspreg.schema import IdleKeys, NonNegative
 
 
 @kernel
@@ -79,6 +79,17 @@ class InductionLearner(FiniteHorizonLearner):
     """Plans by backward induction, and again after an interval in which a count has doubled."""
 
     revision = 2
+    idle_keys: tuple[IdleKeys, ...] = (
+        IDLE_COST_TERM,
+        IdleKeys(
+            ["algo.repair_from"],
+            lambda c: c.get("algo.gap_term") and c.get("algo.repair_from") is not None,
+            "a bonus with a gap_term is never repaired",
+        ),
+        IdleKeys(
+            ["algo.repair_gap"], lambda c: c.get("algo.repair_from") is None, "nothing is repaired"
+        ),
+    )
     settings: Induction
     _values: Floats  # J_lower and J_upper at the first step, under the latest plan
     _interval = 1  # of the latest plan

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from sspreg.schema import Count, NonNegative, Positive, Range
+from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Range
 
 Ties = Literal["random", "first", "last", "least_visited"]
 Growth = Annotated[float, Range(1, 1000)]
 Delta = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 Exact = Literal["exact"]
+
+IDLE_COST_TERM = IdleKeys(
+    ["algo.cost_term"], lambda c: c.get("algo.known_costs"), "known costs need no bonus"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
