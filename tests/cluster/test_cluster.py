@@ -10,7 +10,7 @@ import pytest
 import submitit
 from support import summary
 
-from sspreg.runner import submitting
+from sspreg.cluster import submitting
 from sspreg.system.pool import cores
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
