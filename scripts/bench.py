@@ -64,7 +64,7 @@ def fastest(*works: Callable[[], object], rounds: int = 5, least: float = 1.5) -
 
 
 def one_seed(ready: Setup) -> dict[str, Any]:
-    return play_seed(ready, 0, lambda share: None).summary
+    return play_seed(ready, 0, lambda share: None).entry.to_json()
 
 
 def seconds(*lines: str) -> list[float]:
@@ -247,9 +247,9 @@ def repairs() -> Table:
     ways = {"patches": "", "repairs": "algo.repair_gap=0", "whole": "algo.repair_from=null"}
     for way, keys in ways.items():
         ready = setup(f"{grid(30, 30)} {keys}")
-        seeds = [play_seed(ready, seed, lambda share: None).summary for seed in range(6)]
-        regret = mean({s["seed"]: s["pseudo_regret"] for s in seeds})
-        table.rows.append([way, regret, short(fmean(s["seconds"] for s in seeds))])
+        seeds = [play_seed(ready, seed, lambda share: None).entry for seed in range(6)]
+        regret = mean({s.seed: s.pseudo_regret for s in seeds})
+        table.rows.append([way, regret, short(fmean(s.seconds for s in seeds))])
     return table
 
 

@@ -6,6 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,9 +27,8 @@ from sspreg.report.statistics import Estimate
 from sspreg.report.tables import summary_table
 from sspreg.runner.problems import build_problems
 from sspreg.schema import check_value
-from sspreg.store import traces
 from sspreg.store.folders import find_runs
-from sspreg.store.store import CURVES, HEADERS
+from sspreg.store.tables import CURVES, KINDS, TRACE, from_rows, joined
 from sspreg.workflow import execute
 
 if TYPE_CHECKING:
@@ -118,15 +118,11 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
     frames = []
     for result in _results(folders):
-        lines = [line for s in result.seeds.values() for line in s.rows[CURVES].splitlines()]
-        kinds = list(zip(HEADERS[CURVES].split(","), ["i8"] * 3 + ["f8"] * 3, strict=True))
-        rows = np.loadtxt(lines, kinds, delimiter=",", ndmin=1) if lines else np.empty(0, kinds)
-        frame = pd.DataFrame(rows)
-        frame.insert(0, "problem", result.problem)
-        frame.insert(1, "algorithm", result.algorithm)
-        frame["status"] = frame["seed"].map(
-            {n: s.summary["status"] for n, s in result.seeds.items()}
-        )
+        frame = _frame(result, CURVES)
+        for name in frame.columns.difference(["problem", "algorithm", *KINDS[CURVES]]):
+            with suppress(ValueError):  # a column that is not ours may hold numbers or text
+                frame[name] = pd.to_numeric(frame[name])
+        frame["status"] = frame["seed"].map({n: s.entry.status for n, s in result.seeds.items()})
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
 
@@ -135,16 +131,20 @@ def load_trace(*folders: Folder) -> "pd.DataFrame":
     """Return the rows of every trace.csv in or under `folders`, labelled as by `load`."""
     import pandas as pd
 
-    rows = [
-        {"problem": result.problem, "algorithm": result.algorithm, **row}
-        for result in _results(folders)
-        for seed in result.seeds.values()
-        for row in traces.as_rows(seed.rows.get(traces.TRACE, ""))
-    ]
-    if not rows:
+    frames = [frame for result in _results(folders) if len(frame := _frame(result, TRACE))]
+    if not frames:
         raise InputError("These runs have no trace. Run them with trace=true.")
-    frame = pd.DataFrame(rows)
-    return frame.astype(dict.fromkeys(frame.columns[4:], float))
+    numbers = [frame.astype(dict.fromkeys(frame.columns[4:], float)) for frame in frames]
+    return pd.concat(numbers, ignore_index=True)
+
+
+def _frame(result: Result, file: str) -> "pd.DataFrame":
+    """Return the rows that all seeds of a result have in one of its files, behind its labels."""
+    import pandas as pd
+
+    parts = [seed.tables[file] for seed in result.seeds.values() if file in seed.tables]
+    labels = {"problem": result.problem, "algorithm": result.algorithm}
+    return pd.DataFrame(labels | joined([from_rows(file, []), *parts]) | labels)
 
 
 def summary(

@@ -58,7 +58,7 @@ def play(line, seeds):
 
 
 def finals(line, seeds, name="pseudo_regret"):
-    return np.array([result.summary[name] for result in play(f"{line} checkpoints=1", seeds)])
+    return np.array([result.entry.figure(name) for result in play(f"{line} checkpoints=1", seeds)])
 
 
 def summary(folder):

@@ -45,7 +45,7 @@ def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]
         if not claim.folder.is_whole():
             failures.append(f"{claim.folder.path}: {cause}")
             with suppress(RunError):
-                claim.folder.settle(failed=True)
+                claim.folder.fold(failed=True)
     if failures:
         again = f"To go on, run the same command with {shlex.quote(f'out={out}')}"
         failures[-1] += f"\nThe launcher's logs are in {logs}\n{again}"

@@ -1,7 +1,5 @@
 """Why a regret is what it is: the decisions that cost most, and the seeds that went wrong."""
 
-import csv
-import io
 from collections import Counter
 from collections.abc import Sequence
 from statistics import median
@@ -11,8 +9,8 @@ import numpy as np
 from sspreg.errors import listing
 from sspreg.report.results import Result
 from sspreg.report.tables import Table, written
-from sspreg.store.store import LOG, PAIRS, THE_REST
-from sspreg.system.files import cell_text
+from sspreg.store.store import LOG
+from sspreg.store.tables import PAIRS, THE_REST
 
 FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41
@@ -24,9 +22,9 @@ def decisions(results: Sequence[Result]) -> Table:
     """The pairs in which each result lost most, on average over its finished seeds."""
     rows = []
     for result in results:
-        seeds = [seed for seed in result.finished if result.seeds[seed].rows.get(PAIRS)]
+        seeds = [seed for seed in result.finished if result.has_rows(seed, PAIRS)]
         visits, losses = _totals(result, seeds)
-        whole = sum(result.seeds[seed].summary["pseudo_regret"] for seed in seeds)
+        whole = sum(result.seeds[seed].entry.pseudo_regret for seed in seeds)
         for pair, loss in losses.most_common(_DECISIONS):
             if loss > 0:
                 figures = visits[pair] / len(seeds), loss / len(seeds), f"{loss / whole:.0%}"
@@ -47,18 +45,18 @@ def flags(results: Sequence[Result]) -> list[str]:
 
 def _unfinished(result: Result) -> list[str]:
     lines = []
-    final = [number for number, seed in result.seeds.items() if seed.is_final]
+    final = [number for number, seed in result.seeds.items() if seed.entry.is_final]
     if missing := result.total - len(final):
-        cause = "failed" if result.summary["status"] == "failed" else "are not played yet"
+        cause = "failed" if result.summary.status == "failed" else "are not played yet"
         if (result.folder / LOG).exists() and cause == "failed":
             cause += f": see {LOG}"
         if begun := len(result.seeds) - len(final):
             cause += f". The checkpoints of {begun} that were interrupted are kept"
         lines.append(f"{missing} of {result.total} seeds {cause}.")
     if stopped := [seed for seed in final if seed not in result.finished]:
-        entries = [result.seeds[seed].summary for seed in stopped]
-        first, last = (end(entry["episodes"] + 1 for entry in entries) for end in (min, max))
-        steps = sum(entry["steps"] for entry in entries)
+        entries = [result.seeds[seed].entry for seed in stopped]
+        first, last = (end(entry.episodes + 1 for entry in entries) for end in (min, max))
+        steps = sum(entry.steps for entry in entries)
         where = f"episode {first:,}" if first == last else f"episodes {first:,} to {last:,}"
         line = (
             f"{len(stopped)} of {result.total} seeds ended at the step_limit, in {where} of "
@@ -69,8 +67,8 @@ def _unfinished(result: Result) -> list[str]:
         shares = [f"{n / steps:.0%} to '{a}' in '{s}'" for (s, a), n in busiest if n > steps / 200]
         if shares:
             line += f" The steps went {' and '.join(shares)}."
-        episodes = sum(entry["episodes"] + 1 for entry in entries)
-        slow = steps > 100 * episodes * result.summary["problem"]["t_star"]
+        episodes = sum(entry.episodes + 1 for entry in entries)
+        slow = steps > 100 * episodes * result.summary.problem.t_star
         looping = sum(count for _, count in busiest) > 0.9 * steps and slow
         # The gaps round a loop add up to its cost.
         free = not any(losses[pair] for pair, count in busiest if count > steps / 200)
@@ -120,9 +118,10 @@ def _totals(
     """Return the visits and the pseudo-regret of each listed pair, summed over `seeds`."""
     visits: Counter[tuple[str, str]] = Counter()
     losses: Counter[tuple[str, str]] = Counter()
-    text = "".join(result.seeds[seed].rows.get(PAIRS, "") for seed in seeds)
-    for _, state, action, count, _, loss in csv.reader(io.StringIO(text)):
-        if (state, action) != (THE_REST, ""):
-            visits[cell_text(state), cell_text(action)] += int(count)
-            losses[cell_text(state), cell_text(action)] += float(loss)  # type: ignore[assignment]
+    for table in (result.seeds[n].tables[PAIRS] for n in seeds if result.has_rows(n, PAIRS)):
+        columns = (table[name].tolist() for name in ("state", "action", "visits", "pseudo_regret"))
+        for state, action, count, loss in zip(*columns, strict=True):
+            if (state, action) != (THE_REST, ""):
+                visits[state, action] += count
+                losses[state, action] += loss
     return visits, losses

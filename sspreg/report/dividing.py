@@ -29,8 +29,8 @@ def theory(result: Result, divide: Divisor) -> float | None:
     if result.members:
         levels = [theory(member, divide) for member in result.members]
         return None if None in levels else fmean(level or 0 for level in levels)
-    problem, scale = result.summary["problem"], result.summary.get("cost_scale")
+    problem, scale = result.summary.problem, result.summary.cost_scale
     if divide == "log":
-        return problem.get("lower_bound_rate")
+        return problem.lower_bound_rate
     # The paper's costs are at most 1, so its B* is ours over the scale.
-    return scale and math.sqrt(problem["b_star"] * (problem["b_star"] + scale) * problem["pairs"])
+    return scale and math.sqrt(problem.b_star * (problem.b_star + scale) * problem.pairs)

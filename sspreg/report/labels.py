@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from sspreg.config.overrides import show
 from sspreg.report.results import Result
-from sspreg.store.identity import ADDED, REVISIONS, defining
+from sspreg.store.identity import ADDED, defining
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -24,7 +24,7 @@ def of_problem(key: str) -> bool:
 
 def differing(results: Sequence[Result]) -> list[str]:
     """Return the defining keys in which the results do not all agree."""
-    keys = {key: None for result in results for key in defining(result.summary["config"])}
+    keys = {key: None for result in results for key in defining(result.summary.config)}
     return [
         key for key in keys if len({show(r.config.get(key, ADDED.get(key))) for r in results}) > 1
     ]
@@ -36,8 +36,8 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
         for result in group:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
-            result.problem = result.summary["problem_name"] + named_keys(result, shown, always=keys)
-    _tell_apart(results, "problem", lambda result: result.problem, "problem")
+            result.problem = result.summary.problem_name + named_keys(result, shown, always=keys)
+    _tell_apart(results, "problem", lambda result: result.problem)
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
     paper = any(result.config.get("algo.constants") == "paper" for result in results)
@@ -57,11 +57,9 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             keys = ["algo.name"]  # which says it all
         for result in group:  # one label was given to several settings
             result.algorithm += named_keys(result, [key for key in keys if key != "algo._target_"])
-    _tell_apart(
-        results, "algorithm", lambda result: (result.problem, result.algorithm), "algorithm"
-    )
+    _tell_apart(results, "algorithm", lambda result: (result.problem, result.algorithm))
     for group in grouped(results, lambda result: result.config["algo.name"]).values():
-        marks = [".".join(str(r.summary["fingerprints"][key]) for key in REVISIONS) for r in group]
+        marks = [".".join(map(str, r.summary.fingerprints.revisions)) for r in group]
         if len(set(marks)) > 1:
             for result, mark in zip(group, marks, strict=True):
                 result.algorithm += f" [revision {mark}]"
@@ -81,7 +79,7 @@ def _family(result: Result) -> tuple[str, str | None]:
 
 def _in_name(key: str, group: Sequence[Result]) -> bool:
     """Whether the problems' own names already show this key."""
-    by_name = grouped(group, lambda result: result.summary["problem_name"]).values()
+    by_name = grouped(group, lambda result: result.summary.problem_name).values()
     return (
         all(key not in differing(same) for same in by_name)
         and key.startswith("env.")
@@ -89,12 +87,10 @@ def _in_name(key: str, group: Sequence[Result]) -> bool:
     )
 
 
-def _tell_apart(
-    results: Sequence[Result], label: str, key: Callable[[Result], Hashable], fingerprint: str
-) -> None:
+def _tell_apart(results: Sequence[Result], label: str, key: Callable[[Result], Hashable]) -> None:
     """Mark results that have one label although their file or code differed."""
     for group in grouped(results, key).values():
-        marks = [str(result.summary["fingerprints"].get(fingerprint)) for result in group]
+        marks = [str(getattr(result.summary.fingerprints, label)) for result in group]
         if len(set(marks)) > 1:
             for result, mark in zip(group, marks, strict=True):
                 setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")
@@ -105,6 +101,6 @@ def _order(result: Result) -> list[Any]:
         values = [result.config[key] for key in keys]
         return [(v, "") if isinstance(v, int | float) else (-1, str(v)) for v in values]
 
-    keys = list(defining(result.summary["config"]))
+    keys = list(defining(result.summary.config))
     problem, rest = filter(of_problem, keys), (key for key in keys if not of_problem(key))
     return [sortable(problem), result.problem, sortable(rest)]

@@ -1,6 +1,5 @@
 """Pictures of grids and tracks: the optimal values, and where a learner went."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from sspreg.problem.model import SSP
 from sspreg.report import style
 from sspreg.report.labels import named_keys
 from sspreg.report.results import Result
-from sspreg.store.store import VISITS
+from sspreg.store.tables import VISITS
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells
 
@@ -34,15 +33,15 @@ def save_solution(problem: SSP, values: Floats, actions: Sequence[str], stem: Pa
 def save_visits(problem: SSP, result: Result, stem: Path) -> None:
     """Draw the visits of each cell, and the first finished seed's last policy."""
     assert problem.layout is not None
-    seeds = [n for n in result.finished or result.seeds if result.seeds[n].rows.get(VISITS)]
+    seeds = [n for n in result.finished or result.seeds if result.has_rows(n, VISITS)]
     if not seeds:
         return
-    tables = [list(csv.reader(result.seeds[n].rows[VISITS].splitlines())) for n in seeds]
-    visits = np.mean([[float(row[2]) for row in table] for table in tables], axis=0)
+    tables = [result.seeds[n].tables[VISITS] for n in seeds]
+    visits = np.mean([table["visits"] for table in tables], axis=0)
     cells = np.zeros(problem.layout.walls.shape)
     np.add.at(cells, tuple(problem.layout.cell.T), visits)
     cells[cells == 0] = np.nan
-    actions = [row[3] for row in tables[0]]
+    actions = tables[0]["final_action"].tolist()
     learner = result.config["label"] or result.config["algo.name"] + named_keys(
         result, result.departs
     )

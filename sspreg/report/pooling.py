@@ -3,18 +3,20 @@
 import copy
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from statistics import fmean
-from typing import Any
-
-import numpy as np
+from typing import Any, TypeVar
 
 from sspreg.config.job import check_pool
 from sspreg.config.overrides import show
 from sspreg.report.labels import grouped, of_problem
 from sspreg.report.results import Result
 from sspreg.store.identity import ADDED, defining
-from sspreg.store.store import CURVES, HEADERS, SeedResult
+from sspreg.store.store import SeedResult
+from sspreg.store.summary import ProblemFigures, SeedEntry
+from sspreg.store.tables import CURVES, KINDS
 
+Record = TypeVar("Record", ProblemFigures, SeedEntry)
 _POOLED = "pooled"  # in the place of the key's value, and of the problem's fingerprint
 
 
@@ -22,7 +24,7 @@ def pooled(results: Sequence[Result], key: str | None) -> list[Result]:
     """Pool the results that differ only in `key`. Those without that key stay as they are."""
     if key is None:
         return list(results)
-    check_pool(key, [result.summary["config"]["env"] for result in results])
+    check_pool(key, [result.summary.config["env"] for result in results])
     found = [result for result in results if key not in result.config]
     with_key = [result for result in results if key in result.config]
     for family in grouped(with_key, lambda result: _family(result, key)).values():
@@ -35,11 +37,11 @@ def pooled(results: Sequence[Result], key: str | None) -> list[Result]:
 
 
 def _instance(key: str) -> Callable[[Result], tuple[str, str]]:
-    return lambda result: (show(result.config[key]), result.summary["fingerprints"]["problem"])
+    return lambda result: (show(result.config[key]), result.summary.fingerprints.problem)
 
 
 def _settings(result: Result, key: str) -> dict[str, Any]:
-    return {k: v for k, v in (ADDED | defining(result.summary["config"])).items() if k != key}
+    return {k: v for k, v in (ADDED | defining(result.summary.config)).items() if k != key}
 
 
 def _family(result: Result, key: str) -> str:
@@ -48,37 +50,45 @@ def _family(result: Result, key: str) -> str:
 
 
 def _learner(result: Result, key: str) -> str:
-    code = {k: v for k, v in result.summary["fingerprints"].items() if k != "problem"}
+    code = replace(result.summary.fingerprints, problem=_POOLED).to_json()
     return json.dumps([_settings(result, key), code], sort_keys=True)
 
 
 def _name(family: Sequence[Result], count: int) -> str:
     """Keep the parts of the name that all instances share."""
-    names = [result.summary["problem_name"].split(", ") for result in family]
+    names = [result.summary.problem_name.split(", ") for result in family]
     shared = [part for part in names[0] if all(part in name for name in names)]
     return ", ".join([*(shared or [family[0].config["env.name"]]), f"{count} instances"])
 
 
 def _merged(members: dict[int, Result], instances: int, name: str, key: str) -> Result:
     first = next(iter(members.values()))
-    summary: dict[str, Any] = copy.deepcopy(first.summary | {"seeds": [], "problem_name": name})
-    summary["config"]["env"][key.removeprefix("env.")] = summary["fingerprints"]["problem"] = (
-        _POOLED
+    config = copy.deepcopy(first.summary.config)
+    config["env"][key.removeprefix("env.")] = _POOLED
+    summary = replace(
+        first.summary,
+        config=config,
+        fingerprints=replace(first.summary.fingerprints, problem=_POOLED),
+        problem_name=name,
+        problem=_mean_record([member.summary.problem for member in members.values()]),
+        seeds=[],
     )
-    problems = [member.summary["problem"] for member in members.values()]
-    shared = (figure for figure in problems[0] if all(figure in p for p in problems))
-    summary["problem"] = {figure: fmean(p[figure] for p in problems) for figure in shared}
     whole = {n: _mean_seed(n, m) for n, m in sorted(members.items()) if not m.unfinished}
     return Result(summary, first.folder, whole, set(range(instances)), members=[*members.values()])
 
 
 def _mean_seed(number: int, member: Result) -> SeedResult:
-    entries = [seed.summary for seed in member.seeds.values()]
-    numbers = [k for k in entries[0] if all(isinstance(e.get(k), int | float) for e in entries)]
-    summary = {name: fmean(entry[name] for entry in entries) for name in numbers}
-    table = np.transpose(
-        [member.curves(name)[1].mean(axis=0) for name in HEADERS[CURVES].split(",")]
-    )
-    table[:, 1] = member.curves("episode")[0]
-    rows = "".join(",".join(map(repr, row)) + "\n" for row in table.tolist())
-    return SeedResult(summary | {"seed": number, "status": "complete"}, {CURVES: rows})
+    entry = _mean_record([seed.entry for seed in member.seeds.values()])
+    curve = {name: member.curves(name)[1].mean(axis=0) for name in KINDS[CURVES]}
+    curve["episode"] = member.curves("episode")[0]
+    return SeedResult(replace(entry, seed=number), {CURVES: curve})
+
+
+def _mean_record(records: Sequence[Record]) -> Record:
+    """Return the mean of each field. One that some record lacks is None."""
+    means: dict[str, Any] = {}
+    for name, first in vars(records[0]).items():
+        if isinstance(first, int | float):
+            values = [getattr(record, name) for record in records]
+            means[name] = None if None in values else fmean(values)
+    return replace(records[0], **means, more={})

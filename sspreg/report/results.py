@@ -1,7 +1,5 @@
 """Stored runs, read and pooled: one result for each distinct experiment."""
 
-import csv
-import io
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,8 +15,9 @@ from sspreg.config.overrides import flatten
 from sspreg.numerics.arrays import Floats
 from sspreg.store import store
 from sspreg.store.identity import identity
-from sspreg.store.store import CURVES, DamagedRunError, SeedResult, Summary
-from sspreg.store.traces import TRACE, as_rows
+from sspreg.store.store import DamagedRunError, SeedResult
+from sspreg.store.summary import Summary
+from sspreg.store.tables import CURVES, TRACE
 
 Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
 
@@ -40,16 +39,17 @@ class Result:
     @cached_property
     def config(self) -> dict[str, Any]:
         """The config with keys such as `env.rows`."""
-        return flatten(self.summary["config"])
+        return flatten(self.summary.config)
 
     @cached_property
     def departs(self) -> list[str]:
         """The keys of `algo` that differ from the named set of constants."""
-        algo, keys = self.summary["config"]["algo"], self.summary.get("departs")
+        algo, keys = self.summary.config["algo"], self.summary.departs
         if keys is None and algo.get("constants") == "paper":  # stored by the first release
             catalogue = Catalogue()
             if algo["name"] in catalogue.options("algo"):  # any other name is only text
-                keys = departures(algo, base_config(catalogue, [f"algo={algo['name']}"])["algo"])
+                named = base_config(catalogue, [f"algo={algo['name']}"])["algo"]
+                keys = list(departures(algo, named))
         return [f"algo.{key}" for key in keys or ()]
 
     @property
@@ -58,7 +58,7 @@ class Result:
 
     @cached_property
     def finished(self) -> list[int]:
-        return [n for n, seed in self.seeds.items() if seed.summary["status"] == "complete"]
+        return [n for n, seed in self.seeds.items() if seed.entry.status == "complete"]
 
     @property
     def total(self) -> int:
@@ -71,58 +71,31 @@ class Result:
 
     def finals(self, name: str) -> dict[int, float]:
         """Return a figure of each finished seed."""
-        return {seed: self.seeds[seed].summary[name] for seed in self.finished}
+        return {seed: self.seeds[seed].entry.figure(name) for seed in self.finished}
 
-    @cached_property
-    def _table(self) -> Floats:
-        """Finished seed × checkpoint × column of regret.csv."""
-        text = "".join(self.seeds[seed].rows[CURVES] for seed in self.finished)
-        table = np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2)
-        return table.reshape(len(self.finished), -1, table.shape[1])
+    def has_rows(self, seed: int, file: str) -> bool:
+        return len(self.seeds[seed].tables.get(file, {}).get("seed", ())) > 0
 
     def curves(self, column: str) -> tuple[Floats, Floats]:
         """Return the checkpoints, and a row of `column` for each finished seed."""
         if not self.finished:
             return np.empty(0), np.empty((0, 0))
-        return self._table[0, :, 1], self._table[
-            ..., store.HEADERS[CURVES].split(",").index(column)
-        ]
+        tables = [self.seeds[seed].tables[CURVES] for seed in self.finished]
+        return tables[0]["episode"].astype(float), np.array([t[column] for t in tables], float)
 
     def partial_curves(self, column: str) -> list[tuple[Floats, Floats]]:
         """Return the checkpoints and `column` of each seed that stopped on the way."""
-        texts = (seed.rows[CURVES] for n, seed in self.seeds.items() if n not in self.finished)
-        tables = (np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2) for text in texts if text)
-        place = store.HEADERS[CURVES].split(",").index(column)
-        return [(table[:, 1], table[:, place]) for table in tables]
+        tables = [s.tables[CURVES] for s in self.seeds.values() if s.entry.status != "complete"]
+        return [(t["episode"].astype(float), t[column]) for t in tables if len(t[column])]
 
     @cached_property
     def traces(self) -> list[tuple[Trace, float]]:
         """The trace of each finished seed that has one, with the optimal cost of its problem."""
         if self.members:
             return [entry for member in self.members for entry in member.traces]
-        found = []
-        for seed in self.finished:
-            if (text := self.seeds[seed].rows.get(TRACE)) and (rows := as_rows(text)):
-                columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
-                found.append((columns, self.summary["problem"]["optimal_cost"]))
-        return found
-
-    def check(self) -> None:
-        try:
-            self.partial_curves("regret")
-            if self.finished and not (
-                np.isfinite(self._table).all()
-                and (np.diff(self._table[..., 1:4], axis=1) >= 0).all()
-            ):
-                raise ValueError("its totals are not finite and rising")
-        except ValueError as error:
-            raise DamagedRunError(f"{self.folder / CURVES} is damaged: {error}.") from None
-        try:
-            text = "".join(seed.rows.get(store.PAIRS, "") for seed in self.seeds.values())
-            for _, _, _, visits, _, loss in csv.reader(io.StringIO(text)):
-                int(visits), float(loss)
-        except (ValueError, csv.Error) as error:
-            raise DamagedRunError(f"{self.folder / store.PAIRS} is damaged: {error}.") from None
+        tables = (self.seeds[n].tables[TRACE] for n in self.finished if self.has_rows(n, TRACE))
+        traces = [{name: cells.astype(float) for name, cells in t.items()} for t in tables]
+        return [(trace, self.summary.problem.optimal_cost) for trace in traces]
 
 
 def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
@@ -132,15 +105,13 @@ def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
     for folder in folders:
         try:
             summary, seeds = store.read(folder)
-            first, count = summary["config"]["seed"], summary["config"]["seeds"]
-            run = Result(summary, folder, seeds, set(range(first, first + count)))
-            run.check()
         except DamagedRunError as error:
             damaged.append(f"{error} The run was skipped.")
             continue
+        run = Result(summary, folder, seeds, set(summary.wanted))
         if (earlier := pooled.get(key := identity(summary))) is not None:
-            final = {number: seed for number, seed in seeds.items() if seed.is_final}
-            kept = {number: seed for number, seed in earlier.seeds.items() if seed.is_final}
+            final = {number: seed for number, seed in seeds.items() if seed.entry.is_final}
+            kept = {number: seed for number, seed in earlier.seeds.items() if seed.entry.is_final}
             seeds = dict(sorted((seeds | earlier.seeds | final | kept).items()))
             named = (
                 summary if run.config["label"] and not earlier.config["label"] else earlier.summary

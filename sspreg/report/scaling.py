@@ -91,9 +91,9 @@ def _lines(results: Sequence[Result], key: str) -> list[tuple[Result, list[Resul
     """Group the results that differ in `key` alone. Each group has a head that labels it."""
 
     def rest(result: Result) -> str:
-        config = defining(result.summary["config"])
+        config = defining(result.summary.config)
         files = [result.config.get(name) for name in ("env.path", "env.map")]
-        fingerprints = dict(result.summary["fingerprints"])
+        fingerprints = result.summary.fingerprints.to_json()
         if key.startswith("env.") or (key == "episodes" and not any(files)):
             del fingerprints["problem"]  # it may follow from the key
         return repr([config | {key: None}, fingerprints, files if key.startswith("env.") else None])
@@ -109,11 +109,11 @@ def _lines(results: Sequence[Result], key: str) -> list[tuple[Result, list[Resul
 
 def _without(group: list[Result], key: str) -> Result:
     """Return a stand-in for the group, in whose labels `key` plays no part."""
-    summary = dict(group[0].summary)
-    if len({result.summary["problem_name"] for result in group}) > 1:
-        summary["problem_name"] = group[0].config["env.name"]
-    if len({result.summary["fingerprints"]["problem"] for result in group}) > 1:
-        summary["fingerprints"] = summary["fingerprints"] | {"problem": ""}
+    summary = group[0].summary
+    if len({result.summary.problem_name for result in group}) > 1:
+        summary = replace(summary, problem_name=group[0].config["env.name"])
+    if len({result.summary.fingerprints.problem for result in group}) > 1:
+        summary = replace(summary, fingerprints=replace(summary.fingerprints, problem=""))
     head = replace(group[0], summary=summary)
     head.config[key] = None
     return head

@@ -116,9 +116,8 @@ def summary_table(
                 if result in ranked:
                     alike = is_like_best(finals, best.finals(metric), comparisons)
             values = list(finals.values()) or [math.nan]
-            seconds = [s.summary["seconds"] for s in result.seeds.values() if s.is_final] or [
-                math.nan
-            ]
+            entries = [seed.entry for seed in result.seeds.values()]
+            seconds = [entry.seconds for entry in entries if entry.is_final] or [math.nan]
             counts = show(result.episodes), result.total, result.unfinished
             figures = mean(finals), float(median(values)), float(max(values)), behind
             time = f"{sum(seconds) / len(seconds):.3g}"
@@ -151,14 +150,18 @@ def seeds_table(results: Sequence[Result]) -> Table:
     keys = [key for key in differing(results) if key not in ("env.name", "algo.name", "episodes")]
     keys = [key for key in keys if not key.endswith("._target_")]
     figures = {"seed": None, "status": None}
-    figures |= {name: None for r in results for s in r.seeds.values() for name in s.summary}
+    figures |= {name: None for r in results for s in r.seeds.values() for name in s.entry.to_json()}
     rows = []
     for result in results:
         config = result.config
         labels = [result.problem, result.algorithm, config["env.name"], config["algo.name"]]
         values = [show(v) if isinstance(v, dict | list) else v for v in map(config.get, keys)]
         for seed in sorted(result.wanted | set(result.seeds)):
-            entry = result.seeds[seed].summary if seed in result.seeds else {"status": "missing"}
+            entry = (
+                result.seeds[seed].entry.to_json()
+                if seed in result.seeds
+                else {"status": "missing"}
+            )
             own = [(entry | {"seed": seed}).get(name) for name in figures]
             rows.append([*labels, result.episodes, *values, *own])
     keys = [f"config.{key}" if key in figures else key for key in keys]

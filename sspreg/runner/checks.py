@@ -1,6 +1,7 @@
 """What is worth saying, or refusing, before any seed is played."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,12 +51,12 @@ def _of_learner(setup: Setup) -> Iterator[str]:
 def _of_repeat(setup: Setup) -> Iterator[str]:
     if setup.job.repeats is None:
         return
-    folder, then = setup.job.repeats
+    folder, expected = setup.job.repeats
     now = setup.fingerprints
-    then = now | then
-    if then["problem"] != now["problem"]:
+    then = replace(now, **expected)
+    if then.problem != now.problem:
         raise InputError(f"{folder}: the problem {setup.problem.name} has changed since this run.")
-    if then["algorithm"] != now["algorithm"]:
+    if then.algorithm != now.algorithm:
         raise InputError(
             f"{folder}: the code of {setup.job.algo['_target_']} has changed since this run."
         )

@@ -48,7 +48,8 @@ def traced(setup: Setup, learner: Learner, checkpoint: Checkpoint) -> Figures:
             "policy_cost": checkpoint.policy_cost(),
             "start_value": _start_value(setup.problem, learner),
         }
-        return row | _checked(setup, "trace", optional_answer(learner, "trace"))
+        row |= _checked(setup, "trace", optional_answer(learner, "trace"))
+    return {name: int(value) if isinstance(value, bool) else value for name, value in row.items()}
 
 
 def try_out(setup: Setup) -> list[str]:

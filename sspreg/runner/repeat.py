@@ -8,7 +8,7 @@ chooses no destination. The working folder, which may have come with it, is not 
 import copy
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -56,13 +56,13 @@ def _job(
     run: Path, point: Sequence[Override], catalogue: Catalogue, problems: dict[str, SSP]
 ) -> Job:
     summary, keys = store.read_summary(run), {override.key: override for override in point}
-    stored, expected = summary["config"], dict(summary["fingerprints"])
+    stored, expected = summary.config, asdict(summary.fingerprints)
     allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
     config = copy.deepcopy(base_config(catalogue, []) | allowed)
     same_env = not any(key.partition(".")[0] == "env" for key in keys)
     problem = None
     if same_env and (run / PROBLEM).exists():
-        key = expected["problem"] + summary["problem_name"]
+        key = expected["problem"] + summary.problem_name
         problem = problems[key] = problems.get(key) or unpacked(run / PROBLEM, expected["problem"])
     else:
         config["env"] = _group("env", stored["env"], keys, catalogue, run)
@@ -80,10 +80,10 @@ def _job(
         expected = {"problem": expected["problem"]}
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
         del expected["problem"]
-    played = [entry["seed"] for entry in summary["seeds"]]
+    played = [entry.seed for entry in summary.seeds]
     job = replace(
         job,
-        swept=tuple(summary["swept"]),
+        swept=tuple(summary.swept),
         departs=departures(job.algo, named),
         given=frozenset(keys),
         more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),

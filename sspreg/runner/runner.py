@@ -24,10 +24,10 @@ from sspreg.runner.keeping import kept
 from sspreg.runner.progress import Progress
 from sspreg.runner.seed import Record, play_seed
 from sspreg.runner.setup import Setup
-from sspreg.store import store
 from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
-from sspreg.store.store import LOG, SeedResult, Summary
+from sspreg.store.store import LOG, SeedResult
+from sspreg.store.summary import ProblemFigures, Summary
 from sspreg.system.files import write_file
 from sspreg.system.pool import Failure, run_tasks
 
@@ -74,7 +74,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
     workers = claims[0].setup.job.settings.jobs
     progress = Progress(len(work), partial(_advice, [claim.setup for claim in claims]))
     with (
-        _settled(claims, left),
+        _folded_if_interrupted(claims, left),
         closing(progress),
         closing(run_tasks(tasks, workers, progress)) as results,
     ):
@@ -88,7 +88,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
                 folder.add(result)
             left[path] -= 1
             if not left[path]:
-                folder.settle(failed=path in failures)
+                folder.fold(failed=path in failures)
                 if path not in failures:
                     (path / LOG).unlink(missing_ok=True)
     return [
@@ -99,7 +99,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
 
 
 @contextmanager
-def _settled(claims: Sequence[Claim], left: Counter[Path]) -> Iterator[None]:
+def _folded_if_interrupted(claims: Sequence[Claim], left: Counter[Path]) -> Iterator[None]:
     """After an interruption, put what each job has so far into its tables."""
     try:
         yield
@@ -107,7 +107,7 @@ def _settled(claims: Sequence[Claim], left: Counter[Path]) -> Iterator[None]:
         for claim in claims:
             if left[claim.folder.path] and (claim.folder.path / "seeds").exists():
                 with suppress(InputError, RunError):
-                    claim.folder.settle()
+                    claim.folder.fold()
         raise
 
 
@@ -150,21 +150,20 @@ def _log(failures: dict[int, Failure]) -> str:
 
 
 def blank_summary(setup: Setup) -> Summary:
-    return {
-        "format_version": store.FORMAT_VERSION,
-        "status": "incomplete",
-        "config": setup.job.config,
-        "swept": list(setup.job.swept),
-        "versions": _versions(),
-        "departs": list(setup.job.departs),
-        "fingerprints": setup.fingerprints,
-        "problem_name": setup.problem.name,
-        "problem": describe(setup.problem, setup.solution, setup.finite),
-        **({"conversion": setup.problem.conversion} if setup.problem.conversion else {}),
-        "cost_scale": setup.problem.cost_scale,
-        "told": {**setup.told, "known_costs": setup.config.knowledge.known_costs},
-        "seeds": [],
-    }
+    return Summary(
+        config=setup.job.config,
+        swept=list(setup.job.swept),
+        versions=_versions(),
+        departs=list(setup.job.departs),
+        fingerprints=setup.fingerprints,
+        problem_name=setup.problem.name,
+        problem=ProblemFigures.from_json(describe(setup.problem, setup.solution, setup.finite)),
+        conversion=setup.problem.conversion or None,
+        cost_scale=setup.problem.cost_scale,
+        told={**setup.told, "known_costs": setup.config.knowledge.known_costs},
+        seeds=[],
+        absent=frozenset({"conversion"}),
+    )
 
 
 @cache

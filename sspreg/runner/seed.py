@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,9 +16,9 @@ from sspreg.problem.model import SSP
 from sspreg.runner import figures
 from sspreg.runner.figures import Figures
 from sspreg.runner.setup import Setup
-from sspreg.store import traces
-from sspreg.store.store import CURVES, INTERRUPTED, PAIRS, THE_REST, VISITS, SeedResult
-from sspreg.system.files import csv_text
+from sspreg.store.store import SeedResult
+from sspreg.store.summary import SeedEntry
+from sspreg.store.tables import CURVES, KINDS, PAIRS, THE_REST, TRACE, VISITS, Columns, from_rows
 
 MAX_DRAWN_STATES = 20_000
 MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits
@@ -78,29 +79,28 @@ class Record:
         if not reached:
             return None
         point, intervals, plans, _ = reached[-1][0]
-        return SeedResult(self.entry(INTERRUPTED, point, intervals, plans), self.tables(reached))
+        return SeedResult(self.entry("interrupted", point, intervals, plans), self.tables(reached))
 
-    def entry(self, status: str, point: Point, intervals: int, plans: int) -> dict[str, Any]:
-        return {
-            "seed": self.seed,
-            "status": status,
-            "episodes": point.episode,
-            "steps": point.steps,
-            "intervals": intervals,
-            "plans": plans,
-            "regret": point.regret,
-            "pseudo_regret": point.pseudo_regret,
-            "final_policy_cost": None,
-            "seconds": round(time.perf_counter() - self._began, 6),
-        }
+    def entry(self, status: Any, point: Point, intervals: int, plans: int) -> SeedEntry:
+        return SeedEntry(
+            seed=self.seed,
+            status=status,
+            episodes=point.episode,
+            steps=point.steps,
+            intervals=intervals,
+            plans=plans,
+            regret=point.regret,
+            pseudo_regret=point.pseudo_regret,
+            seconds=round(time.perf_counter() - self._began, 6),
+        )
 
-    def tables(self, reached: list[tuple[Checkpoint, Figures]]) -> dict[str, str]:
-        seed = self.seed
-        rows = {CURVES: "".join(f"{seed},{','.join(map(repr, c.point))}\n" for c, _ in reached)}
+    def tables(self, reached: list[tuple[Checkpoint, Figures]]) -> dict[str, Columns]:
+        seed = {"seed": self.seed}
+        tables = {CURVES: from_rows(CURVES, [seed | c.point._asdict() for c, _ in reached])}
         if self.setup.job.settings.trace:
-            traced = [{"seed": seed, "episode": c.point.episode, **row} for c, row in reached]
-            rows[traces.TRACE] = traces.as_text(traced)
-        return rows
+            traced = [seed | {"episode": c.point.episode} | row for c, row in reached]
+            tables[TRACE] = from_rows(TRACE, traced)
+        return tables
 
 
 def play_seed(
@@ -111,13 +111,17 @@ def play_seed(
     with install_timer("numba:compiler_lock", compiling.append):
         learner, trial = play_trial(setup, seed, progress, record.note)
     status = "complete" if trial.complete else "step_limit"
-    summary = record.entry(status, trial.final, trial.intervals, trial.plans)
-    summary["final_policy_cost"] = trial.policy_cost
-    summary["seconds"] = round(summary["seconds"] - sum(compiling), 6)
-    rows = record.tables(record.reached) | {PAIRS: _pair_rows(setup.problem, trial, seed)}
+    entry = record.entry(status, trial.final, trial.intervals, trial.plans)
+    entry = replace(
+        entry,
+        final_policy_cost=trial.policy_cost,
+        seconds=round(entry.seconds - sum(compiling), 6),
+        more=figures.details(setup, learner, trial.final.episode),
+    )
+    tables = record.tables(record.reached) | {PAIRS: _pairs(setup.problem, trial, seed)}
     if has_map(setup.problem):
-        rows[VISITS] = _visit_rows(setup.problem, trial, seed)
-    return SeedResult(summary | figures.details(setup, learner, trial.final.episode), rows)
+        tables[VISITS] = _visits(setup.problem, trial, seed)
+    return SeedResult(entry, tables)
 
 
 def has_map(problem: SSP) -> bool:
@@ -125,7 +129,7 @@ def has_map(problem: SSP) -> bool:
     return problem.layout is not None and problem.states <= MAX_DRAWN_STATES
 
 
-def _pair_rows(problem: SSP, trial: Trial, seed: int) -> str:
+def _pairs(problem: SSP, trial: Trial, seed: int) -> Columns:
     """List the pairs that were played, those that lost most first."""
     visits, losses = trial.visits, trial.losses
     played = np.flatnonzero((visits > 0) | (losses > 0))
@@ -139,15 +143,19 @@ def _pair_rows(problem: SSP, trial: Trial, seed: int) -> str:
     rows = list(zip(*names, visits[shown].tolist(), losses[shown].tolist(), strict=True))
     if len(rest):
         rows.append((THE_REST, "", int(visits[rest].sum()), float(losses[rest].sum())))
-    return csv_text(
+    cells = (
         (seed, s, a, n, float(f"{loss / n:.15g}") if n else None, loss) for s, a, n, loss in rows
     )
+    return from_rows(PAIRS, [dict(zip(KINDS[PAIRS], row, strict=True)) for row in cells])
 
 
-def _visit_rows(problem: SSP, trial: Trial, seed: int) -> str:
-    first = problem.first_pair[:-1]
-    visits = np.add.reduceat(trial.visits, first).tolist()
-    actions = (
-        [""] * len(first) if trial.policy is None else problem.action_names[first + trial.policy]
-    )
-    return csv_text((seed, *row) for row in zip(problem.state_names, visits, actions, strict=True))
+def _visits(problem: SSP, trial: Trial, seed: int) -> Columns:
+    first, unknown = problem.first_pair[:-1], np.full(problem.states, "", object)
+    return {
+        "seed": np.full(problem.states, seed),
+        "state": problem.state_names,
+        "visits": np.add.reduceat(trial.visits, first),
+        "final_action": unknown
+        if trial.policy is None
+        else problem.action_names[first + trial.policy],
+    }

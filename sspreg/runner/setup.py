@@ -19,6 +19,7 @@ from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner,
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution, solve
+from sspreg.store.summary import Fingerprints
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +52,14 @@ class Setup:
         return {key: value for key, value in told.items() if value is not None}
 
     @cached_property
-    def fingerprints(self) -> dict[str, Any]:
-        """What identifies the problem and the code that plays it."""
+    def fingerprints(self) -> Fingerprints:
         built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
-        return {
-            "problem": self.problem.digest,
-            "algorithm": self.job.code or fingerprint(self.kind),
-            "learner_revision": built_in.revision,
-            "engine_revision": simulate.REVISION,
-        }
+        return Fingerprints(
+            problem=self.problem.digest,
+            algorithm=self.job.code or fingerprint(self.kind),
+            learner_revision=built_in.revision,
+            engine_revision=simulate.REVISION,
+        )
 
     @property
     def decision(self) -> Any:

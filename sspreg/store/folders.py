@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from sspreg.errors import InputError, RunError
-from sspreg.store.store import CURVES, SUMMARY
+from sspreg.store.store import SUMMARY
+from sspreg.store.tables import CURVES
 
 Key = TypeVar("Key")
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from sspreg.config.fingerprints import UNREADABLE
 from sspreg.config.overrides import flatten, show
+from sspreg.store.summary import Fingerprints, Summary
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
 _FILES = "env.path", "env.map", "env.domain", "env.properties"
@@ -33,7 +34,6 @@ ADDED = {
     "algo.repair_gap": 0,
     "algo.sparse_costs": False,
 }
-REVISIONS = {"learner_revision": "learner", "engine_revision": "engines"}
 
 
 def defining(config: dict[str, Any]) -> dict[str, Any]:
@@ -46,15 +46,15 @@ def _effective(config: dict[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in defining(config).items() if k not in ADDED or v != ADDED[k]}
 
 
-def identity(summary: dict[str, Any]) -> str:
-    return json.dumps([_effective(summary["config"]), summary["fingerprints"]], sort_keys=True)
+def identity(summary: Summary) -> str:
+    return json.dumps([_effective(summary.config), summary.fingerprints.to_json()], sort_keys=True)
 
 
 def differences(
-    stored: dict[str, Any], wanted: dict[str, Any], ignored: frozenset[str] = frozenset()
+    stored: Summary, wanted: Summary, ignored: frozenset[str] = frozenset()
 ) -> list[str]:
     """Name what differs between two summaries, apart from the `ignored` keys and their effects."""
-    old, new = (ADDED | defining(summary["config"]) for summary in (stored, wanted))
+    old, new = (ADDED | defining(summary.config) for summary in (stored, wanted))
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     # Another env or algo, or other constants, bring other values with them.
     for key, group in (("env.name", "env."), ("algo.name", "algo."), ("algo.constants", "algo.")):
@@ -65,36 +65,33 @@ def differences(
         for key in changed
         if (name := key.removesuffix(".name")) not in ignored
     ]
-    before, after = stored["fingerprints"], wanted["fingerprints"]
+    before, after = stored.fingerprints, wanted.fingerprints
     if "algo.name" not in changed and (revised := revisions(before, after)):
         return [f"another version of sspreg played it, and this one plays differently ({revised})"]
     old_file, new_file = (_file(summary) for summary in (stored, wanted))
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
         old_file != new_file and not ignored.isdisjoint(_FILES)
     )
-    if before["problem"] != after["problem"] and not explained:
-        found.append(f"the problem {new_file or wanted['problem_name']} has changed")
-    if before.get("algorithm") != after.get("algorithm") and "algo.name" not in changed:
+    if before.problem != after.problem and not explained:
+        found.append(f"the problem {new_file or wanted.problem_name} has changed")
+    if before.algorithm != after.algorithm and "algo.name" not in changed:
         found.append(_change_of_code(str(new["algo._target_"]), before, after))
     return found
 
 
-def _change_of_code(target: str, before: dict[str, Any], after: dict[str, Any]) -> str:
+def _change_of_code(target: str, before: Fingerprints, after: Fingerprints) -> str:
     for fingerprints in (after, before):
-        if kind := str(fingerprints.get("algorithm")).partition(UNREADABLE)[2]:
+        if kind := str(fingerprints.algorithm).partition(UNREADABLE)[2]:
             return f"{target} names a {kind}, which cannot be compared with what it was then"
     return f"the code of {target} has changed"
 
 
-def revisions(before: dict[str, Any], after: dict[str, Any]) -> str:
+def revisions(before: Fingerprints, after: Fingerprints) -> str:
     """Name the built-in code that behaves differently under two sets of fingerprints, if any."""
-    return ", ".join(
-        f"{name}: revision {before[key]} then, {after[key]} now"
-        for key, name in REVISIONS.items()
-        if before[key] != after[key]
-    )
+    both = zip(("learner", "engines"), before.revisions, after.revisions, strict=True)
+    return ", ".join(f"{name}: revision {a} then, {b} now" for name, a, b in both if a != b)
 
 
-def _file(summary: dict[str, Any]) -> str | None:
-    env = summary["config"]["env"]
+def _file(summary: Summary) -> str | None:
+    env = summary.config["env"]
     return env.get("path") or env.get("map")

@@ -4,7 +4,7 @@ Opening compares the job with what is stored and writes nothing, so a refusal le
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from sspreg.store.folders import subfolders
 from sspreg.store.identity import differences, identity
 from sspreg.store.locks import locked
 from sspreg.store.problem_file import PROBLEM
-from sspreg.store.store import CURVES, PAIRS, SUMMARY, SeedResult, Summary
+from sspreg.store.store import SUMMARY, SeedResult
+from sspreg.store.summary import Summary
+from sspreg.store.tables import CURVES, PAIRS
 
 
 class Request(NamedTuple):
@@ -39,11 +41,15 @@ class JobFolder:
             results: dict[int, SeedResult] = {}
             if (self.path / SUMMARY).exists():
                 earlier, results = store.read(self.path)
-                if any(result.is_final for result in results.values()):
+                if any(result.entry.is_final for result in results.values()):
                     self._check_owner(earlier)
                 elif differences(earlier, summary):
                     results = {}
-                summary = summary | {"swept": sorted({*earlier["swept"], *summary["swept"]})}
+                swept = sorted({*earlier.swept, *summary.swept})
+                summary = replace(summary, swept=swept)
+                if results:  # the keys that this release does not know stay with the seeds
+                    problem = replace(summary.problem, more=earlier.problem.more)
+                    summary = replace(summary, problem=problem, more=earlier.more)
             store.write(self.path, summary, results)
 
     def add(self, result: SeedResult) -> None:
@@ -52,7 +58,7 @@ class JobFolder:
             self._check_owner(store.read_summary(self.path))
             store.write_seed(self.path, result)
 
-    def settle(self, failed: bool = False) -> None:
+    def fold(self, failed: bool = False) -> None:
         """Fold the seeds that are stored alone into the tables and the summary."""
         with locked(self.path):
             store.write(self.path, *store.read(self.path), failed)
@@ -88,10 +94,10 @@ def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
         for path, request in zip(paths, requests, strict=True)
     ]
     # A stored job that this sweep leaves out may differ from it only in keys that were swept.
-    swept = frozenset(key for request in requests for key in request.summary["swept"])
+    swept = frozenset(key for request in requests for key in request.summary.swept)
     for path, (summary, seeds) in held.items():
         if seeds:
-            ignored = swept.union(summary["swept"])
+            ignored = swept.union(summary.swept)
             found = (differences(summary, request.summary, ignored) for request in requests)
             _refuse(path, min(found, key=len))
     return folders
@@ -112,7 +118,7 @@ def _open(path: Path, request: Request, held: tuple[Summary, set[int]] | None) -
 
 def _home_key(summary: Summary) -> tuple[str, int, str | None]:
     """Jobs with the same key share a folder in a sweep."""
-    return identity(summary), summary["config"]["seed"], summary["config"]["label"]
+    return identity(summary), summary.config["seed"], summary.config["label"]
 
 
 def _refuse(path: Path, found: list[str]) -> None:

@@ -6,42 +6,24 @@ no finished seed. A seed in play is written as `seeds/<number>.playing.json`, an
 until a finished one replaces it. Writers hold the folder's lock, and readers need none.
 """
 
+import csv
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from sspreg.config.job import MAX_SEEDS
 from sspreg.errors import InputError
 from sspreg.formats.text import MAX_BYTES
-from sspreg.store import traces
-from sspreg.store.identity import REVISIONS
-from sspreg.store.traces import TRACE
+from sspreg.store import tables
+from sspreg.store.summary import FORMAT_VERSION, SeedEntry, Summary
+from sspreg.store.tables import CURVES, KINDS, TRACE, Columns
 from sspreg.system.files import write_file
 
-FORMAT_VERSION = 1
-SUMMARY, CURVES, VISITS, LOG = "summary.json", "regret.csv", "visits.csv", "run.log"
-PAIRS, THE_REST = "pairs.csv", "(all others)"  # the state of the row that sums what is left out
-INTERRUPTED = "interrupted"  # the status of a seed that is, or was, in play
-HEADERS = {
-    CURVES: "seed,episode,steps,cost,regret,pseudo_regret",
-    VISITS: "seed,state,visits,final_action",
-    PAIRS: "seed,state,action,visits,gap,pseudo_regret",
-}
-_SEED_NUMBERS = [
-    "seed",
-    "episodes",
-    "steps",
-    "intervals",
-    "plans",
-    "regret",
-    "pseudo_regret",
-    "seconds",
-]
-
-Summary = dict[str, Any]
+SUMMARY, LOG = "summary.json", "run.log"
 
 
 class DamagedRunError(InputError):
@@ -50,94 +32,76 @@ class DamagedRunError(InputError):
 
 @dataclass(frozen=True)
 class SeedResult:
-    summary: dict[str, Any]  # its entry in summary.json
-    rows: dict[str, str]  # its lines of each table
-
-    @property
-    def is_final(self) -> bool:
-        return self.summary["status"] != INTERRUPTED
+    entry: SeedEntry
+    tables: dict[str, Columns]  # its rows of each CSV file
 
 
 def read_summary(folder: Path) -> Summary:
     path = folder / SUMMARY
+    if path.is_file() and (size := path.stat().st_size) > MAX_BYTES:
+        raise InputError(f"{path}: {size:,} bytes, past the limit of {MAX_BYTES:,}.")
     with _reading(path):
-        if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(f"{path}: {size:,} bytes, past the limit of {MAX_BYTES:,}.")
-        summary = json.loads(path.read_bytes(), parse_constant=_not_a_number)
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format_version {summary['format_version']} is newer than this sspreg "
-                f"can read, which is {FORMAT_VERSION}. Upgrade sspreg."
-            )
-        config = summary["config"]
-        texts = config["env"]["name"], config["algo"]["name"], summary["problem_name"]
-        "".join([*texts, summary["fingerprints"]["problem"], *summary["swept"]])
-        for key in REVISIONS:  # the first release stored none
-            summary["fingerprints"].setdefault(key, 1)
-        if config["seeds"] > MAX_SEEDS:
-            raise InputError(f"{path}: {config['seeds']:,} seeds, past the limit of {MAX_SEEDS:,}.")
-        if not all(type(config[key]) is int for key in ("episodes", "seed", "seeds")):
-            raise ValueError("its episodes and seeds are not whole numbers")
-        sum(summary["problem"][key] for key in ("states", "pairs", "b_star", "t_star"))
-        for entry in summary["seeds"]:
-            _check_entry(entry, config["episodes"])
+        stored = json.loads(path.read_bytes(), parse_constant=_not_a_number)
+        is_newer = stored["format_version"] > FORMAT_VERSION
+    if is_newer:
+        raise InputError(
+            f"{path}: format_version {stored['format_version']} is newer than this sspreg can "
+            f"read, which is {FORMAT_VERSION}. Upgrade sspreg."
+        )
+    with _reading(path):
+        _check_summary(summary := Summary.from_json(stored))
+    if (seeds := summary.config["seeds"]) > MAX_SEEDS:
+        raise InputError(f"{path}: {seeds:,} seeds, past the limit of {MAX_SEEDS:,}.")
     return summary
 
 
 def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
-    """Return the summary and every seed, in order, whether settled or not."""
+    """Return the summary and every seed, in order, whether or not it has been folded in."""
     results = _read_journal(folder)  # first, as it is the last thing that a writer changes
     summary = read_summary(folder)
-    tables = {}
-    for name in HEADERS:
-        if summary["seeds"] and (name == CURVES or (folder / name).exists()):
-            tables[name] = _read_table(folder / name)
-    if summary["seeds"] and summary["config"].get("trace"):
-        with _reading(folder / TRACE):
-            traced = traces.by_seed((folder / TRACE).read_text("utf-8-sig"))
-            tables[TRACE] = {seed: [text] for seed, text in traced.items()}
-    for entry in summary["seeds"]:
-        seed = entry["seed"]
-        if entry["status"] != INTERRUPTED or seed not in results:
-            rows = {name: "".join(table.get(seed, ())) for name, table in tables.items()}
-            results[seed] = SeedResult(entry, rows)
+    needed = [CURVES, TRACE] if summary.config.get("trace") else [CURVES]
+    seeds, files = [entry.seed for entry in summary.seeds], {}
+    for file in KINDS:
+        if seeds and (file in needed or (folder / file).exists()):
+            with _reading(folder / file):
+                columns = tables.from_text(file, (folder / file).read_text("utf-8-sig"))
+            files[file] = tables.by_seed(columns, seeds)
+    for entry in summary.seeds:
+        if entry.is_final or entry.seed not in results:
+            own = {file: rows[entry.seed] for file, rows in files.items()}
+            results[entry.seed] = SeedResult(entry, own)
     with _reading(folder / CURVES):
-        _check_curves(results)
+        _check_curves([result for result in results.values() if result.entry.status == "complete"])
     return summary, dict(sorted(results.items()))
 
 
 def stored_seeds(folder: Path) -> tuple[Summary, set[int]]:
     """Return the summary and the numbers of the finished seeds, without reading the tables."""
-    alone = [result.summary for result in _read_journal(folder).values()]
+    alone = [result.entry for result in _read_journal(folder).values()]
     summary = read_summary(folder)
-    return summary, {e["seed"] for e in alone + summary["seeds"] if e["status"] != INTERRUPTED}
+    return summary, {entry.seed for entry in alone + summary.seeds if entry.is_final}
 
 
 def write_seed(folder: Path, result: SeedResult) -> None:
-    name = f"{result.summary['seed']}{'' if result.is_final else '.playing'}.json"
-    write_file(folder / "seeds" / name, json.dumps(asdict(result)))
+    name = f"{result.entry.seed}{'' if result.entry.is_final else '.playing'}.json"
+    texts = {file: tables.as_text(columns) for file, columns in result.tables.items()}
+    stored = {"summary": result.entry.to_json(), "tables": texts}
+    write_file(folder / "seeds" / name, json.dumps(stored))
 
 
 def write(
     folder: Path, summary: Summary, results: dict[int, SeedResult], failed: bool = False
 ) -> None:
     """Write the tables and the summary, and then remove the seeds that were stored alone."""
-    for name, header in HEADERS.items():
-        if any(name in result.rows for result in results.values()):
-            rows = "".join(result.rows.get(name, "") for result in results.values())
-            write_file(folder / name, f"{header}\n{rows}", durable=True)
-    if summary["config"].get("trace") and results:
-        texts = (result.rows.get(TRACE, "") for result in results.values())
-        write_file(folder / TRACE, traces.joined(texts), durable=True)
-    entries = [result.summary for result in results.values()]
-    first, count = summary["config"]["seed"], summary["config"]["seeds"]
-    status = "complete" if all(e["status"] == "complete" for e in entries) else "step_limit"
-    if any(
-        seed not in results or not results[seed].is_final for seed in range(first, first + count)
-    ):
+    for file in KINDS:
+        if parts := [result.tables[file] for result in results.values() if file in result.tables]:
+            write_file(folder / file, tables.as_text(tables.joined(parts)), durable=True)
+    entries = [result.entry for result in results.values()]
+    status = "complete" if all(entry.status == "complete" for entry in entries) else "step_limit"
+    if not {entry.seed for entry in entries if entry.is_final}.issuperset(summary.wanted):
         status = "failed" if failed else "incomplete"
-    summary = {**summary, "status": status, "seeds": entries}
-    text = json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False)
+    stored = replace(summary, status=status, seeds=entries).to_json()
+    text = json.dumps(stored, indent=1, ensure_ascii=False, allow_nan=False)
     write_file(folder / SUMMARY, text + "\n", durable=bool(results))
     for path in [*folder.glob("seeds/*.json"), *folder.glob("seeds/.*.part")]:
         if path.stem.removesuffix(".playing").isdecimal() or path.suffix == ".part":
@@ -149,47 +113,51 @@ def write(
 def _read_journal(folder: Path) -> dict[int, SeedResult]:
     results: dict[int, SeedResult] = {}
     for path in folder.glob("seeds/*.json"):
-        # One that is gone has been settled. One that a power cut left empty is played again.
+        # One that is gone has been folded in. One that a power cut left empty is played again.
         with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
-            result = SeedResult(**json.loads(path.read_bytes()))
-            if result.is_final or result.summary["seed"] not in results:
-                results[result.summary["seed"]] = result
+            result = _read_seed(path)
+            if result.entry.is_final or result.entry.seed not in results:
+                results[result.entry.seed] = result
     return results
 
 
-def _read_table(path: Path) -> dict[int, list[str]]:
-    rows: dict[int, list[str]] = {}
-    with _reading(path):
-        header, *lines = path.read_text("utf-8-sig").rstrip().split("\n")
-        if header != HEADERS[path.name]:
-            raise ValueError(f"its header is not {HEADERS[path.name]}")
-        quoted = False  # a name may hold a line end
-        for line in lines:
-            if line and not quoted:
-                own = rows.setdefault(int(line.partition(",")[0]), [])
-            if line or quoted:
-                own.append(line + "\n")
-            quoted ^= line.count('"') % 2 == 1
-    return rows
+def _read_seed(path: Path) -> SeedResult:
+    stored = json.loads(path.read_bytes())
+    texts = stored.get("tables") or {  # before version 0.3, only a trace had its header here
+        file: rows if file == TRACE else f"{','.join(KINDS[file])}\n{rows}"
+        for file, rows in stored["rows"].items()
+    }
+    own = {file: tables.from_text(file, texts[file]) for file in KINDS if file in texts}
+    return SeedResult(SeedEntry.from_json(stored["summary"]), own)
 
 
-def _check_entry(entry: dict[str, Any], episodes: int) -> None:
-    sum(entry[key] for key in _SEED_NUMBERS)
-    fitting = ["complete"] if entry["episodes"] == episodes else ["step_limit", INTERRUPTED]
-    if entry["status"] not in fitting:
-        raise ValueError(f"the status of seed {entry['seed']} does not fit its episodes")
+def _check_summary(summary: Summary) -> None:
+    config = summary.config
+    if not all(type(config[group]["name"]) is str for group in ("env", "algo")):
+        raise ValueError("the names of its env and algo are not text")
+    if not all(type(config[key]) is int for key in ("episodes", "seed", "seeds")):
+        raise ValueError("its episodes and seeds are not whole numbers")
+    for entry in summary.seeds:
+        if (entry.status == "complete") != (entry.episodes == config["episodes"]):
+            raise ValueError(f"the status of seed {entry.seed} does not fit its episodes")
 
 
-def _check_curves(results: dict[int, SeedResult]) -> None:
-    """Every complete seed has as many rows as the others, and ends as its summary says."""
-    complete = [result for result in results.values() if result.summary["status"] == "complete"]
-    most = max((result.rows[CURVES].count("\n") for result in complete), default=0)
+def _check_curves(complete: list[SeedResult]) -> None:
+    """Every complete seed has as many rows as the others, and ends as its entry says."""
+    most = max((len(result.tables[CURVES]["seed"]) for result in complete), default=0)
     for result in complete:
-        entry, rows = result.summary, result.rows[CURVES]
-        last = [float(cell) for cell in rows.rstrip().rpartition("\n")[2].split(",") if cell]
-        expected = [entry["episodes"], entry["regret"], entry["pseudo_regret"]]
-        if rows.count("\n") < most or last[1:2] + last[4:] != expected:
-            raise ValueError(f"the rows of seed {entry['seed']} do not match {SUMMARY}")
+        entry, curve = result.entry, result.tables[CURVES]
+        last = [curve[name][-1:].tolist() for name in ("episode", "regret", "pseudo_regret")]
+        if len(curve["seed"]) < most or last != [
+            [entry.episodes],
+            [entry.regret],
+            [entry.pseudo_regret],
+        ]:
+            raise ValueError(f"the rows of seed {entry.seed} do not match {SUMMARY}")
+        totals = np.array([curve[name] for name in KINDS[CURVES]])
+        rising = all((np.diff(curve[name]) >= 0).all() for name in ("episode", "steps", "cost"))
+        if not (rising and np.isfinite(totals).all()):
+            raise ValueError("its totals are not finite and rising")
 
 
 def _not_a_number(word: str) -> float:
@@ -200,10 +168,8 @@ def _not_a_number(word: str) -> float:
 def _reading(path: Path) -> Iterator[None]:
     try:
         yield
-    except InputError:
-        raise
     except KeyError as error:
         raise DamagedRunError(f"{path} is damaged: {error} is missing.") from None
-    except (OSError, ValueError, TypeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
+    except (OSError, ValueError, TypeError, csv.Error) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error).rstrip(".")
         raise DamagedRunError(f"{path} is damaged: {cause}.") from None

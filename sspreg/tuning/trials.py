@@ -63,8 +63,8 @@ class Trials:
             for index, result in results:
                 if isinstance(result, Failure):
                     raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
-                finished = result.summary["status"] == "complete"
-                self._keep(*names[index], result.summary["pseudo_regret"] if finished else None)
+                finished = result.entry.status == "complete"
+                self._keep(*names[index], result.entry.pseudo_regret if finished else None)
         found = [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
         ]

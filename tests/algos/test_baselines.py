@@ -250,8 +250,7 @@ def test_ulcvi_eager():
 )
 def test_the_second_half_adds_less_regret(name, env):
     results = play(f"env={env} algo={name} checkpoints=2", 4)
-    rows = [result.rows["regret.csv"].split() for result in results]
-    half, whole = np.mean([[float(row.split(",")[-1]) for row in seed] for seed in rows], axis=0)
+    half, whole = np.mean([r.tables["regret.csv"]["pseudo_regret"] for r in results], axis=0)
     assert whole - half <= 0.7 * half
 
 

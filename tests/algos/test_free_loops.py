@@ -24,7 +24,7 @@ QUICK = "episodes=20", "seeds=1", "jobs=1"
 def test_free_loops_end(algo, tmp_path):
     Path("w.csv").write_text(WAIT_OR_GO)
     for env in (f"env=table env.path={tmp_path}/w.csv", "env=free_loop"):
-        assert play(f"{env} algo={algo} checkpoints=2", 1)[0].summary["status"] == "complete"
+        assert play(f"{env} algo={algo} checkpoints=2", 1)[0].entry.status == "complete"
 
 
 def test_a_learner_that_excludes_free_loops_says_so_and_the_step_limit_is_explained(cli):

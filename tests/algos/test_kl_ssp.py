@@ -213,9 +213,9 @@ def test_those_problems_fool_the_bold_bound(env):
 @pytest.mark.parametrize("name", FORMS)
 def test_it_reaches_1e15_with_few_plans(name):
     (result,) = play(f"algo={name} episodes=1e15 checkpoints=1", 1)
-    assert result.summary["status"] == "complete"
-    assert result.summary["plans"] < 2000
-    assert result.summary["final_policy_cost"] == pytest.approx(6.036476, abs=1e-5)
+    assert result.entry.status == "complete"
+    assert result.entry.plans < 2000
+    assert result.entry.final_policy_cost == pytest.approx(6.036476, abs=1e-5)
 
 
 def test_it_changes_to_held_plans_at_the_same_step_on_every_engine():
@@ -234,8 +234,8 @@ def test_it_changes_to_held_plans_at_the_same_step_on_every_engine():
 )
 def test_free_and_known_costs(name, line):
     (result,) = play(f"{line} algo={name} episodes=1e6 checkpoints=1", 1)
-    assert result.summary["status"] == "complete"
-    assert result.summary["pseudo_regret"] < 5000
+    assert result.entry.status == "complete"
+    assert result.entry.pseudo_regret < 5000
 
 
 def test_the_floor_and_the_restart_that_keeps_its_top_ups_small():

@@ -102,7 +102,7 @@ def test_paper_constants_are_optimistic_and_pessimistic(visits):
 @pytest.mark.parametrize("line", ["episodes=1e12", "episodes=1e5 algo.constants=paper"])
 def test_plans_stay_within_the_papers_bound(line):
     for result in play(line, 2):
-        found = result.summary
+        found = result.entry.to_json()
         assert 44 < found["plans"] <= 3 * 44 * math.log(found["intervals"] * found["horizon"])
 
 
@@ -137,8 +137,8 @@ class TestUnknownB:
         line = "algo=ulcvi_unknown_b"
         assert "b_star" not in learner(line).briefing.told
         (result,) = play(line, 1)
-        assert result.summary["reduction_episodes"] > 5000
-        assert result.summary["b_star_estimate"] > setup(line).solution.b_star / 2
+        assert result.entry.figure("reduction_episodes") > 5000
+        assert result.entry.figure("b_star_estimate") > setup(line).solution.b_star / 2
 
     def test_the_estimate_is_a_multiple_of_the_warm_ups_mean_cost(self):
         line = "env=chain env.states=1 algo=ulcvi_unknown_b algo.warmup_episodes=7"
@@ -150,8 +150,8 @@ class TestUnknownB:
 
     def test_each_random_start_has_its_own_warm_up(self):
         (result,) = play("env=lower_bound algo=ulcvi_unknown_b algo.warmup_episodes=25", 1)
-        assert result.summary["known_states"] == 4
-        assert result.summary["reduction_episodes"] == 10_000 - 4 * 25
+        assert result.entry.figure("known_states") == 4
+        assert result.entry.figure("reduction_episodes") == 10_000 - 4 * 25
 
     def test_paper_constants_are_bernstein_ssp_throughout(self):
         line = "algo.constants=paper episodes=300 algo.ties=first engine=step"

@@ -119,15 +119,15 @@ def test_the_uniform_policy_loses_its_exact_rate(engine):
     rate = np.linalg.solve(np.eye(11) - moves, np.ones(11))[0] - 6.0364759904
     episodes, within = (10**5, 0.01) if engine == "step" else (10**15, 2e-7)
     (result,) = play(f"algo=uniform engine={engine} episodes={episodes} checkpoints=4", 1)
-    assert result.summary["episodes"] == episodes
-    assert result.summary["pseudo_regret"] / episodes == pytest.approx(rate, rel=within)
-    assert result.summary["regret"] / episodes == pytest.approx(rate, rel=within)
+    assert result.entry.episodes == episodes
+    assert result.entry.pseudo_regret / episodes == pytest.approx(rate, rel=within)
+    assert result.entry.regret / episodes == pytest.approx(rate, rel=within)
 
 
 def test_tied_optimal_actions_cost_nothing_even_1e15_times():
     (result,) = play("env.rows=4 env.cols=4 algo=optimal episodes=1e15", 1)
-    assert result.summary["pseudo_regret"] == 0
-    assert result.rows["regret.csv"].split()[-1].startswith("0,1000000000000000,")
+    assert result.entry.pseudo_regret == 0
+    assert result.tables["regret.csv"]["episode"][-1] == 10**15
 
 
 @pytest.mark.parametrize("engine", ["step", "leap"])
@@ -136,8 +136,8 @@ def test_finite_horizon_regret_is_exact(engine):
     (result,) = play(f"{line} algo=uniform episodes=1e5 engine={engine}", 1)
     # Episodes go on with chance 5/8 at each step, and with 1/2 at best.
     loss = (1 + 5 / 8 + 3 * (5 / 8) ** 2) - (1 + 1 / 2 + 3 / 4)
-    assert result.summary["pseudo_regret"] == pytest.approx(1e5 * loss)
-    assert result.summary["regret"] == pytest.approx(1e5 * loss, rel=0.04)
+    assert result.entry.pseudo_regret == pytest.approx(1e5 * loss)
+    assert result.entry.regret == pytest.approx(1e5 * loss, rel=0.04)
     assert finals(f"{line} algo=optimal", 1) == 0
 
 
@@ -156,7 +156,7 @@ def test_a_plan_that_never_arrives_ends_at_the_step_limit(engine):
 def test_steps_stop_short_of_overflow():
     waiting = "env=lower_bound env.states=1 env.actions=1 env.b_star=4500"
     (result,) = play(f"{waiting} algo=uniform episodes=1e15 checkpoints=1", 1)
-    assert (result.summary["status"], result.summary["steps"]) == ("step_limit", 4 * 10**18)
+    assert (result.entry.status, result.entry.steps) == ("step_limit", 4 * 10**18)
 
 
 def test_a_large_problems_totals_are_a_small_ones(monkeypatch):
@@ -165,7 +165,7 @@ def test_a_large_problems_totals_are_a_small_ones(monkeypatch):
     monkeypatch.setattr("sspreg.engine.regret._LARGE", 0)
     (large,) = play(line, 1)
     for name in ("regret", "pseudo_regret"):
-        assert large.summary[name] == pytest.approx(small.summary[name], rel=1e-11)
+        assert large.entry.figure(name) == pytest.approx(small.entry.figure(name), rel=1e-11)
 
 
 def test_memory_does_not_grow_with_the_episodes():

@@ -58,10 +58,11 @@ def test_an_improper_policy_has_no_cost_and_linear_seeds_are_flagged(capsys):
 )
 def test_pairs_add_up_on_a_large_problem_and_with_a_horizon(line):
     (result,) = play(line, 1)
-    rows = [row.split(",") for row in result.rows["pairs.csv"].splitlines()]
-    assert sum(float(row[5]) for row in rows) == pytest.approx(result.summary["pseudo_regret"])
-    assert sum(int(row[3]) for row in rows) == result.summary["steps"]
-    assert (len(rows) == 501) == (rows[-1][1] == "(all others)") == ("rows=15" in line)
+    pairs = result.tables["pairs.csv"]
+    assert pairs["pseudo_regret"].sum() == pytest.approx(result.entry.pseudo_regret)
+    assert pairs["visits"].sum() == result.entry.steps
+    states = pairs["state"]
+    assert (len(states) == 501) == (states[-1] == "(all others)") == ("rows=15" in line)
 
 
 @pytest.mark.parametrize(("wrong_later", "flagged"), [(41, False), (79, False), (81, True)])
@@ -78,8 +79,8 @@ def test_where_a_seed_begins_to_count_as_linear(wrong_later, flagged):
 def test_the_busiest_pairs_are_listed_although_they_lose_nothing():
     line = "env.rows=15 env.cols=15 algo=q_learning episodes=3000"
     (result,) = play(line, 1)
-    rows = [row.split(",") for row in result.rows["pairs.csv"].splitlines()]
-    busiest, rest = [int(row[3]) for row in rows[490:500]], int(rows[500][3])
+    visits = result.tables["pairs.csv"]["visits"]
+    busiest, rest = visits[490:500], visits[500]
     assert min(busiest) > rest / (setup(line).problem.pairs - 500)  # the others' mean
 
 

@@ -49,7 +49,7 @@ def curves(out):
 def timings(out):
     """A seed that was played again would have another time."""
     folders = [path.parent for path in Path(out).glob("*/summary.json")]
-    return {(f.name, n, s.summary["seconds"]) for f in folders for n, s in store.read(f)[1].items()}
+    return {(f.name, n, s.entry.seconds) for f in folders for n, s in store.read(f)[1].items()}
 
 
 def spawn(*words):

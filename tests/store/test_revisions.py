@@ -7,6 +7,7 @@ import yaml
 from support import FINITE_HORIZON, ROOT, documented, play, setup, summary
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.store.tables import as_text
 
 QUICK = "episodes=20", "seeds=1", "jobs=1"
 
@@ -29,14 +30,15 @@ def behaviour(name):
     episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
     lines = [line if "paper" in line else " ".join([line, *retuned]) for line in lines]
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
-    counts = [row.split(",")[1:4] for run in runs for row in sorted(run.rows["pairs.csv"].split())]
+    tables = (as_text(run.tables["pairs.csv"]).split()[1:] for run in runs)
+    counts = [row.split(",")[1:4] for rows in tables for row in sorted(rows)]
     return hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
 
 
 @pytest.mark.parametrize("name", sorted(set(Catalogue().options("algo")) - FINITE_HORIZON))
 def test_results_change_only_with_a_revision(name):
     ready = setup(f"algo={name}")
-    key = "{learner_revision}.{engine_revision}".format(**ready.fingerprints)
+    key = ".".join(map(str, ready.fingerprints.revisions))
     known = yaml.safe_load((ROOT / "tests/data/behaviours.yaml").read_text("utf-8")).get(name, {})
     assert known.get(key) == behaviour(name), (
         "If this is meant, raise the learner's `revision` (or the engines' REVISION), and add "

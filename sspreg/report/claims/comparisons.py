@@ -83,9 +83,7 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     panels = grouped(
         results,
-        lambda r: (
-            f"{r.summary['problem_name']}; {r.config['algo.constants']}, K={show(r.episodes)}"
-        ),
+        lambda r: f"{r.summary.problem_name}; {r.config['algo.constants']}, K={show(r.episodes)}",
     )
     figure, axes = style.panels(len(panels))
     points, findings = Points(), Table(["setting", "algorithm", "B*", "exponent in H"], [])
@@ -93,7 +91,7 @@ def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for name, members in grouped(group, learner).items():
             line = series(name.label, members, "horizon", METRIC)
             points.draw(ax, title, line, name.algorithm, name.trimmed)
-            bounds = [member.summary["problem"]["b_star"] for member in members]
+            bounds = [member.summary.problem.b_star for member in members]
             findings.rows.append(
                 [title, name.label, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
             )

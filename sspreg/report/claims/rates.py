@@ -28,7 +28,9 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points.add_curves(results)
     gains: dict[str, dict[str, Estimate | str]] = {}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        rate = group[0].summary["problem"]["lower_bound_rate"]
+        rate = group[0].summary.problem.lower_bound_rate
+        if rate is None:
+            raise ValueError("a run has no lower bound")
         for result in group:
             label = result.algorithm if _is_covered(result) else f"{result.algorithm} †"
             gains.setdefault(label, {})[title] = _gain(result, rate)
@@ -55,7 +57,7 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 
 def _is_covered(result: Result) -> bool:
     """Whether a learner could be uniformly good, for all that its config says."""
-    told, config = result.summary["told"], result.config
+    told, config = result.summary.told, result.config
     informed = told["known_costs"] or "b_star" in told or "t_star" in told
     return not informed and config.get("algo.constants") not in ("paper", "proven")
 

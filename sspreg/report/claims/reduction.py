@@ -16,7 +16,7 @@ from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
 
 METRIC = "pseudo_regret"
-_SETTLED = 1e6  # episodes, by which the early regret per episode has stopped moving
+_STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
 
 
 def _by_problem(results: Sequence[Result]) -> dict[str, list[Result]]:
@@ -50,13 +50,15 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             r.config["algo.constants"]: r for r in group if r.config["algo.name"] != "kl_ssp"
         }
         others = {r.config["algo.constants"]: r for r in group if r.config["algo.name"] == "kl_ssp"}
-        paper, sizes = by_constants["paper"], group[0].summary["problem"]
+        paper, sizes = by_constants["paper"], group[0].summary.problem
         episodes, rows = paper.curves(METRIC)
         rate = rows.mean(axis=0) / episodes
-        early = float(np.median(rate[(episodes >= _SETTLED) & (episodes <= _SETTLED * 1e4)]))
+        early = float(
+            np.median(rate[(episodes >= _STEADY_FROM) & (episodes <= _STEADY_FROM * 1e4)])
+        )
         last_high = np.flatnonzero(rate >= early / 2)[-1]
         begins = f"{episodes[last_high + 1]:.1e}" if rate[-1] < early / 2 else "not yet"
-        level = mean(paper.finals("burn_in")).value * (sizes["pairs"] - sizes["states"])
+        level = mean(paper.finals("burn_in")).value * (sizes.pairs - sizes.states)
         finals = [
             f"{mean(by_constants[c].finals(METRIC)).value:.1e}" for c in ("paper", "practical")
         ]
@@ -90,7 +92,7 @@ def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points, findings = Points(), Table(["told", *problems], [])
     cells: dict[str, list[object]] = {}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        truth = group[0].summary["problem"]
+        truth = group[0].summary.problem
         (unknown,) = (r for r in group if r.config["algo.name"] == "ulcvi_unknown_b")
         (exact,) = (
             r for r in group if r.config["algo.b_star"] == r.config["algo.t_star"] == "exact"
@@ -98,7 +100,7 @@ def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         rows = {"the truth": exact, "no B* (ulcvi_unknown_b)": unknown}
         for variant, (key, name) in enumerate((("b_star", "B*"), ("t_star", "T*"))):
             wrong = [r for r in group if r.config[f"algo.{key}"] not in ("exact", None)]
-            factors = {r.summary["told"][key] / truth[key]: r for r in [exact, *wrong]}
+            factors = {r.summary.told[key] / getattr(truth, key): r for r in [exact, *wrong]}
             rows |= {f"{f:.2g} × {name}": r for f, r in sorted(factors.items()) if r is not exact}
             whole = sorted(factor for factor, result in factors.items() if not result.unfinished)
             samples = [factors[factor].finals(METRIC) for factor in whole]
@@ -168,6 +170,6 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 
 
 def _plan_bounds(result: Result) -> dict[int, float]:
-    pairs, horizons = result.summary["problem"]["pairs"], result.finals("horizon")
+    pairs, horizons = result.summary.problem.pairs, result.finals("horizon")
     intervals = result.finals("intervals").items()
     return {seed: 3 * pairs * math.log(count * horizons[seed]) for seed, count in intervals}

@@ -55,7 +55,7 @@ def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 
 def _ratios(rivals: Sequence[Result], rng: np.random.Generator) -> dict[Result, Floats]:
     """Return each one's mean regret over the best learner's, on one problem."""
-    floor = negligible_regret(rivals[0].summary["problem"]["b_star"])
+    floor = negligible_regret(rivals[0].summary.problem.b_star)
     means = {}
     for result in rivals:
         finals = [math.inf] * 2 if result.unfinished else list(result.finals(METRIC).values())

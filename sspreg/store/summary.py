@@ -1,0 +1,117 @@
+"""What summary.json holds, as typed records. docs/output.md says what each field means."""
+
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Literal, Self
+
+from sspreg.schema import check_value
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Record:
+    # The keys that have no field, such as a learner's own figures or those of a later release
+    more: dict[str, Any] = field(default_factory=dict)
+    absent: frozenset[str] = frozenset()  # the fields that the file leaves out while they are None
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Raise KeyError if a field is missing, and ValueError if one has the wrong type."""
+        more, values, absent = dict(stored), {}, set()
+        for own in fields(cls)[len(fields(_Record)) :]:
+            if own.name in more or own.default is MISSING:
+                values[own.name] = check_value(more.pop(own.name), own.type, own.name)
+            else:
+                absent.add(own.name)
+        return cls(**values, more=more, absent=frozenset(absent))
+
+    def to_json(self) -> dict[str, Any]:
+        stored = {}
+        for own in fields(self)[len(fields(_Record)) :]:
+            value = getattr(self, own.name)
+            if value is not None or own.name not in self.absent:
+                stored[own.name] = value.to_json() if isinstance(value, _Record) else value
+        return stored | self.more
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeedEntry(_Record):
+    seed: int
+    status: Literal["complete", "step_limit", "interrupted"]
+    episodes: int
+    steps: int
+    intervals: int
+    plans: int
+    regret: float
+    pseudo_regret: float
+    final_policy_cost: float | None = None
+    seconds: float
+
+    @property
+    def is_final(self) -> bool:
+        """Whether the seed has ended. An interrupted one is played again from its start."""
+        return self.status != "interrupted"
+
+    def figure(self, name: str) -> Any:
+        """Return a field, or one of the learner's own figures."""
+        return self.more[name] if name in self.more else vars(self)[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fingerprints(_Record):
+    """What identifies the problem, and the code that played it."""
+
+    problem: str
+    algorithm: str | None = None  # of a user's own code
+    learner_revision: int = 1
+    engine_revision: int = 1
+
+    @property
+    def revisions(self) -> tuple[int, int]:
+        return self.learner_revision, self.engine_revision
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemFigures(_Record):
+    states: int
+    pairs: int
+    optimal_value: float | None = None
+    optimal_cost: float
+    b_star: float
+    t_star: float
+    diameter: float
+    lower_bound_rate: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary(_Record):
+    format_version: int = FORMAT_VERSION
+    status: str = "incomplete"
+    config: dict[str, Any]
+    swept: list[str]
+    versions: dict[str, str | None]
+    departs: list[str] | None = None
+    fingerprints: Fingerprints
+    problem_name: str
+    problem: ProblemFigures
+    conversion: str | None = None
+    cost_scale: float | None = None
+    told: dict[str, Any]
+    seeds: list[SeedEntry]
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        records = {
+            "fingerprints": Fingerprints.from_json(stored["fingerprints"]),
+            "problem": ProblemFigures.from_json(stored["problem"]),
+            "seeds": [SeedEntry.from_json(entry) for entry in stored["seeds"]],
+        }
+        return super().from_json(stored | records)
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"seeds": [entry.to_json() for entry in self.seeds]}
+
+    @property
+    def wanted(self) -> range:
+        """The seeds that the config asks for."""
+        return range(self.config["seed"], self.config["seed"] + self.config["seeds"])
