@@ -1,4 +1,4 @@
-"""The failures that users are told about in one message, with no traceback."""
+"""The failures that are reported in one message, with no traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-# The recommended learner: optimism by KL confidence bounds. It is told nothing.
+# The recommended learner. Its tuned bonus has no guarantee, and needs no B*, T* or K.
 _target_: sspreg.algos.kl_ssp.KLSSP
 constants: practical  # or proven
 known_costs: false

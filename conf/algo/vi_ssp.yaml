@@ -1,4 +1,4 @@
-# VI-SSP (Dann et al., 2023). It is told nothing.
+# VI-SSP (Dann et al., 2023). It needs no prior knowledge of B*, T* or K.
 _target_: sspreg.algos.vi_ssp.VISSP
 constants: practical
 delta: 0.1

@@ -51,8 +51,8 @@ class EBSSP(Planner):
         self._tolerance = 1 / self._size
         power = self.settings.perturbation_power
         self._perturbation = float(briefing.episodes) ** -power if power else 0.0  # η
-        # A pair's experience moves from pending to settled when its count reaches a power of two.
-        self._settled = self._pending = Experience.blank(briefing.states, briefing.pairs)
+        # A pair's experience moves from pending to counted when its count reaches a power of two.
+        self._counted = self._pending = Experience.blank(briefing.states, briefing.pairs)
         self._cost = np.zeros(briefing.pairs)
 
     def optimistic_values(self) -> Floats:
@@ -60,29 +60,29 @@ class EBSSP(Planner):
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, pending = self.settings, self._pending + now.latest
-        triggered = experience.visits >= grown(self._settled.visits, 2)
+        triggered = experience.visits >= grown(self._counted.visits, 2)
         self._cost = np.where(triggered, pending.mean_cost, self._cost)
-        self._settled += pending.only(triggered)
+        self._counted += pending.only(triggered)
         self._pending = pending.only(~triggered)
         self._tolerance = max(self._tolerance / 2 ** int(triggered.sum()), _FINEST)
 
-        settled, visits = self._settled, self._settled.visits_or_one
+        counted, visits = self._counted, self._counted.visits_or_one
         cost = self._cost if self.briefing.costs is None else self.briefing.costs
         floor = max(self._perturbation, c.cost_floor / math.sqrt(now.episodes + 1))
         cost = np.maximum(cost, floor)
-        log = logarithm(c, self._log(visits), settled)
+        log = logarithm(c, self._log(visits), counted)
         fixed = c.skew_term * self._bound * np.sqrt((self.briefing.states + 1) * log) / visits
         if self.briefing.costs is None:
             fixed += c.cost_term * np.sqrt(cost * log / visits)
         cost += loop_floors(c.loop_floor, floor, experience, now.episodes)
         spread = c.variance_term * np.sqrt(log / visits)
         least = c.range_term * self._bound * log / visits
-        model = sparse_model(self.briefing, settled, settled.count / (visits + 1)[settled.pair])
+        model = sparse_model(self.briefing, counted, counted.count / (visits + 1)[counted.pair])
         rank = tie_ranks(c.ties, experience, self.rng)
         values, pairs = np.zeros((2, self.briefing.states + 1)), model[0][:-1].copy()
         side = _iterate(model, cost - fixed, spread, least, rank, self._tolerance, values, pairs)
         self.values = values[side]
-        return Plan(pairs - model[0][:-1], visit_limits=grown(settled.visits, 2))
+        return Plan(pairs - model[0][:-1], visit_limits=grown(counted.visits, 2))
 
     def _log(self, visits: Floats) -> Floats:
         """ι = ln(12 S A S′ n²/δ), with S′ = S + 1."""

@@ -1,4 +1,8 @@
-"""An optimistic learner on KL confidence bounds. It is told nothing. See docs/kl-ssp.md."""
+"""This project's own optimistic learner, which needs no prior knowledge of B*, T* or K.
+
+Its proven bound is a KL confidence bound. The default is a tuned bonus in the shape of one, and has
+no guarantee. docs/kl-ssp.md explains both.
+"""
 
 import math
 from dataclasses import dataclass

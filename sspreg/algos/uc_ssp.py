@@ -84,7 +84,10 @@ class UCSSP(Planner):
 def _best_case(
     model: Model, optimistic: Floats, radius: float, values: Floats, order: Ints, pair: int
 ) -> float:
-    """Return the least mean value in the ball: half the radius moves to the goal, dearest first."""
+    """Return the least mean value in the L1 ball around a pair's estimate.
+
+    A mass of half the radius moves to the goal, from the next states of the highest value.
+    """
     _, first, next_state, probability = model
     begin, end = first[pair], first[pair + 1]
     for index in range(begin + 1, end):  # insertion sort: the last sweep's order is nearly right

@@ -85,7 +85,7 @@ class VISettings:
 
 
 class VISSP(KernelAgent):
-    """After each step, backs up the pair that it played. It is told nothing."""
+    """After each step, backs up the pair that it played. It needs no prior knowledge."""
 
     schema = VISettings
     leaves_free_loops = False

@@ -16,8 +16,8 @@ from sspreg.runner import runner
 from sspreg.runner.problems import build_problems
 from sspreg.runner.setup import prepare
 
-# What a task returns when it was told to stop
-OUT_OF_TIME, TERMINATED = "it was warned of its time limit", "it was told to end"
+# What a task returns when it was asked to stop
+OUT_OF_TIME, TERMINATED = "it was warned of its time limit", "it was asked to end"
 _GRACE = 15  # seconds, after which a task that has not stopped cleanly stops anyway
 
 Work = tuple[Job, Path]

@@ -78,7 +78,7 @@ def draw(aliases: Aliases, stream: Words, row: Index) -> tuple[Index, Index]:
 
 @helper
 def expect(aliases: Aliases, first_row: int, end_row: int) -> None:
-    """Get ready to draw from one of these rows."""
+    """Ask the processor to fetch these rows from memory, as one will be drawn from next."""
     first, end = aliases.first_slot[first_row], aliases.first_slot[end_row]
     prefetch(aliases.slot_mask, first_row, end_row)
     prefetch(aliases.threshold, first, end)

@@ -26,8 +26,8 @@ def stand_in(agent: CompiledAgent) -> Any:
     for name in sorted(named):
         value = getattr(agent, name, len)
         if isinstance(value, Briefing):
-            told = dict(value.told) | {key: getattr(value, key) for key in _OF_BRIEFING}
-            value = _record({key: told[key] for key in told if key in named})
+            known = dict(value.told) | {key: getattr(value, key) for key in _OF_BRIEFING}
+            value = _record({key: known[key] for key in known if key in named})
         elif isinstance(value, list | dict | set):
             raise LearnerError(
                 f"self.{name} is a {type(value).__name__}, which compiled code cannot share. Use a "

@@ -63,7 +63,7 @@ def walk(
             cursor += 1
             steps += 1
             counts[outcome] += 1
-            pair = row if rows_are_pairs else world.pair[outcome]  # the first needs no waiting
+            pair = row if rows_are_pairs else world.pair[outcome]  # a lookup would be slower
             rules.room[pair] -= 1
             if rules.room[pair] == 0:
                 due = True

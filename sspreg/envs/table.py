@@ -35,7 +35,9 @@ def read_table(
     cost: str | None = None,
 ) -> SSP:
     """Read the columns state, action, next_state, probability and cost from CSV, TSV or xlsx."""
-    cells = Cells(open_sheet(Path(path), sheet, encoding), meanings.settled(ignore, discount), cost)
+    cells = Cells(
+        open_sheet(Path(path), sheet, encoding), meanings.accounted_for(ignore, discount), cost
+    )
     return _problem(cells, Path(path).name, start, goal, give_up_cost, discount, undirected)
 
 
@@ -53,7 +55,7 @@ def from_dataframe(
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     give_up_cost = check_value(give_up_cost, NonNegative | None, "give_up_cost")
     discount = check_value(discount, Probability | None, "discount")
-    cells = Cells(frame_sheet(name, frame.columns, rows), meanings.settled([], discount))
+    cells = Cells(frame_sheet(name, frame.columns, rows), meanings.accounted_for([], discount))
     problem = _problem(cells, name, start, goal, give_up_cost, discount, undirected)
     for note in problem.notes:
         warnings.warn(note, stacklevel=2)
@@ -110,7 +112,7 @@ def _problem(
         _start(cells, start, index),
         state_names=_state_names(cells)[named[firsts]].tolist(),
         action_names=chosen.labels,
-        locate=lambda stuck: cells.at(lines[min(stuck, len(lines) - 1)]),
+        locate=lambda state: cells.at(lines[min(state, len(lines) - 1)]),
         give_up_cost=give_up_cost,
         objective=objective,
     )
@@ -235,8 +237,8 @@ def _as_exported(problem: SSP, cells: Cells) -> SSP:
         values, _ = cells.numbers(OFFSET_COLUMN, 0, MAX_COST)
         offsets = dict(zip(_state_names(cells)[cells.codes["state"]], values, strict=True))
         problem = replace(problem, value_offset=np.array([offsets[s] for s in problem.state_names]))
-    told = next(filter(None, cells.texts.get(CONVERSION_COLUMN, [])), "")
-    return replace(problem, conversion=problem.conversion or told)
+    stated = next(filter(None, cells.texts.get(CONVERSION_COLUMN, [])), "")
+    return replace(problem, conversion=problem.conversion or stated)
 
 
 def _names(given: Any) -> list[str]:

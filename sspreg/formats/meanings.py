@@ -37,7 +37,7 @@ def means(name: str, pattern: str) -> bool:
     return re.fullmatch(pattern, word(name)) is not None
 
 
-def settled(ignored: Iterable[str] | None, discount: float | None) -> list[str]:
+def accounted_for(ignored: Iterable[str] | None, discount: float | None) -> list[str]:
     """Return the names to pass over. A `discount` takes the place of the file's own."""
     return [*(ignored or []), *([] if discount is None else _DISCOUNT_WORDS)]
 

@@ -25,7 +25,7 @@ class Evaluation:
         """`transitions` has a row for each pair, and a column for each state and the goal."""
         self.rows = rows_of(transitions)
         self.sweep = self.krylov = transitions.shape[1] > _FACTORISE_UP_TO + 1
-        self.settled = True  # whether the latest values have at least nine correct digits
+        self.is_accurate = True  # whether the latest values have at least nine correct digits
         self._policy = np.empty(0, np.int64)  # the latest, whose chain is kept
 
     def __call__(self, policy: Ints, cost: Floats, guess: Floats, discount: float = 1.0) -> Floats:
@@ -50,7 +50,7 @@ class Evaluation:
 
     def _refined(self, chain: Chain, cost: Floats) -> Floats:
         solve, values, residual = self._solver(chain), np.zeros(len(cost)), cost
-        self.settled, previous = True, 0.0
+        self.is_accurate, previous = True, 0.0
         for _ in range(6):
             size = np.abs(residual).max()
             if size == 0:
@@ -63,7 +63,7 @@ class Evaluation:
             if change <= 1e-15 * values.max() or change * change < negligible * previous:
                 return values
             residual, previous = cost - chain.costs_of(values), change
-        self.settled = bool(change <= 1e-9 * values.max())
+        self.is_accurate = bool(change <= 1e-9 * values.max())
         return values
 
     def _solver(self, chain: Chain) -> Callable[[Floats], Floats]:

@@ -44,7 +44,10 @@ def policy_iteration(
 def _improve(
     first_pair: Ints, rows: Rows, discount: float, cost: Floats, values: Floats, policy: Ints
 ) -> None:
-    """Improve `policy` by Gauss–Seidel sweeps in both directions, which carry news a long way."""
+    """Improve `policy` by Gauss–Seidel sweeps, alternately up and down the states.
+
+    A sweep against the direction of a route carries a changed value along all of it.
+    """
     first_outcome, next_state, probability = rows
     states = len(policy)
     for sweep in range(_SWEEPS):

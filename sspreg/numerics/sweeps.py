@@ -10,11 +10,13 @@ from sspreg.numerics.chain import Chain, Rows
 from sspreg.numerics.components import Components, components
 from sspreg.numerics.jit import helper, kernel
 
-_SETTLED = 1e-8  # the change at which a component is done, where the largest cost is 1 in size
+_CONVERGED = 1e-8  # the change at which a component is done, where the largest cost is 1 in size
 _SWEEPS = 300
 _DIVERGED = 1000  # times the first sweep's change
-_SORTED_FROM = 50  # states; a smaller component settles quickly in any order
-_FORESIGHT = 0.85  # at 1, a wide plane would magnify errors for a long time before they fade
+_SORTED_FROM = 50  # states; a smaller component converges quickly in any order
+# The share of a state's change that the later states are expected to make too. At 1, errors on a
+# wide grid would grow for many sweeps before they shrink.
+_FORESIGHT = 0.85
 
 
 def sweeping_order(rows: Rows, policy: Ints, guess: Floats) -> Components:
@@ -27,7 +29,7 @@ def sweeping_order(rows: Rows, policy: Ints, guess: Floats) -> Components:
 
 
 def swept(chain: Chain, first: Indices, costs: Floats) -> Floats | None:
-    """Return the values for these costs, or None if a component does not settle quickly.
+    """Return the values for these costs, or None if a component does not converge quickly.
 
     The chain's states are in sweeping order, and `first` says where each component begins.
     """
@@ -43,7 +45,7 @@ def _solve(chain: Chain, first: Indices, costs: Floats, values: Floats, steps: F
             steps[state] = _step_size(chain, state)
         change = _sweep(chain, begin, end, costs, steps, values)
         sweeps, most = 1, _DIVERGED * change
-        while end - begin > 1 and not change <= _SETTLED:
+        while end - begin > 1 and not change <= _CONVERGED:
             if sweeps == _SWEEPS or not change <= most:
                 return False
             change = _sweep(chain, begin, end, costs, steps, values)
@@ -53,10 +55,11 @@ def _solve(chain: Chain, first: Indices, costs: Floats, values: Floats, steps: F
 
 @helper
 def _step_size(chain: Chain, state: int) -> float:
-    """Return what a state's error is multiplied by to mend it: 1/(the chance to move), or more.
+    """Return the factor by which a sweep multiplies a state's residual to update its value.
 
-    The later states, which the sweep has yet to reach, are taken to change almost as this one does.
-    With such over-relaxation, news runs down a long route in few sweeps.
+    Plain Gauss–Seidel uses 1/(the chance of leaving the state). This factor is larger, which is
+    called over-relaxation: it expects the states that the sweep has yet to reach to change almost
+    as much as this one. A changed value then travels along a long route in a few sweeps.
     """
     onward, back = chain.ending[state], 0.0
     for entry in range(chain.first[state], chain.first[state + 1]):

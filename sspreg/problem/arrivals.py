@@ -55,7 +55,7 @@ class Arrivals:
         """These states, each a target until now, are targets no more."""
         self._ways.arriving[states] = False
         self._ways.searching[: len(states)] = states
-        self.searches += _settle(self._graph, self._edges, self._ways, len(states))
+        self.searches += _find_ways(self._graph, self._edges, self._ways, len(states))
 
 
 def surely_arriving(graph: Graph, allowed: Bools) -> tuple[Bools, Bools]:
@@ -67,7 +67,7 @@ def surely_arriving(graph: Graph, allowed: Bools) -> tuple[Bools, Bools]:
 
 
 @kernel
-def _settle(graph: Graph, edges: Backwards, ways: _Ways, count: int) -> int:
+def _find_ways(graph: Graph, edges: Backwards, ways: _Ways, count: int) -> int:
     """Find a way for each of `count` searching states, or lose it. Return the searches made."""
     searches = 0
     while count:

@@ -39,7 +39,7 @@ def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
         values = evaluate(np.arange(len(states)), cost, np.zeros(len(states)))
     except RuntimeError:  # singular in floating point
         return None
-    return float(problem.start[states] @ values) if evaluate.settled else None
+    return float(problem.start[states] @ values) if evaluate.is_accurate else None
 
 
 def _dense_values(problem: SSP, played: Bools) -> Floats | None:

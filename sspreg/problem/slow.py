@@ -29,7 +29,8 @@ def slowly_cheaper(problem: SSP, values: Floats, gaps: Floats) -> int | None:
     gains, only_falls = marks
     if gains.any():
         return int(state[gains.argmax()])
-    # A free action that can fall far, and cannot rise, marks a level that free play may leave.
+    # Take a free action that may lead to a much lower value, and never to a higher one. Repeating
+    # such actions might surely get there, so its state's value is a level worth testing.
     return _freely_lower(problem, values, np.unique(values[state[only_falls]]))
 
 

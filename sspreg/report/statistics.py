@@ -81,7 +81,7 @@ def difference(first: BySeed, second: BySeed, error: float = ERROR) -> Estimate:
 
 
 def is_like_best(own: BySeed, best: BySeed, comparisons: int) -> bool | None:
-    """Whether a learner cannot be told from the best one, or None if the seeds are too few to say.
+    """Whether a learner is as good as the best, as far as a test can see. None if it has one seed.
 
     The data chose the best, so any two learners might have been compared. `comparisons` counts all
     such pairs in the table, and they share the error equally (Bonferroni's rule).

@@ -40,7 +40,7 @@ STYLE: Any = {
 }
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
-# be told apart by everyone, so each algorithm has a marker as well.
+# be distinguished by everyone, so each algorithm has a marker as well.
 _COLOURS = ["#0072B2", "#D55E00", "#56B4E9", "#E69F00", "#CC79A7", "#332288"]
 _COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#444444"]
 _CONTROLS = {"uniform": ("#888888", "x"), "optimal": ("#000000", "+")}

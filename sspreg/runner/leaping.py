@@ -12,7 +12,7 @@ from sspreg.runner.setup import Setup
 
 
 def leaps(setup: Setup) -> bool:
-    """Count its plans on a small bandit. A logarithm hardly grows as the episodes do fourfold."""
+    """Count its plans on a small bandit, and see that they grow like ln K rather than like K."""
     if issubclass(setup.kind, Agent):
         return setup.makes_plans
     problem = lower_bound(states=1, actions=2, epsilon=0.2)

@@ -92,7 +92,7 @@ def regret_floor(problem: SSP, solution: Solution, episodes: int) -> float:
     """Return the regret below which a rival was merely lucky.
 
     Any learner that is good on all problems pays about J* ln K to rule out one sure action, and any
-    at all may pay the dearest step once.
+    at all may pay the largest cost once.
     """
     return max(solution.optimal_cost * math.log(episodes), float(problem.cost.max()))
 

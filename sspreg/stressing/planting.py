@@ -39,7 +39,7 @@ def plants(sketch: Sketch, problem: SSP, solution: Solution, visits: Ints) -> It
 
 
 def with_bait(sketch: Sketch, solution: Solution, rng: np.random.Generator) -> Sketch:
-    """Add a sure way out, 1% to 100% dearer than the best, which a fooled seed will keep to."""
+    """Add a sure way out, 1% to 100% costlier than the best, which a fooled seed will keep to."""
     state = int(rng.integers(len(solution.values)))
     cost = float(solution.values[state]) * (1 + spread(rng))
     return tidy([*sketch, Row(state, NEW_ACTION, GOAL, 1, cost)])

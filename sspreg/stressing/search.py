@@ -36,7 +36,7 @@ def first_seed(seed: int) -> int:
 
 class Search:
     def __init__(self, arena: Arena, budget: int, progress: Callable[[float], None]) -> None:
-        """`budget` is the number of problems to try, and `progress` is told the share done."""
+        """`budget` is the number of problems to try, and `progress` gets the share done."""
         self.arena, self.budget, self.progress = arena, budget, progress
         self.rng = np.random.default_rng(arena.settings.seed)
         self.seen: set[Sketch] = set()
@@ -61,9 +61,11 @@ class Search:
         finalists.sort(key=lambda candidate: -candidate.trusted_ratio)
         worst = [self._shrunk(finalist) for finalist in finalists[:1]] + finalists[1:_KEPT]
         # One on which it never finishes outranks them all, and the smallest says it best.
-        stuck = [candidate for candidate in self.tried if candidate.ratio == math.inf]
-        if stuck and not any(candidate.ratio == math.inf for candidate in worst):
-            worst.insert(0, self._shrunk(min(stuck, key=lambda candidate: size(candidate.sketch))))
+        unfinished = [candidate for candidate in self.tried if candidate.ratio == math.inf]
+        if unfinished and not any(candidate.ratio == math.inf for candidate in worst):
+            worst.insert(
+                0, self._shrunk(min(unfinished, key=lambda candidate: size(candidate.sketch)))
+            )
         return worst
 
     def _few(self, seeds: int) -> int:

@@ -25,7 +25,9 @@ from sspreg.stressing.search import FRESH_SEEDS, Search, first_seed
 from sspreg.system.files import write_file
 
 WORST, FAILED = "worst.csv", "failed.csv"
-_STUCK_SEEDS = 8  # a seed that does not finish takes long, so such a problem gets only these
+_SEEDS_IF_UNFINISHED = (
+    8  # a seed that does not finish takes long, so such a problem gets only these
+)
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,10 @@ def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
         search = Search(Arena(setups), problems, lambda share: progress(share * problems))
         found = []
         for leader in search.run():
-            fresh, stuck = replace(leader, played={}), leader.ratio == math.inf
-            count = min(seeds, _STUCK_SEEDS) if stuck else seeds
+            fresh, unfinished = replace(leader, played={}), leader.ratio == math.inf
+            count = min(seeds, _SEEDS_IF_UNFINISHED) if unfinished else seeds
             Arena(setups, hurried=False).play([fresh], count, _first_fresh_seed(setups[0]))
-            if not stuck or fresh.ratio == math.inf:  # or it was only slow
+            if not unfinished or fresh.ratio == math.inf:  # or it was only slow
                 found.append(fresh)
     if not found:
         raise RunError("The search found nothing that it could confirm. Raise --problems.")

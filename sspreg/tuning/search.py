@@ -119,7 +119,10 @@ class Search:
         return [math.exp(fmean(islice(logs, len(problems)))) for _ in settings]
 
     def is_robust(self, candidate: Candidate) -> bool:
-        """Constants that are too bold win short runs, and then get stuck now and then."""
+        """Constants that are too bold win short runs, and then have a stuck seed now and then.
+
+        A seed is *stuck* if its regret is many times the median's.
+        """
         if (robust := self.method.robust) is None:
             return True
         long_tests = robust["if_leaps"] if self._leaps else []

@@ -47,7 +47,7 @@ def test_the_bounds_at_1e15_visits_are_the_normal_ones():
     assert 8 - least_mean_of_moments(8, 16, 4e-14) == pytest.approx(width, rel=2e-3)
 
 
-def settled(line, least):
+def converged(line, least):
     """Return a learner that has planned, its plan, and n, P and c by state and action."""
     rng = np.random.default_rng(3)
     visits = rng.integers(least, 2 * least, 6) * [1, 300, 2, 1, 9, 1]
@@ -75,7 +75,7 @@ def test_asking_for_the_policy_changes_nothing(name):
 
 
 def test_the_proven_values_solve_their_equation():
-    ours, plan, n, moves, cost = settled("algo=kl_ssp_proven", 500)
+    ours, plan, n, moves, cost = converged("algo=kl_ssp_proven", 500)
     radius, values = np.log(2 * 3 * (2 * n + 1) / 0.1) / n, ours.memory.values
     q = np.empty((3, 2))
     for pair in np.ndindex(3, 2):
@@ -90,7 +90,7 @@ def test_the_proven_values_solve_their_equation():
 def test_the_practical_values_solve_their_equation(constants):
     patience, route_share, caution = constants
     line = f"algo.patience={patience} algo.route_share={route_share} algo.caution={caution}"
-    ours, plan, n, moves, cost = settled(f"algo=kl_ssp {line}", 15)
+    ours, plan, n, moves, cost = converged(f"algo=kl_ssp {line}", 15)
     values, floor = ours.memory.values, ours.memory.clock["floor"]
     spent, exits = n * (cost + floor), n * (1 - moves[range(3), :, range(3)])
     here = spent.sum(axis=1, keepdims=True)
@@ -109,7 +109,7 @@ def test_the_practical_values_solve_their_equation(constants):
 def test_the_bold_values_solve_their_equation(offsets):
     constants = "algo.log_scale=0.8 algo.route_scale=0.6 algo.range_term=0.4"
     line = f"{constants} algo.log_offset={offsets[0]} algo.goal_offset={offsets[1]}"
-    ours, plan, n, moves, cost = settled(f"algo=kl_ssp_bold {line}", 15)
+    ours, plan, n, moves, cost = converged(f"algo=kl_ssp_bold {line}", 15)
     values = ours.memory.values
     exits = n * (1 - moves[range(3), :, range(3)])
     neglect = np.log((exits.sum(axis=1, keepdims=True) + 1) / (exits + 1))

@@ -1,8 +1,8 @@
 """Mending the first step's optimistic values after a little more experience, from the old ones.
 
-Over a long horizon, backward induction settles on a fixed point of its backup. This looks for that
-point directly, and backs up only the states with a successor that moved. A *patch* does still less,
-and backs up only some given states.
+Over a long horizon, backward induction converges to a fixed point of its backup. A *repair* looks
+for that point directly, and backs up only the states with a successor that moved. A *patch* does
+still less, and backs up only some given states.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _SWEEPS = 50  # what is left after these is done by the next plan
 class _Work(NamedTuple):
     sources: Sources  # the states that have led to each state
     stale: Bools  # a successor has moved since the state's last backup
-    told: Floats  # each state's value when its sources were last marked stale
+    announced: Floats  # each state's value when its sources were last marked stale
 
 
 def repaired_policy(estimates: Estimates, values: Floats, tolerance: float) -> Ints:
@@ -47,8 +47,8 @@ def _repair(
                 pair, lower, _, _ = best_action(estimates, values, state)
                 policy[state] = pair - estimates.model[0][state]
                 values[state, LOWER] = max(lower, 0.0)
-                if abs(values[state, LOWER] - work.told[state]) > tolerance:
-                    work.told[state], moved = values[state, LOWER], True
+                if abs(values[state, LOWER] - work.announced[state]) > tolerance:
+                    work.announced[state], moved = values[state, LOWER], True
                     for entry in range(sources.first[state], sources.first[state + 1]):
                         work.stale[sources.row[entry]] = True
         if not moved:
@@ -59,7 +59,7 @@ def _repair(
 def patch(
     estimates: Estimates, states: Ints, values: Floats, tolerance: float, policy: Ints
 ) -> None:
-    """Back up these states until they settle. `estimates` has only them, numbered from 0."""
+    """Back up these states until they converge. `estimates` has only them, numbered from 0."""
     for sweep in range(_SWEEPS):
         moved = False
         for turn in range(len(states)):

@@ -98,7 +98,7 @@ def _scramble(number: Index) -> float:
 
 
 @kernel
-def settle(memory: Memory, tolerance: float, most_sweeps: int) -> None:
+def converge(memory: Memory, tolerance: float, most_sweeps: int) -> None:
     """Sweep the visited states until no value moves by `tolerance`, or they only swing about."""
     visited, total = memory.tally.totals[0].visited, math.inf
     for sweep in range(most_sweeps):

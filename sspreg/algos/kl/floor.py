@@ -5,8 +5,8 @@ from sspreg.algos.parts.tally import seen_graph
 from sspreg.numerics.graph import looping
 from sspreg.numerics.jit import helper
 
-# With this, the floor starts at u/1000. Seeing through a free loop then takes some thousands of
-# steps, which is no time at all, and few real costs are mistaken for free.
+# With this, the floor starts at a thousandth of a typical cost. A learner then leaves a free loop
+# after some thousands of steps, and few real costs are so small that the floor distorts them.
 HEAD_START = 1e6
 
 
@@ -38,7 +38,7 @@ def review_floor(memory: Memory) -> None:
 def set_floor(memory: Memory, new_episode: bool) -> bool:
     """Set η = 0.1 u (k + head start)^(−1/3), and return whether the values must start again from 0.
 
-    The unit is a typical cost that a free loop cannot wear down, or 1 until anything has been paid.
+    The unit u is a typical cost, which free steps do not lower. It is 1 until anything is paid.
     """
     totals, clock = memory.tally.totals[0], memory.clock[0]
     if new_episode:

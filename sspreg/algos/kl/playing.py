@@ -10,7 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
-from sspreg.algos.kl.backups import back_up, back_up_lazily, settle
+from sspreg.algos.kl.backups import back_up, back_up_lazily, converge
 from sspreg.algos.kl.floor import HEAD_START, review_floor, set_floor
 from sspreg.algos.kl.memory import BOLD, Clock, Constants, Estimate, LastBackup, Memory
 from sspreg.algos.parts.doubling import grown
@@ -97,7 +97,7 @@ class KLLearner(SteppingPlanner):
         steps, moves = tally.totals[0].steps, tally.totals[0].moves
         self.memory = self.memory._replace(tally=with_room(tally, moves + BLOCK))
         if clock.restart:
-            self._settle()
+            self._converge()
         if steps >= clock.review:
             self._review_floor()
             price = _PLAN_PRICE + _PAIR_PRICE * self.briefing.pairs
@@ -109,7 +109,7 @@ class KLLearner(SteppingPlanner):
         self.memory = self.memory._replace(tally=tally)
         set_floor(self.memory, True)
         self._review_floor()
-        self._settle()
+        self._converge()
         return Plan(self._greedy(self.memory), visit_limits=grown(experience.visits, self.growth))
 
     def final_actions(self) -> Ints:
@@ -129,14 +129,14 @@ class KLLearner(SteppingPlanner):
         if self._loops_only:
             review_floor(self.memory)
 
-    def _settle(self) -> None:
+    def _converge(self) -> None:
         memory, clock = self.memory, self.memory.clock[0]
         if clock.restart:
             memory.values[:] = memory.last["lowest"] = 0
             clock.restart, clock.top_up = False, 0
-        # Seeing through a free loop takes a sweep for each η of the value.
+        # Each sweep raises the values on a free loop by the floor η, so it may need value/η sweeps.
         tolerance = 0.01 * clock.unit / math.sqrt(memory.tally.totals[0].steps + 1)
-        settle(memory, tolerance, int(100 / clock.fade))
+        converge(memory, tolerance, int(100 / clock.fade))
 
 
 @kernel

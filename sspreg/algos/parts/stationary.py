@@ -41,7 +41,7 @@ def _iterate(model: Model, cost: Floats, rank: Floats, values: Floats, pairs: In
     first_pair, first, next_state, probability = model
     states = len(pairs)
     for sweep in range(_SWEEPS):
-        settled = True
+        converged = True
         for index in range(states):
             state = index if sweep % 2 else states - 1 - index
             best = math.inf
@@ -55,8 +55,8 @@ def _iterate(model: Model, cost: Floats, rank: Floats, values: Floats, pairs: In
                 value = total / max(leave, _LEAK)
                 if beats(value, rank[pair], best, rank[pairs[state]]):
                     best, pairs[state] = value, pair
-            settled = settled and abs(best - values[state]) <= 1e-9 * cost[pairs[state]]
+            converged = converged and abs(best - values[state]) <= 1e-9 * cost[pairs[state]]
             values[state] = best
-        if settled:
+        if converged:
             return True
     return False

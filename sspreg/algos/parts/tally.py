@@ -76,7 +76,7 @@ def new_tally(first_pair: Ints) -> Tally:
 
 @helper
 def count_step(tally: Tally, state: int, pair: int, cost: float, next_state: int) -> None:
-    """Add a step. Afterwards, make sure that `is_full` is false."""
+    """Add a step. If the tally then `is_full`, the caller must make room before the next one."""
     totals, here, played = tally.totals[0], tally.states[state], tally.pairs[pair]
     if here.visits == 0:
         tally.visited[totals.visited] = state
@@ -129,7 +129,7 @@ def next_moments(tally: Tally, values: Floats, pair: int) -> tuple[float, float,
 
 @helper
 def expect_state(tally: Tally, state: int) -> None:
-    """Get ready to read what is known of a state."""
+    """Ask the processor to fetch a state's counts from memory, as they will be read next."""
     prefetch(tally.pairs, tally.first_pair[state], tally.first_pair[state + 1] + 1)
     newest = tally.states[state].newest_move
     prefetch(tally.moves, newest - (newest - 1) % BLOCK, newest + 4)
@@ -150,7 +150,10 @@ def with_room(tally: Tally, moves: int) -> Tally:
 
 
 def brought_up_to(tally: Tally, experience: Experience, episodes: int) -> Tally:
-    """Return the tally with all of `experience`. The cheapest step, which sums hide, stays."""
+    """Return a tally with the counts of `experience`, for a learner that has begun to hold plans.
+
+    An experience does not record the cost of the cheapest step, so the tally keeps its own.
+    """
     size, first, pair = len(experience.count), experience.first, experience.pair
     tally = with_room(tally, size + 1)
     states, pairs, moves, totals = tally.states, tally.pairs, tally.moves, tally.totals[0]
