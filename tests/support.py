@@ -5,7 +5,9 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +15,16 @@ import numpy as np
 import sspreg
 from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
+from sspreg.engine.simulate import Point
 from sspreg.envs.table import read_table
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Situation
 from sspreg.numerics.arrays import offsets
 from sspreg.runner.problems import build_problems
-from sspreg.runner.seed import play_seed
+from sspreg.runner.seed import Record, checkpoints, play_seed
 from sspreg.runner.setup import prepare
+from sspreg.store.store import SeedResult
+from sspreg.store.tables import CURVES, from_rows
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -55,6 +60,17 @@ def learner(line, seed=0):
 
 def play(line, seeds):
     return [play_seed(setup(line), seed, lambda share: None) for seed in range(seeds)]
+
+
+def made_up_seed(ready, seed, regret, intervals=0, plans=0, **more):
+    """Return a seed that was never played. It stops at the first checkpoint with no `regret`."""
+    settings, record = ready.job.settings, Record(ready, seed)
+    points = [(k, regret(k)) for k in checkpoints(settings.episodes, settings.checkpoints)]
+    reached = [Point(k, k, k, r, r) for k, r in takewhile(lambda p: p[1] is not None, points)]
+    status = "complete" if len(reached) == len(points) else "step_limit"
+    entry = record.entry(status, [Point(0, 1, 0, 0, 0), *reached][-1], intervals, plans)
+    curve = from_rows(CURVES, [{"seed": seed, **point._asdict()} for point in reached])
+    return SeedResult(replace(entry, more=more), {CURVES: curve})
 
 
 def finals(line, seeds, name="pseudo_regret"):

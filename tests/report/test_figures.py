@@ -1,23 +1,35 @@
-"""Each named experiment, cut down, through the same runner and report as `make figures`."""
+"""Each named experiment's figure, drawn from stored regrets that follow a known formula.
 
+tests/algos/test_claims.py plays the learners themselves.
+"""
+
+import math
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, made_up_seed
 
-import sspreg
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.overrides import flatten
 from sspreg.config.sweep import compose
-from sspreg.report.claims.minimax import worst_case
-from sspreg.report.claims.suite import _stuck
+
+pytestmark = pytest.mark.renders
 
 
 @pytest.fixture
-def figure(cli):
-    def run(name, *words):
-        cli("run", f"experiment={name}", *words, "out=o")
+def figure(cli, monkeypatch):
+    """Store `regret(config, seed, episode)` for each job. Return the points and the findings."""
+
+    def run(name, regret, *words, **entry):
+        def attempt(setup, seed, progress, folder):
+            config = flatten(setup.job.config) | {"b_star": setup.solution.b_star}
+            own = {key: figure(config) for key, figure in entry.items()}
+            return made_up_seed(setup, seed, lambda episode: regret(config, seed, episode), **own)
+
+        monkeypatch.setattr("sspreg.runner.runner.attempt", attempt)
+        cli("run", f"experiment={name}", "seeds=2", *words, "jobs=1", "out=o")
         assert all(Path(f"o/figure.{suffix}").stat().st_size > 500 for suffix in ("png", "pdf"))
         return pd.read_csv("o/figure.csv"), pd.read_csv("o/findings.csv")
 
@@ -30,125 +42,145 @@ def test_every_experiment_composes(name):
 
 
 def test_algorithms(figure):
-    _, findings = figure(
-        "algorithms", "algo=ulcvi_eager,uniform,optimal", "episodes=500", "seeds=3"
-    )
-    regret = findings.set_index("algorithm").filter(regex="(?<! margin)$")
-    assert regret.shape == (3, 6)
-    assert (regret.loc["optimal"] == 0).all()
-    assert (regret.loc["ulcvi_eager"] < regret.loc["uniform"]).all()
+    def regret(config, seed, episode):
+        return {"uniform": episode + 10 * seed, "optimal": 0}[config["algo.name"]]
+
+    points, findings = figure("algorithms", regret, "algo=uniform,optimal", "sweep=['env=chain']")
+    found = findings.set_index("algorithm")
+    assert found["chain of 6"].to_dict() == {"uniform": 10_005, "optimal": 0}
+    assert found["chain of 6 margin"]["uniform"] == pytest.approx(12.706 * 5, rel=1e-4)  # t × sem
+    uniform = points.query("series == 'uniform'")
+    assert (uniform["mean"] == uniform.x + 5).all()
 
 
 def test_published(figure):
-    line = "algo=bernstein_ssp,psrl_ssp algo.constants=paper,practical"
-    points, _ = figure("published", f"sweep=['{line}']", "seeds=4")
-    paper = points.query("panel == 'paper'").set_index("series")["mean"]
-    assert paper.to_dict() == pytest.approx({"bernstein_ssp": 95_721, "psrl_ssp": 547}, rel=0.4)
+    def regret(config, seed, episode):
+        return {"first": 300, "random": 200}[config["algo.ties"]] + (
+            config["algo.constants"] == "paper"
+        )
+
+    line = "algo=eb_ssp algo.constants=paper,practical algo.ties=random,first"
+    row = figure("published", regret, f"sweep=['{line}']")[1].set_index("algorithm").loc["eb_ssp"]
+    assert row[["ties=random", "ties=first", "practical"]].tolist() == [201, 301, 200]
 
 
-def test_minimax(figure):
-    sizes = "episodes=1e4,1e6,1e8 env.states=2 env.actions=2"
-    control = f"algo=uniform {sizes} env.epsilon=0.5 seeds=4"
-    learner = f"algo=ulcvi_reduction {sizes} env.epsilon_scale=1.3,2,3,5 seeds=24"
-    points, findings = figure("minimax", f"sweep=['{control}','{learner}']")
-    exponents = findings.set_index("algorithm").exponent
-    assert 0.95 < exponents["uniform"] < 1.05
-    assert 0.4 < exponents["ulcvi_reduction"] < 0.6  # wider than the full figure's, for its noise
-    assert (points["mean"] > (0.25 * 4 * points.x) ** 0.5 / 32).all()
+def test_minimax_chooses_the_worst_epsilon_on_even_seeds_and_measures_it_on_odd_ones(figure):
+    def regret(config, seed, episode):
+        by_scale = {2: 3, 3: 100} if seed % 2 else {2: 9, 3: 5}
+        return by_scale[config["env.epsilon_scale"]] * math.sqrt(episode)
 
-
-def test_the_worst_case_is_chosen_and_measured_on_different_seeds():
-    class Stub:
-        unfinished = 0
-
-        def __init__(self, *finals):
-            self.finals = lambda _: dict(enumerate(finals))
-
-    assert worst_case([Stub(9, 1), Stub(5, 100)]) == {1: 1}
+    line = "episodes=1e4,1e6 env.states=2 env.actions=2 env.b_star=0.25 env.epsilon_scale=2,3"
+    points, findings = figure("minimax", regret, f"sweep=['{line}']")
+    assert points["mean"].tolist() == [300, 3000]
+    assert findings.exponent[0] == pytest.approx(0.5)
+    assert findings.iloc[0, -1] == "2.68 to 2.68"  # 3/√((1/16 + 1/4) · 4)
 
 
 def test_paper_constants(figure):
+    def regret(config, seed, episode):
+        return min(episode / 20, 5e11) if config["algo.constants"] == "paper" else 70
+
     line = "env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1"
-    row = figure("paper_constants", f"sweep=['{line}']", "seeds=2")[1].iloc[0]
-    assert 0.1 / 3 <= row["early regret per episode"] <= 0.2 / 3
-    assert 1 / 5 < row["learning begins"] / row["predicted"] < 5
+    _, findings = figure("paper_constants", regret, f"sweep=['{line}']", burn_in=lambda _: 1e11)
+    row = findings.iloc[0]
+    assert (row["early regret per episode"], row["final regret"]) == pytest.approx((0.05, 5e11))
+    assert (row["predicted level"], row["predicted"], row["final, practical"]) == (2e11, 4e12, 70)
+    assert 2e13 < row["learning begins"] < 3e13  # the first checkpoint past half the early rate
 
 
 def test_horizon(figure):
-    _, findings = figure("horizon", "horizon=20,2000", "seeds=4")
-    exponents = findings.query("setting.str.contains('paper')").set_index("algorithm")
-    assert exponents["exponent in H"]["ulcvi, trimmed"] < 0.3
-    assert exponents["exponent in H"]["ucbvi"] > 1
+    def regret(config, seed, episode):
+        return config["horizon"] ** {"ulcvi": 0.25, "ucbvi": 2}[config["algo.name"]]
+
+    _, findings = figure("horizon", regret, "horizon=20,60", "sweep=['algo=ulcvi,ucbvi']")
+    exponents = findings.set_index("algorithm")["exponent in H"].to_dict()
+    assert exponents == pytest.approx({"ulcvi": 0.25, "ucbvi": 2})
 
 
 def test_the_suite_ranks_a_users_learner_and_counts_stuck_seeds(figure):
+    means = {"kl_ssp": (100, 400), "q_learning": (900, 100), "optimist": (1600, 100)}
+
+    def regret(config, seed, episode):
+        if episode == 10**9:  # a seed is stuck past 30 times the median
+            return [2, 2, {"kl_ssp": 59, "optimist": 61}[config["algo.name"]]][seed]
+        return means[config["algo.name"]][config["env.name"] == "shortcut"]
+
     problems = "problems=['env=lower_bound env.states=1 env.epsilon=0.2','env=shortcut']"
     words = "-cd", EXAMPLES / "algorithms", "algo=kl_ssp,q_learning", "also=optimist", "seeds=3"
-    points, findings = figure("suite", problems, *words)
-    means = points.query("x == 1e4").pivot(index="panel", columns="series", values="mean")
-    ratios = means.div(means.min(axis=1), axis=0)
-    findings = findings.set_index("algorithm")
-    assert findings["geometric mean"].to_dict() == pytest.approx((ratios.prod() ** 0.5).to_dict())
-    assert findings["worst ratio"].to_dict() == pytest.approx(ratios.max().to_dict())
-    assert findings["geometric mean"].is_monotonic_increasing
-    stuck = findings["stuck at K=1e9"]
-    assert (stuck["kl_ssp"], stuck["q_learning"], stuck["optimist"][-4:]) == (
-        "0 of 6",
-        "not run",
-        "of 6",
-    )
+    _, findings = figure("suite", regret, problems, *words)
+    assert findings.algorithm.tolist() == list(means)
+    assert findings["geometric mean"].tolist() == pytest.approx([2, 3, 4])
+    assert findings["worst ratio"].tolist() == [4, 9, 16]
+    assert findings["stuck at K=1e9"].tolist() == ["0 of 6", "not run", "2 of 6"]
 
 
-def test_the_suite_does_not_take_the_optimal_policy_for_the_best_learner(figure):
-    words = "algo=optimal,uniform", "problems=['env=shortcut']", "sweep=[]", "seeds=2"
-    ratios = figure("suite", *words)[1].set_index("algorithm")["worst ratio"]
-    assert ratios["optimal"] < 0.1 < ratios["uniform"] == 1
+def test_the_suite_counts_unfinished_seeds_apart_from_stuck_ones(figure):
+    def regret(config, seed, episode):
+        return None if (seed, episode) == (0, 10**9) else 100
+
+    _, findings = figure("suite", regret, "algo=kl_ssp", "problems=['env=shortcut']")
+    assert findings["stuck at K=1e9"][0] == "0 of 2, and 1 unfinished"
 
 
-def test_a_learner_with_no_regret_leaves_the_suite_finite():
-    class First(sspreg.Planner):
-        def plan(self, experience, now):
-            return sspreg.Plan(np.zeros(self.briefing.states, int))
+@pytest.mark.parametrize(("lossless", "ratios"), [("optimal", [0.1, 1]), ("kl_ssp", [1, 10])])
+def test_in_the_suite_no_regret_counts_as_b_star_and_the_optimal_policy_is_no_rival(
+    figure, lossless, ratios
+):
+    def regret(config, seed, episode):
+        return 0 if config["algo.name"] == lossless else 10 * config["b_star"]
 
-    words = "experiment=suite", "problems=['env=shortcut']", "sweep=[]", "seeds=2", "jobs=1"
-    out = sspreg.run(*words, algo=[First, "uniform"])
-    ratios = pd.read_csv(out / "findings.csv").set_index("algorithm")["geometric mean"]
-    regret = sspreg.summary(out).set_index("algorithm")["mean"]["uniform"]
-    assert ratios.to_dict() == pytest.approx({"First": 1, "uniform": regret / 60})  # B* is 60
+    words = f"algo={lossless},uniform", "problems=['env=shortcut']", "sweep=[]"
+    found = figure("suite", regret, *words)[1].set_index("algorithm")["geometric mean"]
+    assert found[[lossless, "uniform"]].tolist() == pytest.approx(ratios)
 
 
 def test_dense(figure):
-    points, _ = figure("dense", "env.states=4,8", "env.seed=0,1", "episodes=1e4")
-    theirs, ours, ratio = points["mean"].to_numpy().reshape(2, 3, 2).transpose(1, 0, 2)
-    assert ratio == pytest.approx(theirs / ours)
+    def regret(config, seed, episode):
+        power = {"bernstein_ssp": 1, "ulcvi_reduction": 0.5}[config["algo.name"]]
+        return config["env.states"] ** power * (1 + 2 * config["env.seed"])
+
+    line = "sweep=['algo=ulcvi_reduction,bernstein_ssp']"
+    points, findings = figure("dense", regret, line, "env.states=4,16", "env.seed=0,1")
+    assert points["mean"].tolist() == pytest.approx([8, 32, 4, 8, 2, 4])
+    assert findings["exponent in S"].tolist() == pytest.approx([1, 0.5, 0.5])
 
 
 def test_knowledge(figure):
-    points, findings = figure("knowledge", "seeds=2", "episodes=300")
+    def regret(config, seed, episode):
+        told = config["algo.b_star"]
+        return {None: 7, "exact": 100}.get(told) or 100 * told / config["b_star"]
+
+    points, findings = figure("knowledge", regret)
     assert len(findings) == 10
-    wrong = points[points.series.str.contains("wrong")]
-    assert wrong.x.tolist() == pytest.approx([0.1, 0.3, 1, 3, 10] * 4, rel=1e-3)
+    assert findings.iloc[:2, 1].tolist() == [100, 7]
+    factors = np.array([0.1, 0.3, 1, 3, 10] * 2)
+    for name, expected in (("B", 100 * factors), ("T", [100] * 10)):
+        wrong = points[points.series.str.contains(f"wrong {name}")]
+        assert wrong.x.tolist() == pytest.approx(factors, rel=1e-3)
+        assert wrong["mean"].tolist() == pytest.approx(expected, rel=1e-3)
 
 
 def test_bookkeeping(figure):
-    points, findings = figure("bookkeeping", "episodes=1e3,1e9", "seeds=2")
-    assert (findings["most plans ÷ bound"] < 1).all()
-    assert points.query("panel != 'plans' and x == 1e9")["mean"].between(1, 1.001).all()
-
-
-def test_a_seed_is_stuck_past_thirty_times_the_median():
-    class Stub:
-        unfinished, total = 1, 6
-
-        def finals(self, _):
-            return dict(enumerate([1, 2, 2, 59, 61]))
-
-    assert _stuck([Stub()]) == "1 of 6, and 1 unfinished"
+    counts = {
+        "intervals": lambda config: config["episodes"] + 4,
+        "plans": lambda config: 5 * int(math.log2(config["episodes"])),
+        "horizon": lambda config: 10,
+    }
+    line = "sweep=['env=chain episodes=8,1024']"
+    row = figure("bookkeeping", lambda *_: 1, line, **counts)[1].iloc[0]
+    assert row.iloc[1:].tolist() == pytest.approx([1.5, 4, 50 / (36 * math.log(10_280)), 5])
 
 
 def test_rates(figure):
-    words = "algo=kl_ssp,kl_ssp_proven", "seeds=6"
-    problem = "problems=['env=lower_bound env.states=1 env.actions=10 env.epsilon=0.1']"
-    gains = figure("rates", problem, *words)[1].set_index("algorithm").iloc[:, 0]
-    assert 0.5 < gains["kl_ssp"] < 1.3
-    assert gains["kl_ssp_proven †"] < 0.5
+    # A Bernoulli arm of mean 0.35 beside one of 0.25: Lai and Robbins's rate is Δ/KL.
+    rate = 0.1 / (0.35 * math.log(0.35 / 0.25) + 0.65 * math.log(0.65 / 0.75))
+
+    def regret(config, seed, episode):
+        return 40 + {"kl_ssp": 2, "kl_ssp_proven": 0.5}[config["algo.name"]] * rate * math.log(
+            episode
+        )
+
+    problem = "problems=['env=lower_bound env.states=1 env.actions=2 env.epsilon=0.1']"
+    _, findings = figure("rates", regret, problem, "algo=kl_ssp,kl_ssp_proven")
+    gains = findings.set_index("algorithm").iloc[:, 0].to_dict()
+    assert gains == pytest.approx({"kl_ssp": 2, "kl_ssp_proven †": 0.5})
