@@ -124,3 +124,10 @@ def test_a_goal_too_far_away_is_refused():
 def test_finite_horizon_values_in_closed_form():
     found = setup("env=lower_bound env.b_star=4 algo=ulcvi horizon=6 terminal_cost=3").finite
     assert found.optimal_cost == pytest.approx(4 * (1 - 0.75**6) + 3 * 0.75**6)
+
+
+def test_costs_of_one_or_more_are_not_taken_for_times():
+    outcomes = 0, [0, 0, 1], [0, GOAL, GOAL], [0.5, 0.5, 1], [1, 1, 5]
+    problem = assemble("two tries at 1, or one sure step at 5", outcomes, [1])
+    solution = sspreg.solve(problem)
+    assert (solution.optimal_cost, solution.t_star, solution.diameter) == pytest.approx((2, 2, 1))

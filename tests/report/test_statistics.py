@@ -1,5 +1,7 @@
 """Intervals and slopes."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -42,3 +44,10 @@ def test_the_interval_of_a_ratio_covers_the_truth(seeds):
         covered += low < 3 < high
     assert covered >= 0.92 * 300
     assert seeds < 20 or covered < 0.99 * 300
+
+
+def test_plausible_means_span_students_interval_on_the_scale_of_logarithms():
+    samples = [99.0, 101.0, 100.0]
+    half = stats.t.ppf(0.975, 2) * stats.sem(samples) / 100
+    _, low, high = span(plausible_means(samples, np.random.default_rng(0)))
+    assert math.log(high / low) / 2 == pytest.approx(half, rel=0.08)  # the divisor n gives 0.82

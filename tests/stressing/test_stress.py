@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import write
 
 import sspreg
-from sspreg.config.catalogue import Catalogue
 
 QUICK = {"episodes": 1000, "jobs": 1}
 
@@ -104,9 +103,8 @@ def test_bad_input(cli, words, message):
     assert not Path("outputs").exists()
 
 
-def test_the_search_knows_no_learner_by_name():
-    files = [path for path in (ROOT / "sspreg/stressing").glob("*.py") if path.stem != "players"]
-    source = "".join(path.read_text("utf-8") for path in files)
-    names = set(Catalogue().options("algo")) - {"uniform", "optimal"}  # which are plain words too
-    assert len(files) > 5
-    assert [name for name in names if name in source] == []
+def test_the_search_treats_a_learner_alike_under_another_name():
+    write("mine/algo/incognito.yaml", "defaults: [q_learning]")
+    keys = {"problems": 6, "seeds": 4, "episodes": 100, "jobs": 1, "config_dir": "mine"}
+    known, renamed = (sspreg.stress(name, out=name, **keys) for name in ("q_learning", "incognito"))
+    assert (renamed.problem.digest, renamed.ratio) == (known.problem.digest, known.ratio)
