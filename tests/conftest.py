@@ -7,6 +7,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib.figure import Figure
+from support import play
 
 from sspreg.cli.main import run_command
 from sspreg.config.catalogue import Catalogue
@@ -52,10 +54,27 @@ def _built_in_configs_composed_once():
 
 
 @pytest.fixture(autouse=True)
-def _quick_fonts(request, monkeypatch):
-    """Embedding TrueType is half of a plot's time, so only tests that look at fonts do it."""
-    if not request.node.get_closest_marker("fonts"):
+def _quick_pictures(request, monkeypatch):
+    """Every figure is built, but rendering one takes longer than most tests, so they ask for it."""
+    marks = {mark.name for mark in request.node.iter_markers()}
+    if "fonts" not in marks:
         monkeypatch.setitem(STYLE, "pdf.fonttype", 3)
+    if not marks & {"fonts", "renders"}:
+        monkeypatch.setattr(Figure, "savefig", lambda figure, file, **keys: None)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _kernels_loaded():
+    """Or each forked worker of each test would read them from the cache again."""
+    for name in (
+        "ulcvi_reduction",
+        "ulcvi_eager",
+        "bernstein_ssp",
+        "eb_ssp",
+        "kl_ssp",
+        "q_learning",
+    ):
+        play(f"algo={name} episodes=200 checkpoints=1 engine=leap", 1)
 
 
 @pytest.fixture

@@ -88,6 +88,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, words, message):
     assert [path.name for path in Path().iterdir()] == ["file"]
 
 
+@pytest.mark.renders
 def test_the_smallest_problems_run_with_every_algorithm(cli):
     names = ",".join(set(Catalogue().options("algo")) - FINITE_HORIZON)
     problems = "'env=lower_bound env.b_star=0 env.states=1 env.actions=1','env.cost=0'"
@@ -101,6 +102,7 @@ def test_the_smallest_problems_run_with_every_algorithm(cli):
     )
 
 
+@pytest.mark.renders
 def test_a_seed_that_runs_out_of_steps_is_shown_as_such(cli):
     printed = cli("run", "env=chain", "algo=uniform", "max_steps=1000", *QUICK, "out=o")
     assert "step_limit" in printed.out

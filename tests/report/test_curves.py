@@ -10,6 +10,7 @@ from sspreg.report import style
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
 
+@pytest.mark.renders
 def test_the_median_and_single_seeds(cli):
     cli("run", *QUICK, "algo=uniform", "seeds=5", "out=o")
     finals = sspreg.load("o").query("episode == 20").pseudo_regret

@@ -68,6 +68,7 @@ def test_the_table_marks_those_like_the_best(cli):
     assert "t-test" in Path("o/summary.md").read_text("utf-8")
 
 
+@pytest.mark.renders
 def test_regret_over_ln_k_and_over_root_k(cli):
     cli("run", "env=coupon", "algo=kl_ssp", *QUICK, "report.divide=log", "out=o")
     final, rate = sspreg.summary("o")["mean"][0], summary("o")["problem"]["lower_bound_rate"]

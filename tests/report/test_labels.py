@@ -42,6 +42,7 @@ def test_labels_name_just_the_keys_that_differ():
 
 
 @pytest.mark.parametrize("label", ["=a_b $x^$ 5% & {c}", "_hidden $\\bad$"])
+@pytest.mark.renders
 def test_labels_stay_text(cli, label):
     cli("run", "-m", *QUICK, f"label={label}", "episodes=5", "seeds=2", "out=o")
     assert pd.read_csv("o/results.csv").algorithm[0] == "'" * label.startswith("=") + label

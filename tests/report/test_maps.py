@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 from support import saved
 
 import sspreg
 
 
+@pytest.mark.renders
 def test_pictures(cli):
     path = saved("ZZ.G\nZZ#.\nS...")
     problem = f"env.map={path}", "env.cell_costs.Z=0"

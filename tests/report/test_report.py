@@ -31,6 +31,7 @@ def test_a_sweeps_report(cli):
         assert Path("again", name).read_bytes() == Path("o", name).read_bytes()
 
 
+@pytest.mark.renders
 def test_unfinished_seeds_are_counted_and_left_out_of_the_mean(cli):
     cli("run", *QUICK, "algo=uniform", "episodes=20", "max_steps=560", "seeds=8", "out=o/a")
     cli("run", *QUICK, "algo=optimal", "episodes=20", "checkpoints=2", "seeds=1", "out=o/b")

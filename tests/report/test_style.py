@@ -3,12 +3,14 @@
 from pathlib import Path
 
 import matplotlib as mpl
+import pytest
 from matplotlib.figure import Figure
 from support import python
 
 import sspreg
 
 
+@pytest.mark.renders
 def test_a_matplotlibrc_changes_no_file_but_does_change_plot(cli):
     words = "run", "episodes=9", "seeds=2", "jobs=1"
     cli(*words, "out=plain")

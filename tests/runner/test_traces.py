@@ -31,6 +31,7 @@ def mine(method, answer):
 
 
 @pytest.mark.parametrize("engine", ["step", "leap"])
+@pytest.mark.renders
 def test_tracing_changes_no_curve(cli, engine):
     names = "algo=kl_ssp,kl_ssp_proven,ulcvi_reduction,ulcvi_unknown_b,eb_ssp,q_learning,uniform"
     words = "run", "-m", names, "env=random_mdp", "env.states=3", f"engine={engine}", *QUICK
@@ -52,7 +53,7 @@ def test_the_policys_cost_against_a_linear_solve_and_the_verdicts():
             return sspreg.Plan(np.array(policies[self.stage]), episodes=10)
 
         def optimistic_values(self):
-            return np.full(3, 50.0 * self.stage)
+            return np.full(3, 50.0 * (self.stage == 1))  # too high for a while, and not at the end
 
     ready = setup("env=random_mdp env.states=3")
     best, problem = ready.solution.policy, ready.problem
@@ -81,6 +82,7 @@ def test_the_proven_start_value_stays_below_the_optimum_in_the_problems_unit():
     assert sspreg.summary(out).optimism_failed[0] == 0
 
 
+@pytest.mark.renders
 def test_a_learners_own_figures_are_text_and_survive_resuming(cli):
     words = mine("trace(self)", "{'=a,\\nb': self.rng.random(), 'n': np.int64(3), 'seed': 1}")
     assert "stored as 'learner_seed'" in cli(*words, "trace=true", "out=o").err
