@@ -166,19 +166,8 @@ def summary(
     special = {"best": Estimate(0, 0), "n/a": Estimate(math.nan, math.nan)}
     plain = {"yes": True, "no": False, "n/a": None, "never": math.inf}
     rows = []
-    for (
-        problem,
-        name,
-        episodes,
-        seeds,
-        left,
-        mean,
-        median,
-        worst,
-        behind,
-        time,
-        *more,
-    ) in table.rows:
+    for row in table.rows:
+        problem, name, episodes, seeds, left, mean, median, worst, behind, time, *more = row
         more = [float(c[:-1]) / 100 if str(c).endswith("%") else plain.get(c, c) for c in more]
         figures = *mean, median, worst, *special.get(behind, behind), float(time), *more
         rows.append((problem, name, int(float(episodes)), seeds, left, *figures))

@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.schema import NonNegative
 
@@ -24,12 +22,6 @@ class EULERSettings(Induction):
 class EULER(InductionLearner):
     schema = EULERSettings
     settings: EULERSettings
-
-    def __init__(
-        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
-    ) -> None:
-        super().__init__(briefing, rng)
-        self.settings = EULERSettings(**settings)
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:
         """With L = ln(4SAT/δ′), δ′ = δ/7, T = Hm and R the range of the values:

@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.schema import NonNegative
 
@@ -22,12 +20,6 @@ class UCBVISettings(Induction):
 class UCBVI(InductionLearner):
     schema = UCBVISettings
     settings: UCBVISettings
-
-    def __init__(
-        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
-    ) -> None:
-        super().__init__(briefing, rng)
-        self.settings = UCBVISettings(**settings)
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:
         """b = 7 R L/√n, with L = ln(5SAT/δ), T = Hm and R the range of the values.

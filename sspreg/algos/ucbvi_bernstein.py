@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.algos.parts.excerpt import whole
-from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import IdleKeys, NonNegative
@@ -35,12 +33,6 @@ class UCBVIBernstein(InductionLearner):
         ),
     )
     settings: UCBVIBernsteinSettings
-
-    def __init__(
-        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
-    ) -> None:
-        super().__init__(briefing, rng)
-        self.settings = UCBVIBernsteinSettings(**settings)
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:
         """With L = ln(5HSAT/δ), T = Hm, R the range of the values, and N a state's visits:

@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.schema import NonNegative
 
@@ -26,12 +24,6 @@ class ULCVISettings(Induction):
 class ULCVI(InductionLearner):
     schema = ULCVISettings
     settings: ULCVISettings
-
-    def __init__(
-        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
-    ) -> None:
-        super().__init__(briefing, rng)
-        self.settings = ULCVISettings(**settings)
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:
         """With L = 3 ln(3SAHm/δ), n = max(visits, 1) and B the bound on the optimal cost:

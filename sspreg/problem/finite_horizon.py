@@ -9,6 +9,7 @@ from sspreg.numerics.policy_iteration import TIE
 from sspreg.problem.model import SSP
 
 MAX_TABLE = 20_000_000  # steps × pairs
+_Outcomes = tuple[Ints, Ints, Floats]  # each pair's first outcome; each outcome's state and chance
 
 
 class FiniteHorizonSolution:
@@ -26,6 +27,7 @@ class FiniteHorizonSolution:
                 "stand for them only over whole episodes."
             )
         self.problem, self.horizon, self.terminal_cost = problem, horizon, terminal_cost
+        self._model = problem.first_outcome, problem.next_state, problem.probability
         self.gaps = np.empty((horizon, problem.pairs))  # Q*_h(s, a) − J*_h(s)
         self.policy = np.empty((horizon, problem.states), dtype=np.int64)
         self.b_star = terminal_cost  # the largest J*_h(s) over all steps and states
@@ -54,8 +56,7 @@ class FiniteHorizonSolution:
                 excess[0, :-1] = np.add.reduceat(totals, problem.first_pair[:-1])
                 excess[0, :-1] /= np.diff(problem.first_pair)
         else:
-            model = problem.first_outcome, problem.next_state, problem.probability
-            _sum_gaps(*model, self.gaps, pairs, layer_ends, excess)
+            _sum_gaps(self._model, self.gaps, pairs, layer_ends, excess)
         return excess[0, :-1]
 
     def add_losses(
@@ -70,20 +71,14 @@ class FiniteHorizonSolution:
                 losses += visits * gaps
                 mass[0] = visits @ problem.transitions
         else:
-            model = problem.first_outcome, problem.next_state, problem.probability
-            _spread_gaps(*model, self.gaps, pairs, layer_ends, mass, losses)
+            _spread_gaps(self._model, self.gaps, pairs, layer_ends, mass, losses)
 
 
 @kernel
 def _sum_gaps(
-    first_outcome: Ints,
-    next_state: Ints,
-    probability: Floats,
-    gaps: Floats,
-    pairs: Indices,
-    layer_ends: Ints,
-    excess: Floats,
+    model: _Outcomes, gaps: Floats, pairs: Indices, layer_ends: Ints, excess: Floats
 ) -> None:
+    first_outcome, next_state, probability = model
     layer = len(layer_ends) - 1
     for step in range(len(gaps) - 1, -1, -1):
         while layer > 0 and step < layer_ends[layer - 1]:
@@ -98,15 +93,9 @@ def _sum_gaps(
 
 @kernel
 def _spread_gaps(
-    first_outcome: Ints,
-    next_state: Ints,
-    probability: Floats,
-    gaps: Floats,
-    pairs: Indices,
-    layer_ends: Ints,
-    mass: Floats,
-    losses: Floats,
+    model: _Outcomes, gaps: Floats, pairs: Indices, layer_ends: Ints, mass: Floats, losses: Floats
 ) -> None:
+    first_outcome, next_state, probability = model
     layer = 0
     for step in range(len(gaps)):
         layer += step == layer_ends[layer]

@@ -1,6 +1,6 @@
 """The shortcuts of backward induction leave its plan as it is, and repairs find its fixed point."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from sspreg.learning.experience import Experience
 
 
 class NoBonus(InductionLearner):
-    settings = Induction(delta=0.1, log_scale=0, ties="first", growth=2, tolerance=0)
+    schema = partial(Induction, delta=0.1, log_scale=0, ties="first", growth=2, tolerance=0)
 
     def bonus(self, experience, interval):
         return Bonus(*np.zeros((2, self.briefing.pairs)))
@@ -104,8 +104,7 @@ def test_a_repair_follows_moves_that_are_new_since_the_last_one():
     onward = np.empty(12, np.int64)
     onward[route] = [*route[1:], 12]
     task = FiniteHorizonBriefing(np.arange(13), horizon=40, terminal_costs=np.zeros(12), bound=1)
-    ours = NoBonus(task, np.random.default_rng(0))
-    ours.settings = replace(ours.settings, repair_from=0)
+    ours = NoBonus(task, np.random.default_rng(0), repair_from=0)
     for known in (7, 8, 12):
         seen = Experience(12, sure, sure * 1.0, sure * 1.0, np.arange(13), onward, sure)
         plan = ours.plan(seen.only(np.isin(np.arange(12), route[:known])), 1)

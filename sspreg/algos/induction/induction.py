@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.excerpt import excerpt
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
+from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan
@@ -90,13 +92,19 @@ class InductionLearner(FiniteHorizonLearner):
             ["algo.repair_gap"], lambda c: c.get("algo.repair_from") is None, "nothing is repaired"
         ),
     )
-    settings: Induction
+    schema: type[Induction]
     _values: Floats  # J_lower and J_upper at the first step, under the latest plan
     _interval = 1  # of the latest plan
     _inducted_at = 0  # the steps made before the latest full induction
     _repaired: _Repaired | None = None  # unless the latest plan was a full induction
     _may_repair = False  # whether the problem is large, and the bonus needs no J_upper
     _room = 16  # for a plan's distinct layers
+
+    def __init__(
+        self, briefing: FiniteHorizonBriefing, rng: np.random.Generator, **settings: Any
+    ) -> None:
+        super().__init__(briefing, rng)
+        self.settings = self.schema(**settings)
 
     @abstractmethod
     def bonus(self, experience: Experience, interval: int) -> Bonus: ...

@@ -34,17 +34,8 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points = Points()
     points.add_curves(results)
     header = ["problem", "early regret per episode", "learning begins", "predicted"]
-    findings = Table(
-        [
-            *header,
-            "final regret",
-            "predicted level",
-            "final, practical",
-            "kl_ssp, proven",
-            "kl_ssp",
-        ],
-        [],
-    )
+    header += ["final regret", "predicted level", "final, practical", "kl_ssp, proven", "kl_ssp"]
+    findings = Table(header, [])
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         by_constants = {
             r.config["algo.constants"]: r for r in group if r.config["algo.name"] != "kl_ssp"
@@ -66,18 +57,8 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             f"{mean(others[c].finals(METRIC)).value:.1e}" if c in others else ""
             for c in ("proven", "practical")
         ]
-        findings.rows.append(
-            [
-                title,
-                early,
-                begins,
-                f"{level / early:.1e}",
-                finals[0],
-                f"{level:.1e}",
-                finals[1],
-                *kl,
-            ]
-        )
+        learning = begins, f"{level / early:.1e}"
+        findings.rows.append([title, early, *learning, finals[0], f"{level:.1e}", finals[1], *kl])
         draw_curves(ax, group, METRIC, variants(results))
         name = "the level that the paper's bonus predicts"
         style.line(ax, episodes[[0, -1]], [level] * 2, name, color="black", linestyle=":")
