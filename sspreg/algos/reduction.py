@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.errors import InputError
+from sspreg.learning.amending import Amender, Excerpt
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner, Planner, optional_answer
@@ -19,7 +20,7 @@ MAX_HORIZON = 10**7
 MakeLearner = Callable[[FiniteHorizonBriefing, np.random.Generator], FiniteHorizonLearner]
 
 
-class Intervals(Planner):
+class Intervals(Planner, Amender):
     """Plays a finite-horizon learner in intervals that end at the goal or after H steps."""
 
     def __init__(self, learner: FiniteHorizonLearner) -> None:
@@ -30,7 +31,18 @@ class Intervals(Planner):
         plan = self.learner.plan(experience, now.intervals + 1)
         if not isinstance(plan, Plan):
             return plan  # the engine says what is wrong with it
-        return replace(plan, horizon=self.learner.briefing.horizon, finish_interval=True)
+        fields: dict[str, Any] = vars(plan) | {
+            "horizon": self.learner.briefing.horizon,
+            "finish_interval": True,
+        }
+        return Plan(**fields)  # which is several times quicker than `dataclasses.replace`
+
+    def can_amend(self, steps: int) -> bool:
+        return isinstance(self.learner, Amender) and self.learner.can_amend(steps)
+
+    def amend(self, played: Excerpt, interval: int) -> Plan:
+        assert isinstance(self.learner, Amender)
+        return self.learner.amend(played, interval)
 
     def details(self, episodes: int) -> dict[str, float | None]:
         return {"horizon": self.learner.briefing.horizon, **self.learner.details(episodes)}

@@ -8,7 +8,7 @@ import numpy as np
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.algos.parts.excerpt import whole
+from sspreg.learning.amending import Excerpt
 from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import IdleKeys, NonNegative
@@ -56,7 +56,8 @@ class UCBVIBernstein(InductionLearner):
     def _square_errors(self, experience: Experience, log: Floats) -> Floats:
         """Return each pair's bound on E[(J − J*)²] at the next state. The goal's J is exact."""
         briefing, pair, next_state = self.briefing, experience.pair, experience.next_state
-        visits = np.append(np.add.reduceat(whole(experience).visits, briefing.first_pair[:-1]), 0)
+        of_pairs = experience.all_visits if isinstance(experience, Excerpt) else experience.visits
+        visits = np.append(np.add.reduceat(of_pairs, briefing.first_pair[:-1]), 0)
         size = briefing.horizon * (briefing.states + 1.0) ** 2 * briefing.most_actions
         enough = size * (self.settings.error_term * log[pair]) ** 2
         shares = np.minimum(enough / np.maximum(visits[next_state], 1), 1)

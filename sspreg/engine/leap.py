@@ -13,7 +13,6 @@ import numpy as np
 from sspreg.engine import blocks
 from sspreg.engine.forecast import Forecast, forecast, safe_episodes
 from sspreg.engine.play import STEPS_PER_CALL, Play
-from sspreg.learning.plan import Plan
 from sspreg.problem.model import SSP
 
 MAX_ENTRIES = 10_000_000  # in a block, at 20 bytes each
@@ -38,9 +37,9 @@ class Leap(Play):
         widest = np.maximum.reduceat(np.diff(problem.first_outcome), problem.first_pair[:-1])
         self._plain_width = int(widest.sum())
 
-    def begin(self, plan: Plan) -> None:
-        super().begin(plan)
-        self._width = len(self.problem.cost) if plan.policy is None else self._plain_width
+    def _start_plan(self) -> None:
+        super()._start_plan()
+        self._width = len(self.problem.cost) if self.plan.policy is None else self._plain_width
         self._deepest = max((MAX_ENTRIES - self.problem.states) // self._width, 1)
         self._began = self.steps
         self._forecast: Forecast | None = None

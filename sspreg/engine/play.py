@@ -7,13 +7,13 @@ import numpy as np
 from sspreg.engine import step
 from sspreg.engine.aliases import plain_aliases
 from sspreg.engine.lanes import new_lanes
-from sspreg.engine.rules import translate
+from sspreg.engine.ledger import Ledger
+from sspreg.engine.rules import amend, translate
 from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
 from sspreg.engine.world import World, build_world, plain_world
-from sspreg.learning.experience import Experience
+from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan, Situation
-from sspreg.numerics.arrays import Floats, Indices, Ints, Words
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.sampling import new_stream
 from sspreg.problem.model import SSP
 
@@ -35,8 +35,6 @@ class Play:
         self.clock[STATE] = problem.states
         self.expired = True
         self.plans = 0
-        self._reported = np.zeros(len(problem.cost), np.int64)
-        self._visits = np.zeros(problem.pairs, np.int64)  # a copy that the learner cannot alter
 
     @property
     def episodes(self) -> int:
@@ -55,8 +53,8 @@ class Play:
         return self.clock.item(STATE) == self.problem.states
 
     @cached_property
-    def experience(self) -> Experience:
-        return Experience.blank(self.problem.states, self.problem.pairs)
+    def _ledger(self) -> Ledger:
+        return Ledger(self.problem)
 
     def take_over(self, earlier: "Play") -> None:
         """Go on from where an agent stands. Its steps so far are the first plan's `latest`."""
@@ -72,31 +70,42 @@ class Play:
 
     def situation(self) -> Situation:
         """Bring `experience` up to date, and start an episode if none is under way."""
+        state = self._state_to_act_in()
+        self.experience, latest = self._ledger.snapshot(self.counts)
+        return Situation(state, self.episodes, self.steps, self.intervals, latest)
+
+    def excerpt(self) -> Excerpt:
+        """Like `situation`, but return only the experience of the states that the plan played."""
+        self._state_to_act_in()
+        return self._ledger.excerpt(self.counts, self._began_in, self.steps)
+
+    def _state_to_act_in(self) -> int:
         if self.between_episodes:
             step.begin_episode(self.aliases, self.counts, self.clock, self.stream)
-        problem = self.problem
-        played = np.flatnonzero(self.counts[: len(problem.cost)] != self._reported)
-        times = self.counts[played] - self._reported[played]
-        self._reported[played] += times
-        new = Experience.blank(problem.states, problem.pairs, len(played))
-        sums = new.visits, new.cost_sum, new.cost_square_sum
-        model = self._plain[0].pair, problem.next_state, problem.scaled_cost
-        size = _collect(*model, played, times, *sums, new.first, new.next_state, new.count)
-        new = Experience(problem.states, *sums, new.first, new.next_state[:size], new.count[:size])
-        self._visits += new.visits
-        self.experience += new
-        for total in self.experience.visits, self.experience.cost_sum:
-            total.flags.writeable = False  # or a learner's `n[n == 0] = 1` would alter the record
-        return Situation(self.clock.item(STATE), self.episodes, self.steps, self.intervals, new)
+        return self.clock.item(STATE)
 
     def begin(self, plan: Plan) -> None:
         """Check `plan` and make it the one in play. It starts a new interval."""
-        self.rules = translate(plan, self.problem.first_pair, self._visits, self.horizon)
+        self.rules = translate(plan, self.problem.first_pair, self._ledger.visits, self.horizon)
         self.plan = plan
         self.world, self._lanes = self._uniform if plan.policy is None else self._plain
-        self.clock[AGE] = self.clock[LAYER] = self.clock[DUE] = 0
-        self.last_episode = min(self.episodes + int(plan.episodes or NEVER), NEVER)
-        self.last_interval = min(self.intervals + int(plan.intervals or NEVER), NEVER)
+        self._start_plan()
+
+    def amend(self, played: Excerpt, amendment: Plan) -> None:
+        """Begin a plan that differs from the last one only in the states of `played`."""
+        amend(self.rules, self.problem.first_pair, played, amendment)
+        self._start_plan()
+
+    def _start_plan(self) -> None:
+        plan, clock = self.plan, self.clock
+        clock[AGE] = clock[LAYER] = clock[DUE] = 0
+        self._began_in = clock.item(STATE)
+        self.last_episode = (
+            min(self.episodes + int(plan.episodes), NEVER) if plan.episodes else NEVER
+        )
+        self.last_interval = (
+            min(self.intervals + int(plan.intervals), NEVER) if plan.intervals else NEVER
+        )
         self.expired = False
         self.plans += not plan.resumed
 
@@ -114,34 +123,3 @@ class Play:
         self.expired = step.walk(
             self.world, self._lanes, self.rules, *record, self.stream, until, script
         )
-
-
-@kernel
-def _collect(
-    outcome_pair: Indices,
-    outcome_state: Ints,
-    cost: Floats,
-    played: Ints,
-    times: Ints,
-    visits: Ints,
-    cost_sum: Floats,
-    cost_square_sum: Floats,
-    first: Ints,
-    next_state: Ints,
-    count: Ints,
-) -> int:
-    """Fill the fields of an experience from the outcomes `played`, and return its size."""
-    size = index = 0
-    for pair in range(len(visits)):
-        while index < len(played) and outcome_pair[played[index]] == pair:
-            outcome, new = played[index], times[index]
-            visits[pair] += new
-            cost_sum[pair] += new * cost[outcome]
-            cost_square_sum[pair] += new * cost[outcome] ** 2
-            if size == first[pair] or next_state[size - 1] != outcome_state[outcome]:
-                next_state[size], count[size] = outcome_state[outcome], 0
-                size += 1
-            count[size - 1] += new
-            index += 1
-        first[pair + 1] = size
-    return size

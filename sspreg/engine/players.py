@@ -11,6 +11,7 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_rows
+from sspreg.learning.amending import Amender
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Planner
 from sspreg.numerics.arrays import Ints
@@ -43,10 +44,18 @@ class PlanPlayer(Player):
     def advance(self, episodes: int, steps: int) -> None:
         if self.play.expired:
             self.meter.plan_ends()
-            now = self.play.situation()
-            self.play.begin(self.planner.plan(self.play.experience, now))
+            self._next_plan()
             self.meter.plan_begins()
         self.play.advance(episodes, steps)
+
+    def _next_plan(self) -> None:
+        planner, play = self.planner, self.play
+        if isinstance(planner, Amender) and planner.can_amend(play.steps):
+            played = play.excerpt()
+            play.amend(played, planner.amend(played, play.intervals + 1))
+        else:
+            now = play.situation()
+            play.begin(planner.plan(play.experience, now))
 
     def policy(self) -> Ints | None:
         play = self.play

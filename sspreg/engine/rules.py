@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.errors import LearnerError
+from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Bools, Indices, Ints
 from sspreg.numerics.jit import kernel
@@ -43,6 +44,13 @@ def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -
     at_once = not plan.finish_interval and horizon is None
     room = _room(plan.visit_limits, visits)
     return Rules(rows, layer_ends, room, hand_back, at_once, horizon is not None)
+
+
+def amend(rules: Rules, first_pair: Ints, played: Excerpt, amendment: Plan) -> None:
+    """Change the rules of a plan with one row, in the states and the pairs of `played`."""
+    actions = checked_rows(amendment.policy, played.first_pair)[0] - played.first_pair[:-1]
+    rules.rows[0, played.of_states] = first_pair[played.of_states] + actions
+    rules.room[played.pairs] = _room(amendment.visit_limits, played.visits)
 
 
 def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) -> NDArray[Any]:

@@ -57,7 +57,12 @@ class Experience:
 
     @cached_property
     def steps(self) -> int:
-        return int(self.visits.sum())
+        return int(np.add.reduce(self.visits))
+
+    @property
+    def mean_visits(self) -> float:
+        """The steps so far, over the number of pairs in the problem."""
+        return self.steps / len(self.visits)
 
     @cached_property
     def visits_or_one(self) -> Floats:

@@ -20,14 +20,14 @@ from sspreg.algos.induction.shortcuts import (
 )
 from sspreg.algos.parts.bonuses import burn_in_caveat
 from sspreg.algos.parts.doubling import grown
-from sspreg.algos.parts.excerpt import excerpt
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
+from sspreg.learning.amending import Amender, Excerpt, excerpt
 from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan
-from sspreg.numerics.arrays import Floats, Ints, entries_of
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
 from sspreg.schema import IdleKeys, NonNegative
 
@@ -77,7 +77,7 @@ class _Repaired:
     limits: Ints
 
 
-class InductionLearner(FiniteHorizonLearner):
+class InductionLearner(FiniteHorizonLearner, Amender):
     """Plans by backward induction, and again after an interval in which a count has doubled."""
 
     revision = 2
@@ -124,12 +124,19 @@ class InductionLearner(FiniteHorizonLearner):
 
     def plan(self, experience: Experience, interval: int) -> Plan:
         """Run the whole induction, unless a large problem may do with a repair or a patch."""
-        self._interval, steps, repaired = interval, experience.steps, self._repaired
-        if not self._may_repair or steps >= 2 * self._inducted_at:
-            return self._whole_plan(experience)
-        if repaired and steps < repaired.steps + self.settings.repair_gap * self.briefing.pairs:
-            return self._patched_plan(experience, repaired)
-        return self._repaired_plan(experience)
+        self._interval = interval
+        if self.can_amend(experience.steps):
+            return self._patched_plan(experience)
+        if self._may_repair and experience.steps < 2 * self._inducted_at:
+            return self._repaired_plan(experience)
+        return self._whole_plan(experience)
+
+    def can_amend(self, steps: int) -> bool:
+        """Patches follow a repair for `repair_gap` steps a pair, unless the steps have doubled."""
+        if self._repaired is None:
+            return False
+        gap = self.settings.repair_gap * self.briefing.pairs
+        return steps < min(self._repaired.steps + gap, 2 * self._inducted_at)
 
     def _whole_plan(self, experience: Experience) -> Plan:
         """Algorithm 3, over all H steps. J_upper is left at 0 if the bonus does not use it."""
@@ -149,21 +156,29 @@ class InductionLearner(FiniteHorizonLearner):
         actions = repaired_policy(estimates, self._values, self._tolerance(experience.steps))
         limits = grown(experience.visits, self.settings.growth)
         self._repaired = _Repaired(
-            experience.steps, actions.copy(), experience.visits, limits.copy()
+            experience.steps, actions.copy(), experience.visits.copy(), limits.copy()
         )
         return Plan(actions, visit_limits=limits)
 
-    def _patched_plan(self, experience: Experience, repaired: _Repaired) -> Plan:
-        """Plan anew only in the states that have been played since the last plan."""
-        briefing, played = self.briefing, np.flatnonzero(experience.visits != repaired.visits)
-        states = np.unique(np.searchsorted(briefing.first_pair, played, side="right") - 1)
-        first_pair, pairs = entries_of(briefing.first_pair, states)
-        costs = None if briefing.costs is None else briefing.costs[pairs]
-        estimates = self._estimates(excerpt(experience, pairs), first_pair, costs)
-        patch(estimates, states, self._values, self._tolerance(experience.steps), repaired.policy)
-        repaired.visits = experience.visits
-        repaired.limits[played] = grown(experience.visits[played], self.settings.growth)
+    def _patched_plan(self, experience: Experience) -> Plan:
+        """Amend the last plan, for a caller that has no excerpt and wants the whole of it."""
+        first_pair, repaired = self.briefing.first_pair, self._repaired
+        assert repaired is not None
+        played = np.add.reduceat(experience.visits != repaired.visits, first_pair[:-1])
+        self.amend(excerpt(experience, first_pair, np.flatnonzero(played)), self._interval)
         return Plan(repaired.policy.copy(), visit_limits=repaired.limits.copy())
+
+    def amend(self, played: Excerpt, interval: int) -> Plan:
+        """Patch the plan: back up only the states that have been played since the last one."""
+        self._interval, repaired, known = interval, self._repaired, self.briefing.costs
+        assert repaired is not None
+        costs = None if known is None else known[played.pairs]
+        estimates = self._estimates(played, played.first_pair, costs)
+        tolerance = self._tolerance(played.all_steps)
+        patch(estimates, played.of_states, self._values, tolerance, repaired.policy)
+        limits = grown(played.visits, self.settings.growth)
+        repaired.visits[played.pairs], repaired.limits[played.pairs] = played.visits, limits
+        return Plan(repaired.policy[played.of_states], visit_limits=limits)
 
     def _estimates(
         self, experience: Experience, first_pair: Ints, costs: Floats | None

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sspreg.algos.parts.excerpt import whole
 from sspreg.algos.parts.settings import Confidence
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
@@ -15,8 +14,7 @@ def logarithm(settings: Confidence, printed: Floats | float, experience: Experie
     The ratio is small for what is being played. For what is neglected it grows as ln t does, and
     that is what brings an unlucky action back.
     """
-    everything = whole(experience)
-    ratio = everything.steps / len(everything.visits) / experience.visits_or_one
+    ratio = experience.mean_visits / experience.visits_or_one
     return settings.log_scale * printed + settings.ratio_scale * np.log(1 + ratio)
 
 
