@@ -6,13 +6,13 @@ checked against the paper itself.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
+from sspreg.algos.parts.bonuses import Scales, burn_in_caveat, pair_logarithm, scales
 from sspreg.algos.parts.doubling import grown
-from sspreg.algos.parts.floors import loop_floors
+from sspreg.algos.parts.floors import loop_floor
 from sspreg.algos.parts.models import sparse_model
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.algos.parts.stationary import optimal_policy
@@ -21,7 +21,8 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import NO_FLOATS, Floats, Ints
+from sspreg.numerics.jit import helper, kernel
 from sspreg.schema import NonNegative, Probability
 
 
@@ -34,6 +35,17 @@ class BernsteinSettings(Confidence):
     loop_floor: Probability = 1.0
 
 
+class _Terms(NamedTuple):
+    """The constants, in a form that compiled code can take."""
+
+    size: float  # SA
+    delta: float
+    linear_term: float
+    root_term: float
+    floor: float  # under every cost
+    loop_floor: float
+
+
 class BernsteinSSP(Planner):
     """Plays the optimal policy of the most optimistic model, until a count doubles."""
 
@@ -42,36 +54,58 @@ class BernsteinSSP(Planner):
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)
-        self.settings = BernsteinSettings(**settings)
+        c = self.settings = BernsteinSettings(**settings)
         self.values = np.zeros(briefing.states + 1)
-        self._size = briefing.states * briefing.most_actions
-        self._floor = min(briefing.states * self._size / briefing.episodes, self.settings.floor_cap)
+        size = briefing.states * briefing.most_actions
+        floor = min(briefing.states * size / briefing.episodes, c.floor_cap)
+        terms = size, c.delta, c.linear_term, c.root_term, floor, c.loop_floor
+        self._terms = _Terms(*map(float, terms))
 
     def optimistic_values(self) -> Floats:
         return self.values[:-1]
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
-        c, visits = self.settings, experience.visits_or_one
-        width = logarithm(c, np.log(self._size * visits / c.delta), experience) / visits
-        # What is taken from each next state goes to the goal.
-        probability = self._lowered(experience.probability, width[experience.pair])
-        cost = self.briefing.costs
-        if cost is None:
-            cost = self._lowered(experience.mean_cost, width)
+        c, known = self.settings, self.briefing.costs
+        probability, cost = np.empty(len(experience.count)), np.empty(len(experience.visits))
+        seen = experience.visits, experience.cost_sum, experience.first, experience.count
+        terms = self._terms, scales(c, experience), now.episodes
+        _lower_estimates(*seen, NO_FLOATS if known is None else known, *terms, probability, cost)
         model = sparse_model(self.briefing, experience, probability)
-        rank = tie_ranks(c.ties, experience, self.rng)
-        floor = np.maximum(
-            loop_floors(c.loop_floor, self._floor, experience, now.episodes), self._floor
-        )
-        policy = optimal_policy(model, np.maximum(cost, floor), rank, self.values)
+        policy = optimal_policy(model, cost, tie_ranks(c.ties, experience, self.rng), self.values)
         return Plan(policy, visit_limits=grown(experience.visits, c.growth))
-
-    def _lowered(self, mean: Floats, width: Floats) -> Floats:
-        """max(p − 28α − 4√(pα), 0), where α = ln(SAn/δ)/n is `width`."""
-        c = self.settings
-        return np.maximum(mean - c.linear_term * width - c.root_term * np.sqrt(mean * width), 0)
 
     def caveat(self, steps: float) -> str | None:
         c = self.settings
-        visits = c.linear_term * c.log_scale * math.log(self._size / c.delta)
+        visits = c.linear_term * c.log_scale * math.log(self._terms.size / c.delta)
         return burn_in_caveat(visits, self.briefing, steps)
+
+
+@kernel
+def _lower_estimates(
+    visits: Ints,
+    cost_sum: Floats,
+    first: Ints,
+    count: Ints,
+    known_costs: Floats,
+    c: _Terms,
+    scales: Scales,
+    episodes: int,
+    probability: Floats,
+    cost: Floats,
+) -> None:
+    """Fill the optimistic model. What is taken from each next state goes to the goal."""
+    for pair in range(len(visits)):
+        n = float(max(visits[pair], 1))
+        width = pair_logarithm(scales, math.log(c.size * n / c.delta), visits[pair]) / n
+        for entry in range(first[pair], first[pair + 1]):
+            probability[entry] = _lowered(c, count[entry] / n, width)
+        mean = cost_sum[pair] / n
+        lowest = known_costs[pair] if len(known_costs) else _lowered(c, mean, width)
+        in_loop = loop_floor(c.loop_floor, c.floor, mean, visits[pair], episodes)
+        cost[pair] = max(lowest, c.floor, in_loop)
+
+
+@helper
+def _lowered(c: _Terms, mean: float, width: float) -> float:
+    """max(p − 28α − 4√(pα), 0), where α = ln(SAn/δ)/n is `width`."""
+    return max(mean - c.linear_term * width - c.root_term * math.sqrt(mean * width), 0.0)

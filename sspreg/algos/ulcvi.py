@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
-from sspreg.algos.parts.bonuses import logarithm
+from sspreg.algos.parts.bonuses import Scales, pair_logarithm, scales
 from sspreg.learning.experience import Experience
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import kernel
 from sspreg.schema import NonNegative
 
 
@@ -19,6 +22,13 @@ class ULCVISettings(Induction):
     horizon_term: NonNegative
     bound_term: NonNegative
     gap_term: NonNegative
+
+
+class _Terms(NamedTuple):
+    printed: float  # the paper's L
+    variance: float  # the factor of L/n under the square roots
+    transition: float  # the factor of L/n in b_p
+    cost: float  # the factor of L/n in b_c
 
 
 class ULCVI(InductionLearner):
@@ -38,9 +48,25 @@ class ULCVI(InductionLearner):
         states, horizon, bound = briefing.states + 1, briefing.horizon, briefing.bound
         events = 3 * states * briefing.most_actions * horizon * interval
         printed = 3 * math.log(events / (c.delta * briefing.delta_share))
-        rate = logarithm(c, printed, experience) / experience.visits_or_one
-        spread = np.sqrt(c.variance_term * rate)
-        fixed = (c.horizon_term * horizon**3 * states / bound + c.bound_term * bound) * rate
-        if briefing.costs is None:
-            fixed += spread * np.sqrt(experience.cost_variance) + c.cost_term * rate
+        is_unknown = briefing.costs is None
+        terms = _Terms(
+            printed=printed,
+            variance=float(c.variance_term),
+            transition=c.horizon_term * horizon**3 * states / bound + c.bound_term * bound,
+            cost=float(c.cost_term if is_unknown else 0),
+        )
+        variances = experience.cost_variance if is_unknown else np.zeros(len(experience.visits))
+        fixed, spread = np.empty(len(variances)), np.empty(len(variances))
+        _fill_bonus(terms, scales(c, experience), experience.visits, variances, fixed, spread)
         return Bonus(fixed, spread, mean_gap=c.gap_term * bound / horizon**2)
+
+
+@kernel
+def _fill_bonus(
+    terms: _Terms, scales: Scales, visits: Ints, variances: Floats, fixed: Floats, spread: Floats
+) -> None:
+    for pair in range(len(visits)):
+        rate = pair_logarithm(scales, terms.printed, visits[pair]) / max(visits[pair], 1)  # L/n
+        spread[pair] = math.sqrt(terms.variance * rate)
+        cost_bonus = spread[pair] * math.sqrt(variances[pair]) + terms.cost * rate
+        fixed[pair] = terms.transition * rate + cost_bonus

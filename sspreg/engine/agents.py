@@ -50,7 +50,8 @@ class AgentPlay(Play):
             self._run_users(agent, episodes, steps)
         else:
             self._interpret(episodes, min(steps - self.steps, 20_000))
-        self.clock[INTERVALS] = self.episodes + (not self.between_episodes)
+        self.clock[INTERVALS] = self.clock[EPISODES] + (self.clock[STATE] != self.aliases.goal)
+        self._read_clock()
 
     @cached_property
     def _users_loop(self) -> Any:

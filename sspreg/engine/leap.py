@@ -40,10 +40,14 @@ class Leap(Play):
     def _start_plan(self) -> None:
         super()._start_plan()
         self._width = len(self.problem.cost) if self.plan.policy is None else self._plain_width
-        self._deepest = max((MAX_ENTRIES - self.problem.states) // self._width, 1)
         self._began = self.steps
         self._forecast: Forecast | None = None
         self._forecast_at = 0  # the steps made under this plan when it was last forecast
+
+    @property
+    def _deepest(self) -> int:
+        """The most stages that a block has room for."""
+        return max((MAX_ENTRIES - self.problem.states) // self._width, 1)
 
     @cached_property
     def _block(self) -> blocks.Block:
@@ -97,6 +101,7 @@ class Leap(Play):
         accepted = blocks.accept(self.world, self.rules, self._block, *record, stages, steps)
         if accepted:
             self.leapt += size
+            self._read_clock()
         return accepted
 
 
@@ -109,7 +114,7 @@ class Auto(Leap):
         trial = 2 * _STEPS_PER_BLOCK + 32 * self._width
         few = (episodes - self.episodes) * self.steps < _STEPS_PER_BLOCK * self.episodes
         if self.plan.intervals is not None or few:
-            Play._play(self, episodes, steps)
+            self._walk(episodes, min(steps, self.steps + STEPS_PER_CALL))
         elif played < trial:
             self._walk(episodes, min(steps, self._began + trial))
         elif not self.between_episodes:

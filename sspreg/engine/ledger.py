@@ -12,7 +12,7 @@ from sspreg.problem.model import SSP
 _Sums = tuple[Ints, Floats, Floats]  # for each pair: its visits, its costs and their squares
 _Moves = tuple[Ints, Ints, Ints]  # `first`, `next_state` and `count`, as in an experience
 _Fields = tuple[_Sums, _Moves]
-_Arrays = tuple[Ints, Floats, Floats, Ints, Ints, Ints]  # both, as `Experience` takes them
+_Model = tuple[Ints, Ints, Floats]  # each pair's first outcome; each outcome's next state and cost
 
 
 class Ledger:
@@ -37,24 +37,20 @@ class Ledger:
 
     def snapshot(self, counts: Ints) -> tuple[Experience, Experience]:
         """Return all experience, and the part of it that is new since the last call."""
-        total, new = self._enter(counts, self._all_pairs, len(self.problem.cost))
-        return Experience(self.problem.states, *total), Experience(self.problem.states, *new)
+        states, pairs, room = self.problem.states, self._all_pairs, len(self.problem.cost)
+        total, new = _empty(len(pairs), room), _empty(len(pairs), room)
+        _snapshot(self._model, counts, self._entered, self._sums, pairs, total, new)
+        return Experience(states, *_trimmed(total)), Experience(states, *_trimmed(new))
 
     def excerpt(self, counts: Ints, began_in: int, steps: int) -> Excerpt:
         """Return the experience of the states that a plan has played, from `began_in` on."""
-        found, entries = _played_states(
-            *self._graph, counts, self._entered, began_in, *self._scratch
-        )
+        found, room = _played_states(*self._graph, counts, self._entered, began_in, *self._scratch)
         states = np.sort(self._scratch[1][:found])
         first_pair, pairs = entries_of(self.problem.first_pair, states)
-        total, _ = self._enter(counts, pairs, entries)
-        return Excerpt(self.problem.states, *total, states, first_pair, pairs, self.visits, steps)
-
-    def _enter(self, counts: Ints, pairs: Ints, entries: int) -> tuple[_Arrays, _Arrays]:
-        """Bring these pairs up to date. Return their experience and its new part, as arrays."""
-        total, new = _empty(len(pairs), entries), _empty(len(pairs), entries)
-        _enter(self._model, counts, self._entered, self._sums, pairs, total, new)
-        return _trimmed(total), _trimmed(new)
+        total = _empty(len(pairs), room)
+        _enter(self._model, counts, self._entered, self._sums, pairs, total)
+        place = states, first_pair, pairs
+        return Excerpt(self.problem.states, *_trimmed(total), *place, self.visits, steps)
 
 
 def _empty(pairs: int, entries: int) -> _Fields:
@@ -63,15 +59,15 @@ def _empty(pairs: int, entries: int) -> _Fields:
     return sums, moves
 
 
-def _trimmed(fields: _Fields) -> _Arrays:
+def _trimmed(fields: _Fields) -> tuple[Ints, Floats, Floats, Ints, Ints, Ints]:
     sums, (first, next_state, count) = fields
     size = first.item(-1)
     return *sums, first, next_state[:size], count[:size]
 
 
 @kernel
-def _enter(
-    model: tuple[Ints, Ints, Floats],
+def _snapshot(
+    model: _Model,
     counts: Ints,
     entered: Ints,
     sums: _Sums,
@@ -79,33 +75,48 @@ def _enter(
     total: _Fields,
     new: _Fields,
 ) -> None:
-    (first_outcome, next_state, cost), (visits, cost_sum, cost_square_sum) = model, sums
-    (total_sums, total_moves), (new_sums, new_moves) = total, new
-    total_first, new_first = total_moves[0], new_moves[0]
-    total_first[0] = new_first[0] = 0
-    for row, pair in enumerate(pairs):
-        times, paid, squares = 0, 0.0, 0.0
-        total_first[row + 1], new_first[row + 1] = total_first[row], new_first[row]
+    (first_outcome, next_state, _), ((visits, cost_sum, cost_square_sum), moves) = model, new
+    moves[0][0] = 0
+    for pair in pairs:
+        visits[pair], cost_sum[pair], cost_square_sum[pair] = _gained(model, counts, entered, pair)
+        moves[0][pair + 1] = moves[0][pair]
         for outcome in range(first_outcome[pair], first_outcome[pair + 1]):
+            if counts[outcome] > entered[outcome]:
+                _list_move(moves, pair, next_state[outcome], counts[outcome] - entered[outcome])
+    _enter(model, counts, entered, sums, pairs, total)
+
+
+@kernel
+def _enter(
+    model: _Model, counts: Ints, entered: Ints, sums: _Sums, pairs: Ints, total: _Fields
+) -> None:
+    """Add the new counts of these pairs to `sums`, and copy their experience to `total`."""
+    (first_outcome, next_state, _), ((visits, cost_sum, cost_square_sum), moves) = model, total
+    moves[0][0] = 0
+    for row, pair in enumerate(pairs):
+        times, paid, squares = _gained(model, counts, entered, pair)
+        visits[row] = sums[0][pair] = sums[0][pair] + times
+        cost_sum[row] = sums[1][pair] = sums[1][pair] + paid
+        cost_square_sum[row] = sums[2][pair] = sums[2][pair] + squares
+        moves[0][row + 1] = moves[0][row]
+        for outcome in range(first_outcome[pair], first_outcome[pair + 1] if visits[row] else 0):
+            entered[outcome] = counts[outcome]
             if counts[outcome]:
-                _list_move(total_moves, row, next_state[outcome], counts[outcome])
-            gained = counts[outcome] - entered[outcome]
-            if gained:
-                _list_move(new_moves, row, next_state[outcome], gained)
-                entered[outcome] = counts[outcome]
-                times += gained
-                paid += gained * cost[outcome]
-                squares += gained * cost[outcome] ** 2
-        visits[pair] += times
-        cost_sum[pair] += paid
-        cost_square_sum[pair] += squares
-        _set_sums(new_sums, row, times, paid, squares)
-        _set_sums(total_sums, row, visits[pair], cost_sum[pair], cost_square_sum[pair])
+                _list_move(moves, row, next_state[outcome], counts[outcome])
 
 
 @helper
-def _set_sums(sums: _Sums, row: int, visits: int, cost_sum: float, cost_square_sum: float) -> None:
-    sums[0][row], sums[1][row], sums[2][row] = visits, cost_sum, cost_square_sum
+def _gained(model: _Model, counts: Ints, entered: Ints, pair: int) -> tuple[int, float, float]:
+    """Return the visits, costs and squared costs of a pair that are not yet in the ledger."""
+    first_outcome, _, cost = model
+    times, paid, squares = 0, 0.0, 0.0
+    for outcome in range(np.uint64(first_outcome[pair]), np.uint64(first_outcome[pair + 1])):
+        new = counts[outcome] - entered[outcome]
+        if new:
+            times += new
+            paid += new * cost[outcome]
+            squares += new * cost[outcome] ** 2
+    return times, paid, squares
 
 
 @helper

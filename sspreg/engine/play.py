@@ -9,7 +9,7 @@ from sspreg.engine.aliases import plain_aliases
 from sspreg.engine.lanes import new_lanes
 from sspreg.engine.ledger import Ledger
 from sspreg.engine.rules import amend, translate
-from sspreg.engine.step import AGE, DUE, EPISODES, INTERVALS, LAYER, STATE, STEPS
+from sspreg.engine.step import AGE, DUE, LAYER, STATE
 from sspreg.engine.world import World, build_world, plain_world
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan, Situation
@@ -33,24 +33,14 @@ class Play:
         self.counts = np.zeros(len(problem.cost) + starts + problem.states, np.int64)
         self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
         self.clock[STATE] = problem.states
+        self._read_clock()
         self.expired = True
         self.plans = 0
 
-    @property
-    def episodes(self) -> int:
-        return self.clock.item(EPISODES)
-
-    @property
-    def steps(self) -> int:
-        return self.clock.item(STEPS)
-
-    @property
-    def intervals(self) -> int:
-        return self.clock.item(INTERVALS)
-
-    @property
-    def between_episodes(self) -> bool:
-        return self.clock.item(STATE) == self.problem.states
+    def _read_clock(self) -> None:
+        """Copy the totals out of the clock, after compiled code has moved it."""
+        state, _, _, _, self.episodes, self.steps, self.intervals = self.clock.tolist()
+        self.between_episodes = state == self.aliases.goal
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -59,6 +49,7 @@ class Play:
     def take_over(self, earlier: "Play") -> None:
         """Go on from where an agent stands. Its steps so far are the first plan's `latest`."""
         self.stream, self.counts, self.clock = earlier.stream, earlier.counts, earlier.clock
+        self._read_clock()
 
     @cached_property
     def _plain(self) -> tuple[World, Words]:
@@ -82,6 +73,7 @@ class Play:
     def _state_to_act_in(self) -> int:
         if self.between_episodes:
             step.begin_episode(self.aliases, self.counts, self.clock, self.stream)
+            self._read_clock()
         return self.clock.item(STATE)
 
     def begin(self, plan: Plan) -> None:
@@ -119,7 +111,8 @@ class Play:
 
     def _walk(self, episodes: int, steps: int, script: Indices = step.NO_SCRIPT) -> None:
         until = episodes, steps, self.last_interval
+        world = self.world
+        tables = world.aliases, world.pair, world.next_state, self._lanes
         record = self.counts, self.clock
-        self.expired = step.walk(
-            self.world, self._lanes, self.rules, *record, self.stream, until, script
-        )
+        self.expired = step.walk(*tables, self.rules, *record, self.stream, until, script)
+        self._read_clock()

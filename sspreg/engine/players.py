@@ -95,8 +95,9 @@ class SteppingPlayer(Player):
     def advance(self, episodes: int, steps: int) -> None:
         if self._is_stepping and self.learner.holds_plans:
             engine = self.new_engine()
-            engine.take_over(self.play)  # which shares the counts that the meter reads
-            self.play, self._is_stepping = engine, False
+            engine.take_over(self.play)
+            self.play = self.meter.play = engine
+            self._is_stepping = False
             self._phase = PlanPlayer(self.learner, engine, self.meter)
         self._phase.advance(episodes, steps)
 

@@ -1,5 +1,6 @@
 """A learner's plan, checked and translated for the kernels, which trust their input."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,9 @@ from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Bools, Indices, Ints
 from sspreg.numerics.jit import kernel
+
+_WHOLE = int, np.integer
+_READY = np.dtype(np.int64), np.dtype(np.int32)  # the kinds of action that a kernel takes
 
 
 class ContractError(LearnerError):
@@ -31,7 +35,7 @@ def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -
         raise ContractError(f"plan() must return a Plan, not {type(plan).__name__}")
     for name in ("horizon", "episodes", "intervals"):
         value = getattr(plan, name)
-        if value is not None and not (isinstance(value, int | np.integer) and 1 <= value <= NEVER):
+        if value is not None and not (isinstance(value, _WHOLE) and 1 <= value <= NEVER):
             raise ContractError(f"Plan.{name} must be a positive integer, not {value!r}")
     states = len(first_pair) - 1
     rows = checked_rows(plan.policy, first_pair)
@@ -48,9 +52,10 @@ def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -
 
 def amend(rules: Rules, first_pair: Ints, played: Excerpt, amendment: Plan) -> None:
     """Change the rules of a plan with one row, in the states and the pairs of `played`."""
-    actions = checked_rows(amendment.policy, played.first_pair)[0] - played.first_pair[:-1]
-    rules.rows[0, played.of_states] = first_pair[played.of_states] + actions
-    rules.room[played.pairs] = _room(amendment.visit_limits, played.visits)
+    actions, limits = amendment.policy, amendment.visit_limits
+    assert actions is not None  # only built-in learners amend, so their actions need no check
+    rules.rows[0][played.of_states] = first_pair[played.of_states] + actions
+    rules.room[played.pairs] = _room(limits, played.visits)
 
 
 def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) -> NDArray[Any]:
@@ -70,8 +75,9 @@ def checked_rows(policy: Any, first_pair: Ints) -> Indices:
     states = len(first_pair) - 1
     if policy is None:
         return np.arange(states, dtype=np.uint32)[None]
-    given = _array(policy, "policy", "iu", states, most_axes=2).reshape(-1, states)
-    ready = given.dtype == np.int32 and given.flags.carray  # then many layers need no copy
+    given = _array(policy, "policy", "iu", states, most_axes=2)
+    given = given if given.ndim == 2 else given[None]
+    ready = given.dtype in _READY and given.flags.carray  # then many layers need no copy
     actions = given if ready else given.astype(np.int64, order="C")
     rows = np.empty(actions.shape, np.uint32)
     layer, state = _fill_rows(actions, first_pair, rows)
@@ -100,15 +106,30 @@ def _fill_rows(actions: NDArray[Any], first_pair: Ints, rows: Indices) -> tuple[
 def _layer_ends(plan: Plan, layers: int, default: int) -> Ints:
     if plan.layer_ends is not None:
         ends = _array(plan.layer_ends, "layer_ends", "iu", layers).astype(np.int64)
-        if ends[0] < 1 or (ends[1:] <= ends[:-1]).any():
+        if not _is_rising(ends):
             raise ContractError("Plan.layer_ends must be positive and increasing")
     elif layers == 1 and (plan.horizon or np.ndim(plan.policy) < 2):  # type: ignore[arg-type]
-        ends = np.array([plan.horizon or default], dtype=np.int64)
+        return _one_layer(plan.horizon or default)
     else:
         ends = np.arange(1, layers + 1)
-    if plan.horizon not in (None, ends[-1]):
+    if plan.horizon is not None and plan.horizon != ends.item(-1):
         raise ContractError(f"Plan.horizon is {plan.horizon}, but the policy has {ends[-1]} steps")
     return ends
+
+
+@lru_cache
+def _one_layer(length: int) -> Ints:
+    return np.array([length], np.int64)
+
+
+@kernel
+def _is_rising(ends: Ints) -> bool:
+    before = 0
+    for end in ends:
+        if end <= before:
+            return False
+        before = end
+    return True
 
 
 def _room(visit_limits: Any, visits: Ints) -> Ints:
@@ -119,4 +140,12 @@ def _room(visit_limits: Any, visits: Ints) -> Ints:
         if np.isnan(limits).any():
             raise ContractError("Plan.visit_limits holds NaN")
         limits = np.ceil(np.clip(limits.astype(float), 0, 9e18)).astype(np.int64)
-    return np.maximum(limits, visits + 1) - visits  # a limit already passed ends at the next visit
+    room = np.empty(len(visits), np.int64)
+    _fill_room(limits, visits, room)
+    return room
+
+
+@kernel
+def _fill_room(limits: Ints, visits: Ints, room: Ints) -> None:
+    for pair in range(len(room)):  # a limit that is already passed ends at the next visit
+        room[pair] = max(limits[pair], visits[pair] + 1) - visits[pair]

@@ -75,22 +75,21 @@ def simulate(
     player = _player(learner, problem, solution, finite, seed, new_engine)
     allowance = _steps_per_episode(problem, solution, learner, horizon)
     curve = []
+
+    def policy_cost() -> float | None:
+        return player.policy_cost(player.policy())
+
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
-        while player.play.episodes < checkpoint and player.play.steps < budget:
+        while (play := player.play).episodes < checkpoint and play.steps < budget:
             player.advance(checkpoint, budget)
             progress(player.play.episodes)
-        play = player.play
         final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:
             break
         curve.append(final)
         if watch:
-            watch(
-                Checkpoint(
-                    final, play.intervals, play.plans, lambda: player.policy_cost(player.policy())
-                )
-            )
+            watch(Checkpoint(final, play.intervals, play.plans, policy_cost))
     visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
     policy = player.policy()
     cost = player.policy_cost(policy)

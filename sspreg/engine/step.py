@@ -5,7 +5,6 @@ import numpy as np
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.lanes import draw_in_lane
 from sspreg.engine.rules import Rules
-from sspreg.engine.world import World
 from sspreg.numerics.arrays import Indices, Ints, Words
 from sspreg.numerics.jit import kernel
 
@@ -19,7 +18,9 @@ NO_SCRIPT = np.empty(0, np.uint32)
 
 @kernel
 def walk(
-    world: World,
+    aliases: Aliases,
+    pair_of: Indices,
+    next_state: Indices,
     lanes: Words,
     rules: Rules,
     counts: Ints,
@@ -36,16 +37,16 @@ def walk(
     last_episode, last_step, last_interval = until
     state, age, layer, due = np.uint32(clock[STATE]), clock[AGE], clock[LAYER], clock[DUE] != 0
     episodes, steps, intervals = clock[EPISODES], clock[STEPS], clock[INTERVALS]
-    goal, cursor, expired = np.uint32(world.goal), 0, False
-    rows_are_pairs = world.start_row == len(rules.room)
+    goal, cursor, expired = np.uint32(aliases.goal), 0, False
+    rows_are_pairs = aliases.start_row == len(rules.room)
     while not expired and steps < last_step:
         if state == goal:
             if episodes >= last_episode:
                 break
             if len(script):
-                outcome, state = script[cursor], world.next_state[script[cursor]]
+                outcome, state = script[cursor], next_state[script[cursor]]
             else:
-                outcome, state = draw(world.aliases, stream, np.uint32(world.start_row))
+                outcome, state = draw(aliases, stream, np.uint32(aliases.start_row))
             cursor += 1
             counts[outcome] += 1
             if rules.hand_back[state]:
@@ -57,13 +58,13 @@ def walk(
         while True:  # the hot loop: the steps of one layer
             row = rows[state]
             if len(script):
-                outcome, state = script[cursor], world.next_state[script[cursor]]
+                outcome, state = script[cursor], next_state[script[cursor]]
             else:
-                outcome, state = draw_in_lane(world.aliases, lanes, stream, state, row)
+                outcome, state = draw_in_lane(aliases, lanes, stream, state, row)
             cursor += 1
             steps += 1
             counts[outcome] += 1
-            pair = row if rows_are_pairs else world.pair[outcome]  # a lookup would be slower
+            pair = row if rows_are_pairs else pair_of[outcome]  # a lookup would be slower
             rules.room[pair] -= 1
             if rules.room[pair] == 0:
                 due = True
@@ -73,7 +74,7 @@ def walk(
         age += steps - began
         layer += age == rules.layer_ends[layer]
         if layer == len(rules.layer_ends) and rules.cut_off and state != goal:
-            counts[len(world.next_state) + state] += 1
+            counts[len(next_state) + state] += 1
             state = goal
         episodes += state == goal
         if state == goal or layer == len(rules.layer_ends):

@@ -23,11 +23,11 @@ class Briefing:
     costs: Floats | None = None  # each pair's mean cost, with `known_costs: true`
     told: Mapping[str, float] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def states(self) -> int:
         return len(self.first_pair) - 1
 
-    @property
+    @cached_property
     def pairs(self) -> int:
         return int(self.first_pair[-1])
 

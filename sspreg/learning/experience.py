@@ -72,15 +72,16 @@ class Experience:
     @cached_property
     def mean_cost(self) -> Floats:
         """The empirical mean cost; 0 for a pair never tried."""
-        return self.cost_sum / self.visits_or_one
+        mean = np.empty(len(self.visits))
+        _fill_means(self.visits, self.cost_sum, mean)
+        return mean
 
     @property
     def cost_variance(self) -> Floats:
         """The empirical variance of the cost, with the divisor n."""
-        square = self.cost_square_sum / self.visits_or_one
-        variance = square - self.mean_cost**2
-        # A fixed cost has none, despite rounding.
-        return np.where(variance > 1e-13 * square, variance, 0.0)
+        variance = np.empty(len(self.visits))
+        _fill_variances(self.visits, self.cost_sum, self.cost_square_sum, variance)
+        return variance
 
     @cached_property
     def pair(self) -> Ints:
@@ -90,7 +91,9 @@ class Experience:
     @cached_property
     def probability(self) -> Floats:
         """The empirical probability of each listed next state."""
-        return self.count / self.visits_or_one[self.pair]
+        probability = np.empty(len(self.count))
+        _fill_probabilities(self.visits, self.first, self.count, probability)
+        return probability
 
     def dense_counts(self) -> Ints:
         """Return the counts with a row for each pair, and a column for each state and the goal."""
@@ -124,6 +127,27 @@ class Experience:
             next_state[:size],
             count[:size],
         )
+
+
+@kernel
+def _fill_means(visits: Ints, total: Floats, mean: Floats) -> None:
+    for pair in range(len(visits)):
+        mean[pair] = total[pair] / max(visits[pair], 1)
+
+
+@kernel
+def _fill_variances(visits: Ints, total: Floats, square_total: Floats, variance: Floats) -> None:
+    for pair in range(len(visits)):
+        mean, square = total[pair] / max(visits[pair], 1), square_total[pair] / max(visits[pair], 1)
+        is_rounding = square - mean**2 <= 1e-13 * square  # a fixed cost has no variance at all
+        variance[pair] = 0.0 if is_rounding else square - mean**2
+
+
+@kernel
+def _fill_probabilities(visits: Ints, first: Ints, count: Ints, probability: Floats) -> None:
+    for pair in range(len(visits)):
+        for entry in range(first[pair], first[pair + 1]):
+            probability[entry] = count[entry] / max(visits[pair], 1)
 
 
 _Rows = tuple[Ints, Ints, Ints]  # first, next_state, count

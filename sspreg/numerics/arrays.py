@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sspreg.numerics.jit import brief_kernel
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for a negative index
 Index = Any  # one such number, which compiled code may hold as any kind of integer
 Words = NDArray[np.uint64]
+
+NO_FLOATS = np.empty(0)  # for compiled code, in the place of None
 
 
 def offsets(lengths: Ints) -> Ints:
@@ -25,9 +29,27 @@ def owners(first: Ints) -> Ints:
 
 def entries_of(first: Ints, rows: Ints) -> tuple[Ints, Ints]:
     """Return the offsets that these rows have on their own, and the indices of their entries."""
-    lengths = first[rows + 1] - first[rows]
-    own = offsets(lengths)
-    return own, np.arange(own[-1]) + np.repeat(first[rows] - own[:-1], lengths)
+    own = np.empty(len(rows) + 1, np.int64)
+    entries = np.empty(_own_offsets(first, rows, own), np.int64)
+    _list_entries(first, rows, entries)
+    return own, entries
+
+
+@brief_kernel
+def _own_offsets(first: Ints, rows: Ints, own: Ints) -> int:
+    own[0] = 0
+    for index, row in enumerate(rows):
+        own[index + 1] = own[index] + first[row + 1] - first[row]
+    return own[-1]
+
+
+@brief_kernel
+def _list_entries(first: Ints, rows: Ints, entries: Ints) -> None:
+    size = 0
+    for row in rows:
+        for entry in range(first[row], first[row + 1]):
+            entries[size] = entry
+            size += 1
 
 
 def argmin_by_row(values: Floats, first: Ints) -> Ints:

@@ -66,12 +66,12 @@ class SSP:
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
 
-    @property
+    @cached_property
     def states(self) -> int:
         """The number of states without the goal, which is also the goal's index."""
         return len(self.first_pair) - 1
 
-    @property
+    @cached_property
     def pairs(self) -> int:
         return len(self.first_outcome) - 1
 

@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,21 +18,31 @@ from sspreg.runner.figures import Figures
 from sspreg.runner.setup import Setup
 from sspreg.store.store import SeedResult
 from sspreg.store.summary import SeedEntry
-from sspreg.store.tables import CURVES, KINDS, PAIRS, THE_REST, TRACE, VISITS, Columns, from_rows
+from sspreg.store.tables import (
+    CURVES,
+    PAIRS,
+    THE_REST,
+    TRACE,
+    VISITS,
+    Columns,
+    from_rows,
+    from_tuples,
+)
 
 MAX_DRAWN_STATES = 20_000
 MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits
 
 
-def checkpoints(episodes: int, about: int | str) -> list[int]:
+@lru_cache(maxsize=1)
+def checkpoints(episodes: int, about: int | str) -> Sequence[int]:
     """Return evenly spaced episodes, with K/2 and K, and log-spaced ones, with the powers of 10."""
     if isinstance(about, str) or about >= episodes:
-        return list(range(1, episodes + 1))
+        return range(1, episodes + 1)
     even = max(about // 4 * 2, min(about, 2))
     per_decade = int(about / 2 / math.log10(episodes))
     powers = (round(10 ** (index / per_decade)) for index in range(16 * per_decade))
     points = {*powers, *(episodes * index // even for index in range(1, even + 1))}
-    return sorted(point for point in points if 0 < point <= episodes)
+    return tuple(sorted(point for point in points if 0 < point <= episodes))
 
 
 def play_trial(
@@ -64,12 +74,11 @@ class Record:
 
     def __init__(self, setup: Setup, seed: int) -> None:
         self.setup, self.seed, self._began = setup, seed, time.perf_counter()
+        self._is_traced = setup.job.settings.trace
         self.reached: list[tuple[Checkpoint, Figures]] = []
 
     def note(self, learner: Learner, checkpoint: Checkpoint) -> None:
-        row = (
-            figures.traced(self.setup, learner, checkpoint) if self.setup.job.settings.trace else {}
-        )
+        row = figures.traced(self.setup, learner, checkpoint) if self._is_traced else {}
         self.reached.append((checkpoint, row))
 
     def so_far(self) -> SeedResult | None:
@@ -95,10 +104,9 @@ class Record:
         )
 
     def tables(self, reached: list[tuple[Checkpoint, Figures]]) -> dict[str, Columns]:
-        seed = {"seed": self.seed}
-        tables = {CURVES: from_rows(CURVES, [seed | c.point._asdict() for c, _ in reached])}
-        if self.setup.job.settings.trace:
-            traced = [seed | {"episode": c.point.episode} | row for c, row in reached]
+        tables = {CURVES: from_tuples(CURVES, [(self.seed, *c.point) for c, _ in reached])}
+        if self._is_traced:
+            traced = [{"seed": self.seed, "episode": c.point.episode} | row for c, row in reached]
             tables[TRACE] = from_rows(TRACE, traced)
         return tables
 
@@ -146,7 +154,7 @@ def _pairs(problem: SSP, trial: Trial, seed: int) -> Columns:
     cells = (
         (seed, s, a, n, float(f"{loss / n:.15g}") if n else None, loss) for s, a, n, loss in rows
     )
-    return from_rows(PAIRS, [dict(zip(KINDS[PAIRS], row, strict=True)) for row in cells])
+    return from_tuples(PAIRS, list(cells))
 
 
 def _visits(problem: SSP, trial: Trial, seed: int) -> Columns:

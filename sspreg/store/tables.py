@@ -32,6 +32,12 @@ def from_rows(file: str, rows: Sequence[Mapping[str, Any]]) -> Columns:
     return {name: np.array([row.get(name) for row in rows], _dtype(file, name)) for name in names}
 
 
+def from_tuples(file: str, rows: list[tuple[Any, ...]]) -> Columns:
+    """Return the columns of `file`, from rows that have just those, in their order."""
+    table = np.array(rows, [(name, _dtype(file, name)) for name in KINDS[file]])
+    return {name: table[name] for name in KINDS[file]}
+
+
 def as_text(columns: Columns) -> str:
     return csv_text([list(columns), *zip(*(c.tolist() for c in columns.values()), strict=True)])
 

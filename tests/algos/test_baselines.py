@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from support import by_step, finals, learner, play, record, sampled_experience, setup, situation
 
 import sspreg
-from sspreg.algos.parts.floors import loop_floors
+from sspreg.algos.parts.floors import loop_floor
 from sspreg.config.catalogue import Catalogue
 
 S, A, DELTA = 3, 2, 0.1
@@ -305,6 +305,5 @@ def test_the_papers_floor_and_the_price_of_a_loop(name, floor, episodes, extra):
 
 
 def test_a_loop_gets_its_floor_past_a_hundred_tries_an_episode():
-    visits, paid = np.array([800, 801, 801]), np.array([0, 0, 80.0])
-    seen = sspreg.Experience(1, visits, paid, paid, np.arange(4), np.zeros(3, int), visits)
-    assert loop_floors(3, 0.01, seen, episodes=7).tolist() == [0, 3 / 8 ** (1 / 3), 0]
+    pairs = (0.0, 800), (0.0, 801), (0.1, 801)
+    assert [loop_floor(3.0, 0.01, cost, visits, 7) for cost, visits in pairs] == [0, 3 / 2, 0]

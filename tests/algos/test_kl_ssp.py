@@ -323,3 +323,10 @@ def test_every_visited_state_is_backed_up_in_turn():
     for state in [0, 1, 2] * 16:  # which asks for no action, and so for no other backup
         ours.observe(state, 0, 0.1 * (state + 1), 3)
     assert ours.memory.values[:3] == pytest.approx([0.1, 0.2, 0.3], rel=0.1)
+
+
+def test_regret_counts_the_episodes_after_it_has_begun_to_hold_plans():
+    (result,) = play("algo=kl_ssp episodes=1e6", 1)
+    curve, optimum = result.tables["regret.csv"], setup("").solution.optimal_cost
+    assert result.entry.plans > 0
+    assert curve["regret"] == pytest.approx(curve["cost"] - curve["episode"] * optimum)

@@ -14,6 +14,7 @@ from sspreg.algos.induction.shortcuts import (
     Leads,
     add_drift,
     add_layer,
+    forget_leads,
     greedy_values,
     new_layers,
     new_leads,
@@ -35,18 +36,22 @@ from sspreg.schema import IdleKeys, NonNegative
 @kernel
 def _induct(
     estimates: Estimates,
+    terminal_costs: Floats,
     horizon: int,
     ceiling: float,
     tolerance: float,
-    later: Floats,
-    now: Floats,
+    values: Floats,
     leads: Leads,
     layers: Layers,
 ) -> int:
-    """Algorithm 3, from the terminal costs in `later`. Return the number of steps worked out.
+    """Algorithm 3, in the two tables of `values` by turns. Return the steps worked out.
 
     Once no value moves by more than `tolerance`, all earlier steps have the same layer.
     """
+    later, now = values[0], values[1]
+    for state, cost in enumerate(terminal_costs):
+        later[state, LOWER], later[state, UPPER] = cost, min(cost, ceiling)
+    forget_leads(leads, estimates)
     for step in range(horizon, 0, -1):
         new_layer = False
         for state in range(np.uint64(len(leads.choice))):
@@ -105,6 +110,7 @@ class InductionLearner(FiniteHorizonLearner, Amender):
     ) -> None:
         super().__init__(briefing, rng)
         self.settings = self.schema(**settings)
+        self._leads = new_leads(briefing.states)
 
     @abstractmethod
     def bonus(self, experience: Experience, interval: int) -> Bonus: ...
@@ -146,9 +152,9 @@ class InductionLearner(FiniteHorizonLearner, Amender):
         large = c.repair_from is not None and briefing.pairs * briefing.horizon >= c.repair_from
         self._may_repair = large and not uses_upper
         self._inducted_at, self._repaired = experience.steps, None
-        policy, ends, (first,) = self._induct(estimates, self.value_range if uses_upper else 0.0)
-        limits = grown(experience.visits, c.growth)
-        return Plan(policy[first:], layer_ends=ends[first:], visit_limits=limits)
+        layers = self._induct(estimates, self.value_range if uses_upper else 0.0)
+        used, limits = slice(layers.first.item(), None), grown(experience.visits, c.growth)
+        return Plan(layers.policy[used], layer_ends=layers.ends[used], visit_limits=limits)
 
     def _repaired_plan(self, experience: Experience) -> Plan:
         """One row for all H steps, found from the last plan's values."""
@@ -198,10 +204,9 @@ class InductionLearner(FiniteHorizonLearner, Amender):
         briefing = self.briefing
         while True:
             values = np.zeros((2, briefing.states + 1, 2))
-            values[0, :-1] = np.minimum(briefing.terminal_costs[:, None], [np.inf, ceiling])
             layers = new_layers(self._room, briefing.states)
-            limits = briefing.horizon, ceiling, self.settings.tolerance
-            steps = _induct(estimates, *limits, values[0], values[1], new_leads(estimates), layers)
+            task = briefing.terminal_costs, briefing.horizon, ceiling, self.settings.tolerance
+            steps = _induct(estimates, *task, values, self._leads, layers)
             if layers.first[0] >= 0:
                 self._values = values[steps % 2]
                 return layers

@@ -19,7 +19,7 @@ class Leads(NamedTuple):
     choice: Ints  # the pair chosen in each state
     safe_until: Floats  # the drift at which another action might overtake it
     drift: Floats  # one number
-    slopes: tuple[float, float]  # the most that Q_lower moves with J_lower, and with J_upper
+    slopes: Floats  # the most that Q_lower moves with J_lower, and with J_upper
 
 
 class Layers(NamedTuple):
@@ -30,17 +30,28 @@ class Layers(NamedTuple):
     first: Ints  # one number: the first row in use, which is −1 if there was no room for it
 
 
-def new_leads(estimates: Estimates) -> Leads:
-    (first_pair, first, _, _), _, bonus, _ = estimates
-    spread = float(bonus.spread.max(initial=0, where=first[1:] - first[:-1] > 1))
-    gap = bonus.mean_gap + float(bonus.rms_gap.max(initial=0))
-    states = len(first_pair) - 1
-    slopes = 1 + spread + gap, gap
-    return Leads(np.full(states, -1), np.full(states, -np.inf), np.zeros(1), slopes)
+def new_leads(states: int) -> Leads:
+    return Leads(np.empty(states, np.int64), np.empty(states), np.empty(1), np.empty(2))
 
 
 def new_layers(room: int, states: int) -> Layers:
     return Layers(np.empty((room, states), np.int32), np.empty(room, np.int64), np.array([room]))
+
+
+@helper
+def forget_leads(leads: Leads, estimates: Estimates) -> None:
+    """Get ready for an induction: no action is chosen yet, and the slopes are this bonus's."""
+    (_, first, _, _), _, bonus, _ = estimates
+    for state in range(len(leads.choice)):
+        leads.choice[state], leads.safe_until[state] = -1, -np.inf
+    spread = rms_gap = leads.drift[0] = 0.0
+    for pair in range(len(bonus.spread)):
+        if first[pair + 1] - first[pair] > 1:  # a sure outcome has no spread
+            spread = max(spread, bonus.spread[pair])
+    for factor in bonus.rms_gap:
+        rms_gap = max(rms_gap, factor)
+    gap = bonus.mean_gap + rms_gap
+    leads.slopes[LOWER], leads.slopes[UPPER] = 1 + spread + gap, gap
 
 
 @helper

@@ -1,21 +1,45 @@
 """The logarithm in a bonus, and how long a bonus outweighs the costs."""
 
+import math
+
 import numpy as np
 
 from sspreg.algos.parts.settings import Confidence
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import helper, kernel
+
+Scales = tuple[float, float, float]  # log_scale, ratio_scale and t/pairs
 
 
-def logarithm(settings: Confidence, printed: Floats | float, experience: Experience) -> Floats:
-    """Return log_scale · `printed` + ratio_scale · ln(1 + t/(pairs · n)) for each pair.
+def scales(settings: Confidence, experience: Experience) -> Scales:
+    return float(settings.log_scale), float(settings.ratio_scale), experience.mean_visits
+
+
+@helper
+def pair_logarithm(scales: Scales, printed: float, visits: int) -> float:
+    """Return log_scale · `printed` + ratio_scale · ln(1 + t/(pairs · n)), where n is at least 1.
 
     The ratio is small for what is being played. For what is neglected it grows as ln t does, and
     that is what brings an unlucky action back.
     """
-    ratio = experience.mean_visits / experience.visits_or_one
-    return settings.log_scale * printed + settings.ratio_scale * np.log(1 + ratio)
+    log_scale, ratio_scale, mean_visits = scales
+    return log_scale * printed + ratio_scale * math.log(1 + mean_visits / max(visits, 1))
+
+
+def logarithm(settings: Confidence, printed: Floats | float, experience: Experience) -> Floats:
+    """Return `pair_logarithm` for each pair."""
+    logs = np.empty(len(experience.visits))
+    logs[:] = printed
+    _scale_all(scales(settings, experience), experience.visits, logs)
+    return logs
+
+
+@kernel
+def _scale_all(scales: Scales, visits: Ints, logs: Floats) -> None:
+    for pair in range(len(logs)):
+        logs[pair] = pair_logarithm(scales, logs[pair], visits[pair])
 
 
 def burn_in_caveat(visits: float, briefing: Briefing, steps: float) -> str | None:

@@ -1,15 +1,14 @@
 """A price for free loops."""
 
-import numpy as np
-
-from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.jit import helper
 
 
-def loop_floors(scale: float, floor: float, experience: Experience, episodes: int) -> Floats:
-    """Return scale · k^(−1/3) for pairs that cost at most `floor` and are played in a loop, or 0.
+@helper
+def loop_floor(scale: float, floor: float, mean_cost: float, visits: int, episodes: int) -> float:
+    """Return scale · k^(−1/3) for a pair that costs at most `floor` and is played in a loop, or 0.
 
     The papers' own floors end a free loop too, but only after millions of steps or far more.
     """
-    looping = (experience.mean_cost <= floor) & (experience.visits > 100 * (episodes + 1))
-    return np.where(looping, scale / (episodes + 1) ** (1 / 3), 0.0)
+    if mean_cost <= floor and visits > 100 * (episodes + 1):
+        return scale / (episodes + 1) ** (1 / 3)
+    return 0.0

@@ -23,13 +23,14 @@ def optimal_policy(model: Model, cost: Floats, rank: Floats, values: Floats) -> 
     iteration is tried first; cheap loops make it slow, and then policy iteration takes over.
     """
     first_pair, first, next_state, probability = model
-    pairs = first_pair[:-1].copy()
+    first_pairs = first_pair[:-1]
+    pairs = first_pairs.copy()
     if not _iterate(model, cost, rank, values, pairs):
         moves = csr_array((probability, next_state, first), shape=(len(cost), len(values)))[:, :-1]
         ending = np.maximum(1 - moves.sum(axis=1), _LEAK)
         transitions = hstack([moves, csr_array(ending[:, None])], format="csr")
         values[:-1], pairs = policy_iteration(first_pair, Evaluation(transitions), cost, pairs)
-    return pairs - first_pair[:-1]
+    return pairs - first_pairs
 
 
 @kernel
