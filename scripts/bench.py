@@ -16,7 +16,7 @@ from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ from sspreg.config.sweep import compose
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.play import Play
+from sspreg.engine.players import PlanPlayer
+from sspreg.engine.regret import RegretMeter
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Indices, Words
 from sspreg.numerics.jit import kernel
@@ -40,7 +42,7 @@ from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup, prepare
 
 WALK = 30_000_000  # steps
-_MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 9500}  # past which the later learners are left out
+_MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 25_000}  # past which the later learners are left out
 
 
 def setup(line: str) -> Setup:
@@ -113,14 +115,69 @@ def agents() -> Table:
     for name, episodes in (("q_learning", 10**6), ("compiled_sarsa", 10**6), ("sarsa", 10**4)):
         jobs = compose([f"algo={name}", f"episodes={episodes}"], folders=[examples]).jobs
         ready[name] = prepare(jobs, build_problems(jobs))[0]
-    steps = [one_seed(one)["steps"] for one in ready.values()]
+    steps, loading = [], []
+    for one in ready.values():
+        loading += fastest(partial(one_seed, one), rounds=1, least=0)
+        steps.append(one_seed(one)["steps"])
     times = fastest(*(partial(one_seed, one) for one in ready.values()))
-    speeds = [count / time for count, time in zip(steps, times, strict=True)]
+    speeds = np.array(steps) / times
+    in_a_run = 5 * np.array(steps) / (np.array(loading) + 4 * np.array(times))
     rows = [
-        [name, short(speed), f"{speed / speeds[0]:.2g}"]
-        for name, speed in zip(ready, speeds, strict=True)
+        [name, short(speed), f"{speed / speeds[0]:.2g}", short(first), f"{run / in_a_run[0]:.2g}"]
+        for name, speed, first, run in zip(ready, speeds, loading, in_a_run, strict=True)
     ]
-    return Table(["agent", "steps a second", "over q_learning's"], rows)
+    header = ["agent", "steps a second", "over q_learning's", "first seed, seconds"]
+    return Table([*header, "over q_learning's, in five seeds"], rows)
+
+
+def short_runs() -> Table:
+    """A whole seed of the default run, beside a bare walk of as many steps."""
+    table = Table(["learner", "plans", "a seed, ms", "bare walk, ms", "ratio"], [])
+    for name in ("ulcvi_reduction", "bernstein_ssp", "eb_ssp", "kl_ssp"):
+        ready = setup(f"algo={name}")
+        entry, play = one_seed(ready), Play(ready.problem, 0)
+        rows = (ready.problem.first_pair[:-1] + ready.solution.policy).astype(np.uint32)
+        bare = partial(bare_walk, play.aliases, rows, play.stream, entry["steps"])
+        ours, limit = fastest(partial(one_seed, ready), bare)
+        table.rows.append(
+            [name, entry["plans"], *map(short, (1e3 * ours, 1e3 * limit, ours / limit))]
+        )
+    return table
+
+
+def bookkeeping() -> Table:
+    """What the engine does between two plans of the reduction, over its first 1,000 plans."""
+    table = Table(["states", "steps a plan", "median µs a plan", "mean µs a plan"], [])
+    for side in 32, 100:
+        ready = setup(grid(side, side))
+        times, steps = min((_between_plans(ready) for _ in range(3)), key=lambda run: sum(run[0]))
+        figures = steps / len(times), 1e6 * median(times), 1e6 * fmean(times)
+        table.rows.append([ready.problem.states, *map(short, figures)])
+    return table
+
+
+def _between_plans(ready: Setup) -> tuple[list[float], int]:
+    """Return the seconds of each change of plan without those of the planner, and the steps."""
+    learner: Any = ready.learner(np.random.default_rng(0))
+    player = PlanPlayer(learner, play := Play(ready.problem, 0), RegretMeter(play, ready.solution))
+    times: list[float] = []
+
+    def timed(function: Any, sign: int) -> Any:
+        def call(*arguments: Any) -> Any:
+            began = time.perf_counter()
+            result = function(*arguments)
+            times[-1] += sign * (time.perf_counter() - began)
+            return result
+
+        return call
+
+    learner.plan, learner.amend = timed(learner.plan, -1), timed(learner.amend, -1)
+    while play.plans < 1000:
+        times.append(0.0)
+        timed(player.next_plan, 1)()
+        while not play.expired:
+            play.advance(NEVER, NEVER)
+    return times, play.steps
 
 
 def transcription() -> Table:
@@ -346,6 +403,8 @@ def main() -> None:
     always = (
         first_run,
         step_engine,
+        short_runs,
+        bookkeeping,
         agents,
         transcription,
         engines,

@@ -54,9 +54,11 @@ class AgentPlay(Play):
         self._read_clock()
 
     @cached_property
-    def _users_loop(self) -> Any:
+    def _users_loop(self) -> tuple[Any, list[str]]:
+        """The compiled loop, and the names that it reads."""
         assert isinstance(self.agent, CompiledAgent)
-        return _users_loop(users_code.frozen_in(compiled.methods(self.agent)))
+        frozen = users_code.frozen_in(compiled.methods(self.agent))
+        return _users_loop(frozen), compiled.names_used(self.agent)
 
     def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
         problem = self.problem
@@ -74,9 +76,8 @@ class AgentPlay(Play):
             self._run(_loop(type(agent).act, type(agent).observe), agent, episodes, steps, 2000)
             return
         try:
-            self._run(
-                self._users_loop, compiled.stand_in(agent), episodes, steps, STEPS_PER_CALL // 4
-            )
+            loop, named = self._users_loop
+            self._run(loop, compiled.stand_in(agent, named), episodes, steps, STEPS_PER_CALL // 4)
         except (NumbaError, NotImplementedError) as error:
             raise LearnerError(users_code.compile_failure(error, compiled.methods(agent))) from None
         except (IndexError, ArithmeticError, ValueError, AssertionError) as error:

@@ -19,11 +19,14 @@ def methods(agent: CompiledAgent) -> list[Function]:
     return reach(type(agent).act, type(agent).observe)
 
 
-def stand_in(agent: CompiledAgent) -> Any:
-    """Return a tuple with those attributes of `agent` that its compiled code names."""
-    named = set().union(*(names_in(function.__code__) for function in methods(agent)))
+def names_used(agent: CompiledAgent) -> list[str]:
+    return sorted(set().union(*(names_in(function.__code__) for function in methods(agent))))
+
+
+def stand_in(agent: CompiledAgent, named: list[str]) -> Any:
+    """Return a tuple with those attributes of `agent` that its compiled code has `named`."""
     fields = {}
-    for name in sorted(named):
+    for name in named:
         value = getattr(agent, name, len)
         if isinstance(value, Briefing):
             known = dict(value.told) | {key: getattr(value, key) for key in _OF_BRIEFING}

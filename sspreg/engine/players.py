@@ -44,11 +44,11 @@ class PlanPlayer(Player):
     def advance(self, episodes: int, steps: int) -> None:
         if self.play.expired:
             self.meter.plan_ends()
-            self._next_plan()
+            self.next_plan()
             self.meter.plan_begins()
         self.play.advance(episodes, steps)
 
-    def _next_plan(self) -> None:
+    def next_plan(self) -> None:
         planner, play = self.planner, self.play
         if isinstance(planner, Amender) and planner.can_amend(play.steps):
             played = play.excerpt()
