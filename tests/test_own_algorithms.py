@@ -146,7 +146,7 @@ def any_action(self):
         (lambda self, seen: Plan(any_action(self), layer_ends=np.array([0])), "increasing"),
         (lambda self, seen: Plan(0 * any_action(self)), "finished only"),
         (unseeded, "two results"),
-        (lambda self, seen: seen.visits.fill(1), "read-only"),
+        (lambda self, seen: seen.visits.fill(1) or Plan(None, episodes=1), "altered"),
         (lambda self, seen: seen.count.fill(0) or Plan(None, episodes=1), "altered"),
     ],
 )

@@ -24,10 +24,8 @@ class RegretMeter:
         self._last_cost: dict[bytes | None, float] = {}  # many checkpoints may share one policy
 
     @cached_property
-    def _costs_and_gaps(self) -> Floats:
-        """Two rows, with an entry for each outcome."""
-        problem = self.play.problem
-        return np.array([problem.cost, np.repeat(self.gaps, np.diff(problem.first_outcome))])
+    def _outcome_gaps(self) -> Floats:
+        return np.repeat(self.gaps, np.diff(self.play.problem.first_outcome))
 
     def plan_begins(self) -> None:
         """Nothing depends on the plan."""
@@ -42,7 +40,9 @@ class RegretMeter:
         if len(played) > _LARGE:
             cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, played)
         else:
-            cost, pseudo_regret = np.add.reduce(played * self._costs_and_gaps, axis=1).tolist()
+            times = played.astype(float)
+            cost = float(np.add.reduce(times * problem.cost))
+            pseudo_regret = float(np.add.reduce(times * self._outcome_gaps))
         return cost, cost - self.play.episodes * self.optimal_cost, pseudo_regret
 
     def losses(self, visits: Ints) -> Floats:
