@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import cast
 
 import yaml
 from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from sspreg.config.hydra_private import config_loader
@@ -55,6 +57,11 @@ class Catalogue:
 
     def options(self, group: str) -> list[str]:
         return list(self.files[group]) if group in GROUPS else self.loader.get_group_options(group)
+
+    def is_users(self, group: str, name: str) -> bool:
+        """Whether an option of a group is a file in one of the user's folders."""
+        path = self.files.get(group, {}).get(name)
+        return path is not None and CONF not in path.parents
 
     def summary(self, group: str, name: str) -> str:
         """Return the comment on the first line of an option's file."""
@@ -105,6 +112,17 @@ class Catalogue:
                 for name in keys_set(path, package)
             )
         return self._own_keys.get(key, frozenset())
+
+
+@cache
+def built_in(group: str, name: str) -> DictConfig:
+    """Return a file of `conf/` on top of those that it extends. Hydra would take ten times as long.
+
+    Do not alter it: it is kept for reuse.
+    """
+    own = cast(DictConfig, OmegaConf.load(CONF / group / f"{name}.yaml"))
+    bases = [base for base in own.pop("defaults", []) if isinstance(base, str) and base != "_self_"]
+    return cast(DictConfig, OmegaConf.merge(*(built_in(group, base) for base in bases), own))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
-from sspreg.config.catalogue import CONF, GROUPS, Catalogue
+from sspreg.config.catalogue import GROUPS, Catalogue, built_in
 from sspreg.config.conventions import changed_settings, resolved
 from sspreg.config.overrides import Override, apply, parse
 from sspreg.errors import InputError
@@ -26,6 +26,7 @@ class Composer:
         self.catalogue = catalogue
         self._now = time.localtime()
         self._plain: dict[int, dict[str, Any]] = {}
+        self._read: dict[tuple[str, str, str | None], dict[str, Any]] = {}
 
     def parse(self, arguments: Iterable[str]) -> Choices:
         choices = {}
@@ -52,7 +53,30 @@ class Composer:
         ]
 
     def groups(self, point: Iterable[Override]) -> DictConfig:
-        return self.catalogue.compose(self.for_hydra(point))
+        """Compose these choices, apart from those that `_apart` reads on their own."""
+        point = list(point)
+        apart = self._apart(point)
+        return self.catalogue.compose(self.for_hydra(o for o in point if o.key not in apart))
+
+    def _apart(self, point: Sequence[Override]) -> dict[str, str]:
+        """Return the chosen problem and learner if they are built in, as those set no other key."""
+        chosen = {o.key: o.text for o in point if o.key in ("env", "algo")}
+        if any(self.catalogue.is_users(*choice) for choice in chosen.items()):
+            return {}
+        return {key: name for key, name in chosen.items() if name in self.catalogue.files[key]}
+
+    def _built_in(self, group: str, name: str, experiment: str | None) -> dict[str, Any]:
+        """Return a built-in problem or learner, with the keys that an experiment sets for it."""
+        key = group, name, experiment
+        if key not in self._read:
+            if experiment and self.catalogue.is_users("experiment", experiment):
+                composed = self.catalogue.compose([f"experiment={experiment}", f"{group}={name}"])
+                self._read[key] = self.plain(composed)[group]
+            else:
+                changes = built_in("experiment", experiment).get(group, {}) if experiment else {}
+                own = OmegaConf.to_container(OmegaConf.merge(built_in(group, name), changes))
+                self._read[key] = {"name": name, **cast(dict[str, Any], own)}
+        return self._read[key]
 
     def plain(self, composed: DictConfig) -> dict[str, Any]:
         if id(composed) not in self._plain:
@@ -74,12 +98,9 @@ class Composer:
     def named_algo(self, name: str) -> dict[str, Any]:
         """Return a learner's config as its own file, or its class, has it."""
         if (kind := self.catalogue.classes.get(name)) is None:
-            usual = self.plain(self.groups([]))["algo"]
-            return (
-                usual
-                if usual["name"] == name
-                else self.plain(self.catalogue.compose([f"algo={name}"]))["algo"]
-            )
+            if not self.catalogue.is_users("algo", name):
+                return self._built_in("algo", name, None)
+            return self.plain(self.catalogue.compose([f"algo={name}"]))["algo"]
         keys = list(inspect.signature(kind).parameters.values())[2:]
         simple = (str, int, float, type(None))
         defaults = {key.name: key.default for key in keys if isinstance(key.default, simple)}
@@ -92,21 +113,20 @@ class Composer:
 
     def given(self, point: Sequence[Override]) -> frozenset[str]:
         """Return the keys that were typed, or set in a file of the user's."""
-        return self.catalogue.keys_in_own_files(self.for_hydra(point)) | {o.key for o in point}
+        typed = frozenset(o.key for o in point)
+        if not any(self.catalogue.is_users(o.key, o.text) for o in point):
+            return typed
+        return typed | self.catalogue.keys_in_own_files(self.for_hydra(point))
+
+    def chosen(self, point: Sequence[Override]) -> dict[str, Any]:
+        """Return the config for the choices of groups in `point`, with no other key applied."""
+        composed = self.groups(point)
+        experiment = composed.hydra.runtime.choices.get("experiment")
+        apart = {g: self._built_in(g, name, experiment) for g, name in self._apart(point).items()}
+        return copy.deepcopy(self.plain(composed) | apart)
 
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
-        # A built-in problem and learner set only their own keys, so each is composed just once.
-        chosen = {
-            o.key: self.catalogue.files[o.key].get(o.text)
-            for o in point
-            if o.key in ("env", "algo")
-        }
-        apart = len(chosen) == 2 and all(path and CONF in path.parents for path in chosen.values())
-        composed = self.groups([o for o in point if not (apart and o.key == "algo")])
-        config = copy.deepcopy(self.plain(composed))
-        if apart:
-            with_algo = self.groups([o for o in point if o.key != "env"])
-            config["algo"] = copy.deepcopy(self.plain(with_algo)["algo"])
+        composed, config = self.groups(point), self.chosen(point)
         config["out"] = config.get("out") or out
         for override in point:
             if override.key == "algo" and override.text in self.catalogue.classes:
@@ -115,7 +135,10 @@ class Composer:
             if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
                 apply(copy.deepcopy(override), config)
         if "${" in repr(config):
-            choices = {**composed.hydra.runtime.choices, "algo": config["algo"]["name"]}
+            choices = {
+                **composed.hydra.runtime.choices,
+                **{g: config[g]["name"] for g in ("env", "algo")},
+            }
             config = resolved(config, choices, self._now)
         for group in ("env", "algo"):
             for key, value in config[group].items():
@@ -126,4 +149,5 @@ class Composer:
 
 def base_config(catalogue: Catalogue, groups: Sequence[str]) -> dict[str, Any]:
     """Return the unchecked config for choices such as `env=grid`."""
-    return Composer(catalogue).plain(catalogue.compose(groups))
+    composer = Composer(catalogue)
+    return composer.chosen([values[0] for values in composer.parse(groups).values()])
