@@ -14,6 +14,7 @@ from support import play
 from sspreg.cli.main import run_command
 from sspreg.config.catalogue import Catalogue
 from sspreg.report.style import STYLE
+from sspreg.system.pool import run_tasks
 
 settings.register_profile(
     "seeded",
@@ -76,6 +77,22 @@ def _kernels_loaded():
         "q_learning",
     ):
         play(f"algo={name} episodes=200 checkpoints=1 engine=leap", 1)
+
+
+@pytest.fixture(autouse=True)
+def _in_this_process(monkeypatch):
+    """Forking takes longer than most tests' seeds do. A test that needs workers sets `jobs`."""
+
+    def run_here_by_default(tasks, workers, *progress):
+        return run_tasks(tasks, workers or 1, *progress)
+
+    for module in ("workflow", "runner.runner", "tuning.trials"):
+        monkeypatch.setattr(f"sspreg.{module}.run_tasks", run_here_by_default)
+
+
+@pytest.fixture(autouse=True)
+def _no_waiting_for_the_disk(monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda file: None)
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """Shortcuts that the tests share."""
 
 import json
+import multiprocessing
 import os
 import re
+import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import sspreg
+from sspreg.cli.main import run_command
 from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import Point
@@ -25,6 +28,7 @@ from sspreg.runner.seed import Record, checkpoints, play_seed
 from sspreg.runner.setup import prepare
 from sspreg.store.store import SeedResult
 from sspreg.store.tables import CURVES, from_rows
+from sspreg.system.pool import start_quietly
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -152,6 +156,18 @@ def python(*words, **variables):
     )
     assert done.returncode == 0, done.stderr
     return done
+
+
+def forked(*words):
+    """Start a command in a process group of its own. A new interpreter would take seconds."""
+
+    def command():
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.exit(run_command(words))
+
+    start_quietly(process := multiprocessing.get_context("fork").Process(target=command))
+    return process
 
 
 def read(content, **keys):

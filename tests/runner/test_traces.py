@@ -31,7 +31,6 @@ def mine(method, answer):
 
 
 @pytest.mark.parametrize("engine", ["step", "leap"])
-@pytest.mark.renders
 def test_tracing_changes_no_curve(cli, engine):
     names = "algo=kl_ssp,kl_ssp_proven,ulcvi_reduction,ulcvi_unknown_b,eb_ssp,q_learning,uniform"
     words = "run", "-m", names, "env=random_mdp", "env.states=3", f"engine={engine}", *QUICK

@@ -2,13 +2,11 @@
 
 import os
 import signal
-import subprocess
-import sys
 import time
 from pathlib import Path
 
 import pytest
-from support import summary, write
+from support import forked, summary, write
 
 import sspreg
 
@@ -28,12 +26,12 @@ def test_checkpoints_are_kept_shown_as_unfinished_and_played_again(cli, jobs, en
     write("mine/algo/slow.yaml", "_target_: my_slow.Slow")
     write("mine/my_slow.py", SLOW)
     write("wait", "")
-    command = [sys.executable, "-m", "sspreg", *WORDS, f"jobs={jobs}", "out=o"]
-    with subprocess.Popen(command, start_new_session=True) as process:
-        while len(list(Path("o").glob("seeds/*.playing.json"))) < jobs and process.poll() is None:
-            time.sleep(0.05)
-        time.sleep(0.7)
-        os.killpg(process.pid, getattr(signal, end))
+    process = forked(*WORDS, f"jobs={jobs}", "out=o")
+    while len(list(Path("o").glob("seeds/*.playing.json"))) < jobs and process.is_alive():
+        time.sleep(0.05)
+    time.sleep(0.7)
+    os.killpg(process.pid, getattr(signal, end))
+    process.join()
     rows = sspreg.load("o")
     assert (len(rows), set(rows.status)) == (10 * jobs, {"interrupted"})
     assert summary("o")["status"] == "incomplete"

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import summary
+from support import forked, summary
 
 from sspreg.store import store
 from sspreg.store.folders import make_out
@@ -163,11 +163,9 @@ def test_foreign_results_are_not_overwritten(cli):
 
 def test_two_processes_in_one_folder(cli):
     words = *SWEEP, "seeds=30"
-    processes = [spawn(*words, "out=shared") for _ in range(2)]
+    processes = [forked(*words, "jobs=2", "out=shared") for _ in range(2)]
     cli(*words, "out=alone")
-    assert [
-        (process.communicate()[1].count("Error"), process.returncode) for process in processes
-    ] == [(0, 0)] * 2
+    assert [process.join() or process.exitcode for process in processes] == [0, 0]
     assert curves("shared") == curves("alone")
 
 
