@@ -1,4 +1,8 @@
-"""The reduction from SSP to finite horizon (the paper's Algorithm 1), over any learner."""
+"""The reduction from SSP to finite horizon (the paper's Algorithm 1), over any learner.
+
+paper/algorithm_1.py has it as printed. Here `finite_horizon_task` is its line 2, and the loop of
+lines 4 to 16 is a `Plan`, which learning/follower.py or an engine plays.
+"""
 
 import math
 from collections.abc import Callable
@@ -18,6 +22,7 @@ from sspreg.numerics.arrays import Bools, Floats
 MAX_HORIZON = 10**7
 
 MakeLearner = Callable[[FiniteHorizonBriefing, np.random.Generator], FiniteHorizonLearner]
+Watch = Callable[[FiniteHorizonLearner, Experience, Situation, Plan], None]
 
 
 class Intervals(Planner, Amender):
@@ -26,6 +31,7 @@ class Intervals(Planner, Amender):
     def __init__(self, learner: FiniteHorizonLearner) -> None:
         super().__init__(learner.briefing, learner.rng)
         self.learner = learner
+        self.watch: Watch | None = None  # an audit, which is shown each plan
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         plan = self.learner.plan(experience, now.intervals + 1)
@@ -35,10 +41,15 @@ class Intervals(Planner, Amender):
             "horizon": self.learner.briefing.horizon,
             "finish_interval": True,
         }
-        return Plan(**fields)  # which is several times quicker than `dataclasses.replace`
+        plan = Plan(**fields)  # which is several times quicker than `dataclasses.replace`
+        if self.watch:
+            self.watch(self.learner, experience, now, plan)
+        return plan
 
     def can_amend(self, steps: int) -> bool:
-        return isinstance(self.learner, Amender) and self.learner.can_amend(steps)
+        return (
+            not self.watch and isinstance(self.learner, Amender) and self.learner.can_amend(steps)
+        )
 
     def amend(self, played: Excerpt, interval: int) -> Plan:
         assert isinstance(self.learner, Amender)
@@ -69,11 +80,16 @@ def reduction(
     return Intervals(make_learner(task, rng))
 
 
+def horizon_of(briefing: Briefing, factor: float) -> int:
+    """H = ⌈8 T* ln 8K⌉, where the first 8 is `factor`."""
+    return math.ceil(factor * briefing.t_star * math.log(8 * briefing.episodes))
+
+
 def finite_horizon_task(
     briefing: Briefing, settings: ReductionSettings, b_star: float, known: Bools, delta_share: float
 ) -> FiniteHorizonBriefing:
-    """H = ⌈8 T* ln 8K⌉; the terminal cost is 8B* in the `known` states, and the bound 9B*."""
-    horizon = math.ceil(settings.horizon_factor * briefing.t_star * math.log(8 * briefing.episodes))
+    """The terminal cost is 8B* in the `known` states, and the bound is 9B*."""
+    horizon = horizon_of(briefing, settings.horizon_factor)
     if horizon > MAX_HORIZON:
         raise InputError(
             f"algo.t_star is {briefing.t_star:.3g}, for which the reduction's horizon would be "

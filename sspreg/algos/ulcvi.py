@@ -1,14 +1,15 @@
 """Upper Lower Confidence Value Iteration (Cohen, Efroni, Mansour and Rosenberg, Algorithm 2)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
-from sspreg.algos.parts.bonuses import Scales, pair_logarithm, scales
+from sspreg.algos.parts.bonuses import Scales, logarithm, pair_logarithm, scales
+from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
@@ -41,16 +42,15 @@ class ULCVI(InductionLearner):
         b_c = √(2 Var(C) L/n) + 5L/n
         b_p = √(2 Var(J_lower) L/n) + 62 H³ S L/(B n) + B/(16 H²) · E[J_upper − J_lower]
 
+        These are the paper's equation (2), which paper/algorithm_3.py has in plain NumPy.
         The practical constants have the ratio logarithm, a multiple of B L/n in the place of the
         H³ term, and no last term.
         """
         c, briefing = self.settings, self.briefing
         states, horizon, bound = briefing.states + 1, briefing.horizon, briefing.bound
-        events = 3 * states * briefing.most_actions * horizon * interval
-        printed = 3 * math.log(events / (c.delta * briefing.delta_share))
         is_unknown = briefing.costs is None
         terms = _Terms(
-            printed=printed,
+            printed=self._printed_logarithm(interval),
             variance=float(c.variance_term),
             transition=c.horizon_term * horizon**3 * states / bound + c.bound_term * bound,
             cost=float(c.cost_term if is_unknown else 0),
@@ -59,6 +59,18 @@ class ULCVI(InductionLearner):
         fixed, spread = np.empty(len(variances)), np.empty(len(variances))
         _fill_bonus(terms, scales(c, experience), experience.visits, variances, fixed, spread)
         return Bonus(fixed, spread, mean_gap=c.gap_term * bound / horizon**2)
+
+    def _printed_logarithm(self, interval: int) -> float:
+        briefing = self.briefing
+        events = 3 * (briefing.states + 1) * briefing.most_actions * briefing.horizon * interval
+        return 3 * math.log(events / (self.settings.delta * briefing.delta_share))
+
+    def estimates(self, experience: Experience) -> PlanEstimates:
+        c = self.settings
+        log = logarithm(c, self._printed_logarithm(self._interval), experience)
+        rate = log / experience.visits_or_one
+        cost_bonus = np.sqrt(c.variance_term * experience.cost_variance * rate) + c.cost_term * rate
+        return replace(super().estimates(experience), logarithm=log, cost_bonus=cost_bonus)
 
 
 @kernel

@@ -3,17 +3,19 @@
 Each state has a Bernstein-SSP of its own, which finishes the episode whenever play reaches the
 state while it is still *unknown*. After L such episodes their mean cost bounds the state's value,
 and the state is known. ULCVI plays in the known states, and takes the others for the goal.
+
+paper/algorithm_4.py has it as printed.
 """
 
 import math
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sspreg.algos.bernstein_ssp import BernsteinSSP
 from sspreg.algos.parts.settings import ReductionSettings
-from sspreg.algos.reduction import Intervals, finite_horizon_task
+from sspreg.algos.reduction import Intervals, Watch, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
@@ -21,6 +23,11 @@ from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats
 from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Probability
+
+
+class Finding(NamedTuple):
+    episodes: int  # those finished when a state became known
+    estimate: float  # B̃ of that state
 
 
 @dataclass
@@ -70,6 +77,8 @@ class UnknownB(Planner):
         self.warmup = self._warmup_episodes()
         self.known = np.zeros(briefing.states, dtype=bool)
         self.estimate = 0.0  # the largest B̃ of a known state
+        self.findings: dict[int, Finding] = {}  # for each known state
+        self.watch: Watch | None = None  # an audit, which is shown each plan of ULCVI
         self._blank = Experience.blank(briefing.states, briefing.pairs)
         self._reduction = _Member(self._blank, self._ulcvi())
         self._scouts: dict[int, _Member] = {}  # each unknown state's Bernstein-SSP
@@ -87,7 +96,7 @@ class UnknownB(Planner):
             plan = replace(plan, hand_back=~self.known)
         else:
             if self._scouting not in self._scouts:
-                self._scouts[self._scouting] = _Member(self._blank, self._bernstein())
+                self._scouts[self._scouting] = _Member(self._blank, self.new_bernstein())
             member = self._scouts[self._scouting]
             # The episodes of a fixed start state follow one another, and need no hand-over.
             run = self.warmup - member.episodes if self._scouting == self.briefing.start else 1
@@ -112,7 +121,10 @@ class UnknownB(Planner):
                 self._scouting = None
             if member.episodes >= self.warmup:
                 mean_cost = float(member.experience.cost_sum.sum()) / member.episodes
-                self.estimate = max(self.estimate, self.settings.estimate_factor * mean_cost)
+                self.findings[state] = Finding(
+                    now.episodes, self.settings.estimate_factor * mean_cost
+                )
+                self.estimate = max(self.estimate, self.findings[state].estimate)
                 self.known[state] = True
                 del self._scouts[state]
                 # ULCVI has never played in this state, so it has no history there to delete.
@@ -133,9 +145,11 @@ class UnknownB(Planner):
         task = finite_horizon_task(self.briefing, self.settings, self.estimate, self.known, share)
         settings = asdict(self.settings)
         own = {field.name: settings[field.name] for field in fields(ULCVISettings)}
-        return Intervals(ULCVI(task, self.rng, **own))
+        planner = Intervals(ULCVI(task, self.rng, **own))
+        planner.watch = self.watch
+        return planner
 
-    def _bernstein(self) -> BernsteinSSP:
+    def new_bernstein(self) -> BernsteinSSP:
         c = self.settings
         return BernsteinSSP(
             self.briefing,

@@ -2,11 +2,15 @@
 
 import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from sspreg.errors import LearnerError
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan, Situation
 from sspreg.numerics.arrays import Floats, Ints
@@ -45,14 +49,32 @@ class Learner:
         return None
 
 
-def optional_answer(learner: Learner, method: str) -> Any:
+def optional_answer(learner: Learner, method: str, *arguments: Any) -> Any:
     """Call an optional method, unless the learner uses its name for another thing, as `trace`."""
     own = getattr(learner, method)
     try:
-        inspect.signature(own).bind()
+        inspect.signature(own).bind(*arguments)
     except TypeError:
-        return getattr(Learner, method)(learner)
-    return own()
+        return getattr(FiniteHorizonLearner, method)(learner, *arguments)
+    return own(*arguments)
+
+
+def checked_values(learner: Learner) -> Floats | None:
+    """Return a learner's `optimistic_values`, without the goal's."""
+    if (values := optional_answer(learner, "optimistic_values")) is None:
+        return None
+    states = learner.briefing.states
+    if np.shape(values) not in ((states,), (states + 1,)):
+        raise LearnerError("optimistic_values() must give a number for each state")
+    return np.asarray(values, float)[:states]
+
+
+@contextmanager
+def without_drawing(rng: np.random.Generator) -> Iterator[None]:
+    """A learner may break ties at random when asked for its policy. That must change no curve."""
+    state = rng.bit_generator.state
+    yield
+    rng.bit_generator.state = state
 
 
 class Planner(Learner, ABC):
@@ -70,6 +92,10 @@ class FiniteHorizonLearner(Learner, ABC):
     @abstractmethod
     def plan(self, experience: Experience, interval: int) -> Plan:
         """Return the plan from interval number `interval` on, counting from 1."""
+
+    def estimates(self, experience: Experience) -> PlanEstimates | None:
+        """Return the estimates behind the plan just made from `experience`, for an audit."""
+        return None
 
 
 class Agent(Learner, ABC):

@@ -1,8 +1,8 @@
 """The figures that a learner reports of itself, through `details` and `trace`."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from numbers import Real
 from typing import Any
@@ -13,7 +13,7 @@ from sspreg.algos.reduction import Intervals
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.simulate import Checkpoint, simulate
 from sspreg.errors import LearnerError
-from sspreg.learning.learners import Learner, optional_answer
+from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import Setup
 
@@ -43,7 +43,7 @@ def details(setup: Setup, learner: Learner, episodes: int) -> Figures:
 
 def traced(setup: Setup, learner: Learner, checkpoint: Checkpoint) -> Figures:
     """Return a row of trace.csv."""
-    with _without_drawing(learner.rng):
+    with without_drawing(learner.rng):
         row = {
             "policy_cost": checkpoint.policy_cost(),
             "start_value": _start_value(setup.problem, learner),
@@ -107,16 +107,5 @@ def _place(setup: Setup, method: str) -> str:
 
 
 def _start_value(problem: SSP, learner: Learner) -> float | None:
-    if (values := optional_answer(learner, "optimistic_values")) is None:
-        return None
-    if np.shape(values) not in ((problem.states,), (problem.states + 1,)):
-        raise LearnerError("optimistic_values() must give a number for each state")
-    return float(problem.start @ values[: problem.states]) * problem.cost_scale
-
-
-@contextmanager
-def _without_drawing(rng: np.random.Generator) -> Iterator[None]:
-    """A learner may break ties at random when asked for its policy. That must change no curve."""
-    state = rng.bit_generator.state
-    yield
-    rng.bit_generator.state = state
+    values = checked_values(learner)
+    return None if values is None else float(problem.start @ values) * problem.cost_scale

@@ -1,4 +1,7 @@
-"""Optimistic and pessimistic backward induction (the paper's Algorithm 3), for any bonus."""
+"""Optimistic and pessimistic backward induction (the paper's Algorithm 3), for any bonus.
+
+paper/algorithm_3.py has it as printed. This version takes shortcuts that leave its plan as it is.
+"""
 
 import math
 from abc import abstractmethod
@@ -19,12 +22,15 @@ from sspreg.algos.induction.shortcuts import (
     new_layers,
     new_leads,
 )
+from sspreg.algos.induction.tables import repaired_tables, whole_tables
 from sspreg.algos.parts.bonuses import burn_in_caveat
 from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.models import sparse_model
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence, Growth
 from sspreg.algos.parts.ties import tie_ranks
 from sspreg.learning.amending import Amender, Excerpt, excerpt
 from sspreg.learning.briefing import FiniteHorizonBriefing
+from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan
@@ -99,6 +105,8 @@ class InductionLearner(FiniteHorizonLearner, Amender):
     )
     schema: type[Induction]
     _values: Floats  # J_lower and J_upper at the first step, under the latest plan
+    _rank: Floats  # broke the ties of the latest full induction
+    _worked: int  # the steps that it worked out
     _interval = 1  # of the latest plan
     _inducted_at = 0  # the steps made before the latest full induction
     _repaired: _Repaired | None = None  # unless the latest plan was a full induction
@@ -152,6 +160,7 @@ class InductionLearner(FiniteHorizonLearner, Amender):
         large = c.repair_from is not None and briefing.pairs * briefing.horizon >= c.repair_from
         self._may_repair = large and not uses_upper
         self._inducted_at, self._repaired = experience.steps, None
+        self._rank = estimates.rank
         layers = self._induct(estimates, self.value_range if uses_upper else 0.0)
         used, limits = slice(layers.first.item(), None), grown(experience.visits, c.growth)
         return Plan(layers.policy[used], layer_ends=layers.ends[used], visit_limits=limits)
@@ -208,9 +217,20 @@ class InductionLearner(FiniteHorizonLearner, Amender):
             task = briefing.terminal_costs, briefing.horizon, ceiling, self.settings.tolerance
             steps = _induct(estimates, *task, values, self._leads, layers)
             if layers.first[0] >= 0:
-                self._values = values[steps % 2]
+                self._values, self._worked = values[steps % 2], steps
                 return layers
             self._room *= 4
+
+    def estimates(self, experience: Experience) -> PlanEstimates:
+        briefing = self.briefing
+        model = sparse_model(briefing, experience, experience.probability)
+        costs = experience.mean_cost if briefing.costs is None else briefing.costs
+        made_from = Estimates(model, costs, self.bonus(experience, self._interval), self._rank)
+        if self._repaired:
+            return repaired_tables(made_from, self._values)
+        ceiling = self.value_range if made_from.bonus.uses_upper else 0.0
+        task = briefing.terminal_costs, briefing.horizon, ceiling
+        return whole_tables(made_from, *task, self._worked)
 
     def optimistic_values(self) -> Floats:
         return self.lower
