@@ -4,9 +4,7 @@ import argparse
 import json
 import math
 import os
-import random
 import resource
-import runpy
 import subprocess
 import sys
 import tempfile
@@ -181,19 +179,9 @@ def _between_plans(ready: Setup) -> tuple[list[float], int]:
 
 
 def transcription() -> Table:
-    plain = runpy.run_path(str(DOCS.parent / "tests/pseudocode.py"))
-    ready = setup("env=grid engine=step")
-    problem, solution, episodes = ready.problem, ready.solution, ready.job.settings.episodes
-    moves, rng = problem.transitions.toarray().tolist(), random.Random(0)
-    sizes = problem.states, 4, episodes, solution.b_star, solution.t_star
-    learner = plain["ulcvi_for_ssp"](*sizes, plain["PRACTICAL"])
-
-    def step(state: int, action: int) -> tuple[float, int]:
-        return 1, rng.choices(range(problem.states + 1), moves[4 * state + action])[0]
-
-    (theirs,) = fastest(partial(plain["reduction"], learner, episodes, 0, step), rounds=1)
-    (ours,) = fastest(partial(one_seed, ready))
-    header = ["transcription, seconds", "sspreg, seconds", "ratio"]
+    lines = "algo=ulcvi_plain", "algo.constants=paper engine=step"
+    theirs, ours = fastest(*(partial(one_seed, setup(line)) for line in lines), rounds=1)
+    header = ["ulcvi_plain, seconds", "ulcvi_reduction", "ratio"]
     return Table(header, [[short(theirs), short(ours), short(theirs / ours)]])
 
 

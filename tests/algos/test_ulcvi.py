@@ -1,48 +1,69 @@
-"""ULCVI and the reduction against the transcription in pseudocode.py, and against their theory."""
+"""ULCVI and the reduction against the printed algorithms, and against their theory."""
 
 import math
 
 import numpy as np
-import pseudocode
 import pytest
+from pseudocode import PracticalULCVI
 from support import by_step, finals, learner, play, record, sampled_experience, setup
 
-CONSTANTS = {"paper": pseudocode.PAPER, "practical": pseudocode.PRACTICAL}
+from sspreg.paper.algorithm_1 import reduction
+from sspreg.paper.algorithm_2 import ULCVI
+
+PLAIN = {"paper": ULCVI, "practical": PracticalULCVI}
 SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
 EXACT = "algo.ties=first algo.tolerance=0"
+THREE = [SMALL, "env.rows=2 env.cols=3", "env=lower_bound env.b_star=2 env.epsilon=0.2"]
 
 
-def transcription(line, constants):
-    problem, solution, job = setup(line).problem, setup(line).solution, setup(line).job
-    sizes = problem.states, problem.pairs // problem.states, job.settings.episodes
-    return pseudocode.ulcvi_for_ssp(*sizes, solution.b_star, solution.t_star, CONSTANTS[constants])
+def printed_reduction(line, constants):
+    """Return Algorithm 1, ready for its first start state, and its finite-horizon algorithm."""
+    ready, made = setup(line), []
+    time = ready.solution.t_star * (1 if constants == "paper" else 1.1 / 8)  # the shorter horizon
+    sizes = np.diff(ready.problem.first_pair), 0.1, ready.job.settings.episodes
+    bound = ready.solution.b_star / ready.problem.cost_scale
+    playing = reduction(
+        *sizes, bound, time, lambda *a: made.append(PLAIN[constants](*a)) or made[0]
+    )
+    next(playing)
+    return playing, made[0]
 
 
-def plans_on_the_same_experience(line, constants, scale):
-    line = f"{line} {EXACT} algo.constants={constants} episodes=10"
+def given_counts(plain, experience, counts):
+    shape = experience.states, -1
+    plain.N[: shape[0]] = counts.reshape(*shape, shape[0] + 1)
+    plain.C[: shape[0]] = experience.cost_sum.reshape(shape)
+    plain.C_squares[: shape[0]] = experience.cost_square_sum.reshape(shape)
+    return plain
+
+
+@pytest.mark.parametrize("env", [*THREE, f"{SMALL} env.branching=2 env.actions=3 env.seed=4"])
+@pytest.mark.parametrize(
+    ("constants", "scale"),
+    [
+        *(("practical", scale) for scale in (3, 40, 10**5)),
+        *(("paper", scale) for scale in (40, 10**9, 10**13, 10**15 // 3)),
+    ],
+)
+def test_values_and_policy_are_those_of_the_plain_algorithm(env, constants, scale):
+    line = f"{env} {EXACT} algo.constants={constants} episodes=10"
     problem, rng = setup(line).problem, np.random.default_rng(1)
     visits = rng.integers(scale, 3 * scale, problem.pairs)
     visits[1] *= scale > 5  # with few visits, one pair has none
     experience, counts = sampled_experience(problem, visits, rng)
-    theirs, ours = transcription(line, constants), learner(line).learner
-    for pair, key in enumerate(theirs.N):
-        theirs.N[key] = counts[pair].tolist()
-        theirs.C[key], theirs.C2[key] = experience.cost_sum[pair], experience.cost_square_sum[pair]
-    theirs.plan(7)
-    return by_step(ours.plan(experience, 7)), ours, theirs
-
-
-@pytest.mark.parametrize("env", [SMALL, f"{SMALL} env.branching=2 env.actions=3 env.seed=4"])
-@pytest.mark.parametrize(
-    ("constants", "scale"),
-    [("practical", 3), ("practical", 40), ("practical", 10**5), ("paper", 40), ("paper", 10**14)],
-)
-def test_values_and_policy_match_the_pseudocode(env, constants, scale):
-    policy, ours, theirs = plans_on_the_same_experience(env, constants, scale)
-    assert policy.tolist() == theirs.policy
-    np.testing.assert_allclose(ours.lower, theirs.lower, rtol=1e-11)
-    if constants == "paper":  # the practical constants have no use for J_upper
-        np.testing.assert_allclose(ours.upper, theirs.upper, rtol=1e-11)
+    plain = given_counts(printed_reduction(line, constants)[1], experience, counts)
+    plain.m, ours = 6, learner(line).learner
+    expected = plain.policy()[:, : problem.states]
+    assert by_step(ours.plan(experience, 7)).tolist() == expected.tolist()
+    if constants == "practical":  # these have no use for J_upper
+        np.testing.assert_allclose(ours.lower, plain.lower, rtol=1e-11)
+        return
+    believed = ours.estimates(experience)
+    for found, table in ((believed.lower, plain.plan.lower), (believed.upper, plain.plan.upper)):
+        np.testing.assert_allclose(found, table[:-1, :-1], rtol=1e-10)
+    assert (believed.lower[0] == ours.lower).all()
+    assert (believed.upper[0] == ours.upper).all()
+    assert scale < 10**14 or (ours.lower > 0.9 * setup(line).solution.values).all()
 
 
 @pytest.mark.parametrize(
@@ -54,32 +75,44 @@ def test_that_comparison_notices_a_changed_constant(change):
     line = f"{SMALL} algo=ulcvi horizon=4 algo.constants=paper {EXACT}"
     problem = setup(line).problem
     experience, counts = sampled_experience(problem, [10**8] * 6, np.random.default_rng(0))
-    theirs = pseudocode.ULCVI(3, 2, 4, 0.1, 0, setup(line).finite.b_star, pseudocode.PAPER)
-    for pair, key in enumerate(theirs.N):
-        theirs.N[key] = counts[pair].tolist()
-        theirs.C[key] = theirs.C2[key] = experience.cost_sum[pair]
-    theirs.plan(1)
+    plain = ULCVI(np.full(3, 2), 4, 0.1, np.zeros(4), setup(line).finite.b_star)
+    given_counts(plain, experience, counts).policy()
     for given, agrees in ((line, True), (f"{line} algo.{change}", False)):
         ours = learner(given).learner
         ours.plan(experience, 1)
-        assert np.allclose(ours.lower, theirs.lower, rtol=1e-11, atol=0) == agrees
+        assert np.allclose(ours.lower, plain.plan.lower[0, :-1], rtol=1e-11, atol=0) == agrees
 
 
-@pytest.mark.parametrize("constants", CONSTANTS)
-@pytest.mark.parametrize("env", [SMALL, "env=chain env.states=2"])
-def test_intervals_and_planning_times_match_the_pseudocode(env, constants):
-    line = f"{env} {EXACT} algo.constants={constants} episodes=150"
-    engine, steps, plans = record(setup(line).problem, learner(line), 150)
-    outcomes = iter(steps)
-
-    def step(state, action):
-        outcome = next(outcomes)
-        assert (state, action) == outcome[:2]
-        return outcome[2:]
-
-    found = pseudocode.reduction(transcription(line, constants), 150, 0, step)
-    assert found == (engine.intervals, engine.steps, plans)
+@pytest.mark.parametrize("env", [*THREE, "env=chain env.states=2"])
+def test_with_the_same_outcomes_ulcvi_plain_takes_the_same_actions(env):
+    line = f"{env} episodes=150"
+    engine, steps, plans = record(
+        setup(line).problem, learner(f"{line} {EXACT} algo.constants=paper"), 150
+    )
+    plain, made = learner(f"{line} algo=ulcvi_plain"), {}
+    for time, (state, action, cost, next_state) in enumerate(steps):
+        assert plain.act(state) == action
+        made.setdefault(id(plain.ulcvi.plan), (time, plain.ulcvi.plan))
+        plain.observe(state, action, cost / setup(line).problem.cost_scale, next_state)
+    assert ([time for time, _ in made.values()], plain.ulcvi.m) == (plans, engine.intervals)
     assert engine.intervals > 150 or "chain" not in env
+
+
+@pytest.mark.parametrize("env", [SMALL, "env=chain env.states=2"])
+def test_with_the_practical_constants_too_the_actions_are_the_same(env):
+    line = f"{env} {EXACT} episodes=150"
+    _, steps, _ = record(setup(line).problem, learner(line), 150)
+    playing, answer = printed_reduction(line, "practical")[0], None
+    for state, action, *outcome in steps[:-1]:
+        assert (playing.send(state) if answer is None else answer) == action
+        answer = playing.send(outcome)
+
+
+def test_ulcvi_plain_runs_and_refuses_a_large_problem(cli):
+    words = "run", "algo=ulcvi_plain", "episodes=20", "seeds=1"
+    assert "ulcvi_plain (paper)" in cli(*words, "env=lower_bound").out
+    printed = cli(*words, "env.rows=12", "env.cols=12", status=2).err
+    assert "too large for algo=ulcvi_plain" in printed
 
 
 @pytest.mark.parametrize("visits", [0, 1000, 10**12, 10**17])
