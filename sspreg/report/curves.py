@@ -16,6 +16,7 @@ from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theo
 from sspreg.report.labels import grouped, named_keys
 from sspreg.report.results import Result
 from sspreg.report.statistics import margin
+from sspreg.report.theorem import UNKNOWN_CONSTANT, as_printed, draw_terms, second_term_remark
 from sspreg.store.folders import file_name
 
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
@@ -58,7 +59,14 @@ def draw_curves(
     centre: Any = np.median if band == "median" else np.mean
     drawn = [(x, centre(rows, axis=0)) for x, rows in curves.values() if len(x)]
     heights = [mean.max() if divide else mean[-1] for _, mean in drawn if mean[-1] > 0]
-    if divide and (rate := theory(results[0], divide)):
+    notes = []
+    if divide == "sqrt" and (printed := as_printed(results)):
+        terms = draw_terms(ax, printed, divide)
+        heights += [10 * term.max() for _, term in terms]  # with room for the remark
+        drawn += terms
+        notes.append(UNKNOWN_CONSTANT)
+    elif divide and (rate := theory(results[0], divide)):
+        notes += second_term_remark(results[0]) if divide == "sqrt" else []
         ends = [FIRST_DIVIDED, max(result.episodes for result in results)]
         style.line(ax, ends, [rate] * 2, RATES[divide], color="black", linewidth=1.8)
         heights.append(rate)
@@ -66,7 +74,6 @@ def draw_curves(
     lengths = [x[-1] for x, _ in drawn]
     log = bool(heights) and min(mean[-1] for _, mean in drawn) >= 0
     log = log and max(max(heights) / min(heights), max(lengths) / min(lengths)) > _FLATTENS
-    notes = []
     for index, (result, (episodes, rows)) in enumerate(curves.items()):
         label = result.algorithm
         look = style.look(result.config["algo.name"], variant[label])

@@ -1,12 +1,12 @@
 """Regret over ln K or over √K, and the level that theory gives for each."""
 
-import math
 from statistics import fmean
 
 import numpy as np
 
 from sspreg.config.job import Divisor
 from sspreg.numerics.arrays import Floats
+from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.report.results import Result
 
 FIRST_DIVIDED = 2  # episode, as ln 1 is 0
@@ -29,8 +29,14 @@ def theory(result: Result, divide: Divisor) -> float | None:
     if result.members:
         levels = [theory(member, divide) for member in result.members]
         return None if None in levels else fmean(level or 0 for level in levels)
-    problem, scale = result.summary.problem, result.summary.cost_scale
     if divide == "log":
-        return problem.lower_bound_rate
-    # The paper's costs are at most 1, so its B* is ours over the scale.
-    return scale and math.sqrt(problem.b_star * (problem.b_star + scale) * problem.pairs)
+        return result.summary.problem.lower_bound_rate
+    theorem = theorem_of(result)
+    return theorem and theorem.rate
+
+
+def theorem_of(result: Result) -> Theorem | None:
+    """Return the paper's bound for a result's problem, unless the run is too old to say it."""
+    problem, scale = result.summary.problem, result.summary.cost_scale
+    sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
+    return Theorem(*sizes, delta_of(result.summary.config["algo"]), scale) if scale else None

@@ -75,7 +75,10 @@ def plain(text: str, width: int = 52) -> str:
 def note(ax: Axes, lines: Iterable[str]) -> None:
     """Write remarks in the top left corner, which rising curves leave empty."""
     if text := "\n".join(map(plain, lines)):
-        ax.text(0.02, 0.98, text, transform=ax.transAxes, va="top", size=6.5, zorder=5)
+        backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1}
+        ax.text(
+            0.02, 0.98, text, transform=ax.transAxes, va="top", size=6.5, zorder=5, bbox=backing
+        )
 
 
 def number(value: float, power: bool = False) -> str:

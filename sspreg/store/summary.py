@@ -84,6 +84,12 @@ class ProblemFigures(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TheoremTerms(_Record):
+    leading: float
+    lower_order: float | None  # None if it is infinite
+
+
+@dataclass(frozen=True, kw_only=True)
 class Summary(_Record):
     format_version: int = FORMAT_VERSION
     status: str = "incomplete"
@@ -96,16 +102,19 @@ class Summary(_Record):
     problem: ProblemFigures
     conversion: str | None = None
     cost_scale: float | None = None
+    theorem: TheoremTerms | None = None
     told: dict[str, Any]
     seeds: list[SeedEntry]
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        records = {
+        records: dict[str, Any] = {
             "fingerprints": Fingerprints.from_json(stored["fingerprints"]),
             "problem": ProblemFigures.from_json(stored["problem"]),
             "seeds": [SeedEntry.from_json(entry) for entry in stored["seeds"]],
         }
+        if stored.get("theorem") is not None:
+            records["theorem"] = TheoremTerms.from_json(stored["theorem"])
         return super().from_json(stored | records)
 
     def to_json(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from sspreg.report.results import Result
 from sspreg.report.scaling import Series, series
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
+from sspreg.report.theorem import UNKNOWN_CONSTANT, draw_terms
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
@@ -34,7 +35,8 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points = Points()
     points.add_curves(results)
     header = ["problem", "early regret per episode", "learning begins", "predicted"]
-    header += ["final regret", "predicted level", "final, practical", "kl_ssp, proven", "kl_ssp"]
+    header += ["final regret", "predicted level", "first term", "second term"]
+    header += ["final, practical", "kl_ssp, proven", "kl_ssp"]
     findings = Table(header, [])
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         by_constants = {
@@ -58,12 +60,16 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             for c in ("proven", "practical")
         ]
         learning = begins, f"{level / early:.1e}"
-        findings.rows.append([title, early, *learning, finals[0], f"{level:.1e}", finals[1], *kl])
+        if (terms := paper.summary.theorem) is None:
+            raise ValueError("a run does not have the theorem's terms")
+        levels = (f"{value or math.inf:.1e}" for value in (level, terms.leading, terms.lower_order))
+        findings.rows.append([title, early, *learning, finals[0], *levels, finals[1], *kl])
         draw_curves(ax, group, METRIC, variants(results))
         name = "the level that the paper's bonus predicts"
         style.line(ax, episodes[[0, -1]], [level] * 2, name, color="black", linestyle=":")
-        ax.set(title=style.plain(title), ylim=(None, 30 * max(level, rows.max())))
-    style.legend_below(figure, axes, seeds_note(results))
+        highest = max(level, rows.max(), *(term.max() for _, term in draw_terms(ax, paper, None)))
+        ax.set(title=style.plain(title), ylim=(None, 10 * highest))
+    style.legend_below(figure, axes, f"{seeds_note(results)}. {UNKNOWN_CONSTANT}")
     return figure, points, findings
 
 
