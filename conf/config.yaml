@@ -20,6 +20,7 @@ jobs: null  # processes; by default one for each available core
 out: null  # by default a new folder under outputs/
 rescale_costs: false  # divide the costs that a learner sees by the largest, even if that is below 1
 trace: false  # also record the policy's exact cost, and the learner's own figures, at each checkpoint
+audit: false  # also hold every plan against the true model, as `sspreg audit` does
 compile: true  # false runs your CompiledAgent in Python, for a debugger
 sweep: []  # lines of overrides, each run as with -m
 problems: []  # lines of overrides, each crossed with every line of sweep

@@ -1,6 +1,6 @@
 """The failures that are reported in one message, with no traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -28,3 +28,8 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     known = list(names)
     rest = f" and {len(known) - most:,} more" if len(known) > most else ""
     return ", ".join(f"'{name}'" for name in known[:most]) + rest
+
+
+def in_words(items: Sequence[str]) -> str:
+    """Return "a", "a and b", or "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,4 +1,4 @@
-# The paper's algorithm: ULCVI through the reduction to finite horizon.
+# The paper's algorithm, by default with tuned constants and no guarantee.
 defaults:
   - ulcvi
   - _self_

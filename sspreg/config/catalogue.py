@@ -125,6 +125,14 @@ def built_in(group: str, name: str) -> DictConfig:
     return cast(DictConfig, OmegaConf.merge(*(built_in(group, base) for base in bases), own))
 
 
+def has_paper_constants(name: str) -> bool:
+    """Whether a built-in learner comes from a paper, and has that paper's constants."""
+    if name not in {path.stem for path in (CONF / "algo").glob("*.yaml")}:
+        return False
+    values = built_in("algo", name).values()
+    return any(isinstance(value, DictConfig) and "paper" in value for value in values)
+
+
 @contextmanager
 def config_errors() -> Iterator[None]:
     """Turn what Hydra, OmegaConf and YAML raise into one line."""

@@ -36,6 +36,7 @@ FigureName = Literal[
     "suite",
     "rates",
     "benchmarks",
+    "ladder",
 ]
 
 
@@ -55,6 +56,7 @@ class RunSettings:
     rescale_costs: bool
     if_leaps: bool
     trace: bool
+    audit: bool
     compile: bool
 
 

@@ -19,7 +19,7 @@ from sspreg.errors import InputError
 from sspreg.schema import check_value
 
 MAX_JOBS = 10_000
-_NOT_IN_NAMES = ("out", "jobs", "seeds", "if_leaps", "report.", "hydra", "experiment")
+_NOT_IN_NAMES = ("out", "jobs", "seeds", "if_leaps", "audit", "report.", "hydra", "experiment")
 
 
 @dataclass(frozen=True)

@@ -68,8 +68,13 @@ def simulate(
     finite: FiniteHorizonSolution | None = None,
     progress: Callable[[int], None] = lambda episodes: None,
     watch: Callable[[Checkpoint], None] | None = None,
+    planned: Callable[[int, Callable[[], float | None]], None] | None = None,
 ) -> Trial:
-    """Play until the last checkpoint, or until the steps run out."""
+    """Play until the last checkpoint, or until the steps run out.
+
+    `watch` is called at each checkpoint. `planned` is called for each plan, with the episode in
+    which it was made and a way to get its cost.
+    """
     horizon = finite.horizon if finite else None
     new_engine = partial(ENGINES[engine], problem, seed, horizon)
     player = _player(learner, problem, solution, finite, seed, new_engine)
@@ -82,7 +87,10 @@ def simulate(
     for checkpoint in checkpoints:
         budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
         while (play := player.play).episodes < checkpoint and play.steps < budget:
+            episode, plans = play.episodes + 1, play.plans
             player.advance(checkpoint, budget)
+            if planned and player.play.plans > plans:
+                planned(episode, policy_cost)
             progress(player.play.episodes)
         final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:

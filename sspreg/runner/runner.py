@@ -1,5 +1,6 @@
 """Playing the seeds that a list of jobs still lacks, and storing each as it finishes."""
 
+import math
 import platform
 import traceback
 from bdb import BdbQuit
@@ -19,6 +20,7 @@ from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Agent
 from sspreg.numerics.jit import load_numba
 from sspreg.problem.solver import describe
+from sspreg.problem.theorem import Theorem
 from sspreg.runner.figures import FigureError
 from sspreg.runner.keeping import kept
 from sspreg.runner.progress import Progress
@@ -27,7 +29,7 @@ from sspreg.runner.setup import Setup
 from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult
-from sspreg.store.summary import ProblemFigures, Summary
+from sspreg.store.summary import ProblemFigures, Summary, TheoremTerms
 from sspreg.system.files import write_file
 from sspreg.system.pool import Failure, run_tasks
 
@@ -160,10 +162,20 @@ def blank_summary(setup: Setup) -> Summary:
         problem=ProblemFigures.from_json(describe(setup.problem, setup.solution, setup.finite)),
         conversion=setup.problem.conversion or None,
         cost_scale=setup.problem.cost_scale,
+        theorem=None if setup.finite else _theorem_terms(setup),
         told={**setup.told, "known_costs": setup.config.knowledge.known_costs},
         seeds=[],
-        absent=frozenset({"conversion"}),
+        absent=frozenset({"conversion", "theorem"}),
     )
+
+
+def _theorem_terms(setup: Setup) -> TheoremTerms:
+    problem, solution, episodes = setup.problem, setup.solution, setup.job.settings.episodes
+    sizes = solution.b_star, solution.t_star, problem.states, problem.pairs
+    theorem = Theorem(*sizes, setup.delta, problem.cost_scale)
+    second = float(theorem.lower_order(episodes))
+    finite = second if math.isfinite(second) else None
+    return TheoremTerms(leading=float(theorem.leading(episodes)), lower_order=finite)
 
 
 @cache

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 from numba.core.event import install_timer
 
+from sspreg.auditing.auditor import Auditor
 from sspreg.engine.simulate import Checkpoint, Point, Trial, simulate
 from sspreg.learning.learners import Agent, Learner, Planner
 from sspreg.problem.model import SSP
 from sspreg.runner import figures
+from sspreg.runner.audits import audit_tables, new_auditor
 from sspreg.runner.figures import Figures
 from sspreg.runner.setup import Setup
 from sspreg.store.store import SeedResult
@@ -45,27 +47,28 @@ def checkpoints(episodes: int, about: int | str) -> Sequence[int]:
     return tuple(sorted(point for point in points if 0 < point <= episodes))
 
 
-def play_trial(
-    setup: Setup,
-    seed: int,
-    progress: Callable[[float], None] = lambda share: None,
-    watch: Callable[[Learner, Checkpoint], None] | None = None,
-) -> tuple[Planner | Agent, Trial]:
-    """Return the learner as it ends, and what it did."""
+def new_learner(setup: Setup, seed: int) -> Planner | Agent:
+    return setup.learner(np.random.default_rng(_streams(seed)[1]))
+
+
+def _streams(seed: int) -> list[np.random.SeedSequence]:
+    """Return the seeds of the world and of the learner."""
+    return np.random.SeedSequence(seed).spawn(2)
+
+
+def play_trial(setup: Setup, seed: int, learner: Planner | Agent, **watchers: Any) -> Trial:
+    """`watchers` are those that `simulate` takes."""
     settings = setup.job.settings
-    for_world, for_learner = np.random.SeedSequence(seed).spawn(2)
-    learner = setup.learner(np.random.default_rng(for_learner))
-    return learner, simulate(
+    return simulate(
         setup.problem,
         setup.solution,
         learner,
         checkpoints(settings.episodes, settings.checkpoints),
-        for_world,
+        _streams(seed)[0],
         engine=settings.engine,
         max_steps=settings.max_steps,
         finite=setup.finite,
-        progress=lambda episodes: progress(episodes / settings.episodes),
-        watch=watch and partial(watch, learner),
+        **watchers,
     )
 
 
@@ -75,11 +78,14 @@ class Record:
     def __init__(self, setup: Setup, seed: int) -> None:
         self.setup, self.seed, self._began = setup, seed, time.perf_counter()
         self._is_traced = setup.job.settings.trace
+        self.auditor: Auditor | None = None
         self.reached: list[tuple[Checkpoint, Figures]] = []
 
     def note(self, learner: Learner, checkpoint: Checkpoint) -> None:
         row = figures.traced(self.setup, learner, checkpoint) if self._is_traced else {}
         self.reached.append((checkpoint, row))
+        if self.auditor and not checkpoint.plans:  # an agent has no plans at which to be audited
+            self.auditor.look(checkpoint.point.episode, checkpoint.policy_cost)
 
     def so_far(self) -> SeedResult | None:
         """Return the checkpoints before the last one, as a seed that was interrupted."""
@@ -117,7 +123,16 @@ def play_seed(
     """Return what is stored of a seed."""
     record, compiling = record or Record(setup, seed), list[float]()
     with install_timer("numba:compiler_lock", compiling.append):
-        learner, trial = play_trial(setup, seed, progress, record.note)
+        learner, episodes = new_learner(setup, seed), setup.job.settings.episodes
+        auditor = record.auditor = new_auditor(setup, learner) if setup.job.settings.audit else None
+        trial = play_trial(
+            setup,
+            seed,
+            learner,
+            progress=lambda done: progress(done / episodes),
+            watch=partial(record.note, learner),
+            planned=auditor and auditor.look,
+        )
     status = "complete" if trial.complete else "step_limit"
     entry = record.entry(status, trial.final, trial.intervals, trial.plans)
     entry = replace(
@@ -129,6 +144,9 @@ def play_seed(
     tables = record.tables(record.reached) | {PAIRS: _pairs(setup.problem, trial, seed)}
     if has_map(setup.problem):
         tables[VISITS] = _visits(setup.problem, trial, seed)
+    if auditor:
+        auditor.conclude(trial)
+        tables |= audit_tables(auditor, seed)
     return SeedResult(entry, tables)
 
 

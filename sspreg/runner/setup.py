@@ -19,6 +19,7 @@ from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner,
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution, solve
+from sspreg.problem.theorem import delta_of
 from sspreg.store.summary import Fingerprints
 
 
@@ -51,6 +52,11 @@ class Setup:
         told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
         return {key: value for key, value in told.items() if value is not None}
 
+    @property
+    def delta(self) -> float:
+        """The learner's confidence parameter δ, or the usual one if it has none."""
+        return delta_of(self.job.algo)
+
     @cached_property
     def fingerprints(self) -> Fingerprints:
         built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
@@ -68,13 +74,13 @@ class Setup:
 
     def learner(self, rng: np.random.Generator) -> Planner | Agent:
         if self.kind is Optimal:
-            return Optimal(self._briefing(), rng, (self.finite or self.solution).policy)
-        learner = build_learner(self.config, self._briefing(), rng)
+            return Optimal(self.briefing(), rng, (self.finite or self.solution).policy)
+        learner = build_learner(self.config, self.briefing(), rng)
         if isinstance(learner, CompiledAgent) and not self.job.settings.compile:
             learner.compiled = False
         return learner
 
-    def _briefing(self) -> Briefing:
+    def briefing(self) -> Briefing:
         """Return what the learner is told, in its own unit of cost."""
         problem, told, scale = self.problem, dict(self.told), self.problem.cost_scale
         if "b_star" in told:

@@ -14,6 +14,7 @@ _INCIDENTAL = "seed", "seeds", "label", *_FILES
 ADDED = {
     "rescale_costs": False,
     "trace": False,
+    "audit": False,
     "env.cost": None,
     "env.costs": None,
     "env.discount": None,

@@ -8,21 +8,37 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sspreg.auditing.checks import CHECKS
 from sspreg.system.files import cell_text, csv_text
 
 Columns = dict[str, NDArray[Any]]
 
 CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.csv"
+AUDIT, VIOLATIONS = "audit.csv", "violations.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
 KINDS: dict[str, dict[str, type | None]] = {
-    CURVES: dict.fromkeys(("seed", "episode", "steps"), int)
-    | dict.fromkeys(("cost", "regret", "pseudo_regret"), float),
+    CURVES: {
+        **dict.fromkeys(("seed", "episode", "steps"), int),
+        **dict.fromkeys(("cost", "regret", "pseudo_regret"), float),
+    },
     VISITS: {"seed": int, "state": str, "visits": int, "final_action": str},
-    PAIRS: {"seed": int, "state": str, "action": str, "visits": int}
-    | {"gap": None, "pseudo_regret": float},
+    PAIRS: {
+        **{"seed": int, "state": str, "action": str, "visits": int},
+        **{"gap": None, "pseudo_regret": float},
+    },
     TRACE: {"seed": int, "episode": int, "policy_cost": None, "start_value": None},
+    AUDIT: {
+        **{"seed": int, "plan": None, "episode": int},
+        **dict.fromkeys(("j_lower", "j_star", "policy_cost", "j_upper")),
+        **dict.fromkeys(("accurate_pairs", "inaccurate_visits")),
+        **dict.fromkeys(CHECKS, str),
+    },
+    VIOLATIONS: {
+        **{"seed": int, "plan": None, "episode": int, "check": str, "part": str},
+        **{"step": None, "state": str, "action": str, "value": float, "bound": float},
+    },
 }
 
 

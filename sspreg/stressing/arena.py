@@ -14,7 +14,7 @@ from sspreg.errors import RunError
 from sspreg.numerics.arrays import Ints
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
-from sspreg.runner.seed import play_trial
+from sspreg.runner.seed import new_learner, play_trial
 from sspreg.runner.setup import Setup
 from sspreg.stressing.sketch import Sketch
 from sspreg.system.pool import Failure, run_tasks
@@ -165,7 +165,7 @@ def _play(setup: Setup, seeds: range, _: Callable[[float], None]) -> list[Played
     played = []
     try:
         for seed in seeds:
-            trial = play_trial(setup, seed)[1]
+            trial = play_trial(setup, seed, new_learner(setup, seed))
             played.append(
                 Played(trial.final.pseudo_regret if trial.complete else math.inf, trial.visits)
             )
