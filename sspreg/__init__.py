@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 from sspreg.provenance import VERSION
 
 if TYPE_CHECKING:
-    from sspreg.api import load, load_problem, load_trace, plot, run, stress, summary
+    from sspreg.api import audit, load, load_problem, load_trace, plot, run, stress, summary
     from sspreg.checking.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
     from sspreg.errors import InputError, LearnerError, RunError
     from sspreg.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+    from sspreg.learning.estimates import PlanEstimates
     from sspreg.learning.experience import Experience
     from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
     from sspreg.learning.plan import Plan, Situation
@@ -33,10 +34,12 @@ __all__ = [
     "InputError",
     "LearnerError",
     "Plan",
+    "PlanEstimates",
     "Planner",
     "RunError",
     "Situation",
     "Solution",
+    "audit",
     "check_learner",
     "from_arrays",
     "from_dataframe",
@@ -52,13 +55,14 @@ __all__ = [
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": ["load", "load_problem", "load_trace", "plot", "run", "stress", "summary"],
+    "api": ["audit", "load", "load_problem", "load_trace", "plot", "run", "stress", "summary"],
     "checking.contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
     "errors": ["InputError", "LearnerError", "RunError"],
     "formats.to_gym": ["SSPEnv"],
     "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
+    "learning.estimates": ["PlanEstimates"],
     "learning.experience": ["Experience"],
     "learning.learners": ["Agent", "CompiledAgent", "FiniteHorizonLearner", "Planner"],
     "learning.plan": ["Plan", "Situation"],

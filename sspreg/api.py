@@ -29,7 +29,7 @@ from sspreg.runner.problems import build_problems
 from sspreg.schema import check_value
 from sspreg.store.folders import find_runs
 from sspreg.store.tables import CURVES, KINDS, TRACE, from_rows, joined
-from sspreg.workflow import execute
+from sspreg.workflow import Outcome, execute
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,28 @@ def run(
     as names, and then their own arguments are keywords. A `problem` takes the place of `env`.
     Raises RunError, after the report, if a job failed.
     """
-    overrides, classes = _overrides(overrides, keys)
+    return _run(overrides, out, problem, config_dir, keys).folder
+
+
+def audit(
+    *overrides: str,
+    out: Folder | None = None,
+    problem: SSP | None = None,
+    config_dir: Folder | None = None,
+    **keys: Any,
+) -> dict[str, Any]:
+    """Do what `sspreg audit` does, and return what its `--json` prints. Arguments are `run`'s."""
+    return _run(overrides, out, problem, config_dir, keys | {"audit": True}).audits_as_json()
+
+
+def _run(
+    typed: Sequence[str],
+    out: Folder | None,
+    problem: SSP | None,
+    config_dir: Folder | None,
+    keys: dict[str, Any],
+) -> Outcome:
+    overrides, classes = _overrides(typed, keys)
     arguments = [*overrides, *([] if out is None else [f"out={os.fspath(out)}"])]
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
@@ -66,11 +87,11 @@ def run(
         jobs = [replace(job, env={"name": "python"}, problem=problem) for job in sweep.jobs]
         sweep = replace(sweep, jobs=jobs)
     outcome = execute(sweep, lambda note: print(note, file=sys.stderr))
-    for note in outcome.notes[:_MOST_NOTES]:
+    for note in outcome.report.notes[:_MOST_NOTES] if outcome.report else ():
         print(note, file=sys.stderr)
     if outcome.failures:
         raise RunError("\n".join(outcome.failures))
-    return outcome.folder
+    return outcome
 
 
 def stress(

@@ -18,7 +18,7 @@ from sspreg.system.standby import Caller, call_here
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
-    from sspreg.report.tables import Table
+    from sspreg.report.report import Report
 
 # What a report needs, and takes longest to load
 DRAWING = "sspreg.report.report", "matplotlib.backends.backend_pdf"
@@ -27,9 +27,13 @@ DRAWING = "sspreg.report.report", "matplotlib.backends.backend_pdf"
 @dataclass(frozen=True)
 class Outcome:
     folder: Path
-    table: "Table | None"
+    report: "Report | None"  # None if it could not be made
     failures: list[str]
-    notes: list[str]
+
+    def audits_as_json(self) -> dict[str, Any]:
+        from sspreg.report.audits import as_json
+
+        return as_json(self.report.audits if self.report else []) | {"folder": str(self.folder)}
 
 
 def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_here) -> Outcome:
@@ -112,8 +116,8 @@ def _report(
         reports = dict(finished)
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
     if isinstance(reports[0], Failure):
-        return Outcome(out, None, faults, [])
-    return Outcome(out, reports[0].table, faults + reports[0].damaged, reports[0].notes)
+        return Outcome(out, None, faults)
+    return Outcome(out, reports[0], faults + reports[0].damaged)
 
 
 def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:

@@ -15,18 +15,21 @@ from sspreg.errors import InputError, RunError, suggestion
 
 _ABOUT = {
     "run": "play K episodes over many seeds, and store and plot the regret",
+    "audit": "run, and check the paper's lemmas on every plan against the true model",
     "solve": "print a problem's optimal policy, B*, T*, diameter and least regret",
     "report": "compare stored runs, without running anything",
     "tune": "search for a learner's constants, and write a config with them",
     "stress": "search for the small problem on which a learner does worst",
     "list": "list the problems, algorithms and named experiments",
 }
+_PLAYING = "run", "audit"
 _EXAMPLES = """\
 examples:
   sspreg run env=grid algo=ulcvi_reduction
   sspreg run env=chain algo=ulcvi_eager episodes=1e12 seeds=20 out=outputs/chain
   sspreg run -m algo=ulcvi_reduction,bernstein_ssp env.rows=3,6
   sspreg run algo=eb_ssp algo.constants=paper --cfg
+  sspreg audit algo.constants=paper
   sspreg solve env=grid env.rows=5 --json
   sspreg tune algo=eb_ssp --range range_term=0.1:10
   sspreg stress algo=psrl_ssp --against kl_ssp
@@ -52,7 +55,7 @@ def _parser(command: str) -> _Parser:
     parser = _Parser(
         prog=f"sspreg {command}",
         description=_ABOUT[command],
-        epilog=_KEYS + _EXAMPLES if command == "run" else _EXAMPLES,
+        epilog=_KEYS + _EXAMPLES if command in _PLAYING else _EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -71,7 +74,9 @@ def _parser(command: str) -> _Parser:
     add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)
     if command != "list":
         add("overrides", nargs="*", metavar="KEY=VALUE")
-    if command == "run":
+    if command == "audit":
+        add("--json", action="store_true", help="print the verdicts as JSON")
+    if command in _PLAYING:
         add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
         add("--from", dest="stored", type=_path, metavar="DIR", help="repeat a stored run or sweep")
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
@@ -137,6 +142,7 @@ def _dispatch(words: list[str]) -> int:
 
     actions = {
         "run": commands.run,
+        "audit": commands.audit,
         "solve": solve.show,
         "report": commands.report,
         "tune": tune.tune,

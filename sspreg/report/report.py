@@ -1,5 +1,6 @@
 """The report on a set of stored runs, and the plots of a single one."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any
 from sspreg.config.job import ReportSettings
 from sspreg.problem.model import SSP
 from sspreg.report import curves, diagnosis, maps
+from sspreg.report.audit_picture import save_audit_picture
+from sspreg.report.audits import Audit, as_json, audits
 from sspreg.report.labels import labelled
 from sspreg.report.pooling import pooled
 from sspreg.report.results import Result, read_results
@@ -24,6 +27,7 @@ class Report:
     table: Table | None = None
     damaged: list[str] = field(default_factory=list)  # a message for each run that was skipped
     notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
+    audits: list[Audit] = field(default_factory=list)
 
 
 def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
@@ -44,10 +48,11 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
         from sspreg.report.claims.figures import save_figure
 
         return Report(save_figure(settings.figure, results, out), damaged, notes)
+    found = _save_audits(results, out)
     curves.save_comparison(whole, settings, out / "comparison")
     if (slopes := save_scalings(whole, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
-    return Report(table, damaged, notes)
+    return Report(table, damaged, notes, found)
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -69,18 +74,26 @@ def write_run(folder: Path, settings: ReportSettings) -> Report:
     )
     notes = _diagnose(results, folder)
     save_traces(results, folder / "trace")
+    found = _save_audits(results, folder)
     if settings.paper:
         curves.save_for_paper(results, settings, folder / "paper")
     for result in results:
         if result.seeds:
             curves.save_run(result, settings, folder / "regret")
-    return Report(table, damaged, notes)
+    return Report(table, damaged, notes, found)
 
 
 def write_visits(folder: Path, problem: SSP) -> None:
     """Draw where the learner of one run went, in its folder."""
     for result in read_results([folder])[0]:
         maps.save_visits(problem, result, folder / "visits")
+
+
+def _save_audits(results: Sequence[Result], out: Path) -> list[Audit]:
+    if found := audits(results):
+        write_file(out / "audit.json", json.dumps(as_json(found), indent=1, ensure_ascii=False))
+        save_audit_picture(results, out / "audit")
+    return found
 
 
 def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
