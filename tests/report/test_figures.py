@@ -184,3 +184,21 @@ def test_rates(figure):
     _, findings = figure("rates", regret, problem, "algo=kl_ssp,kl_ssp_proven")
     gains = findings.set_index("algorithm").iloc[:, 0].to_dict()
     assert gains == pytest.approx({"kl_ssp": 2, "kl_ssp_proven †": 0.5})
+
+
+def test_the_ladder_gives_each_steps_regret_and_failures(cli):
+    words = "problems=['env=chain env.states=2']", "episodes=100", "seeds=2", "out=o"
+    cli("run", "experiment=ladder", *words)
+    findings = pd.read_csv("o/findings.csv")
+    means = pd.read_csv("o/results.csv").groupby("algorithm").pseudo_regret.mean()
+    assert findings["pseudo-regret"].iloc[[0, -1]].tolist() == pytest.approx(
+        means[["printed", "practical"]].tolist()
+    )
+    assert findings.iloc[0, -1] == "none"
+    assert "good_event" in findings.iloc[-1, -1]
+
+
+def test_the_ladders_last_step_is_one_change_from_the_default():
+    *_, before, default = compose(["experiment=ladder", "env=grid"]).jobs
+    changed = {key for key in default.algo if default.algo[key] != before.algo[key]}
+    assert changed == {"constants", "growth", "repair_from", "repair_gap"}  # none is repaired

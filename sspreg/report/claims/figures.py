@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sspreg.errors import RunError
 from sspreg.report import style
-from sspreg.report.claims import comparisons, minimax, rates, reduction, suite
+from sspreg.report.claims import comparisons, ladder, minimax, rates, reduction, suite
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
 from sspreg.system.files import write_file
@@ -18,6 +18,7 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "published": comparisons.published,
     "minimax": minimax.minimax,
     "paper_constants": reduction.paper_constants,
+    "ladder": ladder.ladder,
     "horizon": comparisons.horizon,
     "dense": comparisons.dense,
     "knowledge": reduction.knowledge,

@@ -1,0 +1,68 @@
+"""From the paper's constants to the practical ones: each step's regret, and its audit."""
+
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from sspreg.config.overrides import show
+from sspreg.report import style
+from sspreg.report.audits import Audit, audit_of
+from sspreg.report.claims.points import Points
+from sspreg.report.curves import seeds_note
+from sspreg.report.labels import grouped
+from sspreg.report.results import Result
+from sspreg.report.statistics import mean
+from sspreg.report.tables import Table
+
+# The label of each step in conf/experiment/ladder.yaml, and the change that it makes
+_STEPS = {
+    "printed": "as printed",
+    "no_cubic_term": "B L/n for the H³ term",
+    "short_horizon": "horizon 1.1 T* ln 8K",
+    "small_bound_term": "0.055 B L/n",
+    "small_cost_term": "0.38 L/n for the costs",
+    "ratio_logarithm": "ln(1 + t/(SAn)) for L",
+    "no_upper_value": "no upper value",
+    "practical": "plan at 1.4 n (the default)",
+}
+_MARKS = {  # by whether optimism fails, and whether any check does
+    (False, False): ("no check fails", "#009E73", "o"),
+    (False, True): ("optimism holds, but another check fails", "#E69F00", "s"),
+    (True, True): ("optimism fails", "#D55E00", "X"),
+}
+
+
+def ladder(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    problems = grouped(results, lambda result: result.problem)
+    figure, axes = style.panels(len(problems))
+    points = Points()
+    header = ["problem", "step", "pseudo-regret", "checks that fail, with their share of the plans"]
+    findings = Table(header, [])
+    for ax, (title, group) in zip(axes, problems.items(), strict=True):
+        by_label = {result.config["label"]: result for result in group}
+        for row, (label, change) in enumerate(_STEPS.items()):
+            result = by_label[label]
+            if result.unfinished or (audit := audit_of(result)) is None:
+                raise ValueError("every step needs finished and audited seeds")
+            regret, failures = mean(result.finals("pseudo_regret")), _failures(audit)
+            _, colour, marker = _MARKS["optimism" in failures, bool(failures)]
+            ax.errorbar(regret.value, row, xerr=regret.margin, color=colour, marker=marker, ms=5)
+            points.rows.append([title, change, row + 1, *regret, result.total])
+            findings.rows.append([title, change, regret, ", ".join(failures.values()) or "none"])
+        ax.set_yticks(range(len(_STEPS)), list(_STEPS.values()))
+        ax.tick_params(labelleft=ax is axes[0])
+        ax.set(title=style.plain(title), ylim=(len(_STEPS) - 0.5, -0.5))
+        ax.set_xlabel(f"pseudo-regret at K = {show(group[0].episodes)}")
+        style.scale(ax, "x", True)
+    for name, colour, marker in _MARKS.values():
+        style.line(axes[0], [], [], name, color=colour, marker=marker, linestyle="none", ms=5)
+    style.legend_below(figure, axes, f"each step keeps the changes above it; {seeds_note(results)}")
+    return figure, points, findings
+
+
+def _failures(audit: Audit) -> dict[str, str]:
+    return {
+        name: f"{name} {found.failed_plans / max(found.plans, 1):.1%}"
+        for name, found in audit.checks.items()
+        if found.verdict == "fails"
+    }
