@@ -28,16 +28,25 @@ _DONE, _ATTEND, _INVALID = range(3)  # why the compiled loop returned
 class AgentPlay(Play):
     """Keeps the same record as the engines for plans. An interval is an episode."""
 
-    def __init__(self, problem: SSP, seed: np.random.SeedSequence | int, agent: Agent) -> None:
-        super().__init__(problem, seed)
+    def __init__(
+        self,
+        problem: SSP,
+        seed: np.random.SeedSequence | int,
+        agent: Agent,
+        start: int | None = None,
+    ) -> None:
+        super().__init__(problem, seed, start=start)
         self.agent = agent
-        self.expired = False
         self._drawn: dict[int, list[int]] = {}
 
     @cached_property
     def _lists(self) -> list[Any]:
         problem = self.problem
-        arrays = problem.first_pair, outcomes_of(problem).next_state, problem.scaled_cost
+        arrays = (
+            problem.first_pair,
+            outcomes_of(problem, self.anywhere).next_state,
+            problem.scaled_cost,
+        )
         return [array.tolist() for array in arrays]
 
     def advance(self, episodes: int, steps: int) -> None:
@@ -51,7 +60,7 @@ class AgentPlay(Play):
         else:
             self._interpret(episodes, min(steps - self.steps, 20_000))
         self.clock[INTERVALS] = self.clock[EPISODES] + (self.clock[STATE] != self.aliases.goal)
-        self._read_clock()
+        self.read_clock()
 
     @cached_property
     def _users_loop(self) -> tuple[Any, list[str]]:

@@ -1,8 +1,9 @@
 """Walker's alias tables, from which an outcome is drawn in constant time.
 
 There is a row for each pair and, last, one for the start. The start states are outcomes too,
-numbered after the problem's. Under the uniform policy a row is a state, with the outcomes of all
-its actions.
+numbered after the problem's. If episodes may start `anywhere`, there is instead a start row for
+each state, with that one outcome, and `start_row` says which is in use. Under the uniform policy a
+row is a state, with the outcomes of all its actions.
 """
 
 from functools import lru_cache
@@ -34,23 +35,27 @@ class Aliases(NamedTuple):
     choice: Indices  # slot × (below the threshold, above it) × (outcome, next state)
 
 
-def outcomes_of(problem: SSP, uniform: bool = False) -> Outcomes:
+def start_states(problem: SSP, anywhere: bool) -> Ints:
+    return np.arange(problem.states) if anywhere else np.flatnonzero(problem.start)
+
+
+def outcomes_of(problem: SSP, anywhere: bool, uniform: bool = False) -> Outcomes:
     first, probability = problem.first_outcome, problem.probability
     if uniform:
         first = first[problem.first_pair]
         probability = probability / np.repeat(np.diff(problem.first_pair), np.diff(first))
-    starts = np.flatnonzero(problem.start)
+    starts = start_states(problem, anywhere)
     return Outcomes(
-        np.append(first, first[-1] + len(starts)),
-        np.append(probability, problem.start[starts]),
+        np.append(first, first[-1] + (starts + 1 if anywhere else len(starts))),
+        np.append(probability, np.ones(len(starts)) if anywhere else problem.start[starts]),
         np.concatenate((problem.next_state, starts), dtype=np.uint32, casting="unsafe"),
     )
 
 
-@lru_cache(maxsize=1)
-def plain_aliases(problem: SSP) -> Aliases:
+@lru_cache(maxsize=2)
+def plain_aliases(problem: SSP, anywhere: bool) -> Aliases:
     """Return the tables for all but the uniform policy. The seeds of one problem share them."""
-    return build_aliases(outcomes_of(problem), problem.states)
+    return build_aliases(outcomes_of(problem, anywhere), problem.states)
 
 
 def build_aliases(outcomes: Outcomes, goal: int) -> Aliases:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.engine.aliases import draw
-from sspreg.engine.rules import Rules
+from sspreg.engine.rules import Rules, is_sink
 from sspreg.engine.step import EPISODES, INTERVALS, STEPS
 from sspreg.engine.world import World
 from sspreg.numerics.arrays import Indices, Ints, Words
@@ -157,7 +157,7 @@ def accept(
     """Add the part under examination to the record and return True, if nothing happens in it.
 
     Something happens if it reaches a visit limit, passes `last_step`, arrives where control is
-    handed back, or holds an episode that was not followed to its end.
+    handed back, fills a sink, or holds an episode that was not followed to its end.
     """
     starts, size = block.stage_ends[0], block.stage_ends[stages - 1]
     horizon = rules.layer_ends[-1]
@@ -180,6 +180,9 @@ def accept(
         pair = world.pair[block.outcome[entry]]
         eventful = eventful or block.visits[pair] >= rules.room[pair]
         block.visits[pair] = 0
+    if len(rules.sink_room):
+        sunk, fills_one = _sunk(world, rules, block, size)
+        finished, eventful = finished + sunk, eventful or fills_one
     if eventful or finished < episodes or clock[STEPS] + steps > last_step:
         return False
 
@@ -191,7 +194,25 @@ def accept(
         state = world.next_state[outcome]
         if cut_off and entry >= block.stage_ends[stages - 2] and state != world.goal:
             counts[len(world.next_state) + state] += count
+        elif is_sink(rules, state):
+            counts[len(world.next_state) + state] += count
+            rules.sink_room[state] -= count
     clock[EPISODES] += episodes
     clock[STEPS] += steps
     clock[INTERVALS] += intervals
     return True
+
+
+@helper
+def _sunk(world: World, rules: Rules, block: Block, size: int) -> tuple[int, bool]:
+    """Return how many episodes of the part end in a sink, and whether they fill one."""
+    arrivals, sunk, fills_one = block.tokens[0], 0, False
+    for entry in range(size):
+        state = world.next_state[block.outcome[entry]]
+        if is_sink(rules, state):
+            arrivals[state] += block.part[entry]
+            sunk += block.part[entry]
+            fills_one = fills_one or arrivals[state] >= rules.sink_room[state]
+    for state in range(len(arrivals)):
+        arrivals[state] = 0
+    return sunk, fills_one

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.engine.blocks import layer_of_stage
-from sspreg.engine.rules import Rules
+from sspreg.engine.rules import Rules, is_sink
 from sspreg.engine.world import World
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import helper, kernel
@@ -14,6 +14,7 @@ from sspreg.numerics.jit import helper, kernel
 
 class Forecast(NamedTuple):
     visits: Floats  # the expected visits of each pair in an episode
+    sunk: Floats  # the chance that an episode ends in each sink
     depth: int  # how many steps of an episode a block follows
     length: float  # the expected steps of an episode, up to that depth
     unfinished: float  # the chance that an episode is longer, or hands control back
@@ -29,17 +30,25 @@ class Forecast(NamedTuple):
 def forecast(world: World, rules: Rules, depth: int, negligible: float) -> Forecast:
     """Follow an episode's law for `depth` steps, or until only `negligible` mass is under way."""
     visits, profile = np.zeros(len(rules.room)), np.empty((2, depth))
-    mass = np.zeros((2, world.goal + 1))
-    depth, unfinished = _propagate(world, rules, negligible, mass, visits, profile)
+    mass, sunk = np.zeros((2, world.goal + 1)), np.zeros(len(rules.sink_room))
+    depth, unfinished = _propagate(world, rules, negligible, mass, visits, sunk, profile)
     alive, width = profile[:, :depth]
-    return Forecast(visits, depth, float(alive.sum()), unfinished, alive, width)
+    return Forecast(visits, sunk, depth, float(alive.sum()), unfinished, alive, width)
 
 
 @kernel
 def _propagate(
-    world: World, rules: Rules, negligible: float, mass: Floats, visits: Floats, profile: Floats
+    world: World,
+    rules: Rules,
+    negligible: float,
+    mass: Floats,
+    visits: Floats,
+    sunk: Floats,
+    profile: Floats,
 ) -> tuple[int, float]:
-    for outcome in range(world.first_outcome[world.start_row], len(world.next_state)):
+    for outcome in range(
+        world.first_outcome[world.start_row], world.first_outcome[world.start_row + 1]
+    ):
         mass[1, world.next_state[outcome]] = world.probability[outcome]
     stage = layer = 0
     handed_back, left = 0.0, 1.0
@@ -49,7 +58,9 @@ def _propagate(
         now, alive, width = stage % 2, 0.0, 0
         for state in range(world.goal):
             here, mass[now, state] = mass[now, state], 0.0
-            if rules.hand_back[state]:
+            if is_sink(rules, state):
+                sunk[state] += here
+            elif rules.hand_back[state]:
                 handed_back += here
             elif here > 1e-30:
                 row = rules.rows[layer, state]
@@ -77,11 +88,11 @@ def safe_episodes(visits: Floats, room: Ints, unfinished: float) -> float:
     episodes = 0.5 / unfinished
     for pair in range(len(room)):
         if visits[pair] > 0:
-            episodes = min(episodes, _short_of(room[pair], visits[pair]))
+            episodes = min(episodes, short_of(room[pair], visits[pair]))
     return episodes
 
 
 @helper
-def _short_of(room: int, rate: float) -> float:
+def short_of(room: int, rate: float) -> float:
     variance = room * (2 + 2 * rate)  # a guess: visits come in bursts
     return max(room - 3 * math.sqrt(variance), room / 2) / rate

@@ -21,8 +21,8 @@ class Ledger:
     What it hands out are copies, so a planner may keep them.
     """
 
-    def __init__(self, problem: SSP) -> None:
-        self.problem, pairs, world = problem, problem.pairs, plain_world(problem)
+    def __init__(self, problem: SSP, anywhere: bool) -> None:
+        self.problem, pairs, world = problem, problem.pairs, plain_world(problem, anywhere)
         self.visits = np.zeros(pairs, np.int64)
         self._sums = self.visits, np.zeros(pairs), np.zeros(pairs)
         self._entered = np.zeros(len(world.next_state), np.int64)  # the counts that the sums hold
@@ -30,7 +30,7 @@ class Ledger:
         self._all_pairs = np.arange(pairs)
         # The outcomes of each state, and the starts as if they were the outcomes of the goal
         self._graph = (
-            world.first_outcome[np.append(problem.first_pair, pairs + 1)],
+            world.first_outcome[np.append(problem.first_pair, -1)],
             world.next_state,
         )
         self._scratch = np.zeros(problem.states + 1, bool), np.empty(problem.states + 1, np.int64)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from sspreg.engine import step
-from sspreg.engine.aliases import plain_aliases
+from sspreg.engine.aliases import plain_aliases, start_states
 from sspreg.engine.lanes import new_lanes
 from sspreg.engine.ledger import Ledger
 from sspreg.engine.rules import amend, translate
@@ -13,7 +13,7 @@ from sspreg.engine.step import AGE, DUE, LAYER, STATE
 from sspreg.engine.world import World, build_world, plain_world
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan, Situation
-from sspreg.numerics.arrays import Indices, Words
+from sspreg.numerics.arrays import Indices, Ints, Words
 from sspreg.numerics.sampling import new_stream
 from sspreg.problem.model import SSP
 
@@ -23,41 +23,62 @@ STEPS_PER_CALL = 2**22  # a kernel returns this often, so that progress shows an
 class Play:
     """The step engine. Call `situation`, `begin` a plan, then `advance` until it has `expired`."""
 
+    world: World  # that of the present plan
+
     def __init__(
-        self, problem: SSP, seed: np.random.SeedSequence | int, horizon: int | None = None
+        self,
+        problem: SSP,
+        seed: np.random.SeedSequence | int,
+        horizon: int | None = None,
+        start: int | None = None,
     ) -> None:
-        self.problem, self.horizon = problem, horizon
+        """With a `start`, episodes begin in that state, which `start_in` may change."""
+        self.problem, self.horizon, self.start = problem, horizon, start
+        self.anywhere = start is not None
         self.stream = new_stream(seed)
-        self.aliases = plain_aliases(problem)
-        starts = np.count_nonzero(problem.start)
+        self.aliases = plain_aliases(problem, self.anywhere)
+        starts = len(start_states(problem, self.anywhere))
         self.counts = np.zeros(len(problem.cost) + starts + problem.states, np.int64)
         self.clock = np.zeros(step.CLOCK_FIELDS, np.int64)
         self.clock[STATE] = problem.states
-        self._read_clock()
+        self.read_clock()
         self.expired = True
         self.plans = 0
+        if start is not None:
+            self.start_in(start)
 
-    def _read_clock(self) -> None:
+    def read_clock(self) -> None:
         """Copy the totals out of the clock, after compiled code has moved it."""
         state, _, _, _, self.episodes, self.steps, self.intervals = self.clock.tolist()
         self.between_episodes = state == self.aliases.goal
 
     @cached_property
     def _ledger(self) -> Ledger:
-        return Ledger(self.problem)
+        return Ledger(self.problem, self.anywhere)
 
     def take_over(self, earlier: "Play") -> None:
         """Go on from where an agent stands. Its steps so far are the first plan's `latest`."""
         self.stream, self.counts, self.clock = earlier.stream, earlier.counts, earlier.clock
-        self._read_clock()
+        self.read_clock()
+        if earlier.start is not None:
+            self.start_in(earlier.start)
+
+    def start_in(self, state: int) -> None:
+        """Begin the coming episodes in this state. Call it only where a plan begins or ends."""
+        self.start = state
+        self.aliases = self.aliases._replace(start_row=self.problem.pairs + state)
+        if not self.expired:
+            self.world = self.world.starting_in(state)
 
     @cached_property
     def _plain(self) -> tuple[World, Words]:
-        return plain_world(self.problem), new_lanes(self.problem.states)
+        return plain_world(self.problem, self.anywhere), new_lanes(self.problem.states)
 
     @cached_property
     def _uniform(self) -> tuple[World, Words]:
-        return build_world(self.problem, uniform=True), new_lanes(self.problem.states)
+        return build_world(self.problem, self.anywhere, uniform=True), new_lanes(
+            self.problem.states
+        )
 
     def situation(self) -> Situation:
         """Bring `experience` up to date, and start an episode if none is under way."""
@@ -70,17 +91,29 @@ class Play:
         self._state_to_act_in()
         return self._ledger.excerpt(self.counts, self._began_in, self.steps)
 
+    @property
+    def stopped_in(self) -> Ints:
+        """For each state, the episodes that have ended there: cut off, or in a sink."""
+        return self.counts[len(self.counts) - self.problem.states :]
+
     def _state_to_act_in(self) -> int:
         if self.between_episodes:
             step.begin_episode(self.aliases, self.counts, self.clock, self.stream)
-            self._read_clock()
+            self.read_clock()
         return self.clock.item(STATE)
 
-    def begin(self, plan: Plan) -> None:
-        """Check `plan` and make it the one in play. It starts a new interval."""
+    def begin(self, plan: Plan, sinks: Ints | None = None) -> None:
+        """Check `plan` and make it the one in play. It starts a new interval.
+
+        `sinks` becomes the `sink_room` of its rules.
+        """
         self.rules = translate(plan, self.problem.first_pair, self._ledger.visits, self.horizon)
         self.plan = plan
+        if sinks is not None:
+            self.rules = self.rules._replace(sink_room=np.append(sinks, 0))
         self.world, self._lanes = self._uniform if plan.policy is None else self._plain
+        if self.start is not None:
+            self.world = self.world.starting_in(self.start)
         self._start_plan()
 
     def amend(self, played: Excerpt, amendment: Plan) -> None:
@@ -109,10 +142,11 @@ class Play:
     def _play(self, episodes: int, steps: int) -> None:
         self._walk(episodes, min(steps, self.steps + STEPS_PER_CALL))
 
-    def _walk(self, episodes: int, steps: int, script: Indices = step.NO_SCRIPT) -> None:
+    def _walk(self, episodes: int, steps: int, script: Indices = step.NO_INDICES) -> None:
         until = episodes, steps, self.last_interval
         world = self.world
-        tables = world.aliases, world.pair, world.next_state, self._lanes
+        pair_of = world.pair if self.plan.policy is None else step.NO_INDICES
+        tables = world.aliases, pair_of, world.next_state, self._lanes
         record = self.counts, self.clock
         self.expired = step.walk(*tables, self.rules, *record, self.stream, until, script)
-        self._read_clock()
+        self.read_clock()

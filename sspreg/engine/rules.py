@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from sspreg.errors import LearnerError
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan
-from sspreg.numerics.arrays import Bools, Indices, Ints
-from sspreg.numerics.jit import kernel
+from sspreg.numerics.arrays import Bools, Index, Indices, Ints
+from sspreg.numerics.jit import helper, kernel
 
 _WHOLE = int, np.integer
 _READY = np.dtype(np.int64), np.dtype(np.int32)  # the kinds of action that a kernel takes
@@ -27,6 +27,14 @@ class Rules(NamedTuple):
     hand_back: Bools  # for each state and the goal
     at_once: bool
     cut_off: bool  # an episode ends with its first interval
+    # Empty, or for each state and the goal. A state that hands back and has room is a *sink*: an
+    # arrival there ends only the episode, and the plan expires when the room is used up.
+    sink_room: Ints = np.empty(0, np.int64)
+
+
+@helper
+def is_sink(rules: Rules, state: Index) -> Any:
+    return len(rules.sink_room) > 0 and rules.sink_room[state] > 0
 
 
 def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -> Rules:

@@ -4,16 +4,16 @@ import numpy as np
 
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.lanes import draw_in_lane
-from sspreg.engine.rules import Rules
-from sspreg.numerics.arrays import Indices, Ints, Words
-from sspreg.numerics.jit import kernel
+from sspreg.engine.rules import Rules, is_sink
+from sspreg.numerics.arrays import Index, Indices, Ints, Words
+from sspreg.numerics.jit import helper, kernel
 
 # The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
 # AGE counts the steps of the interval; DUE is set once a visit limit has been reached.
 STATE, AGE, LAYER, DUE, EPISODES, STEPS, INTERVALS = range(7)
 CLOCK_FIELDS = 7
 
-NO_SCRIPT = np.empty(0, np.uint32)
+NO_INDICES = np.empty(0, np.uint32)
 
 
 @kernel
@@ -32,23 +32,27 @@ def walk(
     """Play until the plan expires, and then return True, or `until` (episodes, steps, intervals).
 
     `counts` has an entry for each outcome of the world, then one for each state in which an
-    episode was cut off. A `script` of outcomes, if there is one, is followed instead of drawing.
+    episode was stopped. A `script` of outcomes, as far as it goes, is followed instead of drawing.
+    `pair_of` has each outcome's pair, or is empty if the rows of the tables are the pairs.
     """
     last_episode, last_step, last_interval = until
     state, age, layer, due = np.uint32(clock[STATE]), clock[AGE], clock[LAYER], clock[DUE] != 0
     episodes, steps, intervals = clock[EPISODES], clock[STEPS], clock[INTERVALS]
     goal, cursor, expired = np.uint32(aliases.goal), 0, False
-    rows_are_pairs = aliases.start_row == len(rules.room)
+    rows_are_pairs, stops = len(pair_of) == 0, counts[len(next_state) :]
     while not expired and steps < last_step:
         if state == goal:
             if episodes >= last_episode:
                 break
-            if len(script):
+            if cursor < len(script):
                 outcome, state = script[cursor], next_state[script[cursor]]
             else:
                 outcome, state = draw(aliases, stream, np.uint32(aliases.start_row))
             cursor += 1
             counts[outcome] += 1
+            if is_sink(rules, state):
+                expired, state, episodes = _sink(rules, stops, state), goal, episodes + 1
+                continue
             if rules.hand_back[state]:
                 expired = True
                 break
@@ -57,7 +61,7 @@ def walk(
         stop = steps + min(rules.layer_ends[layer] - age, last_step - steps)
         while True:  # the hot loop: the steps of one layer
             row = rows[state]
-            if len(script):
+            if cursor < len(script):
                 outcome, state = script[cursor], next_state[script[cursor]]
             else:
                 outcome, state = draw_in_lane(aliases, lanes, stream, state, row)
@@ -74,8 +78,10 @@ def walk(
         age += steps - began
         layer += age == rules.layer_ends[layer]
         if layer == len(rules.layer_ends) and rules.cut_off and state != goal:
-            counts[len(next_state) + state] += 1
+            stops[state] += 1
             state = goal
+        elif is_sink(rules, state):
+            due, state = _sink(rules, stops, state) or due, goal
         episodes += state == goal
         if state == goal or layer == len(rules.layer_ends):
             age = layer = 0
@@ -84,6 +90,14 @@ def walk(
     clock[STATE], clock[AGE], clock[LAYER], clock[DUE] = state, age, layer, due
     clock[EPISODES], clock[STEPS], clock[INTERVALS] = episodes, steps, intervals
     return expired
+
+
+@helper
+def _sink(rules: Rules, stops: Ints, state: Index) -> bool:
+    """End an episode in a sink, and return whether that has used up the sink's room."""
+    stops[state] += 1
+    rules.sink_room[state] -= 1
+    return rules.sink_room[state] == 0
 
 
 @kernel

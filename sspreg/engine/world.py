@@ -28,15 +28,20 @@ class World(NamedTuple):
     rarest_first: Indices
     share: Floats
 
+    def starting_in(self, state: int) -> "World":
+        """Return a world in which episodes may start anywhere, with this state as its start."""
+        row = len(self.first_outcome) - 1 - self.goal + state
+        return self._replace(aliases=self.aliases._replace(start_row=row), start_row=row)
 
-@lru_cache(maxsize=1)
-def plain_world(problem: SSP) -> World:
+
+@lru_cache(maxsize=2)
+def plain_world(problem: SSP, anywhere: bool) -> World:
     """Return the world for all but the uniform policy. The seeds of one problem share it."""
-    return build_world(problem)
+    return build_world(problem, anywhere)
 
 
-def build_world(problem: SSP, uniform: bool = False) -> World:
-    first, probability, next_state = outcomes = outcomes_of(problem, uniform)
+def build_world(problem: SSP, anywhere: bool, uniform: bool = False) -> World:
+    first, probability, next_state = outcomes = outcomes_of(problem, anywhere, uniform)
     starts = len(probability) - len(problem.probability)
     pair = owners(problem.first_outcome).astype(np.uint32)
     source = problem.state_of_pair.astype(np.uint32)[pair]
@@ -44,7 +49,9 @@ def build_world(problem: SSP, uniform: bool = False) -> World:
     share = probability[rarest_first]
     _share_out(first, share)
     return World(
-        aliases=build_aliases(outcomes, problem.states) if uniform else plain_aliases(problem),
+        aliases=build_aliases(outcomes, problem.states)
+        if uniform
+        else plain_aliases(problem, anywhere),
         goal=problem.states,
         start_row=len(first) - 2,
         first_outcome=first,
