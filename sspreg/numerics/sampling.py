@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from sspreg.numerics.arrays import Words
+from sspreg.numerics.arrays import Floats, Ints, Words
 from sspreg.numerics.jit import helper, kernel
 
 _HALF_LOG_TAU = 0.5 * math.log(math.tau)
@@ -143,3 +143,42 @@ def _deviance(count: int, mean: float, excess: float) -> float:
         series = inverse * (1 / 12 - inverse**2 * (1 / 360 - inverse**2 / 1260))
         remainder = _HALF_LOG_TAU + 0.5 * math.log(count) + series
     return count * math.log1p(excess / mean) - excess + remainder
+
+
+@kernel
+def multinomial(stream: Words, trials: int, weights: Floats, taken: Ints) -> None:
+    """Share out `trials` in proportion to `weights`, which need not add up to 1.
+
+    The choices that expect under one trial are drawn as a group, and then one trial at a time. The
+    likeliest choice takes what is left, so every other has a chance of at most 1/2 at its turn.
+    """
+    total, likeliest = 0.0, 0
+    for choice in range(len(weights)):
+        taken[choice], total = 0, total + weights[choice]
+        likeliest = choice if weights[choice] > weights[likeliest] else likeliest
+    least = min(total / trials, weights[likeliest])  # a lighter choice is in the group
+    light = heavy = 0.0
+    for weight in weights:
+        light, heavy = (light + weight, heavy) if weight < least else (light, heavy + weight)
+    if light <= heavy:
+        in_group = binomial(stream, trials, light / total) if light else 0
+    else:
+        in_group = trials - binomial(stream, trials, heavy / total)
+    for _ in range(in_group):
+        taken[_light_choice(weights, least, uniform(stream) * light)] += 1
+    trials -= in_group
+    for choice in range(len(weights)):
+        if trials and weights[choice] >= least and choice != likeliest:
+            taken[choice] = binomial(stream, trials, min(weights[choice] / heavy, 0.5))
+            trials, heavy = trials - taken[choice], heavy - weights[choice]
+    taken[likeliest] = trials
+
+
+@helper
+def _light_choice(weights: Floats, least: float, place: float) -> int:
+    """Return the choice at `place` among the weights below `least`, laid end to end."""
+    found = 0
+    for choice in range(len(weights)):
+        if 0 < weights[choice] < least and place >= 0:
+            found, place = choice, place - weights[choice]
+    return found
