@@ -66,7 +66,7 @@ def play_trial(setup: Setup, seed: int, learner: Planner | Agent, **watchers: An
         checkpoints(settings.episodes, settings.checkpoints),
         _streams(seed)[0],
         engine=settings.engine,
-        max_steps=settings.max_steps,
+        max_steps=setup.max_steps,
         finite=setup.finite,
         **watchers,
     )

@@ -12,12 +12,14 @@ from sspreg.algos.factory import LearnerConfig, build_learner, learner_config
 from sspreg.config.job import Job
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
+from sspreg.engine.leap import MAX_STEPS
 from sspreg.errors import InputError, listing
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
+from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, solve
 from sspreg.problem.theorem import delta_of
 from sspreg.store.summary import Fingerprints
@@ -51,6 +53,19 @@ class Setup:
         declared = asdict(self.config.knowledge)
         told = {key: exact[key] if declared[key] == "exact" else declared[key] for key in exact}
         return {key: value for key, value in told.items() if value is not None}
+
+    @cached_property
+    def max_steps(self) -> int | None:
+        """The step limit of a seed, or None for the engine's own, which grows with the episodes.
+
+        The printed constants may rightly spend billions of steps in one episode, so they have only
+        the limit of the counters, unless the problem has a free loop that their paper rules out.
+        """
+        algo, given = self.job.algo, self.job.settings.max_steps
+        as_printed = algo.get("constants") == "paper" and is_built_in(algo["_target_"])
+        if given or not as_printed:
+            return given
+        return MAX_STEPS if self.kind.leaves_free_loops or free_loop(self.problem) is None else None
 
     @property
     def delta(self) -> float:
