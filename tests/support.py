@@ -13,12 +13,13 @@ from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
+from scipy import stats
 
 import sspreg
 from sspreg.cli.main import run_command
 from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
-from sspreg.engine.simulate import Point
+from sspreg.engine.simulate import Point, simulate
 from sspreg.envs.table import read_table
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Situation
@@ -81,6 +82,29 @@ def finals(line, seeds, name="pseudo_regret"):
     return np.array([result.entry.figure(name) for result in play(f"{line} checkpoints=1", seeds)])
 
 
+def _totals(line, engine, seeds):
+    """Return regret, pseudo-regret, steps, intervals and plans for each seed."""
+    ready, rows = setup(line), []
+    for seed in seeds:
+        last = [ready.job.settings.episodes]
+        parts = ready.problem, ready.solution, learner(line, seed), last, 10**6 + seed
+        trial = simulate(
+            *parts, engine=engine, starts=ready.job.settings.starts, finite=ready.finite
+        )
+        rows.append([*trial.final[3:], trial.final.steps, trial.intervals, trial.plans])
+    return np.round(rows, 6).T
+
+
+def least_p_value(line, engine, seeds):
+    stepped, other = (
+        _totals(line, "step", range(seeds)),
+        _totals(line, engine, range(seeds, 2 * seeds)),
+    )
+    return min(
+        stats.ks_2samp(a, b, method="asymp").pvalue for a, b in zip(stepped, other, strict=True)
+    )
+
+
 def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text("utf-8"))
 
@@ -106,6 +130,15 @@ def sampled_experience(problem, visits, rng):
     first = offsets((counts > 0).sum(axis=1))
     listed = np.ascontiguousarray(seen[1]), counts[seen]
     return Experience(problem.states, counts.sum(axis=1), *sums, first, *listed), counts
+
+
+def given_counts(plain, experience, counts):
+    """Put an experience into a plain ULCVI."""
+    shape = experience.states, -1
+    plain.N[: shape[0]] = counts.reshape(*shape, shape[0] + 1)
+    plain.C[: shape[0]] = experience.cost_sum.reshape(shape)
+    plain.C_squares[: shape[0]] = experience.cost_square_sum.reshape(shape)
+    return plain
 
 
 def situation(experience, episodes=0, intervals=0):

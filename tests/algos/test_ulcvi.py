@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from pseudocode import PracticalULCVI
-from support import by_step, finals, learner, play, record, sampled_experience, setup
+from support import by_step, finals, given_counts, learner, play, record, sampled_experience, setup
 
 from sspreg.paper.algorithm_1 import reduction
 from sspreg.paper.algorithm_2 import ULCVI
@@ -27,14 +27,6 @@ def printed_reduction(line, constants):
     )
     next(playing)
     return playing, made[0]
-
-
-def given_counts(plain, experience, counts):
-    shape = experience.states, -1
-    plain.N[: shape[0]] = counts.reshape(*shape, shape[0] + 1)
-    plain.C[: shape[0]] = experience.cost_sum.reshape(shape)
-    plain.C_squares[: shape[0]] = experience.cost_square_sum.reshape(shape)
-    return plain
 
 
 @pytest.mark.parametrize("env", [*THREE, f"{SMALL} env.branching=2 env.actions=3 env.seed=4"])

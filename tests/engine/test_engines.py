@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy import stats
-from support import finals, learner, play, setup
+from support import finals, learner, least_p_value, play, setup
 
 from sspreg.engine import blocks
 from sspreg.engine.leap import Auto, Leap
@@ -27,27 +27,6 @@ class Redrawing(Leap):
                 return
             size //= 2
         super()._leap(1, depth, steps)
-
-
-def outcomes(line, engine, seeds):
-    """Return regret, pseudo-regret, steps, intervals and plans for each seed."""
-    ready, rows = setup(line), []
-    for seed in seeds:
-        last = [ready.job.settings.episodes]
-        parts = ready.problem, ready.solution, learner(line, seed), last, 10**6 + seed
-        trial = simulate(*parts, engine=engine, finite=ready.finite)
-        rows.append([*trial.final[3:], trial.final.steps, trial.intervals, trial.plans])
-    return np.round(rows, 6).T
-
-
-def least_p_value(line, engine, seeds):
-    stepped, other = (
-        outcomes(line, "step", range(seeds)),
-        outcomes(line, engine, range(seeds, 2 * seeds)),
-    )
-    return min(
-        stats.ks_2samp(a, b, method="asymp").pvalue for a, b in zip(stepped, other, strict=True)
-    )
 
 
 @pytest.mark.parametrize(
