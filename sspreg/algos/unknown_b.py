@@ -8,6 +8,7 @@ paper/algorithm_4.py has it as printed.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
@@ -18,11 +19,13 @@ from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.algos.reduction import Intervals, Watch, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.learning.briefing import Briefing
+from sspreg.learning.delegating import Delegator
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Probability
+
+_MOST_EPISODES = 2**62  # which no run reaches, and an array of integers can hold
 
 
 class Finding(NamedTuple):
@@ -31,20 +34,19 @@ class Finding(NamedTuple):
 
 
 @dataclass
-class _Member:
-    """One of the learners that take turns, with what it alone has seen."""
+class _Turns:
+    """What one of the planners that take turns has seen and done."""
 
     experience: Experience
-    planner: Planner
     plan: Plan | None = None
     episodes: int = 0
     intervals: int = 0
 
-    def current_plan(self, view: Experience, now: Situation) -> Plan:
+    def current_plan(self, make: Callable[[Experience, Situation], Plan], now: Situation) -> Plan:
         """Take up the plan again, unless one of its limits has been reached."""
-        if self.plan is not None and (view.visits < np.asarray(self.plan.visit_limits)).all():
+        if self.plan and (self.experience.visits < np.asarray(self.plan.visit_limits)).all():
             return replace(self.plan, resumed=True)
-        self.plan = self.planner.plan(view, now._replace(intervals=self.intervals))
+        self.plan = make(self.experience, now._replace(intervals=self.intervals))
         return self.plan
 
 
@@ -59,9 +61,9 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
     bernstein_loop_floor: Probability = 1.0
 
 
-class UnknownB(Planner):
+class UnknownB(Delegator):
     schema = UnknownBSettings
-    revision = 2
+    revision = 3
     idle_keys = (
         *ULCVI.idle_keys,
         IdleKeys(
@@ -79,56 +81,67 @@ class UnknownB(Planner):
         self.estimate = 0.0  # the largest B̃ of a known state
         self.findings: dict[int, Finding] = {}  # for each known state
         self.watch: Watch | None = None  # an audit, which is shown each plan of ULCVI
+        self._delegated = np.zeros(briefing.states, np.int64)  # episodes, by Bernstein-SSP
+        self._ulcvi: Intervals | None = None  # for the present set of known states
+        # The rest is for `plan`.
         self._blank = Experience.blank(briefing.states, briefing.pairs)
-        self._reduction = _Member(self._blank, self._ulcvi())
-        self._scouts: dict[int, _Member] = {}  # each unknown state's Bernstein-SSP
-        self._scouting: int | None = None  # the state whose Bernstein-SSP is playing
+        self._main = _Turns(self._blank)
+        self._delegates: dict[int, tuple[BernsteinSSP, _Turns]] = {}
+        self._playing: int | None = None  # the state whose Bernstein-SSP is playing
         self._episodes = self._intervals = 0  # the totals at the last plan
-        self._scouted = 0  # episodes that a Bernstein-SSP has finished
+
+    def open_episodes(self) -> Ints:
+        return min(self.warmup, _MOST_EPISODES) - self._delegated
+
+    def main_plan(self, own: Experience, now: Situation) -> Plan:
+        """Lines 10 to 19: ULCVI, for which the unknown states are the goal."""
+        self._ulcvi = self._ulcvi or self._new_ulcvi()
+        return replace(self._ulcvi.plan(own.ending_at(~self.known), now), hand_back=~self.known)
+
+    def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:
+        """Lines 21 to 25."""
+        self._delegated[state] = episodes
+        if episodes >= self.warmup:
+            estimate = self.settings.estimate_factor * (cost / episodes)
+            self.findings[state] = Finding(all_episodes, estimate)
+            self.estimate, self.known[state] = max(self.estimate, estimate), True
+            # ULCVI has never played in this state, so it has no history there to delete.
+            self._ulcvi = self._main.plan = None
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         self._credit(now)
-        if self._scouting is None and not self.known[now.state]:
-            self._scouting = now.state
-        if self._scouting is None:
-            member = self._reduction
-            plan = member.current_plan(member.experience.ending_at(~self.known), now)
-            plan = replace(plan, hand_back=~self.known)
+        if self._playing is None and not self.known[now.state]:
+            self._playing = now.state
+        if self._playing is None:
+            turns, plan = self._main, self._main.current_plan(self.main_plan, now)
         else:
-            if self._scouting not in self._scouts:
-                self._scouts[self._scouting] = _Member(self._blank, self.new_bernstein())
-            member = self._scouts[self._scouting]
+            if self._playing not in self._delegates:
+                self._delegates[self._playing] = self.new_delegate(), _Turns(self._blank)
+            delegate, turns = self._delegates[self._playing]
+            plan = turns.current_plan(delegate.plan, now._replace(episodes=turns.episodes))
             # The episodes of a fixed start state follow one another, and need no hand-over.
-            run = self.warmup - member.episodes if self._scouting == self.briefing.start else 1
-            run = min(run, self.briefing.episodes)
-            plan = replace(member.current_plan(member.experience, now), episodes=run)
-        others = experience.visits - member.experience.visits
+            run = self.warmup - turns.episodes if self._playing == self.briefing.start else 1
+            plan = replace(plan, episodes=min(run, self.briefing.episodes))
+        others = experience.visits - turns.experience.visits
         return replace(plan, visit_limits=others + np.asarray(plan.visit_limits))
 
     def _credit(self, now: Situation) -> None:
-        """Give what the last plan gathered to the member that played it."""
-        state = self._scouting
-        member = self._reduction if state is None else self._scouts[state]
+        """Give what the last plan gathered to the planner that played it."""
+        state = self._playing
+        turns = self._main if state is None else self._delegates[state][1]
         finished = now.episodes - self._episodes
-        member.experience += now.latest
-        member.episodes += finished
-        member.intervals += now.intervals - self._intervals
+        turns.experience += now.latest
+        turns.episodes += finished
+        turns.intervals += now.intervals - self._intervals
         self._episodes, self._intervals = now.episodes, now.intervals
         if state is not None and finished:
-            self._scouted += finished
+            cost = float(turns.experience.cost_sum.sum())
+            self.note_delegate(state, turns.episodes, cost, now.episodes)
+            if self.known[state]:
+                del self._delegates[state]
             # The start's learner plays on into its next episode, and may be in the middle of it.
-            if state != self.briefing.start or member.episodes >= self.warmup:
-                self._scouting = None
-            if member.episodes >= self.warmup:
-                mean_cost = float(member.experience.cost_sum.sum()) / member.episodes
-                self.findings[state] = Finding(
-                    now.episodes, self.settings.estimate_factor * mean_cost
-                )
-                self.estimate = max(self.estimate, self.findings[state].estimate)
-                self.known[state] = True
-                del self._scouts[state]
-                # ULCVI has never played in this state, so it has no history there to delete.
-                self._reduction.planner, self._reduction.plan = self._ulcvi(), None
+            if self.known[state] or state != self.briefing.start:
+                self._playing = None
 
     def _warmup_episodes(self) -> int:
         """L = 10⁴ T*² S² A ln³(K T* S A/δ)."""
@@ -140,7 +153,7 @@ class UnknownB(Planner):
         )
         return math.ceil(1e4 * b.t_star**2 * b.states**2 * b.most_actions * log**3)
 
-    def _ulcvi(self) -> Intervals:
+    def _new_ulcvi(self) -> Intervals:
         share = 1 / (4 * self.briefing.states)
         task = finite_horizon_task(self.briefing, self.settings, self.estimate, self.known, share)
         settings = asdict(self.settings)
@@ -149,7 +162,7 @@ class UnknownB(Planner):
         planner.watch = self.watch
         return planner
 
-    def new_bernstein(self) -> BernsteinSSP:
+    def new_delegate(self) -> BernsteinSSP:
         c = self.settings
         return BernsteinSSP(
             self.briefing,
@@ -165,18 +178,18 @@ class UnknownB(Planner):
         )
 
     def details(self, episodes: int) -> dict[str, float | None]:
-        scouted = self._scouted
-        if self._scouting is not None:  # the last plan's episodes have not been credited
-            scouted += episodes - self._episodes
+        delegated = int(self._delegated.sum())
+        if self._playing is not None:  # the last plan's episodes have not been credited
+            delegated += episodes - self._episodes
         return {
             "b_star_estimate": self.estimate if self.known.any() else None,
             "known_states": int(self.known.sum()),
-            "reduction_episodes": episodes - scouted,
+            "reduction_episodes": episodes - delegated,
         }
 
     def optimistic_values(self) -> Floats | None:
         """Those of ULCVI, once it plays."""
-        return self._reduction.planner.optimistic_values() if self._reduction.plan else None
+        return self._ulcvi.optimistic_values() if self._ulcvi else None
 
     def caveat(self, steps: float) -> str | None:
         if self.warmup < self.briefing.episodes:

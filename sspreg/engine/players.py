@@ -18,6 +18,11 @@ from sspreg.numerics.arrays import Ints
 from sspreg.problem.solver import Solution
 
 
+def first_row(play: Play) -> Ints | None:
+    """Return each state's action at the first step of the present plan, unless that is uniform."""
+    return None if play.plan.policy is None else play.rules.rows[0] - play.problem.first_pair[:-1]
+
+
 class Player(ABC):
     play: Play
     meter: RegretMeter | FiniteHorizonMeter
@@ -25,6 +30,10 @@ class Player(ABC):
     @abstractmethod
     def advance(self, episodes: int, steps: int) -> None:
         """Play for a moment, at most until the totals of `episodes` or `steps` are reached."""
+
+    def renew(self) -> bool:
+        """Ask for a plan if one is due, as `advance` would. Return whether there is a new one."""
+        return False
 
     @abstractmethod
     def policy(self) -> Ints | None:
@@ -43,10 +52,16 @@ class PlanPlayer(Player):
 
     def advance(self, episodes: int, steps: int) -> None:
         if self.play.expired:
-            self.meter.plan_ends()
-            self.next_plan()
-            self.meter.plan_begins()
+            self.renew()
         self.play.advance(episodes, steps)
+
+    def renew(self) -> bool:
+        if not self.play.expired:
+            return False
+        self.meter.plan_ends()
+        self.next_plan()
+        self.meter.plan_begins()
+        return True
 
     def next_plan(self) -> None:
         planner, play = self.planner, self.play
@@ -58,10 +73,7 @@ class PlanPlayer(Player):
             play.begin(planner.plan(play.experience, now))
 
     def policy(self) -> Ints | None:
-        play = self.play
-        return (
-            None if play.plan.policy is None else play.rules.rows[0] - play.problem.first_pair[:-1]
-        )
+        return first_row(self.play)
 
 
 class AgentPlayer(Player):
@@ -93,13 +105,17 @@ class SteppingPlayer(Player):
         self._is_stepping = True
 
     def advance(self, episodes: int, steps: int) -> None:
+        self.renew()
+        self._phase.advance(episodes, steps)
+
+    def renew(self) -> bool:
         if self._is_stepping and self.learner.holds_plans:
             engine = self.new_engine()
             engine.take_over(self.play)
             self.play = self.meter.play = engine
             self._is_stepping = False
             self._phase = PlanPlayer(self.learner, engine, self.meter)
-        self._phase.advance(episodes, steps)
+        return self._phase.renew()
 
     def policy(self) -> Ints | None:
         return self._phase.policy()

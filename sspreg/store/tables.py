@@ -14,7 +14,7 @@ from sspreg.system.files import cell_text, csv_text
 Columns = dict[str, NDArray[Any]]
 
 CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.csv"
-AUDIT, VIOLATIONS = "audit.csv", "violations.csv"
+AUDIT, VIOLATIONS, KNOWN = "audit.csv", "violations.csv", "known.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
@@ -29,6 +29,7 @@ KINDS: dict[str, dict[str, type | None]] = {
         **{"gap": None, "pseudo_regret": float},
     },
     TRACE: {"seed": int, "episode": int, "policy_cost": None, "start_value": None},
+    KNOWN: {"seed": int, "state": str, "episode": int, "estimate": float, "optimal_cost": float},
     AUDIT: {
         **{"seed": int, "plan": None, "episode": int},
         **dict.fromkeys(("j_lower", "j_star", "policy_cost", "j_upper")),

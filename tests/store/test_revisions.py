@@ -27,7 +27,7 @@ def behaviour(name):
         lines.append("env=corridor env.depth=2 algo.constants=paper")
     if "repair_from" in algo:
         lines.append("env=chain env.states=4 algo.repair_from=0 algo.repair_gap=0")
-    episodes = 200 if name in ("uc_ssp", "psrl_ssp") else 30_000
+    episodes = 200 if name in ("uc_ssp", "psrl_ssp", "ulcvi_plain") else 30_000
     lines = [line if "paper" in line else " ".join([line, *retuned]) for line in lines]
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
     tables = (as_text(run.tables["pairs.csv"]).split()[1:] for run in runs)
