@@ -11,6 +11,7 @@ episodes: 10000
 seeds: 10  # how many
 seed: 0  # the number of the first
 engine: auto  # auto, step or leap
+starts: given  # or worst: an adversary starts each episode where the learner's policy loses most
 checkpoints: 300  # about how many rows a seed has in regret.csv, or all
 max_steps: null  # for each seed; by default it grows with the episodes
 horizon: null  # cuts every episode off after this many steps: a finite-horizon problem

@@ -24,6 +24,7 @@ _sspreg() {
 complete -o nospace -o default -F _sspreg sspreg"""
 _VALUES = {
     "engine": ["auto", "step", "leap"],
+    "starts": ["given", "worst"],
     "algo.constants": get_args(Constants),
     "algo.known_costs": ["true", "false"],
     "algo.ties": get_args(Ties),

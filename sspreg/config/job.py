@@ -37,6 +37,8 @@ FigureName = Literal[
     "rates",
     "benchmarks",
     "ladder",
+    "adversary",
+    "many_steps",
 ]
 
 
@@ -46,6 +48,7 @@ class RunSettings:
     seeds: Annotated[int, Range(1, MAX_SEEDS)]
     seed: Seed
     engine: Literal["auto", "step", "leap"]
+    starts: Literal["given", "worst"]
     checkpoints: Annotated[int, Range(1, 10**6)] | Literal["all"]
     max_steps: Annotated[int, Range(1, 4 * 10**18)] | None
     horizon: Count | None

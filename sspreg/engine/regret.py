@@ -1,10 +1,12 @@
 """Cost, regret and pseudo-regret, computed from an engine's counts."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from sspreg.engine.aliases import start_states
 from sspreg.engine.play import Play
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
@@ -15,12 +17,17 @@ from sspreg.problem.solver import Solution
 _LARGE = 1_000_000  # outcomes
 
 
+def _from_the_usual_start(optimal_cost: float) -> Callable[[int], float]:
+    """Return what gives the optimal cost of so many episodes. An adversary has its own."""
+    return lambda episodes: episodes * optimal_cost
+
+
 class RegretMeter:
     """Pseudo-regret is Σ visits(s, a) · gap(s, a). Counts are exact, so no error accumulates."""
 
     def __init__(self, play: Play, solution: Solution) -> None:
-        self.play, self.optimal_cost = play, solution.optimal_cost
-        self.gaps = solution.gaps
+        self.play, self.gaps = play, solution.gaps
+        self.optimal_total = _from_the_usual_start(solution.optimal_cost)
         self._last_cost: dict[bytes | None, float] = {}  # many checkpoints may share one policy
 
     @cached_property
@@ -43,7 +50,7 @@ class RegretMeter:
             times = played.astype(float)
             cost = float(np.add.reduce(times * problem.cost))
             pseudo_regret = float(np.add.reduce(times * self._outcome_gaps))
-        return cost, cost - self.play.episodes * self.optimal_cost, pseudo_regret
+        return cost, cost - self.optimal_total(self.play.episodes), pseudo_regret
 
     def losses(self, visits: Ints) -> Floats:
         """Return each pair's part of the pseudo-regret."""
@@ -75,7 +82,8 @@ class FiniteHorizonMeter:
 
     def __init__(self, play: Play, solution: FiniteHorizonSolution) -> None:
         self.play, self.solution = play, solution
-        self._start_states = np.flatnonzero(play.problem.start)
+        self._start_states = start_states(play.problem, play.anywhere)
+        self.optimal_total = _from_the_usual_start(solution.optimal_cost)
         outcomes = len(play.problem.cost)
         self._outcomes, self._starts, self._cut_off = np.split(
             play.counts, [outcomes, outcomes + len(self._start_states)]
@@ -118,4 +126,4 @@ class FiniteHorizonMeter:
     def read(self) -> tuple[float, float, float]:
         cost = float((self._outcomes * self.play.problem.cost).sum())
         cost += self.solution.terminal_cost * int(self._cut_off.sum())
-        return cost, cost - self.play.episodes * self.solution.optimal_cost, self._pseudo_regret()
+        return cost, cost - self.optimal_total(self.play.episodes), self._pseudo_regret()

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from sspreg.engine.adversary import Adversary, first_start
 from sspreg.engine.agents import AgentPlay
+from sspreg.engine.delegates import DelegatingPlayer
 from sspreg.engine.leap import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
+from sspreg.learning.briefing import FiniteHorizonBriefing
+from sspreg.learning.delegating import Delegator
 from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.numerics.arrays import Floats, Ints
@@ -22,6 +26,8 @@ from sspreg.problem.solver import Solution
 
 REVISION = 1  # raised whenever the engines give another result for one plan and seed
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
+# The longest warm-up for which a delegator's planners take turns, each through a call of Python
+_TAKING_TURNS = {"step": math.inf, "leap": 0, "auto": 1000}
 
 
 class Point(NamedTuple):
@@ -64,6 +70,7 @@ def simulate(
     seed: np.random.SeedSequence | int,
     *,
     engine: str = "auto",
+    starts: str = "given",
     max_steps: int | None = None,
     finite: FiniteHorizonSolution | None = None,
     progress: Callable[[int], None] = lambda episodes: None,
@@ -76,8 +83,10 @@ def simulate(
     which it was made and a way to get its cost.
     """
     horizon = finite.horizon if finite else None
-    new_engine = partial(ENGINES[engine], problem, seed, horizon)
-    player = _player(learner, problem, solution, finite, seed, new_engine)
+    if starts == "worst":
+        player = _against_adversary(learner, problem, solution, finite, seed, engine)
+    else:
+        player = _player(learner, problem, solution, finite, seed, engine, None)
     allowance = _steps_per_episode(problem, solution, learner, horizon)
     curve = []
 
@@ -120,16 +129,44 @@ def _player(
     solution: Solution,
     finite: FiniteHorizonSolution | None,
     seed: np.random.SeedSequence | int,
-    new_engine: Callable[[], Play],
+    engine: str,
+    start: int | None,
 ) -> Player:
+    new_engine = partial(ENGINES[engine], problem, seed, finite.horizon if finite else None, start)
     if isinstance(learner, Agent):
-        stepping = AgentPlayer(AgentPlay(problem, seed, learner), solution)
+        stepping = AgentPlayer(AgentPlay(problem, seed, learner, start), solution)
         if isinstance(learner, SteppingPlanner):
             return SteppingPlayer(learner, stepping, new_engine)
         return stepping
+    if isinstance(learner, Delegator) and start is None and learner.warmup > _TAKING_TURNS[engine]:
+        sequence = np.random.SeedSequence(seed) if isinstance(seed, int) else seed
+        return DelegatingPlayer(learner, problem, solution, sequence)
     play = new_engine()
     meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
     return PlanPlayer(learner, play, meter)
+
+
+def _against_adversary(
+    learner: Planner | Agent,
+    problem: SSP,
+    solution: Solution,
+    finite: FiniteHorizonSolution | None,
+    seed: np.random.SeedSequence | int,
+    engine: str,
+) -> Player:
+    intervals, task = finite, learner.briefing
+    if finite is None and isinstance(task, FiniteHorizonBriefing):  # in the reduction
+        intervals = _interval_problem(problem, task.horizon, float(task.terminal_costs.max()))
+    start = first_start(solution, intervals)
+    player = _player(learner, problem, solution, finite, seed, engine, start)
+    return Adversary(player, solution, intervals, (finite or solution).values, learner.rng)
+
+
+@lru_cache(maxsize=1)
+def _interval_problem(problem: SSP, horizon: int, terminal_cost: float) -> FiniteHorizonSolution:
+    """The learner sees costs, whatever rewards they stand for, and in a unit of its own."""
+    costs_alone = replace(problem, value_offset=None)
+    return FiniteHorizonSolution(costs_alone, horizon, terminal_cost * problem.cost_scale)
 
 
 def _steps_per_episode(

@@ -2,33 +2,21 @@
 
 from typing import Any
 
-from sspreg.algos.reduction import horizon_of
-from sspreg.algos.unknown_b import UnknownB
 from sspreg.auditing.admissibility import Constants
 from sspreg.auditing.auditor import MAX_SIZE, Auditor
 from sspreg.errors import InputError
-from sspreg.learning.learners import FiniteHorizonLearner, Learner
+from sspreg.learning.learners import Learner
 from sspreg.runner.setup import Setup
 from sspreg.store.tables import AUDIT, VIOLATIONS, Columns, from_rows
 
 
 def check_audit_size(setup: Setup) -> None:
-    horizon, outcomes = _horizon(setup), len(setup.problem.cost)
+    horizon, outcomes = setup.horizon, len(setup.problem.cost)
     if horizon * outcomes > MAX_SIZE:
         raise InputError(
             f"{setup.problem.name} is too large to audit: its {outcomes:,} outcomes times the "
             f"horizon of {horizon:,} steps may be at most {MAX_SIZE:,}."
         )
-
-
-def _horizon(setup: Setup) -> int:
-    """Return the length of the learner's intervals, or 1 if it has none."""
-    if setup.finite:
-        return setup.finite.horizon
-    if not issubclass(setup.kind, FiniteHorizonLearner | UnknownB):
-        return 1
-    factor = setup.job.algo.get("horizon_factor", setup.config.reduction.horizon_factor)
-    return horizon_of(setup.briefing(), factor)
 
 
 def new_auditor(setup: Setup, learner: Learner) -> Auditor:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numba.core.event import install_timer
 
+from sspreg.algos.unknown_b import UnknownB
 from sspreg.auditing.auditor import Auditor
 from sspreg.engine.simulate import Checkpoint, Point, Trial, simulate
 from sspreg.learning.learners import Agent, Learner, Planner
@@ -22,6 +23,7 @@ from sspreg.store.store import SeedResult
 from sspreg.store.summary import SeedEntry
 from sspreg.store.tables import (
     CURVES,
+    KNOWN,
     PAIRS,
     THE_REST,
     TRACE,
@@ -66,6 +68,7 @@ def play_trial(setup: Setup, seed: int, learner: Planner | Agent, **watchers: An
         checkpoints(settings.episodes, settings.checkpoints),
         _streams(seed)[0],
         engine=settings.engine,
+        starts=settings.starts,
         max_steps=setup.max_steps,
         finite=setup.finite,
         **watchers,
@@ -144,6 +147,8 @@ def play_seed(
     tables = record.tables(record.reached) | {PAIRS: _pairs(setup.problem, trial, seed)}
     if has_map(setup.problem):
         tables[VISITS] = _visits(setup.problem, trial, seed)
+    if isinstance(learner, UnknownB):
+        tables[KNOWN] = _known_states(setup, learner, seed)
     if auditor:
         auditor.conclude(trial)
         tables |= audit_tables(auditor, seed)
@@ -173,6 +178,16 @@ def _pairs(problem: SSP, trial: Trial, seed: int) -> Columns:
         (seed, s, a, n, float(f"{loss / n:.15g}") if n else None, loss) for s, a, n, loss in rows
     )
     return from_tuples(PAIRS, list(cells))
+
+
+def _known_states(setup: Setup, learner: UnknownB, seed: int) -> Columns:
+    names, scale, values = (
+        setup.problem.state_names,
+        setup.problem.cost_scale,
+        setup.solution.values,
+    )
+    found = learner.findings.items()
+    return from_tuples(KNOWN, [(seed, names[s], k, b * scale, values[s]) for s, (k, b) in found])
 
 
 def _visits(problem: SSP, trial: Trial, seed: int) -> Columns:

@@ -9,6 +9,8 @@ import numpy as np
 
 from sspreg.algos.controls import Optimal, Uniform
 from sspreg.algos.factory import LearnerConfig, build_learner, learner_config
+from sspreg.algos.reduction import horizon_of
+from sspreg.algos.unknown_b import UnknownB
 from sspreg.config.job import Job
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
@@ -17,7 +19,7 @@ from sspreg.errors import InputError, listing
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
-from sspreg.problem.finite_horizon import FiniteHorizonSolution
+from sspreg.problem.finite_horizon import MAX_TABLE, FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, solve
@@ -68,6 +70,16 @@ class Setup:
         return MAX_STEPS if self.kind.leaves_free_loops or free_loop(self.problem) is None else None
 
     @property
+    def horizon(self) -> int:
+        """The length of the learner's intervals, or 1 if it has none."""
+        if self.finite:
+            return self.finite.horizon
+        if not issubclass(self.kind, FiniteHorizonLearner | UnknownB):
+            return 1
+        factor = self.job.algo.get("horizon_factor", self.config.reduction.horizon_factor)
+        return horizon_of(self.briefing(), factor)
+
+    @property
     def delta(self) -> float:
         """The learner's confidence parameter δ, or the usual one if it has none."""
         return delta_of(self.job.algo)
@@ -101,7 +113,7 @@ class Setup:
         if "b_star" in told:
             told["b_star"] /= scale
         starts = np.flatnonzero(problem.start)
-        start = int(starts[0]) if len(starts) == 1 else None
+        start = int(starts[0]) if len(starts) == 1 and self.job.settings.starts == "given" else None
         costs = problem.mean_cost / scale if self.config.knowledge.known_costs else None
         if self.finite is None:
             return Briefing(problem.first_pair, start, costs, told)
@@ -119,6 +131,17 @@ class Setup:
     def check(self) -> None:
         """Refuse a learner that does not fit its config, or the problem."""
         algo, kind = self.job.algo, self.config.kind
+        is_silent = issubclass(kind, Agent) and kind.final_actions is Agent.final_actions
+        if self.job.settings.starts == "worst" and is_silent:
+            raise InputError(
+                f"starts=worst goes by the learner's policy, and {algo['name']} does not say it. "
+                "Give it a method final_actions()."
+            )
+        if self.job.settings.starts == "worst" and self.horizon * self.problem.pairs > MAX_TABLE:
+            raise InputError(
+                f"starts=worst solves one interval exactly, and {self.horizon:,} steps times "
+                f"{self.problem.pairs:,} state-action pairs are past the limit of {MAX_TABLE:,}."
+            )
         direct = issubclass(kind, FiniteHorizonLearner) and algo.get("setting") != "ssp"
         if self.finite and not direct and kind not in (Optimal, Uniform):
             raise InputError(

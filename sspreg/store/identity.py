@@ -15,6 +15,7 @@ ADDED = {
     "rescale_costs": False,
     "trace": False,
     "audit": False,
+    "starts": "given",
     "env.cost": None,
     "env.costs": None,
     "env.discount": None,
