@@ -44,6 +44,14 @@ def seeds_note(results: Sequence[Result], band: Band = "mean") -> str:
     return f"{_BANDS[band]} {span} {unit}"
 
 
+def constants_note(results: Sequence[Result]) -> str:
+    """Say which constants the learners have whose labels do not say it."""
+    constants = {result.config.get("algo.constants") for result in results} - {None}
+    if "practical" not in constants or "paper" in constants:
+        return ""
+    return "practical constants" + " unless named" * (len(constants) > 1) + "; "
+
+
 def draw_curves(
     ax: Axes,
     results: Sequence[Result],
@@ -138,10 +146,7 @@ def comparison(
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         draw_curves(ax, group, metric, variant or variants(results), band, divide=divide)
         ax.set_title(style.plain(title))
-    constants = {result.config.get("algo.constants") for result in results} - {None}
-    note = seeds_note(results, band)
-    if constants == {"practical"}:
-        note = f"practical constants; {note}"
+    note = constants_note(results) + seeds_note(results, band)
     style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
     return figure
 

@@ -7,17 +7,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sspreg.config.overrides import show
+from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
-from sspreg.report.curves import seeds_note, variants
+from sspreg.report.curves import constants_note, seeds_note, variants
 from sspreg.report.dividing import divided
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, mean
-from sspreg.report.tables import Table
+from sspreg.report.tables import Table, interval
 
 METRIC = "pseudo_regret"
-FIRST, LAST = 10**9, 10**13  # the episodes between which the gain is measured
+FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted
+_SHIFT = 10  # the factor by which that window is moved, each way
 _SHOWN_FROM = 100  # episodes
 
 
@@ -45,11 +47,14 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         style.note(ax, [f"{r.algorithm}: unfinished seeds" for r in group if r.unfinished])
         log_axes(ax, title, "episodes K", "pseudo-regret ÷ ln K")
     seeds = seeds_note(results).rpartition(" over ")[2]
-    note = f"median of {seeds}. † is told B* or T*, or has a fixed δ, and may stay below the line."
-    style.legend_below(figure, axes, note)
+    note = (
+        f"{constants_note(results)}median of {seeds}. "
+        "† is told B* or T*, or has a fixed δ, and may stay below the line."
+    )
+    style.legend_below(figure, axes, style.plain(note, 120))
     caption = (
-        f"The mean regret gained between K = {show(FIRST)} and {show(LAST)}, for each unit of "
-        "ln K, over the lower bound's rate. The bound does not cover a learner marked †."
+        f"The slope of regret against ln K from K = {show(FIRST)} to {show(LAST)}, over the lower "
+        "bound's rate. The lower bound does not cover a learner marked †."
     )
     table = [[label, *(own.get(title, "") for title in problems)] for label, own in gains.items()]
     return figure, points, Table(["algorithm", *problems], table, caption)
@@ -66,6 +71,27 @@ def _gain(result: Result, rate: float) -> Estimate | str:
     if result.unfinished:
         return "unfinished"
     episodes, rows = result.curves(METRIC)
-    first, last = (episodes.tolist().index(point) for point in (FIRST, LAST))
-    gained = (rows[:, last] - rows[:, first]) / math.log(LAST / FIRST) / rate
-    return mean(dict(enumerate(gained)))
+    found = slope_in_log(episodes, rows / rate, FIRST, LAST)
+    for factor in (1 / _SHIFT, _SHIFT):
+        moved = slope_in_log(episodes, rows / rate, FIRST * factor, LAST * factor)
+        if abs(moved.value - found.value) > found.margin:
+            return f"{interval(found)}, not settled"
+    return found if found.margin else "flat"
+
+
+def slope_in_log(episodes: Floats, rows: Floats, first: float, last: float) -> Estimate:
+    """Fit a line in ln K to each seed's regret between two episodes, and return the mean slope.
+
+    A learner that plans when a count has doubled gains its regret in jumps, and all its seeds may
+    jump together. So the seeds' interval is widened by the most that one jump can tilt the line,
+    for the largest jump of the mean curve from a tenth of the window's start to the end of the run.
+    """
+    grid = np.linspace(math.log(first), math.log(last), 200)  # even in ln K, as checkpoints are not
+    fits = (
+        np.polyfit(grid, np.interp(grid, np.log(episodes), row - row[-1]), 1)[0] for row in rows
+    )
+    slope, margin = mean(dict(enumerate(fits)))
+    later = episodes >= first / _SHIFT
+    steps = np.diff(rows[:, later].mean(axis=0)) - slope * np.diff(np.log(episodes[later]))
+    # A step of 1 in the middle of a window of length w gives the slope 1.5/w.
+    return Estimate(slope, margin + 1.5 * float(steps.max(initial=0)) / (grid[-1] - grid[0]))
