@@ -9,6 +9,9 @@ sweep:
   - env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1
     algo=kl_ssp algo.constants=proven,practical
   - env=random_mdp,grid algo=kl_ssp algo.constants=proven,practical
+  - env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1
+    algo=ulcvi_unknown_b algo.constants=paper
+  - env=random_mdp,grid algo=ulcvi_unknown_b algo.constants=paper
 hydra:
   sweeper:
     params:

@@ -19,7 +19,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def of_problem(key: str) -> bool:
-    return key.startswith("env.") or key in ("horizon", "terminal_cost")
+    return key.startswith("env.") or key in ("horizon", "terminal_cost", "starts")
 
 
 def differing(results: Sequence[Result]) -> list[str]:
@@ -36,6 +36,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
         for result in group:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
+            shown = [*shown, "starts"] if result.config.get("starts") == "worst" else shown
             result.problem = result.summary.problem_name + named_keys(result, shown, always=keys)
     _tell_apart(results, "problem", lambda result: result.problem)
 

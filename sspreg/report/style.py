@@ -106,8 +106,8 @@ def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, power)))
 
 
-def panels(count: int) -> tuple[Figure, list[Axes]]:
-    columns = count if count <= 3 else 2 if count == 4 else 3
+def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
+    columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = math.ceil(count / columns)
     size = PANEL[0] * columns, PANEL[1] * rows
     figure = Figure(figsize=size, layout="constrained")

@@ -14,6 +14,7 @@ from support import EXAMPLES, made_up_seed
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.overrides import flatten
 from sspreg.config.sweep import compose
+from sspreg.report.claims.rates import slope_in_log
 
 pytestmark = pytest.mark.renders
 
@@ -82,10 +83,32 @@ def test_paper_constants(figure):
 
     line = "env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1"
     _, findings = figure("paper_constants", regret, f"sweep=['{line}']", burn_in=lambda _: 1e11)
-    row = findings.iloc[0]
-    assert (row["early regret per episode"], row["final regret"]) == pytest.approx((0.05, 5e11))
-    assert (row["predicted level"], row["predicted"], row["final, practical"]) == (2e11, 4e12, 70)
-    assert 2e13 < row["learning begins"] < 3e13  # the first checkpoint past half the early rate
+    found = findings.set_index("quantity").iloc[:, 0]
+    finals = [f"final regret: ulcvi_reduction, {constants}" for constants in ("paper", "practical")]
+    assert found[["early regret per episode", *finals]].tolist() == pytest.approx([0.05, 5e11, 70])
+    assert (found["predicted level"], found["predicted beginning"]) == (2e11, 4e12)
+    assert 2e13 < found["learning begins"] < 3e13  # the first checkpoint past half the early rate
+    assert found["the theorem's second term"] == 4.0e11  # 16 · 8 · ln⁶(4e16)
+
+
+def test_paper_constants_show_when_algorithm_4_knows_its_states(cli):
+    line = "algo=ulcvi_reduction,ulcvi_unknown_b algo.constants=paper"
+    problem = "env=lower_bound", "env.states=2", "env.actions=2", "env.epsilon=0.1"
+    cli("run", "experiment=paper_constants", f"sweep=['{line}']", *problem, "seeds=1", "out=o")
+    found = pd.read_csv("o/findings.csv").set_index("quantity").iloc[:, 0]
+    assert found["ulcvi_unknown_b: states known"] == "2 of 2"
+    assert found["ulcvi_unknown_b: the last of them after"] == "8.9e+09"  # 2L = 1.6e5 ln³(4e16)
+
+
+def test_adversary(figure):
+    def regret(config, seed, episode):
+        return episode**0.5 * (3 if config["starts"] == "worst" else 1)
+
+    words = "sweep=['algo=kl_ssp']", "problems=['env=grid starts=given,worst']", "episodes=1e4"
+    row = figure("adversary", regret, *words)[1].iloc[0]
+    assert row[["given starts", "worst starts", "exponent in K"]].tolist() == pytest.approx(
+        [100, 300, 0.5]
+    )
 
 
 def test_horizon(figure):
@@ -202,3 +225,22 @@ def test_the_ladders_last_step_is_one_change_from_the_default():
     *_, before, default = compose(["experiment=ladder", "env=grid"]).jobs
     changed = {key for key in default.algo if default.algo[key] != before.algo[key]}
     assert changed == {"constants", "growth", "repair_from", "repair_gap"}  # none is repaired
+
+
+@pytest.mark.parametrize("jump_at", [2e7, 2e8, 1e11, 5e13, 5e14])
+def test_in_the_rates_one_jump_that_all_seeds_share_is_within_the_interval(jump_at):
+    episodes = np.geomspace(1, 1e15, 61)
+    rows = np.tile(1000.0 * (episodes >= jump_at), (5, 1))
+    found = [slope_in_log(episodes, rows, 1e8 * shift, 1e14 * shift) for shift in (1, 0.1, 10)]
+    assert all(abs(moved.value - found[0].value) <= found[0].margin for moved in found)
+    assert found[0].margin > 0
+
+
+def test_a_rate_that_is_still_moving_says_so(figure):
+    def regret(config, seed, episode):
+        return 5 if config["algo.name"] == "eb_ssp" else 1600 - (40 - math.log(episode)) ** 2
+
+    words = "problems=['env=shortcut']", "algo=kl_ssp,eb_ssp"
+    found = figure("rates", regret, *words)[1].set_index("algorithm").iloc[:, 0]
+    assert found["kl_ssp"].endswith("not settled")
+    assert found["eb_ssp †"] == "flat"

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sspreg.errors import RunError
 from sspreg.report import style
-from sspreg.report.claims import comparisons, ladder, minimax, rates, reduction, suite
+from sspreg.report.claims import adversary, comparisons, ladder, minimax, rates, reduction, suite
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
 from sspreg.system.files import write_file
@@ -19,6 +19,8 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "minimax": minimax.minimax,
     "paper_constants": reduction.paper_constants,
     "ladder": ladder.ladder,
+    "adversary": adversary.adversary,
+    "many_steps": minimax.minimax,
     "horizon": comparisons.horizon,
     "dense": comparisons.dense,
     "knowledge": reduction.knowledge,

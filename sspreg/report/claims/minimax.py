@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Name, Points, learner, log_axes
+from sspreg.report.curves import constants_note
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series
@@ -49,10 +50,13 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for name, group in grouped(results, learner).items()
     }
     base = Size(*map(mode, zip(*worst[Name("ulcvi_reduction", trimmed=False)], strict=True)))
-    figure, axes = style.panels(len(_AXES))
+    every_size = [size for samples in worst.values() for size in samples]
+    varied = [axis for axis in range(len(_AXES)) if len({size[axis] for size in every_size}) > 1]
+    figure, axes = style.panels(len(varied))
     points = Points()
     findings = Table(["against", "algorithm", "exponent", "theory", "over √((B*²+B*)SAK)"], [])
-    for axis, (ax, label) in enumerate(zip(axes, _AXES, strict=True)):
+    for axis, ax in zip(varied, axes, strict=True):
+        label = _AXES[axis]
         along: dict[Size, None] = {}
         for name, samples in worst.items():
             sizes = [s for s in samples if all(s[i] == base[i] for i in range(4) if i != axis)]
@@ -83,11 +87,12 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         ]
         floor = [math.sqrt(math.prod(size)) / 32 for size in covered]
         bound = "lower bound √(B*SAK)/32, for B* ≤ 1/2"
-        style.line(ax, [size[axis] for size in covered], floor, bound, color="black", linestyle=":")
+        if covered:
+            style.line(ax, [size[axis] for size in covered], floor, bound, color="black", ls=":")
         names = "K", "S", "A", "B*"
         fixed = [f"{names[i]}={show(value)}" for i, value in enumerate(base) if i != axis]
         if along:
             log_axes(ax, ", ".join(fixed), label, "largest pseudo-regret over ε")
-    note = "mean and 95% interval over the seeds that did not choose ε"
-    style.legend_below(figure, axes, note)
+    note = f"{constants_note(results)}mean and 95% interval over the seeds that did not choose ε"
+    style.legend_below(figure, axes, style.plain(note, 62 * min(len(axes), 2)))
     return figure, points, findings

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sspreg.report import style
@@ -15,6 +17,7 @@ from sspreg.report.scaling import Series, series
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
 from sspreg.report.theorem import UNKNOWN_CONSTANT, draw_terms
+from sspreg.store.tables import KNOWN, joined
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
@@ -31,46 +34,79 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     when the early regret per episode has added up to that.
     """
     problems = _by_problem(results)
-    figure, axes = style.panels(len(problems))
+    figure, axes = style.panels(2 * len(problems), columns=len(problems))
     points = Points()
     points.add_curves(results)
-    header = ["problem", "early regret per episode", "learning begins", "predicted"]
-    header += ["final regret", "predicted level", "first term", "second term"]
-    header += ["final, practical", "kl_ssp, proven", "kl_ssp"]
-    findings = Table(header, [])
-    for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        by_constants = {
-            r.config["algo.constants"]: r for r in group if r.config["algo.name"] != "kl_ssp"
-        }
-        others = {r.config["algo.constants"]: r for r in group if r.config["algo.name"] == "kl_ssp"}
-        paper, sizes = by_constants["paper"], group[0].summary.problem
+    columns: dict[str, dict[str, object]] = {}
+    for index, (title, group) in enumerate(problems.items()):
+        above, below = axes[index], axes[len(problems) + index]
+        runs = {(r.config["algo.name"], r.config["algo.constants"]): r for r in group}
+        paper = runs["ulcvi_reduction", "paper"]
         episodes, rows = paper.curves(METRIC)
-        rate = rows.mean(axis=0) / episodes
-        early = float(
-            np.median(rate[(episodes >= _STEADY_FROM) & (episodes <= _STEADY_FROM * 1e4)])
-        )
-        last_high = np.flatnonzero(rate >= early / 2)[-1]
-        begins = f"{episodes[last_high + 1]:.1e}" if rate[-1] < early / 2 else "not yet"
+        sizes = paper.summary.problem
         level = mean(paper.finals("burn_in")).value * (sizes.pairs - sizes.states)
-        finals = [
-            f"{mean(by_constants[c].finals(METRIC)).value:.1e}" for c in ("paper", "practical")
-        ]
-        kl = [
-            f"{mean(others[c].finals(METRIC)).value:.1e}" if c in others else ""
-            for c in ("proven", "practical")
-        ]
-        learning = begins, f"{level / early:.1e}"
-        if (terms := paper.summary.theorem) is None:
-            raise ValueError("a run does not have the theorem's terms")
-        levels = (f"{value or math.inf:.1e}" for value in (level, terms.leading, terms.lower_order))
-        findings.rows.append([title, early, *learning, finals[0], *levels, finals[1], *kl])
-        draw_curves(ax, group, METRIC, variants(results))
-        name = "the level that the paper's bonus predicts"
-        style.line(ax, episodes[[0, -1]], [level] * 2, name, color="black", linestyle=":")
-        highest = max(level, rows.max(), *(term.max() for _, term in draw_terms(ax, paper, None)))
-        ax.set(title=style.plain(title), ylim=(None, 10 * highest))
+        columns[title] = _onset(paper, level)
+        for (name, constants), run in runs.items():
+            final = mean(run.finals(METRIC)).value
+            columns[title][f"final regret: {name}, {constants}"] = f"{final:.1e}"
+        draw_curves(above, group, METRIC, variants(results))
+        label = "the level that the paper's bonus predicts"
+        style.line(above, episodes[[0, -1]], [level] * 2, label, color="black", linestyle=":")
+        terms = draw_terms(above, paper, None)
+        highest = max(level, rows.max(), *(term.max() for _, term in terms))
+        above.set(title=style.plain(title), ylim=(None, 10 * highest))
+        if unknown_b := runs.get(("ulcvi_unknown_b", "paper")):
+            columns[title] |= _draw_known_states(above, below, unknown_b)
+    names = dict.fromkeys(name for column in columns.values() for name in column)
+    table = [[name, *(column.get(name, "") for column in columns.values())] for name in names]
     style.legend_below(figure, axes, f"{seeds_note(results)}. {UNKNOWN_CONSTANT}")
-    return figure, points, findings
+    return figure, points, Table(["quantity", *columns], table)
+
+
+def _onset(paper: Result, level: float) -> dict[str, object]:
+    """Say when learning begins with the printed constants, and what the theorem's terms are."""
+    episodes, rows = paper.curves(METRIC)
+    rate = rows.mean(axis=0) / episodes
+    early = float(np.median(rate[(episodes >= _STEADY_FROM) & (episodes <= _STEADY_FROM * 1e4)]))
+    last_high = np.flatnonzero(rate >= early / 2)[-1]
+    if (terms := paper.summary.theorem) is None:
+        raise ValueError("a run does not have the theorem's terms")
+    return {
+        "early regret per episode": early,
+        "learning begins": f"{episodes[last_high + 1]:.1e}" if rate[-1] < early / 2 else "not yet",
+        "predicted beginning": f"{level / early:.1e}",
+        "predicted level": f"{level:.1e}",
+        "the theorem's first term": f"{terms.leading:.1e}",
+        "the theorem's second term": f"{terms.lower_order or math.inf:.1e}",
+    }
+
+
+def _draw_known_states(above: Axes, below: Axes, run: Result) -> dict[str, object]:
+    """Mark where Algorithm 4's first seed came to know a state, and draw every seed's estimates."""
+    tables = [run.seeds[seed].tables[KNOWN] for seed in run.finished]
+    known, (episodes, rows) = joined(tables), run.curves(METRIC)
+    moments = tables[0]["episode"].astype(float)
+    on_curve = np.exp(
+        np.interp(np.log(moments), np.log(episodes), np.log(rows.mean(axis=0) + 1e-9))
+    )
+    marks: Any = {"color": "black", "marker": "|", "ms": 9, "linestyle": "none"}
+    style.line(above, moments, on_curve, "ulcvi_unknown_b: a state becomes known", **marks)
+    optimal, estimate = known["optimal_cost"], known["estimate"]
+    ends = np.array([optimal.min() / 2, optimal.max() * 2])
+    colour = style.look("ulcvi_unknown_b")["color"]
+    style.line(
+        below, optimal, estimate, "a state's estimate in one seed", color=colour, marker="o", ls=""
+    )
+    style.line(
+        below, ends, ends, "J*(s), which an estimate must not be below", color="0.5", ls="--"
+    )
+    log_axes(below, "ulcvi_unknown_b (paper)", "a state's optimal cost J*(s)", "its estimate")
+    ratios, fewest = estimate / optimal, min(len(table["state"]) for table in tables)
+    return {
+        "ulcvi_unknown_b: states known": f"{fewest} of {run.summary.problem.states}",
+        "ulcvi_unknown_b: the last of them after": f"{known['episode'].max():.1e}",
+        "ulcvi_unknown_b: estimate ÷ J*": f"{ratios.min():.3g} to {ratios.max():.3g}",
+    }
 
 
 def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
@@ -117,7 +153,8 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     points = Points()
     header = ["problem", "most intervals ÷ K", "most intervals − K", "most plans ÷ bound"]
     findings = Table([*header, "plans per doubling of K"], [])
-    for variant, (title, group) in enumerate(_by_problem(results).items()):
+    cases = grouped(results, lambda r: f"{r.problem}, {r.config['algo.constants']} constants")
+    for variant, (title, group) in enumerate(cases.items()):
         intervals, plans = (
             series(title, group, "episodes", name) for name in ("intervals", "plans")
         )
@@ -152,7 +189,7 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     style.line(left, intervals.x, [4] * len(intervals.x), "4K, the bound's first term", color="0.6")
     log_axes(left, "intervals", "episodes K", "intervals M ÷ K")
     log_axes(right, "plans", "episodes K", "plans")
-    style.legend_below(figure, [left, right], f"practical constants; {seeds_note(results)}")
+    style.legend_below(figure, [left, right], seeds_note(results))
     return figure, points, findings
 
 
