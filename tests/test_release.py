@@ -115,12 +115,16 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
         "release_2/sweep/algo=eb_ssp",
         "release_3/run",
         "release_3/sweep/algo=kl_ssp",
-        "release_3/sweep/algo=ulcvi_unknown_b",
     ],
 )
 def test_stored_runs_are_repeated(cli, name):
     cli("run", "--from", DATA / name, "jobs=1", "out=o")
     assert_same_curves("o", DATA / name)
+
+
+def test_a_learner_that_was_revised_is_repeated_with_a_warning(cli):
+    stored = DATA / "release_3/sweep/algo=ulcvi_unknown_b"
+    assert "learner: revision 2 then, 3 now" in cli("run", "--from", stored, "out=o").err
 
 
 @pytest.mark.parametrize("name", ["traced", "killed"])  # the second has only the files of seeds/

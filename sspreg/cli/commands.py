@@ -89,7 +89,7 @@ def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) ->
     if report is not None and report.table is not None:
         width = shutil.get_terminal_size((1000, 0)).columns
         print(report.table.text(_MOST_ROWS))
-        for note in report.notes[:_MOST_NOTES]:
+        for note in (*report.words, *report.notes[:_MOST_NOTES]):
             print(textwrap.fill(note, width, subsequent_indent="  "))
         if len(report.notes) > _MOST_NOTES:
             print(f"… and {len(report.notes) - _MOST_NOTES:,} more in diagnosis.md")

@@ -40,7 +40,7 @@ def plain_world(problem: SSP, anywhere: bool) -> World:
     return build_world(problem, anywhere)
 
 
-def build_world(problem: SSP, anywhere: bool, uniform: bool = False) -> World:
+def build_world(problem: SSP, anywhere: bool = False, uniform: bool = False) -> World:
     first, probability, next_state = outcomes = outcomes_of(problem, anywhere, uniform)
     starts = len(probability) - len(problem.probability)
     pair = owners(problem.first_outcome).astype(np.uint32)

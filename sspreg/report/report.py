@@ -11,6 +11,7 @@ from sspreg.problem.model import SSP
 from sspreg.report import curves, diagnosis, maps
 from sspreg.report.audit_picture import save_audit_picture
 from sspreg.report.audits import Audit, as_json, audits
+from sspreg.report.guarantees import of_tuned_constants
 from sspreg.report.labels import labelled
 from sspreg.report.pooling import pooled
 from sspreg.report.results import Result, read_results
@@ -28,6 +29,7 @@ class Report:
     damaged: list[str] = field(default_factory=list)  # a message for each run that was skipped
     notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
     audits: list[Audit] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)  # on what was played, and what it shows
 
 
 def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
@@ -52,7 +54,7 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     curves.save_comparison(whole, settings, out / "comparison")
     if (slopes := save_scalings(whole, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
-    return Report(table, damaged, notes, found)
+    return Report(table, damaged, notes, found, of_tuned_constants(results))
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -80,7 +82,7 @@ def write_run(folder: Path, settings: ReportSettings) -> Report:
     for result in results:
         if result.seeds:
             curves.save_run(result, settings, folder / "regret")
-    return Report(table, damaged, notes, found)
+    return Report(table, damaged, notes, found, of_tuned_constants(results))
 
 
 def write_visits(folder: Path, problem: SSP) -> None:

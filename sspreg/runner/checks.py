@@ -5,11 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sspreg.algos.ulcvi import ULCVI
-from sspreg.algos.unknown_b import UnknownB
-from sspreg.config.catalogue import has_paper_constants
 from sspreg.config.usercode import is_built_in
-from sspreg.errors import InputError, in_words
+from sspreg.errors import InputError
 from sspreg.problem.slow import free_loop
 from sspreg.runner.audits import check_audit_size
 from sspreg.runner.figures import FigureError, try_out
@@ -17,42 +14,13 @@ from sspreg.runner.setup import Setup
 from sspreg.store.identity import revisions
 
 _SMALL_COST = 0.1
-_TERMS_OF_ULCVI = {
-    "horizon_term": "the H³ term",
-    "gap_term": "the term with the upper value",
-    "log_scale": "the logarithm with δ",
-}
 
 
 def caveats(setups: Sequence[Setup]) -> list[str]:
     for setup in setups:
         if setup.job.settings.audit:
             check_audit_size(setup)
-    lines = [line for setup in setups for line in (*_of_learner(setup), *_of_repeat(setup))]
-    return [*_of_tuned_constants(setups), *lines]
-
-
-def _of_tuned_constants(setups: Sequence[Setup]) -> Iterator[str]:
-    """Say which learners have a paper's name, and yet not its guarantee."""
-    others: dict[str, None] = {}
-    for setup in setups:
-        algo = setup.job.algo
-        if not (algo.get("constants") == "practical" and is_built_in(algo["_target_"])):
-            continue
-        if issubclass(setup.kind, ULCVI | UnknownB):
-            dropped = [term for key, term in _TERMS_OF_ULCVI.items() if not algo[key]]
-            yield (
-                f"{algo['name']} plays with tuned constants, and has no guarantee. "
-                + (f"Its bonus drops {in_words(dropped)}. " if dropped else "")
-                + "algo.constants=paper plays the algorithm as printed."
-            )
-        elif has_paper_constants(algo["name"]):
-            others[algo["name"]] = None
-    if others:
-        yield (
-            f"The constants of {in_words(list(others))} are tuned, and have no guarantee. "
-            "algo.constants=paper gives the printed ones."
-        )
+    return [line for setup in setups for line in (*_of_learner(setup), *_of_repeat(setup))]
 
 
 def _of_learner(setup: Setup) -> Iterator[str]:

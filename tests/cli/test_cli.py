@@ -96,7 +96,7 @@ def test_the_smallest_problems_run_with_every_algorithm(cli):
     cli("run", "-m", f"sweep=[{problems}]", *words, "out=all")
     results = pd.read_csv("all/results.csv")
     assert (len(results), set(results.status), set(results.pseudo_regret)) == (
-        68,
+        72,
         {"complete"},
         {0},
     )

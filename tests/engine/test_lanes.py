@@ -12,7 +12,7 @@ from sspreg.numerics.sampling import new_stream
 @pytest.mark.parametrize("branching", [1, 2, 4, 7])
 def test_a_lane_gives_what_the_full_tables_give_as_the_rows_change(branching):
     problem = setup(f"env=random_mdp env.states=8 env.branching={branching}").problem
-    aliases, lanes = plain_aliases(problem), new_lanes(problem.states)
+    aliases, lanes = plain_aliases(problem, False), new_lanes(problem.states)
     ours, theirs = new_stream(0), new_stream(0)
     for row in np.random.default_rng(0).integers(problem.pairs, size=1000).astype(np.uint32):
         state = np.uint32(problem.state_of_pair[row])

@@ -14,7 +14,8 @@ from sspreg.learning.follower import Follower
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 
-PLANNERS = set(Catalogue().options("algo")) - FINITE_HORIZON - {"q_learning", "vi_ssp"}
+AGENTS = {"q_learning", "vi_ssp", "ulcvi_plain"}
+PLANNERS = set(Catalogue().options("algo")) - FINITE_HORIZON - AGENTS
 
 
 def any_problem(rng):

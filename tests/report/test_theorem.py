@@ -28,7 +28,7 @@ def drawn():
 
 
 def test_with_the_printed_constants_both_terms_are_drawn(cli):
-    assert "tuned" not in cli(*RUN, "algo.constants=paper", "out=o").err
+    assert "tuned" not in cli(*RUN, "algo.constants=paper", "out=o").out
     expected = {"leading": LEADING, "lower_order": LOWER_ORDER}
     assert summary("o")["theorem"] == pytest.approx(expected)
     ends, remark = drawn()
@@ -37,7 +37,7 @@ def test_with_the_printed_constants_both_terms_are_drawn(cli):
 
 
 def test_otherwise_the_second_term_is_in_a_remark(cli):
-    said = cli(*RUN, "out=o").err
+    said = cli(*RUN, "out=o").out
     assert all(words in said for words in ("no guarantee", "the H³ term", "algo.constants=paper"))
     ends, remark = drawn()
     assert ends == pytest.approx([5 * math.sqrt(6 * 4)])
@@ -52,5 +52,5 @@ def test_a_problem_that_costs_nothing_has_no_second_term(cli):
 
 def test_only_learners_with_a_paper_are_said_to_lack_its_guarantee(cli):
     words = "algo=eb_ssp,psrl_ssp,kl_ssp,uniform", "episodes=9", "seeds=1", "report.job_plots=false"
-    assert "The constants of eb_ssp and psrl_ssp are tuned" in cli("run", "-m", *words).err
+    assert "The constants of eb_ssp and psrl_ssp are tuned" in cli("run", "-m", *words).out
     assert "algo.constants=paper gives the printed" in " ".join(cli("list").out.split())
