@@ -45,9 +45,22 @@ def plausible_means(samples: Sequence[float], rng: np.random.Generator) -> Float
     return centre * np.exp(np.append(0.0, logs))
 
 
+def plausible_rivals(samples: Sequence[Sequence[float]], rng: np.random.Generator) -> Floats:
+    """Return a row of `plausible_means` for each of the learners that played one problem.
+
+    The least of many means is often that of a learner whose rare bad seed did not come up, and its
+    own seeds cannot show that. So each learner is given one more seed, drawn from all the seeds of
+    all the learners. Its weight is random, as in the Bayesian bootstrap.
+    """
+    means, everyone = np.array([plausible_means(own, rng) for own in samples]), np.hstack(samples)
+    for own, row in zip(samples, means[:, 1:], strict=True):
+        row += rng.beta(1, len(own), _DRAWS) * (rng.choice(everyone, _DRAWS) - row)
+    return means
+
+
 def span(figures: Floats) -> Span:
-    low, high = np.quantile(figures[1:], [0.025, 0.975], method="nearest")
-    return Span(float(figures[0]), float(low), float(high))
+    value, ends = figures[0], np.quantile(figures[1:], [0.025, 0.975], method="nearest")
+    return Span(float(value), float(np.minimum(ends[0], value)), float(np.maximum(ends[1], value)))
 
 
 def margin(samples: Floats, error: float = ERROR) -> Any:

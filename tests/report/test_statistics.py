@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from support import ROOT
 
 from sspreg.report import statistics
-from sspreg.report.statistics import plausible_means, span
+from sspreg.report.statistics import plausible_means, plausible_rivals, span
 
 
 def test_intervals_are_scipys():
@@ -51,3 +53,31 @@ def test_plausible_means_span_students_interval_on_the_scale_of_logarithms():
     half = stats.t.ppf(0.975, 2) * stats.sem(samples) / 100
     _, low, high = span(plausible_means(samples, np.random.default_rng(0)))
     assert math.log(high / low) / 2 == pytest.approx(half, rel=0.08)  # the divisor n gives 0.82
+
+
+def coverage_in_the_suite(file, repeats):
+    """Take 100 real seeds of each learner and problem as the truth, and redraw 20 of them.
+
+    Return how often each learner's intervals cover its geometric mean, and its worst ratio.
+    """
+    table, rng = pd.read_csv(file), np.random.default_rng(0)
+    floors = table.groupby("problem", sort=False).b_star.first().to_numpy()
+    seeds = table.iloc[:, 3:].to_numpy().reshape(len(floors), -1, 100)
+
+    def figures(means):  # by problem, learner and draw
+        means = np.maximum(means, floors[:, None, None])
+        ratios = means / means.min(axis=1, keepdims=True)
+        return np.concatenate([np.exp(np.log(ratios).mean(axis=0)), ratios.max(axis=0)])
+
+    truths, covered = figures(seeds.mean(axis=2, keepdims=True))[:, 0], []
+    for _ in range(repeats):
+        drawn = np.take_along_axis(seeds, rng.integers(100, size=(*seeds.shape[:2], 20)), axis=2)
+        spans = np.array(list(map(span, figures([plausible_rivals(own, rng) for own in drawn]))))
+        covered.append((spans[:, 1] <= truths) & (truths <= spans[:, 2]))
+    return np.mean(covered, axis=0).reshape(2, -1)
+
+
+def test_the_intervals_of_the_suite_cover_long_real_runs():
+    covered = coverage_in_the_suite(ROOT / "tests/data/suite_seeds.csv", 40)
+    assert covered.mean(axis=1).min() >= 0.9
+    assert covered.min() >= 0.85

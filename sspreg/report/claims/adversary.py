@@ -31,7 +31,7 @@ def adversary(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for (name, constants), both in grouped(group, _learner).items():
             by_starts = {result.config["starts"]: result for result in both}
             label = f"{name}, {constants} constants" if constants else name
-            look = style.look(name) | ({"color": "#D55E00"} if constants == "paper" else {})
+            look = style.look(name) | ({"color": "#009E73"} if constants == "paper" else {})
             for starts, dashes in (("given", ":"), ("worst", "-")):
                 episodes, rows = by_starts[starts].curves(METRIC)
                 line = look | {"linestyle": dashes, "marker": ""}

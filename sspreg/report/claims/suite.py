@@ -13,7 +13,7 @@ from sspreg.report import style
 from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
-from sspreg.report.statistics import Span, mean, negligible_regret, plausible_means, span
+from sspreg.report.statistics import Span, mean, negligible_regret, plausible_rivals, span
 from sspreg.report.tables import Table, written
 
 METRIC = "pseudo_regret"
@@ -56,12 +56,14 @@ def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
 def _ratios(rivals: Sequence[Result], rng: np.random.Generator) -> dict[Result, Floats]:
     """Return each one's mean regret over the best learner's, on one problem."""
     floor = negligible_regret(rivals[0].summary.problem.b_star)
-    means = {}
-    for result in rivals:
-        finals = [math.inf] * 2 if result.unfinished else list(result.finals(METRIC).values())
-        means[result] = np.maximum(plausible_means(finals, rng), floor)
-    best = np.min([m for r, m in means.items() if r.config["algo.name"] != "optimal"], axis=0)
-    return {result: own if result.unfinished else own / best for result, own in means.items()}
+    finished = [result for result in rivals if not result.unfinished]
+    samples = [list(result.finals(METRIC).values()) for result in finished]
+    ratios = dict.fromkeys(rivals, np.array([math.inf]))
+    if finished:
+        means = np.maximum(plausible_rivals(samples, rng), floor)
+        learners = means[[result.config["algo.name"] != "optimal" for result in finished]]
+        ratios |= zip(finished, means / (learners if len(learners) else means).min(0), strict=True)
+    return ratios
 
 
 def _finished(ratios: dict[str, Floats]) -> list[Floats]:
