@@ -63,6 +63,7 @@ def _execute(
     setups = prepare(sweep.jobs, problems)
     notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
     notes = [f"Warning: {note}" for note in notes] + caveats(setups)
+    notes += [f"How {p.name} was read: {' '.join(p.reading)}" for p in problems if p.reading]
     notes += [f"{p.name} as an SSP: {p.conversion}." for p in problems if p.conversion]
     probed = {repr(setup.job.algo): setup for setup in setups if setup.job.settings.if_leaps}
     slow = {key: setup.job.algo["name"] for key, setup in probed.items() if not leaps(setup)}

@@ -113,6 +113,8 @@ def _print_json(problem: SSP, answer: Answer) -> None:
     whole: dict[str, Any] = {"name": problem.name, **answer.figures, **by_state}
     if answer.rewards is not None:
         whole["reward_values"] = dict(zip(names, answer.rewards, strict=True))
+    if problem.reading:
+        whole["reading"] = list(problem.reading)
     if problem.conversion:
         whole["conversion"] = problem.conversion
     if "lower_bound_rate" in answer.figures:
@@ -126,6 +128,8 @@ def _print_text(problem: SSP, answer: Answer) -> None:
     print(answer.title)
     for key, value in answer.figures.items():
         print(f"  {_NAMES[key]:30}{value:,.8g}")
+    if problem.reading:
+        print(textwrap.fill(f"How the file was read: {' '.join(problem.reading)}", 100))
     if problem.conversion:
         print(textwrap.fill(f"As an SSP, {problem.conversion}.", 100))
     if answer.rewards is not None:

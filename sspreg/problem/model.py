@@ -51,6 +51,7 @@ class SSP:
     action_names: NDArray[Any]  # one for each pair
     layout: Layout | None = None
     notes: tuple[str, ...] = field(default=())  # what was repaired or dropped on the way in
+    reading: tuple[str, ...] = ()  # how its file was understood, in sentences
     rescaled: bool = False  # whether learners see costs below 1 scaled up as well
     dead_ends: tuple[str, ...] = ()  # left out, with the actions that risk them
     numbered: tuple[bool, bool] = (False, False)  # whether states, and actions, came as indices
@@ -147,6 +148,9 @@ class SSP:
 
     def noting(self, *notes: str) -> "SSP":
         return replace(self, notes=(*notes, *self.notes))
+
+    def read_as(self, *sentences: str) -> "SSP":
+        return replace(self, reading=tuple(filter(None, sentences)))
 
 
 def check_size(states: int, outcomes: int, cause: str) -> None:
