@@ -176,6 +176,7 @@ def cost(problem):
 def write(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return Path(name)
 
 
 def saved(content, encoding="utf-8"):

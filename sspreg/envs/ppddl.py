@@ -1,70 +1,105 @@
 """A problem from PPDDL, the language of the probabilistic planning competitions."""
 
-from array import array
 from pathlib import Path
 
 import numpy as np
 
-from sspreg.errors import InputError
-from sspreg.formats.planning import State, Task
-from sspreg.formats.waiting import Heartbeat
+from sspreg.errors import InputError, in_words
+from sspreg.formats.ppddl.definitions import read_task
+from sspreg.formats.ppddl.language import (
+    GOAL_ACHIEVED,
+    REWARD,
+    TOTAL_COST,
+    TOTAL_TIME,
+    Atom,
+    Number,
+    Task,
+)
+from sspreg.formats.ppddl.search import Space, World, explore
+from sspreg.formats.ppddl.usage import usage_of
+from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.assembly import assemble
-from sspreg.problem.model import GOAL, SSP, check_size
-from sspreg.schema import NonNegative
+from sspreg.problem.conversion import COSTS, Objective
+from sspreg.problem.model import GOAL, SSP, new_name
+from sspreg.schema import NonNegative, Probability
 
 
 def read_ppddl(
-    path: Path, domain: Path | None = None, give_up_cost: NonNegative | None = None
+    path: Path,
+    domain: Path | None = None,
+    give_up_cost: NonNegative | None = None,
+    discount: Probability | None = None,
 ) -> SSP:
-    """A step costs what it adds to total-cost or takes from reward; if no action does that, 1."""
-    path = Path(path)
+    """A step costs what it does to the metric. If no action does anything to it, a step costs 1."""
+    task = read_task(path := Path(path), domain)
+    used = usage_of(task)
+    weights, notes = _weights(task, used.updated)
     try:
-        task = Task(path, domain)
-        states, labels, rows = _explore(task, path)
-    except InputError:
-        raise
-    except KeyError as error:
-        name = error.args[0]
-        cause = f"'{name}' is not declared" if isinstance(name, str) else "a number has no value"
-        raise InputError(f"{path}: it cannot be grounded: {cause}.") from None
-    except (ArithmeticError, AssertionError, ValueError) as error:
-        raise InputError(f"{path}: it cannot be grounded: {error}.") from None
-    shared = frozenset.intersection(*(state.atoms for state in states))
-    state, action, successor, chance, cost = np.array(rows).reshape(-1, 5).T
-    notes = [] if task.has_costs else [f"{path}: no action has a cost, so a step costs 1."]
-    if task.has_goal_reward:
-        notes.append(f"{path}: the goal's reward plays no part, as every episode gets there.")
+        space = explore(World(task, used, weights), str(path))
+    except OverflowError as cause:
+        raise InputError(f"{path}: the problem is too large: {cause}.") from None
+
+    def weight(name: str) -> float:
+        return float(weights.get(Atom(name, ()), 0))
+
+    cost = space.cost + weight(TOTAL_TIME)
+    on_arrival = weight(REWARD) * space.goal_reward + weight(GOAL_ACHIEVED) * (space.next_state < 0)
+    priced = [str(a) for a in weights if a.name in (*used.updated, TOTAL_TIME, GOAL_ACHIEVED)]
+    # With costs alone, every episode reaches the goal, and the goal's reward is the same for all.
+    has_gains = bool(discount is not None or weight(GOAL_ACHIEVED) or (cost < 0).any())
+    if has_gains:
+        cost = cost + on_arrival
+    elif on_arrival.any():
+        notes.append("the goal's reward plays no part, as every episode gets there.")
+    if not priced and not cost.any():
+        cost = np.ones(len(cost))
+        notes.append("no action has a cost, so a step costs 1.")
+
+    ended = _without_actions(space) if has_gains and give_up_cost is None else space.arrived
+    problem = _assembled(path, space, cost, ended, give_up_cost, discount, has_gains)
+    starts = np.count_nonzero(space.start)
+    return problem.noting(*(f"{path}: {note}" for note in notes)).read_as(
+        f"A step counts by what it does to {in_words(priced)}." if priced else "",
+        f"Play starts in {'the state' if starts == 1 else f'one of the {starts:,} states'} that "
+        ":init gives, and ends where :goal holds"
+        + (", or where no action applies." if len(ended) > len(space.arrived) else "."),
+    )
+
+
+def _weights(task: Task, updated: set[str]) -> tuple[dict[Atom, Number], list[str]]:
+    """Return what each function's growth by 1 costs, and a note if that is not plain."""
+    if task.metric is not None:
+        return task.metric, []
+    if REWARD not in updated and TOTAL_COST in updated:
+        return {Atom(TOTAL_COST, ()): 1}, []
+    note = "there is no :metric, so only (reward) counts, and not (total-cost)."
+    return {Atom(REWARD, ()): -1}, [note] if TOTAL_COST in updated else []
+
+
+def _without_actions(space: Space) -> Ints:
+    return np.setdiff1d(np.arange(len(space.start)), space.state)
+
+
+def _assembled(
+    path: Path,
+    space: Space,
+    cost: Floats,
+    ended: Ints,
+    give_up_cost: float | None,
+    discount: float | None,
+    has_gains: bool,
+) -> SSP:
+    """The states `ended` get one action, which ends the episode for nothing."""
+    steps = *space[:4], -cost if has_gains else cost
+    stays = np.broadcast_arrays(ended, len(space.action_names), GOAL, 1.0, 0.0)
+    state, action, successor, chance, pay = map(np.append, steps, stays)
     return assemble(
         path.name,
-        (state, action, successor, chance, cost),
-        np.arange(len(states)) == 0,
-        state_names=[task.name(state, shared) for state in states],
-        action_names=labels,
+        (state, action, successor, chance, pay),
+        space.start,
+        state_names=space.state_names,
+        action_names=[*space.action_names, new_name("stay", space.action_names, False)],
         locate=lambda _: str(path),
         give_up_cost=give_up_cost,
-    ).noting(*notes)
-
-
-def _explore(task: Task, path: Path) -> tuple[list[State], list[str], "array[float]"]:
-    """Return the states that the start can reach, the actions' names, and the outcomes in a row."""
-    states, number, labels = [task.start], {task.start: 0}, dict[str, int]()
-    if task.is_goal(task.start):
-        return states, ["stay"], array("d", (0, 0, GOAL, 1, 0))
-    rows, beat = array("d"), Heartbeat(f"Grounding {path.name}")
-    for index, state in enumerate(states):  # which grows
-        for name, outcomes in task.actions(state):
-            action = labels.setdefault(name, len(labels))
-            for chance, cost, after in outcomes:
-                if cost < 0:
-                    raise InputError(
-                        f"{path}: {name} earns {-cost}, and a cost cannot be negative."
-                    )
-                if after not in number:
-                    number[after] = GOAL if task.is_goal(after) else len(states)
-                    if number[after] != GOAL:
-                        states.append(after)
-                paid = float(cost) if task.has_costs else 1
-                rows.extend((index, action, number[after], float(chance), paid))
-        check_size(len(states), len(rows) // 5, str(path))
-        beat(f", and {len(states):,} states")
-    return states, list(labels), rows
+        objective=Objective(True, discount) if has_gains else COSTS,
+    )

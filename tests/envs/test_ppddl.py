@@ -1,9 +1,15 @@
-"""PPDDL, on tasks whose answers can be worked out by hand."""
+"""PPDDL, on tasks whose answers can be worked out by hand, and on generated ones."""
 
+import os
+from pathlib import Path
+
+import ppddl_oracle
 import pytest
+from ppddl_tasks import FEATURES, random_task
 from support import cost, write
 
 import sspreg
+from sspreg.envs.ppddl import read_ppddl
 
 PROBLEM = "(define (problem p) (:domain d) (:objects a b - lamp c - rock) (:init {}) (:goal {}) {})"
 
@@ -57,13 +63,84 @@ def test_a_start_that_is_the_goal_costs_nothing():
 @pytest.mark.parametrize(
     ("effect", "metric", "message"),
     [
-        ("(and (done) (increase (reward) 1))", "", "earns 1"),
+        ("(probabilistic 0.5 (done) 0.5 (increase (reward) 1))", "", "positive reward 1.*discount"),
         ("(probabilistic 0.7 (done) 0.7 (lost))", "", "add up to 1.4"),
         ("(dnoe)", "", "'dnoe' is not declared"),
-        ("(and (done)", "", "domain.pddl: plado cannot read it"),
+        ("(and (done)", "", "domain.pddl, line 2: a bracket opens here"),
+        ("(oneof (done) (lost))", "", "line 3: 'oneof' is not declared"),
+        ("(lit ?x)", "", "'\\?x' is not declared as a variable"),
+        ("(lit a b)", "", "'lit' takes 1 argument, and has 2"),
+        ("(probabilistic (done))", "", "needs a chance before each effect"),
+        ("(probabilistic -0.5 (done))", "", "negative"),
+        ("(probabilistic (/ 1 0) (done))", "", "line 3: this divides by zero"),
+        ("(forall (?x - lump) (lit ?x))", "", "'lump' is not declared as a type.*'lamp'"),
+        ("(done) :duration 3", "", "does not read this ':duration'"),
+        ("(and (assign (reward) 1) (increase (reward) 1))", "", "both 'assign' and 'increase'"),
+        ("(done)", "(:horizon 40)", "p.pddl, line 1: sspreg does not read ':horizon'"),
+        ("(done)", "(:metric minimize (* (total-cost) (total-cost)))", "a weighted sum"),
+        ("(and " * 100 + ")" * 100, "", "nested past the limit"),
         ("(done)", "(:metric minimize (reward))", "the metric must be"),
     ],
 )
 def test_bad_input(effect, metric, message):
     with pytest.raises(sspreg.InputError, match=message):
         task(f"(:action try :effect {effect})", metric=metric)
+
+
+@pytest.mark.parametrize(
+    ("actions", "message"),
+    [
+        ("(:durative-action go :effect (done))", "line 3: sspreg does not read ':durative-action'"),
+        ("(:derived (lost) (not (ready))) (:derived (ready) (lost))", "its own negation"),
+        ("(:derived (lost) (ready)) (:action go :effect (lost))", "'lost' is derived"),
+        ("(:functions (fuel)) (:action go :precondition (> (fuel) 0))", r"\(fuel\) is used, and"),
+        ("(:functions (place) - lamp)", "must be a number"),
+    ],
+)
+def test_what_is_not_read_is_named(actions, message):
+    with pytest.raises(sspreg.InputError, match=message):
+        task(actions)
+
+
+def test_the_spellings_of_the_competitions():
+    effect = "(and (decrease reward 2) (when (not lost) (probabilistic .5 done)))"
+    assert cost(task(f"(:ACTION try :parameters (?x -lamp) :effect {effect})")) == 4
+
+
+@pytest.mark.parametrize(
+    ("effect", "metric", "words", "value"),
+    [
+        (
+            "(probabilistic 0.5 (and (done) (increase reward 7)) 0.5 (decrease reward 2))",
+            "",
+            [],
+            5,
+        ),
+        ("(probabilistic 0.3 (done) 0.7 (lost))", "(:metric maximize (goal-achieved))", [], 0.3),
+        ("(probabilistic 0.5 (done))", "(:goal-reward 3)", ["env.discount=0.5"], 2),
+    ],
+)
+def test_gains_go_through_the_usual_conversion(effect, metric, words, value):
+    action = f"(:action try :precondition (not (lost)) :effect {effect})"
+    problem = task(action, "(done)", "", metric, *words)
+    assert sspreg.solve(problem).optimal_value == pytest.approx(value)
+
+
+def test_a_metric_weighs_its_functions():
+    action = "(:functions (fuel)) (:action go :effect (and (done) (scale-down (fuel) 4)))"
+    metric = "(:metric minimize (- (/ (total-time) 2) (* 3 (fuel))))"
+    assert cost(task(action, "(done)", "(= (fuel) 8)", metric)) == 0.5 + 3 * 6
+
+
+def test_generated_tasks_have_the_values_that_the_language_defines():
+    """Set PPDDL_TASKS=2000 for a long run."""
+    covered = set()
+    for seed in range(int(os.environ.get("PPDDL_TASKS", 60))):
+        drawn = random_task(seed)
+        write("task.pddl", drawn.text)
+        keys = {"discount": drawn.discount} if drawn.discount else {"give_up_cost": 50}
+        solution = sspreg.solve(read_ppddl(Path("task.pddl"), **keys))
+        found = solution.optimal_value if drawn.discount else solution.optimal_cost
+        assert found == pytest.approx(ppddl_oracle.optimal(drawn, 50), abs=1e-6), seed
+        covered |= drawn.features
+    assert covered == set(FEATURES)
