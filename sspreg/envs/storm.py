@@ -1,5 +1,6 @@
 """A problem from a model that Storm has built."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -64,4 +65,19 @@ def read_storm(
         objective=Objective(rewards=chance),
     )
     over_starts = model.request.over_starts if starts > 1 else None
-    return replace(problem, over_starts=over_starts).noting(*notes)
+    problem = replace(problem, over_starts=over_starts)
+    return problem.noting(*notes).read_as(*_reading(model.request, int(starts)))
+
+
+def _reading(request: Request, starts: int) -> Iterator[str]:
+    if request.property:
+        yield f"Property '{request.property}' is {request.asked}."
+    if request.chance:
+        yield "Reaching the goal earns 1."
+    elif request.reward is not None:
+        yield f"The reward model '{request.reward}' gives the costs."
+    else:
+        yield "The cost is the number of steps."
+    place = "the initial state" if starts == 1 else f"one of the {starts:,} initial states"
+    failing = f", or where {request.within} does not" if request.within else ""
+    yield f"Play starts in {place}, and ends where {request.goal} holds{failing}."

@@ -98,3 +98,24 @@ def test_a_wrong_name_or_key(answer):
 def test_a_long_build_shows_that_it_is_alive(answer, monkeypatch):
     monkeypatch.setattr("sspreg.formats.waiting._EVERY", 1e-6)
     assert "Storm is building errand.prism" in answer("errand.prism", "property=cheapest")["err"]
+
+
+def test_constants_labels_and_numbered_rewards_of_a_properties_file(answer):
+    rewards = 'rewards "a" true:1; endrewards rewards "b" true:7; endrewards'
+    write("coin.prism", COIN + rewards)
+    declared = 'const int k; const int unused; const two = k + 1;\nlabel "over" = x=k | x=two;'
+    write("coin.props", f'{declared}\nR{{2}}min=? [F "over"] R{{3}}min=? [F "over"]')
+    assert answer("coin.prism", "property=1", "constants.k=1")["optimal_cost"] == 7
+    assert "set env.constants.k=" in answer("coin.prism", "property=1", status=2)
+    assert "number 3" in answer("coin.prism", "property=2", "constants.k=1", status=2)
+
+
+def test_the_reward_models_of_a_drn_file_keep_their_order(answer):
+    names = "z", "a", "m", "b"
+    header = f"@type: DTMC\n@parameters\n\n@reward_models\n{' '.join(names)}\n@nr_states\n2\n"
+    step = "\n\taction 0\n\t\t1 : 1\n"
+    states = f"state 0 [1, 2, 3, 4] init{step}state 1 [0, 0, 0, 0] end{step}"
+    write("four.drn", f"{header}@model\n{states}\n")
+    write("four.props", 'R=? [F "end"] R{2}=? [F "end"] R{3}=? [F "end"] R{4}=? [F "end"]')
+    costs = [answer("four.drn", f"property={n}")["optimal_cost"] for n in (1, 2, 3, 4)]
+    assert costs == [1, 2, 3, 4]

@@ -15,7 +15,7 @@ from sspreg.formats.storm.files import (
     check_offered,
     check_type,
     clean_copy,
-    with_first_reward,
+    with_named_reward,
 )
 from sspreg.problem.model import check_size
 
@@ -25,13 +25,13 @@ SUFFIXES = ".drn", ".tra"
 def from_explicit(request: Request, folder: Path) -> Built:
     """`folder` takes temporary files."""
     path = request.path
-    if request.constants:
-        raise InputError(f"env.constants: {path} is an explicit model, and has none.")
     if path.suffix.lower() == ".drn":
         built = _read_drn(request, folder)
     else:
         copy = clean_copy(path, folder)
         built = (_read_export if exports.is_export(copy) else _read_tra)(request, copy)
+    if built.request.constants:
+        raise InputError(f"env.constants: {path} is an explicit model, and has none.")
     check_type(path, built.model)
     goal, within = built.request.goal, built.request.within
     return built._replace(
@@ -47,7 +47,7 @@ def _formula(text: str | None, built: Built, path: Path) -> Any:
 
 
 def _resolved(request: Request, is_chain: bool, rewards: list[str]) -> Request:
-    return with_first_reward(properties.resolved(request, {}, is_chain), rewards)
+    return with_named_reward(properties.resolved(request, {}, is_chain), rewards)
 
 
 def _starts_with(copy: Path, kind: bytes) -> bool:
@@ -64,7 +64,9 @@ def _read_drn(request: Request, folder: Path) -> Built:
     options = stormpy.io.DirectEncodingParserOptions()
     options.build_choice_labeling = b"choices" in declared
     model = stormpy.build_model_from_drn(copy, options=options)
-    rewards = [name or UNNAMED for name in model.reward_models]
+    listed = header.partition(b"@reward_models")[2].partition(b"@")[0].decode().split()
+    rewards = [name for name in listed if name in model.reward_models]  # Storm loses their order
+    rewards += [name or UNNAMED for name in model.reward_models if name not in rewards]
     request = _resolved(request, model.model_type.name == "DTMC", rewards)
     if request.reward is not None:
         check_offered(request.path, "env.reward", request.reward, rewards, "reward models")
@@ -78,6 +80,11 @@ def _read_tra(request: Request, copy: Path) -> Built:
     offered = {(m[1] or UNNAMED, m[2]): f for f in files if (m := re.fullmatch(pattern, f.name))}
     names, rewards = [name for name, _ in offered], {}
     request = _resolved(request, _starts_with(copy, b"dtmc"), names)
+    if request.reward_number and len(set(names)) > 1:
+        raise InputError(
+            f"env.property: '{request.property}' must name its reward model, as the reward files "
+            f"of {path} have no order."
+        )
     if (reward := request.reward) is not None:
         in_full = [f"{name}.{kind}" for name, kind in offered]
         check_offered(path, "env.reward", reward, in_full + names, "reward files")
@@ -99,7 +106,7 @@ def _read_export(request: Request, copy: Path) -> Built:
     actions = exports.translate_transitions(copy, path)
     exports.translate_labels(labels := clean_copy(_labelling(path), folder), _labelling(path))
     offered: dict[str, list[Path]] = {}
-    for file in sorted(path.parent.iterdir()):
+    for file in sorted(path.parent.iterdir(), key=lambda file: (len(file.name), file.name)):
         own = re.fullmatch(re.escape(path.stem) + r"(\d*)\.[st]rew", file.name)
         if own and not (own[1] and file.with_suffix(".tra").exists()):  # or it is another model's
             offered.setdefault(exports.reward_name(file) or own[1] or UNNAMED, []).append(file)

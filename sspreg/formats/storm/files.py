@@ -8,7 +8,6 @@ from sspreg.errors import InputError, listing
 from sspreg.formats.text import decode, read_bytes
 
 UNNAMED = "(unnamed)"  # what a reward model with no name is called
-FIRST = "(first)"  # the reward model of a property that names none
 IN_RANGE = "sspreg_in_range"  # a variable that may be added to a program: see `programs`
 
 
@@ -20,6 +19,8 @@ class Request(NamedTuple):
     property: str | None = None
     properties: Path | None = None
     # What the property says, beside the goal and the reward:
+    asked: str = ""  # its text
+    reward_number: int | None = None  # if it gives its reward model by number, from 1
     chance: bool = False  # whether it asks for the chance of reaching the goal
     within: str | None = None  # what must hold until then
     counted: str | None = None  # in JANI, whether rewards count on "steps", on "exit" or both
@@ -62,11 +63,13 @@ def check_offered(path: Path, key: str, name: str, offered: list[str], what: str
         )
 
 
-def with_first_reward(request: Request, offered: list[str]) -> Request:
-    if request.reward != FIRST:
+def with_named_reward(request: Request, offered: list[str]) -> Request:
+    """`offered` has the reward models in the order in which their file defines them."""
+    if (number := request.reward_number) is None:
         return request
-    if not offered:
+    if not 1 <= number <= len(offered):
         raise InputError(
-            f"env.property: '{request.property}' needs rewards, and {request.path} has none."
+            f"env.property: '{request.property}' needs reward model number {number}, and "
+            f"{request.path} has {listing(offered) or 'none'}."
         )
-    return request._replace(reward=offered[0])
+    return request._replace(reward=offered[number - 1])

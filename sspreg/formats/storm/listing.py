@@ -1,5 +1,6 @@
 """From Storm's sparse model to plain arrays."""
 
+import re
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -9,6 +10,8 @@ import numpy as np
 from sspreg.errors import InputError, listing
 from sspreg.formats.storm.files import IN_RANGE, Built, Request
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
+
+_ADDED = re.compile(rf"{IN_RANGE}|_OutOfBoundsBit")  # the variables that watch for a bad update
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,9 @@ def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[F
     if name is None:
         offered = listing(dict.fromkeys(built.offered))
         note = f"a step costs 1, although the file has rewards: {offered}. env.reward chooses one."
-        return np.ones(len(owner)), [note] if offered and not request.property else []
+        # JANI counts a step as the reward 1, which may be paid both on the step and on leaving.
+        step = 2.0 if all(how in (request.counted or "") for how in ("steps", "exit")) else 1.0
+        return np.full(len(owner), step), [note] if offered and not request.property else []
     if not models:  # a file of rewards with no entry
         return np.zeros(len(owner)), []
     rewards = models[name if name in models else ""]
@@ -131,7 +136,7 @@ def _state_names(model: Any) -> list[str]:
         parts = "".join(valuations.to_string(state).strip("[]").split()).split("&")
         true = (name for name, holds in truths.items() if holds.get(state))
         parts = [part or next(true, "") for part in parts]  # Storm leaves the true ones blank
-        names.append("&".join(part for part in parts if IN_RANGE not in part))
+        names.append("&".join(part for part in parts if not _ADDED.search(part)))
     return names
 
 

@@ -23,8 +23,9 @@ from sspreg.formats.storm.files import (
     check_offered,
     check_type,
     clean_copy,
-    with_first_reward,
+    with_named_reward,
 )
+from sspreg.formats.storm.property_files import as_literal
 from sspreg.problem import model as limits
 
 
@@ -76,7 +77,7 @@ def _build(request: Request, copy: Path, marked: bool) -> Built:
     program, labels, rewards, own = _parse(copy, request.property is not None)
     check_type(path, program)
     request = properties.resolved(request, own, program.model_type.name == "DTMC")
-    request = with_first_reward(request, rewards)
+    request = with_named_reward(request, rewards)
     if request.property and request.reward == "1":  # JANI's way to count steps
         request = request._replace(reward=None)
     constants = _definitions(request, program)
@@ -114,7 +115,7 @@ def _parse(path: Path, with_properties: bool) -> tuple[Any, list[str], list[str]
 
 
 def _definitions(request: Request, program: Any) -> str:
-    """Return the values of the open constants as Storm reads them: true, and 1000 for 1e3."""
+    """Return the values of the open constants, as Storm reads them."""
     path, given = request.path, request.constants
     unset = [constant.name for constant in program.constants if not constant.defined]
     for name in given:
@@ -123,10 +124,7 @@ def _definitions(request: Request, program: Any) -> str:
         raise InputError(
             f"{path}: set env.constants.{missing[0]}=... The open constants are {listing(unset)}."
         )
-    return ",".join(
-        f"{name}={str(value).lower() if isinstance(value, bool) else str(value).removesuffix('.0')}"
-        for name, value in given.items()
-    )
+    return ",".join(f"{name}={as_literal(value)}" for name, value in given.items())
 
 
 def _reaching(request: Request, program: Any, labels: list[str], rewards: list[str]) -> Any:

@@ -5,18 +5,14 @@ from pathlib import Path
 from typing import Literal
 
 from sspreg.errors import InputError, listing, suggestion
-from sspreg.formats.storm.files import FIRST, Request
-from sspreg.formats.text import decode, read_bytes
+from sspreg.formats.storm.files import Request
+from sspreg.formats.storm.property_files import Property, PropertyFile, read_properties
 
 _SUFFIXES = ".props", ".pctl", ".prctl"
-_NAMED = re.compile(r'\s*(?:"([^"]+)"\s*:)?\s*(.*?)\s*', re.DOTALL)
-_STARTS_ONE = re.compile(
-    r'\s*("[^"]+"\s*:|filter\s*\(|(const|label|formula|multi)\b|[PRST]\W*(min|max)?\W*[=<>])'
-)
 _FILTER = re.compile(r'filter\s*\(\s*(\w+)\s*,(.*),\s*"init"\s*\)', re.DOTALL)
 _OF_JANI = re.compile(r"Obtain the (\w+) of the '\"init\"'-states with values described by '(.*)'$")
 _QUERY = re.compile(
-    r'\s*([PRT])\s*(?:\{\s*"([^"]*)"\s*\})?\s*(min|max)?\s*=\s*\?\s*\[(.*)\]\s*', re.DOTALL
+    r"\s*([PRT])\s*(?:\{([^{}]*)\})?\s*(min|max)?\s*=\s*\?\s*\[(.*)\]\s*", re.DOTALL
 )
 # A bound after F or U, as in F<=5, or a nested operator, fits neither of these.
 _CONDITION = r"([^\[\]{}<>=^][^\[\]{}]*)"
@@ -37,20 +33,6 @@ def beside(path: Path) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
-def in_file(path: Path) -> dict[str, str]:
-    """Return each property's text by its name, or by its number if it has none."""
-    text, statements = re.sub("//.*", "", decode(path, read_bytes(path))[0]), [""]
-    for line in text.replace(";", "\n;\n").splitlines():
-        if line == ";" or (
-            _STARTS_ONE.match(line) and not statements[-1].rstrip().endswith((":", ",", "("))
-        ):
-            statements.append("")
-        statements[-1] += f" {line.strip(';')}"
-    wanted = (s for s in statements if s.strip() and not re.match(r"\s*(const|label|formula)\b", s))
-    found = filter(None, map(_NAMED.fullmatch, wanted))
-    return {named[1] or str(number): named[2] for number, named in enumerate(found, start=1)}
-
-
 def of_jani(described: str) -> str:
     """Return a JANI property, as Storm describes it, in the syntax of a file of properties."""
     found = _OF_JANI.search(described)
@@ -59,31 +41,36 @@ def of_jani(described: str) -> str:
 
 def resolved(request: Request, own: dict[str, str], is_chain: bool) -> Request:
     """Return the request with what its property says. `own` has those of a JANI file."""
-    name, source = request.property, request.properties or request.path
-    if name is None:
+    if (name := request.property) is None:
         return request
+    file = PropertyFile(request.path, [Property(*entry) for entry in own.items()])
     if request.properties or not own:
-        if not (file := request.properties or beside(request.path)):
+        if not (path := request.properties or beside(request.path)):
             raise InputError(
-                f"env.property: {source} has no properties, and no .props file lies beside it. "
-                "Name one with env.properties."
+                f"env.property: {request.path} has no properties, and no .props file lies beside "
+                "it. Name one with env.properties."
             )
-        source, own = file, in_file(file)
-    if name not in own:
+        file = read_properties(path)
+    if name not in (texts := file.by_key()):
+        keys = [entry.name or str(n) for n, entry in enumerate(file.properties, start=1)]
         raise InputError(
-            f"env.property: {source} has no '{name}'.{suggestion(name, own)} Its properties: "
-            f"{listing(own, 20) or 'none'}."
+            f"env.property: {file.source} has no '{name}'.{suggestion(name, keys)} Its properties: "
+            f"{listing(keys, 20) or 'none'}."
         )
+    of_model = {key: v for key, v in request.constants.items() if file.definitions.get(key, "-")}
     try:
-        return _asked(request, own[name], is_chain)
+        asked = _asked(request, texts[name], is_chain, file)
+    except InputError:
+        raise
     except ValueError as kind:
         raise InputError(
-            f"env.property: '{name}' of {source} is {kind}. Only a least expected reward or a "
+            f"env.property: '{name}' of {file.source} is {kind}. Only a least expected reward or a "
             "greatest chance of reaching a goal, with no bound, is an SSP."
         ) from None
+    return asked._replace(constants=of_model, asked=" ".join(texts[name].split()))
 
 
-def _asked(request: Request, text: str, is_chain: bool) -> Request:
+def _asked(request: Request, text: str, is_chain: bool, file: PropertyFile) -> Request:
     """Raise ValueError with the kind of property, if it is of no use."""
     if (filtered := _FILTER.fullmatch(text)) and filtered[1] in _EXTREMES:
         request, text = request._replace(over_starts=_EXTREMES[filtered[1]]), filtered[2]
@@ -95,10 +82,20 @@ def _asked(request: Request, text: str, is_chain: bool) -> Request:
         extreme = {"min": "a minimum", "max": "a maximum", None: "neither a minimum nor a maximum"}
         raise ValueError(f"{extreme[direction]}, {shown}")
     request = request._replace(chance=operator == "P")
-    if operator == "R":
-        request = request._replace(reward=reward or FIRST)
+
+    def written_out(part: str) -> str:
+        return file.written_out(part, request.constants).strip()
+
+    if operator == "R" and (named := re.fullmatch(r'\s*"([^"]*)"\s*', reward or "")):
+        request = request._replace(reward=named[1])
+    elif operator == "R":  # R{2} is the second reward model, and R alone the first
+        if not (place := written_out(reward or "1").strip("() ")).isdecimal():
+            raise ValueError(f"about a reward that is given by neither name nor number, {shown}")
+        request = request._replace(reward_number=int(place))
     if eventually := _EVENTUALLY.fullmatch(path):
-        return request._replace(goal=eventually[2].strip(), counted=eventually[1])
+        if operator == "R" and eventually[1] is not None and eventually[1].strip() in ("", "time"):
+            raise ValueError(f"accumulated neither on steps nor on leaving states: {shown}")
+        return request._replace(goal=written_out(eventually[2]), counted=eventually[1])
     if operator == "P" and (until := _UNTIL.fullmatch(path)):
-        return request._replace(goal=until[2].strip(), within=until[1].strip())
+        return request._replace(goal=written_out(until[2]), within=written_out(until[1]))
     raise ValueError(f"bounded, or not about reaching a goal: {shown}")
