@@ -50,11 +50,12 @@ def plausible_rivals(samples: Sequence[Sequence[float]], rng: np.random.Generato
 
     The least of many means is often that of a learner whose rare bad seed did not come up, and its
     own seeds cannot show that. So each learner is given one more seed, drawn from all the seeds of
-    all the learners. Its weight is random, as in the Bayesian bootstrap.
+    all the learners, with a random weight as in the Bayesian bootstrap. That pulls the learners
+    together, so half of the draws go without it.
     """
     means, everyone = np.array([plausible_means(own, rng) for own in samples]), np.hstack(samples)
-    for own, row in zip(samples, means[:, 1:], strict=True):
-        row += rng.beta(1, len(own), _DRAWS) * (rng.choice(everyone, _DRAWS) - row)
+    for own, row in zip(samples, means[:, 1::2], strict=True):
+        row += rng.beta(1, len(own), len(row)) * (rng.choice(everyone, len(row)) - row)
     return means
 
 
