@@ -113,8 +113,6 @@ def _print_json(problem: SSP, answer: Answer) -> None:
     whole: dict[str, Any] = {"name": problem.name, **answer.figures, **by_state}
     if answer.rewards is not None:
         whole["reward_values"] = dict(zip(names, answer.rewards, strict=True))
-    if problem.reading:
-        whole["reading"] = list(problem.reading)
     if problem.conversion:
         whole["conversion"] = problem.conversion
     if "lower_bound_rate" in answer.figures:

@@ -8,17 +8,40 @@ from typing import Any
 import numpy as np
 
 from sspreg.errors import InputError, listing, suggestion
-from sspreg.formats import choices, meanings
-from sspreg.formats.cells import Cells, tidied
-from sspreg.formats.columns import CONVERSION_COLUMN, DISCOUNT_COLUMN, OFFSET_COLUMN, START_COLUMN
+from sspreg.formats import choices, logs, meanings, readings, roads, table_starts, tntp
+from sspreg.formats.cells import Cells, given_names
+from sspreg.formats.columns import (
+    CONVERSION_COLUMN,
+    DISCOUNT_COLUMN,
+    DONE_COLUMN,
+    OFFSET_COLUMN,
+    ONE_WAY_COLUMN,
+    OVER_COLUMN,
+    REVERSE_COLUMN,
+    START_COLUMN,
+    TRUNCATED_COLUMN,
+)
+from sspreg.formats.doubts import notes_on
 from sspreg.formats.sheets import frame_sheet, open_sheet
+from sspreg.formats.table_starts import Start
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, MAX_COST, SSP
 from sspreg.schema import NonNegative, Probability, check_value
 
-Start = list[str] | dict[str, NonNegative] | None
+_KINDS = {
+    "transitions": "a table of transitions",
+    "steps": "a log of steps",
+    "edges": "a list of edges",
+}
+_PARTS = {  # the columns whose own names do not fit into a sentence
+    START_COLUMN: "starts",
+    DONE_COLUMN: "endings",
+    TRUNCATED_COLUMN: "time limits",
+    OVER_COLUMN: "stops of either kind",
+    ONE_WAY_COLUMN: "one-way roads",
+}
 _NO_ACTIONS = -2  # the index of a name that is neither a state nor a goal
 
 
@@ -71,24 +94,27 @@ def _problem(
     discount: float | None,
     undirected: bool,
 ) -> SSP:
-    done, notes = cells.done(), cells.notes
+    done, notes = logs.endings(cells), notes_on(cells)
+    tags = tntp.read_tags(cells.sheet.source, cells.sheet.remarks, cells.ignored, len(done))
     _check_names(cells, done)
     objective = Objective(
         "reward" in cells.prices, _discount(cells) if discount is None else discount
     )
     pay = np.ones(len(done))
     if cells.prices:
-        least = -MAX_COST if objective.rewards or objective.discounts else 0
-        pay = cells.numbers(cells.prices[0], least, MAX_COST)[0]
+        is_signed = objective.rewards or objective.discounts or REVERSE_COLUMN in cells.places
+        pay = cells.numbers(cells.prices[0], -MAX_COST if is_signed else 0, MAX_COST)[0]
     gains = objective.rewards and pay.max() > 0
     is_goal = _goals(cells, goal, needed=not (done.any() or objective.discounts or gains))
 
-    rows, state, successor = _moves(cells, undirected)
-    if (of_goals := is_goal[state]).any() and cells.kind != "edges":
-        notes.append(f"{cells.at(rows[of_goals.argmax()])}: ignored the goal's own rows.")
+    moves = _moves(cells, pay, undirected, done)
+    if tags.first_through:
+        moves = roads.avoiding_zones(cells, moves, tags.first_through, is_goal)
+    if (of_goals := is_goal[moves.state]).any() and cells.kind != "edges":
+        notes.append(f"{cells.at(moves.row[of_goals.argmax()])}: ignored the goal's own rows.")
     if of_goals.all():
-        raise InputError(f"{cells.span()}: there is no start: every row is the goal's.")
-    rows, state, successor = rows[~of_goals], state[~of_goals], successor[~of_goals]
+        raise InputError(f"{cells.span()}: there is no start: no row leaves a state but the goal.")
+    rows, state, successor, pay = moves.only(~of_goals)
     # A graph may have sinks, and a log may break off. In a list of transitions that is a slip.
     dead_ends = cells.kind == "edges" or (cells.kind == "steps" and give_up_cost is not None)
     named = np.append(state, successor[~done[rows] & ~is_goal[successor]]) if dead_ends else state
@@ -106,21 +132,44 @@ def _problem(
         chosen = (choices.of_steps if cells.kind == "steps" else choices.of_transitions)(
             cells, rows
         )
+    starts = table_starts.starts(cells, start, index)
     problem = assemble(
         name,
-        (index[state], chosen.action, leads_to, chosen.probability, pay[rows]),
-        _start(cells, start, index),
-        state_names=_state_names(cells)[named[firsts]].tolist(),
+        (index[state], chosen.action, leads_to, chosen.probability, pay),
+        starts.weights,
+        state_names=cells.state_names[named[firsts]].tolist(),
         action_names=chosen.labels,
         locate=lambda state: cells.at(lines[min(state, len(lines) - 1)]),
         give_up_cost=give_up_cost,
         objective=objective,
     )
-    return _as_exported(problem, cells).noting(*notes, *chosen.notes)
+    problem = _as_exported(problem, cells).noting(*notes, *tags.notes, *starts.notes, *chosen.notes)
+    return problem.read_as(
+        readings.of_parts(_KINDS[cells.kind], _parts(cells)),
+        _of_roads(cells, undirected, tags.first_through),
+        readings.of_start(problem, starts.reason),
+        readings.of_endings(cells.state_names[is_goal], _by_marks(cells), objective.discounts),
+    )
 
 
-def _state_names(cells: Cells) -> Any:
-    return np.array(list(cells.texts["state"]), dtype=object)
+def _parts(cells: Cells) -> dict[str, str]:
+    return {_PARTS.get(c, c.replace("_", " ")): cells.header(c) for c in cells.places}
+
+
+def _of_roads(cells: Cells, undirected: bool, first_through: int | None) -> str:
+    if cells.kind != "edges":
+        return ""
+    is_plain = not cells.places.keys() & {REVERSE_COLUMN, ONE_WAY_COLUMN}
+    ways = f"Each road goes {'both ways' if undirected else 'one way'}." * is_plain
+    zones = f" No route passes through a node below {first_through}." * ((first_through or 0) > 1)
+    return (ways + zones).strip()
+
+
+def _by_marks(cells: Cells) -> list[str]:
+    if DONE_COLUMN not in cells.places:
+        return []
+    limit = ", and not at a time limit" * (TRUNCATED_COLUMN in cells.places)
+    return [f"where '{cells.header(DONE_COLUMN)}' is true{limit}"]
 
 
 def _check_names(cells: Cells, done: Bools) -> None:
@@ -152,36 +201,36 @@ def _discount(cells: Cells) -> float | None:
     return float(values[0])
 
 
-def _moves(cells: Cells, undirected: bool) -> tuple[Ints, Ints, Ints]:
-    """Return the row, the state and the next state of each move. A two-way road makes two."""
-    rows, here, there = np.arange(len(cells.lines)), cells.codes["state"], cells.codes["next_state"]
-    if not undirected:
-        return rows, here, there
-    if cells.kind != "edges" or cells.done().any():
+def _moves(cells: Cells, pay: Floats, undirected: bool, done: Bools) -> roads.Moves:
+    if cells.kind == "edges" and not done.any():
+        return roads.of_roads(cells, pay, undirected)
+    if undirected or cells.places.keys() & {REVERSE_COLUMN, ONE_WAY_COLUMN}:
         raise InputError(
-            f"env.undirected is for a list of edges, with no actions, probabilities or done, and "
-            f"{cells.sheet.source} is not one."
+            "env.undirected is for a list of edges, with no actions, probabilities or done, as "
+            f"are the columns reverse_cost and oneway. {cells.sheet.source} is not one."
         )
-    return np.append(rows, rows), np.append(here, there), np.append(there, here)
+    return roads.as_listed(cells, pay)
 
 
 def _no_actions(cells: Cells, row: int, index: Ints) -> InputError:
-    names = _state_names(cells)
-    name = names[cells.codes["next_state"][row]]
-    dead = (
-        "set env.give_up_cost" if cells.kind == "steps" else "give it a row that leads back to it"
-    )
-    advice = f" If episodes end there, name it in env.goal. If it is a dead end, {dead}."
+    name = cells.state_names[cells.codes["next_state"][row]]
+    # Numbers that look alike are no misspelling.
+    alike = "" if name.isdecimal() else suggestion(name, cells.state_names[index != _NO_ACTIONS])
+    fault = f"the next state '{name}' has no actions and is not a goal"
+    dead = "give it a row that leads back to it"
+    if cells.kind == "steps":
+        fault = f"the log stops in the state '{name}', which has no actions and is not a goal"
+        dead = "set env.give_up_cost=C, which lets an episode end there at the cost C"
     return InputError(
-        f"{cells.at(row)}: the next state '{name}' has no actions and is not a goal."
-        f"{suggestion(name, names[index != _NO_ACTIONS]) or advice}"
+        f"{cells.at(row)}: {fault}.{alike} If episodes end there, name it in env.goal. "
+        f"Otherwise, {dead}."
     )
 
 
 def _goals(cells: Cells, goal: list[str] | str, needed: bool) -> Bools:
     known = cells.texts["state"]
     is_goal = np.zeros(len(known), dtype=bool)
-    for name in _names(goal) or [""]:
+    for name in given_names(goal) or [""]:
         if name not in known and name == "goal" and not needed:
             continue  # the default, which some tables can do without
         if name not in known:
@@ -197,35 +246,6 @@ def _goals(cells: Cells, goal: list[str] | str, needed: bool) -> Bools:
     return is_goal
 
 
-def _start(cells: Cells, start: Start | str, index: Ints) -> Floats:
-    weights = np.zeros(index.max() + 1)
-    if start is None and START_COLUMN in cells.places:
-        given, _ = cells.numbers(START_COLUMN, 0, 1)
-        state = index[cells.codes["state"]]
-        rows = np.flatnonzero((given > 0) & (state >= 0))
-        weights[state[rows]] = given[rows]
-        if (conflicts := weights[state[rows]] != given[rows]).any():
-            row = rows[conflicts.argmax()]
-            raise InputError(f"{cells.at(row)}: this state has two different {START_COLUMN}.")
-        marks_only = len(rows) and (given[rows] == 1).all()  # of equally likely starts
-        if marks_only and cells.kind == "steps":  # where each marks an episode
-            return np.bincount(state[rows], minlength=len(weights)).astype(float)
-        if abs(weights.sum() - 1) > choices.MOST_ROUNDING and not marks_only:
-            raise InputError(f"{cells.span()}: {START_COLUMN} adds up to {weights.sum():g}, not 1.")
-    elif start is None:
-        weights[0] = 1
-    else:
-        shares = start.values() if isinstance(start, dict) else [1.0] * len(_names(start))
-        for name, share in zip(_names(start), shares, strict=True):
-            code = cells.texts["state"].get(name)
-            if code is None or index[code] < 0:
-                states = _state_names(cells)[index >= 0]
-                hint = suggestion(name, states) if code is None else " It is a goal."
-                raise InputError(f"{cells.span()}: the start '{name}' has no actions.{hint}")
-            weights[index[code]] = share
-    return weights
-
-
 def _as_exported(problem: SSP, cells: Cells) -> SSP:
     """An export says what its costs stand for."""
     if OFFSET_COLUMN in cells.places:
@@ -235,12 +255,7 @@ def _as_exported(problem: SSP, cells: Cells) -> SSP:
                 f"no rewards or discount. {meanings.hint(OFFSET_COLUMN)}"
             )
         values, _ = cells.numbers(OFFSET_COLUMN, 0, MAX_COST)
-        offsets = dict(zip(_state_names(cells)[cells.codes["state"]], values, strict=True))
+        offsets = dict(zip(cells.state_names[cells.codes["state"]], values, strict=True))
         problem = replace(problem, value_offset=np.array([offsets[s] for s in problem.state_names]))
     stated = next(filter(None, cells.texts.get(CONVERSION_COLUMN, [])), "")
     return replace(problem, conversion=problem.conversion or stated)
-
-
-def _names(given: Any) -> list[str]:
-    many = given if isinstance(given, list | tuple | dict) else [given]
-    return [tidied(str(name)) for name in many]

@@ -4,17 +4,17 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError, listing
+from sspreg.errors import InputError
 from sspreg.formats import meanings, numbers
 from sspreg.formats.columns import (
-    DISCOUNT_COLUMN,
-    DONE_COLUMN,
+    COLUMNS,
     OFFSET_COLUMN,
+    REVERSE_COLUMN,
     START_COLUMN,
     column_name,
     find_columns,
@@ -28,6 +28,12 @@ def tidied(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip()
 
 
+def given_names(given: Any) -> list[str]:
+    """Return the names in the value of a key, as they would stand in a table's cells."""
+    many = given if isinstance(given, list | tuple | dict) else [given]
+    return [tidied(str(name)) for name in many]
+
+
 class Cells:
     """`texts` numbers the distinct cells of each column, and `codes` has each row's number."""
 
@@ -39,11 +45,11 @@ class Cells:
         for remark in sheet.remarks:
             meanings.check_remark(sheet.source, remark, ignored)
         self.prices = [column for column in ("cost", "reward") if column in self.places]
-        self._numeric = [c for c in ("probability", *self.prices) if c in self.places]
+        self._numeric = [
+            c for c in ("probability", *self.prices, REVERSE_COLUMN) if c in self.places
+        ]
         self._width = max(p for p, cell in enumerate(sheet.header[1]) if cell.strip()) + 1
-        self._all = dict(self.places)
-        if self.kind != "transitions":  # where an unread column may be the chances or the costs
-            self._all |= {f"#{place}": place for place in self.unread if place < self._width}
+        self._all = self.places | {f"#{p}": p for p in self.unread if p < self._width}
         self.texts: dict[str, dict[str, int]] = {column: {} for column in self._all}
         self.texts["next_state"] = self.texts["state"]
         lines, codes = self._read()
@@ -52,35 +58,15 @@ class Cells:
         self.lines = np.array(lines)
         self.codes = dict(zip(self._all, np.array(codes).reshape(len(lines), -1).T, strict=True))
 
+    @cached_property
+    def state_names(self) -> Any:
+        """The name of each code of a state or a next state."""
+        return np.array(list(self.texts["state"]), dtype=object)
+
     @property
     def top(self) -> str:
         """Where the header is."""
         return f"{self.sheet.source}, line {self.sheet.header[0]}"
-
-    @property
-    def notes(self) -> list[str]:
-        unread = [header for header in self.unread.values() if header]
-        if self.prices:
-            return (
-                self.sheet.notes + self._twins() + meanings.unread_note(self.top, "column", unread)
-            )
-        others = f" Not used: {listing(unread)}." if unread else ""
-        note = f"{self.top}: no column is named cost or reward, so a step costs 1.{others}"
-        return [*self.sheet.notes, *self._twins(), note]
-
-    def _twins(self) -> list[str]:
-        """Without probabilities that must add up, nothing else shows a name that was misspelt."""
-        notes = []
-        for column in {"edges": ["state"], "steps": ["state", "action"]}.get(self.kind, []):
-            spellings: dict[str, list[str]] = {}
-            for name in self.texts[column]:
-                plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-                spellings.setdefault(plain, []).append(name)
-            if twins := [name for alike in spellings.values() if len(alike) > 1 for name in alike]:
-                notes.append(
-                    f"{self.sheet.source}: these are different {column}s: {listing(twins)}."
-                )
-        return notes
 
     def _read(self) -> tuple["array[int]", "array[int]"]:
         header = self.sheet.header[1]
@@ -92,7 +78,7 @@ class Cells:
         for line, cells in self.sheet.rows:
             if not "".join(cells).strip() or cells == header:
                 continue
-            if cells[0].startswith("#") and not "".join(cells[1:]).strip():
+            if cells[0].startswith(("#", "~")) and not "".join(cells[1:]).strip():
                 meanings.check_remark(f"{self.sheet.source}, line {line}", cells[0], self.ignored)
                 continue
             if len(cells) > width:
@@ -130,7 +116,7 @@ class Cells:
 
     def numbers(self, column: str, least: float, most: float) -> tuple[Floats, Floats]:
         """Return a column's values, and how far rounding may have moved each."""
-        is_price = column in (*self.prices, OFFSET_COLUMN)
+        is_price = column in (*self.prices, REVERSE_COLUMN, OFFSET_COLUMN)
         percent = not is_price and "%" in self.header(column)
         marks, parsed = self._decimal_marks(), []
         for text, code in self.texts[column].items():
@@ -146,44 +132,47 @@ class Cells:
                     raise ValueError(f"'{text}' is {f'below {least:.3g}' if least else 'negative'}")
             except ValueError as reason:
                 raise InputError(
-                    f"{self.first(column, code)}: the {column} {reason}.{self._way_round(column)}"
+                    f"{self.first(column, code)}: the {column} {reason}.{self.way_round(column)}"
                 ) from None
             parsed.append(number)
         values, rounding = np.array(parsed)[self.codes[column]].T
         return values, rounding
 
+    def as_numbers(self, column: str) -> Floats | None:
+        """Return a column's values if it holds only numbers and blanks, which count as 0."""
+        texts = self.texts.get(column, {})
+        try:
+            values = [numbers.parse(t or "0", {"," if "," in t else "."}).value for t in texts]
+        except ValueError:
+            return None
+        return np.array(values)[self.codes[column]] if any(texts) else None
+
     def unread_numbers(self) -> Iterator[tuple[str, Floats]]:
-        """Yield the header and values of each unread column that holds only numbers, from 0 up."""
+        """Yield the header and the values of each unread column that holds only numbers."""
         for place, header in self.unread.items():
-            try:
-                texts = self.texts[f"#{place}"]
-                values = [numbers.parse(t or "0", {"," if "," in t else "."}).value for t in texts]
-            except (KeyError, ValueError):
-                continue
-            if min(values) >= 0 and any(texts):
-                yield header, np.array(values)[self.codes[f"#{place}"]]
+            if (values := self.as_numbers(f"#{place}")) is not None:
+                yield header, values
 
     def header(self, column: str) -> str:
         return self.sheet.header[1][self.places[column]].strip()
 
-    def _way_round(self, column: str) -> str:
+    def way_round(self, column: str) -> str:
         """Say how to do without a column that a table need not have."""
-        optional = column in (START_COLUMN, DONE_COLUMN, DISCOUNT_COLUMN)
+        optional = column not in (*COLUMNS, "reward")
         return f" {meanings.hint(self.header(column))}" if optional else ""
 
-    def done(self) -> Bools:
-        """Return the rows that end the episode, whatever their next state."""
-        if DONE_COLUMN not in self.places:
+    def marks(self, column: str) -> Bools:
+        """Return the rows in which a column of true and false, if there is one, says true."""
+        if column not in self.places:
             return np.zeros(len(self.lines), bool)
-        truths = [numbers.truth(text or "no") for text in self.texts[DONE_COLUMN]]
+        truths = [numbers.truth(text or "no") for text in self.texts[column]]
         if None in truths:
             code = truths.index(None)
-            where, text = self.first(DONE_COLUMN, code), list(self.texts[DONE_COLUMN])[code]
             raise InputError(
-                f"{where}: '{text}' does not say whether the episode is done: write true or "
-                f"false.{self._way_round(DONE_COLUMN)}"
+                f"{self.first(column, code)}: '{list(self.texts[column])[code]}' does not say "
+                f"whether the episode is {column}: write true or false.{self.way_round(column)}"
             )
-        return np.array(truths)[self.codes[DONE_COLUMN]]
+        return np.array(truths)[self.codes[column]]
 
     def _decimal_marks(self) -> set[str]:
         marks = numbers.decimal_marks(t for c in self._numeric for t in self.texts[c])

@@ -8,15 +8,11 @@ import numpy as np
 from sspreg.errors import InputError
 from sspreg.formats import meanings
 from sspreg.formats.cells import Cells
-from sspreg.formats.columns import chances_refusal
+from sspreg.formats.columns import EPISODE_COLUMN, STEP_COLUMN, chances_refusal
 from sspreg.numerics.arrays import Bools, Floats, Ints
 
 MOST_ROUNDING = 0.05
 _THIN, _MOST_NAMED = 10, 8  # logged steps of a pair; such pairs
-_BOOKKEEPING = (
-    r"(episode|trajectory|run|trial|seed|step|time|timestep|t|row|line|user|patient)"
-    r"(id|no|number|index|stamp)?|id|index|unnamed\d*|truncated|"
-)
 
 
 class Choices(NamedTuple):
@@ -70,8 +66,12 @@ def of_steps(cells: Cells, rows: Ints) -> Choices:
 
 def of_edges(cells: Cells, tails: Ints, heads: Ints) -> Choices:
     """Each edge is a sure action, named by where it leads."""
-    for header, _ in cells.unread_numbers():
-        if not cells.prices and not meanings.means(header, _BOOKKEEPING):
+    for header, values in cells.unread_numbers():
+        if (
+            not cells.prices
+            and values.min() >= 0
+            and not meanings.means(header, meanings.BOOKKEEPING)
+        ):
             raise InputError(
                 f"{cells.top}: no column is named weight or cost. If it is '{header}', set "
                 f"'env.cost={header}'. {meanings.hint(header)}"
@@ -93,10 +93,14 @@ def _refuse_chances(cells: Cells, rows: Ints, pair: Ints) -> None:
     """A real log repeats itself. Where no row does, an unread number may say how often it would."""
     outcomes = [pair, *(cells.codes[column][rows] for column in ("next_state", *cells.prices))]
     repeats = np.unique(outcomes, axis=1).shape[1] < len(rows)
-    for header, values in cells.unread_numbers():
+    counters = (c for c in (EPISODE_COLUMN, STEP_COLUMN) if c in cells.places)
+    of_counters = ((cells.header(column), cells.as_numbers(column)) for column in counters)
+    for header, values in (*cells.unread_numbers(), *of_counters):
+        if values is None or values.min() < 0:
+            continue
         totals = np.bincount(pair, values[rows])
         adds_up = any(np.allclose(totals, whole, rtol=MOST_ROUNDING) for whole in (1, 100))
-        if meanings.means(header, _BOOKKEEPING):
+        if meanings.means(header, meanings.BOOKKEEPING) or header not in cells.unread.values():
             suspect = adds_up and bool((values % 1).any())
         else:
             suspect = adds_up or not repeats

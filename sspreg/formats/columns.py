@@ -6,12 +6,16 @@ from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
 from sspreg.errors import InputError, listing
+from sspreg.formats import tntp
 from sspreg.formats.meanings import check_unread, hint, means, word
 
 COLUMNS = ("state", "action", "next_state", "probability", "cost")
 START_COLUMN = "start_probability"
 DONE_COLUMN = "done"
 DISCOUNT_COLUMN = "discount"
+TRUNCATED_COLUMN, EPISODE_COLUMN, STEP_COLUMN = "truncated", "episode", "step"  # of a log
+OVER_COLUMN = "over"  # a column done beside a column terminated: true for either kind of stop
+REVERSE_COLUMN, ONE_WAY_COLUMN = "reverse_cost", "oneway"  # of a list of edges
 OFFSET_COLUMN, CONVERSION_COLUMN = "value_offset", "ssp_conversion"  # which an export may have
 HEADER_WITHIN = 50  # rows
 # Another word counts only where the column's own name is absent, and is else an ordinary column.
@@ -27,8 +31,9 @@ _OTHER_WORDS = {
         "statefrom",
         "origin",
         "idstatefrom",
+        "states",
     ],
-    "action": ["a", "act", "actions", "move", "choice", "idaction"],
+    "action": ["a", "act", "acts", "actions", "move", "choice", "idaction"],
     "next_state": [
         "to",
         "target",
@@ -47,6 +52,11 @@ _OTHER_WORDS = {
         "snext",
         "nexts",
         "idstateto",
+        "sp",
+        "ns",
+        "s2",
+        "state2",
+        "statenext",
     ],
     "probability": [
         "p",
@@ -59,7 +69,7 @@ _OTHER_WORDS = {
         "transitionprobability",
     ],
     "cost": ["c", "costs"],
-    "reward": ["r", "rewards"],
+    "reward": ["r", "rew", "rews", "rewards"],
     START_COLUMN: [
         "start",
         "isstart",
@@ -78,7 +88,6 @@ _OTHER_WORDS = {
         "p0",
     ],
     DISCOUNT_COLUMN: ["gamma", "γ", "discountfactor"],
-    DONE_COLUMN: ["dones", "isdone", "terminal", "terminals", "isterminal", "terminated"],
     OFFSET_COLUMN: [],
 }
 # These stand for the state and the next state only together, and only if no other word does.
@@ -92,8 +101,17 @@ _COUPLES = [
     ("fromnode", "tonode"),
     ("initnode", "termnode"),
     ("obs", "nextobs"),
+    ("obs", "newobs"),
+    ("obs", "obsnext"),
+    ("obs", "obs2"),
     ("observation", "nextobservation"),
+    ("observations", "nextobservations"),
 ]
+_DONE = r"(is)?dones?"
+_TERMINATED = r"(is)?termina(ls?|teds?|tions?)|terms?"
+_TRUNCATED = r"(is|timelimit)?trunc(s|ated|ateds|ations?)?|(is)?timed?outs?"
+_EPISODE = r"(episodes?|eps?|traj(ectory|ectories)?|rollouts?)(ids?|no|num|number|index|idx)?"
+_STEP = r"(time|episode)?steps?(id|no|num|number|index|idx)?|t"
 _WEIGHTS = r"weights?|w|length|dist(ance)?|duration|(travel|freeflow)?time"  # of an edge
 _CHANCES = (
     r"\w*(prob|likel|chance|freq|odds|percent|proportion|fraction|share|count|occurr)\w*"
@@ -114,7 +132,8 @@ class Found(NamedTuple):
 
 def column_name(cell: str) -> str | None:
     """Recognise a header whatever its case and spacing, and a unit in brackets after it."""
-    return _OWN.get(word(cell)) or _OTHER.get(word(cell))
+    is_ending = means(cell, f"{_DONE}|{_TERMINATED}")
+    return DONE_COLUMN if is_ending else _OWN.get(word(cell)) or _OTHER.get(word(cell))
 
 
 def score(row: Row) -> int:
@@ -124,7 +143,12 @@ def score(row: Row) -> int:
 
 
 def find_header(rows: Iterable[Row]) -> Row:
-    return max(rows, key=score, default=(1, []))
+    """A TNTP file may quote an older header in a tag, which counts only if there is no other."""
+
+    def merit(row: Row) -> tuple[bool, int]:
+        return score(row) >= 2 and not tntp.TAG.match("".join(row[1][:1])), score(row)
+
+    return max(rows, key=merit, default=(1, []))
 
 
 def find_columns(source: str, header: Row, ignored: Sequence[str], cost: str | None) -> Found:
@@ -141,12 +165,20 @@ def find_columns(source: str, header: Row, ignored: Sequence[str], cost: str | N
             )
     places |= _by_name(where, _rest(cells, places), priced=cost is not None)
     places |= _one(where, CONVERSION_COLUMN, _rest(cells, places), word(CONVERSION_COLUMN))
+    places |= _of_endings(where, _rest(cells, places))
     kind = _kind(where, cells, places)
     if not places.keys() & {"cost", "reward"}:
         if from_r:
             places |= _one(where, "reward", _rest(cells, places), "value")
         elif kind == "edges":
             places |= _one(where, "cost", _rest(cells, places), _WEIGHTS)
+    if kind == "steps":
+        places |= _first(EPISODE_COLUMN, _rest(cells, places), _EPISODE)
+    if EPISODE_COLUMN in places:
+        places |= _first(STEP_COLUMN, _rest(cells, places), _STEP)
+    if kind == "edges":
+        weight = cells[places["cost"]] if "cost" in places else None
+        places |= _of_directions(where, _rest(cells, places), weight, chosen=cost is not None)
     unread = _rest(cells, places)
     if not places.keys() & {"cost", "reward"} and (likely := _misspelt_price(unread.values())):
         raise _missing(where, "cost", f" Is it '{likely}'? If it holds costs, set env.cost to it.")
@@ -186,6 +218,33 @@ def _one(where: str, name: str, cells: dict[int, str], pattern: str) -> dict[str
             f"{where}: two columns could be the {name}: {listing(cells[p] for p in found)}.{advice}"
         )
     return {name: found[0]} if found else {}
+
+
+def _first(name: str, cells: dict[int, str], pattern: str) -> dict[str, int]:
+    """Like `_one`, for a column of which a second says the same, such as an episode's number."""
+    found = [place for place, cell in cells.items() if means(cell, pattern)]
+    return {name: found[0]} if found else {}
+
+
+def _of_endings(where: str, cells: dict[int, str]) -> dict[str, int]:
+    """`terminated` marks the true endings. `done` may also mark an episode that ran out of time."""
+    places = _one(where, DONE_COLUMN, cells, _TERMINATED)
+    places |= _one(where, OVER_COLUMN if places else DONE_COLUMN, cells, _DONE)
+    return places | _one(where, TRUNCATED_COLUMN, cells, _TRUNCATED)
+
+
+def _of_directions(
+    where: str, cells: dict[int, str], weight: str | None, chosen: bool
+) -> dict[str, int]:
+    """The cost of the way back must be of the same kind as the `weight`, if the user chose that."""
+    places = {}
+    if weight is not None:
+        own = re.escape(word(weight)) + ("" if chosen else "|cost")
+        backwards = f"(r|rev|reverse|back|backward)({own})|({own})(rev|reverse|back|backward)"
+        places = _one(where, REVERSE_COLUMN, cells, backwards)
+    if places and sum(means(cell, "(is)?oneway") for cell in cells.values()) > 1:
+        return places  # osm2pgrouting has two such columns, and its costs say the same
+    return places | _one(where, ONE_WAY_COLUMN, cells, "(is)?oneway")
 
 
 def _by_name(where: str, cells: dict[int, str], priced: bool) -> dict[str, int]:

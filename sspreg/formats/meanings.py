@@ -1,6 +1,7 @@
 """Names under which a file may hold something that changes its problem.
 
-A reader uses such a column or array, or refuses it by name. It never passes over one.
+A reader uses such a column or array, or refuses it by name. It never passes over one. A list of
+names cannot be complete, so the readers also warn of unread data whose shape is suspicious.
 """
 
 import re
@@ -16,12 +17,17 @@ START = (
 )
 ENDING = r"(is)?(next)?(done|termina(l|ted|tes)|absorbing|final|goal|end)(state|flag|mask)?s?"
 _AVAILABLE = r"(action)?masks?|(is)?(available|allowed|valid|enabled|forbidden|legal)(actions?)?"
+BOOKKEEPING = (
+    r"(episode|trajectory|run|trial|seed|step|time|timestep|t|row|line|user|patient)"
+    r"(id|no|number|index|stamp)?|(g|f|osm|edge|link|road|way)?id|key|index|unnamed\d*|"
+)
 _ADVICE = {
     DISCOUNT: "a discount, in a form that is not read. Give it as env.discount.",
     HORIZON: "a horizon. Run with horizon=H for that.",
     START: "the start, in a form that is not read.",
     ENDING: "where episodes end, in a form that is not read.",
-    _AVAILABLE: "which actions exist. Leave out those that do not.",
+    _AVAILABLE: "which actions exist. Leave out those that do not, or name such an array with "
+    "env.allowed.",
 }
 _SYMBOLS = {"h": HORIZON, "beta": DISCOUNT}  # what a single number of such a name usually is
 _STATED = re.compile(r"(discount|gamma|γ|horizon)(\W*(factor|rate))?[\s:=,;|\"]+[.,]?\d", re.I)
@@ -70,6 +76,16 @@ def _refusal(what: str, pattern: str, name: str) -> InputError:
 
 def hint(name: str) -> str:
     return f"To read the file without it, set 'env.ignore={name}'."
+
+
+def doubt(source: str, kind: str, names: list[str], shape: str, use: str) -> str:
+    """Return the warning on unread data of a suspicious `shape`. `use` says how to have it read."""
+    what = f"{kind}s {listing(names, 20)}" if len(names) > 1 else f"{kind} '{names[0]}'"
+    value = f"[{','.join(names)}]" if len(names) > 1 else names[0]
+    return (
+        f"{source}: the unused {what}{shape and f', with {shape},'} may change the problem. {use} "
+        f"To say that it does not, set 'env.ignore={value}'."
+    )
 
 
 def unread_note(source: str, kind: str, names: list[str]) -> list[str]:

@@ -41,9 +41,29 @@ def opened(path: Path, limit: int = MAX_BYTES) -> Iterator[BinaryIO]:
         if (size := path.stat().st_size) > limit:
             raise InputError(f"{path}: the file has {size:,} bytes, past the limit of {limit:,}.")
         with path.open("rb") as file:
+            _refuse_other_formats(path, file.read(100_000))
+            file.seek(0)
             yield file
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}.") from None
+
+
+def _refuse_other_formats(path: Path, top: bytes) -> None:
+    """Name two formats that are common in the field, and that no reader here takes."""
+    if re.match(rb"MATLAB \d\.\d MAT-file", top) or path.suffix.lower() == ".mat":
+        raise InputError(
+            f"{path}: this is a MATLAB file, which sspreg does not read. Load it with "
+            "scipy.io.loadmat, save its arrays with numpy.savez, and use env=arrays. The P of "
+            "MATLAB's MDP toolbox needs P.transpose(0, 2, 1) first."
+        )
+    if all(
+        re.search(rb"(?m)^[ \t]*%b[ \t]*:" % key, top) for key in (b"discount", b"states", b"T")
+    ):
+        raise InputError(
+            f"{path}: this is in Cassandra's format for MDPs and POMDPs, which sspreg does not "
+            "read. Write a CSV row of state, action, next_state, probability and reward for each "
+            "of its transitions, and use env=table with env.discount."
+        )
 
 
 def decode(

@@ -126,12 +126,13 @@ def explore(world: World, source: str) -> Space:
                     if successor != GOAL:
                         states.append(reached)
                 indices.extend((index, action, successor))
-                figures.extend((chance, change.cost, goal_rewards[reached] if successor < 0 else 0))
+                earned = goal_rewards[reached] if successor == GOAL else 0
+                figures.extend((chance, float(change.cost), earned))
         check_size(len(states), len(indices) // 3, source)
         beat(f", and {len(states):,} states")
+    whole, real = np.array(indices).reshape(-1, 3).T, np.array(figures).reshape(-1, 3).T
     return Space(
-        *np.array(indices).reshape(-1, 3).T,
-        *np.array(figures).reshape(-1, 3).T,
+        *(whole[0], whole[1], whole[2], real[0], real[1], real[2]),
         start=np.array([starts.get(state, 0.0) for state in states]),
         arrived=np.flatnonzero([number[state] == GOAL for state in starts]),
         state_names=world.names(states),

@@ -159,7 +159,7 @@ def _updated(change: Change, state: State) -> tuple[Number | None, ...]:
 def _calculate(sign: str, left: Number, right: Number, place: str) -> Number:
     if sign == "/" and not right:
         raise InputError(f"{place}: this divides by zero.")
-    result: Number = _ARITHMETIC[sign](left, right)  # type: ignore[operator]
+    result: Number = _ARITHMETIC[sign](left, right)
     if max(abs(result.numerator), result.denominator) > _LARGEST:
         raise InputError(f"{place}: a number grows past 1,000 digits, so the problem is too large.")
     return result

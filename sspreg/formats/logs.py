@@ -1,0 +1,66 @@
+"""Where the episodes of a table end, and where those of a log begin."""
+
+import numpy as np
+
+from sspreg.formats import meanings
+from sspreg.formats.cells import Cells
+from sspreg.formats.columns import (
+    DONE_COLUMN,
+    EPISODE_COLUMN,
+    OVER_COLUMN,
+    STEP_COLUMN,
+    TRUNCATED_COLUMN,
+)
+from sspreg.numerics.arrays import Bools, Ints
+
+
+def endings(cells: Cells) -> Bools:
+    """Return the rows that end the episode, whatever their next state. A time limit is no ending.
+
+    A column `done` is also true at a time limit. `terminated` is not, so it holds even there.
+    """
+    ended, timed_out = cells.marks(DONE_COLUMN), cells.marks(TRUNCATED_COLUMN)
+    is_ambiguous = ended.any() and "done" in meanings.word(cells.header(DONE_COLUMN))
+    return ended & ~timed_out if is_ambiguous else ended
+
+
+def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
+    """Return the rows in which a log's episodes begin, if a column tells them apart, and notes."""
+    state, successor = cells.codes["state"], cells.codes["next_state"]
+    stops = is_goal[successor]
+    for column in (DONE_COLUMN, TRUNCATED_COLUMN, OVER_COLUMN):
+        stops = stops | cells.marks(column)
+    episode = _episodes(cells)
+    if (step := cells.as_numbers(STEP_COLUMN)) is not None:
+        earliest = np.full(episode.max() + 1, np.inf)
+        np.minimum.at(earliest, episode, step)
+        return np.flatnonzero(step == earliest[episode]), []
+
+    # Episodes may be interleaved, and a number may come again after its episode has stopped.
+    order = np.argsort(episode, kind="stable")
+    row, before = order[1:], order[:-1]
+    begins = (episode[row] != episode[before]) | stops[before]
+    jumps = row[~begins & (state[row] != successor[before])]
+    firsts = np.append(order[0], row[begins])
+    if EPISODE_COLUMN not in cells.places:
+        differ = not len(jumps) and len(set(state[firsts[~is_goal[state[firsts]]]])) > 1
+        note = (
+            f"{cells.sheet.source}: its episodes seem to begin in different states, and only the "
+            "first row's counts as the start. Add a column episode, or set env.start."
+        )
+        return None, [note] if differ else []
+    if len(jumps):
+        return firsts, [
+            f"{cells.at(jumps.min())}: this step does not follow on from its episode's last row, "
+            "so first rows may not be the starts. Add a column step, or set env.start."
+        ]
+    return firsts, []
+
+
+def _episodes(cells: Cells) -> Ints:
+    """Number each row's episode. A blank cell, as in a spreadsheet, repeats the one above."""
+    if EPISODE_COLUMN not in cells.places:
+        return np.zeros(len(cells.lines), np.int64)
+    codes = cells.codes[EPISODE_COLUMN]
+    is_filled = codes != cells.texts[EPISODE_COLUMN].get("", -1)
+    return codes[np.maximum.accumulate(np.where(is_filled, np.arange(len(codes)), 0))]
