@@ -9,30 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sspreg.errors import InputError, listing
-from sspreg.formats import layouts, meanings
+from sspreg.formats import layouts, meanings, readings
+from sspreg.formats.array_roles import (
+    ACTION_INDEX,
+    ALLOWED,
+    NONTERMINAL,
+    STATE_INDEX,
+    notes_on,
+    roles_of,
+)
 from sspreg.formats.layouts import Entries, as_numbers
-from sspreg.formats.npz import Archive
+from sspreg.formats.meanings import DISCOUNT
+from sspreg.formats.npz import SPARSE, Archive
 from sspreg.formats.text import MAX_UNPACKED_BYTES
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP
 from sspreg.schema import NonNegative, Probability, check_value
-
-# The names of the arrays in an .npz file, as patterns for `meanings.word`: the usual ones, and
-# others that count in their absence
-_MATRIX = "(mat|matrix|matrices|tensor|table|func|function)?"
-_NPZ_NAMES = {
-    "transitions": (
-        "transitions|p|t",
-        f"(transitions?|trans|tr|tx|p|t)(prob\\w*)?{_MATRIX}|nextstates?",
-    ),
-    "costs": ("costs?|c", f"(costs?|c){_MATRIX}"),
-    "rewards": ("rewards?|r", f"(rewards?|rew|r){_MATRIX}"),
-    "start": (meanings.START,),
-    "goal": (meanings.ENDING,),
-    "discount": ("discount(factor)?|gamma|γ",),  # a discount rate of 0.1 means another thing
-}
 
 
 def from_arrays(
@@ -79,66 +73,86 @@ def read_arrays(
     transitions: str | None = None,
     costs: str | None = None,
     rewards: str | None = None,
+    allowed: str | None = None,
 ) -> SSP:
-    """Read an .npz file. The last three keys name its arrays, and `start` and `goal` may too."""
+    """Read an .npz file. The last four keys name its arrays, and `start` and `goal` may too."""
     archive = Archive(path := Path(path), MAX_UNPACKED_BYTES)
     if costs and rewards:
         raise InputError("Set env.costs or env.rewards, not both.")
-    chosen = {"transitions": transitions, "costs": costs, "rewards": rewards}
+    chosen = {"transitions": transitions, "costs": costs, "rewards": rewards, ALLOWED: allowed}
     chosen["start"] = start if start in archive.shapes else None
     chosen["goal"] = goal[0] if goal and len(goal) == 1 and goal[0] in archive.shapes else None
-    replaced = [name for name in archive.shapes if meanings.means(name, meanings.DISCOUNT)]
-    names, notes = _roles(archive, (ignore or []) + replaced * (discount is not None), chosen)
-    priced = names.keys() & {"costs", "rewards"}
-    is_bare_chain = not notes and len(archive.shapes.get(names.get("transitions", ""), ())) == 2
-    if "transitions" not in names or not (priced or is_bare_chain):
+    replaced = [name for name in archive.shapes if meanings.means(name, f"{DISCOUNT}|beta")]
+    ignored = (ignore or []) + replaced * (discount is not None)
+    names, unread = roles_of(archive, ignored, {role: n for role, n in chosen.items() if n})
+    is_bare = not unread and len(archive.shapes.get(names.get("transitions", ""), ())) == 2
+    if "transitions" not in names or not (names.keys() & {"costs", "rewards"} or is_bare):
         raise InputError(
             f"{path}: it needs the arrays transitions (or P) and costs (or C, or rewards), and has "
             f"{listing(archive.shapes) or 'none'}. Name them with env.transitions, and env.costs "
             "or env.rewards."
         )
-    stored = {role: archive[name] for role, name in names.items()}
+    if start is not None and not chosen["start"]:
+        names.pop("start", None)
+    if goal is not None and not chosen["goal"]:
+        names = {role: name for role, name in names.items() if role not in ("goal", NONTERMINAL)}
+    stored = {r: archive.sparse_matrix() if n == SPARSE else archive[n] for r, n in names.items()}
     if "discount" in stored:
         discount = _discount(stored["discount"], names["discount"], path)
-    first = stored.get("start", 0) if start is None or chosen["start"] else start
-    goals = stored.get("goal") if goal is None or chosen["goal"] else goal
-    found = layouts.entries(stored["transitions"], action_first, path.name)
-    paid, objective = (
-        stored.get("costs", stored.get("rewards")),
-        Objective("rewards" in stored, discount),
+    found = _entries(stored, action_first, path.name)
+    goals = stored.get("goal", goal)
+    if NONTERMINAL in stored:
+        goals = ~_marks(stored[NONTERMINAL], found.shape[:1], names[NONTERMINAL], path.name)
+        goals = goals if goals.any() else None
+    if ALLOWED in stored:
+        found = _only_allowed(found, stored[ALLOWED], names[ALLOWED], path.name)
+    paid = stored.get("costs", stored.get("rewards"))
+    objective, first = Objective("rewards" in stored, discount), stored.get("start", start or 0)
+    problem = _build(found, paid, objective, first, goals, path.name, give_up_cost)
+
+    reason = f"as '{names['start']}' says" if "start" in names else "as env.start says"
+    goal_names = list(map(str, np.flatnonzero(_goals(goals, found.shape[0], path.name))))
+    last = ["by the last column of the transitions"] * (found.shape[2] > found.shape[0])
+    return problem.noting(*notes_on(archive, unread, names, found)).read_as(
+        readings.of_parts(f"a set of arrays for {found.shape[0]:,} states", names),
+        readings.of_start(problem, reason if start or "start" in names else "the first state"),
+        readings.of_endings(goal_names, last, objective.discounts),
     )
-    return _build(found, paid, objective, first, goals, path.name, give_up_cost).noting(*notes)
 
 
-def _roles(
-    archive: Archive, ignored: list[str], chosen: dict[str, str | None]
-) -> tuple[dict[str, str], list[str]]:
-    """Return the name of the array that plays each role, and a note on the others."""
-    source, roles = str(archive.path), {role: name for role, name in chosen.items() if name}
-    for role, name in roles.items():
-        if name not in archive.shapes:
-            raise InputError(
-                f"env.{role}: {source} has no '{name}', only {listing(archive.shapes, 20)}."
-            )
-    names = [name for name in archive.shapes if name not in ignored]
-    for rank in (0, 1):
-        for role, patterns in _NPZ_NAMES.items():
-            rivals = ("costs", "rewards") if role in ("costs", "rewards") else (role,)
-            if rank >= len(patterns) or roles.keys() & rivals:
-                continue
-            free = (name for name in names if name not in roles.values())
-            found = [name for name in free if meanings.means(name, patterns[rank])]
-            if len(found) > 1:
-                raise InputError(
-                    f"{source}: {listing(found)} could each be the {role}. "
-                    f"{meanings.hint(found[-1])}"
-                )
-            if found:
-                roles[role] = found[0]
-    unread = [name for name in names if name not in roles.values()]
-    meanings.check_unread(source, "array", unread)
-    meanings.check_symbols(source, [name for name in unread if archive.shapes[name] in ((), (1,))])
-    return roles, meanings.unread_note(source, "array", unread)
+def _entries(stored: dict[str, Any], action_first: bool, name: str) -> Entries:
+    indices = [stored[role] for role in (STATE_INDEX, ACTION_INDEX) if role in stored]
+    if len(indices) == 1:
+        raise InputError(f"{name}: a row for each pair needs both s_indices and a_indices.")
+    if indices:
+        return layouts.of_pairs(stored["transitions"], indices[0], indices[1], name)
+    return layouts.entries(stored["transitions"], action_first, name)
+
+
+def _marks(values: Any, shape: tuple[int, ...], what: str, name: str) -> Bools:
+    marks = as_numbers(values, what, name)
+    if marks.shape != shape or not np.isin(marks, (0, 1)).all():
+        raise InputError(
+            f"{name}: the array '{what}' must hold true or false in the shape {shape}."
+        )
+    return marks.astype(bool)
+
+
+def _only_allowed(found: Entries, values: Any, what: str, name: str) -> Entries:
+    """The marks are laid out as the transitions are: by state and action, or the other way."""
+    if found.row is not None and values.ndim == 1:
+        kept = _marks(values, (found.rows,), what, name)[found.row]
+    elif found.action_first and values.shape == found.given[:2]:
+        kept = _marks(values, found.given[:2], what, name)[found.action, found.state]
+    else:
+        kept = _marks(values, found.shape[:2], what, name)[found.state, found.action]
+    return found._replace(
+        state=found.state[kept],
+        action=found.action[kept],
+        next_state=found.next_state[kept],
+        probability=found.probability[kept],
+        row=None if found.row is None else found.row[kept],
+    )
 
 
 def _discount(stored: Any, name: str, path: Path) -> float:
@@ -162,15 +176,24 @@ def _build(
     states, actions, _ = found.shape
     what, notes = "rewards" if objective.rewards else "costs", []
     if paid is None:
-        if found.form != "chain":
+        if found.form not in ("chain", "pairs", "stacked"):
             raise InputError(f"{name}: it needs costs or rewards, unless it is a Markov chain.")
-        paid, notes = np.ones(states), [f"{name}: there are no costs, so a step costs 1."]
+        paid, notes = (
+            np.ones((states, actions)),
+            [f"{name}: there are no costs, so a step costs 1."],
+        )
     if goal is None and layouts.fits_toolboxes(found, objective.discounts):
         notes.append(
             f"{name}: read the shape {found.shape} as (S, A, S + 1). It also fits (A, S, S): for "
             "that, set action_first, and goal or discount."
         )
-    if objective.discounts and not found.action_first and len(set(found.shape)) == 1 < states:
+    if found.form == "stacked":
+        notes.append(
+            f"{name}: read the {found.rows:,} rows of transitions as state-action pairs. They go "
+            "state by state, unless action_first is set."
+        )
+    is_cube = found.form == "chances" and len(set(found.shape)) == 1 < states
+    if objective.discounts and not found.action_first and is_cube:
         notes.append(f"{name}: read transitions as P[s, a, s']. For P[a, s, s'], set action_first.")
     _check_shape(found, goal, objective.discounts or objective.rewards, name)
     pay = layouts.pay(paid, found, what, name)

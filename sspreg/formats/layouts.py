@@ -18,7 +18,9 @@ class Entries(NamedTuple):
     probability: NDArray[Any]
     shape: tuple[int, int, int]  # states, actions and next states
     action_first: bool  # whether the user's arrays have the action as their first axis
-    form: str = "chances"  # or "chain", or "next states"
+    form: str = "chances"  # or "chain", "next states", "pairs" or "stacked"
+    row: Ints | None = None  # if the user's array has a row for each pair: each entry's row
+    rows: int = 0  # and how many rows there are
 
     @property
     def given(self) -> tuple[int, ...]:
@@ -29,6 +31,8 @@ class Entries(NamedTuple):
 
 def entries(transitions: Any, action_first: bool, name: str) -> Entries:
     if issparse(transitions):
+        if _is_stacked(transitions.shape):
+            return _stacked(transitions, action_first, name)
         return _sparse([transitions], name)._replace(action_first=False, form="chain")
     if _is_sparse(transitions):
         return _sparse(transitions, name)
@@ -38,12 +42,53 @@ def entries(transitions: Any, action_first: bool, name: str) -> Entries:
             f"{name}: transitions must have the shape (S, A, S + 1), (S, A, S) or (A, S, S), or "
             f"two axes for a Markov chain or for next states, not {given.shape}."
         )
+    if given.ndim == 2 and _is_stacked(given.shape) and _holds_chances(given):
+        return _stacked(given, action_first, name)
     if given.ndim == 2 and not _is_chain(given, name):
         return _next_states(given, action_first, name)
     check_size(0, int(np.count_nonzero(given)), name)
     if given.ndim == 2:
         return _dense(given[:, None], False)._replace(form="chain")
     return _dense(given.swapaxes(0, 1) if action_first else given, action_first)
+
+
+def of_pairs(rows: Any, states: Any, actions: Any, name: str) -> Entries:
+    """There is a row for each state-action pair, and two arrays say which pair that is."""
+    indices = [as_numbers(part, "the pairs' indices", name).ravel() for part in (states, actions)]
+    if rows.ndim != 2 or not all(len(part) == rows.shape[0] > 0 for part in indices):
+        raise InputError(f"{name}: transitions must have a row for each state and action index.")
+    state, action = (np.nan_to_num(part).astype(np.int64) for part in indices)
+    if (np.array([state, action]) != indices).any() or min(state.min(), action.min()) < 0:
+        raise InputError(f"{name}: the indices of states and actions must be whole, from 0 up.")
+    columns = rows.shape[1]
+    if state.max() >= columns or len(np.unique([state, action], axis=1).T) < len(state):
+        raise InputError(f"{name}: each row must be another pair, of a state below {columns}.")
+    check_size(columns, int(action.max()), name)
+    row, _, successor, chance = _sparse([rows], name)[:4]
+    shape = columns, int(action.max()) + 1, columns
+    return Entries(
+        state[row], action[row], successor, chance, shape, False, "pairs", row, len(state)
+    )
+
+
+def _is_stacked(shape: tuple[int, ...]) -> bool:
+    """Whether a matrix could have a row for each pair, and a column for each state."""
+    return len(shape) == 2 and shape[0] > shape[1] > 0 and shape[0] % shape[1] == 0
+
+
+def _holds_chances(given: NDArray[Any]) -> bool:
+    """Rows that add up to 1, or to 0 for no action, are chances and not next states."""
+    totals = given.sum(axis=1)
+    return given.dtype.kind == "f" and bool((np.isclose(totals, 1) | (totals == 0)).all())
+
+
+def _stacked(rows: Any, action_first: bool, name: str) -> Entries:
+    """Every pair has a row. They go state by state, or with `action_first` action by action."""
+    place, states = np.arange(rows.shape[0]), rows.shape[1]
+    state, action = np.divmod(place, len(place) // states)
+    if action_first:
+        action, state = np.divmod(place, states)
+    return of_pairs(rows, state, action, name)._replace(form="stacked")
 
 
 def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
@@ -60,6 +105,10 @@ def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
     else:
         table = as_numbers(values.toarray() if issparse(values) else values, what, name)
         shape = table.shape
+        if found.row is not None and table.ndim == 1 and found.rows == len(table):
+            return table[found.row].astype(float)
+        if found.row is not None and shape == (found.rows, found.shape[2]):
+            return table[found.row, successor].astype(float)
         if shape == found.shape[:1]:
             return table[state].astype(float)
         if found.form == "next states" and found.action_first and shape == found.given[:2]:

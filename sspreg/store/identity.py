@@ -16,6 +16,7 @@ ADDED = {
     "trace": False,
     "audit": False,
     "starts": "given",
+    "env.allowed": None,
     "env.cost": None,
     "env.costs": None,
     "env.discount": None,
