@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,9 +10,13 @@ from scipy.sparse.linalg import bicgstab, splu
 
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.chain import Chain, chain_of, rows_of
+from sspreg.numerics.elimination import Effort, Step, eliminate
 from sspreg.numerics.sweeps import sweeping_order, swept
 
 _FACTORISE_UP_TO = 1000  # states
+_MOST_WORK = 3_000_000  # multiplications in plain Python, for one policy
+# Rounding is to be feared past so many expected steps, and for values this far below the largest.
+_SLOW, _TINY = 1e9, 1e-12
 
 
 class Evaluation:
@@ -36,10 +41,11 @@ class Evaluation:
         if discount < 1:
             chain, cost = chain._replace(ending=chain.ending + (1 / discount - 1)), cost / discount
         values = np.empty(len(policy))
-        values[self._order] = self._refined(chain, cost)
-        # What a solve leaves of an exact zero must not pass for a cost that could be saved.
-        values[values <= 1e-24 * values.max()] = 0
+        values[self._order] = self._values(chain, cost)
         return values
+
+    def _values(self, chain: Chain, cost: Floats) -> Floats:
+        return _without_noise(self._refined(chain, self._solver(chain), cost))
 
     def _arrange(self, policy: Ints, guess: Floats) -> None:
         if self.sweep:
@@ -48,8 +54,8 @@ class Evaluation:
             self._order = np.arange(len(policy), dtype=np.uint32)
         self._policy, self._chain = policy.copy(), chain_of(self.rows, policy, self._order)
 
-    def _refined(self, chain: Chain, cost: Floats) -> Floats:
-        solve, values, residual = self._solver(chain), np.zeros(len(cost)), cost
+    def _refined(self, chain: Chain, solve: Callable[[Floats], Floats], cost: Floats) -> Floats:
+        values, residual = np.zeros(len(cost)), cost
         self.is_accurate, previous = True, 0.0
         for _ in range(6):
             size = np.abs(residual).max()
@@ -84,3 +90,51 @@ class Evaluation:
             return factors().solve(costs)
 
         return solve
+
+
+class CarefulEvaluation(Evaluation):
+    """Where rounding may have spoilt some value, it turns to a method that is slow but stable."""
+
+    def __init__(self, transitions: csr_array, always: bool) -> None:
+        """With `always`, it uses that method for every policy."""
+        super().__init__(transitions)
+        self._always = always
+        self._can_eliminate = True  # until a chain has been too large for that
+
+    def _values(self, chain: Chain, cost: Floats) -> Floats:
+        """Raise ArithmeticError if no method gives accurate values."""
+        try:
+            with np.errstate(all="ignore"):
+                solve = self._solver(chain)
+                values = self._refined(chain, solve, cost)
+                is_safe = self.is_accurate and self._is_safe(solve, values)
+        except RuntimeError:  # singular in floating point
+            self.is_accurate = is_safe = False
+        if (self._always or not is_safe) and self._can_eliminate:
+            try:
+                return np.array(eliminate(_steps(chain, cost), Effort(_MOST_WORK)))
+            except OverflowError:
+                self._can_eliminate = False
+        if not (self.is_accurate and np.isfinite(values).all()):
+            raise ArithmeticError("the policy is too slow to evaluate")
+        return _without_noise(values)
+
+    def _is_safe(self, solve: Callable[[Floats], Floats], values: Floats) -> bool:
+        """A large chain is not looked at so closely, as that would double its time."""
+        if len(values) > _FACTORISE_UP_TO:
+            return True
+        times, is_tiny = solve(np.ones(len(values))), values < _TINY * values.max()
+        return bool(0.5 < times.min() <= times.max() < _SLOW and not values[is_tiny].any())
+
+
+def _without_noise(values: Floats) -> Floats:
+    """What a solve leaves of an exact zero must not pass for a cost that could be saved."""
+    return np.where(values <= 1e-24 * values.max(), 0, values)
+
+
+def _steps(chain: Chain, cost: Floats) -> list[Step[float]]:
+    columns, chances, steps = chain.column.tolist(), chain.chance.tolist(), []
+    for state, (first, last) in enumerate(pairwise(chain.first.tolist())):
+        moves = dict(zip(columns[first:last], chances[first:last], strict=True))
+        steps.append(Step(cost.item(state), chain.ending.item(state), moves))
+    return steps

@@ -1,6 +1,7 @@
 """The exact solution of an SSP, against which regret is measured."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,9 +13,11 @@ from scipy.sparse.csgraph import dijkstra
 from sspreg.errors import InputError, suggestion
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.chain import Rows, rows_of
-from sspreg.numerics.evaluation import Evaluation
+from sspreg.numerics.evaluation import CarefulEvaluation, Evaluation
 from sspreg.numerics.jit import brief_kernel
 from sspreg.numerics.policy_iteration import TIE, policy_iteration
+from sspreg.numerics.threads import one_thread
+from sspreg.problem.cycles import slowly_improved
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.rates import pair_rates
@@ -132,8 +135,19 @@ class Solution:
 
 
 def solve(problem: SSP) -> Solution:
-    """Solve `problem` by three policy iterations: for time, for cost, and for time among ties."""
-    model = problem.first_pair, Evaluation(problem.transitions)
+    """Return the best proper policy, or refuse a problem that cannot be solved accurately."""
+    for always_careful in (False, True):
+        with one_thread(), suppress(ArithmeticError):
+            return _solve(problem, always_careful)
+    raise InputError(
+        f"{problem.name}: reaching the goal by a cheap policy takes more than {MAX_TIME:g} steps "
+        "on average, too many to solve accurately."
+    )
+
+
+def _solve(problem: SSP, always_careful: bool) -> Solution:
+    """Run three policy iterations: for time, for cost, and for time among ties."""
+    model = problem.first_pair, CarefulEvaluation(problem.transitions, always_careful)
     steps = np.ones(problem.pairs)
     policy, distances = _likeliest_route(problem)
     # A slight discount keeps the equations solvable while the policy is still absurdly slow.
@@ -142,17 +156,10 @@ def solve(problem: SSP) -> Solution:
     shortest_times, policy = policy_iteration(*model, steps, policy, guess=times)
     times = values = shortest_times
     timed = bool((problem.cost == 1).all())  # then the least cost is the least time
-    if not timed:
-        values, policy = policy_iteration(*model, problem.mean_cost, policy, guess=times)
-
-    action_values = problem.transitions @ np.append(values, 0.0)
-    action_values += problem.mean_cost
-    gaps = action_values - np.repeat(values, np.diff(problem.first_pair))
-    gaps[gaps <= TIE * action_values] = 0
-    gaps[policy] = 0
-    if not timed:
-        if (state := slowly_cheaper(problem, values, gaps)) is not None:
-            raise _too_slow(problem, state, " at the least cost")
+    if timed:
+        gaps = _gaps(problem, values, policy)
+    else:
+        values, policy, gaps = _least_costs(problem, model[1], policy, times)
         times, policy = policy_iteration(
             *model, np.where(gaps == 0, 1, np.inf), policy, guess=times
         )
@@ -166,6 +173,33 @@ def solve(problem: SSP) -> Solution:
         diameter=float(shortest_times.max()),
         problem=problem,
     )
+
+
+def _least_costs(
+    problem: SSP, evaluate: Evaluation, policy: Ints, guess: Floats
+) -> tuple[Floats, Ints, Floats]:
+    """Return the optimal costs, the pairs that attain them, and the gaps."""
+    better: Ints | None = policy
+    values, tried = guess, set()
+    while better is not None and better.tobytes() not in tried:
+        tried.add(better.tobytes())
+        values, policy = policy_iteration(
+            problem.first_pair, evaluate, problem.mean_cost, better, guess=values
+        )
+        gaps = _gaps(problem, values, policy)
+        better = slowly_improved(problem, values, gaps, policy)
+    if (state := slowly_cheaper(problem, values, gaps)) is not None:
+        raise _too_slow(problem, state, " at the least cost")
+    return values, policy, gaps
+
+
+def _gaps(problem: SSP, values: Floats, policy: Ints) -> Floats:
+    action_values = problem.transitions @ np.append(values, 0.0)
+    action_values += problem.mean_cost
+    gaps = action_values - np.repeat(values, np.diff(problem.first_pair))
+    gaps[gaps <= TIE * action_values] = 0
+    gaps[policy] = 0
+    return gaps
 
 
 def describe(

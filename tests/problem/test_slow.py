@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from support import HEADER
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import sspreg
 from sspreg.problem.assembly import assemble
@@ -27,3 +28,9 @@ def test_values_that_fade_to_nothing_are_not_taken_for_slow_savings():
     outcomes = here, 0, here + np.array([1, -1]), [0.6, 0.4], (here == 0) * np.array([0, 1])
     values = sspreg.solve(assemble("walk", outcomes, np.arange(400) == 3)).values
     assert values[:20] == pytest.approx((2 / 3) ** np.arange(1, 21))
+
+
+def test_the_solver_keeps_to_one_thread(monkeypatch):
+    monkeypatch.setattr("sspreg.problem.solver._solve", lambda *given: threadpool_info())
+    with threadpool_limits(2):
+        assert {pool["num_threads"] for pool in sspreg.solve(None)} == {1}
