@@ -82,12 +82,13 @@ class AgentPlay(Play):
         from numba.core.errors import NumbaError
 
         if not agent.compiled:
-            self._run(_loop(type(agent).act, type(agent).observe), agent, episodes, steps, 2000)
+            self._run(_loop(_checked_act, type(agent).observe), agent, episodes, steps, 2000)
             return
         try:
             loop, named = self._users_loop
             self._run(loop, compiled.stand_in(agent, named), episodes, steps, STEPS_PER_CALL // 4)
         except (NumbaError, NotImplementedError) as error:
+            compiled.check_action_type(agent, named)
             raise LearnerError(users_code.compile_failure(error, compiled.methods(agent))) from None
         except (IndexError, ArithmeticError, ValueError, AssertionError) as error:
             raise LearnerError(
@@ -135,6 +136,15 @@ def _draw_many(aliases: Aliases, stream: Words, row: int, outcomes: Ints) -> Non
 @cache
 def _kernel_loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
     return kernel(_loop(choose, update))
+
+
+def _checked_act(agent: CompiledAgent, state: int) -> int:
+    """Ask an agent that runs in Python."""
+    answer = agent.act(state)
+    try:
+        return operator.index(answer)
+    except TypeError:
+        raise invalid_action(answer, state, agent.briefing.first_pair) from None
 
 
 @cache

@@ -97,7 +97,8 @@ def checked_rows(policy: Any, first_pair: Ints) -> Indices:
 def invalid_action(action: Any, state: int, first_pair: Ints) -> ContractError:
     last = first_pair[state + 1] - first_pair[state] - 1
     shown = action.item() if isinstance(action, np.generic) else action
-    return ContractError(f"invalid action {shown!r} in state {state}, which has 0 to {last}")
+    kind = "" if isinstance(shown, int) else ": an action must be an integer"
+    return ContractError(f"invalid action {shown!r} in state {state}, which has 0 to {last}{kind}")
 
 
 @kernel

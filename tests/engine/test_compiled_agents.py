@@ -71,3 +71,9 @@ def test_an_edit_is_never_served_from_a_cache():
         out = sspreg.run(*QUICK, algo=names["Mine"], out=str(names["ACTION"]))
         played.append({row.split(",")[2] for row in (out / "pairs.csv").read_text().split()[1:]})
     assert played == [{"0"}, {"1"}]
+
+
+@pytest.mark.parametrize("switch", ["true", "false"])
+def test_an_action_that_is_not_an_integer(cli, switch):
+    words = mine(SOURCE.replace("return ACTION if", "return self.tries[0] if"))
+    assert "an action must be an integer" in cli(*words, f"compile={switch}", status=1).err
