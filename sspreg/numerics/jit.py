@@ -98,11 +98,13 @@ class _Compiled:
                 self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
 
     def missing_from_cache(self) -> Path | None:
-        """Return the cache's folder and the kernel's name, if it belongs there and is not there."""
-        if (folder := self.dispatcher.stats.cache_path) is None:
+        """Return the stem of a lock, if the cache could hold the kernel for this processor."""
+        disk = self.dispatcher._cache
+        if not isinstance(disk, _ForgivingCache) or disk.has(_processor()):
             return None
         name = self.function.__qualname__.rpartition(".")[2]
-        return None if any(Path(folder).glob(f"*.{name}-*.nbi")) else Path(folder, name)
+        kind = hashlib.sha256(repr(_processor()).encode()).hexdigest()[:8]
+        return Path(disk.cache_path, f"{name}-{kind}")
 
     def __reduce__(self) -> str:
         return self.function.__name__  # numba's cache key holds the pickles of enclosed functions
@@ -131,9 +133,55 @@ class _Compiled:
         files = "".join(_digest(path) for path in sorted(files_behind(function)))
         function.__qualname__ += "_" + hashlib.sha256(files.encode()).hexdigest()[:8]
         try:
-            return numba.njit(cache=True, **OPTIONS)(function)
+            dispatcher = numba.njit(cache=True, **OPTIONS)(function)
         except RuntimeError:  # no folder for the cache can be written to
             return numba.njit(**OPTIONS)(function)
+        dispatcher._cache = _ForgivingCache(dispatcher._cache)
+        return dispatcher
+
+
+class _ForgivingCache:
+    """Numba's cache of one function, which raises if a file is damaged or the disk is full.
+
+    Here a damaged entry counts as missing, and one that cannot be written is done without.
+    """
+
+    def __init__(self, disk: Any) -> None:
+        self._disk = disk
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._disk, name)
+
+    def has(self, processor: tuple[Any, ...]) -> bool:
+        try:
+            return any(key[1] == processor for key in self._disk._cache_file._load_index())
+        except Exception:
+            return False
+
+    def load_overload(self, *key: Any) -> Any:
+        try:
+            return self._disk.load_overload(*key)
+        except Exception:
+            self._forget()
+            return None
+
+    def save_overload(self, *entry: Any) -> None:
+        try:
+            self._disk.save_overload(*entry)
+        except Exception:
+            self._forget()  # or the index might name a file that holds other code
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._disk._cache_file._index_path).unlink()
+
+
+@cache
+def _processor() -> tuple[Any, ...]:
+    """Return what numba's cache tells kinds of processor apart by."""
+    from numba.core.registry import cpu_target
+
+    return cpu_target.target_context.codegen().magic_tuple()
 
 
 class _Brief(_Compiled):

@@ -2,6 +2,7 @@
 
 import ast
 import errno
+import importlib.util
 import inspect
 import pkgutil
 import shutil
@@ -10,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pytest
 from support import ROOT, python, write
 
 import sspreg
@@ -85,7 +87,7 @@ def test_brief_kernels_give_the_same_bits_in_python_as_compiled(monkeypatch):
         (problem,) = build_problems(compose(line.split()).jobs)
         solution, world = sspreg.solve(problem), build_world(problem)
         found = solution.values, solution.gaps, solution.policy, solution.lower_bound_terms
-        found += world.share, *build_aliases(outcomes_of(problem), problem.states)
+        found += world.share, *build_aliases(outcomes_of(problem, False), problem.states)
         return [np.asarray(part).tobytes() for part in found], free_loop(problem)
 
     lines = "env=grid", "env=free_loop", "env=lottery", "env=random_mdp env.costs=bernoulli"
@@ -120,3 +122,46 @@ print(sorted(result for _, result in run_tasks([task] * 3, 3)))
 def test_of_several_workers_one_compiles():
     write("script.py", THREE_WORKERS)
     assert python("script.py").stdout.strip() == "[(8, False), (8, False), (8, True)]"
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 30])
+def test_an_emptied_or_cut_cache_file_is_compiled_again(suffix, kept):
+    source = "from sspreg.numerics.jit import kernel\n@kernel\ndef double(x): return 2 * x"
+    path = write("cached_user.py", source).resolve()
+
+    def from_cache():
+        """Load the kernel as a new process would."""
+        spec = importlib.util.spec_from_file_location("cached_user", path)
+        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+        sys.modules["cached_user"] = module
+        assert module.double(4) == 8
+        return bool(module.double.dispatcher.stats.cache_hits), module.double.dispatcher
+
+    was_cached, dispatcher = from_cache()
+    for file in Path(dispatcher.stats.cache_path).glob(f"*.{suffix}"):
+        file.write_bytes(file.read_bytes()[:kept])
+    assert [was_cached, from_cache()[0], from_cache()[0]] == [False, False, True]
+
+
+def test_kernels_run_when_the_caches_disk_is_full(monkeypatch):
+    from numba.core.caching import IndexDataCacheFile
+
+    def full(self, *arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
+    add = jit.kernel(lambda x: x + 3)
+    assert add(1) == 4
+    assert jit.needs_compiling(add)
+
+
+def test_another_kind_of_processor_compiles_under_a_lock_of_its_own(monkeypatch):
+    add = jit.kernel(lambda x: x + 5)
+    add(1)
+    assert not jit.needs_compiling(add)
+    locks = set()
+    for kind in ("one", "two"):
+        monkeypatch.setattr(jit, "_processor", lambda kind=kind: (kind,))
+        locks.add(add.missing_from_cache())
+    assert len(locks - {None}) == 2
