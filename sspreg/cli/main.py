@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from sspreg import provenance
 from sspreg.errors import InputError, RunError, suggestion
+from sspreg.system.streams import forgive_failed_writes, lost_output
 
 _ABOUT = {
     "run": "play K episodes over many seeds, and store and plot the regret",
@@ -161,6 +162,7 @@ def main() -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    forgive_failed_writes()
     # Searching the imported libraries for garbage, at start and exit, is a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -172,12 +174,11 @@ def run_command(arguments: Sequence[str]) -> int:
     try:
         status = _dispatch(list(arguments))
         sys.stdout.flush()
+        if cause := lost_output():
+            raise RunError(f"The work is done, but its output could not be printed: {cause}.")
     except (InputError, RunError, KeyboardInterrupt) as error:
         interrupted = isinstance(error, KeyboardInterrupt)
         message = "Interrupted." if interrupted else f"Error: {error}"
         print(message, *getattr(error, "__notes__", ()), file=sys.stderr)
         return 130 if interrupted else 2 if isinstance(error, InputError) else 1
-    except BrokenPipeError:  # as in `sspreg solve | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     return status

@@ -1,0 +1,48 @@
+"""Standard streams that may be closed or full, as in `sspreg run | head -1`, and harm no run."""
+
+import os
+import sys
+from typing import Any, TextIO
+
+
+class ForgivingStream:
+    """After the first write that fails, everything goes to the null device."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except OSError as error:
+            self._give_up(error)
+            return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        self.failure = error
+        null = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(null, self._stream.fileno())
+        os.close(null)
+
+
+def forgive_failed_writes() -> None:
+    """Python has None for a stream that was closed before it started."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or open(os.devnull, "w")  # noqa: PTH123, SIM115
+        setattr(sys, name, ForgivingStream(stream))
+
+
+def lost_output() -> str | None:
+    """Say why the standard output was not written, unless its reader only stopped listening."""
+    failure = getattr(sys.stdout, "failure", None)
+    return None if failure is None or isinstance(failure, BrokenPipeError) else failure.strerror
