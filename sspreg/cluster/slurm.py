@@ -1,5 +1,6 @@
 """Asking Slurm about tasks, and saying what its answers mean. None of this needs accounting."""
 
+import os
 import re
 import subprocess
 from collections.abc import Iterable
@@ -7,17 +8,19 @@ from typing import NamedTuple
 
 _ENDED = "BOOT_FAIL CANCELLED COMPLETED DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY PREEMPTED TIMEOUT"
 _PATIENCE = 20  # seconds for an answer
-# Reasons that no waiting will cure, and sbatch's refusals, with the keys that are to blame
+# Reasons that no waiting will cure, and sbatch's refusals, with the keys that are to blame.
+# PartitionNodeLimit is not one: it also stands while the partition's nodes are drained.
 _KEYS = {
     "PartitionTimeLimit|MaxWall|time limit": ["timeout_min"],
-    "Max.?Mem.*Per(Job|Node)|MaxMemPerLimit|Memory specification": ["mem_gb"],
-    "MaxCpuPer(Job|Node)|More processors|CPU count": ["cpus_per_task"],
+    "Max.?Mem.*Per(Job|Node)|MaxMemPerLimit|QOSMinMem|Memory specification": ["mem_gb"],
+    "MaxCpuPer(Job|Node)|QOSMinCpu|More processors|CPU count": ["cpus_per_task"],
     "node configuration": ["cpus_per_task", "mem_gb"],
     "PartitionConfig": ["timeout_min", "cpus_per_task", "mem_gb"],  # at first, for any of these
-    "PartitionNodeLimit|MaxNodePerJob": ["nodes"],
+    "MaxNodePerJob|QOSMinNode": ["nodes"],
     "BadConstraints|feature specification": ["constraint"],
-    "Invalid ?Account": ["account"],
-    "Invalid ?QOS": ["qos"],
+    "Invalid ?Account|AccountNotAllowed": ["account"],
+    "Invalid ?QOS|QOSNotAllowed": ["qos"],
+    "QOSMin": ["qos"],  # of any other resource
     "invalid partition": ["partition"],
 }
 
@@ -85,7 +88,12 @@ def keys_to_change(reason: str) -> list[str]:
 
 
 def _ask(*command: str) -> "subprocess.CompletedProcess[str] | None":
+    # Variables such as SQUEUE_PARTITION would narrow the answer, and could hide our tasks.
+    own = f"{command[0].upper()}_"
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(own)}
     try:
-        return subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE)
+        return subprocess.run(
+            command, capture_output=True, text=True, timeout=_PATIENCE, env=variables
+        )
     except (OSError, subprocess.TimeoutExpired):
         return None

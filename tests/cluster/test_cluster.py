@@ -8,9 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 import submitit
-from support import summary
+from support import summary, write
 
 from sspreg.cluster import submitting
+from sspreg.cluster.slurm import Status, keys_to_change, statuses
 from sspreg.system.pool import cores
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
@@ -127,3 +128,26 @@ def test_ctrl_c_cancels_the_tasks(cli, slurm):
     slurm.answers = [KeyboardInterrupt()]
     assert "tasks were cancelled" in cli(*LAUNCH, status=130).err
     assert slurm.cancelled == ["77"]
+
+
+@pytest.mark.parametrize(
+    ("reason", "keys"),
+    [
+        ("PartitionNodeLimit", []),
+        ("AccountNotAllowed", ["account"]),
+        ("QOSNotAllowed", ["qos"]),
+        ("QOSMinCpuNotSatisfied", ["cpus_per_task"]),
+        ("QOSMinGRES", ["qos"]),
+    ],
+)
+def test_which_reasons_no_waiting_will_cure(reason, keys):
+    assert keys_to_change(reason) == keys
+    assert Status("PENDING", reason).never_starts == bool(keys)
+
+
+def test_the_users_settings_for_squeue_hide_no_task(monkeypatch):
+    write("squeue", '#!/bin/sh\n[ -z "$SQUEUE_PARTITION" ] && echo "7_0|RUNNING|None|a|ours"\n:')
+    Path("squeue").chmod(0o755)
+    monkeypatch.setenv("PATH", str(Path.cwd()))
+    monkeypatch.setenv("SQUEUE_PARTITION", "another")
+    assert statuses(["7_0"], "ours")["7_0"].state == "RUNNING"
