@@ -78,13 +78,20 @@ def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
     name, seeds = setups[0].job.algo["name"], setups[0].job.settings.seeds
     with closing(Progress(problems, name=f"stressing {name}", unit="problems")) as progress:
         search = Search(Arena(setups), problems, lambda share: progress(share * problems))
-        found = []
+        found, without_rival = [], False
         for leader in search.run():
             fresh, unfinished = replace(leader, played={}), leader.ratio == math.inf
             count = min(seeds, _SEEDS_IF_UNFINISHED) if unfinished else seeds
             Arena(setups, hurried=False).play([fresh], count, _first_fresh_seed(setups[0]))
-            if not unfinished or fresh.ratio == math.inf:  # or it was only slow
+            if fresh.rivals_regret == math.inf:
+                without_rival = True
+            elif not unfinished or fresh.ratio == math.inf:  # or it was only slow
                 found.append(fresh)
+    if not found and without_rival:
+        raise RunError(
+            "No rival finished on the problems that were found, so there is no ratio to measure. "
+            "Raise max_steps, or choose other rivals with --against."
+        )
     if not found:
         raise RunError("The search found nothing that it could confirm. Raise --problems.")
     return found

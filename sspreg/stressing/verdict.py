@@ -57,7 +57,7 @@ def what_fools(candidate: Candidate, rival: str) -> str:
 
 def how_it_grows(growth: float, episodes: int) -> str:
     longer = f"At K = {10 * episodes:,}"
-    if growth == math.inf:
+    if not growth < math.inf:
         return f"{longer} a seed does not finish."
     verdict = "still linear, or nearly so" if growth >= _LINEAR else "no longer linear"
     return f"{longer} its regret is {growth:.2g} times as large, so it is {verdict}."

@@ -108,3 +108,8 @@ def test_the_search_treats_a_learner_alike_under_another_name():
     keys = {"problems": 6, "seeds": 4, "episodes": 100, "jobs": 1, "config_dir": "mine"}
     known, renamed = (sspreg.stress(name, out=name, **keys) for name in ("q_learning", "incognito"))
     assert (renamed.problem.digest, renamed.ratio) == (known.problem.digest, known.ratio)
+
+
+def test_there_is_no_ratio_if_no_learner_finishes():
+    with pytest.raises(sspreg.RunError, match="No rival finished"):
+        sspreg.stress("q_learning", problems=3, seeds=2, episodes=100, max_steps=5, jobs=1)
