@@ -9,7 +9,7 @@ import numpy as np
 from sspreg.auditing.checks import Finding, at_most, count_at_most, exceeds
 from sspreg.auditing.good_event import GoodEvent
 from sspreg.auditing.truth import Truth
-from sspreg.engine.rules import ContractError, translate
+from sspreg.engine.rules import ContractError, mixture_of, translate
 from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan
@@ -54,20 +54,23 @@ class Admissibility:
     ) -> Audited:
         truth, task = self.truth, self.truth.task
         rules = translate(plan, task.first_pair, experience.visits, None)
-        pairs = None if plan.policy is None else rules.rows
+        mixture = mixture_of(plan, task.first_pair)
         if believed is not None:
             believed = _checked(believed, task.horizon, task.states, task.pairs)
         accurate = None if believed is None else self._accurate(believed, experience)
         stopping = np.zeros(task.pairs, bool) if accurate is None else accurate
-        played = truth.play(_weights(pairs, task.actions), rules.layer_ends, stopping)
+        weights = (
+            mixture.chances(task.first_pair)[None] if mixture else _weights(rules.rows, task.pairs)
+        )
+        played = truth.play(weights, rules.layer_ends, stopping)
         if believed is None:
             return Audited({}, None, truth.optimal[0, :-1], played.costs[0])
 
         found = {"optimism": self._in_active_states(believed.lower, truth.optimal[:-1, :-1])}
         if believed.upper is not None:
             found["pessimism"] = self._in_active_states(played.costs, believed.upper)
-        if believed.action_values is not None and pairs is not None:
-            found["greedy"] = self._greedy(believed.action_values, pairs, rules.layer_ends)
+        if believed.action_values is not None and not mixture:
+            found["greedy"] = self._greedy(believed.action_values, rules.rows, rules.layer_ends)
         if accurate is not None and self.constants.in_reduction:
             b_star = self.constants.b_star
             found["goal_or_unknown"] = self._in_active_states(played.miss, 1 / 2)
@@ -130,11 +133,9 @@ class Admissibility:
         return at_most(np.where(accurate, 0.0, visits), threshold, "pair")
 
 
-def _weights(pairs: Indices | None, actions: Ints) -> Floats:
-    """Return the chance of each pair in each layer of a policy. None is the uniform policy."""
-    if pairs is None:
-        return np.repeat(1 / actions, actions)[None]
-    weights = np.zeros((len(pairs), actions.sum()))
+def _weights(pairs: Indices, count: int) -> Floats:
+    """Return the chance of each of the `count` pairs, in each layer of a policy."""
+    weights = np.zeros((len(pairs), count))
     np.put_along_axis(weights, pairs.astype(np.int64), 1.0, axis=1)
     return weights
 

@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from sspreg.engine.players import Player
+from sspreg.engine.players import Player, first_row
 from sspreg.learning.learners import without_drawing
 from sspreg.learning.plan import NEVER
-from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.arrays import Floats
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
-from sspreg.problem.policies import policy_losses
+from sspreg.problem.policies import Mixture, Policy, policy_losses
 from sspreg.problem.solver import Solution
 
 _SPACING = 1.1  # between the episodes at which an agent is asked
@@ -27,10 +27,11 @@ def worst_state(losses: Floats) -> int:
 
 def first_start(solution: Solution, intervals: FiniteHorizonSolution | None) -> int:
     """Before a learner has any policy, it is taken to act uniformly at random."""
-    if intervals:
-        return worst_state(intervals.excess(None, np.array([intervals.horizon])))
     assert solution.problem is not None
-    return worst_state(policy_losses(solution.problem, None, solution.gaps))
+    uniform = Mixture.uniform(solution.problem.pairs)
+    if intervals:
+        return worst_state(intervals.excess(uniform, np.array([intervals.horizon])))
+    return worst_state(policy_losses(solution.problem, uniform, solution.gaps))
 
 
 class Adversary(Player):
@@ -57,7 +58,7 @@ class Adversary(Player):
     def advance(self, episodes: int, steps: int) -> None:
         if self.player.renew():
             self.play, self._next_question = self.player.play, NEVER
-            self._choose(self._losses(self.player.policy()))
+            self._choose(self._losses(first_row(self.play)))
         elif self.play.episodes >= self._next_question:
             self._next_question = max(
                 math.ceil(_SPACING * self.play.episodes), self.play.episodes + 1
@@ -67,11 +68,11 @@ class Adversary(Player):
                     self._choose(self._losses(policy))
         self.player.advance(min(episodes, self._next_question), steps)
 
-    def _losses(self, policy: Ints | None) -> Floats:
+    def _losses(self, policy: Policy) -> Floats:
         if self.intervals is None:
             return policy_losses(self.play.problem, policy, self.gaps)
         rules = self.play.rules
-        return self.intervals.excess(None if policy is None else rules.rows, rules.layer_ends)
+        return self.intervals.excess(self.play.mixture or rules.rows, rules.layer_ends)
 
     def _choose(self, losses: Floats) -> None:
         play = self.play
@@ -90,8 +91,8 @@ class Adversary(Player):
             return self._earlier_total - self._latest_value
         return self._earlier_total + (episodes - self._since) * self._values[self.play.start]
 
-    def policy(self) -> Ints | None:
+    def policy(self) -> Policy | None:
         return self.player.policy()
 
-    def policy_cost(self, policy: Ints | None) -> float | None:
+    def policy_cost(self, policy: Policy | None) -> float | None:
         return self.player.policy_cost(policy)

@@ -2,7 +2,7 @@
 
 There is a row for each pair and, last, one for the start. The start states are outcomes too,
 numbered after the problem's. If episodes may start `anywhere`, there is instead a start row for
-each state, with that one outcome, and `start_row` says which is in use. Under the uniform policy a
+each state, with that one outcome, and `start_row` says which is in use. Under a randomised policy a
 row is a state, with the outcomes of all its actions.
 """
 
@@ -16,6 +16,7 @@ from sspreg.numerics.jit import brief_kernel, helper
 from sspreg.numerics.prefetch import prefetch
 from sspreg.numerics.sampling import random_word
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Mixture
 
 
 class Outcomes(NamedTuple):
@@ -39,11 +40,12 @@ def start_states(problem: SSP, anywhere: bool) -> Ints:
     return np.arange(problem.states) if anywhere else np.flatnonzero(problem.start)
 
 
-def outcomes_of(problem: SSP, anywhere: bool, uniform: bool = False) -> Outcomes:
+def outcomes_of(problem: SSP, anywhere: bool, mixture: Mixture | None = None) -> Outcomes:
     first, probability = problem.first_outcome, problem.probability
-    if uniform:
+    if mixture:
+        probability = probability * np.repeat(mixture.weights, np.diff(first))
         first = first[problem.first_pair]
-        probability = probability / np.repeat(np.diff(problem.first_pair), np.diff(first))
+        probability /= np.repeat(mixture.totals(problem.first_pair), np.diff(first))
     starts = start_states(problem, anywhere)
     return Outcomes(
         np.append(first, first[-1] + (starts + 1 if anywhere else len(starts))),
@@ -54,7 +56,7 @@ def outcomes_of(problem: SSP, anywhere: bool, uniform: bool = False) -> Outcomes
 
 @lru_cache(maxsize=2)
 def plain_aliases(problem: SSP, anywhere: bool) -> Aliases:
-    """Return the tables for all but the uniform policy. The seeds of one problem share them."""
+    """Return the tables for all but randomised policies. The seeds of one problem share them."""
     return build_aliases(outcomes_of(problem, anywhere), problem.states)
 
 

@@ -18,8 +18,8 @@ from sspreg.engine.players import PlanPlayer, Player, first_row
 from sspreg.engine.regret import RegretMeter
 from sspreg.learning.delegating import Delegator
 from sspreg.learning.plan import Plan
-from sspreg.numerics.arrays import Ints
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
 
 
@@ -36,7 +36,7 @@ class DelegatingPlayer(Player):
         self._room = learner.open_episodes()  # the arrivals at which each state closes
         self._delegates: dict[int, PlanPlayer] = {}
         self._finished = np.zeros(problem.states, np.int64)  # episodes, by each delegate
-        self._main_policy: Ints | None = None
+        self._main_policy: Policy | None = None
 
     def advance(self, episodes: int, steps: int) -> None:
         arrived = self._main.stopped_in
@@ -90,7 +90,7 @@ class DelegatingPlayer(Player):
         totals.intervals += part.intervals - before[1]
         totals.plans += part.plans - before[2]
 
-    def policy(self) -> Ints | None:
+    def policy(self) -> Policy | None:
         """Return the main planner's policy or, until it has one, that of the first delegate."""
         if self._main_policy is None and self._delegates:
             return next(iter(self._delegates.values())).policy()

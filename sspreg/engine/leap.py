@@ -58,7 +58,7 @@ class Leap(Play):
 
     def _start_plan(self) -> None:
         super()._start_plan()
-        self._width = len(self.problem.cost) if self.plan.policy is None else self._plain_width
+        self._width = len(self.problem.cost) if self.mixture else self._plain_width
         self._began = self.steps
         self._forecast: Forecast | None = None
         self._forecast_at = 0  # the steps made under this plan when it was last forecast

@@ -8,7 +8,7 @@ from sspreg.engine import step
 from sspreg.engine.aliases import plain_aliases, start_states
 from sspreg.engine.lanes import new_lanes
 from sspreg.engine.ledger import Ledger
-from sspreg.engine.rules import amend, translate
+from sspreg.engine.rules import amend, mixture_of, translate
 from sspreg.engine.step import AGE, DUE, LAYER, STATE
 from sspreg.engine.world import World, build_world, plain_world
 from sspreg.learning.amending import Excerpt
@@ -16,6 +16,7 @@ from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.numerics.arrays import Indices, Ints, Words
 from sspreg.numerics.sampling import new_stream
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Mixture
 
 STEPS_PER_CALL = 2**22  # a kernel returns this often, so that progress shows and Ctrl-C works
 
@@ -24,6 +25,7 @@ class Play:
     """The step engine. Call `situation`, `begin` a plan, then `advance` until it has `expired`."""
 
     world: World  # that of the present plan
+    mixture: Mixture | None  # its policy, if that is randomised
 
     def __init__(
         self,
@@ -74,12 +76,6 @@ class Play:
     def _plain(self) -> tuple[World, Words]:
         return plain_world(self.problem, self.anywhere), new_lanes(self.problem.states)
 
-    @cached_property
-    def _uniform(self) -> tuple[World, Words]:
-        return build_world(self.problem, self.anywhere, uniform=True), new_lanes(
-            self.problem.states
-        )
-
     def situation(self) -> Situation:
         """Bring `experience` up to date, and start an episode if none is under way."""
         state = self._state_to_act_in()
@@ -111,7 +107,12 @@ class Play:
         self.plan = plan
         if sinks is not None:
             self.rules = self.rules._replace(sink_room=np.append(sinks, 0))
-        self.world, self._lanes = self._uniform if plan.policy is None else self._plain
+        self.mixture = mixture_of(plan, self.problem.first_pair)
+        if self.mixture:
+            self.world = build_world(self.problem, self.anywhere, self.mixture)
+            self._lanes = new_lanes(self.problem.states)
+        else:
+            self.world, self._lanes = self._plain
         if self.start is not None:
             self.world = self.world.starting_in(self.start)
         self._start_plan()
@@ -145,7 +146,7 @@ class Play:
     def _walk(self, episodes: int, steps: int, script: Indices = step.NO_INDICES) -> None:
         until = episodes, steps, self.last_interval
         world = self.world
-        pair_of = world.pair if self.plan.policy is None else step.NO_INDICES
+        pair_of = world.pair if self.mixture else step.NO_INDICES
         tables = world.aliases, pair_of, world.next_state, self._lanes
         record = self.counts, self.clock
         self.expired = step.walk(*tables, self.rules, *record, self.stream, until, script)

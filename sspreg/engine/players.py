@@ -10,17 +10,17 @@ from collections.abc import Callable
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
-from sspreg.engine.rules import checked_rows
+from sspreg.engine.rules import checked_policy
 from sspreg.learning.amending import Amender
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Planner
-from sspreg.numerics.arrays import Ints
+from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
 
 
-def first_row(play: Play) -> Ints | None:
-    """Return each state's action at the first step of the present plan, unless that is uniform."""
-    return None if play.plan.policy is None else play.rules.rows[0] - play.problem.first_pair[:-1]
+def first_row(play: Play) -> Policy:
+    """Return what the present plan does at the first step of an interval."""
+    return play.mixture or play.rules.rows[0] - play.problem.first_pair[:-1]
 
 
 class Player(ABC):
@@ -36,12 +36,12 @@ class Player(ABC):
         return False
 
     @abstractmethod
-    def policy(self) -> Ints | None:
-        """Return the action of each state, unless the plan is uniform or the agent does not say."""
+    def policy(self) -> Policy | None:
+        """Return the present policy, unless the learner does not say it."""
 
-    def policy_cost(self, policy: Ints | None) -> float | None:
+    def policy_cost(self, policy: Policy | None) -> float | None:
         """Return the cost of what `policy` gave: infinite if improper, and None if not known."""
-        return self.meter.policy_cost(policy)
+        return None if policy is None else self.meter.policy_cost(policy)
 
 
 class PlanPlayer(Player):
@@ -72,7 +72,7 @@ class PlanPlayer(Player):
             now = play.situation()
             play.begin(planner.plan(play.experience, now))
 
-    def policy(self) -> Ints | None:
+    def policy(self) -> Policy | None:
         return first_row(self.play)
 
 
@@ -85,12 +85,9 @@ class AgentPlayer(Player):
     def advance(self, episodes: int, steps: int) -> None:
         self.play.advance(episodes, steps)
 
-    def policy(self) -> Ints | None:
-        actions, first_pair = self.play.agent.final_actions(), self.play.problem.first_pair
-        return None if actions is None else checked_rows(actions, first_pair)[0] - first_pair[:-1]
-
-    def policy_cost(self, policy: Ints | None) -> float | None:
-        return None if policy is None else self.meter.policy_cost(policy)
+    def policy(self) -> Policy | None:
+        answer = self.play.agent.final_actions()
+        return None if answer is None else checked_policy(answer, self.play.problem.first_pair)
 
 
 class SteppingPlayer(Player):
@@ -117,5 +114,5 @@ class SteppingPlayer(Player):
             self._phase = PlanPlayer(self.learner, engine, self.meter)
         return self._phase.renew()
 
-    def policy(self) -> Ints | None:
+    def policy(self) -> Policy | None:
         return self._phase.policy()

@@ -11,7 +11,7 @@ from sspreg.engine.play import Play
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.numerics.jit import kernel
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
-from sspreg.problem.policies import policy_cost
+from sspreg.problem.policies import Mixture, Policy, policy_cost
 from sspreg.problem.solver import Solution
 
 _LARGE = 1_000_000  # outcomes
@@ -28,7 +28,7 @@ class RegretMeter:
     def __init__(self, play: Play, solution: Solution) -> None:
         self.play, self.gaps = play, solution.gaps
         self.optimal_total = _from_the_usual_start(solution.optimal_cost)
-        self._last_cost: dict[bytes | None, float] = {}  # many checkpoints may share one policy
+        self._last_cost: dict[bytes, float] = {}  # many checkpoints may share one policy
 
     @cached_property
     def _outcome_gaps(self) -> Floats:
@@ -56,9 +56,9 @@ class RegretMeter:
         """Return each pair's part of the pseudo-regret."""
         return visits * self.gaps
 
-    def policy_cost(self, policy: Ints | None) -> float:
+    def policy_cost(self, policy: Policy) -> float:
         """Return a policy's cost from the start, which is infinite if the policy is improper."""
-        key = None if policy is None else policy.tobytes()
+        key = (policy.weights if isinstance(policy, Mixture) else policy).tobytes()
         if key not in self._last_cost:
             cost = policy_cost(self.play.problem, policy)
             self._last_cost = {key: math.inf if cost is None else cost}
@@ -95,8 +95,7 @@ class FiniteHorizonMeter:
 
     def plan_begins(self) -> None:
         rules = self.play.rules
-        pairs = None if self.play.plan.policy is None else rules.rows
-        self._policy = pairs, rules.layer_ends
+        self._policy = self.play.mixture or rules.rows, rules.layer_ends
         self._excess = self.solution.excess(*self._policy)[self._start_states]
 
     def plan_ends(self) -> None:
@@ -112,7 +111,7 @@ class FiniteHorizonMeter:
         self.plan_ends()
         return self._losses
 
-    def policy_cost(self, policy: Ints | None) -> float:
+    def policy_cost(self, policy: Policy) -> float:
         """Return the expected cost of the last plan, with all of its layers."""
         return self.solution.optimal_cost + float(
             self.play.problem.start[self._start_states] @ self._excess

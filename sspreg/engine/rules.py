@@ -11,9 +11,11 @@ from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.numerics.arrays import Bools, Index, Indices, Ints
 from sspreg.numerics.jit import helper, kernel
+from sspreg.problem.policies import Mixture, Policy
 
 _WHOLE = int, np.integer
 _READY = np.dtype(np.int64), np.dtype(np.int32)  # the kinds of action that a kernel takes
+_ROUNDING = 1e-5  # by which a state's weights may miss 1, as those in single precision do
 
 
 class ContractError(LearnerError):
@@ -46,7 +48,15 @@ def translate(plan: Plan, first_pair: Ints, visits: Ints, horizon: int | None) -
         if value is not None and not (isinstance(value, _WHOLE) and 1 <= value <= NEVER):
             raise ContractError(f"Plan.{name} must be a positive integer, not {value!r}")
     states = len(first_pair) - 1
-    rows = checked_rows(plan.policy, first_pair)
+    if plan.policy is not None and plan.weights is not None:
+        raise ContractError("a Plan has either a policy or weights, and not both")
+    # Under a randomised policy, the world has a row for each state.
+    every_state = plan.policy is None
+    rows = (
+        np.arange(states, dtype=np.uint32)[None]
+        if every_state
+        else checked_rows(plan.policy, first_pair)
+    )
     layer_ends = _layer_ends(plan, len(rows), horizon or NEVER)
     hand_back = np.zeros(states + 1, dtype=bool)
     if plan.hand_back is not None:
@@ -81,8 +91,6 @@ def _array(values: Any, name: str, kinds: str, length: int, most_axes: int = 1) 
 
 def checked_rows(policy: Any, first_pair: Ints) -> Indices:
     states = len(first_pair) - 1
-    if policy is None:
-        return np.arange(states, dtype=np.uint32)[None]
     given = _array(policy, "policy", "iu", states, most_axes=2)
     given = given if given.ndim == 2 else given[None]
     ready = given.dtype in _READY and given.flags.carray  # then many layers need no copy
@@ -92,6 +100,41 @@ def checked_rows(policy: Any, first_pair: Ints) -> Indices:
     if state >= 0:
         raise invalid_action(given[layer, state], state, first_pair)
     return rows
+
+
+def mixture_of(plan: Plan, first_pair: Ints) -> Mixture | None:
+    """Return the randomised policy of a plan, if it has one."""
+    if plan.weights is not None:
+        return checked_mixture(plan.weights, first_pair, "Plan.weights")
+    return Mixture.uniform(first_pair.item(-1)) if plan.policy is None else None
+
+
+def checked_mixture(weights: Any, first_pair: Ints, name: str) -> Mixture:
+    """`weights` has an entry for each pair, or a row for each state if those are equally long."""
+    given, actions = np.asarray(weights), np.diff(first_pair)
+    is_table = given.shape == (len(actions), actions[0]) and (actions == actions[0]).all()
+    if given.dtype.kind not in "iuf" or not (is_table or given.shape == (first_pair[-1],)):
+        raise ContractError(
+            f"{name} must hold a probability for each of the {first_pair[-1]} pairs, "
+            f"but has shape {given.shape} and type {given.dtype}"
+        )
+    mixture = Mixture(given.astype(float).ravel())
+    if not (mixture.weights >= 0).all():
+        raise ContractError(f"{name} holds a negative number or NaN")
+    totals = mixture.totals(first_pair)
+    if (off := np.abs(totals - 1) > _ROUNDING).any():
+        raise ContractError(
+            f"in {name}, the probabilities of state {off.argmax()} add up to "
+            f"{totals[off.argmax()]:.9g}, not 1"
+        )
+    return mixture
+
+
+def checked_policy(answer: Any, first_pair: Ints) -> Policy:
+    """Check what an agent says of its policy: whole numbers are actions, and floats are weights."""
+    if np.asarray(answer).dtype.kind == "f":
+        return checked_mixture(answer, first_pair, "final_actions()")
+    return checked_rows(answer, first_pair)[0] - first_pair[:-1]
 
 
 def invalid_action(action: Any, state: int, first_pair: Ints) -> ContractError:

@@ -22,6 +22,7 @@ from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
 
 REVISION = 1  # raised whenever the engines give another result for one plan and seed
@@ -57,7 +58,8 @@ class Trial:
     intervals: int
     plans: int
     visits: Ints  # for each pair
-    policy: Ints | None  # the first layer of the last plan, if it has one
+    outcomes: Ints  # how often each came about
+    policy: Policy | None  # the first layer of the last plan, if it has one
     policy_cost: float | None  # of that policy from the start, if it is known and proper
     losses: Floats  # each pair's part of the pseudo-regret
 
@@ -107,7 +109,8 @@ def simulate(
         curve.append(final)
         if watch:
             watch(Checkpoint(final, play.intervals, play.plans, policy_cost))
-    visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
+    outcomes = play.counts[: len(problem.cost)]
+    visits = np.add.reduceat(outcomes, problem.first_outcome[:-1])
     policy = player.policy()
     cost = player.policy_cost(policy)
     return Trial(
@@ -117,6 +120,7 @@ def simulate(
         intervals=play.intervals,
         plans=play.plans,
         visits=visits,
+        outcomes=outcomes,
         policy=policy,
         policy_cost=None if cost == math.inf else cost,
         losses=player.meter.losses(visits),

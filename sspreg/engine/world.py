@@ -9,6 +9,7 @@ from sspreg.engine.aliases import Aliases, build_aliases, outcomes_of, plain_ali
 from sspreg.numerics.arrays import Floats, Indices, Ints, owners
 from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Mixture
 
 
 class World(NamedTuple):
@@ -36,12 +37,12 @@ class World(NamedTuple):
 
 @lru_cache(maxsize=2)
 def plain_world(problem: SSP, anywhere: bool) -> World:
-    """Return the world for all but the uniform policy. The seeds of one problem share it."""
+    """Return the world for all but randomised policies. The seeds of one problem share it."""
     return build_world(problem, anywhere)
 
 
-def build_world(problem: SSP, anywhere: bool = False, uniform: bool = False) -> World:
-    first, probability, next_state = outcomes = outcomes_of(problem, anywhere, uniform)
+def build_world(problem: SSP, anywhere: bool = False, mixture: Mixture | None = None) -> World:
+    first, probability, next_state = outcomes = outcomes_of(problem, anywhere, mixture)
     starts = len(probability) - len(problem.probability)
     pair = owners(problem.first_outcome).astype(np.uint32)
     source = problem.state_of_pair.astype(np.uint32)[pair]
@@ -50,7 +51,7 @@ def build_world(problem: SSP, anywhere: bool = False, uniform: bool = False) -> 
     _share_out(first, share)
     return World(
         aliases=build_aliases(outcomes, problem.states)
-        if uniform
+        if mixture
         else plain_aliases(problem, anywhere),
         goal=problem.states,
         start_row=len(first) - 2,

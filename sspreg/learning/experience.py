@@ -3,18 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
 from sspreg.numerics.jit import helper, kernel
 
-
-class Step(NamedTuple):
-    pair: int
-    next_state: int
-    cost: float
+Step = tuple[int, int, float]  # a pair, its next state and its cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,15 @@ the planner is the reduction, these are the intervals of the paper's Algorithm 1
 """
 
 from bisect import bisect_right
-from collections import Counter
+from itertools import accumulate
 
 import numpy as np
 
-from sspreg.learning.experience import Experience, Step
+from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Agent, Planner
 from sspreg.learning.plan import NEVER, Plan, Situation
+from sspreg.learning.step_log import StepLog
+from sspreg.numerics.arrays import Floats, Ints
 
 
 class Follower(Agent):
@@ -24,10 +26,11 @@ class Follower(Agent):
         super().__init__(planner.briefing, planner.rng)
         self.planner = planner
         self.plan: Plan | None = None  # None once it has expired
+        self.last_plan: Plan | None = None  # which is kept then
         self.episodes = self.steps = self.intervals = 0
         self.visits = np.zeros(self.briefing.pairs, np.int64)
         self._before_plan = Experience.blank(self.briefing.states, self.briefing.pairs)
-        self._under_plan = Counter[Step]()
+        self._under_plan = self._new_log()
         self._episode_begins = True
         self._age = 0  # the steps made in the present interval
         self._limit_reached = False
@@ -37,17 +40,17 @@ class Follower(Agent):
             self.plan = None
         self._episode_begins = False
         if self.plan is None:
-            self.plan = self._next_plan(state)
+            self.plan = self.last_plan = self._next_plan(state)
         if self.plan.policy is None:
-            return int(self.rng.integers(self.briefing.actions[state]))
-        layer = bisect_right(self._layer_ends, self._age)
-        return int(np.atleast_2d(self.plan.policy)[layer, state])
+            first, end = self.briefing.first_pair[state : state + 2]
+            return _drawn(self._weights[first:end], self.rng)
+        return self._layers.item(bisect_right(self._layer_ends, self._age), state)
 
     def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
         plan = self.plan
         assert plan is not None, "act comes before observe"
-        pair = int(self.briefing.first_pair[state]) + action
-        self._under_plan[Step(pair, next_state, cost)] += 1
+        pair = self.briefing.first_pair.item(state) + action
+        self._under_plan.add(pair, next_state, cost)
         self.visits[pair] += 1
         self.steps += 1
         self.intervals += self._age == 0
@@ -70,20 +73,55 @@ class Follower(Agent):
         ):
             self.plan = None
 
+    def final_actions(self) -> Ints | Floats | None:
+        """Return what the last plan does at the first step of an interval."""
+        if self.last_plan is None:
+            return None
+        if self.last_plan.policy is not None:
+            return self._layers[0]
+        totals = np.add.reduceat(self._weights, self.briefing.first_pair[:-1])
+        return self._weights / np.repeat(totals, self.briefing.actions)
+
+    def restart(self) -> None:
+        """The interval ends, as it would at the goal. The episode does not count as finished."""
+        plan, self._episode_begins, self._age = self.plan, True, 0
+        if plan and (
+            self._limit_reached or self.intervals - self._began.intervals == plan.intervals
+        ):
+            self.plan = None
+
+    def take_over(self, earlier: StepLog, episodes: int) -> None:
+        """Go on from steps that the planner has made as an agent. They are its first `latest`."""
+        self._under_plan, self.visits = earlier, earlier.experience().visits
+        self.episodes, self.intervals, self.steps = episodes, episodes, int(self.visits.sum())
+
+    def _new_log(self) -> StepLog:
+        return StepLog(self.briefing.states, self.briefing.pairs)
+
     def _next_plan(self, state: int) -> Plan:
         """Show the planner all that has been seen. Its plan starts a new interval."""
-        latest = Experience.of_steps(self.briefing.states, self.briefing.pairs, self._under_plan)
+        latest, self._under_plan = self._under_plan.experience(), self._new_log()
         self._before_plan += latest
-        self._under_plan.clear()
         self._began = Situation(state, self.episodes, self.steps, self.intervals, latest)
         plan = self.planner.plan(self._before_plan, self._began)
         self._layer_ends = _layer_ends(plan)
+        if plan.policy is not None:
+            self._layers = np.atleast_2d(plan.policy)
+        else:
+            uniform = np.ones(self.briefing.pairs)
+            self._weights = uniform if plan.weights is None else np.ravel(plan.weights)
         self._age, self._limit_reached = 0, False
         return plan
 
     def _hands_back(self, state: int) -> bool:
         marks = None if self.plan is None else self.plan.hand_back
         return marks is not None and bool(marks[state])
+
+
+def _drawn(weights: Floats, rng: np.random.Generator) -> int:
+    """Return an index, with a chance in proportion to its weight."""
+    running = list(accumulate(weights.tolist()))
+    return bisect_right(running, rng.random() * running[-1])
 
 
 def _layer_ends(plan: Plan) -> list[int]:

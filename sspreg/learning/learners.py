@@ -108,9 +108,15 @@ class Agent(Learner, ABC):
     def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
         """Learn from a step. The episode has ended if `next_state == self.briefing.states`."""
 
-    def final_actions(self) -> Ints | None:
-        """Return the action that it now thinks best in each state, if it can say."""
+    def final_actions(self) -> Ints | Floats | None:
+        """Return its present policy, if it can say.
+
+        That is an action for each state or, as floats, the probability of each pair in its state.
+        """
         return None
+
+    def restart(self) -> None:
+        """Take note that an episode was broken off before the goal, as at a time limit."""
 
 
 class CompiledAgent(Agent, ABC):

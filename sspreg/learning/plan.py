@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Bools, Ints
+from sspreg.numerics.arrays import Bools, Floats, Ints
 
 NEVER = 2**63 - 1  # a limit that is not reached
 
@@ -16,8 +16,9 @@ NEVER = 2**63 - 1  # a limit that is not reached
 class Plan:
     """A policy, and when the engine must ask for the next one. follower.py shows how it is played.
 
-    policy: an action for each state, or one such row for each step of an interval, or None for a
-        uniformly random action at every step.
+    policy: an action for each state, or one such row for each step of an interval.
+    weights: in its place, the probability of each pair in its state, for a randomised policy. With
+        neither, every action is equally likely.
     visit_limits: for each pair, the total number of visits at which the plan expires.
     horizon: the length of an interval, after which the rows start again. The goal also ends an
         interval. By default it is the number of rows, or unbounded for a single flat row.
@@ -28,7 +29,7 @@ class Plan:
     resumed: this is an earlier plan taken up again, not to be counted as a new one.
     """
 
-    policy: NDArray[np.integer[Any]] | None
+    policy: NDArray[np.integer[Any]] | None = None
     visit_limits: NDArray[Any] | None = None
     horizon: int | None = None
     layer_ends: Ints | None = None
@@ -37,6 +38,7 @@ class Plan:
     intervals: int | None = None
     hand_back: Bools | None = None
     resumed: bool = False
+    weights: Floats | None = None
 
 
 class Situation(NamedTuple):

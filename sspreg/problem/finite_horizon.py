@@ -7,6 +7,7 @@ from sspreg.numerics.arrays import Floats, Indices, Ints, argmin_by_row
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.policy_iteration import TIE
 from sspreg.problem.model import SSP
+from sspreg.problem.policies import Mixture
 
 MAX_TABLE = 20_000_000  # steps × pairs
 _Outcomes = tuple[Ints, Ints, Floats]  # each pair's first outcome; each outcome's state and chance
@@ -43,31 +44,32 @@ class FiniteHorizonSolution:
         self.values = values  # at the first step
         self.optimal_cost = float(problem.start @ values)
 
-    def excess(self, pairs: Indices | None, layer_ends: Ints) -> Floats:
-        """Return J^π_1(s) − J*_1(s) for a policy in layers, or with None for the uniform policy.
+    def excess(self, pairs: Indices | Mixture, layer_ends: Ints) -> Floats:
+        """Return J^π_1(s) − J*_1(s) for a policy in layers, or for a randomised one.
 
         It is summed from the gaps, so an optimal policy gets exactly 0.
         """
         problem = self.problem
         excess = np.zeros((2, problem.states + 1))
-        if pairs is None:
+        if isinstance(pairs, Mixture):
             for gaps in self.gaps[::-1]:
                 totals = gaps + problem.transitions @ excess[0]
-                excess[0, :-1] = np.add.reduceat(totals, problem.first_pair[:-1])
-                excess[0, :-1] /= np.diff(problem.first_pair)
+                excess[0, :-1] = np.add.reduceat(pairs.weights * totals, problem.first_pair[:-1])
+                excess[0, :-1] /= pairs.totals(problem.first_pair)
         else:
             _sum_gaps(self._model, self.gaps, pairs, layer_ends, excess)
         return excess[0, :-1]
 
     def add_losses(
-        self, pairs: Indices | None, layer_ends: Ints, starts: Floats, losses: Floats
+        self, pairs: Indices | Mixture, layer_ends: Ints, starts: Floats, losses: Floats
     ) -> None:
         """Add to each pair what a policy is expected to lose in it, over episodes from `starts`."""
         problem, mass = self.problem, np.zeros((2, self.problem.states + 1))
         mass[0, :-1] = starts
-        if pairs is None:
+        if isinstance(pairs, Mixture):
             for gaps in self.gaps:
-                visits = (mass[0, :-1] / np.diff(problem.first_pair))[problem.state_of_pair]
+                per_weight = mass[0, :-1] / pairs.totals(problem.first_pair)
+                visits = per_weight[problem.state_of_pair] * pairs.weights
                 losses += visits * gaps
                 mass[0] = visits @ problem.transitions
         else:

@@ -1,9 +1,11 @@
 """The exact cost of a policy that a learner ended with."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from sspreg.numerics.arrays import Bools, Floats, Ints, entries_of
+from sspreg.numerics.arrays import Floats, Ints, argmin_by_row, entries_of
 from sspreg.numerics.evaluation import Evaluation
 from sspreg.numerics.graph import can_end, can_reach, only, reachable
 from sspreg.problem.model import SSP
@@ -11,61 +13,86 @@ from sspreg.problem.model import SSP
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
 
 
-def policy_cost(problem: SSP, policy: Ints | None) -> float | None:
-    """Return the expected cost from the start, or None unless the goal is surely reached.
+class Mixture(NamedTuple):
+    """A randomised policy. It plays a pair in proportion to its weight among those of its state."""
 
-    `policy` has an action for each state, or is None for uniformly random actions.
-    """
-    played = _played(problem, policy)
-    reached = reachable(problem.graph, played, problem.start > 0)
-    played &= reached[problem.state_of_pair]
-    if not can_end(only(problem.graph, played))[reached].all():
+    weights: Floats
+
+    @classmethod
+    def uniform(cls, pairs: int) -> "Mixture":
+        return cls(np.ones(pairs))
+
+    def totals(self, first_pair: Ints) -> Floats:
+        """Return the sum of each state's weights."""
+        return np.add.reduceat(self.weights, first_pair[:-1])
+
+    def chances(self, first_pair: Ints) -> Floats:
+        return self.weights / np.repeat(self.totals(first_pair), np.diff(first_pair))
+
+
+Policy = Ints | Mixture  # an action for each state, or a randomised policy
+
+
+def likeliest_actions(policy: Policy, first_pair: Ints) -> Ints:
+    if isinstance(policy, Mixture):
+        return argmin_by_row(-policy.weights, first_pair) - first_pair[:-1]
+    return policy
+
+
+def policy_cost(problem: SSP, policy: Policy) -> float | None:
+    """Return the expected cost from the start, or None unless the goal is surely reached."""
+    chances = _chances(problem, policy)
+    reached = reachable(problem.graph, chances > 0, problem.start > 0)
+    chances *= reached[problem.state_of_pair]
+    if not can_end(only(problem.graph, chances > 0))[reached].all():
         return None
     if problem.states <= _DENSE_UP_TO:
-        values = _dense_values(problem, played, problem.mean_cost)
+        values = _dense_values(problem, chances, problem.mean_cost)
         if values is not None:
             return float(problem.start @ values)
-    own = entries_of(problem.first_outcome, np.flatnonzero(played))
+    own = entries_of(problem.first_outcome, np.flatnonzero(chances))
     cost = np.add.reduceat(problem.probability[own[1]] * problem.cost[own[1]], own[0][:-1])
-    values = _sparse_values(problem, played, cost, np.flatnonzero(reached))
+    values = _sparse_values(problem, chances, cost, np.flatnonzero(reached))
     return None if values is None else float(problem.start[reached] @ values)
 
 
-def policy_losses(problem: SSP, policy: Ints | None, gaps: Floats) -> Floats:
+def policy_losses(problem: SSP, policy: Policy, gaps: Floats) -> Floats:
     """Return J^π − J* for each state. It is summed from the gaps, so the optimal policy gets 0.
 
     If the goal is not surely reached from everywhere, the states where it is not get an
     infinite loss, and the others are not worked out and get 0.
     """
-    played = _played(problem, policy)
-    chain = only(problem.graph, played)
+    chances = _chances(problem, policy)
+    chain = only(problem.graph, chances > 0)
     if not (ending := can_end(chain)).all():
         return np.where(can_reach(chain, ~ending), np.inf, 0.0)
-    losses = _dense_values(problem, played, gaps) if problem.states <= _DENSE_UP_TO else None
+    losses = _dense_values(problem, chances, gaps) if problem.states <= _DENSE_UP_TO else None
     if losses is None:
-        losses = _sparse_values(problem, played, gaps[played], np.arange(problem.states))
+        losses = _sparse_values(problem, chances, gaps[chances > 0], np.arange(problem.states))
     return np.full(problem.states, np.inf) if losses is None else losses
 
 
-def _played(problem: SSP, policy: Ints | None) -> Bools:
-    played = np.full(problem.pairs, policy is None)
-    if policy is not None:
-        played[problem.first_pair[:-1] + policy] = True
-    return played
+def _chances(problem: SSP, policy: Policy) -> Floats:
+    """Return the chance that each pair is played in its state."""
+    if isinstance(policy, Mixture):
+        return policy.chances(problem.first_pair)
+    chances = np.zeros(problem.pairs)
+    chances[problem.first_pair[:-1] + policy] = 1
+    return chances
 
 
-def _sparse_values(problem: SSP, played: Bools, cost: Floats, states: Ints) -> Floats | None:
+def _sparse_values(problem: SSP, chances: Floats, cost: Floats, states: Ints) -> Floats | None:
     """Return the values of `states`, or None if they cannot be found to nine digits.
 
-    `cost` has an entry for each played pair. A state's played pairs are equally likely.
+    `cost` has an entry for each pair that has a chance of being played.
     """
-    pairs = np.flatnonzero(played)
+    pairs = np.flatnonzero(chances)
     first, own = entries_of(problem.first_outcome, pairs)
     entries = problem.probability[own], problem.next_state[own], first
     moves = csr_array(entries, (len(pairs), problem.states + 1))
     if len(pairs) > len(states):
         row = np.searchsorted(states, problem.state_of_pair[pairs])
-        mixing = csr_array((1 / np.bincount(row)[row], (row, np.arange(len(pairs)))))
+        mixing = csr_array((chances[pairs], (row, np.arange(len(pairs)))))
         moves, cost = mixing @ moves, mixing @ cost
     evaluate = Evaluation(moves[:, np.append(states, problem.states)])
     try:
@@ -75,10 +102,9 @@ def _sparse_values(problem: SSP, played: Bools, cost: Floats, states: Ints) -> F
     return values if evaluate.is_accurate else None
 
 
-def _dense_values(problem: SSP, played: Bools, cost: Floats) -> Floats | None:
+def _dense_values(problem: SSP, share: Floats, cost: Floats) -> Floats | None:
     """Return the values of a proper policy, unless it is too slow for a plain solve to be exact."""
     state = problem.state_of_pair
-    share = played / np.maximum(np.bincount(state, played), 1)[state]
     system, pair = np.eye(problem.states, problem.states + 1), problem.pair_of_outcome
     np.subtract.at(system, (state[pair], problem.next_state), share[pair] * problem.probability)
     costs = np.column_stack((np.bincount(state, share * cost), np.ones(problem.states)))

@@ -42,6 +42,7 @@ class Whimsical(Planner):
         rows, ends = draw(actions, size=(layers, 3)), np.cumsum(draw(1, 4, layers))
         shapes = [
             {"policy": None, "horizon": maybe(draw(1, 5))},
+            {"weights": np.hstack([self.rng.dirichlet(np.ones(count)) for count in actions])},
             {"policy": rows[0], "horizon": maybe(draw(1, 5))},
             {"policy": rows[:1], "horizon": maybe(draw(1, 5))},
             {"policy": rows, "horizon": maybe(layers)},

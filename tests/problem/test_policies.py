@@ -6,7 +6,7 @@ from support import RUN, finals, summary
 
 import sspreg
 from sspreg.problem.assembly import assemble
-from sspreg.problem.policies import policy_cost
+from sspreg.problem.policies import Mixture, policy_cost
 
 
 @pytest.mark.parametrize(("policy", "cost"), [([1, 0], 5), ([0, 0], 2)])
@@ -26,7 +26,9 @@ def test_a_large_policys_cost_against_a_dense_solve(uniform):
     moves = problem.transitions.toarray().reshape(120, 4, 121)[..., :-1]
     moves = moves.mean(axis=1) if uniform else moves[:, 1]
     expected = np.linalg.solve(np.eye(120) - moves, np.ones(120))[0]
-    assert policy_cost(problem, None if uniform else np.ones(120, int)) == pytest.approx(expected)
+    assert policy_cost(
+        problem, Mixture.uniform(problem.pairs) if uniform else np.ones(120, int)
+    ) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("states", [5, 150])  # solved densely, and sparsely
