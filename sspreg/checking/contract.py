@@ -104,7 +104,7 @@ def _play(setup: Setup, engine: str) -> Trial:
     limits: Any = {"engine": engine, "max_steps": 3 * 10**5}
     watch = partial(Record(setup, 0).note, learner)
     trial = simulate(setup.problem, setup.solution, watched, points, 0, **limits, watch=watch)
-    figures.details(setup, learner, trial.final.episode)
+    figures.details(setup, learner, trial.final.episode, setup.problem.cost_scale)
     return trial
 
 

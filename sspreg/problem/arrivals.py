@@ -51,6 +51,11 @@ class Arrivals:
         """The allowed pairs that cannot lead out of the arriving states."""
         return self._ways.safe
 
+    @property
+    def ways(self) -> Ints:
+        """A pair for each arriving state. Together they surely reach a target."""
+        return self._ways.pair[:-1]
+
     def drop_targets(self, states: Ints) -> None:
         """These states, each a target until now, are targets no more."""
         self._ways.arriving[states] = False

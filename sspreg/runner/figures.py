@@ -15,13 +15,14 @@ from sspreg.engine.simulate import Checkpoint, simulate
 from sspreg.errors import LearnerError
 from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
 from sspreg.problem.model import SSP
-from sspreg.runner.setup import Setup
+from sspreg.runner.setup import OfJob, Setup
 
 Figures = dict[str, float | None]
 # The names that sspreg records itself. A learner's figure of such a name gets a prefix.
 _TAKEN = {
     "details": "seed status episodes steps intervals plans regret pseudo_regret "
-    "final_policy_cost seconds",
+    "final_policy_cost best_guess_cost best_guess_return best_guess_return_margin truncated "
+    "seconds",
     "trace": "seed episode policy_cost start_value problem algorithm",
 }
 _PREFIX = "learner_"
@@ -31,12 +32,12 @@ class FigureError(LearnerError):
     """`details` or `trace` has returned something other than numbers by name."""
 
 
-def details(setup: Setup, learner: Learner, episodes: int) -> Figures:
+def details(setup: OfJob, learner: Learner, episodes: int, cost_scale: float) -> Figures:
     """Return numbers that strict JSON can hold, with costs in the problem's unit."""
     found: Figures = {}
     for name, value in _checked(setup, "details", learner.details(episodes)).items():
         is_cost = any(fnmatchcase(name, pattern) for pattern in setup.kind.cost_figures)
-        scale = setup.problem.cost_scale if is_cost else 1
+        scale = cost_scale if is_cost else 1
         found[name] = None if value is None or not math.isfinite(value) else value * scale
     return found
 
@@ -87,7 +88,7 @@ def _answer(setup: Setup, ask: Callable[[Any], Any]) -> Any:
     return {}
 
 
-def _checked(setup: Setup, method: str, answer: Any) -> Figures:
+def _checked(setup: OfJob, method: str, answer: Any) -> Figures:
     start = f"{_place(setup, method)}: {method}() must give"
     if not isinstance(answer, Mapping):
         raise FigureError(f"{start} a dict of numbers, not {answer!r:.60}")
@@ -101,7 +102,7 @@ def _checked(setup: Setup, method: str, answer: Any) -> Figures:
     return found
 
 
-def _place(setup: Setup, method: str) -> str:
+def _place(setup: OfJob, method: str) -> str:
     code = getattr(getattr(setup.kind, method), "__code__", None)
     return f"{code.co_filename}, line {code.co_firstlineno}" if code else setup.kind.__name__
 

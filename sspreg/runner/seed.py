@@ -18,13 +18,16 @@ from sspreg.problem.model import SSP
 from sspreg.runner import figures
 from sspreg.runner.audits import audit_tables, new_auditor
 from sspreg.runner.figures import Figures
-from sspreg.runner.setup import Setup
+from sspreg.runner.policies import policies_of
+from sspreg.runner.setup import OfJob, Setup
 from sspreg.store.store import SeedResult
-from sspreg.store.summary import SeedEntry
+from sspreg.store.summary import OF_SIMULATORS, SeedEntry
 from sspreg.store.tables import (
     CURVES,
     KNOWN,
+    OPTIONAL,
     PAIRS,
+    POLICY,
     THE_REST,
     TRACE,
     VISITS,
@@ -50,10 +53,10 @@ def checkpoints(episodes: int, about: int | str) -> Sequence[int]:
 
 
 def new_learner(setup: Setup, seed: int) -> Planner | Agent:
-    return setup.learner(np.random.default_rng(_streams(seed)[1]))
+    return setup.learner(np.random.default_rng(streams(seed)[1]))
 
 
-def _streams(seed: int) -> list[np.random.SeedSequence]:
+def streams(seed: int) -> list[np.random.SeedSequence]:
     """Return the seeds of the world and of the learner."""
     return np.random.SeedSequence(seed).spawn(2)
 
@@ -66,7 +69,7 @@ def play_trial(setup: Setup, seed: int, learner: Planner | Agent, **watchers: An
         setup.solution,
         learner,
         checkpoints(settings.episodes, settings.checkpoints),
-        _streams(seed)[0],
+        streams(seed)[0],
         engine=settings.engine,
         starts=settings.starts,
         max_steps=setup.max_steps,
@@ -78,13 +81,14 @@ def play_trial(setup: Setup, seed: int, learner: Planner | Agent, **watchers: An
 class Record:
     """What a seed has reached so far. Another thread may ask for it at any time."""
 
-    def __init__(self, setup: Setup, seed: int) -> None:
+    def __init__(self, setup: OfJob, seed: int) -> None:
         self.setup, self.seed, self._began = setup, seed, time.perf_counter()
         self._is_traced = setup.job.settings.trace
         self.auditor: Auditor | None = None
         self.reached: list[tuple[Checkpoint, Figures]] = []
 
     def note(self, learner: Learner, checkpoint: Checkpoint) -> None:
+        assert isinstance(self.setup, Setup)
         row = figures.traced(self.setup, learner, checkpoint) if self._is_traced else {}
         self.reached.append((checkpoint, row))
         if self.auditor and not checkpoint.plans:  # an agent has no plans at which to be audited
@@ -107,13 +111,16 @@ class Record:
             steps=point.steps,
             intervals=intervals,
             plans=plans,
-            regret=point.regret,
-            pseudo_regret=point.pseudo_regret,
+            regret=None if math.isnan(point.regret) else point.regret,
+            pseudo_regret=None if math.isnan(point.pseudo_regret) else point.pseudo_regret,
             seconds=round(time.perf_counter() - self._began, 6),
+            absent=OF_SIMULATORS,
         )
 
     def tables(self, reached: list[tuple[Checkpoint, Figures]]) -> dict[str, Columns]:
-        tables = {CURVES: from_tuples(CURVES, [(self.seed, *c.point) for c, _ in reached])}
+        curves = from_tuples(CURVES, [(self.seed, *c.point) for c, _ in reached])
+        unknown = [name for name in OPTIONAL if np.isnan(curves[name]).any()]  # on a simulator
+        tables = {CURVES: {name: c for name, c in curves.items() if name not in unknown}}
         if self._is_traced:
             traced = [{"seed": self.seed, "episode": c.point.episode} | row for c, row in reached]
             tables[TRACE] = from_rows(TRACE, traced)
@@ -138,13 +145,16 @@ def play_seed(
         )
     status = "complete" if trial.complete else "step_limit"
     entry = record.entry(status, trial.final, trial.intervals, trial.plans)
+    policies, guess_cost = policies_of(setup, trial, seed)
     entry = replace(
         entry,
         final_policy_cost=trial.policy_cost,
+        best_guess_cost=guess_cost,
         seconds=round(entry.seconds - sum(compiling), 6),
-        more=figures.details(setup, learner, trial.final.episode),
+        more=figures.details(setup, learner, trial.final.episode, setup.problem.cost_scale),
     )
     tables = record.tables(record.reached) | {PAIRS: _pairs(setup.problem, trial, seed)}
+    tables[POLICY] = policies
     if has_map(setup.problem):
         tables[VISITS] = _visits(setup.problem, trial, seed)
     if isinstance(learner, UnknownB):
@@ -196,7 +206,7 @@ def _visits(problem: SSP, trial: Trial, seed: int) -> Columns:
         "seed": np.full(problem.states, seed),
         "state": problem.state_names,
         "visits": np.add.reduceat(trial.visits, first),
-        "final_action": unknown
-        if trial.policy is None
-        else problem.action_names[first + trial.policy],
+        "final_action": problem.action_names[first + trial.policy]
+        if isinstance(trial.policy, np.ndarray)
+        else unknown,
     }

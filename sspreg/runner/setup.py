@@ -1,5 +1,6 @@
 """A job made ready to play: its problem solved, and its learner briefed."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -27,13 +28,16 @@ from sspreg.problem.theorem import delta_of
 from sspreg.store.summary import Fingerprints
 
 
-@dataclass(frozen=True, eq=False)
-class Setup:
+class OfJob(ABC):
+    """What a job's setup has, with or without a true model."""
+
     job: Job
-    problem: SSP
-    solution: Solution
-    finite: FiniteHorizonSolution | None
     kind: Any  # the learner's class
+
+    @property
+    @abstractmethod
+    def digest(self) -> str:
+        """A hash of the problem."""
 
     @property
     def makes_plans(self) -> bool:
@@ -42,7 +46,37 @@ class Setup:
 
     @cached_property
     def config(self) -> LearnerConfig:
-        return learner_config(self.kind, self.job.algo, finite_horizon=self.finite is not None)
+        return learner_config(
+            self.kind, self.job.algo, finite_horizon=bool(self.job.settings.horizon)
+        )
+
+    @cached_property
+    def fingerprints(self) -> Fingerprints:
+        built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
+        return Fingerprints(
+            problem=self.digest,
+            algorithm=self.job.code or fingerprint(self.kind),
+            learner_revision=built_in.revision,
+            engine_revision=simulate.REVISION,
+        )
+
+    @property
+    def decision(self) -> Any:
+        """The method that is to blame for an invalid plan or action."""
+        return getattr(self.kind, "plan", None) or self.kind.act
+
+
+@dataclass(frozen=True, eq=False)
+class Setup(OfJob):
+    job: Job
+    problem: SSP
+    solution: Solution
+    finite: FiniteHorizonSolution | None
+    kind: Any
+
+    @property
+    def digest(self) -> str:
+        return self.problem.digest
 
     @cached_property
     def told(self) -> dict[str, float]:
@@ -83,21 +117,6 @@ class Setup:
     def delta(self) -> float:
         """The learner's confidence parameter δ, or the usual one if it has none."""
         return delta_of(self.job.algo)
-
-    @cached_property
-    def fingerprints(self) -> Fingerprints:
-        built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
-        return Fingerprints(
-            problem=self.problem.digest,
-            algorithm=self.job.code or fingerprint(self.kind),
-            learner_revision=built_in.revision,
-            engine_revision=simulate.REVISION,
-        )
-
-    @property
-    def decision(self) -> Any:
-        """The method that is to blame for an invalid plan or action."""
-        return getattr(self.kind, "plan", None) or self.kind.act
 
     def learner(self, rng: np.random.Generator) -> Planner | Agent:
         if self.kind is Optimal:

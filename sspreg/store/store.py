@@ -20,7 +20,7 @@ from sspreg.errors import InputError
 from sspreg.formats.text import MAX_BYTES
 from sspreg.store import tables
 from sspreg.store.summary import FORMAT_VERSION, SeedEntry, Summary
-from sspreg.store.tables import CURVES, KINDS, TRACE, Columns
+from sspreg.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
 from sspreg.system.files import write_file
 
 SUMMARY, LOG = "summary.json", "run.log"
@@ -147,14 +147,12 @@ def _check_curves(complete: list[SeedResult]) -> None:
     most = max((len(result.tables[CURVES]["seed"]) for result in complete), default=0)
     for result in complete:
         entry, curve = result.entry, result.tables[CURVES]
-        last = [curve[name][-1:].tolist() for name in ("episode", "regret", "pseudo_regret")]
-        if len(curve["seed"]) < most or last != [
-            [entry.episodes],
-            [entry.regret],
-            [entry.pseudo_regret],
-        ]:
+        ends = {"episode": entry.episodes} | {name: entry.figure(name) for name in OPTIONAL}
+        known = {name: [end] for name, end in ends.items() if end is not None}
+        last = {name: curve[name][-1:].tolist() for name in known}
+        if len(curve["seed"]) < most or last != known:
             raise ValueError(f"the rows of seed {entry.seed} do not match {SUMMARY}")
-        totals = np.array([curve[name] for name in KINDS[CURVES]])
+        totals = np.array([curve[name] for name in KINDS[CURVES] if name in curve])
         rising = all((np.diff(curve[name]) >= 0).all() for name in ("episode", "steps", "cost"))
         if not (rising and np.isfinite(totals).all()):
             raise ValueError("its totals are not finite and rising")

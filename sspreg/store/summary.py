@@ -1,11 +1,14 @@
 """What summary.json holds, as typed records. docs/output.md says what each field means."""
 
-from dataclasses import MISSING, dataclass, field, fields
+import math
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from sspreg.schema import check_value
 
 FORMAT_VERSION = 1
+OF_SIMULATORS = frozenset({"best_guess_return", "best_guess_return_margin", "truncated"})
+_OF_THE_SOLUTION = "optimal_cost", "b_star", "t_star", "diameter"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,9 +45,13 @@ class SeedEntry(_Record):
     steps: int
     intervals: int
     plans: int
-    regret: float
-    pseudo_regret: float
+    regret: float | None  # None on a simulator, where it is not known
+    pseudo_regret: float | None
     final_policy_cost: float | None = None
+    best_guess_cost: float | None = None
+    best_guess_return: float | None = None
+    best_guess_return_margin: float | None = None
+    truncated: int | None = None
     seconds: float
 
     @property
@@ -76,11 +83,26 @@ class ProblemFigures(_Record):
     states: int
     pairs: int
     optimal_value: float | None = None
+    # On a simulator these are not known: NaN here, and null in the file.
     optimal_cost: float
     b_star: float
     t_star: float
     diameter: float
     lower_bound_rate: float | None = None
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        unknown = [name for name in _OF_THE_SOLUTION if stored[name] is None]
+        read = super().from_json(stored | dict.fromkeys(unknown, 0.0))
+        return replace(read, **dict.fromkeys(unknown, math.nan))  # type: ignore[arg-type]
+
+    def to_json(self) -> dict[str, Any]:
+        unknown = [name for name in _OF_THE_SOLUTION if math.isnan(getattr(self, name))]
+        return super().to_json() | dict.fromkeys(unknown)
+
+    @property
+    def is_solved(self) -> bool:
+        return not math.isnan(self.b_star)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,8 +14,9 @@ from sspreg.system.files import cell_text, csv_text
 Columns = dict[str, NDArray[Any]]
 
 CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.csv"
-AUDIT, VIOLATIONS, KNOWN = "audit.csv", "violations.csv", "known.csv"
+AUDIT, VIOLATIONS, KNOWN, POLICY = "audit.csv", "violations.csv", "known.csv", "policy.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
+OPTIONAL = "regret", "pseudo_regret"  # which the regret.csv of a simulator may lack
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
 KINDS: dict[str, dict[str, type | None]] = {
@@ -29,6 +30,7 @@ KINDS: dict[str, dict[str, type | None]] = {
         **{"gap": None, "pseudo_regret": float},
     },
     TRACE: {"seed": int, "episode": int, "policy_cost": None, "start_value": None},
+    POLICY: {"seed": int, "state": str, "action": str, "best_guess": str, "visits": int},
     KNOWN: {"seed": int, "state": str, "episode": int, "estimate": float, "optimal_cost": float},
     AUDIT: {
         **{"seed": int, "plan": None, "episode": int},
@@ -63,7 +65,8 @@ def from_text(file: str, text: str) -> Columns:
     """Raise KeyError if a column is missing, and ValueError if a row or a cell is wrong."""
     lines = io.StringIO(text.rstrip())
     names = [cell_text(name) for name in next(csv.reader(lines), [])]
-    if missing := [name for name in KINDS[file] if name not in names]:
+    needed = [name for name in KINDS[file] if file != CURVES or name not in OPTIONAL]
+    if missing := [name for name in needed if name not in names]:
         raise KeyError(missing[0])
     kinds = np.dtype([("", _dtype(file, name)) for name in names])
     rows = np.empty(0, kinds)
