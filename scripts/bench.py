@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 from embed import DOCS, embed
 
+import sspreg
 from sspreg.config.sweep import compose
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.aliases import Aliases, draw
@@ -141,6 +142,39 @@ def short_runs() -> Table:
             [name, entry["plans"], *map(short, (1e3 * ours, 1e3 * limit, ours / limit))]
         )
     return table
+
+
+def online() -> Table:
+    """`act` and `observe` of `sspreg.online`, beside the step of the environment that they play."""
+    table = Table(["learner", "act and observe, µs", "CliffWalking's step, µs", "ratio"], [])
+    for name, keys in ("kl_ssp", {}), ("ulcvi_reduction", {"b_star": 14, "t_star": 14}):
+        told = keys | {"episodes": 5000} if keys else {}
+        ours, theirs = min(_on_the_cliff(name, told) for _ in range(4))
+        table.rows.append([name, short(1e6 * ours), short(1e6 * theirs), f"{ours / theirs:.2f}"])
+    return table
+
+
+def _on_the_cliff(name: str, keys: dict[str, Any]) -> tuple[float, float]:
+    """Return the seconds a step of the learner and of the environment, over 5,000 episodes."""
+    import gymnasium
+
+    env, learner = (
+        gymnasium.make("CliffWalking-v1"),
+        sspreg.online(name, states=48, actions=4, max_cost=100, **keys),
+    )
+    ours = theirs = steps = 0.0
+    for _ in range(5000):
+        state, done = env.reset()[0], False
+        while not done:
+            began = time.perf_counter()
+            action = learner.act(state)
+            chosen = time.perf_counter()
+            next_state, reward, done, _, _ = env.step(action)
+            stepped = time.perf_counter()
+            learner.observe(state, action, -float(reward), next_state, done)
+            ours += time.perf_counter() - stepped + chosen - began
+            theirs, steps, state = theirs + stepped - chosen, steps + 1, next_state
+    return ours / steps, theirs / steps
 
 
 def bookkeeping() -> Table:
@@ -293,7 +327,7 @@ def repairs() -> Table:
     for way, keys in ways.items():
         ready = setup(f"{grid(30, 30)} {keys}")
         seeds = [play_seed(ready, seed, lambda share: None).entry for seed in range(6)]
-        regret = mean({s.seed: s.pseudo_regret for s in seeds})
+        regret = mean({s.seed: s.figure("pseudo_regret") for s in seeds})
         table.rows.append([way, regret, short(fmean(s.seconds for s in seeds))])
     return table
 
@@ -394,6 +428,7 @@ def main() -> None:
         short_runs,
         bookkeeping,
         agents,
+        online,
         transcription,
         engines,
         auto,

@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Any
 from sspreg.provenance import VERSION
 
 if TYPE_CHECKING:
-    from sspreg.api import audit, load, load_problem, load_trace, plot, run, stress, summary
+    from sspreg.api import (
+        audit,
+        load,
+        load_policy,
+        load_problem,
+        load_trace,
+        online,
+        plot,
+        run,
+        stress,
+        summary,
+    )
     from sspreg.checking.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
@@ -44,8 +55,10 @@ __all__ = [
     "from_arrays",
     "from_dataframe",
     "load",
+    "load_policy",
     "load_problem",
     "load_trace",
+    "online",
     "plot",
     "run",
     "solve",
@@ -55,7 +68,18 @@ __all__ = [
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
 _HOMES = {
-    "api": ["audit", "load", "load_problem", "load_trace", "plot", "run", "stress", "summary"],
+    "api": [
+        "audit",
+        "load",
+        "load_policy",
+        "load_problem",
+        "load_trace",
+        "online",
+        "plot",
+        "run",
+        "stress",
+        "summary",
+    ],
     "checking.contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],

@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sspreg.config.catalogue import Catalogue
+from sspreg.config.idle_keys import idle_keys
 from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings
 from sspreg.config.overrides import show
 from sspreg.config.sweep import compose
+from sspreg.config.usercode import locate
 from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled
@@ -24,17 +26,18 @@ from sspreg.report.pooling import pooled
 from sspreg.report.report import report_settings
 from sspreg.report.results import Result, read_results
 from sspreg.report.statistics import Estimate
-from sspreg.report.tables import summary_table
+from sspreg.report.tables import BEST_GUESS, summary_table
 from sspreg.runner.problems import build_problems
-from sspreg.schema import check_value
+from sspreg.schema import Count, Positive, Seed, check_value
 from sspreg.store.folders import find_runs
-from sspreg.store.tables import CURVES, KINDS, TRACE, from_rows, joined
+from sspreg.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.workflow import Outcome, execute
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from sspreg.stepwise.learner import OnlineLearner
     from sspreg.stressing.stress import WorstCase
 
 _MOST_NOTES = 6
@@ -121,6 +124,38 @@ def stress(
     )
 
 
+def online(
+    algo: str | type,
+    *,
+    states: int,
+    actions: int,
+    max_cost: float = 1.0,
+    seed: int = 0,
+    config_dir: Folder | None = None,
+    **keys: Any,
+) -> "OnlineLearner":
+    """Return a learner for your own loop, with the methods `act`, `observe`, `policy` and `model`.
+
+    `algo` is a name or a class, and `keys` are those of its config. It takes up to `states`
+    different states, the actions from 0 up to `actions`, and costs from 0 to `max_cost`.
+    """
+    from sspreg.stepwise.learner import online_learner
+
+    sizes = (
+        check_value(_item(states), Count, "states"),
+        check_value(_item(actions), Count, "actions"),
+    )
+    max_cost = check_value(_item(max_cost), Positive, "max_cost")
+    rng = np.random.default_rng(check_value(_item(seed), Seed, "seed"))
+    own = {f"algo.{key}": value for key, value in keys.items()}
+    overrides, classes = _overrides((), {"algo": algo, **own})
+    (job,) = compose(overrides, catalogue=Catalogue(_folders(config_dir), classes)).jobs
+    for note in idle_keys(job):
+        warnings.warn(note, stacklevel=2)
+    kind = job.kind or locate("algo", job.algo, job.folders)
+    return online_learner(kind, job.algo, sizes, max_cost, rng, is_class=bool(classes))
+
+
 def load_problem(*overrides: str, config_dir: Folder | None = None) -> SSP:
     """Return the problem that overrides such as "env=grid", "env.rows=5" describe."""
     (problem,) = build_problems(compose(overrides, folders=_folders(config_dir)).jobs[:1])
@@ -139,7 +174,7 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
     frames = []
     for result in _results(folders):
-        frame = _frame(result, CURVES)
+        frame = _frame(result, CURVES).astype(dict.fromkeys(OPTIONAL, float))
         for name in frame.columns.difference(["problem", "algorithm", *KINDS[CURVES]]):
             with suppress(ValueError):  # a column that is not ours may hold numbers or text
                 frame[name] = pd.to_numeric(frame[name])
@@ -157,6 +192,19 @@ def load_trace(*folders: Folder) -> "pd.DataFrame":
         raise InputError("These runs have no trace. Run them with trace=true.")
     numbers = [frame.astype(dict.fromkeys(frame.columns[4:], float)) for frame in frames]
     return pd.concat(numbers, ignore_index=True)
+
+
+def load_policy(*folders: Folder) -> "pd.DataFrame":
+    """Return the rows of every policy.csv in or under `folders`, labelled as by `load`.
+
+    States and actions are text. `best_guess` is the action to deploy.
+    """
+    import pandas as pd
+
+    frames = [frame for result in _results(folders) if len(frame := _frame(result, POLICY))]
+    if not frames:
+        raise InputError("These runs have no policy.csv, as they are from before version 0.3.")
+    return pd.concat(frames, ignore_index=True)
 
 
 def _frame(result: Result, file: str) -> "pd.DataFrame":
@@ -189,11 +237,13 @@ def summary(
     rows = []
     for row in table.rows:
         problem, name, episodes, seeds, left, mean, median, worst, behind, time, *more = row
+        more = [part for cell in more for part in (cell if isinstance(cell, Estimate) else [cell])]
         more = [float(c[:-1]) / 100 if str(c).endswith("%") else plain.get(c, c) for c in more]
         figures = *mean, median, worst, *special.get(behind, behind), float(time), *more
         rows.append((problem, name, int(float(episodes)), seeds, left, *figures))
     names = ["mean", "margin", "median", "worst", "minus_best", "minus_best_margin", "seconds"]
     names += [name.replace(" ", "_") for name in table.header[10:]]
+    names += ["best_guess_return_margin"] if BEST_GUESS in table.header else []
     return pd.DataFrame(rows, columns=[*table.header[:5], *names])
 
 
@@ -211,7 +261,7 @@ def plot(
     from sspreg.report.style import plain
 
     check_value(metric, Metric, "metric")
-    results, settings = _reported(folders, pool=pool, divide=divide)
+    results, settings = _reported(folders, metric=metric, pool=pool, divide=divide)
     names = list(dict.fromkeys(result.problem for result in results))
     problem = names[0] if problem is None and len(names) == 1 else problem
     if problem not in names:
@@ -223,7 +273,7 @@ def plot(
     draw_curves(
         ax,
         [result for result in results if result.problem == problem],
-        metric,
+        settings.metric,
         band=check_value(band, Band, "band"),
         divide=settings.divide,
     )
@@ -247,8 +297,12 @@ def _many(value: Any) -> list[Any]:
     return np.asarray(value, dtype=object).tolist() if listed else [value]
 
 
+def _item(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def _override(key: str, value: Any) -> str:
-    values = (v.item() if isinstance(v, np.generic) else v for v in _many(value))
+    values = map(_item, _many(value))
     words = [v.__name__ if inspect.isclass(v) else show(v) for v in values]
     if isinstance(value, dict) and key in ("env", "algo", "report"):
         raise InputError(f"Give the keys of {key} one by one, as in '{key}.KEY=VALUE'.")

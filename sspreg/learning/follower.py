@@ -27,7 +27,7 @@ class Follower(Agent):
         self.planner = planner
         self.plan: Plan | None = None  # None once it has expired
         self.last_plan: Plan | None = None  # which is kept then
-        self.episodes = self.steps = self.intervals = 0
+        self.episodes = self.steps = self.intervals = self.plans = 0
         self.visits = np.zeros(self.briefing.pairs, np.int64)
         self._before_plan = Experience.blank(self.briefing.states, self.briefing.pairs)
         self._under_plan = self._new_log()
@@ -104,6 +104,7 @@ class Follower(Agent):
         self._before_plan += latest
         self._began = Situation(state, self.episodes, self.steps, self.intervals, latest)
         plan = self.planner.plan(self._before_plan, self._began)
+        self.plans += not plan.resumed
         self._layer_ends = _layer_ends(plan)
         if plan.policy is not None:
             self._layers = np.atleast_2d(plan.policy)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -39,6 +40,20 @@ def brief_kernel(function: Function) -> Function:
     Both must give the very same result, so its integers may not wrap around.
     """
     return cast(Function, _Brief(function, inlined=False))
+
+
+def entry_point(function: Callable[..., Any], *examples: Any) -> Callable[..., Any]:
+    """Return a helper as a cached kernel that trusts its arguments to be of the examples' types."""
+    import numba
+
+    return _as_kernel(function).dispatcher.compile(tuple(map(numba.typeof, examples)))
+
+
+@cache
+def _as_kernel(function: Any) -> "_Compiled":
+    own = function.function
+    copy = FunctionType(own.__code__, own.__globals__, None, own.__defaults__, own.__closure__)
+    return _Compiled(copy, inlined=False)
 
 
 def needs_compiling(function: Callable[..., Any]) -> bool:

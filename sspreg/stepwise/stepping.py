@@ -1,0 +1,114 @@
+"""Giving every kind of learner `act` and `observe`, with a record of what it has seen."""
+
+import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sspreg.engine.rules import checked_policy, invalid_action, mixture_of, translate
+from sspreg.learning.experience import Experience
+from sspreg.learning.follower import Follower
+from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
+from sspreg.learning.learners import Agent, Planner, without_drawing
+from sspreg.learning.plan import Plan, Situation
+from sspreg.learning.step_log import StepLog
+from sspreg.numerics.arrays import Floats, Ints
+from sspreg.numerics.jit import entry_point
+from sspreg.problem.guessing import Seen
+from sspreg.problem.policies import likeliest_actions
+
+
+class Stepper:
+    """States are numbers here, with the goal last, and costs lie in [0, 1]."""
+
+    def __init__(self, learner: Planner | Agent) -> None:
+        self.learner, self.briefing = learner, learner.briefing
+        self.log = StepLog(self.briefing.states, self.briefing.pairs)
+        self.arrivals = 0  # at the goal
+        self._agent: Agent
+        if isinstance(learner, KernelAgent):
+            self._agent = _Direct(learner)
+        else:
+            self._agent = learner if isinstance(learner, Agent) else Follower(_Checked(learner))
+
+    def act(self, state: int) -> int:
+        action = self._agent.act(state)
+        if not (isinstance(action, int | np.integer) and 0 <= action < self.briefing.most_actions):
+            raise invalid_action(action, state, self.briefing.first_pair)
+        return int(action)
+
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        self._agent.observe(state, action, cost, next_state)
+        self.log.add(self.briefing.first_pair.item(state) + action, next_state, cost)
+        self.arrivals += next_state == self.briefing.states
+        if isinstance(self._agent, _Direct) and self._agent.holds_plans:
+            assert isinstance(self.learner, Planner)
+            self._agent = follower = Follower(_Checked(self.learner))
+            follower.take_over(copy.deepcopy(self.log), self.arrivals)
+
+    def restart(self) -> None:
+        self._agent.restart()
+
+    @property
+    def follower(self) -> Follower | None:
+        """What follows the learner's plans, once it holds any."""
+        return self._agent if isinstance(self._agent, Follower) else None
+
+    def last_actions(self) -> Ints | None:
+        """Return the likeliest action of the present policy in each state, if the learner says."""
+        with without_drawing(self.learner.rng):
+            answer = self._agent.final_actions()
+        first_pair = self.briefing.first_pair
+        if answer is None:
+            return None
+        return likeliest_actions(checked_policy(answer, first_pair), first_pair)
+
+    def seen(self) -> Seen:
+        own = self.log.experience()
+        return Seen(self.briefing.first_pair, own.first, own.next_state, own.count, own.cost_sum)
+
+
+class _Checked(Planner):
+    """Refuses a plan that the engines would refuse."""
+
+    def __init__(self, planner: Planner) -> None:
+        super().__init__(planner.briefing, planner.rng)
+        self.planner = planner
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        plan = self.planner.plan(experience, now)
+        translate(plan, self.briefing.first_pair, experience.visits, None)
+        mixture_of(plan, self.briefing.first_pair)
+        return plan
+
+
+class _Direct(Agent):
+    """Calls a built-in agent's kernels without having numba work out their types at every step."""
+
+    def __init__(self, agent: KernelAgent) -> None:
+        super().__init__(agent.briefing, agent.rng)
+        self.agent, self.holds_plans = agent, False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_kernels"}
+
+    @cached_property
+    def _kernels(self) -> tuple[Any, Any]:
+        agent = self.agent
+        return (
+            entry_point(agent.choose, agent.memory, 0),
+            entry_point(agent.update, agent.memory, 0, 0, 0.0, 0),
+        )
+
+    def act(self, state: int) -> int:
+        return self._kernels[0](self.agent.memory, state)
+
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        agent = self.agent
+        if self._kernels[1](agent.memory, state, action, cost, next_state):
+            agent.attend()
+            self.holds_plans = isinstance(agent, SteppingPlanner) and agent.holds_plans
+
+    def final_actions(self) -> Ints | Floats | None:
+        return self.agent.final_actions()
