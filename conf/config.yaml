@@ -29,7 +29,7 @@ also: []  # algorithms to add to each line that sweeps over several
 if_leaps: false  # leave the job out unless its learner can leap
 
 report:
-  metric: pseudo_regret  # or regret
+  metric: pseudo_regret  # or regret, or cost
   band: mean  # with its 95% interval; or median, with the 10% to 90% quantiles; or seeds
   paper: false  # also write a column-wide PDF for each problem, which reads in grey
   job_plots: true  # draw regret.png and regret.pdf for every job of a sweep

@@ -11,12 +11,13 @@ from sspreg.config.job import ReportSettings, check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
-from sspreg.runner.problems import build_problems
+from sspreg.runner.problems import build_any
 from sspreg.store.folders import check_writable, find_runs, make_out, resumable
 from sspreg.system.pool import Failure, run_tasks
 from sspreg.system.standby import Caller, call_here
 
 if TYPE_CHECKING:
+    from sspreg.envs.simulator import Simulator
     from sspreg.problem.model import SSP
     from sspreg.report.report import Report
 
@@ -48,24 +49,26 @@ def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_h
     from sspreg.runner.warming import compiling_ahead
 
     with compiling_ahead(sweep):
-        return _execute(sweep, build_problems(sweep.jobs), say, draw)
+        return _execute(sweep, build_any(sweep.jobs), say, draw)
 
 
 def _execute(
-    sweep: Sweep, problems: "list[SSP]", say: Callable[[str], None], draw: Caller[Any]
+    sweep: Sweep, problems: "list[SSP | Simulator]", say: Callable[[str], None], draw: Caller[Any]
 ) -> Outcome:
     from sspreg.runner import runner
     from sspreg.runner.checks import caveats
     from sspreg.runner.leaping import leaps
     from sspreg.runner.seed import has_map
-    from sspreg.runner.setup import prepare
+    from sspreg.runner.setup import Setup
+    from sspreg.runner.simulated import prepare_any
 
-    setups = prepare(sweep.jobs, problems)
+    setups = prepare_any(sweep.jobs, problems)
+    solved = [setup for setup in setups if isinstance(setup, Setup)]
     notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
-    notes = [f"Warning: {note}" for note in notes] + caveats(setups)
+    notes = [f"Warning: {note}" for note in notes] + caveats(solved)
     notes += [f"How {p.name} was read: {' '.join(p.reading)}" for p in problems if p.reading]
     notes += [f"{p.name} as an SSP: {p.conversion}." for p in problems if p.conversion]
-    probed = {repr(setup.job.algo): setup for setup in setups if setup.job.settings.if_leaps}
+    probed = {repr(setup.job.algo): setup for setup in solved if setup.job.settings.if_leaps}
     slow = {key: setup.job.algo["name"] for key, setup in probed.items() if not leaps(setup)}
     setups = [s for s in setups if not (s.job.settings.if_leaps and repr(s.job.algo) in slow)]
     notes += [f"{name} does not leap, so its longest runs are left out." for name in slow.values()]
@@ -85,9 +88,8 @@ def _execute(
             from sspreg.cluster.launching import launch
 
             failures = launch(sweep, claims, out)
-        maps = {
-            c.folder.path: c.setup.problem if has_map(c.setup.problem) else None for c in claims
-        }
+        drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
+        maps = {claim.folder.path: drawn.get(claim.setup.job) for claim in claims}
         job = sweep.jobs[0]
         outcome = draw(partial(_report, job.report, job.settings.jobs, sweep.multirun, maps, out))
     return replace(outcome, failures=failures + outcome.failures)

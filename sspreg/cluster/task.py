@@ -13,8 +13,8 @@ import cloudpickle
 from sspreg.config.job import Job
 from sspreg.errors import InputError, RunError
 from sspreg.runner import runner
-from sspreg.runner.problems import build_problems
-from sspreg.runner.setup import prepare
+from sspreg.runner.problems import build_any
+from sspreg.runner.simulated import prepare_any
 
 # What a task returns when it was asked to stop
 OUT_OF_TIME, TERMINATED = "it was warned of its time limit", "it was asked to end"
@@ -60,7 +60,7 @@ def play(work: Work) -> str:
     """Return what went wrong, if anything."""
     job, folder = work
     try:
-        setups = prepare([job], build_problems([job]))
+        setups = prepare_any([job], build_any([job]))
         return "\n".join(runner.play(runner.claim_folders(setups, folder, multirun=False)))
     except (InputError, RunError) as error:
         return str(error)

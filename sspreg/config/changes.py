@@ -58,7 +58,7 @@ FIRST_LOG_SCALES = {
 def changed_meanings(job: Job) -> Iterator[str]:
     """Yield a note on each such key that the user set, unless they set its partner too."""
     algo = job.algo
-    if not is_built_in(algo["_target_"]):
+    if not is_built_in(algo["_target_"]) or job.env["name"] == "simulator":  # which is newer
         return
     given = {key for key in algo if f"algo.{key}" in job.given}
     active = given - {key.removeprefix("algo.") for key, _ in idle(job)}

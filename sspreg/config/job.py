@@ -21,7 +21,7 @@ OF_THE_SWEEP = ("sweep", "problems", "also")
 
 Constants = Literal["practical", "paper", "proven"]
 Ranges = dict[str, tuple[float, float]]  # the constants that `sspreg tune` searches
-Metric = Literal["pseudo_regret", "regret"]
+Metric = Literal["pseudo_regret", "regret", "cost"]
 Band = Literal["mean", "median", "seeds"]
 Divisor = Literal["log", "sqrt"]
 FigureName = Literal[

@@ -45,10 +45,12 @@ def from_gymnasium(
     best, so only an ending in one of the `goal` states counts, and any other restarts. By default
     those are the states that a best-paid ending enters.
     """
-    kwargs = _with_booleans(id, kwargs or {})
-    wrapped = _make(id, kwargs)
+    kwargs = with_booleans(id, kwargs or {})
+    wrapped = make_environment(id, kwargs)
     env = _owner(wrapped, id)
-    if any(repr(_owner(_make(id, kwargs), id).P) != repr(env.P) for _ in range(_REMAKES)):
+    if any(
+        repr(_owner(make_environment(id, kwargs), id).P) != repr(env.P) for _ in range(_REMAKES)
+    ):
         raise InputError(
             f"env.kwargs: {id} is another problem each time it is made. Fix it by its keys; for a "
             "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
@@ -100,8 +102,9 @@ def _owner(wrapped: Any, id: str) -> Any:
             )
     raise InputError(
         f"env.id: {id} has no transition table P. Without one there is no true model, and so no "
-        "regret. If it has few states, log its steps as a table with the columns state, action, "
-        "next_state, reward and done, and read that with env=table."
+        f"exact regret. To learn on it all the same, use env=simulator env.id={id}. Or log its "
+        "steps as a table with the columns state, action, next_state, reward and done, and read "
+        "that with env=table."
     )
 
 
@@ -146,10 +149,12 @@ def _outcomes(table: _Table, wins: Bools, start: Floats, live: Bools, id: str) -
     return index[table.state[rows]], table.action[rows], successor, probability, table.reward[rows]
 
 
-def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
+def with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
     """Read yes and no where the environment wants a boolean. To Python, the text "no" is true."""
     read = dict(kwargs)
-    classes: Any = type(_make(id, kwargs, check=False).unwrapped).__mro__ if kwargs else ()
+    classes: Any = (
+        type(make_environment(id, kwargs, check=False).unwrapped).__mro__ if kwargs else ()
+    )
     for key, parameter in (
         p for c in classes for p in inspect.signature(c.__init__).parameters.items()
     ):
@@ -162,11 +167,11 @@ def _with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
     return read
 
 
-def _make(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
+def make_environment(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
     try:
         import gymnasium
     except ImportError:
-        raise InputError("env=gymnasium needs the extra `gym`: pip install '.[gym]'.") from None
+        raise InputError("Gymnasium needs the extra `gym`: pip install '.[gym]'.") from None
     try:
         with warnings.catch_warnings(action="ignore"):
             env: Any = gymnasium.make(id, **kwargs)

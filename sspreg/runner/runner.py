@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from sspreg import provenance
 from sspreg.config.job import Job
@@ -26,6 +27,7 @@ from sspreg.runner.keeping import kept
 from sspreg.runner.progress import Progress
 from sspreg.runner.seed import Record, play_seed
 from sspreg.runner.setup import Setup
+from sspreg.runner.simulated import AnySetup, SimulatorSetup, play_simulated
 from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult
@@ -40,11 +42,11 @@ _LARGE = 300  # states, from which planning takes most of a run
 class Claim:
     """A job that has its folder."""
 
-    setup: Setup
+    setup: AnySetup
     folder: JobFolder
 
 
-def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
+def claim_folders(setups: Sequence[AnySetup], out: Path, multirun: bool) -> list[Claim]:
     """Give each job its folder, or refuse them all."""
     requests = [Request(s.job.name, blank_summary(s), s.job.seeds) for s in setups]
     folders = open_sweep(out, requests) if multirun else [open_run(out, requests[0])]
@@ -52,7 +54,8 @@ def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Cl
     for setup, folder in zip(setups, folders, strict=True):
         folder.begin()
         file = folder.path / PROBLEM
-        if _has_outside_source(setup.job) and not (folder.stored and file.exists()):
+        is_kept = folder.stored and file.exists()
+        if isinstance(setup, Setup) and _has_outside_source(setup.job) and not is_kept:
             write_file(file, pack(setup.problem))
     return [Claim(setup, folder) for setup, folder in zip(setups, folders, strict=True)]
 
@@ -114,12 +117,14 @@ def _folded_if_interrupted(claims: Sequence[Claim], left: Counter[Path]) -> Iter
 
 
 def attempt(
-    setup: Setup, seed: int, progress: Callable[[float], None], folder: JobFolder | None = None
+    setup: AnySetup, seed: int, progress: Callable[[float], None], folder: JobFolder | None = None
 ) -> SeedResult | Failure:
     """While the seed is played, its checkpoints are kept in `folder`."""
     record = Record(setup, seed)
     try:
         with kept(record, folder) if folder else nullcontext():
+            if isinstance(setup, SimulatorSetup):
+                return play_simulated(setup, seed, progress, record)
             return play_seed(setup, seed, progress, record)
     except BdbQuit:  # the user has left the debugger
         raise KeyboardInterrupt from None
@@ -132,7 +137,7 @@ def attempt(
         return Failure(message, traceback.format_exc())
 
 
-def _advice(setups: Sequence[Setup]) -> str:
+def _advice(setups: Sequence[AnySetup]) -> str:
     """Say what would make a long run faster."""
     others = [setup for setup in setups if not issubclass(setup.kind, SteppingPlanner)]
     stepwise = {setup.job.algo["name"] for setup in others if issubclass(setup.kind, Agent)}
@@ -151,7 +156,15 @@ def _log(failures: dict[int, Failure]) -> str:
     return "\n".join(f"Seed {n}: {f.message}\n{f.traceback}" for n, f in sorted(failures.items()))
 
 
-def blank_summary(setup: Setup) -> Summary:
+def blank_summary(setup: AnySetup) -> Summary:
+    if isinstance(setup, Setup):
+        figures: dict[str, Any] = describe(setup.problem, setup.solution, setup.finite)
+        cost_scale = setup.problem.cost_scale
+    else:
+        simulator, cost_scale = setup.problem, setup.cost_scale
+        figures = {"states": simulator.states, "pairs": simulator.states * len(simulator.actions)}
+        figures |= {"optimal_cost": simulator.optimal_cost}
+        figures |= dict.fromkeys(("b_star", "t_star", "diameter"))
     return Summary(
         config=setup.job.config,
         swept=list(setup.job.swept),
@@ -159,10 +172,10 @@ def blank_summary(setup: Setup) -> Summary:
         departs=list(setup.job.departs),
         fingerprints=setup.fingerprints,
         problem_name=setup.problem.name,
-        problem=ProblemFigures.from_json(describe(setup.problem, setup.solution, setup.finite)),
+        problem=ProblemFigures.from_json(figures),
         conversion=setup.problem.conversion or None,
-        cost_scale=setup.problem.cost_scale,
-        theorem=None if setup.finite else _theorem_terms(setup),
+        cost_scale=cost_scale,
+        theorem=_theorem_terms(setup) if isinstance(setup, Setup) and not setup.finite else None,
         told={**setup.told, "known_costs": setup.config.knowledge.known_costs},
         seeds=[],
         absent=frozenset({"conversion", "theorem"}),

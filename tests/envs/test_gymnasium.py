@@ -124,5 +124,5 @@ def test_a_table_on_a_wrapper_is_found_and_none_at_all_is_explained(cli):
         "value from the start  -2" in cli("solve", "env=gymnasium", "env.id=tabled:Tabled-v0").out
     )
     message = cli("solve", "env=gymnasium", "env.id=CartPole-v1", status=2).err
-    assert "no true model, and so no regret" in message
+    assert "no true model, and so no exact regret" in message
     assert "log its steps" in message

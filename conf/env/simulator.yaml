@@ -1,0 +1,8 @@
+# Any Gymnasium environment with finitely many observations. It needs no transition table.
+_target_: sspreg.envs.simulator.simulator
+id: ???
+kwargs: null  # the arguments of gymnasium.make
+max_states: null  # a bound on the observations that can occur; by default their space's size
+reward_range: [-1, 0]  # the least and the greatest reward of one step
+discount: null  # needed if a step that does not end the episode can have a positive reward
+optimal_cost: null  # of an episode, if you know it; the run then reports regret too

@@ -1,0 +1,174 @@
+"""A job on a simulator, where there is no true model: its setup, and playing one of its seeds."""
+
+import hashlib
+import math
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numba.core.event import install_timer
+
+from sspreg.algos.factory import build_learner
+from sspreg.config.fingerprints import is_library
+from sspreg.config.job import Job, RunSettings
+from sspreg.config.usercode import fingerprint, is_built_in, locate
+from sspreg.engine.simulate import Checkpoint, Point
+from sspreg.envs.simulator import Simulator
+from sspreg.errors import InputError
+from sspreg.numerics.arrays import Ints
+from sspreg.problem.guessing import best_guess
+from sspreg.problem.model import SSP
+from sspreg.runner import figures
+from sspreg.runner.policies import policy_rows
+from sspreg.runner.seed import Record, checkpoints, streams
+from sspreg.runner.setup import OfJob, Setup, prepare
+from sspreg.stepwise.briefing import blind_briefing, told_numbers
+from sspreg.stepwise.episodes import Episodes
+from sspreg.stepwise.stepping import Stepper
+from sspreg.store.store import SeedResult
+from sspreg.store.tables import POLICY, Columns
+
+_STEPS_PER_EPISODE = 400  # the default step limit, as for an agent in plain Python
+_FRESH_EPISODES = 100, 40_000  # the least and the most; between these, a fifth of K
+_LONGEST_FRESH = 100_000  # steps of one episode
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatorSetup(OfJob):
+    job: Job
+    problem: Simulator
+    kind: Any
+
+    @cached_property
+    def told(self) -> dict[str, float]:
+        is_class = self.job.kind is not None and not is_built_in(self.kind.__module__)
+        return told_numbers(self.config, self.job.settings.episodes, "algo.", is_class)
+
+    @property
+    def cost_scale(self) -> float:
+        largest = self.problem.max_cost
+        return largest if largest > 1 or (self.job.settings.rescale_costs and largest) else 1.0
+
+    @cached_property
+    def digest(self) -> str:
+        """There is no table to hash, so the code of a user's own environment stands for it."""
+        kind = type(self.problem.make().unwrapped)
+        file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+        code = "" if is_library(kind.__module__, file) else fingerprint(kind)
+        return hashlib.sha256(f"{self.problem.name} {code}".encode()).hexdigest()[:16]
+
+    def stepper(self, rng: np.random.Generator) -> Stepper:
+        sizes = self.problem.states, len(self.problem.actions)
+        briefing = blind_briefing(*sizes, self.told, self.cost_scale)
+        return Stepper(build_learner(self.config, briefing, rng))
+
+    def check(self) -> None:
+        settings = self.job.settings
+        needing_a_model = {
+            "horizon": settings.horizon,
+            "trace=true": settings.trace,
+            "An audit": settings.audit,
+            "starts=worst": settings.starts == "worst",
+            "engine=leap": settings.engine == "leap",
+            "if_leaps": settings.if_leaps,
+        }
+        for key, is_set in needing_a_model.items():
+            if is_set:
+                raise InputError(f"{key} needs a true model, and env=simulator has none.")
+        blind_briefing(self.problem.states, len(self.problem.actions), self.told, self.cost_scale)
+
+
+AnySetup = Setup | SimulatorSetup
+
+
+def prepare_any(jobs: Sequence[Job], problems: Sequence[SSP | Simulator]) -> list[AnySetup]:
+    """Like `prepare`, for jobs of which some may play a simulator."""
+    both = list(zip(jobs, problems, strict=True))
+    solvable = [(job, problem) for job, problem in both if isinstance(problem, SSP)]
+    solved = iter(prepare([job for job, _ in solvable], [problem for _, problem in solvable]))
+    setups: list[AnySetup] = []
+    for job, problem in both:
+        if isinstance(problem, SSP):
+            setups.append(next(solved))
+        else:
+            kind = job.kind or locate("algo", job.algo, job.folders)
+            setups.append(SimulatorSetup(job, problem, kind))
+            setups[-1].check()
+    return setups
+
+
+def play_simulated(
+    setup: SimulatorSetup, seed: int, progress: Callable[[float], None], record: Record
+) -> SeedResult:
+    settings, (of_world, of_learner) = setup.job.settings, streams(seed)
+    compiling = list[float]()
+    with install_timer("numba:compiler_lock", compiling.append):
+        stepper = setup.stepper(np.random.default_rng(of_learner))
+        play = Episodes(setup.problem, stepper, setup.cost_scale, of_world)
+        _learn(play, settings, progress, record)
+    point, intervals, plans, _ = _checkpoint(play)
+    status = "complete" if play.episodes == settings.episodes else "step_limit"
+    entry = record.entry(status, point, intervals, plans)
+
+    last = stepper.last_actions()
+    guess = best_guess(play.seen(), last)
+    mean, margin = _tried_out(play, guess, settings.episodes)
+    play.env.close()
+    own = figures.details(setup, stepper.learner, play.episodes, setup.cost_scale)
+    entry = replace(
+        entry,
+        truncated=play.truncated,
+        seconds=round(entry.seconds - sum(compiling), 6),
+        best_guess_return=mean,
+        best_guess_return_margin=margin,
+        absent=frozenset(),
+        more=own,
+    )
+    tables = record.tables(record.reached) | {POLICY: _policies(play, last, guess, seed)}
+    return SeedResult(entry, tables)
+
+
+def _learn(
+    play: Episodes, settings: RunSettings, progress: Callable[[float], None], record: Record
+) -> None:
+    """Play to the last episode, or to the step limit, and record each checkpoint on the way."""
+    for checkpoint in checkpoints(settings.episodes, settings.checkpoints):
+        limit = settings.max_steps or _STEPS_PER_EPISODE * max(checkpoint, 10_000)
+        while play.episodes < checkpoint:
+            if not play.learn(limit):
+                return
+            progress(play.episodes / settings.episodes)
+        record.reached.append((_checkpoint(play), {}))
+
+
+def _checkpoint(play: Episodes) -> Checkpoint:
+    """What is not known is NaN."""
+    optimal, follower = play.simulator.optimal_cost, play.stepper.follower
+    regret = math.nan if optimal is None else play.cost - play.episodes * optimal
+    point = Point(play.episodes, play.steps, play.cost, regret, math.nan)
+    counts = (follower.intervals, follower.plans) if follower else (play.episodes, 0)
+    return Checkpoint(point, *counts, lambda: None)
+
+
+def _tried_out(play: Episodes, guess: Ints, episodes: int) -> tuple[float | None, float | None]:
+    """Return the mean return on fresh episodes, and the half-width of its 95% interval."""
+    from scipy.special import stdtrit
+
+    returns = []
+    for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):
+        if (earned := play.fresh_return(guess, _LONGEST_FRESH)) is None:
+            return None, None
+        returns.append(earned)
+    error = np.std(returns, ddof=1) / math.sqrt(len(returns))
+    return float(np.mean(returns)), float(stdtrit(len(returns) - 1, 0.975) * error)
+
+
+def _policies(play: Episodes, last: Ints | None, guess: Ints, seed: int) -> Columns:
+    names = np.array([str(action) for action in play.simulator.actions], object)
+    seen, states = play.stepper.seen(), len(play.names)
+    visits = np.add.reduceat(seen.visits, seen.first_pair[:-1])[:states].astype(np.int64)
+    last_names = None if last is None else names[last]
+    return policy_rows(seed, np.array(play.names, object), last_names, names[guess], visits)
