@@ -64,7 +64,9 @@ def _parser(command: str) -> _Parser:
     if command == "report":
         add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
         add("--out", type=_path, metavar="DIR", help="by default the DIR, if there is only one")
-        add("--metric", choices=["pseudo_regret", "regret"], help="by default the runs' own")
+        add(
+            "--metric", choices=["pseudo_regret", "regret", "cost"], help="by default the runs' own"
+        )
         add("--band", choices=["mean", "median", "seeds"], help="what the curves show of the seeds")
         add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
         add("--divide", choices=["log", "sqrt", "none"], help="draw regret over ln K or over √K")

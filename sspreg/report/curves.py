@@ -13,6 +13,7 @@ from sspreg.config.job import Band, Divisor, ReportSettings
 from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
+from sspreg.report.episode_costs import draw_costs
 from sspreg.report.labels import grouped, named_keys
 from sspreg.report.results import Result
 from sspreg.report.statistics import margin
@@ -63,6 +64,10 @@ def draw_curves(
 ) -> None:
     """Draw each result's centre and band. Unfinished seeds are dotted, and do not count."""
     variant = variant or variants(results)
+    if metric == "cost":
+        looks = [style.look(r.config["algo.name"], variant[r.algorithm]) for r in results]
+        draw_costs(ax, results, looks)
+        return
     curves = {result: divided(*result.curves(metric), divide) for result in results}
     centre: Any = np.median if band == "median" else np.mean
     drawn = [(x, centre(rows, axis=0)) for x, rows in curves.values() if len(x)]

@@ -24,7 +24,7 @@ def decisions(results: Sequence[Result]) -> Table:
     for result in results:
         seeds = [seed for seed in result.finished if result.has_rows(seed, PAIRS)]
         visits, losses = _totals(result, seeds)
-        whole = sum(result.seeds[seed].entry.pseudo_regret for seed in seeds)
+        whole = sum(result.seeds[seed].entry.figure("pseudo_regret") for seed in seeds)
         for pair, loss in losses.most_common(_DECISIONS):
             if loss > 0:
                 figures = visits[pair] / len(seeds), loss / len(seeds), f"{loss / whole:.0%}"
@@ -37,7 +37,7 @@ def flags(results: Sequence[Result]) -> list[str]:
     """Say which seeds did not finish, and then which are far from the rest or still losing."""
     return [
         f"{result.algorithm} on {result.problem}: {line}"
-        for check in (_unfinished, _suspect)
+        for check in (_unfinished, _suspect, _truncated)
         for result in results
         for line in check(result)
     ]
@@ -84,7 +84,7 @@ def _unfinished(result: Result) -> list[str]:
 
 def _suspect(result: Result) -> list[str]:
     finals, lines = result.finals("pseudo_regret"), []
-    if not finals or result.config["algo.name"] == "uniform":
+    if not (finals and result.knows("pseudo_regret")) or result.config["algo.name"] == "uniform":
         return []
     typical = median(finals.values())
     if far := [seed for seed, final in finals.items() if final > FAR * typical > 0]:
@@ -105,6 +105,16 @@ def _suspect(result: Result) -> list[str]:
                 f"{_seeds(seeds)} still linear: the second half cost about as much as the first."
             )
     return lines
+
+
+def _truncated(result: Result) -> list[str]:
+    entries = [seed.entry for seed in result.seeds.values()]
+    if not (cut := sum(entry.truncated or 0 for entry in entries)):
+        return []
+    return [
+        f"the simulator's time limit cut off {cut:,} of {sum(e.episodes for e in entries):,} "
+        "episodes. They count towards K, with the cost that they had run up by then."
+    ]
 
 
 def _seeds(seeds: list[int]) -> str:

@@ -36,7 +36,8 @@ def theory(result: Result, divide: Divisor) -> float | None:
 
 
 def theorem_of(result: Result) -> Theorem | None:
-    """Return the paper's bound for a result's problem, unless the run is too old to say it."""
+    """Return the paper's bound for a result's problem, if the run has the figures for it."""
     problem, scale = result.summary.problem, result.summary.cost_scale
     sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
-    return Theorem(*sizes, delta_of(result.summary.config["algo"]), scale) if scale else None
+    delta = delta_of(result.summary.config["algo"])
+    return Theorem(*sizes, delta, scale) if scale and problem.is_solved else None

@@ -79,7 +79,8 @@ def _merged(members: dict[int, Result], instances: int, name: str, key: str) -> 
 
 def _mean_seed(number: int, member: Result) -> SeedResult:
     entry = _mean_record([seed.entry for seed in member.seeds.values()])
-    curve = {name: member.curves(name)[1].mean(axis=0) for name in KINDS[CURVES]}
+    names = filter(member.knows, KINDS[CURVES])
+    curve = {name: member.curves(name)[1].mean(axis=0) for name in names}
     curve["episode"] = member.curves("episode")[0]
     return SeedResult(replace(entry, seed=number), {CURVES: curve})
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from sspreg.report.audits import Audit, as_json, audits
 from sspreg.report.guarantees import of_tuned_constants
 from sspreg.report.labels import labelled
 from sspreg.report.pooling import pooled
-from sspreg.report.results import Result, read_results
+from sspreg.report.results import Result, known_metric, read_results
 from sspreg.report.scaling import save_scalings
 from sspreg.report.style import METRICS
 from sspreg.report.tables import Table, escaped, save_tables, summary_table
@@ -52,6 +52,8 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
         return Report(save_figure(settings.figure, results, out), damaged, notes)
     found = _save_audits(results, out)
     curves.save_comparison(whole, settings, out / "comparison")
+    if settings.metric != "cost":
+        curves.save_comparison(whole, replace(settings, metric="cost"), out / "episode_cost")
     if (slopes := save_scalings(whole, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
     return Report(table, damaged, notes, found, of_tuned_constants(results))
@@ -65,12 +67,14 @@ def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportS
         value = _agreed(results, f"report.{key}") if value is None or value is False else value
         if value not in (None, "none"):
             chosen[key] = value
-    return ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
+    settings = ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
+    return replace(settings, metric=known_metric(results, settings.metric))
 
 
 def write_run(folder: Path, settings: ReportSettings) -> Report:
     """Draw the regret of one run, in its folder."""
     results, damaged = read_results([folder])
+    settings = replace(settings, metric=known_metric(results, settings.metric))
     table = summary_table(
         labelled(results), settings.metric, METRICS[settings.metric], settings.epsilon
     )

@@ -1,6 +1,7 @@
 """Stored runs, read and pooled: one result for each distinct experiment."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
-from sspreg.config.job import departures
+from sspreg.config.job import Metric, departures
 from sspreg.config.overrides import flatten
 from sspreg.numerics.arrays import Floats
 from sspreg.store import store
@@ -71,7 +72,15 @@ class Result:
 
     def finals(self, name: str) -> dict[int, float]:
         """Return a figure of each finished seed."""
+        if name == "cost":  # which only the curves hold
+            return {n: float(self.seeds[n].tables[CURVES][name][-1]) for n in self.finished}
         return {seed: self.seeds[seed].entry.figure(name) for seed in self.finished}
+
+    def knows(self, metric: str) -> bool:
+        """A simulator has no pseudo-regret, and a regret only if its optimal cost was given."""
+        problem = self.summary.problem
+        lacking = {"pseudo_regret": problem.b_star, "regret": problem.optimal_cost}
+        return not math.isnan(lacking.get(metric, 0))
 
     def has_rows(self, seed: int, file: str) -> bool:
         return len(self.seeds[seed].tables.get(file, {}).get("seed", ())) > 0
@@ -96,6 +105,12 @@ class Result:
         tables = (self.seeds[n].tables[TRACE] for n in self.finished if self.has_rows(n, TRACE))
         traces = [{name: cells.astype(float) for name, cells in t.items()} for t in tables]
         return [(trace, self.summary.problem.optimal_cost) for trace in traces]
+
+
+def known_metric(results: Sequence[Result], wanted: Metric) -> Metric:
+    """Return `wanted` if all the results have it, and otherwise the nearest one that they have."""
+    choices: tuple[Metric, ...] = wanted, "regret", "cost"
+    return next(name for name in choices if all(result.knows(name) for result in results))
 
 
 def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:

@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 
 PANEL = 3.4, 2.5  # inches: one column of a paper
 PANELS_ON_A_PAGE = 12
-METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret"}
+METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret", "cost": "total cost"}
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,

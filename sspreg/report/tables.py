@@ -9,6 +9,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
+
 from sspreg.config.overrides import show
 from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
@@ -19,6 +21,7 @@ from sspreg.report.verdicts import VERDICTS, verdicts
 from sspreg.system.files import csv_text, write_file
 
 LIKE_BEST, _ALIKE = "like best", {True: "yes", False: "no", None: "n/a"}
+BEST_GUESS = "best guess return"
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
 
 
@@ -103,6 +106,7 @@ def summary_table(
     groups = grouped(results, lambda result: (result.problem, result.episodes)).values()
     comparisons = sum(math.comb(len(_ranked(rivals)), 2) for rivals in groups)
     traced = any(result.config.get("trace") for result in results)
+    simulated = not all(result.summary.problem.is_solved for result in results)
     rows = []
     for rivals in groups:
         ranked = _ranked(rivals)
@@ -124,6 +128,7 @@ def summary_table(
             rows.append([result.problem, result.algorithm, *counts, *figures, time])
             rows[-1] += [_ALIKE[alike]] if comparisons else []
             rows[-1] += verdicts(result, epsilon) if traced else []
+            rows[-1] += [_best_guess_return(result)] if simulated else []
     unit = " or ".join(dict.fromkeys(result.unit for result in results)) or "seeds"
     header = ["problem", "algorithm", "episodes", unit, "unfinished", f"mean {name}"]
     header += ["median", "worst", "minus best", "seconds/seed"]
@@ -137,7 +142,19 @@ def summary_table(
             f" A row is like the best unless a t-test tells them apart at the level "
             f"5%/{comparisons}, which allows for every pair of learners in the table."
         )
-    return Table(header + VERDICTS * traced, rows, caption)
+    if simulated:
+        caption += " The best guess's return is an estimate, from fresh episodes after the last."
+    return Table(header + VERDICTS * traced + [BEST_GUESS] * simulated, rows, caption)
+
+
+def _best_guess_return(result: Result) -> Estimate:
+    """The interval is the wider of two: between the seeds, and from their fresh episodes."""
+    returns = result.finals("best_guess_return")
+    if not returns or None in returns.values():
+        return Estimate(math.nan, math.nan)
+    over_seeds = mean(returns)
+    within = math.hypot(*result.finals("best_guess_return_margin").values()) / len(returns)
+    return Estimate(over_seeds.value, float(np.fmax(over_seeds.margin, within)))
 
 
 def _ranked(rivals: Sequence[Result]) -> list[Result]:
