@@ -51,13 +51,13 @@ class SSP:
     action_names: NDArray[Any]  # one for each pair
     layout: Layout | None = None
     notes: tuple[str, ...] = field(default=())  # what was repaired or dropped on the way in
-    reading: tuple[str, ...] = ()  # how its file was understood, in sentences
     rescaled: bool = False  # whether learners see costs below 1 scaled up as well
     dead_ends: tuple[str, ...] = ()  # left out, with the actions that risk them
     numbered: tuple[bool, bool] = (False, False)  # whether states, and actions, came as indices
     conversion: str = ""  # how the input became an SSP, if it was not one
     value_offset: Floats | None = None  # if it had rewards: a state's value is this minus its cost
     over_starts: Literal["min", "max"] | None = None  # what it asks for, beside the mean
+    reading: tuple[str, ...] = ()  # how its file was understood, in sentences
 
     def __repr__(self) -> str:
         return f"<SSP {self.name}: {self.states:,} states, {self.pairs:,} state-action pairs>"
