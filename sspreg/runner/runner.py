@@ -23,6 +23,7 @@ from sspreg.numerics.jit import load_numba
 from sspreg.problem.solver import describe
 from sspreg.problem.theorem import Theorem
 from sspreg.runner.figures import FigureError
+from sspreg.runner.forecast import Forecast
 from sspreg.runner.keeping import kept
 from sspreg.runner.progress import Progress
 from sspreg.runner.seed import Record, play_seed
@@ -33,7 +34,7 @@ from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult
 from sspreg.store.summary import ProblemFigures, Summary, TheoremTerms
 from sspreg.system.files import write_file
-from sspreg.system.pool import Failure, run_tasks
+from sspreg.system.pool import Failure, cores, run_tasks
 
 _LARGE = 300  # states, from which planning takes most of a run
 
@@ -71,17 +72,21 @@ def play(claims: Sequence[Claim]) -> list[str]:
     claims = [claim for claim in claims if claim.folder.missing]
     if not claims:
         return []
-    work = [(claim, seed) for claim in claims for seed in claim.folder.missing]
+    # One seed of each job comes first, so that the time of the rest can be foreseen.
+    work = [(claim, claim.folder.missing[0]) for claim in claims]
+    work += [(claim, seed) for claim in claims for seed in claim.folder.missing[1:]]
     tasks = [partial(attempt, claim.setup, seed, folder=claim.folder) for claim, seed in work]
     left = Counter(claim.folder.path for claim, _ in work)
     failures: dict[Path, dict[int, Failure]] = {}
     load_numba()
     workers = claims[0].setup.job.settings.jobs
-    progress = Progress(len(work), partial(_advice, [claim.setup for claim in claims]))
+    forecast = Forecast([claim.folder.path for claim, _ in work], workers or cores())
+    advice = partial(_advice, [claim.setup for claim in claims])
+    progress = Progress(len(work), advice, forecast=forecast if len(claims) > 1 else None)
     with (
         _folded_if_interrupted(claims, left),
         closing(progress),
-        closing(run_tasks(tasks, workers, progress)) as results,
+        closing(run_tasks(tasks, workers, progress, forecast.running)) as results,
     ):
         for index, result in results:
             claim, seed = work[index]
@@ -91,6 +96,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
                 write_file(path / LOG, _log(failures[path]))
             else:
                 folder.add(result)
+            forecast.finished(index, 0 if isinstance(result, Failure) else result.entry.seconds)
             left[path] -= 1
             if not left[path]:
                 folder.fold(failed=path in failures)

@@ -61,13 +61,15 @@ def run_tasks(
     tasks: Sequence[Task],
     workers: int | None,
     progress: Callable[[float], None] = lambda done: None,
+    running: Callable[[int, float], None] = lambda index, share: None,
 ) -> Generator[tuple[int, Any], None, None]:
     """Yield each task's index and result as it finishes. Closing this ends the workers.
 
     By default there is one for each core. With `workers` 1, the tasks run in this process.
+    Now and then `running` is told how far each task in hand has got, and `progress` the sum.
     """
     if workers == 1:
-        yield from _run_here(tasks, progress)
+        yield from _run_here(tasks, progress, running)
         return
     context, load = _context(), _load(tasks)
     pending = list(reversed(range(len(tasks))))
@@ -96,6 +98,8 @@ def run_tasks(
                 employ(survivor)
                 finished += 1
                 yield index, result
+            for worker in busy.values():
+                running(worker.index, worker.share.value)
             progress(finished + sum(worker.share.value for worker in busy.values()))
     finally:
         for worker in busy.values():
@@ -115,7 +119,7 @@ def in_background(tasks: Sequence[Task]) -> Iterator[None]:
 
 
 def _run_here(
-    tasks: Sequence[Task], progress: Callable[[float], None]
+    tasks: Sequence[Task], progress: Callable[[float], None], running: Callable[[int, float], None]
 ) -> Iterator[tuple[int, Any]]:
     shown = time.monotonic()
 
@@ -123,6 +127,7 @@ def _run_here(
         nonlocal shown
         if time.monotonic() > shown + 0.1:
             shown = time.monotonic()
+            running(finished, share)
             progress(finished + share)
 
     with nullcontext() if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else threadpool_limits(1):

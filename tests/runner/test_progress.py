@@ -2,8 +2,11 @@
 
 import sys
 
+import pytest
+
 import sspreg
 from sspreg.runner import progress
+from sspreg.runner.forecast import Forecast
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 
@@ -28,3 +31,14 @@ def test_a_notebook_gets_a_bar(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "ipykernel", sys)
     sspreg.run(*QUICK, jobs=1)
     assert "0.00/2 seeds" in capsys.readouterr().err
+
+
+def test_the_forecast_of_a_sweep_goes_by_each_jobs_own_speed(monkeypatch):
+    clock = iter([10, 20])
+    monkeypatch.setattr(progress.time, "monotonic", lambda: next(clock))
+    forecast = Forecast(["quick", "slow", *["quick"] * 9, *["slow"] * 9], workers=2)
+    forecast.finished(0, seconds=2)
+    assert forecast.left() == (9, False)
+    forecast.running(1, 0.01)
+    forecast.running(1, 0.02)  # a seed in 1,000 seconds
+    assert forecast.left() == (pytest.approx((9 * 2 + 9.98 * 1000) / 2), True)
