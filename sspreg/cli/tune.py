@@ -41,7 +41,7 @@ def tune(options: Namespace) -> int:
     check_writable(out or Path("outputs"))
 
     # Only now, with the command line known to be good, is it worth loading the compiled code.
-    from sspreg.tuning.outcome import described, write_config, write_table
+    from sspreg.tuning.outcome import described, write_table
     from sspreg.tuning.search import Search
     from sspreg.tuning.trials import Trials
 
@@ -63,15 +63,26 @@ def tune(options: Namespace) -> int:
     choices = {}
     with resumable(out):
         for name, job in jobs.items():
-            choice = choices[name] = searches[name].choose(stress if options.stress else None)
-            held = {key: job.algo.get(key) for key in fixed}
-            write_config(out, sweep.catalogue, job, held | choice.constants)
-            say(f"{name}: {described(choice)}")
+            keep = partial(_keep, out, sweep.catalogue, job, fixed)
+            choices[name] = searches[name].choose(stress if options.stress else None, keep)
+            say(f"{name}: {described(choices[name])}")
     print(write_table(out, choices).text(len(jobs)))
     folders = " ".join(f"-cd {shlex.quote(str(folder))}" for folder in (*options.config_dir, out))
     words = [f"algo={name}_tuned", *(word for key, word in typed.items() if key in _OF_THE_RUN)]
     print(f"Use it: sspreg run {folders} {shlex.join(words)}")
     return 0
+
+
+def _keep(
+    out: Path, catalogue: Catalogue, job: Job, fixed: list[str], constants: dict[str, float]
+) -> None:
+    from sspreg.tuning.outcome import write_config
+
+    held = {key: job.algo[key] for key in fixed if key in job.algo}
+    file = write_config(out, catalogue, job, held | constants)
+    say(
+        f"The winner is in {file}. It is now scored on other problems, which changes nothing in it."
+    )
 
 
 def _worst_ratio(catalogue: Catalogue, overrides: list[str], problems: int, line: str) -> float:

@@ -17,7 +17,7 @@ from sspreg.tuning.search import Candidate, Choice
 _ROBUST = {True: "yes", False: "no", None: "not tested"}
 
 
-def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, Any]) -> None:
+def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, Any]) -> Path:
     """Write algo/NAME_tuned.yaml. Where a key has several sets, only the job's set changes."""
     name, named_set = job.algo["name"], job.algo.get("constants", "practical")
     base = base_config(catalogue, [f"algo={name}"])["algo"]
@@ -26,7 +26,8 @@ def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str,
         for key, value in constants.items()
     }
     text = yaml.safe_dump({"defaults": [name, "_self_"], **values}, sort_keys=False)
-    write_file(out / "algo" / f"{name}_tuned.yaml", f"# {name}, tuned.\n{text}")
+    write_file(file := out / "algo" / f"{name}_tuned.yaml", f"# {name}, tuned.\n{text}")
+    return file
 
 
 def write_table(out: Path, choices: dict[str, Choice]) -> Table:

@@ -91,8 +91,15 @@ class Search:
                     "on. Set --report-on."
                 )
 
-    def choose(self, stress: Callable[[str], float] | None = None) -> Choice:
-        """`stress` gives the worst ratio that it can find for a learner with some constants."""
+    def choose(
+        self,
+        stress: Callable[[str], float] | None = None,
+        chosen: Callable[[Candidate], None] = lambda constants: None,
+    ) -> Choice:
+        """`stress` gives the worst ratio that it can find for a learner with some constants.
+
+        `chosen` is given the winner at once, before the long step that reports its score.
+        """
         method, drawn = self.method, self.drawn
         first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
         ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
@@ -101,6 +108,7 @@ class Search:
         *final, boldest = self.scores([*finalists, ranked[0]], method.choose_on, FINAL, "final")
         ratios = [stress(self._line(finalist)) for finalist in finalists] if stress else []
         best = winner(final, ratios)
+        chosen(finalists[best])
         (reported,) = self.scores([finalists[best]], method.report_on, REPORT, "report")
         robust = None if method.robust is None else bool(passed)
         stressed = list(zip(finalists, final, ratios, strict=False))

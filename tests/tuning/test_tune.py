@@ -10,6 +10,7 @@ from support import summary
 
 import sspreg
 from sspreg.config.overrides import show
+from sspreg.tuning.search import Search
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
@@ -80,6 +81,19 @@ def test_the_config_that_is_written_is_the_one_that_was_scored(cli, words):
     assert sspreg.summary("o")["mean"][0] == pytest.approx(reported)
     typed = {k[5:]: v for k, v in (w.split("=") for w in words.split()) if k.startswith("algo.")}
     assert {key: show(summary("o")["config"]["algo"][key]) for key in typed} == typed
+
+
+def test_the_winner_is_written_before_its_score_is_reported(cli, monkeypatch):
+    scores = Search.scores
+
+    def stop_at_the_report(search, settings, problems, seed, stage):
+        if stage == "report":
+            raise KeyboardInterrupt
+        return scores(search, settings, problems, seed, stage)
+
+    monkeypatch.setattr(Search, "scores", stop_at_the_report)
+    cli("tune", "algo=eb_ssp", *SMALL, "episodes=20", "out=t", status=130)
+    assert "range_term" in Path("t/algo/eb_ssp_tuned.yaml").read_text()
 
 
 def test_tune_can_stress_its_finalists(cli):
