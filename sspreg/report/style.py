@@ -2,17 +2,20 @@
 
 import hashlib
 import io
+import itertools
 import math
 import re
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -51,7 +54,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
-    """An algorithm's colour follows from its name. Its variants differ in dashes and markers."""
+    """An algorithm's usual colour follows from its name. Variants differ in dashes and markers."""
     name = re.sub("(_bernstein|_proven|_bold)?(_reduction)?$", "", algorithm)
     code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
     derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
@@ -60,6 +63,30 @@ def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
         others = _MARKERS.replace(marker, "")
         marker = others[(variant - 1) % len(others)]
     return {"color": colour, "marker": marker, "linestyle": _DASHES[variant % len(_DASHES)]}
+
+
+class Palette:
+    """Gives each curve of a figure its own colour: its algorithm's, unless that is taken."""
+
+    def __init__(self) -> None:
+        self._looks: dict[Hashable, dict[str, Any]] = {}
+        self._wishes = Counter[str]()  # how many curves wanted each colour
+
+    def look(self, curve: Hashable, algorithm: str) -> dict[str, Any]:
+        if curve not in self._looks:
+            wish = look(algorithm)["color"]
+            taken = {other["color"] for other in self._looks.values()}
+            free = (c for c in itertools.chain([wish], _COLOURS, _more_colours()) if c not in taken)
+            self._looks[curve] = look(algorithm, self._wishes[wish]) | {"color": next(free)}
+            self._wishes[wish] += 1
+        return dict(self._looks[curve])
+
+
+def _more_colours() -> Iterator[str]:
+    """Steps of the golden ratio round the colour wheel keep neighbours apart."""
+    for step in itertools.count():
+        hue, value = step * 0.618034 % 1, 0.5 + 0.4 * (step * 0.414214 % 1)
+        yield to_hex(tuple(hsv_to_rgb((hue, 0.5 + 0.5 * (step * 0.732051 % 1), value))))
 
 
 def grey_look(index: int) -> dict[str, Any]:

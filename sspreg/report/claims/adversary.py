@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
-from sspreg.report.curves import seeds_note
 from sspreg.report.labels import grouped
+from sspreg.report.legends import seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, mean
 from sspreg.report.tables import Table
@@ -31,7 +31,7 @@ def adversary(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for (name, constants), both in grouped(group, _learner).items():
             by_starts = {result.config["starts"]: result for result in both}
             label = f"{name}, {constants} constants" if constants else name
-            look = style.look(name) | ({"color": "#009E73"} if constants == "paper" else {})
+            look = points.palette.look(label, name)
             for starts, dashes in (("given", ":"), ("worst", "-")):
                 episodes, rows = by_starts[starts].curves(METRIC)
                 line = look | {"linestyle": dashes, "marker": ""}

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from sspreg.config.job import ReportSettings
 from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points, learner, log_axes
-from sspreg.report.curves import comparison, seeds_note
 from sspreg.report.labels import grouped
+from sspreg.report.legends import looks_of, seeds_note
+from sspreg.report.plots import comparison
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series, series
 from sspreg.report.statistics import BySeed, Estimate, mean
@@ -42,7 +44,7 @@ def algorithms(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for label, group in grouped(results, lambda result: result.algorithm).items():
         by_problem = {result.problem: result for result in group}
         findings.rows.append([label, *(_cell(by_problem.get(problem)) for problem in problems)])
-    return comparison(results, METRIC), points, findings
+    return comparison(results, ReportSettings(), looks_of(results)), points, findings
 
 
 def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:

@@ -1,13 +1,16 @@
 """Which function draws which figure, and the files that every figure leaves."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sspreg.config.catalogue import Catalogue
 from sspreg.errors import RunError
 from sspreg.report import style
 from sspreg.report.claims import adversary, comparisons, ladder, minimax, rates, reduction, suite
+from sspreg.report.page import Report
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
 from sspreg.system.files import write_file
@@ -29,6 +32,14 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "suite": suite.suite,
     "benchmarks": suite.suite,
 }
+
+
+def figure_report(name: str, results: Sequence[Result], report: Report, out: Path) -> Report:
+    """Draw the figure. Its findings and its question take the place of the usual summary."""
+    findings, question = save_figure(name, results, out), Catalogue().summary("experiment", name)
+    return replace(
+        report, table=findings, title=f"Experiment {name}", words=[question], pictures=["figure"]
+    )
 
 
 @style.styled()

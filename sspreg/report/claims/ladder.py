@@ -8,8 +8,8 @@ from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.audits import Audit, audit_of
 from sspreg.report.claims.points import Points
-from sspreg.report.curves import seeds_note
 from sspreg.report.labels import grouped
+from sspreg.report.legends import seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table

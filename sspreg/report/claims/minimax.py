@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from sspreg.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Name, Points, learner, log_axes
-from sspreg.report.curves import constants_note
 from sspreg.report.labels import grouped
+from sspreg.report.legends import constants_note
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series
 from sspreg.report.statistics import BySeed, mean

@@ -29,10 +29,11 @@ def learner(result: Result) -> Name:
 class Points(Table):
     def __init__(self) -> None:
         super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
+        self.palette = style.Palette()
 
     def draw(self, ax: Axes, panel: str, series: Series, algorithm: str, variant: int = 0) -> None:
-        """Draw a series in an algorithm's look, and record it."""
-        series.draw(ax, **style.look(algorithm, variant))
+        """Draw a series in the look of an algorithm's variant, and record it."""
+        series.draw(ax, **self.palette.look((algorithm, variant), algorithm))
         for x, by_seed in zip(series.x, series.samples, strict=True):
             self.rows.append([panel, series.label, x, *mean(by_seed), len(by_seed)])
 

@@ -10,9 +10,9 @@ from sspreg.config.overrides import show
 from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
-from sspreg.report.curves import constants_note, seeds_note, variants
 from sspreg.report.dividing import divided
 from sspreg.report.labels import grouped
+from sspreg.report.legends import constants_note, looks_of, seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, mean
 from sspreg.report.tables import Table, interval
@@ -26,7 +26,7 @@ _SHOWN_FROM = 100  # episodes
 def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     problems = grouped(results, lambda result: result.problem)
     figure, axes = style.panels(len(problems))
-    points, variant = Points(), variants(results)
+    points, looks = Points(), looks_of(results)
     points.add_curves(results)
     gains: dict[str, dict[str, Estimate | str]] = {}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
@@ -40,8 +40,7 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
                 episodes, rows = divided(*result.curves(METRIC), "log")
                 shown = episodes >= _SHOWN_FROM
                 x, y = episodes[shown], np.median(rows, axis=0)[shown]
-                look = style.look(result.config["algo.name"], variant[result.algorithm])
-                style.line(ax, x, y, label, markevery=0.2, **look)
+                style.line(ax, x, y, label, markevery=0.2, **looks[result.algorithm])
         ends = _SHOWN_FROM, group[0].episodes
         style.line(ax, ends, [rate] * 2, "the lower bound's rate", color="black", linewidth=2)
         style.note(ax, [f"{r.algorithm}: unfinished seeds" for r in group if r.unfinished])

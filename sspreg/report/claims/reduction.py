@@ -8,10 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sspreg.config.job import ReportSettings
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
-from sspreg.report.curves import draw_curves, seeds_note, variants
+from sspreg.report.curves import draw_curves
 from sspreg.report.labels import grouped
+from sspreg.report.legends import looks_of, seeds_note
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series, series
 from sspreg.report.statistics import mean
@@ -49,7 +51,7 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for (name, constants), run in runs.items():
             final = mean(run.finals(METRIC)).value
             columns[title][f"final regret: {name}, {constants}"] = f"{final:.1e}"
-        draw_curves(above, group, METRIC, variants(results))
+        draw_curves(above, group, ReportSettings(), looks_of(results))
         label = "the level that the paper's bonus predicts"
         style.line(above, episodes[[0, -1]], [level] * 2, label, color="black", linestyle=":")
         terms = draw_terms(above, paper, None)
@@ -169,7 +171,7 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         )
         points.draw(right, "plans", plans, "ulcvi", variant)
         bounds = {r.episodes: _plan_bounds(r) for r in group}
-        look = style.look("optimal", variant) | {"marker": "", "linewidth": 0.8}
+        look = points.palette.look(("ulcvi", variant), "ulcvi") | {"marker": "", "linewidth": 0.6}
         style.line(
             right,
             plans.x,
