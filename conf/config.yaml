@@ -37,6 +37,9 @@ report:
   divide: null  # log or sqrt: draw regret over ln K or over √K, with the rate that theory gives
   pool: null  # a key such as env.seed, over whose values each algorithm gets one curve and one row
   epsilon: null  # how near the optimal cost a traced policy must stay; by default 1% of it
+  name: null  # what plots and tables call each learner, as in report.name.kl_ssp=KL-SSP
+  x: episodes  # or steps: what the curves are drawn against
+  quantile: null  # such as 0.95: draw this quantile of the seeds in the place of their mean
 
 hydra:
   output_subdir: null

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.parts.settings import Knowledge, ReductionSettings
 from sspreg.config.usercode import is_built_in, locate
-from sspreg.errors import InputError, suggestion
+from sspreg.errors import InputError, listing, suggestion
 from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value, pick
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ Ranges = dict[str, tuple[float, float]]  # the constants that `sspreg tune` sear
 Metric = Literal["pseudo_regret", "regret", "cost"]
 Band = Literal["mean", "median", "seeds"]
 Divisor = Literal["log", "sqrt"]
+XAxis = Literal["episodes", "steps"]
+Quantile = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 FigureName = Literal[
     "algorithms",
     "published",
@@ -73,6 +75,13 @@ class ReportSettings:
     divide: Divisor | None = None
     pool: str | None = None
     epsilon: NonNegative | None = None
+    name: dict[str, str] | None = None
+    x: XAxis = "episodes"
+    quantile: Quantile | None = None
+
+    def __post_init__(self) -> None:
+        if self.divide and self.x == "steps":
+            raise InputError("report.divide draws against episodes, so leave report.x=steps out.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +154,15 @@ def check_pool(key: str | None, envs: Iterable[dict[str, Any]]) -> None:
             f"report.pool must be a key of env, such as env.seed, not '{key}'."
             f"{suggestion(key, keys)}"
         )
+
+
+def check_names(names: dict[str, str] | None, configs: Iterable[dict[str, Any]]) -> None:
+    """Refuse a `report.name` for a learner that none of these configs has."""
+    known = {config["label"] or config["algo"]["name"] for config in configs}
+    for name in names or {}:
+        if name not in known:
+            hint = suggestion(name, known) or f" There are {listing(sorted(known))}."
+            raise InputError(f"report.name: no learner here is called '{name}'.{hint}")
 
 
 def check_ranges(ranges: dict[str, Any], algo: dict[str, Any], prefix: str) -> Ranges:

@@ -25,7 +25,8 @@ _NAMES = {
     "env.encoding",
     "env.ignore",
 }
-_OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start"}  # mappings that take any key
+# The mappings that take any key
+_OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start", "report.name"}
 _SHAPE = re.compile(r"(\+\+|\+|~)?([^=\s]+)(?:=(.*))?", re.DOTALL)
 _FOREIGN_WORD = re.compile(r"""[^][{},:'"]*[^\x00-\x7f][^][{},:'"]*""")
 
@@ -49,6 +50,8 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
     prefix, key, text = match[1] or "", match[2], match[3] or ""
     if key.startswith("hydra.") and not key.startswith("hydra.sweeper.params"):
         return [Override(prefix, key, text, text)]
+    if key.startswith("report.name."):
+        return [Override(prefix, key, _literal(text), text)]
     if key in _WHOLE | _PATHS or (key in _NAMES and not text.startswith(("[", "{"))):
         parts = _as_typed(key, text)
         return [Override(prefix, key, None if text == "null" else _literal(p), p) for p in parts]

@@ -3,7 +3,7 @@
 import itertools
 import math
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from sspreg.config.conventions import idle_settings
 from sspreg.config.idle_keys import idle_keys
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override
-from sspreg.errors import InputError
+from sspreg.errors import InputError, in_words
 from sspreg.schema import check_value
 
 MAX_JOBS = 10_000
@@ -28,7 +28,8 @@ class Sweep:
     multirun: bool
     catalogue: Catalogue
     launcher: list[str] | None  # the overrides that configure it, unless it is the default
-    notes: tuple[str, ...] = ()  # on its Hydra settings
+    notes: tuple[str, ...] = ()  # on its Hydra settings, and on keys that some learners lack
+    command: tuple[str, ...] = ()  # the words after `sspreg` that give it, if any do
 
     def warnings(self) -> list[str]:
         """Return, each once, what there is to say of its keys before anything is played."""
@@ -70,7 +71,13 @@ def compose(
         _add_learners(composer, grids, also, composer.plain(base)["algo"]["name"])
     if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_JOBS:
         raise InputError(f"The sweep has {count:,} jobs. The limit is {MAX_JOBS:,}.")
-    points = [point for grid in grids for point in itertools.product(*grid.values())]
+    points, notes = [], idle_settings(hydra)
+    for grid in grids:
+        lacking = _keys_of_others(composer, grid)
+        notes = [*notes, *_lacking_notes(lacking)]
+        for point in itertools.product(*grid.values()):
+            idle = next((lacking.get(o.text, []) for o in point if o.key == "algo"), [])
+            points.append(tuple(override for override in point if override.key not in idle))
     folder_keys = ("sweep.dir", "run.dir") if multirun else ("run.dir", "sweep.dir")
     out = next((hydra[key] for key in folder_keys if key in hydra), None)
     jobs: dict[str, Job] = {}
@@ -84,7 +91,7 @@ def compose(
             "out differs between the jobs. A sweep has one folder, with one for each job in it."
         )
     launcher = None if default else composer.for_hydra(first)
-    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(idle_settings(hydra)))
+    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes))
 
 
 def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
@@ -112,6 +119,24 @@ def _grids(
     ]
 
 
+def _keys_of_others(composer: Composer, grid: Choices) -> dict[str, list[str]]:
+    """Return, for each learner of a grid, the keys given that it lacks and another of them has."""
+    keys = [
+        key for key, (first, *_) in grid.items() if key.startswith("algo.") and not first.prefix
+    ]
+    if not keys or len(grid.get("algo", ())) < 2:
+        return {}
+    configs = {option.text: composer.named_algo(option.text) for option in grid["algo"]}
+    owners = {key: {n for n, own in configs.items() if key.split(".")[1] in own} for key in keys}
+    return {name: [k for k in keys if owners[k] and name not in owners[k]] for name in configs}
+
+
+def _lacking_notes(lacking: dict[str, list[str]]) -> Iterator[str]:
+    for key in dict.fromkeys(key for keys in lacking.values() for key in keys):
+        owners = [name for name, keys in lacking.items() if key not in keys]
+        yield f"{key} applies to {in_words(owners)} alone, as the other learners have no such key."
+
+
 def _add_learners(composer: Composer, grids: list[Choices], names: list[str], default: str) -> None:
     """Add learners to the lines that sweep over several, or to all if none does."""
     usual, *added = composer.parse([f"algo={','.join([default, *names])}"])["algo"]
@@ -137,3 +162,8 @@ def _naming(points: list[tuple[Override, ...]]) -> list[list[Override]]:
     named = [[o for o in point if not o.key.startswith(_NOT_IN_NAMES)] for point in points]
     shared = set.intersection(*({str(override) for override in point} for point in named))
     return [[o for o in point if str(o) not in shared] or point for point in named]
+
+
+def command_words(name: str, overrides: Sequence[str], flags: Sequence[str]) -> tuple[str, ...]:
+    """Return a command that can be run again. It gets a new folder, so `out` is left out."""
+    return name, *flags, *(word for word in overrides if not word.lstrip("+").startswith("out="))
