@@ -3,6 +3,7 @@
 Opening compares the job with what is stored and writes nothing, so a refusal leaves no trace.
 """
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -75,7 +76,7 @@ class JobFolder:
 
 def open_run(out: Path, request: Request) -> JobFolder:
     """Open `out` for a single job. Refuse it if it holds another experiment."""
-    return _open(out, request, store.stored_seeds(out) if (out / SUMMARY).exists() else None)
+    return _open(out, out, request, store.stored_seeds(out) if (out / SUMMARY).exists() else None)
 
 
 def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
@@ -90,7 +91,7 @@ def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
         {_home_key(summary): path for path, (summary, _) in held.items()},
     )
     folders = [
-        _open(path, request, held.pop(path, None))
+        _open(out, path, request, held.pop(path, None))
         for path, request in zip(paths, requests, strict=True)
     ]
     # A stored job that this sweep leaves out may differ from it only in keys that were swept.
@@ -99,18 +100,20 @@ def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
         if seeds:
             ignored = swept.union(summary.swept)
             found = (differences(summary, request.summary, ignored) for request in requests)
-            _refuse(path, min(found, key=len))
+            _refuse(out, path, min(found, key=len))
     return folders
 
 
-def _open(path: Path, request: Request, held: tuple[Summary, set[int]] | None) -> JobFolder:
+def _open(
+    out: Path, path: Path, request: Request, held: tuple[Summary, set[int]] | None
+) -> JobFolder:
     seeds: set[int] = set()
     if held is None:
         _refuse_foreign_files(path)
     else:
         summary, seeds = held
         if seeds:
-            _refuse(path, differences(summary, request.summary))
+            _refuse(out, path, differences(summary, request.summary))
     stored = [seed for seed in request.seeds if seed in seeds]
     missing = [seed for seed in request.seeds if seed not in seeds]
     return JobFolder(path, request.summary, stored, missing)
@@ -121,12 +124,18 @@ def _home_key(summary: Summary) -> tuple[str, int, str | None]:
     return identity(summary), summary.config["seed"], summary.config["label"]
 
 
-def _refuse(path: Path, found: list[str]) -> None:
-    if found:
-        raise InputError(
-            f"out: {path} holds results of another experiment: {'; '.join(found)}. "
-            "Choose another out."
+def _refuse(out: Path, path: Path, found: list[str]) -> None:
+    if not found:
+        return
+    advice = "Choose another out."
+    if any(difference.startswith("episodes was") for difference in found):
+        advice += (
+            " A run cannot be made longer in place, as a learner may be told K. To play it again "
+            f"with more episodes: sspreg run --from {shlex.quote(str(out))} episodes=K out=NEW"
         )
+    raise InputError(
+        f"out: {path} holds results of another experiment: {'; '.join(found)}. {advice}"
+    )
 
 
 def _refuse_foreign_files(path: Path) -> None:
