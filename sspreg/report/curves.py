@@ -1,186 +1,140 @@
-"""Regret against episodes: one run's plot, and the comparison of several."""
+"""One panel of regret against episodes or steps."""
 
-import re
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from sspreg.config.job import Band, Divisor, ReportSettings
-from sspreg.config.overrides import show
+from sspreg.config.job import ReportSettings
+from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs
-from sspreg.report.labels import grouped, named_keys
+from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
-from sspreg.report.statistics import margin
+from sspreg.report.statistics import margin, seeds_for_quantile
 from sspreg.report.theorem import UNKNOWN_CONSTANT, as_printed, draw_terms, second_term_remark
-from sspreg.store.folders import file_name
 
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes
-_BANDS = {
-    "mean": "mean and 95% interval over",
-    "median": "median and 10% to 90% quantiles of",
-    "seeds": "mean, and each of",
-}
 
 
-def variants(results: Sequence[Result]) -> dict[str, int]:
-    """Number the labels that share a colour."""
-    colours = grouped(results, lambda result: style.look(result.config["algo.name"])["color"])
-    labels = (dict.fromkeys(result.algorithm for result in group) for group in colours.values())
-    return {label: index for group in labels for index, label in enumerate(group)}
+class Curve(NamedTuple):
+    x: Floats
+    rows: Floats  # one for each finished seed
+    centre: Floats  # their mean, median or quantile
 
 
-def seeds_note(results: Sequence[Result], band: Band = "mean") -> str:
-    counts = sorted({len(result.finished) for result in results})
-    unit = " or ".join(dict.fromkeys(result.unit for result in results))
-    if counts[-1] < 2:
-        return f"one {unit[:-1]}, so no interval" if counts[-1] else f"no {unit[:-1]} finished"
-    span = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    return f"{_BANDS[band]} {span} {unit}"
+def curve_of(result: Result, settings: ReportSettings) -> Curve:
+    x, rows = divided(*result.curves(settings.metric), settings.divide)
+    if not len(rows):
+        return Curve(x, rows, x)
+    if settings.x == "steps":
+        x, rows = _against_steps(result.curves("steps")[1], rows)
+    level = settings.quantile or (0.5 if settings.band == "median" else None)
+    return Curve(x, rows, rows.mean(axis=0) if level is None else np.quantile(rows, level, axis=0))
 
 
-def constants_note(results: Sequence[Result]) -> str:
-    """Say which constants the learners have whose labels do not say it."""
-    constants = {result.config.get("algo.constants") for result in results} - {None}
-    if "practical" not in constants or "paper" in constants:
-        return ""
-    return "practical constants" + " unless named" * (len(constants) > 1) + "; "
+def _against_steps(steps: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Interpolate between each seed's checkpoints, over the steps that all the seeds have made."""
+    shared = np.unique(np.clip(steps.mean(axis=0), None, steps[:, -1].min()))
+    both = zip(np.insert(steps, 0, 0, axis=1), np.insert(rows, 0, 0, axis=1), strict=True)
+    return shared, np.array([np.interp(shared, own, row) for own, row in both])
 
 
 def draw_curves(
-    ax: Axes,
-    results: Sequence[Result],
-    metric: str,
-    variant: dict[str, int] | None = None,
-    band: Band = "mean",
-    grey: bool = False,
-    divide: Divisor | None = None,
+    ax: Axes, results: Sequence[Result], settings: ReportSettings, looks: Looks, guide: bool = False
 ) -> None:
-    """Draw each result's centre and band. Unfinished seeds are dotted, and do not count."""
-    variant = variant or variants(results)
-    if metric == "cost":
-        looks = [style.look(r.config["algo.name"], variant[r.algorithm]) for r in results]
-        draw_costs(ax, results, looks)
+    """Draw each result's centre and band. With a `guide` of √K, the axes are logarithmic."""
+    if settings.metric == "cost":
+        draw_costs(ax, results, looks, settings.x)
         return
-    curves = {result: divided(*result.curves(metric), divide) for result in results}
-    centre: Any = np.median if band == "median" else np.mean
-    drawn = [(x, centre(rows, axis=0)) for x, rows in curves.values() if len(x)]
-    heights = [mean.max() if divide else mean[-1] for _, mean in drawn if mean[-1] > 0]
-    notes = []
-    if divide == "sqrt" and (printed := as_printed(results)):
-        terms = draw_terms(ax, printed, divide)
-        heights += [10 * term.max() for _, term in terms]  # with room for the remark
-        drawn += terms
-        notes.append(UNKNOWN_CONSTANT)
-    elif divide and (rate := theory(results[0], divide)):
-        notes += second_term_remark(results[0]) if divide == "sqrt" else []
-        ends = [FIRST_DIVIDED, max(result.episodes for result in results)]
-        style.line(ax, ends, [rate] * 2, RATES[divide], color="black", linewidth=1.8)
-        heights.append(rate)
-        drawn.append((np.array(ends), np.full(2, rate)))
+    curves = {result: curve_of(result, settings) for result in results}
+    drawn = [(curve.x, curve.centre) for curve in curves.values() if len(curve.x)]
+    heights = [y.max() if settings.divide else y[-1] for _, y in drawn if y[-1] > 0]
+    levels, notes = _draw_theory(ax, results, settings)
+    drawn += levels
+    heights += [y.max() * (10 if UNKNOWN_CONSTANT in notes else 1) for _, y in levels]
     lengths = [x[-1] for x, _ in drawn]
-    log = bool(heights) and min(mean[-1] for _, mean in drawn) >= 0
-    log = log and max(max(heights) / min(heights), max(lengths) / min(lengths)) > _FLATTENS
-    for index, (result, (episodes, rows)) in enumerate(curves.items()):
-        label = result.algorithm
-        look = style.look(result.config["algo.name"], variant[label])
-        look |= style.grey_look(index) if grey else {}
-        mean = centre(rows, axis=0) if len(rows) else episodes
-        if result.unfinished:
-            notes.append(f"{label}: {result.unfinished} of {result.total} {result.unit} unfinished")
-        for partial in result.partial_curves(metric)[:_MOST_PARTIAL]:
-            ax.plot(*divided(*partial, divide), ":", color=look["color"], linewidth=0.7)
-        if log and len(mean) and not mean.any():
-            notes.append(f"{label}: 0 throughout")
-        if len(rows) > 1 and band == "seeds":
-            shown_rows = np.where(rows > 0, rows, np.nan) if log else rows
-            ax.plot(episodes, shown_rows.T, color=look["color"], alpha=0.35, linewidth=0.4)
-            heights.append(rows.max())
-        elif len(rows) > 1:
-            low, high = mean - margin(rows), mean + margin(rows)
-            if band == "median":
-                low, high = np.quantile(rows, [0.1, 0.9], axis=0)
-            shown = mean > 0 if log else None
-            ax.fill_between(episodes, low, high, where=shown, color=look["color"], alpha=0.18, lw=0)
-        mean = np.where(mean > 0, mean, np.nan) if log else mean
-        marks = style.marks(index, np.isfinite(mean).sum())
-        style.line(ax, episodes, mean, label, markevery=marks, **look)
+    guide = guide and not settings.divide and max(lengths, default=0) > _FLATTENS
+    log = bool(heights) and min(y[-1] for _, y in drawn) >= 0
+    log = log and (
+        guide or max(max(heights) / min(heights), max(lengths) / min(lengths)) > _FLATTENS
+    )
+
+    notes += unfinished_notes(results) + _quantile_notes(results, settings.quantile)
+    for index, (result, curve) in enumerate(curves.items()):
+        look = looks[result.algorithm]
+        _draw_unfinished(ax, result, settings, look["color"])
+        _draw_band(ax, curve, settings, look["color"], log)
+        if settings.band == "seeds" and len(curve.rows) > 1:
+            heights.append(curve.rows.max())
+        if log and len(curve.x) and not curve.centre.any():
+            notes.append(f"{result.algorithm}: 0 throughout")
+        shown = np.where(curve.centre > 0, curve.centre, np.nan) if log else curve.centre
+        marks = style.marks(index, np.isfinite(shown).sum())
+        style.line(ax, curve.x, shown, result.algorithm, markevery=marks, **look)
     if log:
-        lowest = min(mean[mean > 0].min() for _, mean in drawn if mean[-1] > 0)
-        ax.set(
-            xlim=(FIRST_DIVIDED if divide else 1, max(*lengths, 3)),
-            ylim=(lowest / 1.5, max(heights) * 2),
-        )
+        lowest = min(y[y > 0].min() for _, y in drawn if y[-1] > 0)
+        first = FIRST_DIVIDED if settings.divide else min(x[0] for x, _ in drawn)
+        ax.set(xlim=(first, max(*lengths, 3 * first)), ylim=(lowest / 1.5, max(heights) * 2))
+    if log and guide:
+        _draw_guide(ax, *drawn[0], "K" if settings.x == "episodes" else "steps")
     style.note(ax, notes)
-    style.scale(ax, "x", log or bool(divide and drawn))
+    style.scale(ax, "x", log or bool(settings.divide and drawn))
     style.scale(ax, "y", log)
-    ax.set(xlabel="episode", ylabel=style.METRICS[metric] + (DIVISORS[divide] if divide else ""))
+    divisor = DIVISORS[settings.divide] if settings.divide else ""
+    ax.set(xlabel=settings.x.removesuffix("s"), ylabel=style.METRICS[settings.metric] + divisor)
     if not any(len(line.get_xdata()) for line in ax.lines):  # type: ignore[arg-type]
         ax.set(xticks=[], yticks=[])
 
 
-@style.styled()
-def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
-    figure, (ax,) = style.panels(1)
-    config = result.config
-    constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
-    result.algorithm = (config["label"] or config["algo.name"]) + constants
-    result.algorithm += named_keys(result, result.departs)
-    draw_curves(ax, [result], settings.metric, band=settings.band, divide=settings.divide)
-    ax.set_title(style.plain(result.problem))
-    style.legend_below(figure, [ax], seeds_note([result], settings.band))
-    style.save(figure, stem)
+def _draw_theory(
+    ax: Axes, results: Sequence[Result], settings: ReportSettings
+) -> tuple[list[tuple[Floats, Floats]], list[str]]:
+    """Draw what theory says of a divided regret. Return those curves, and the remarks on them."""
+    divide = settings.divide
+    if divide == "sqrt" and (printed := as_printed(results)):
+        return draw_terms(ax, printed, divide), [UNKNOWN_CONSTANT]
+    if not (divide and (rate := theory(results[0], divide))):
+        return [], []
+    level = np.array([FIRST_DIVIDED, max(r.episodes for r in results)], float), np.full(2, rate)
+    style.line(ax, *level, RATES[divide], color="black", linewidth=1.8)
+    return [level], second_term_remark(results[0]) if divide == "sqrt" else []
 
 
-def comparison(
-    results: Sequence[Result],
-    metric: str,
-    variant: dict[str, int] | None = None,
-    band: Band = "mean",
-    divide: Divisor | None = None,
-) -> Figure:
-    """Draw a panel for each problem."""
-    problems = grouped(results, lambda result: result.problem)
-    figure, axes = style.panels(len(problems))
-    for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        draw_curves(ax, group, metric, variant or variants(results), band, divide=divide)
-        ax.set_title(style.plain(title))
-    note = constants_note(results) + seeds_note(results, band)
-    style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
-    return figure
+def _draw_unfinished(ax: Axes, result: Result, settings: ReportSettings, colour: str) -> None:
+    """Such seeds are dotted, and count in no mean."""
+    partial = result.partial_curves(settings.metric)[:_MOST_PARTIAL]
+    for (episodes, row), (_, steps) in zip(partial, result.partial_curves("steps"), strict=False):
+        x = steps if settings.x == "steps" else episodes
+        ax.plot(*divided(x, row, settings.divide), ":", color=colour, linewidth=0.7)
 
 
-@style.styled()
-def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: Path) -> None:
-    problems = list(grouped(results, lambda result: result.problem).values())
-    for groups, page in style.pages(problems, stem):
-        shown = [result for group in groups for result in group]
-        figure = comparison(
-            shown, settings.metric, variants(results), settings.band, settings.divide
-        )
-        style.save(figure, page)
+def _draw_band(ax: Axes, curve: Curve, settings: ReportSettings, colour: str, log: bool) -> None:
+    x, rows, centre = curve
+    if len(rows) < 2:
+        return
+    if settings.band == "seeds":
+        shown = np.where(rows > 0, rows, np.nan) if log else rows
+        ax.plot(x, shown.T, color=colour, alpha=0.35, linewidth=0.4)
+    elif settings.quantile is None:
+        low, high = centre - margin(rows), centre + margin(rows)
+        if settings.band == "median":
+            low, high = np.quantile(rows, [0.1, 0.9], axis=0)
+        where: Any = centre > 0 if log else None
+        ax.fill_between(x, low, high, where=where, color=colour, alpha=0.18, lw=0)
 
 
-@style.styled()
-def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: Path) -> None:
-    """Save a PDF for each problem: one column wide, with no title, and readable in grey."""
-    taken = set()
-    several = len({result.episodes for result in results}) > 1
-    for title, group in grouped(
-        results, lambda r: f"{r.problem} K={show(r.episodes)}" if several else r.problem
-    ).items():
-        figure, (ax,) = style.panels(1)
-        draw_curves(
-            ax, group, settings.metric, variants(results), settings.band, True, settings.divide
-        )
-        style.legend_below(figure, [ax], seeds_note(group, settings.band))
-        name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
-        name = file_name(name, salt=title if name.casefold() in taken else "")
-        taken.add(name.casefold())
-        style.save(figure, folder / name, formats=["pdf"])
+def _draw_guide(ax: Axes, x: Floats, y: Floats, unit: str) -> None:
+    """Only its slope means anything, so it is laid through the end of the curve."""
+    ends, look = x[[0, -1]], {"color": "0.45", "linestyle": "--", "linewidth": 0.9}
+    style.line(ax, ends, y[-1] * np.sqrt(ends / x[-1]), f"growth like √{unit}", **look)
+    ax.set_ylim(bottom=min(ax.get_ylim()[0], max(y[-1] * np.sqrt(x[0] / x[-1]), y[-1] / 1000)))
+
+
+def _quantile_notes(results: Sequence[Result], quantile: float | None) -> list[str]:
+    needed = seeds_for_quantile(quantile) if quantile else 0
+    is_short = any(len(result.finished) < needed for result in results)
+    return [f"Too few {results[0].unit}: this quantile needs {needed:,}."] if is_short else []

@@ -1,13 +1,15 @@
 """What one episode costs as learning goes on. It needs no true model."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from sspreg.config.job import XAxis
 from sspreg.numerics.arrays import Floats
 from sspreg.report import style
+from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
 from sspreg.report.statistics import margin
 
@@ -40,22 +42,21 @@ def windows(result: Result) -> Windows:
     return Windows(ends[:-1] + 1, ends[1:], per_episode(costs), optimum)
 
 
-def draw_costs(ax: Axes, results: Sequence[Result], looks: Sequence[dict[str, Any]]) -> None:
+def draw_costs(ax: Axes, results: Sequence[Result], looks: Looks, against: XAxis) -> None:
     """Draw each result's mean with its 95% interval, and the optimal cost where it is known."""
     levels = []
-    for index, (result, look) in enumerate(zip(results, looks, strict=True)):
+    for index, result in enumerate(results):
         if not result.finished:
             continue
-        _, episodes, costs, optimum = windows(result)
+        look, (_, x, costs, optimum) = looks[result.algorithm], windows(result)
+        if against == "steps":
+            episodes, steps = result.curves("steps")
+            x = np.interp(x, episodes, steps.mean(axis=0))
         mean, spread = costs.mean(axis=0), margin(costs)
-        ax.fill_between(
-            episodes, mean - spread, mean + spread, color=look["color"], alpha=0.18, lw=0
-        )
-        style.line(
-            ax, episodes, mean, result.algorithm, markevery=style.marks(index, len(mean)), **look
-        )
+        ax.fill_between(x, mean - spread, mean + spread, color=look["color"], alpha=0.18, lw=0)
+        style.line(ax, x, mean, result.algorithm, markevery=style.marks(index, len(mean)), **look)
         if not np.isnan(optimum).any():
-            style.line(ax, episodes, optimum, "the optimal policy", color="black", linewidth=0.8)
+            style.line(ax, x, optimum, "the optimal policy", color="black", linewidth=0.8)
             levels += optimum.tolist()
         levels += mean.tolist()
     log = bool(levels) and max(levels) > _WIDE * min(levels) > 0
@@ -64,12 +65,4 @@ def draw_costs(ax: Axes, results: Sequence[Result], looks: Sequence[dict[str, An
     style.note(ax, unfinished_notes(results))
     style.scale(ax, "x", bool(levels))
     style.scale(ax, "y", log)
-    ax.set(xlabel="episode", ylabel="cost of an episode")
-
-
-def unfinished_notes(results: Sequence[Result]) -> list[str]:
-    return [
-        f"{result.algorithm}: {result.unfinished} of {result.total} {result.unit} unfinished"
-        for result in results
-        if result.unfinished
-    ]
+    ax.set(xlabel=against.removesuffix("s"), ylabel="cost of an episode")
