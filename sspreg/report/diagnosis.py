@@ -16,6 +16,7 @@ FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41
 _STEADY = 0.25  # the regret of the lesser of the last two quarters, over that of the other
 _DECISIONS = 3
+_STANDS_OUT = 20  # per cent of the regret
 
 
 def decisions(results: Sequence[Result]) -> Table:
@@ -31,6 +32,20 @@ def decisions(results: Sequence[Result]) -> Table:
                 rows.append([result.problem, result.algorithm, *pair, *figures])
     header = ["problem", "algorithm", "state", "action", "visits", "pseudo-regret", "share"]
     return Table(header, rows, "The decisions that cost most, as means over the finished seeds.")
+
+
+def largest_shares(table: Table) -> list[str]:
+    """Name those of one result's `decisions` that stand out, if any does."""
+    costly = [
+        f"'{action}' in '{state}' ({share})"
+        for _, _, state, action, _, _, share in table.rows
+        if float(share.removesuffix("%")) >= _STANDS_OUT
+    ]
+    return (
+        [f"The costliest mistakes, with their shares of the regret: {', '.join(costly)}."]
+        if costly
+        else []
+    )
 
 
 def flags(results: Sequence[Result]) -> list[str]:

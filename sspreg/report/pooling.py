@@ -74,7 +74,8 @@ def _merged(members: dict[int, Result], instances: int, name: str, key: str) -> 
         seeds=[],
     )
     whole = {n: _mean_seed(n, m) for n, m in sorted(members.items()) if not m.unfinished}
-    return Result(summary, first.folder, whole, set(range(instances)), members=[*members.values()])
+    wanted, parts = set(range(instances)), [*members.values()]
+    return Result(summary, first.folder, whole, wanted, alias=first.alias, members=parts)
 
 
 def _mean_seed(number: int, member: Result) -> SeedResult:

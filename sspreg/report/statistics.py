@@ -105,6 +105,17 @@ def is_like_best(own: BySeed, best: BySeed, comparisons: int) -> bool | None:
     return None if math.isnan(allowance) else behind <= allowance + rounding
 
 
+def could_be_double(own: BySeed, best: BySeed, comparisons: int) -> bool:
+    """Whether the test of `is_like_best` leaves it open that `own` is twice the best."""
+    rounding = 1e-9 * abs(mean(best).value)
+    return difference(own, best, ERROR / comparisons).ends[1] > abs(mean(best).value) + rounding
+
+
+def seeds_for_quantile(quantile: float) -> int:
+    """With fewer, the chance is over 5% that no seed at all lies beyond this quantile."""
+    return math.ceil(math.log(ERROR) / math.log(max(quantile, 1 - quantile)))
+
+
 def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
     """The least-squares slope of log mean against log x. It is NaN unless all are positive.
 

@@ -25,7 +25,7 @@ def test_pairs_add_up_and_the_final_policy_has_its_exact_cost(cli):
         own = pairs[pairs.seed == seed["seed"]]
         assert (own.visits.sum(), own.pseudo_regret.sum()) == (seed["steps"], seed["pseudo_regret"])
         assert seed["final_policy_cost"] == pytest.approx(4)  # J = (1 + J/2)/2 + 5/2
-    assert "Most regret came from 'far' in '=a' (100%)" in printed
+    assert "shares of the regret: 'far' in '=a' (100%)" in printed
 
 
 @pytest.mark.usefixtures("small_table")

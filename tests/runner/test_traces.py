@@ -70,7 +70,20 @@ def test_the_policys_cost_against_a_linear_solve_and_the_verdicts():
         )
     row = sspreg.summary(out).iloc[0]
     assert (row.policy_settled_by, row.optimism_failed) == (21, 1)
+    assert row.episodes_far_from_optimal == 10
     assert sspreg.summary(out, epsilon=1000).policy_settled_by[0] == 1
+
+
+def test_the_count_of_poor_episodes_does_not_depend_on_the_checkpoints():
+    few, every = (
+        sspreg.summary(
+            sspreg.run("episodes=500", "seeds=12", "trace=true", "engine=step", checkpoints=n)
+        )
+        for n in (40, "all")
+    )
+    assert few.episodes_far_from_optimal[0] == pytest.approx(
+        every.episodes_far_from_optimal[0], rel=0.1
+    )
 
 
 def test_the_proven_start_value_stays_below_the_optimum_in_the_problems_unit():
