@@ -30,6 +30,14 @@ def differing(results: Sequence[Result]) -> list[str]:
     ]
 
 
+def renamed(results: Sequence[Result], names: dict[str, str] | None) -> Sequence[Result]:
+    """Note what `names` calls each result's learner, by its label if it has one."""
+    for result in results:
+        own, names = result.config["label"] or result.config["algo.name"], names or {}
+        result.alias = names.get(own, "")
+    return results
+
+
 def labelled(results: Sequence[Result]) -> list[Result]:
     """Give each result its `problem` and `algorithm` labels, and return them in a fixed order."""
     for group in grouped(results, lambda result: result.config["env.name"]).values():
@@ -46,12 +54,13 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if key.startswith("algo.")]
         for result in group:
             name, constants = _family(result)
+            label = result.config["label"] and (result.alias or result.config["label"])
+            suffix = ""
             if constants and (paper or constants != "practical") and not name.endswith(constants):
-                name += f" ({constants})"
+                suffix = f" ({constants})"
             shown = [*keys, *result.departs, *shared]
-            result.algorithm = result.config["label"] or name + named_keys(
-                result, shown, keys + shared
-            )
+            suffix += named_keys(result, shown, keys + shared)
+            result.algorithm = label or (result.alias or name) + suffix
     for group in grouped(results, lambda result: (result.problem, result.algorithm)).values():
         keys = [key for key in differing(group) if not of_problem(key)]
         if len({result.config["algo.name"] for result in group}) == len(group) > 1:

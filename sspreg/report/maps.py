@@ -42,9 +42,8 @@ def save_visits(problem: SSP, result: Result, stem: Path) -> None:
     np.add.at(cells, tuple(problem.layout.cell.T), visits)
     cells[cells == 0] = np.nan
     actions = tables[0]["final_action"].tolist()
-    learner = result.config["label"] or result.config["algo.name"] + named_keys(
-        result, result.departs
-    )
+    usual = result.config["algo.name"] + named_keys(result, result.departs)
+    learner = result.alias or result.config["label"] or usual
     title = f"{learner} on {problem.name}"
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "

@@ -31,6 +31,7 @@ class Result:
     wanted: set[int] = field(default_factory=set)  # the seeds that were asked for
     problem: str = ""  # the labels that set it apart from the others in its report
     algorithm: str = ""
+    alias: str = ""  # what `report.name` calls its learner
     members: list["Result"] = field(default_factory=list)  # if pooled: each is one of its "seeds"
 
     @property

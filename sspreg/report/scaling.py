@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.report import style
-from sspreg.report.curves import seeds_note, variants
 from sspreg.report.labels import differing, grouped, labelled
+from sspreg.report.legends import Looks, looks_of, seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import BySeed, Estimate, mean, slope
 from sspreg.report.tables import Table, interval
@@ -56,7 +56,7 @@ def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
         lines = _lines(results, key)
         if not lines:
             continue
-        variant = variants([head for head, _ in lines])
+        looks = looks_of([head for head, _ in lines])
         problems = list(grouped(lines, lambda line: line[0].problem).items())
         figure, axes = style.panels(min(len(problems), style.PANELS_ON_A_PAGE))
         for index, (title, group) in enumerate(problems):
@@ -67,7 +67,7 @@ def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
                 [key, title, s.label, s.slope.value, *s.slope.ends] for _, s in fitted
             )
             if index < len(axes):
-                _draw(axes[index], fitted, variant, title if len(axes) > 1 else "")
+                _draw(axes[index], fitted, looks, title if len(axes) > 1 else "")
                 axes[index].set(title=style.plain(title), xlabel=style.plain(key))
                 axes[index].set_ylabel(f"final {style.METRICS[metric]}")
         style.legend_below(figure, axes, seeds_note(results))
@@ -75,13 +75,11 @@ def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
     return slopes
 
 
-def _draw(
-    ax: Axes, fitted: list[tuple[Result, Series]], variant: dict[str, int], problem: str
-) -> None:
+def _draw(ax: Axes, fitted: list[tuple[Result, Series]], looks: Looks, problem: str) -> None:
     for head, line in fitted:
         note = f" on {problem}" if problem else ""
         note += "" if math.isnan(line.slope.value) else f": slope {interval(line.slope)}"
-        line.draw(ax, note, **style.look(head.config["algo.name"], variant[head.algorithm]))
+        line.draw(ax, note, **looks[head.algorithm])
     means = [mean(by_seed).value for _, line in fitted for by_seed in line.samples]
     style.scale(ax, "x", min((x for _, line in fitted for x in line.x), default=0) > 0)
     style.scale(ax, "y", min(means, default=0) > 0)

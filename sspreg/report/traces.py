@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.report import style
-from sspreg.report.curves import variants
 from sspreg.report.labels import grouped
+from sspreg.report.legends import Looks, looks_of
 from sspreg.report.results import Result
 
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
@@ -27,13 +27,13 @@ def save_traces(results: Sequence[Result], stem: Path) -> None:
     for shown, page in style.pages(panels, stem):
         figure, axes = style.panels(len(shown))
         for ax, (problem, group, name) in zip(axes, shown, strict=True):
-            _draw(ax, group, name, variants(results))
+            _draw(ax, group, name, looks_of(results))
             ax.set_title(style.plain(problem))
         style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
         style.save(figure, page)
 
 
-def _draw(ax: Axes, results: Sequence[Result], name: str, variant: dict[str, int]) -> None:
+def _draw(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
     """Costs are drawn over the optimal cost, so that instances can be pooled."""
     relative = name in _COSTS and all(best > 0 for r in results for _, best in r.traces)
     notes = []
@@ -44,7 +44,7 @@ def _draw(ax: Axes, results: Sequence[Result], name: str, variant: dict[str, int
             continue
         episodes = own[0][0]["episode"]
         low, middle, high = np.quantile(rows, [0.1, 0.5, 0.9], axis=0, method="nearest")
-        look = style.look(result.config["algo.name"], variant[result.algorithm])
+        look = looks[result.algorithm]
         if (never := middle == math.inf).any() and name == "policy_cost":
             notes.append(f"{result.algorithm}: improper as late as {episodes[never][-1]:,.0f}")
         ax.fill_between(episodes, low, high, color=look["color"], alpha=0.18, lw=0)
