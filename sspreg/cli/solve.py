@@ -1,6 +1,7 @@
 """The command `solve`."""
 
 import json
+import math
 import textwrap
 from argparse import Namespace
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 from sspreg.cli.commands import say
 from sspreg.config.job import RunSettings
+from sspreg.config.overrides import show as typed
 from sspreg.config.sweep import compose
 from sspreg.errors import InputError
 from sspreg.problem.model import SSP
@@ -30,7 +32,7 @@ _NAMES = {
     "b_star": "B*, the largest optimal cost",
     "t_star": "T*, the longest optimal time",
     "diameter": "diameter",
-    "lower_bound_rate": "least regret, over ln K",
+    "lower_bound_rate": "least regret ÷ ln K, as K → ∞",
 }
 
 
@@ -120,12 +122,25 @@ def _print_json(problem: SSP, answer: Answer) -> None:
     print(json.dumps(whole, indent=1))
 
 
+def _of_least_regret(terms: list[dict[str, Any]]) -> str:
+    """A pair's rate over its gap is how often it must be tried, for each unit of ln K."""
+    tries = episodes = max(sum(term["rate"] / term["gap"] for term in terms), 3)
+    for _ in range(20):  # solves K = tries · ln K
+        episodes = tries * math.log(episodes)
+    size = typed(int(float(f"{episodes:.0e}")))
+    return (
+        "The least regret is a limit for large K, and a run may stay far below it. Until about "
+        f"K = {size}, it asks for more tries of worse actions than there are episodes, so it bites "
+        "only after that. These actions make up most of it:"
+    )
+
+
 def _print_text(problem: SSP, answer: Answer) -> None:
     from sspreg.report.tables import Table
 
     print(answer.title)
     for key, value in answer.figures.items():
-        print(f"  {_NAMES[key]:30}{value:,.8g}")
+        print(f"  {_NAMES[key]:31}{value:,.8g}")
     if problem.reading:
         print(textwrap.fill(f"How the file was read: {' '.join(problem.reading)}", 100))
     if problem.conversion:
@@ -139,5 +154,5 @@ def _print_text(problem: SSP, answer: Answer) -> None:
         print("--json lists every state.")
     if answer.terms:
         largest = [list(term.values()) for term in answer.terms[:_MOST_TERMS]]
-        print("\nThe largest parts of the least regret:")
+        print(f"\n{textwrap.fill(_of_least_regret(answer.terms), 100)}")
         print(Table(["state", "action", "gap", "rate"], largest).text(_MOST_TERMS))

@@ -1,6 +1,7 @@
-"""Fitting a table to the width of a terminal."""
+"""Fitting tables and text to the width of a terminal."""
 
 import itertools
+import re
 import textwrap
 
 _NARROWEST = 16  # columns, below which text is not wrapped until the optional columns are gone
@@ -28,6 +29,12 @@ def fitted(cells: list[list[str]], width: int, optional: list[str]) -> str:
         for line in itertools.zip_longest(*parts, fillvalue=""):
             lines.append("  ".join(map(str.ljust, line, sizes)).rstrip())
     return "\n".join(lines)
+
+
+def wrapped(paragraph: str, width: int) -> str:
+    """Fill lines, and break none inside "K = 10" or "5 ± 1"."""
+    tied = re.sub(r" ([=±]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", paragraph)
+    return textwrap.fill(tied, width, break_on_hyphens=False).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _size(column: list[str], most: int) -> int:
