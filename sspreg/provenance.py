@@ -26,3 +26,7 @@ def commit() -> str | None:
     except (OSError, subprocess.CalledProcessError):
         return None
     return f"{head}-dirty" if edits else head
+
+
+def describe(version: str | None, made_from: str | None) -> str:
+    return str(version) + (f" (commit {made_from})" if made_from else "")
