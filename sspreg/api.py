@@ -1,7 +1,6 @@
 """The command line's jobs, for notebooks and scripts."""
 
 import inspect
-import math
 import os
 import sys
 import warnings
@@ -15,18 +14,17 @@ import numpy as np
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.idle_keys import idle_keys
-from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings
+from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
 from sspreg.config.overrides import show
-from sspreg.config.sweep import compose
+from sspreg.config.sweep import command_words, compose
 from sspreg.config.usercode import locate
 from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP
-from sspreg.report.labels import labelled
+from sspreg.report.labels import labelled, renamed
 from sspreg.report.pooling import pooled
 from sspreg.report.report import report_settings
 from sspreg.report.results import Result, read_results
-from sspreg.report.statistics import Estimate
-from sspreg.report.tables import BEST_GUESS, summary_table
+from sspreg.report.summaries import summary_table
 from sspreg.runner.problems import build_problems
 from sspreg.schema import Count, Positive, Seed, check_value
 from sspreg.store.folders import find_runs
@@ -84,6 +82,9 @@ def _run(
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
         sweep = replace(sweep, multirun=False)
+    if problem is None and not classes:  # which no command line could give
+        flags = ["-m"] * sweep.multirun + ([] if config_dir is None else ["-cd", str(config_dir)])
+        sweep = replace(sweep, command=command_words("run", overrides, flags))
     if problem is not None:
         if any(override.lstrip("+~").startswith(("env=", "env.")) for override in overrides):
             raise InputError("Give either a problem or overrides of env, not both.")
@@ -221,30 +222,18 @@ def summary(
     metric: Metric = "pseudo_regret",
     pool: str | None = None,
     epsilon: float | None = None,
+    name: dict[str, str] | None = None,
+    quantile: float | None = None,
 ) -> "pd.DataFrame":
     """Return the report's table, with a row for each problem and algorithm.
 
     A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
     """
-    import pandas as pd
+    from sspreg.report.frames import summary_frame
 
-    results, settings = _reported(
-        folders, metric=check_value(metric, Metric, "metric"), pool=pool, epsilon=epsilon
-    )
-    table = summary_table(results, settings.metric, "", settings.epsilon)
-    special = {"best": Estimate(0, 0), "n/a": Estimate(math.nan, math.nan)}
-    plain = {"yes": True, "no": False, "n/a": None, "never": math.inf}
-    rows = []
-    for row in table.rows:
-        problem, name, episodes, seeds, left, mean, median, worst, behind, time, *more = row
-        more = [part for cell in more for part in (cell if isinstance(cell, Estimate) else [cell])]
-        more = [float(c[:-1]) / 100 if str(c).endswith("%") else plain.get(c, c) for c in more]
-        figures = *mean, median, worst, *special.get(behind, behind), float(time), *more
-        rows.append((problem, name, int(float(episodes)), seeds, left, *figures))
-    names = ["mean", "margin", "median", "worst", "minus_best", "minus_best_margin", "seconds"]
-    names += [name.replace(" ", "_") for name in table.header[10:]]
-    names += ["best_guess_return_margin"] if BEST_GUESS in table.header else []
-    return pd.DataFrame(rows, columns=[*table.header[:5], *names])
+    given = {"pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
+    results, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
+    return summary_frame(summary_table(results, settings))
 
 
 def plot(
@@ -255,13 +244,22 @@ def plot(
     band: Band = "mean",
     divide: Divisor | None = None,
     pool: str | None = None,
+    name: dict[str, str] | None = None,
+    x: XAxis | None = None,
+    quantile: float | None = None,
 ) -> "Axes":
     """Draw the curves, in the style that is set. If there are several problems, name one."""
     from sspreg.report.curves import draw_curves
+    from sspreg.report.legends import looks_of
     from sspreg.report.style import plain
 
-    check_value(metric, Metric, "metric")
-    results, settings = _reported(folders, metric=metric, pool=pool, divide=divide)
+    given = {
+        "metric": check_value(metric, Metric, "metric"),
+        "band": check_value(band, Band, "band"),
+    }
+    results, settings = _reported(
+        folders, pool=pool, divide=divide, name=name, x=x, quantile=quantile, **given
+    )
     names = list(dict.fromkeys(result.problem for result in results))
     problem = names[0] if problem is None and len(names) == 1 else problem
     if problem not in names:
@@ -270,16 +268,12 @@ def plot(
         import matplotlib.pyplot as plt
 
         ax = plt.gca()
-    draw_curves(
-        ax,
-        [result for result in results if result.problem == problem],
-        settings.metric,
-        band=check_value(band, Band, "band"),
-        divide=settings.divide,
-    )
+    shown = [result for result in results if result.problem == problem]
+    draw_curves(ax, shown, settings, looks_of(results))
     ax.set_title(plain(problem))
     lines = [line for line in ax.lines if line.get_gid() or str(line.get_label())[:1] != "_"]
-    ax.legend(lines, [str(line.get_label()) for line in lines])
+    by_label = {str(line.get_label()): line for line in lines}
+    ax.legend(list(by_label.values()), list(by_label))
     return ax
 
 
@@ -323,4 +317,4 @@ def _results(folders: Sequence[Folder]) -> list[Result]:
 def _reported(folders: Sequence[Folder], **given: Any) -> tuple[list[Result], ReportSettings]:
     """Return the results as a report would pool them, and its settings."""
     settings = report_settings(results := _results(folders), given)
-    return labelled(pooled(results, settings.pool)), settings
+    return labelled(pooled(renamed(results, settings.name), settings.pool)), settings

@@ -1,13 +1,13 @@
 """A sweep from start to end: check it, play what is missing, and report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sspreg.config.job import ReportSettings, check_pool
+from sspreg.config.job import ReportSettings, check_names, check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
 from sspreg.errors import InputError
@@ -19,7 +19,7 @@ from sspreg.system.standby import Caller, call_here
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator
     from sspreg.problem.model import SSP
-    from sspreg.report.report import Report
+    from sspreg.report.page import Report
 
 # What a report needs, and takes longest to load
 DRAWING = "sspreg.report.report", "matplotlib.backends.backend_pdf"
@@ -44,6 +44,8 @@ def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_h
     """
     check_writable(sweep.jobs[0].settings.out or Path("outputs"))
     check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
+    if sweep.multirun or not sweep.jobs[0].repeats:  # one job of a sweep has the others' names too
+        check_names(sweep.jobs[0].report.name, [job.config for job in sweep.jobs])
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.
     from sspreg.runner.warming import compiling_ahead
@@ -91,7 +93,8 @@ def _execute(
         drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
         maps = {claim.folder.path: drawn.get(claim.setup.job) for claim in claims}
         job = sweep.jobs[0]
-        outcome = draw(partial(_report, job.report, job.settings.jobs, sweep.multirun, maps, out))
+        shape = job.report, job.settings.jobs, sweep.multirun, sweep.command
+        outcome = draw(partial(_report, *shape, maps, out))
     return replace(outcome, failures=failures + outcome.failures)
 
 
@@ -99,24 +102,30 @@ def _report(
     settings: ReportSettings,
     workers: int | None,
     multirun: bool,
+    command: Sequence[str],
     runs: "dict[Path, SSP | None]",
     out: Path,
 ) -> Outcome:
     """Draw the plots side by side. `runs` has each job's folder, and its map if it has one."""
+    from sspreg.report.page import Report, write_page
     from sspreg.report.report import write_report, write_run, write_visits
 
-    drawings: list[Callable[[], Any]] = []  # the first gives the table
+    drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
     if multirun:
-        drawings.append(partial(write_report, find_runs([out]), out, **vars(settings)))
+        drawings.append((out, partial(write_report, find_runs([out]), out, **vars(settings))))
     if settings.job_plots or not multirun:
         settings = replace(settings, paper=settings.paper and not multirun)
         for folder, problem in runs.items():
-            drawings.append(partial(write_run, folder, settings))
+            drawings.append((folder, partial(write_run, folder, settings)))
             if problem:
-                drawings.append(partial(write_visits, folder, problem))
-    tasks = [partial(_draw, drawing) for drawing in drawings]
+                drawings.append((folder, partial(write_visits, folder, problem, settings)))
+    tasks = [partial(_draw, drawing) for _, drawing in drawings]
     with closing(run_tasks(tasks, workers)) as finished:
         reports = dict(finished)
+    for index, (folder, _) in enumerate(drawings):
+        if isinstance(reports[index], Report):
+            typed = [command] if command and folder == out else []
+            write_page(reports[index], folder, [*typed, ["run", "--from", str(folder)]])
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
     if isinstance(reports[0], Failure):
         return Outcome(out, None, faults)

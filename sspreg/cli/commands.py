@@ -3,32 +3,27 @@
 import json
 import shutil
 import sys
-import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import yaml
 
-from sspreg.config.catalogue import GROUPS, Catalogue
-from sspreg.config.sweep import compose
+from sspreg.config.sweep import Sweep, command_words, compose
+from sspreg.errors import InputError
 from sspreg.runner.repeat import repeat
 from sspreg.store.folders import check_writable, find_runs, make_out
 from sspreg.system.standby import call_here, standing_by
 from sspreg.workflow import DRAWING, Outcome, execute
 
 if TYPE_CHECKING:
-    from sspreg.report.report import Report
+    from sspreg.report.page import Report
 
-_MOST_ROWS, _MOST_NOTES, _MOST_AUDITS = 60, 6, 4
-_OF_CONSTANTS = (
-    "A learner from a paper plays with tuned constants by default, and these have no guarantee. "
-    "Those of ULCVI drop the H³ term, the term with the upper value, and the logarithm with δ. "
-    "algo.constants=paper gives the printed constants."
-)
+_MOST_ROWS, _MOST_NOTES, _MOST_AUDITS, _MOST_COMMANDS = 60, 6, 4, 10
 
 
 def say(message: str) -> None:
@@ -36,22 +31,34 @@ def say(message: str) -> None:
 
 
 def run(options: Namespace) -> int:
-    outcome = _play(options, options.overrides)
+    outcome = _play(options, "run")
     return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
 
 
 def audit(options: Namespace) -> int:
-    outcome = _play(options, [*options.overrides, "++audit=true"])
+    outcome = _play(options, "audit", "++audit=true")
     if outcome is None or not options.json:
         return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
     print(json.dumps(outcome.audits_as_json(), indent=1))
     return _conclude(None, outcome.folder, outcome.failures)
 
 
-def _play(options: Namespace, overrides: list[str]) -> Outcome | None:
-    """Run the sweep, or with --cfg only print its configs."""
+def sweep_of(options: Namespace, command: str, *more: str) -> Sweep:
+    """Return the jobs of a command that takes the keys of `run`."""
     make = partial(repeat, options.stored) if options.stored else compose
-    sweep = make(overrides, options.multirun, options.config_dir)
+    sweep = make([*options.overrides, *more], options.multirun, options.config_dir)
+    flags = ["-m"] * options.multirun + folder_flags(options)
+    flags += ["--from", str(options.stored)] if options.stored else []
+    return replace(sweep, command=command_words(command, options.overrides, flags))
+
+
+def folder_flags(options: Namespace) -> list[str]:
+    return [word for folder in options.config_dir for word in ("-cd", str(folder))]
+
+
+def _play(options: Namespace, command: str, *more: str) -> Outcome | None:
+    """Run the sweep, or with --cfg only print its configs."""
+    sweep = sweep_of(options, command, *more)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
@@ -62,42 +69,42 @@ def _play(options: Namespace, overrides: list[str]) -> Outcome | None:
 
 
 def report(options: Namespace) -> int:
+    from sspreg.report.page import write_page
     from sspreg.report.report import write_report
 
-    runs = find_runs(options.folders)
+    runs, names = find_runs(options.folders), _names(options.name)
     out = options.out or (options.folders[0] if len(options.folders) == 1 else None)
     check_writable(out or Path("outputs"))
     out = out or make_out(None)
-    keys = "metric", "band", "paper", "divide", "pool", "epsilon"
-    written = write_report(runs, out, **{key: getattr(options, key) for key in keys})
+    keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
+    written = write_report(runs, out, name=names, **{key: getattr(options, key) for key in keys})
+    repeats = [["run", "--from", str(folder)] for folder in options.folders[:_MOST_COMMANDS]]
+    write_page(written, out, [*repeats, ["report", *options.words]])
     return _conclude(written, out, written.damaged)
 
 
-def catalogue(options: Namespace) -> int:
-    known = Catalogue(options.config_dir)
-    for group in GROUPS:
-        print(f"{group}=")
-        width = max(map(len, known.options(group)))
-        for name in known.options(group):
-            print(f"  {name:{width}}  {known.summary(group, name)}".rstrip())
-        if group == "algo":
-            print(textwrap.fill(_OF_CONSTANTS, 100, initial_indent="  ", subsequent_indent="  "))
-    return 0
+def _names(given: Sequence[str]) -> dict[str, str] | None:
+    for text in given:
+        if not all(text.partition("=")):
+            raise InputError(f"--name {text}: write LEARNER=TEXT, as in --name kl_ssp=KL-SSP.")
+    return dict(text.split("=", 1) for text in given) or None
 
 
 def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) -> int:
     if report is not None and report.table is not None:
+        from sspreg.report.terminal import wrapped
+
         width = shutil.get_terminal_size((1000, 0)).columns
         print(report.table.text(_MOST_ROWS))
-        for note in (*report.words, *report.notes[:_MOST_NOTES]):
-            print(textwrap.fill(note, width, subsequent_indent="  "))
+        for paragraph in (*report.words, *report.notes[:_MOST_NOTES]):
+            print(f"\n{wrapped(paragraph, width)}")
         if len(report.notes) > _MOST_NOTES:
             print(f"… and {len(report.notes) - _MOST_NOTES:,} more in diagnosis.md")
         for found in report.audits[:_MOST_AUDITS]:
-            print(f"\n{found.text(min(width, 100))}\n")
+            print(f"\n{found.text(min(width, 100))}")
         if len(report.audits) > _MOST_AUDITS:
             print(f"audit.json has {len(report.audits) - _MOST_AUDITS:,} more audits.")
-        print(f"Results: {folder}")
+        print(f"\nResults: {folder}\nOpen report.html there for the pictures.")
     for failure in failures:
         say(f"Error: {failure}")
     return int(bool(failures))

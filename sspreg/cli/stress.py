@@ -4,8 +4,9 @@ import shlex
 import shutil
 import textwrap
 from argparse import Namespace
+from dataclasses import replace
 
-from sspreg.cli.commands import say
+from sspreg.cli.commands import folder_flags, say
 from sspreg.config.catalogue import Catalogue
 from sspreg.stressing.players import budget, players
 
@@ -13,6 +14,7 @@ from sspreg.stressing.players import budget, players
 def stress(options: Namespace) -> int:
     against = None if options.against is None else options.against.split(",")
     sweep = players(options.overrides, against, Catalogue(options.config_dir))
+    sweep = replace(sweep, command=("stress", *options.words))
     problems = budget(options.problems, "--problems")
 
     from sspreg.stressing.stress import WORST
@@ -23,7 +25,8 @@ def stress(options: Namespace) -> int:
     print((found.folder / WORST).read_text("utf-8"))
     print(found.table.text(len(found.table.rows)))
     own = [word for word in options.overrides if word.lstrip("+~").startswith(("algo", "episodes"))]
-    folders = [word for folder in options.config_dir for word in ("-cd", str(folder))]
-    again = shlex.join([*folders, *own, "env=table", f"env.path={found.folder / WORST}"])
+    again = shlex.join(
+        [*folder_flags(options), *own, "env=table", f"env.path={found.folder / WORST}"]
+    )
     print(f"Results: {found.folder}\nPlay it: sspreg run {again}")
     return 0

@@ -1,35 +1,31 @@
-"""The report on a set of stored runs, and the plots of a single one."""
+"""The report on a set of stored runs, and on a single one."""
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sspreg.config.job import ReportSettings
+from sspreg import provenance
+from sspreg.config.job import ReportSettings, check_names
+from sspreg.errors import in_words
 from sspreg.problem.model import SSP
-from sspreg.report import curves, diagnosis, maps
+from sspreg.report import diagnosis, maps, plots
 from sspreg.report.audit_picture import save_audit_picture
 from sspreg.report.audits import Audit, as_json, audits
-from sspreg.report.guarantees import of_tuned_constants
-from sspreg.report.labels import labelled
+from sspreg.report.labels import labelled, renamed
+from sspreg.report.page import Report
 from sspreg.report.pooling import pooled
 from sspreg.report.results import Result, known_metric, read_results
 from sspreg.report.scaling import save_scalings
-from sspreg.report.style import METRICS
-from sspreg.report.tables import Table, escaped, save_tables, summary_table
+from sspreg.report.summaries import brief, paper_table, save_tables, summary_table
+from sspreg.report.tables import Table, escaped
 from sspreg.report.traces import save_traces
+from sspreg.report.words import summary_in_words
 from sspreg.schema import check_arguments
 from sspreg.system.files import write_file
 
-
-@dataclass(frozen=True)
-class Report:
-    table: Table | None = None
-    damaged: list[str] = field(default_factory=list)  # a message for each run that was skipped
-    notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
-    audits: list[Audit] = field(default_factory=list)
-    words: list[str] = field(default_factory=list)  # on what was played, and what it shows
+_MOST_NAMED = 3  # learners, or problems, in a title
 
 
 def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
@@ -37,26 +33,48 @@ def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     results, damaged = read_results(folders)
     if not results:
         return Report(None, damaged)
-    results = labelled(results)
     settings = report_settings(results, given)
+    results = labelled(renamed(results, settings.name))
     whole = labelled(pooled(results, settings.pool)) if settings.pool else results
-    table = summary_table(whole, settings.metric, METRICS[settings.metric], settings.epsilon)
+    table = summary_table(whole, settings)
     save_tables(results, table, out)
-    save_traces(whole, out / "trace")
-    notes = _diagnose(results, out)
-    if settings.paper:
-        curves.save_for_paper(whole, settings, out / "paper")
+    report = replace(_begin(results, whole, settings, table, out), damaged=damaged)
     if settings.figure:
-        from sspreg.report.claims.figures import save_figure
+        from sspreg.report.claims.figures import figure_report
 
-        return Report(save_figure(settings.figure, results, out), damaged, notes)
-    found = _save_audits(results, out)
-    curves.save_comparison(whole, settings, out / "comparison")
-    if settings.metric != "cost":
-        curves.save_comparison(whole, replace(settings, metric="cost"), out / "episode_cost")
+        return figure_report(settings.figure, results, report, out)
+    plots.save_comparison(whole, settings, out / "comparison")
+    pictures = ["comparison", "comparison-*"]
+    if len(whole) == 1:
+        plots.save_run(whole[0], settings, out / "regret")
+        pictures = ["regret", "visits"]
+    elif settings.metric != "cost":
+        plots.save_comparison(whole, replace(settings, metric="cost"), out / "episode_cost")
+        pictures += ["episode_cost", "episode_cost-*"]
     if (slopes := save_scalings(whole, settings.metric, out)).rows:
         write_file(out / "slopes.csv", slopes.csv())
-    return Report(table, damaged, notes, found, of_tuned_constants(results))
+        pictures.append("scaling-*")
+    return _with_audits(replace(report, pictures=pictures + report.pictures), results, out)
+
+
+def write_run(folder: Path, settings: ReportSettings) -> Report:
+    """Draw the regret of one run, in its folder."""
+    results, damaged = read_results([folder])
+    if not results:
+        return Report(None, damaged)
+    settings = replace(settings, metric=known_metric(results, settings.metric))
+    results = labelled(renamed(results, settings.name))
+    report = _begin(results, results, settings, summary_table(results, settings), folder)
+    if results[0].seeds:
+        plots.save_run(results[0], settings, folder / "regret")
+    pictures = ["regret", "visits", *report.pictures]
+    return _with_audits(replace(report, pictures=pictures), results, folder)
+
+
+def write_visits(folder: Path, problem: SSP, settings: ReportSettings) -> None:
+    """Draw where the learner of one run went, in its folder."""
+    for result in renamed(read_results([folder])[0], settings.name):
+        maps.save_visits(problem, result, folder / "visits")
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -68,38 +86,51 @@ def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportS
         if value not in (None, "none"):
             chosen[key] = value
     settings = ReportSettings(**check_arguments(ReportSettings, chosen, "report."))
+    if given.get("name"):
+        check_names(settings.name, [result.summary.config for result in results])
     return replace(settings, metric=known_metric(results, settings.metric))
 
 
-def write_run(folder: Path, settings: ReportSettings) -> Report:
-    """Draw the regret of one run, in its folder."""
-    results, damaged = read_results([folder])
-    settings = replace(settings, metric=known_metric(results, settings.metric))
-    table = summary_table(
-        labelled(results), settings.metric, METRICS[settings.metric], settings.epsilon
-    )
-    notes = _diagnose(results, folder)
-    save_traces(results, folder / "trace")
-    found = _save_audits(results, folder)
+def _begin(
+    results: Sequence[Result],
+    whole: Sequence[Result],
+    settings: ReportSettings,
+    table: Table,
+    out: Path,
+) -> Report:
+    """Write the files that every report has. `whole` has the `results` after any pooling."""
+    write_file(out / "table.tex", paper_table(whole, settings.metric))
+    save_traces(whole, out / "trace")
     if settings.paper:
-        curves.save_for_paper(results, settings, folder / "paper")
-    for result in results:
-        if result.seeds:
-            curves.save_run(result, settings, folder / "regret")
-    return Report(table, damaged, notes, found, of_tuned_constants(results))
+        plots.save_for_paper(whole, settings, out / "paper")
+    versions = (result.summary.versions for result in results)
+    return Report(
+        table=brief(table),
+        notes=_diagnose(results, out),
+        words=summary_in_words(whole, settings, table),
+        title=_title(whole),
+        pictures=["trace", "trace-*"] if any(result.traces for result in whole) else [],
+        played_by=sorted({provenance.describe(v.get("sspreg"), v.get("commit")) for v in versions}),
+    )
 
 
-def write_visits(folder: Path, problem: SSP) -> None:
-    """Draw where the learner of one run went, in its folder."""
-    for result in read_results([folder])[0]:
-        maps.save_visits(problem, result, folder / "visits")
+def _title(results: Sequence[Result]) -> str:
+    def named(names: list[str], kind: str) -> str:
+        distinct = list(dict.fromkeys(names))
+        return in_words(distinct) if len(distinct) <= _MOST_NAMED else f"{len(distinct)} {kind}"
+
+    learners = [r.alias or r.config["label"] or r.config["algo.name"] for r in results]
+    problems = [result.summary.problem_name for result in results]
+    return f"{named(learners, 'learners')} on {named(problems, 'problems')}"
 
 
-def _save_audits(results: Sequence[Result], out: Path) -> list[Audit]:
-    if found := audits(results):
-        write_file(out / "audit.json", json.dumps(as_json(found), indent=1, ensure_ascii=False))
-        save_audit_picture(results, out / "audit")
-    return found
+def _with_audits(report: Report, results: Sequence[Result], out: Path) -> Report:
+    found: list[Audit] = audits(results)
+    if not found:
+        return report
+    write_file(out / "audit.json", json.dumps(as_json(found), indent=1, ensure_ascii=False))
+    save_audit_picture(results, out / "audit")
+    return replace(report, audits=found, pictures=[*report.pictures, "audit", "audit-*"])
 
 
 def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
@@ -107,15 +138,9 @@ def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
     notes, decisions = diagnosis.flags(results), diagnosis.decisions(results)
     listed = "".join(f"- {escaped(note)}\n" for note in notes)
     write_file(out / "diagnosis.md", f"{listed}\n{decisions.markdown()}".lstrip())
-    if len(results) == 1 and decisions.rows:
-        costly = (
-            f"'{action}' in '{state}' ({share})"
-            for _, _, state, action, _, _, share in decisions.rows
-        )
-        notes.append(f"Most regret came from {', '.join(costly)}.")
-    return notes
+    return notes + (diagnosis.largest_shares(decisions) if len(results) == 1 else [])
 
 
 def _agreed(results: Sequence[Result], key: str) -> Any:
-    values = {result.config.get(key) for result in results}
-    return values.pop() if len(values) == 1 else None
+    first, *others = (result.config.get(key) for result in results)
+    return first if all(other == first for other in others) else None

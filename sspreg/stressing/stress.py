@@ -10,7 +10,8 @@ from sspreg.config.sweep import Sweep
 from sspreg.errors import InputError, RunError
 from sspreg.formats.export import export
 from sspreg.problem.model import SSP
-from sspreg.report.curves import save_comparison
+from sspreg.report.page import Report, write_page
+from sspreg.report.plots import save_comparison
 from sspreg.report.results import read_results
 from sspreg.report.statistics import Span
 from sspreg.report.tables import Table, escaped, written
@@ -69,6 +70,15 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
         explanation += f" {verdict.how_it_grows(growth, setups[0].job.settings.episodes)}"
     write_file(out / "stress.md", f"{escaped(explanation)}\n\n{table.markdown()}")
     write_file(out / "stress.csv", table.csv())
+    page = Report(
+        table,
+        words=[explanation],
+        title=f"The worst problem found for {names[0]}",
+        pictures=["curves"],
+        listing=(out / WORST).read_text("utf-8"),
+    )
+    curves = ["run", "--from", str(out / "curves")]
+    write_page(page, out, [sweep.command, curves] if sweep.command else [curves])
     interval = ratio.low, ratio.high
     return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
 
