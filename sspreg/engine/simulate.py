@@ -85,10 +85,7 @@ def simulate(
     which it was made and a way to get its cost.
     """
     horizon = finite.horizon if finite else None
-    if starts == "worst":
-        player = _against_adversary(learner, problem, solution, finite, seed, engine)
-    else:
-        player = _player(learner, problem, solution, finite, seed, engine, None)
+    player = new_player(learner, problem, solution, finite, seed, engine, starts)
     allowance = _steps_per_episode(problem, solution, learner, horizon)
     curve = []
 
@@ -125,6 +122,20 @@ def simulate(
         policy_cost=None if cost == math.inf else cost,
         losses=player.meter.losses(visits),
     )
+
+
+def new_player(
+    learner: Planner | Agent,
+    problem: SSP,
+    solution: Solution,
+    finite: FiniteHorizonSolution | None,
+    seed: np.random.SeedSequence | int,
+    engine: str,
+    starts: str,
+) -> Player:
+    if starts == "worst":
+        return _against_adversary(learner, problem, solution, finite, seed, engine)
+    return _player(learner, problem, solution, finite, seed, engine, None)
 
 
 def _player(

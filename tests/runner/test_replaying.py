@@ -1,0 +1,63 @@
+"""A replay's frames, against the run of the same seed."""
+
+import numpy as np
+import pytest
+from support import play, setup
+
+from sspreg.runner import replaying
+from sspreg.runner.replaying import first_frames
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "env=grid",
+        "env=chain algo.t_star=2",
+        "algo=kl_ssp",
+        "algo=q_learning env=random_mdp",
+        "algo=ulcvi_unknown_b",
+        "algo=bernstein_ssp starts=worst",
+        "algo=ulcvi horizon=5",
+        "algo=uniform",
+    ],
+)
+def test_the_frames_are_the_steps_of_the_run(keys):
+    line = f"{keys} episodes=12 engine=step checkpoints=all"
+    problem, frames = setup(line).problem, first_frames(setup(line))
+    curve = play(line, 1)[0].tables["regret.csv"]
+    assert frames[-1].episode > 3
+    for episode in range(1, frames[-1].episode):
+        outcomes = [o for frame in frames if frame.episode <= episode for o in frame.outcomes]
+        assert len(outcomes) == curve["steps"][episode - 1]
+        assert problem.cost[outcomes].sum() == pytest.approx(curve["cost"][episode - 1])
+
+
+def test_an_interval_of_the_reduction_ends_at_the_goal_or_at_h():
+    line = "env=chain algo.t_star=2 episodes=12 engine=step checkpoints=all"
+    problem, frames, entry = setup(line).problem, first_frames(setup(line)), play(line, 1)[0].entry
+    assert (len(frames), frames[-1].plan) == (entry.intervals, entry.plans)
+    assert {frame.ending for frame in frames} == {"goal", "horizon"}
+    visits, plan = np.zeros(problem.pairs, int), 0
+    for frame in frames:
+        assert (frame.ending == "goal") == (
+            problem.next_state[frame.outcomes[-1]] == problem.states
+        )
+        assert frame.ending == "goal" or len(frame.outcomes) == entry.more["horizon"]
+        assert bool(frame.why) == (frame.plan > plan)
+        assert problem.pair_of_outcome[frame.outcomes[0]] in frame.beliefs.policy
+        if plan and frame.why:
+            names = zip(
+                problem.action_names, problem.state_names[problem.state_of_pair], strict=True
+            )
+            (pair,) = (n for n, (a, s) in enumerate(names) if f"'{a}' in '{s}'" in frame.why)
+            assert f"now has {visits[pair]}." in frame.why
+        plan = frame.plan
+        np.add.at(visits, problem.pair_of_outcome[frame.outcomes], 1)
+
+
+def test_the_limits_of_a_replay(cli, monkeypatch):
+    assert "at most 400" in cli("replay", "env.rows=30", "env.cols=30", status=2).err
+    assert "The first 200 intervals of seed 3" in cli("replay", "seed=3", "out=o").out
+    monkeypatch.setattr(replaying, "MOST_STEPS", 3)
+    (frame,) = first_frames(setup("algo=uniform"))
+    assert (len(frame.outcomes), frame.ending) == (3, "limit")
