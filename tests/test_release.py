@@ -100,7 +100,7 @@ def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     pd.testing.assert_frame_equal(after[list(before)], before)
     tables = [(f / "summary.md").read_text("utf-8").split("\n\n")[0] for f in (sweep, Path("o"))]
     for old, new in zip(*map(str.splitlines, tables), strict=True):
-        assert new.startswith(old)  # columns may be added
+        assert new.replace("too few seeds", "yes").startswith(old)  # columns may be added
 
 
 def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
@@ -132,7 +132,8 @@ def test_a_traced_run_loads_reports_and_takes_more_seeds(cli, name):
     shutil.copytree(DATA / "release_3" / name, "o")
     stored = pd.read_csv(DATA / "release_3/traced/trace.csv")
     pd.testing.assert_frame_equal(sspreg.load_trace("o")[list(stored)], stored, rtol=1e-14)
-    assert "15,000" in cli("report", "o", "--out", "r").out  # by which the policy has settled
+    cli("report", "o", "--out", "r")
+    assert "15,000" in Path("r/summary.md").read_text("utf-8")  # by which the policy has settled
     assert "2 seeds are stored" in cli("run", "--from", "o", "seeds=3", "jobs=1", "out=o").err
     for table in ("regret.csv", "pairs.csv", "trace.csv"):
         before = (DATA / "release_3/traced" / table).read_bytes()

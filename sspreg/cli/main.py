@@ -17,6 +17,7 @@ from sspreg.system.streams import forgive_failed_writes, lost_output
 _ABOUT = {
     "run": "play K episodes over many seeds, and store and plot the regret",
     "audit": "run, and check the paper's lemmas on every plan against the true model",
+    "replay": "write a page that steps through one seed's first intervals",
     "solve": "print a problem's optimal policy, B*, T*, diameter and least regret",
     "report": "compare stored runs, without running anything",
     "tune": "search for a learner's constants, and write a config with them",
@@ -71,6 +72,10 @@ def _parser(command: str) -> _Parser:
         add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
         add("--divide", choices=["log", "sqrt", "none"], help="draw regret over ln K or over √K")
         add("--pool", metavar="KEY", help="one row for each algorithm over this key, as env.seed")
+        about = "what plots and tables call a learner; may be repeated"
+        add("--name", action="append", default=[], metavar="LEARNER=TEXT", help=about)
+        add("--x", choices=["episodes", "steps"], help="what the curves are drawn against")
+        add("--quantile", type=float, metavar="Q", help="draw this quantile of the seeds, as 0.95")
         add("--epsilon", type=float, help="how near the optimal cost a traced policy must stay")
         return parser
     about = "a folder with your own env/, algo/ and experiment/ configs"
@@ -81,8 +86,11 @@ def _parser(command: str) -> _Parser:
         add("--json", action="store_true", help="print the verdicts as JSON")
     if command in _PLAYING:
         add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
-        add("--from", dest="stored", type=_path, metavar="DIR", help="repeat a stored run or sweep")
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
+    if command in (*_PLAYING, "replay"):
+        add("--from", dest="stored", type=_path, metavar="DIR", help="repeat a stored run or sweep")
+    if command == "replay":
+        parser.set_defaults(multirun=False)
     if command == "tune":
         lines: Any = {"action": "append", "default": [], "metavar": "'env=…'"}
         add(
@@ -126,8 +134,7 @@ def _dispatch(words: list[str]) -> int:
 
         return complete(words, list(_ABOUT))
     if words == ["--version"]:
-        commit = provenance.commit()
-        print(f"sspreg {provenance.VERSION}" + (f" (commit {commit})" if commit else ""))
+        print(f"sspreg {provenance.describe(provenance.VERSION, provenance.commit())}")
         return 0
     if not words or words[0] in ("-h", "--help"):
         print(_help())
@@ -140,17 +147,19 @@ def _dispatch(words: list[str]) -> int:
     # Hydra's own spelling is `--cfg job`.
     words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
     options = _parser(command).parse_intermixed_args(words)
+    options.words = words  # for a page to say how it was made
 
-    from sspreg.cli import commands, solve, stress, tune
+    from sspreg.cli import commands, listing, replay, solve, stress, tune
 
     actions = {
         "run": commands.run,
         "audit": commands.audit,
+        "replay": replay.replay,
         "solve": solve.show,
         "report": commands.report,
         "tune": tune.tune,
         "stress": stress.stress,
-        "list": commands.catalogue,
+        "list": listing.catalogue,
     }
     return actions[command](options)
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from support import FINITE_HORIZON, summary
+from support import EXAMPLES, FINITE_HORIZON, HEADER, summary, write
 
+import sspreg
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
 
@@ -149,7 +150,7 @@ def test_flags_go_anywhere_and_cfg_shows_each_job(cli):
 @pytest.mark.parametrize(
     ("line", "offers"),
     [
-        ("sspreg r", "run |report"),
+        ("sspreg r", "run |replay |report"),
         ("sspreg run -m algo=uniform,eb", "uniform,eb_ssp "),
         ("sspreg run env=chain env.s", "env.states="),
     ],
@@ -163,3 +164,53 @@ def test_completion_in_bash(line, offers):
     variables = os.environ | {"COMP_LINE": line, "PATH": path}
     found = subprocess.run(["bash", "-c", script], env=variables, capture_output=True, text=True)
     assert found.stdout == offers.replace(" |", "|") + "\n"
+
+
+def test_a_key_that_one_learner_has_applies_to_that_one(cli):
+    words = (
+        "run",
+        "-m",
+        "-cd",
+        EXAMPLES / "algorithms",
+        "algo=optimist,kl_ssp",
+        "episodes=5",
+        "seeds=1",
+    )
+    printed = cli(*words, "algo.bonus=0,1", "report.job_plots=false", "out=o")
+    assert "algo.bonus applies to optimist alone" in printed.err
+    assert list(sspreg.summary("o").algorithm) == [
+        "kl_ssp",
+        "optimist, bonus=0",
+        "optimist, bonus=1",
+    ]
+    assert "Unknown key 'algo.bonsu'" in cli(*words, "algo.bonsu=0,1", status=2).err
+
+
+def test_more_episodes_in_one_folder_point_to_from(cli):
+    cli("run", "episodes=5", "seeds=1", "out=o")
+    assert "sspreg run --from o episodes=" in cli("run", "episodes=9", "out=o", status=2).err
+    assert "--from" not in cli("run", "episodes=5", "algo=kl_ssp", "out=o", status=2).err
+
+
+def test_the_list_has_each_learner_in_one_group(cli):
+    listed = cli("list", "-cd", EXAMPLES / "algorithms").out.partition("algo=\n")[2]
+    names = [line.split()[0] for line in listed.splitlines() if line.startswith("    ")]
+    assert sorted(names) == sorted(Catalogue([EXAMPLES / "algorithms"]).options("algo"))
+    order = (
+        "The paper's",
+        "ulcvi_plain",
+        "Published",
+        "eb_ssp",
+        "Our own",
+        "kl_ssp",
+        "Yours",
+        "sarsa",
+    )
+    assert sorted(order, key=listed.index) == list(order)
+
+
+def test_solve_says_from_which_k_the_least_regret_bites(cli):
+    """The worse arm needs 1/KL(0.5‖0.49) = 5,000 tries for each unit of ln K."""
+    arms = "s,good,goal,0.49,1\ns,good,goal,0.51,0\ns,bad,goal,0.5,1\ns,bad,goal,0.5,0\n"
+    printed = cli("solve", "env=table", f"env.path={write('t.csv', HEADER + arms)}").out
+    assert "Until about K = 50000," in " ".join(printed.split())
