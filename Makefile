@@ -4,9 +4,10 @@ BIN := .venv/bin
 VENV := .venv/.run
 VENV_TEST := .venv/.test
 VENV_DEV := .venv/.dev
+VENV_BROWSER := .venv/.browser
 PEER := .venv-rlberry
 
-.PHONY: run test test-slurm test-lowest lint figures bench tune worst-cases
+.PHONY: run test test-browser test-slurm test-lowest lint figures bench tune worst-cases
 .DELETE_ON_ERROR:
 
 run: $(VENV)
@@ -14,6 +15,11 @@ run: $(VENV)
 
 test: $(VENV_TEST)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# The pages, in a Chromium that is already installed
+BROWSER := chromium
+test-browser: $(VENV_BROWSER)
+	SSPREG_BROWSER=$(BROWSER) $(BIN)/pytest -q tests/browser $(ARGS)
 
 # Against a Slurm of its own. ACCOUNTING=1 gives that one a database.
 test-slurm: $(VENV_TEST)
@@ -39,13 +45,13 @@ $(VENV): pyproject.toml
 	$(BIN)/pip install -q -e .
 	touch $@
 
-$(VENV_TEST) $(VENV_DEV): .venv/.%: $(VENV)
+$(VENV_TEST) $(VENV_DEV) $(VENV_BROWSER): .venv/.%: $(VENV)
 	$(BIN)/pip install -q -e '.[$*]'
 	touch $@
 
 # A change to what is played discards a figure's stored seeds. Any other change only redraws it.
 FIGURES := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
-SOURCE := $(sort $(shell find sspreg -name '*.py'))
+SOURCE := $(sort $(shell find sspreg -name '*.py' -o -path '*/templates/*'))
 DRAWING := $(filter sspreg/report/% sspreg/cli/% sspreg/api.py,$(SOURCE))
 PLAYING := $(filter-out $(DRAWING),$(SOURCE)) $(sort $(wildcard conf/*.yaml conf/env/* conf/algo/*))
 .PHONY: $(FIGURES:%=figure-%)

@@ -1,0 +1,120 @@
+"""report.html and replay.html in headless Chromium. `make test-browser` runs these."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from support import HEADER, setup, write
+
+import sspreg
+
+pytestmark = [
+    pytest.mark.renders,
+    pytest.mark.skipif("SSPREG_BROWSER" not in os.environ, reason="run make test-browser"),
+]
+NAMES = "</script><script>alert(1)</script>", "$x$", "a|b"
+AWKWARD = "env=table", "env.path=t.csv", "label=<b>&amp;"
+QUIET = "--disable-background-networking", "--disable-component-update", "--disable-quic"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which(os.environ["SSPREG_BROWSER"])
+    assert program, "Install Chromium, or name it as in make test-browser BROWSER=google-chrome"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def opened(browser):
+    """Open a file at a phone's width. It must fit, make no request and log no error."""
+    page, faults = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on(
+        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+    )
+
+    def open_file(name):
+        page.goto(Path(name).resolve().as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        return page
+
+    yield open_file
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def awkward_table():
+    first, second, third = NAMES
+    rows = f"{first},{third},{second},1,1\n{first},slow,{second},1,9\n{second},on,goal,1,1\n"
+    write("t.csv", HEADER + rows)
+
+
+def test_the_default_runs_page(cli, opened):
+    printed = cli("run", "out=o").out
+    page = opened("o/report.html")
+    assert Path("o/report.html").stat().st_size < 1e6
+    assert page.locator("img").count() == 2
+    assert page.locator("td").nth(4).inner_text() in printed
+    assert page.locator("pre").all_inner_texts() == ["sspreg run", "sspreg run --from o"]
+    assert {"pseudo-regret", "B*", "seed"} <= set(page.locator("dt").all_inner_texts())
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("run -m algo=kl_ssp,eb_ssp env.rows=2,3 episodes=50 seeds=2", "like best"),
+        ("audit episodes=200 seeds=2", "Definition 1"),
+        ("stress algo=q_learning --problems 4 episodes=100 seeds=4", "next_state"),
+        ("run experiment=bookkeeping episodes=10,100 seeds=2", "Experiment bookkeeping"),
+    ],
+)
+def test_the_other_kinds_of_page(cli, opened, command, text):
+    cli(*command.split(), "out=o")
+    page = opened("o/report.html")
+    assert text in page.inner_text("body")
+    assert page.locator("img").count() > 0
+    assert page.locator("pre").all_inner_texts()[-2].startswith(f"sspreg {command}")
+
+
+@pytest.mark.usefixtures("awkward_table")
+def test_names_stay_text(cli, opened):
+    cli("run", *AWKWARD, "episodes=20", "seeds=2", "out=o")
+    page = opened("o/report.html")
+    assert page.inner_text("h1") == "<b>&amp; on t.csv"
+    assert NAMES[0] in page.inner_text("ul")
+    cli("replay", *AWKWARD, "out=o")
+    page = opened("o/replay.html")
+    page.locator("#slider").fill("200")
+    assert page.inner_text("#path") == f"Path: {NAMES[0]} [a|b] → $x$ [on] → the goal"
+    assert page.locator("#states td:first-child").all_inner_texts() == list(NAMES[:2])
+
+
+def test_a_frame_of_the_replay_has_the_numbers_of_the_run(cli, opened):
+    keys = "episodes=300", "seeds=1", "engine=step", "checkpoints=all", "trace=true"
+    cli("run", *keys, "out=o")
+    cli("replay", *keys, "out=o")
+    page = opened("o/replay.html")
+    page.locator("#slider").fill("151")
+    page.keyboard.press("ArrowLeft")
+    number, episode = map(
+        int, page.inner_text("#heading").replace("of 200, in episode", "").split()[1:]
+    )
+    assert (number, page.inner_text("#outcome")[:19]) == (150, "It reached the goal")
+    point, trace = sspreg.load("o").iloc[episode - 1], sspreg.load_trace("o").iloc[episode - 1]
+    assert (
+        page.inner_text("#totals")
+        == f"So far: {point.steps:,} steps, at a cost of {point.cost:,.0f}."
+    )
+    ready = setup("env=grid")
+    start = page.locator("#states tr").nth(int(ready.problem.start.argmax())).locator("td")
+    shown = [float(cell) for cell in start.all_text_contents()[1:3]]
+    assert shown == pytest.approx([trace.start_value, ready.solution.optimal_cost], rel=1e-3)
+    assert page.locator("#map path").count() == 11
