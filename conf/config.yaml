@@ -7,39 +7,39 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-episodes: 10000
-seeds: 10  # how many
-seed: 0  # the number of the first
-engine: auto  # auto, step or leap
+episodes: 10000  # K, the number of episodes that each seed plays
+seeds: 10  # the number of independent repetitions
+seed: 0  # the number of the first seed
+engine: auto  # step simulates every step, leap draws many episodes at once, and auto chooses
 starts: given  # or worst: an adversary starts each episode where the learner's policy loses most
-checkpoints: 300  # about how many rows a seed has in regret.csv, or all
-max_steps: null  # for each seed; by default it grows with the episodes
-horizon: null  # cuts every episode off after this many steps: a finite-horizon problem
-terminal_cost: 0  # paid by an episode that is cut off
-label: null  # what plots and tables call the algorithm
-jobs: null  # processes; by default one for each available core
-out: null  # by default a new folder under outputs/
-rescale_costs: false  # divide the costs that a learner sees by the largest, even if that is below 1
-trace: false  # also record the policy's exact cost, and the learner's own figures, at each checkpoint
-audit: false  # also hold every plan against the true model, as `sspreg audit` does
-compile: true  # false runs your CompiledAgent in Python, for a debugger
-sweep: []  # lines of overrides, each run as with -m
-problems: []  # lines of overrides, each crossed with every line of sweep
-also: []  # algorithms to add to each line that sweeps over several
-if_leaps: false  # leave the job out unless its learner can leap
+checkpoints: 300  # about how many episodes of a seed get a row in regret.csv, or all
+max_steps: null  # a seed is stopped after this many steps; by default it grows with the episodes
+horizon: null  # cut every episode off after this many steps, for a finite-horizon problem
+terminal_cost: 0  # what an episode pays when it is cut off
+label: null  # what plots and tables call the learner
+jobs: null  # the number of processes; by default one for each available core
+out: null  # the folder for the results; by default a new one under outputs/
+rescale_costs: false  # scale the costs that the learner sees up, so that the largest is 1
+trace: false  # also record the exact cost of the learner's policy at each checkpoint
+audit: false  # also check every plan against the true model, as `sspreg audit` does
+compile: true  # false runs your CompiledAgent in plain Python, for a debugger
+sweep: []  # lines of overrides; each line is run as with -m
+problems: []  # lines of overrides; each is combined with every line of sweep
+also: []  # learners to add to each line of sweep that lists several
+if_leaps: false  # leave this job out unless its learner can use engine=leap
 
 report:
-  metric: pseudo_regret  # or regret, or cost
-  band: mean  # with its 95% interval; or median, with the 10% to 90% quantiles; or seeds
-  paper: false  # also write a column-wide PDF for each problem, which reads in grey
-  job_plots: true  # draw regret.png and regret.pdf for every job of a sweep
-  figure: null  # also draw this figure of docs/figures.md
-  divide: null  # log or sqrt: draw regret over ln K or over √K, with the rate that theory gives
-  pool: null  # a key such as env.seed, over whose values each algorithm gets one curve and one row
-  epsilon: null  # how near the optimal cost a traced policy must stay; by default 1% of it
+  metric: pseudo_regret  # what is plotted: pseudo_regret, regret or cost
+  band: mean  # mean with its 95% interval, median with the 10% to 90% quantiles, or all seeds
+  paper: false  # also write a PDF for each problem, one column wide and readable in grey
+  job_plots: true  # draw the plots and the page of every job of a sweep
+  figure: null  # draw the figure of this named experiment, from docs/figures.md
+  divide: null  # log or sqrt: draw regret ÷ ln K or regret ÷ √K, beside what theory predicts
+  pool: null  # a key such as env.seed; each learner gets one curve over all its values
+  epsilon: null  # with trace=true, how far from optimal counts as far; by default 1% of the cost
   name: null  # what plots and tables call each learner, as in report.name.kl_ssp=KL-SSP
-  x: episodes  # or steps: what the curves are drawn against
-  quantile: null  # such as 0.95: draw this quantile of the seeds in the place of their mean
+  x: episodes  # what the curves are drawn against: episodes or steps
+  quantile: null  # such as 0.95: draw this quantile of the seeds instead of their mean
 
 hydra:
   output_subdir: null

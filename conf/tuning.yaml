@@ -13,7 +13,7 @@ choose_on:
   - env=lower_bound env.states=3 env.actions=5 env.b_star=0.4 env.epsilon=0.12 env.seed=103
   - env=lottery env.road=20 env.chance=0.07
   - env=corridor env.depth=6 env.seed=105
-robust:  # no seed may have over `most` times the median regret
+robust:  # on these problems, no seed may have over `most` times the median regret
   most: 10
   always:
     - env=chain env.states=7 episodes=100 seeds=50

@@ -1,20 +1,20 @@
 # EULER (Zanette and Brunskill, 2019) on a finite-horizon problem; needs horizon=H.
 _target_: sspreg.algos.euler.EULER
 setting: finite_horizon
-constants: practical
-delta: 0.1
-known_costs: false
-ties: random
-growth: {paper: 2, practical: 1.3}
-tolerance: 1e-9
-repair_from: null
-repair_gap: 0
-log_scale: {paper: 1, practical: 0}
-ratio_scale: {paper: 0, practical: 1.2}
-cost_term: {paper: 2.3333333333333335, practical: 1.1}
+constants: practical  # or paper; it selects one value of each {paper: …, practical: …} below
+delta: 0.1  # the chance with which the guarantee may fail
+known_costs: false  # true gives the learner the true mean costs
+ties: random  # among equally good actions: random, first, last or least_visited
+growth: {paper: 2, practical: 1.3}  # plan again when a visit count has grown by this factor
+tolerance: 1e-9  # backward induction stops once no value moves by more
+repair_from: null  # pairs × H from which plans are repaired, not remade
+repair_gap: 0  # steps between two whole repairs, for each pair
+log_scale: {paper: 1, practical: 0}  # multiplies the paper's logarithm
+ratio_scale: {paper: 0, practical: 1.2}  # multiplies ln(1 + steps/(pairs · visits))
+cost_term: {paper: 2.3333333333333335, practical: 1.1}  # this and the next two scale the bonus
 range_term: {paper: 1, practical: 0.0027}
 gap_term: {paper: 1, practical: 0}
-_search_:
+_search_:  # the ranges that `sspreg tune` searches
   ratio_scale: [0.5, 2]
   cost_term: [0.3, 3]
   range_term: [2e-4, 0.03]

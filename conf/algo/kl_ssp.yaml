@@ -1,21 +1,21 @@
-# The recommended learner. Its tuned bonus has no guarantee, and needs no B*, T* or K.
+# The learner for low regret. It has no guarantee, and needs no prior knowledge.
 _target_: sspreg.algos.kl_ssp.KLSSP
-constants: practical  # or proven
-known_costs: false
-bound: {proven: proven, practical: practical}
-delta: 0.1  # of the proven bound
-growth: {proven: 2, practical: 1.2}
-patience: {proven: 0, practical: 6.8}
-route_share: {proven: 1, practical: 1.5}
-caution: {proven: 0, practical: 5.6}
-# A number for any of these selects kl_ssp_bold, whose keys they are.
+constants: practical  # or proven; it selects one value of each {proven: …, practical: …} below
+known_costs: false  # true gives the learner the true mean costs
+bound: {proven: proven, practical: practical}  # the formula of the optimistic values
+delta: 0.1  # the chance with which the proven bound may fail
+growth: {proven: 2, practical: 1.2}  # plan again when a visit count has grown by this factor
+patience: {proven: 0, practical: 6.8}  # larger means fewer tries of actions that look bad
+route_share: {proven: 1, practical: 1.5}  # larger means more optimism along a route
+caution: {proven: 0, practical: 5.6}  # larger means more tries of everything
+# The next six keys belong to kl_ssp_bold. Giving any of them a number selects that learner.
 log_scale: {proven: null, practical: null}
 route_scale: {proven: null, practical: null}
 stay_scale: {proven: null, practical: null}
 range_term: {proven: null, practical: null}
 log_offset: {proven: null, practical: null}
 goal_offset: {proven: null, practical: null}
-_search_:  # bolder values than these win short runs, and lose to `sspreg stress`
+_search_:  # the ranges for `sspreg tune`; bolder values do worse under `sspreg stress`
   patience: [5.5, 7]
   route_share: [1.2, 1.5]
   caution: [5.0, 7]

@@ -1,4 +1,4 @@
-# kl_ssp with its proven bound, under a name that a sweep can list.
+# kl_ssp with KL confidence bounds, which are proven to keep it optimistic.
 defaults:
   - kl_ssp
   - _self_

@@ -3,11 +3,11 @@ _target_: sspreg.envs.arrays.read_arrays
 path: ???
 start: null  # a state; by default that of the file, or 0
 goal: null  # a state or a list; by default that of the file, or an extra last column
-action_first: false  # P[a, s, next] in the place of P[s, a, next]
+action_first: false  # P[a, s, next] instead of P[s, a, next]
 give_up_cost: null  # lets an episode end in any state, at this cost
-ignore: null  # arrays to pass over, although their names say that they matter
+ignore: null  # arrays to skip without a warning
 discount: null  # by default that of the file
-# These name the arrays, where their names do not say. So may start and goal.
+# The next keys say which array is which, if its name is unusual. start and goal can do so too.
 transitions: null
 costs: null
 rewards: null

@@ -3,6 +3,6 @@ _target_: sspreg.envs.synthetic.lower_bound
 states: 4
 actions: 4
 b_star: 0.25
-epsilon: null  # the proof's value for this number of episodes
-epsilon_scale: null  # or else this multiple of the least gap that the episodes can show
-seed: 0
+epsilon: null  # the better action's advantage; by default the proof's value for this K
+epsilon_scale: null  # or set epsilon to this multiple of √(min(B*, 1)·SA/K)
+seed: 0  # selects one random instance

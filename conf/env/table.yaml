@@ -6,7 +6,7 @@ goal: goal  # a name or a list of names
 sheet: null  # of a workbook that holds several tables
 encoding: null  # such as cp932; by default UTF-8, or else a guess
 give_up_cost: null  # lets an episode end in any state, at this cost
-ignore: null  # columns to pass over, although their names say that they matter
+ignore: null  # columns to skip without a warning
 discount: null  # by default that of a column discount
 undirected: false  # in a list of edges, whether each goes both ways
 cost: null  # the column of the costs, if it has another name

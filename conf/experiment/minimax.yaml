@@ -1,5 +1,5 @@
 # @package _global_
-# The largest regret over epsilon, against K, S, A and B*.
+# How the worst-case regret grows with K, S, A and B*.
 defaults:
   - override /env: lower_bound
 

@@ -1,5 +1,5 @@
 # @package _global_
-# The comparison in the PSRL-SSP paper, repeated under each tie rule.
+# The comparison in the PSRL-SSP paper, repeated with each rule for breaking ties.
 seeds: 50
 checkpoints: 20
 algo:

@@ -1,5 +1,5 @@
 # @package _global_
-# Every learner that leaps, out to 1e15 episodes, against the least regret that the problem allows.
+# Regret up to 1e15 episodes, beside the least regret that each problem allows.
 episodes: 1e15
 seeds: 12
 checkpoints: 100
