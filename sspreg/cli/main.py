@@ -6,46 +6,17 @@ import gc
 import io
 import os
 import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from sspreg import provenance
+from sspreg.cli.help_texts import COMMANDS, OVERVIEW, epilogue
 from sspreg.errors import InputError, RunError, suggestion
 from sspreg.system.streams import forgive_failed_writes, lost_output
 
-_ABOUT = {
-    "run": "play K episodes over many seeds, and store and plot the regret",
-    "audit": "run, and check the paper's lemmas on every plan against the true model",
-    "replay": "write a page that steps through one seed's first intervals",
-    "solve": "print a problem's optimal policy, B*, T*, diameter and least regret",
-    "report": "compare stored runs, without running anything",
-    "tune": "search for a learner's constants, and write a config with them",
-    "stress": "search for the small problem on which a learner does worst",
-    "list": "list the problems, algorithms and named experiments",
-}
 _PLAYING = "run", "audit"
-_EXAMPLES = """\
-examples:
-  sspreg run env=grid algo=ulcvi_reduction
-  sspreg run env=chain algo=ulcvi_eager episodes=1e12 seeds=20 out=outputs/chain
-  sspreg run -m algo=ulcvi_reduction,bernstein_ssp env.rows=3,6
-  sspreg run algo=eb_ssp algo.constants=paper --cfg
-  sspreg audit algo.constants=paper
-  sspreg solve env=grid env.rows=5 --json
-  sspreg tune algo=eb_ssp --range range_term=0.1:10
-  sspreg stress algo=psrl_ssp --against kl_ssp
-  sspreg report outputs/chain --out outputs/report
-
-tab completion:  eval "$(sspreg -sc install=bash)"
-exit status:     0 done, 1 a job failed, 2 bad input, 130 interrupted"""
-_KEYS = """\
-keys (--cfg shows them all, with their values):
-  env=, algo=, experiment=   see `sspreg list`
-  env.KEY=, algo.KEY=        such as env.rows=6 or algo.constants=paper
-  episodes=1e4  seeds=10  seed=0  engine=auto|step|leap  jobs=N  max_steps=N  out=DIR
-
-"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -56,92 +27,100 @@ class _Parser(argparse.ArgumentParser):
 def _parser(command: str) -> _Parser:
     parser = _Parser(
         prog=f"sspreg {command}",
-        description=_ABOUT[command],
-        epilog=_KEYS + _EXAMPLES if command in _PLAYING else _EXAMPLES,
+        description=textwrap.fill(COMMANDS[command].about, 79),
+        epilog=epilogue(command),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    add = parser.add_argument
     if command == "report":
-        add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
-        add("--out", type=_path, metavar="DIR", help="by default the DIR, if there is only one")
-        add(
-            "--metric", choices=["pseudo_regret", "regret", "cost"], help="by default the runs' own"
-        )
-        add("--band", choices=["mean", "median", "seeds"], help="what the curves show of the seeds")
-        add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
-        add("--divide", choices=["log", "sqrt", "none"], help="draw regret over ln K or over √K")
-        add("--pool", metavar="KEY", help="one row for each algorithm over this key, as env.seed")
-        about = "what plots and tables call a learner; may be repeated"
-        add("--name", action="append", default=[], metavar="LEARNER=TEXT", help=about)
-        add("--x", choices=["episodes", "steps"], help="what the curves are drawn against")
-        add("--quantile", type=float, metavar="Q", help="draw this quantile of the seeds, as 0.95")
-        add("--epsilon", type=float, help="how near the optimal cost a traced policy must stay")
+        _add_report_options(parser)
         return parser
+    add = parser.add_argument
     about = "a folder with your own env/, algo/ and experiment/ configs"
     add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)
     if command != "list":
-        add("overrides", nargs="*", metavar="KEY=VALUE")
+        add("overrides", nargs="*", metavar="KEY=VALUE", help="a setting of the config")
     if command == "audit":
         add("--json", action="store_true", help="print the verdicts as JSON")
     if command in _PLAYING:
-        add("-m", "--multirun", action="store_true", help="sweep over values given as a,b,c")
+        about = "run every combination of the values that are given as a,b,c"
+        add("-m", "--multirun", action="store_true", help=about)
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
     if command in (*_PLAYING, "replay"):
-        add("--from", dest="stored", type=_path, metavar="DIR", help="repeat a stored run or sweep")
+        about = "take the config of a stored run or sweep"
+        add("--from", dest="stored", type=_path, metavar="DIR", help=about)
     if command == "replay":
         parser.set_defaults(multirun=False)
     if command == "tune":
-        lines: Any = {"action": "append", "default": [], "metavar": "'env=…'"}
-        add(
-            "--range",
-            **lines | {"metavar": "KEY=LOW:HIGH"},
-            help="by default the config's _search_",
-        )
-        add("--candidates", type=int, metavar="N", help="how many settings to try; by default 24")
-        add("--choose-on", **lines, help="a problem to choose on; may be repeated")
-        add("--report-on", **lines, help="a problem to report on; by default those of the suite")
-        add("--no-robustness", action="store_true", help="skip the test for seeds that stick")
-        add("--stress", action="store_true", help="also search for each finalist's worst case")
+        _add_tune_options(parser)
     if command == "stress":
-        about = "the rivals; by default kl_ssp_proven,bernstein_ssp"
+        about = "the rival learners; by default kl_ssp_proven,bernstein_ssp"
         add("--against", metavar="A,B", help=about)
     if command in ("tune", "stress"):
-        add("--problems", type=float, metavar="N", help="a stress test's budget; by default 3000")
+        about = "how many problems a stress test tries; by default 3000"
+        add("--problems", type=float, metavar="N", help=about)
         add("--out", type=_path, metavar="DIR", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")
         add("--export", type=_path, metavar="FILE", help="write the problem as .csv, .tsv or .xlsx")
-        add("--out", type=_path, metavar="DIR", help="where the picture of a map or track goes")
+        add("--out", type=_path, metavar="DIR", help="the folder for the picture of a map or track")
     return parser
+
+
+def _add_report_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
+    about = "the folder to write to; by default the DIR, if there is only one"
+    add("--out", type=_path, metavar="DIR", help=about)
+    about = "what is plotted; by default what the runs were made with"
+    add("--metric", choices=["pseudo_regret", "regret", "cost"], help=about)
+    about = "draw the mean with its 95%% interval, the median with quantiles, or every seed"
+    add("--band", choices=["mean", "median", "seeds"], help=about)
+    add("--paper", action="store_true", help="also write a column-wide PDF for each problem")
+    add("--divide", choices=["log", "sqrt", "none"], help="divide regret by ln K or by √K")
+    about = "give each learner one curve over all values of this key, such as env.seed"
+    add("--pool", metavar="KEY", help=about)
+    about = "what plots and tables call a learner; may be repeated"
+    add("--name", action="append", default=[], metavar="LEARNER=TEXT", help=about)
+    add("--x", choices=["episodes", "steps"], help="what the curves are drawn against")
+    add("--quantile", type=float, metavar="Q", help="draw this quantile of the seeds, such as 0.95")
+    about = "for runs with trace=true, the extra cost from which a policy is far from optimal"
+    add("--epsilon", type=float, help=about)
+
+
+def _add_tune_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    repeated: Any = {"action": "append", "default": []}
+    about = "a constant and its range; by default those under _search_ in the learner's config"
+    add("--range", **repeated, metavar="KEY=LOW:HIGH", help=about)
+    add("--candidates", type=int, metavar="N", help="how many settings to try; by default 24")
+    about = "a problem on which the constants are chosen; may be repeated"
+    add("--choose-on", **repeated, metavar="'env=…'", help=about)
+    about = "a problem on which the winner is measured; by default those of experiment=suite"
+    add("--report-on", **repeated, metavar="'env=…'", help=about)
+    about = "skip the test that no seed has far more regret than the others"
+    add("--no-robustness", action="store_true", help=about)
+    add("--stress", action="store_true", help="also run a stress test on the three best settings")
 
 
 def _path(text: str) -> Path:
     return Path(os.path.expanduser(text))  # noqa: PTH111 (leaves "~draft" as it is)
 
 
-def _help() -> str:
-    commands = "".join(f"  {name:8}{about}\n" for name, about in _ABOUT.items())
-    return (
-        "usage: sspreg COMMAND [KEY=VALUE ...]\n\nRegret experiments on stochastic shortest path "
-        f"problems.\n\ncommands:\n{commands}\n{_EXAMPLES}"
-    )
-
-
 def _dispatch(words: list[str]) -> int:
     if {"-sc", "--shell-completion"} & set(words):
         from sspreg.cli.completion import complete
 
-        return complete(words, list(_ABOUT))
+        return complete(words, list(COMMANDS))
     if words == ["--version"]:
         print(f"sspreg {provenance.describe(provenance.VERSION, provenance.commit())}")
         return 0
     if not words or words[0] in ("-h", "--help"):
-        print(_help())
+        print(OVERVIEW)
         return 0
-    command = next((word for word in words if word in _ABOUT), None)
+    command = next((word for word in words if word in COMMANDS), None)
     if command is None:
-        hint = suggestion(words[0], _ABOUT) or f" Start with one of {', '.join(_ABOUT)}."
+        hint = suggestion(words[0], COMMANDS) or f" Start with one of {', '.join(COMMANDS)}."
         raise InputError(f"Unknown command '{words[0]}'.{hint}")
     words.remove(command)
     # Hydra's own spelling is `--cfg job`.

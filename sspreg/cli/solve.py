@@ -32,7 +32,7 @@ _NAMES = {
     "b_star": "B*, the largest optimal cost",
     "t_star": "T*, the longest optimal time",
     "diameter": "diameter",
-    "lower_bound_rate": "least regret ÷ ln K, as K → ∞",
+    "lower_bound_rate": "least regret ÷ ln K as K → ∞",
 }
 
 
@@ -140,7 +140,7 @@ def _print_text(problem: SSP, answer: Answer) -> None:
 
     print(answer.title)
     for key, value in answer.figures.items():
-        print(f"  {_NAMES[key]:31}{value:,.8g}")
+        print(f"  {_NAMES[key]:30}{value:,.8g}")
     if problem.reading:
         print(textwrap.fill(f"How the file was read: {' '.join(problem.reading)}", 100))
     if problem.conversion:

@@ -125,7 +125,7 @@ def test_help_and_config_errors_load_nothing_heavy():
         "print(statuses, {'numba', 'matplotlib'} & set(sys.modules))"
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "sspreg run -m" in printed
+    assert "Start with `sspreg run`" in printed
     assert "ulcvi_unknown_b" in printed
     assert printed.endswith("[0, 2, 2, 0] set()\n")
 

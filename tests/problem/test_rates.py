@@ -25,7 +25,7 @@ def test_two_arms_have_the_rate_of_lai_and_robbins(cli):
     assert found["lower_bound_pairs"] == [
         {"state": "s", "action": "b", "gap": pytest.approx(0.1), "rate": rate}
     ]
-    assert "least regret, over ln K       4.428" in cli("solve", "env=table", "env.path=t.csv").out
+    assert "least regret ÷ ln K as K → ∞  4.428" in cli("solve", "env=table", "env.path=t.csv").out
 
 
 def test_a_sure_outcome_can_hide_only_a_free_step_to_the_goal():
