@@ -26,9 +26,7 @@ from sspreg.stressing.search import FRESH_SEEDS, Search, first_seed
 from sspreg.system.files import write_file
 
 WORST, FAILED = "worst.csv", "failed.csv"
-_SEEDS_IF_UNFINISHED = (
-    8  # a seed that does not finish takes long, so such a problem gets only these
-)
+_SEEDS_IF_UNFINISHED = 8  # few, because a seed that does not finish takes long
 
 
 @dataclass(frozen=True)
@@ -122,18 +120,21 @@ def _growth(learner: Setup, worst: Candidate) -> float:
 
 
 def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
+    where = f"On the worst problem found, {WORST},"
     if ratio.value == math.inf:
-        return f"On {WORST}, {name} does not finish, and {rival} does."
-    return f"On {WORST}, {name} has {written(ratio)} times the regret of {rival}" + (
-        f", whose own is so small that it counts as {worst.floor:.3g}." if worst.is_floored else "."
-    )
+        return f"{where} {name} does not finish its episodes, and {rival} does."
+    headline = f"{where} {name} has {written(ratio)} times the regret of its best rival, {rival}."
+    if worst.is_floored:
+        headline += f" That rival has so little regret that it is counted as {worst.floor:.3g}."
+    return headline
 
 
 def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path) -> Table:
     rivals = [f"{name} (rival)" if name == names[0] else name for name in names[1:]]
     table = Table(["problem", "rows", "seeds", "ratio", names[0], *rivals], [])
     table.caption = (
-        "Mean pseudo-regrets on fresh seeds. The ratio has its 95% interval in brackets."
+        "The last columns are mean pseudo-regrets, on seeds that the search did not use. "
+        "The ratio has its 95% interval in brackets."
     )
     for place, candidate in enumerate(found):
         file = f"runner-up-{place}.csv" if place else WORST

@@ -32,35 +32,38 @@ def what_fools(candidate: Candidate, rival: str) -> str:
     visits = np.array([seed.visits for seed in seeds])
     losses = visits.mean(axis=0) * solution.gaps
     if not losses.any():
-        return "Nothing fools it: it never plays a worse action."
+        return "The learner never plays an action that is not optimal."
     wrong = int(losses.argmax())
     state = problem.state_of_pair[wrong]
     right = int(problem.first_pair[state] + solution.policy[state])
-    where = f"in '{problem.state_names[state]}'"
-    choice = f"'{problem.action_names[wrong]}', which is worse by {solution.gaps[wrong]:.3g}"
+    best, worse = (f"'{problem.action_names[pair]}'" for pair in (right, wrong))
+    fact = (
+        f"In state '{problem.state_names[state]}' the best action is {best}, and each use of "
+        f"{worse} instead adds {solution.gaps[wrong]:.3g} to the regret."
+    )
     share = f"That makes {losses[wrong] / losses.sum():.0%} of its regret."
     # Many cheap tries are one decision, so count the steps that left the state.
     leaving = 1 - problem.transitions[[wrong, right]][:, [state]].toarray().ravel()
     fooled = visits[visits[:, wrong] * leaving[0] > visits[:, right] * leaving[1]]
     if fooled[:, wrong].sum() > visits[:, wrong].sum() / 2:
+        tries = _times(np.median(fooled[:, right]))
         return (
-            f"In {len(fooled)} of {len(seeds)} seeds it tries '{problem.action_names[right]}' "
-            f"{where} about {_times(np.median(fooled[:, right]))}{_rarity(candidate, right)}, and "
-            f"prefers {choice}. {share}"
+            f"{fact}{_rarity(candidate, right)} In {len(fooled)} of {len(seeds)} seeds the learner "
+            f"prefers {worse}, and tries {best} about {tries}. {share}"
         )
     theirs = np.mean([seed.visits[wrong] for seed in candidate.played[candidate.best_rival]])
-    return (
-        f"It finds the best action {where}, but plays {choice}, {_times(visits[:, wrong].mean())} "
-        f"where {rival} does so {_times(theirs)}. {share}"
-    )
+    own, others = _times(visits[:, wrong].mean()), _times(theirs)
+    comparison = "" if own == others else f", while {rival} plays it {others}"
+    return f"{fact} The learner finds that out, but plays {worse} {own}{comparison}. {share}"
 
 
 def how_it_grows(growth: float, episodes: int) -> str:
-    longer = f"At K = {10 * episodes:,}"
+    longer = f"With {10 * episodes:,} episodes, ten times as many,"
     if not growth < math.inf:
         return f"{longer} a seed does not finish."
-    verdict = "still linear, or nearly so" if growth >= _LINEAR else "no longer linear"
-    return f"{longer} its regret is {growth:.2g} times as large, so it is {verdict}."
+    change = "hardly changes" if f"{growth:.2g}" == "1" else f"is multiplied by {growth:.2g}"
+    verdict = "so it still grows almost linearly" if growth >= _LINEAR else "so it is not linear"
+    return f"{longer} its regret {change}, {verdict}."
 
 
 def _times(count: float) -> str:
@@ -73,11 +76,9 @@ def _rarity(candidate: Candidate, pair: int) -> str:
     own = slice(problem.first_outcome[pair], problem.first_outcome[pair + 1])
     returns, chances = problem.cost[own] + values[problem.next_state[own]], problem.probability[own]
     chance = chances[returns < 0.999 * (chances @ returns)].sum()
-    return (
-        f", an action that pays off only with the chance {chance:.2g}"
-        if 0 < chance <= _RARE
-        else ""
-    )
+    if not 0 < chance <= _RARE:
+        return ""
+    return f" The best action pays off only with probability {chance:.2g}."
 
 
 def _where_it_stays(candidate: Candidate) -> str:
@@ -86,7 +87,7 @@ def _where_it_stays(candidate: Candidate) -> str:
     pair = int(visits.argmax())
     state = problem.state_names[problem.state_of_pair[pair]]
     return (
-        f"A seed ran out of steps after {visits.sum():.3g}, of which "
-        f"{visits[pair] / visits.sum():.0%} went to '{problem.action_names[pair]}' in '{state}', "
-        f"at a cost of {problem.mean_cost[pair]:.3g} each."
+        f"A seed was stopped after {visits.sum():.3g} steps. It spent "
+        f"{visits[pair] / visits.sum():.0%} of them on '{problem.action_names[pair]}' in state "
+        f"'{state}', which costs {problem.mean_cost[pair]:.3g} a step."
     )

@@ -10,7 +10,7 @@ from sspreg.stressing.drawing import draw
 from sspreg.stressing.planting import plants
 from sspreg.stressing.shrinking import simpler, size
 from sspreg.stressing.sketch import Row, actions, solved, tidy, without
-from sspreg.stressing.verdict import what_fools
+from sspreg.stressing.verdict import how_it_grows, what_fools
 
 TWO_ARMS = Row(0, 0, GOAL, 1, 0.5), Row(0, 1, GOAL, 1, 1.0)
 
@@ -60,3 +60,21 @@ def test_many_cheap_tries_do_not_pass_for_a_preference():
     tries = Row(0, 0, 0, 0.99, 0.001), Row(0, 0, GOAL, 0.01, 0.001), TWO_ARMS[1]
     played = {0: [Played(810.0, np.array([10_000, 900]))], 1: [Played(0.9, np.array([99_900, 1]))]}
     assert "prefers 'a1'" in what_fools(Candidate(tries, *solved(tries), 1, played), "rival")
+
+
+@pytest.mark.parametrize(
+    ("rivals_tries", "ending"), [(1, "once. That"), (7, "once, while rival plays it 7 times. That")]
+)
+def test_a_rival_is_named_only_if_it_plays_the_worse_action_more_or_less(rivals_tries, ending):
+    problem, solution = solved(TWO_ARMS)
+    own, theirs = (np.where(solution.gaps > 0, tries, 1000) for tries in (1, rivals_tries))
+    played = {0: [Played(1.0, own)], 1: [Played(1.0, theirs)]}
+    assert ending in what_fools(Candidate(TWO_ARMS, problem, solution, 1, played), "rival")
+
+
+@pytest.mark.parametrize(
+    ("growth", "words"),
+    [(1.01, "hardly changes, so it is not"), (3.2, "by 3.2, so it is not"), (9.5, "linearly")],
+)
+def test_the_sentence_on_growth(growth, words):
+    assert words in how_it_grows(growth, 100)

@@ -78,7 +78,7 @@ def test_a_seed_that_never_finishes_is_a_finding():
     found = sspreg.stress(FirstImpression, problems=3, seeds=2, episodes=10, max_steps=2e4, jobs=1)
     assert found.ratio == math.inf
     assert "FirstImpression does not finish" in found.explanation
-    assert "ran out of steps" in found.explanation
+    assert "was stopped after" in found.explanation
 
 
 def test_a_learner_that_fails_is_reported_with_its_line():
