@@ -50,7 +50,8 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
         }
         for file in files[: MOST["pictures"]]
     ]
-    said = [*report.words, *report.table.header, *(picture["caption"] for picture in pictures)]
+    said = [*report.words, *report.table.header, report.table.caption]
+    said += [picture["caption"] for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
     said += [cell for row in report.table.cells()[:2] for cell in row]
     page = rendered(

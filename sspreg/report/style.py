@@ -126,7 +126,7 @@ def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
         decades = math.log10(high / low)
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2 else (1,), numticks=7))
         axis.set_minor_locator(NullLocator())
-        power = decades > 4 or high > 1e5
+        power = decades > 4.5 or high > 1e5
     else:
         power = False
         axis.set_major_locator(MaxNLocator(4 if which == "x" else 5, steps=[1, 2, 2.5, 5, 10]))

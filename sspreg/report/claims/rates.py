@@ -48,7 +48,7 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     seeds = seeds_note(results).rpartition(" over ")[2]
     note = (
         f"{constants_note(results)}median of {seeds}. "
-        "† is told B* or T*, or has a fixed δ, and may stay below the line."
+        "† is given B* or T*, or has a fixed δ, and may stay below the line."
     )
     style.legend_below(figure, axes, style.plain(note, 120))
     caption = (
