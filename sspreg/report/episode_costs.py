@@ -53,7 +53,8 @@ def draw_costs(ax: Axes, results: Sequence[Result], looks: Looks, against: XAxis
             episodes, steps = result.curves("steps")
             x = np.interp(x, episodes, steps.mean(axis=0))
         mean, spread = costs.mean(axis=0), margin(costs)
-        ax.fill_between(x, mean - spread, mean + spread, color=look["color"], alpha=0.18, lw=0)
+        low = np.maximum(mean - spread, 0)  # no cost is negative
+        ax.fill_between(x, low, mean + spread, color=look["color"], alpha=0.18, lw=0)
         style.line(ax, x, mean, result.algorithm, markevery=style.marks(index, len(mean)), **look)
         if not np.isnan(optimum).any():
             style.line(ax, x, optimum, "the optimal policy", color="black", linewidth=0.8)
