@@ -68,14 +68,10 @@ def _quick_pictures(request, monkeypatch):
 @pytest.fixture(autouse=True, scope="session")
 def _kernels_loaded():
     """Or each forked worker of each test would read them from the cache again."""
-    for name in (
-        "ulcvi_reduction",
-        "ulcvi_eager",
-        "bernstein_ssp",
-        "eb_ssp",
-        "kl_ssp",
-        "q_learning",
-    ):
+    names = ["ulcvi_reduction", "ulcvi_eager", "bernstein_ssp", "eb_ssp", "q_learning", "kl_ssp"]
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
+        names.reverse()  # with an empty cache, two workers then compile different kernels
+    for name in names:
         play(f"algo={name} episodes=200 checkpoints=1 engine=leap", 1)
 
 

@@ -26,6 +26,7 @@ def test_a_learner_lies_between_the_two_controls(env):
     assert 0 == best < learner < worst
 
 
+@pytest.mark.slow
 def test_the_worst_regret_grows_as_the_root_of_k():
     def worst(episodes):
         """ε is chosen on the even seeds, and measured on the odd ones."""

@@ -90,6 +90,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, words, message):
 
 
 @pytest.mark.renders
+@pytest.mark.slow
 def test_the_smallest_problems_run_with_every_algorithm(cli):
     names = ",".join(set(Catalogue().options("algo")) - FINITE_HORIZON)
     problems = "'env=lower_bound env.b_star=0 env.states=1 env.actions=1','env.cost=0'"

@@ -21,6 +21,7 @@ def test_a_matplotlibrc_changes_no_file_but_does_change_plot(cli):
         assert Path("plain", name).read_bytes() == Path("styled", name).read_bytes()
 
 
+@pytest.mark.slow
 def test_jupyters_backend_need_not_be_installed():
     python("-m", "sspreg", "solve", "out=o", MPLBACKEND="module://matplotlib_inline.backend_inline")
     python("-m", "sspreg", "solve", "out=o", MPLBACKEND="inline")

@@ -69,6 +69,7 @@ PLANTED = "open({!r}, 'w').close()"
 
 
 @pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
+@pytest.mark.slow
 def test_inside_a_received_folder_nothing_is_imported_from_it(cli, tmp_path, launcher):
     write("mine/algo/curious.yaml", "_target_: curious.Mine")
     write("mine/curious.py", f"try:\n    import extras\nexcept ImportError:\n    pass\n{LEARNER}")

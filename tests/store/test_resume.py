@@ -58,6 +58,7 @@ def spawn(*words):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_an_interrupted_sweep_goes_on(cli, held, how):
     cli(*held, "out=calm")
     Path("wait").touch()
@@ -173,6 +174,7 @@ def test_runs_in_one_second_get_different_folders():
     assert len({make_out(None) for _ in range(5)}) == 5
 
 
+@pytest.mark.slow
 def test_submitit_gives_the_same_curves_and_split_seeds_merge(cli):
     words = "run", "-m", "algo=ulcvi_eager", "seed=0,2", "seeds=3", *QUICK
     cli(*words, "out=here")

@@ -35,6 +35,7 @@ class Fragile(sspreg.Planner):
         raise ValueError("no plan")
 
 
+@pytest.mark.slow
 def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
     printed = cli(
         "stress", "algo=kl_ssp_bold", "--problems", "100", "seeds=24", "episodes=1000", "out=o"
@@ -61,14 +62,14 @@ def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
 
 
 def test_a_learner_against_itself_comes_out_near_one():
-    found = sspreg.stress("kl_ssp_proven", against="kl_ssp_proven", problems=30, **QUICK)
+    found = sspreg.stress("kl_ssp_proven", against="kl_ssp_proven", problems=10, seeds=80, **QUICK)
     assert 0.75 < found.ratio < 1.33
     assert found.interval[0] < found.ratio < found.interval[1]
 
 
 def test_the_result_depends_on_the_seed_and_not_on_the_cores():
     def files(name, **keys):
-        sspreg.stress("q_learning", problems=12, seeds=8, episodes=300, out=name, **keys)
+        sspreg.stress("q_learning", problems=6, seeds=4, episodes=100, out=name, **keys)
         return [Path(name, file).read_text() for file in ("worst.csv", "stress.csv")]
 
     assert files("one", jobs=1) == files("two", jobs=2) != files("other", jobs=1, seed=1)

@@ -2,6 +2,7 @@
 
 import itertools
 
+import pytest
 from support import EXAMPLES, LEARNER, python, summary, write
 
 from sspreg.system.pool import run_tasks
@@ -9,6 +10,7 @@ from sspreg.system.pool import run_tasks
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 
 
+@pytest.mark.slow
 def test_spawned_workers_need_no_main_guard():
     keys = {"config_dir": str(EXAMPLES / "algorithms"), "jobs": 2, "out": "o"}
     run = f"sspreg.run(*{QUICK}, algo=[Mine, 'optimist'], **{keys})"

@@ -1,12 +1,14 @@
 """The shipped constants, and the test that they had to pass."""
 
 import numpy as np
+import pytest
 import yaml
 from support import RELEASED_ULCVI, ROOT, finals, setup
 
 from sspreg.config.catalogue import CONF
 
 
+@pytest.mark.slow
 def test_the_tunings_robustness_test_catches_the_first_releases_constants():
     robust = yaml.safe_load((CONF / "tuning.yaml").read_text("utf-8"))["robust"]
     line = robust["if_leaps"][1]

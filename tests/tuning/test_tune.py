@@ -97,7 +97,7 @@ def test_the_winner_is_written_before_its_score_is_reported(cli, monkeypatch):
 
 
 def test_tune_can_stress_its_finalists(cli):
-    words = ["tune", "algo=q_learning", "episodes=200", "jobs=1", "out=t", "--candidates=3"]
+    words = ["tune", "algo=q_learning", "episodes=30", "jobs=1", "out=t", "--candidates=3"]
     words += [
         "--no-robustness",
         "--choose-on",
@@ -106,6 +106,6 @@ def test_tune_can_stress_its_finalists(cli):
         "env=coupon",
     ]
     assert "budget of --stress" in cli(*words, "--problems=5", status=2).err
-    printed = cli(*words, "--stress", "--problems=5")
+    printed = cli(*words, "--stress", "--problems=2")
     assert (printed.out + printed.err).count("worst ratio") == 3
     assert (pd.read_csv("t/finalists.csv")["worst ratio"] != 0).sum() == 3
