@@ -214,7 +214,7 @@ def test_the_ladder_gives_each_steps_regret_and_failures(cli):
     cli("run", "experiment=ladder", *words)
     findings = pd.read_csv("o/findings.csv")
     means = pd.read_csv("o/results.csv").groupby("algorithm").pseudo_regret.mean()
-    assert findings["pseudo-regret"].iloc[[0, -1]].tolist() == pytest.approx(
+    assert findings["chain of 2"].iloc[[0, -1]].tolist() == pytest.approx(
         means[["printed", "practical"]].tolist()
     )
     assert findings.iloc[0, -1] == "none"

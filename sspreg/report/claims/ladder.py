@@ -11,7 +11,7 @@ from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped
 from sspreg.report.legends import seeds_note
 from sspreg.report.results import Result
-from sspreg.report.statistics import mean
+from sspreg.report.statistics import Estimate, mean
 from sspreg.report.tables import Table
 
 # The label of each step in conf/experiment/ladder.yaml, and the change that it makes
@@ -36,19 +36,20 @@ def ladder(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     problems = grouped(results, lambda result: result.problem)
     figure, axes = style.panels(len(problems))
     points = Points()
-    header = ["problem", "step", "pseudo-regret", "checks that fail, with their share of the plans"]
-    findings = Table(header, [])
+    regrets: dict[str, list[Estimate]] = {change: [] for change in _STEPS.values()}
+    audits: dict[str, list[Audit]] = {change: [] for change in _STEPS.values()}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         by_label = {result.config["label"]: result for result in group}
         for row, (label, change) in enumerate(_STEPS.items()):
             result = by_label[label]
             if result.unfinished or (audit := audit_of(result)) is None:
                 raise ValueError("every step needs finished and audited seeds")
-            regret, failures = mean(result.finals("pseudo_regret")), _failures(audit)
+            regret, failures = mean(result.finals("pseudo_regret")), _failures([audit])
             _, colour, marker = _MARKS["optimism" in failures, bool(failures)]
             ax.errorbar(regret.value, row, xerr=regret.margin, color=colour, marker=marker, ms=5)
             points.rows.append([title, change, row + 1, *regret, result.total])
-            findings.rows.append([title, change, regret, ", ".join(failures.values()) or "none"])
+            regrets[change].append(regret)
+            audits[change].append(audit)
         ax.set_yticks(range(len(_STEPS)), list(_STEPS.values()))
         ax.tick_params(labelleft=ax is axes[0])
         ax.set(title=style.plain(title), ylim=(len(_STEPS) - 0.5, -0.5))
@@ -57,12 +58,21 @@ def ladder(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for name, colour, marker in _MARKS.values():
         style.line(axes[0], [], [], name, color=colour, marker=marker, linestyle="none", ms=5)
     style.legend_below(figure, axes, f"each step keeps the changes above it; {seeds_note(results)}")
-    return figure, points, findings
+    rows = [
+        [change, *regrets[change], ", ".join(_failures(audits[change]).values()) or "none"]
+        for change in _STEPS.values()
+    ]
+    caption = "Pseudo-regret on each problem, and the share of all plans on which a check fails."
+    return figure, points, Table(["step", *problems, "checks that fail"], rows, caption)
 
 
-def _failures(audit: Audit) -> dict[str, str]:
-    return {
-        name: f"{name} {found.failed_plans / max(found.plans, 1):.1%}"
-        for name, found in audit.checks.items()
-        if found.verdict == "fails"
-    }
+def _failures(audits: Sequence[Audit]) -> dict[str, str]:
+    """Return the checks that fail in any of these audits, each with its share of their plans."""
+    failures = {}
+    for name in audits[0].checks:
+        findings = [audit.checks[name] for audit in audits]
+        if any(found.verdict == "fails" for found in findings):
+            failed = sum(found.failed_plans for found in findings)
+            share = failed / max(sum(found.plans for found in findings), 1)
+            failures[name] = f"{name} {share:.1%}"
+    return failures

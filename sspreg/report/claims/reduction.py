@@ -1,4 +1,4 @@
-"""Figures about the reduction itself: its constants, what it is told, and its bookkeeping."""
+"""Figures about the reduction itself: its constants, what it is given, and its bookkeeping."""
 
 import math
 from collections.abc import Sequence
@@ -114,7 +114,7 @@ def _draw_known_states(above: Axes, below: Axes, run: Result) -> dict[str, objec
 def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     problems = _by_problem(results)
     figure, axes = style.panels(len(problems))
-    points, findings = Points(), Table(["told", *problems], [])
+    points, findings = Points(), Table(["the learner is given", *problems], [])
     cells: dict[str, list[object]] = {}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         truth = group[0].summary.problem
@@ -138,7 +138,7 @@ def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             )
         level = Series("ulcvi_unknown_b", [0.1, 10], [unknown.finals(METRIC)] * 2)
         points.draw(ax, title, level, "ulcvi_unknown_b")
-        log_axes(ax, title, "value told, over the true value", "final pseudo-regret")
+        log_axes(ax, title, "the value given ÷ the true value", "final pseudo-regret")
         style.note(ax, [f"{told}: unfinished seeds" for told, r in rows.items() if r.unfinished])
         for told, result in rows.items():
             unfinished = f"{result.unfinished} of {result.total} unfinished"
