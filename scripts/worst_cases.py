@@ -1,17 +1,18 @@
-"""Stress every learner, and write the table of docs/stress.md: worst_cases.py OUT
+"""Stress every learner, and write the table of docs/worst-cases.md: worst_cases.py OUT
 
 A learner whose folder in OUT is complete is not stressed again.
 """
 
+import math
+import re
 import shutil
 import sys
 from pathlib import Path
 
-import pandas as pd
-
 import sspreg
 from sspreg.report.statistics import Span
 from sspreg.report.tables import Table, escaped, written
+from sspreg.stressing.stress import WorstCase
 from sspreg.system.files import write_file
 
 KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
@@ -33,25 +34,32 @@ PROBLEMS = {
     "psrl_ssp": 30,
     "uc_ssp": 8,
 }
+_LEFT_OUT = "On the worst", "That ", "With "  # the sentences on the ratio, the share and the growth
+HEADER = ["algorithm", "problems tried", "ratio", "growth", "problem", "its costliest mistake"]
 
 
-def row(name: str, folder: Path) -> list[str]:
-    if not (folder / "stress.csv").exists():
+def row(name: str, folder: Path) -> str:
+    if not (folder / "row.md").exists():
         shutil.rmtree(folder, ignore_errors=True)
-        sspreg.stress(name, problems=PROBLEMS[name], seeds=min(PROBLEMS[name], 200), out=folder)
+        budget = PROBLEMS[name]
+        found = sspreg.stress(name, problems=budget, seeds=min(budget, 200), out=folder)
+        write_file(folder / "row.md", f"| {' | '.join(_cells(name, found))} |\n")
     write_file(KEPT / f"{name}.csv", (folder / "worst.csv").read_bytes())
-    worst = pd.read_csv(folder / "stress.csv").iloc[0]
-    ratio = "does not finish"
-    if worst["ratio"] != "unfinished":
-        ratio = written(Span(float(worst["ratio"]), worst["ratio low"], worst["ratio high"]))
-    sentences = (folder / "stress.md").read_text("utf-8").partition("\n")[0]
-    problem = f"[{worst['rows']} rows](worst-cases/{name}.csv)"
-    return [escaped(name), f"{PROBLEMS[name]:,}", ratio, problem, sentences.partition(". ")[2]]
+    return (folder / "row.md").read_text("utf-8")
+
+
+def _cells(name: str, found: WorstCase) -> list[str]:
+    ratio, growth = "does not finish", ""
+    if math.isfinite(found.ratio):
+        ratio, growth = written(Span(found.ratio, *found.interval)), f"{found.growth:.2g}"
+    problem = f"[{found.table.column('rows')[0]} rows](worst-cases/{name}.csv)"
+    sentences = re.split(r"(?<=\.) ", found.explanation)
+    mistake = " ".join(s for s in sentences if not s.startswith(_LEFT_OUT))
+    return [escaped(name), f"{PROBLEMS[name]:,}", ratio, growth, problem, escaped(mistake)]
 
 
 if __name__ == "__main__":
     out = Path(sys.argv[1])
     KEPT.mkdir(exist_ok=True)
-    header = Table(["algorithm", "problems tried", "ratio", "problem", "what fools it"], [])
-    rows = "".join(f"| {' | '.join(row(name, out / name))} |\n" for name in PROBLEMS)
-    write_file(out / "worst-cases.md", header.markdown() + rows)
+    rows = "".join(row(name, out / name) for name in PROBLEMS)
+    write_file(out / "worst-cases.md", Table(HEADER, []).markdown() + rows)
