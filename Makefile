@@ -5,21 +5,34 @@ VENV := .venv/.run
 VENV_TEST := .venv/.test
 VENV_DEV := .venv/.dev
 VENV_BROWSER := .venv/.browser
+VENV_NOTEBOOK := .venv/.notebook
 PEER := .venv-rlberry
 
-.PHONY: run test test-browser test-slurm test-lowest lint figures bench tune worst-cases
+.PHONY: run test test-slow test-browser test-manual test-slurm test-lowest
+.PHONY: lint manual figures bench tune worst-cases
 .DELETE_ON_ERROR:
 
 run: $(VENV)
 	$(BIN)/sspreg run $(ARGS)
 
 test: $(VENV_TEST)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not slow' $(ARGS)
+
+# The few tests that start new interpreters, or play for many seconds
+test-slow: $(VENV_TEST)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow $(ARGS)
 
 # The pages, in a Chromium that is already installed
 BROWSER := chromium
 test-browser: $(VENV_BROWSER)
 	SSPREG_BROWSER=$(BROWSER) $(BIN)/pytest -q tests/browser $(ARGS)
+
+# The commands of the README and the tutorial, from a wheel in an environment of its own
+test-manual: $(VENV_NOTEBOOK)
+	$(PYTHON) -m venv --clear .venv-wheel
+	$(BIN)/python -m build --wheel --no-isolation --outdir .venv-wheel > /dev/null
+	.venv-wheel/bin/pip install -q .venv-wheel/*.whl
+	SSPREG_INSTALLED=$(CURDIR)/.venv-wheel/bin $(BIN)/pytest -q tests/manual/test_commands.py $(ARGS)
 
 # Against a Slurm of its own. ACCOUNTING=1 gives that one a database.
 test-slurm: $(VENV_TEST)
@@ -45,23 +58,29 @@ $(VENV): pyproject.toml
 	$(BIN)/pip install -q -e .
 	touch $@
 
-$(VENV_TEST) $(VENV_DEV) $(VENV_BROWSER): .venv/.%: $(VENV)
+$(VENV_TEST) $(VENV_DEV) $(VENV_BROWSER) $(VENV_NOTEBOOK): .venv/.%: $(VENV)
 	$(BIN)/pip install -q -e '.[$*]'
 	touch $@
 
+manual: $(VENV)
+	$(BIN)/python scripts/headlines.py
+	$(BIN)/python scripts/tutorial_notebook.py
+
 # A change to what is played discards a figure's stored seeds. Any other change only redraws it.
 FIGURES := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
+RANKINGS := suite benchmarks rates algorithms
 SOURCE := $(sort $(shell find sspreg -name '*.py' -o -path '*/templates/*'))
 DRAWING := $(filter sspreg/report/% sspreg/cli/% sspreg/api.py,$(SOURCE))
 PLAYING := $(filter-out $(DRAWING),$(SOURCE)) $(sort $(wildcard conf/*.yaml conf/env/* conf/algo/*))
 .PHONY: $(FIGURES:%=figure-%)
 
 figures: $(FIGURES:%=figure-%)
+	$(BIN)/python scripts/headlines.py
 
 $(FIGURES:%=figure-%): figure-%: docs/figures/%.png
 
 $(FIGURES:%=docs/figures/%.png): docs/figures/%.png: outputs/figures/%/findings.md
-	$(BIN)/python scripts/embed.py docs/figures.md $*=$<
+	$(BIN)/python scripts/embed.py docs/$(if $(filter $*,$(RANKINGS)),rankings,figures).md $*=$<
 	cp $(<D)/figure.png $@
 
 $(FIGURES:%=outputs/figures/%/findings.md): outputs/figures/%/findings.md: \
@@ -75,6 +94,7 @@ $(FIGURES:%=outputs/figures/%/findings.md): outputs/figures/%/findings.md: \
 # `make bench RLBERRY=1` also measures rlberry, in an environment of its own.
 bench: $(VENV_TEST) $(if $(RLBERRY),$(PEER)/.installed)
 	$(BIN)/python scripts/bench.py $(if $(RLBERRY),--rlberry $(PEER)/bin/python) $(ARGS)
+	$(BIN)/python scripts/headlines.py
 
 # Without --no-deps, rlberry pulls in a package that accepts the Atari ROM licence for you.
 $(PEER)/.installed:
@@ -92,8 +112,7 @@ tune: $(VENV)
 	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning
 	$(BIN)/python scripts/embed.py docs/tuning.md tuning=outputs/tuning/tuning.md
 
-
 # Remove outputs/worst-cases, or a learner's folder in it, to search again.
 worst-cases: $(VENV)
 	$(BIN)/python scripts/worst_cases.py outputs/worst-cases
-	$(BIN)/python scripts/embed.py docs/stress.md worst-cases=outputs/worst-cases/worst-cases.md
+	$(BIN)/python scripts/embed.py docs/worst-cases.md worst-cases=outputs/worst-cases/worst-cases.md
