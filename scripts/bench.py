@@ -280,20 +280,14 @@ def learning(more: list[str]) -> Table:
     """Time and regret against size. A learner is left out where it would take many minutes."""
     header = ["problem", "states", "build and solve, s", "learner", "steps", "regret", "seconds"]
     table = Table([*header, "peak MB"], [])
+    learners = "kl_ssp", "q_learning", "vi_ssp", "ulcvi_reduction", "ucbvi_bernstein_reduction"
     for line in [grid(side, side) for side in (10, 30, 100)] + more:
-        for algo in (
-            "kl_ssp",
-            "q_learning",
-            "vi_ssp",
-            "ulcvi_reduction",
-            "ucbvi_bernstein_reduction",
-        ):
+        for algo in learners:
             found = alone(f"{line} algo={algo}")
             figures = [short(found[key]) for key in ("steps", "pseudo_regret", "seconds", "peak")]
             figures[1] = figures[1] if found["status"] == "complete" else "step limit"
-            table.rows.append(
-                [found["name"], found["states"], short(found["solving"]), algo, *figures]
-            )
+            problem = [found["name"], found["states"], short(found["solving"])]
+            table.rows.append([*(problem if algo == learners[0] else [""] * 3), algo, *figures])
             if found["states"] > _MOST_STATES.get(algo, math.inf):
                 break
     return table
