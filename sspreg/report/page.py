@@ -15,6 +15,7 @@ from sspreg import provenance
 from sspreg.auditing.checks import CHECKS
 from sspreg.report.audits import EVIDENCE, Audit
 from sspreg.report.tables import Table
+from sspreg.report.terminal import split_constant
 from sspreg.report.terms import CAPTIONS, TERMS
 from sspreg.system.files import write_file
 
@@ -54,10 +55,12 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
     said += [picture["caption"] for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
     said += [cell for row in report.table.cells()[:2] for cell in row]
+    constant, columns = split_constant([list(c) for c in zip(*report.table.cells(), strict=True)])
     page = rendered(
         PAGE,
         report=report,
-        cells=report.table.cells(),
+        constant=constant,
+        cells=list(zip(*columns, strict=True)),
         pictures=pictures,
         more_pictures=[file.name for file in files[MOST["pictures"] :]],
         terms=terms_in(" ".join(said)),

@@ -62,7 +62,9 @@ def test_the_default_runs_page(cli, opened):
     page = opened("o/report.html")
     assert Path("o/report.html").stat().st_size < 1e6
     assert page.locator("img").count() == 2
-    assert page.locator("td").nth(4).inner_text() in printed
+    mean = page.locator("td").first.inner_text()
+    assert "±" in mean
+    assert mean in printed
     assert page.locator("pre").all_inner_texts() == ["sspreg run", "sspreg run --from o"]
     assert {"pseudo-regret", "B*", "seed"} <= set(page.locator("dt").all_inner_texts())
 
