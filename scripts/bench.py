@@ -114,6 +114,7 @@ def agents() -> Table:
     for name, episodes in (("q_learning", 10**6), ("compiled_sarsa", 10**6), ("sarsa", 10**4)):
         jobs = compose([f"algo={name}", f"episodes={episodes}"], folders=[examples]).jobs
         ready[name] = prepare(jobs, build_problems(jobs))[0]
+    alone("algo=q_learning")  # so that its kernels are in the cache
     steps, loading = [], []
     for one in ready.values():
         loading += fastest(partial(one_seed, one), rounds=1, least=0)

@@ -17,6 +17,7 @@ from sspreg.learning.kernel_agents import KernelAgent
 from sspreg.learning.learners import Agent, CompiledAgent
 from sspreg.numerics import users_code
 from sspreg.numerics.arrays import Ints, Words
+from sspreg.numerics.borrowing import borrowed
 from sspreg.numerics.jit import kernel
 from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch
 from sspreg.problem.model import SSP
@@ -152,7 +153,13 @@ def _users_loop(frozen: tuple[Any, ...]) -> Any:
     """`frozen` starts with the agent's `act` and `observe`."""
     import numba
 
-    return numba.njit(nogil=True)(_loop(*map(users_code.compiled, frozen[:2])))
+    act, observe = map(users_code.compiled, frozen[:2])
+    loop = numba.njit(forceinline=True, no_cpython_wrapper=True)(_loop(act, observe))
+
+    def lending_loop(memory: Any, *others: Any) -> tuple[int, int]:
+        return loop(borrowed(memory), *others)
+
+    return numba.njit(nogil=True)(lending_loop)
 
 
 def _loop(choose: Any, update: Any) -> Callable[..., tuple[int, int]]:
