@@ -63,13 +63,13 @@ def _played(setup: "Setup") -> "list[Frame]":
 
 
 def _of_problem(setup: "Setup") -> dict[str, Any]:
-    problem = setup.problem
+    problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
     return {
         "states": list(map(str, problem.state_names)),
         "actions": list(map(str, problem.action_names)),
         "stateOfPair": problem.state_of_pair.tolist(),
         "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
-        "isOptimal": None if setup.finite else (setup.solution.gaps == 0).tolist(),
+        "isOptimal": (gaps == 0).tolist(),
         "map": _of_map(problem.layout),
     }
 

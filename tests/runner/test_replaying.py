@@ -1,8 +1,12 @@
 """A replay's frames, against the run of the same seed."""
 
+import json
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
-from support import play, setup
+from support import play, setup, write
 
 from sspreg.runner import replaying
 from sspreg.runner.replaying import first_frames
@@ -53,6 +57,20 @@ def test_an_interval_of_the_reduction_ends_at_the_goal_or_at_h():
             assert f"now has {visits[pair]}." in frame.why
         plan = frame.plan
         np.add.at(visits, problem.pair_of_outcome[frame.outcomes], 1)
+
+
+def test_with_a_horizon_an_action_is_judged_as_the_first_step(cli):
+    """Walking takes two steps that cost 1 each, and the taxi takes one that costs 1.5."""
+    rows = "a,walk,b,1,1", "b,walk,goal,1,1", "a,taxi,goal,1,1.5"
+    write("t.csv", "\n".join(["state,action,next_state,probability,cost", *rows]))
+    for horizon, best in (1, "walk"), (2, "taxi"):
+        cli("replay", "env=table", "env.path=t.csv", "algo=ulcvi", f"horizon={horizon}", "out=o")
+        page = Path("o/replay.html").read_text("utf-8")
+        actions, is_optimal = (
+            json.loads(re.search(rf'"{key}": ?(\[.*?\])', page)[1])
+            for key in ("actions", "isOptimal")
+        )
+        assert is_optimal[:2] == [action == best for action in actions[:2]]
 
 
 def test_the_limits_of_a_replay(cli, monkeypatch):

@@ -10,7 +10,7 @@ const number = (value, digits = 4) =>
   value == null ? "–" : value.toLocaleString("en", { maximumSignificantDigits: digits });
 const steps = (count) => `${count.toLocaleString("en")} ${count === 1 ? "step" : "steps"}`;
 const stateName = (state) => (state === goal ? "the goal" : data.states[state]);
-const isWorse = (pair) => data.isOptimal !== null && !data.isOptimal[pair];
+const isWorse = (pair) => !data.isOptimal[pair];
 
 data.frames.forEach((frame, index) => {
   const before = data.frames[index - 1] ?? { totalSteps: 0, totalCost: 0 };
