@@ -138,7 +138,13 @@ def _of_best_guess(result: Result) -> list[str]:
     if not guesses or math.isinf(typical := median(guesses)):
         return []
     which = " in the median seed" if len(guesses) > 1 else ""
-    return [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
+    sentences = [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
+    if result.config.get("starts") == "worst":
+        optimal = written(result.summary.problem.optimal_cost)
+        sentences.append(f"That is from the problem's own start, where the optimum is {optimal}.")
+    if result.config["horizon"]:
+        sentences.append("It has one action for each state, and so ignores the horizon.")
+    return sentences
 
 
 def _of_poor_guess(result: Result) -> list[str]:
