@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from sspreg.config.job import ReportSettings
 from sspreg.numerics.arrays import Floats
 from sspreg.report import style
-from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
+from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, ONLY_A_LIMIT, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs
 from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
@@ -72,6 +72,8 @@ def draw_curves(
             heights.append(curve.rows.max())
         if log and len(curve.x) and not curve.centre.any():
             notes.append(f"{result.algorithm}: 0 throughout")
+        elif log and (curve.centre < 0).any():
+            notes.append(f"{result.algorithm}: not drawn where it is negative")
         shown = np.where(curve.centre > 0, curve.centre, np.nan) if log else curve.centre
         marks = style.marks(index, np.isfinite(shown).sum())
         style.line(ax, curve.x, shown, result.algorithm, markevery=marks, **look)
@@ -101,7 +103,7 @@ def _draw_theory(
         return [], []
     level = np.array([FIRST_DIVIDED, max(r.episodes for r in results)], float), np.full(2, rate)
     style.line(ax, *level, RATES[divide], color="black", linewidth=1.8)
-    return [level], second_term_remark(results[0]) if divide == "sqrt" else []
+    return [level], second_term_remark(results[0]) if divide == "sqrt" else [ONLY_A_LIMIT]
 
 
 def _draw_unfinished(ax: Axes, result: Result, settings: ReportSettings, colour: str) -> None:

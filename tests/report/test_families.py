@@ -77,8 +77,9 @@ def test_regret_over_ln_k_and_over_root_k(cli):
         (None, [rate, final / math.log(200)]),
         ("sqrt", [paper, final / 200**0.5]),
     ):
-        lines = sspreg.plot("o", ax=Figure().add_subplot(), divide=divide).lines
-        assert [line.get_ydata()[-1] for line in lines] == pytest.approx(expected)
+        ax = sspreg.plot("o", ax=Figure().add_subplot(), divide=divide)
+        assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(expected)
+        assert ("only in the limit" in ax.texts[0].get_text()) == (divide is None)
     cli("report", "o", "--divide", "sqrt", "--out", "r")
 
 
