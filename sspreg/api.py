@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from sspreg.stepwise.learner import OnlineLearner
     from sspreg.stressing.stress import WorstCase
 
+_TOLD = "algo.b_star", "algo.t_star", "algo.episodes"
 _MOST_NOTES = 6
 
 Folder = str | os.PathLike[str]
@@ -149,6 +150,9 @@ def online(
     max_cost = check_value(_item(max_cost), Positive, "max_cost")
     rng = np.random.default_rng(check_value(_item(seed), Seed, "seed"))
     own = {f"algo.{key}": value for key, value in keys.items()}
+    if isinstance(algo, str) and Catalogue(_folders(config_dir)).is_users("algo", algo):
+        # The reduction asks for these, whether or not the user's config has them.
+        own |= {f"++{key}": own.pop(key) for key in _TOLD if key in own}
     overrides, classes = _overrides((), {"algo": algo, **own})
     (job,) = compose(overrides, catalogue=Catalogue(_folders(config_dir), classes)).jobs
     for note in idle_keys(job):

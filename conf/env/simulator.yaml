@@ -5,4 +5,4 @@ kwargs: null  # the arguments of gymnasium.make
 max_states: null  # a bound on the observations that can occur; by default their space's size
 reward_range: [-1, 0]  # the least and the greatest reward of one step
 discount: null  # needed if a step that does not end the episode can have a positive reward
-optimal_cost: null  # of an episode, if you know it; the run then reports regret too
+optimal_cost: null  # of an episode, after rewards have become costs; the run then reports regret

@@ -1,13 +1,13 @@
 """A Gymnasium environment that can only be played, as it publishes no transition table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from sspreg.envs.from_gym import make_environment, with_booleans
 from sspreg.envs.observations import count_of
 from sspreg.errors import InputError
 from sspreg.problem.model import MAX_COST
-from sspreg.schema import Count, NonNegative, Range
+from sspreg.schema import Count, Range
 
 MOST_STATES = 100_000  # which an observation space may have, unless env.max_states is set
 
@@ -71,7 +71,7 @@ def simulator(
     max_states: Count | None = None,
     reward_range: list[Annotated[float, Range(-MAX_COST, MAX_COST)]] | None = None,
     discount: Discount | None = None,
-    optimal_cost: NonNegative | None = None,
+    optimal_cost: Annotated[float, Range(-MAX_COST, MAX_COST)] | None = None,
 ) -> Simulator:
     reward_range = [-1.0, 0.0] if reward_range is None else reward_range
     if len(reward_range) != 2 or reward_range[0] > reward_range[1]:
@@ -96,4 +96,20 @@ def simulator(
     observations = int(min(count, max_states or count))
     env.close()
     low, high = reward_range
-    return Simulator(id, kwargs, observations, actions, low, high, discount, optimal_cost)
+    made = Simulator(id, kwargs, observations, actions, low, high, discount, optimal_cost)
+    return replace(made, notes=_of_optimal_cost(made))
+
+
+def _of_optimal_cost(made: Simulator) -> tuple[str, ...]:
+    """With positive rewards, a cost is not just minus a return, and a mistake would not show."""
+    if (cost := made.optimal_cost) is None:
+        return ()
+    rule = f"an episode's cost is {made.offset:g} minus its return"
+    if cost < 0:
+        raise InputError(f"env.optimal_cost must be at least 0, not {cost:g}: {rule}.")
+    if not made.offset:
+        return ()
+    return (
+        f"env.optimal_cost={cost:g} says that the optimal return is {made.offset - cost:g}, "
+        f"because with this env.reward_range {rule}. If that is not so, the regret is wrong.",
+    )

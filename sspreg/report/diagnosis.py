@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
@@ -124,11 +124,15 @@ def _suspect(result: Result) -> list[str]:
 
 def _truncated(result: Result) -> list[str]:
     entries = [seed.entry for seed in result.seeds.values()]
-    if not (cut := sum(entry.truncated or 0 for entry in entries)):
+    cut = sum(entry.truncated or 0 for entry in entries)
+    shares = [e.best_guess_truncated for e in entries if e.best_guess_truncated is not None]
+    if not (cut or any(shares)):
         return []
+    of_guess = f", and {100 * fmean(shares):.3g}% of the best guess's" if any(shares) else ""
     return [
         f"the simulator's time limit cut off {cut:,} of {sum(e.episodes for e in entries):,} "
-        "episodes. They count towards K, with the cost that they had run up by then."
+        f"episodes{of_guess}. Such an episode counts with the rewards that it had by then, so "
+        "missing the goal can look better than reaching it."
     ]
 
 

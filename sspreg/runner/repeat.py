@@ -68,7 +68,8 @@ def _job(
         config["env"] = _group("env", stored["env"], keys, catalogue, run)
         if ":" in str(config["env"].get("id")) and "env.id" not in keys:
             raise InputError(
-                f"{run}: env.id would import a module. Give it yourself to allow that."
+                f"{run}: env.id would import a module. To allow that, give env.id yourself, and "
+                "the module's folder with -cd."
             )
     config["algo"] = _group("algo", stored["algo"], keys, catalogue, run)
     for override in point:

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.core.event import install_timer
@@ -45,7 +46,8 @@ class SimulatorSetup(OfJob):
     @cached_property
     def told(self) -> dict[str, float]:
         is_class = self.job.kind is not None and not is_built_in(self.kind.__module__)
-        return told_numbers(self.config, self.job.settings.episodes, "algo.", is_class)
+        prefix = "algo." if {"b_star", "t_star"} <= set(self.job.algo) else "++algo."  # which adds
+        return told_numbers(self.config, self.job.settings.episodes, prefix, is_class)
 
     @property
     def cost_scale(self) -> float:
@@ -115,15 +117,16 @@ def play_simulated(
 
     last = stepper.last_actions()
     guess = best_guess(play.seen(), last)
-    mean, margin = _tried_out(play, guess, settings.episodes)
+    tried = _tried_out(play, guess, settings.episodes)
     play.env.close()
     own = figures.details(setup, stepper.learner, play.episodes, setup.cost_scale)
     entry = replace(
         entry,
         truncated=play.truncated,
         seconds=round(entry.seconds - sum(compiling), 6),
-        best_guess_return=mean,
-        best_guess_return_margin=margin,
+        best_guess_return=tried.mean_return,
+        best_guess_return_margin=tried.margin,
+        best_guess_truncated=tried.share_truncated,
         absent=frozenset(),
         more=own,
     )
@@ -153,17 +156,25 @@ def _checkpoint(play: Episodes) -> Checkpoint:
     return Checkpoint(point, *counts, lambda: None)
 
 
-def _tried_out(play: Episodes, guess: Ints, episodes: int) -> tuple[float | None, float | None]:
-    """Return the mean return on fresh episodes, and the half-width of its 95% interval."""
+class _TriedOut(NamedTuple):
+    """A policy on fresh episodes. Nothing is known if one of them would not end."""
+
+    mean_return: float | None = None
+    margin: float | None = None  # the half-width of its 95% interval
+    share_truncated: float | None = None
+
+
+def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
     from scipy.special import stdtrit
 
-    returns = []
+    played = []
     for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):
-        if (earned := play.fresh_return(guess, _LONGEST_FRESH)) is None:
-            return None, None
-        returns.append(earned)
-    error = np.std(returns, ddof=1) / math.sqrt(len(returns))
-    return float(np.mean(returns)), float(stdtrit(len(returns) - 1, 0.975) * error)
+        if (episode := play.fresh_episode(guess, _LONGEST_FRESH)) is None:
+            return _TriedOut()
+        played.append(episode)
+    returns = [episode.earned for episode in played]
+    margin = stdtrit(len(returns) - 1, 0.975) * np.std(returns, ddof=1) / math.sqrt(len(returns))
+    return _TriedOut(fmean(returns), float(margin), fmean(one.is_truncated for one in played))
 
 
 def _policies(play: Episodes, last: Ints | None, guess: Ints, seed: int) -> Columns:

@@ -29,7 +29,7 @@ def told_numbers(
         raise InputError("optimal plays the solution of a known problem, and here there is none.")
     declared = asdict(config.knowledge)
     if declared.pop("known_costs"):
-        raise InputError(f"{prefix}known_costs needs a true model, and here there is none.")
+        raise InputError("known_costs needs a true model, and here there is none.")
     if declared["episodes"] == "exact" and episodes:
         declared["episodes"] = episodes
     missing = [key for key, value in declared.items() if value == "exact"]

@@ -1,7 +1,7 @@
 """Playing the episodes of a simulator: to learn, and to try out a finished policy."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,11 @@ from sspreg.problem.guessing import Seen
 from sspreg.stepwise.stepping import Stepper
 
 _NEGLIGIBLE = 1e-6  # the discount factor from which a return is no longer added to
+
+
+class FreshEpisode(NamedTuple):
+    earned: float
+    is_truncated: bool
 
 
 class Episodes:
@@ -112,8 +117,8 @@ class Episodes:
             times=np.append(moves, (1 - discount) * visits[known])[order],
         )
 
-    def fresh_return(self, actions: Ints, most_steps: int) -> float | None:
-        """Return what a policy earns in one episode, or None if that lasts over `most_steps`.
+    def fresh_episode(self, actions: Ints, most_steps: int) -> FreshEpisode | None:
+        """Play one episode of a policy. Return None if it lasts over `most_steps`.
 
         It plays the first action for an observation that never came while learning.
         """
@@ -121,8 +126,9 @@ class Episodes:
         discount = 1.0 if self.simulator.discount is None else self.simulator.discount
         for _ in range(most_steps):
             state = self._numbers.get(key_of(observation))
-            observation, reward, *stops = self._played(0 if state is None else actions.item(state))
+            action = 0 if state is None else actions.item(state)
+            observation, reward, terminated, truncated = self._played(action)
             earned, factor = earned + factor * reward, factor * discount
-            if any(stops) or factor < _NEGLIGIBLE:
-                return earned
+            if terminated or truncated or factor < _NEGLIGIBLE:
+                return FreshEpisode(earned, truncated and not terminated)
         return None

@@ -7,7 +7,9 @@ from typing import Any, Literal, Self
 from sspreg.schema import check_value
 
 FORMAT_VERSION = 1
-OF_SIMULATORS = frozenset({"best_guess_return", "best_guess_return_margin", "truncated"})
+OF_SIMULATORS = frozenset(
+    {"best_guess_return", "best_guess_return_margin", "best_guess_truncated", "truncated"}
+)
 _OF_THE_SOLUTION = "optimal_cost", "b_star", "t_star", "diameter"
 
 
@@ -51,6 +53,7 @@ class SeedEntry(_Record):
     best_guess_cost: float | None = None
     best_guess_return: float | None = None
     best_guess_return_margin: float | None = None
+    best_guess_truncated: float | None = None  # a share of its fresh episodes
     truncated: int | None = None
     seconds: float
 

@@ -1,4 +1,5 @@
 import ast
+import re
 from pathlib import Path
 
 import blackjack
@@ -11,6 +12,11 @@ from scipy import stats
 from support import EXAMPLES, play, setup, summary
 
 import sspreg
+from sspreg.config.job import ReportSettings
+from sspreg.report.curves import draw_curves
+from sspreg.report.labels import labelled
+from sspreg.report.legends import looks_of
+from sspreg.report.results import read_results
 
 CLIFF = "env=simulator", "env.id=CliffWalking-v1", "env.reward_range=[-100,0]"
 
@@ -66,6 +72,9 @@ def test_the_cliff_is_learned_and_no_regret_is_made_up(cli, algo):
     assert entry["regret"] is entry["pseudo_regret"] is entry["best_guess_cost"] is None
     assert Path("a/regret.csv").read_text().startswith("seed,episode,steps,cost\n")
     assert "mean total cost" in printed
+    assert entry["best_guess_truncated"] == 0
+    assert "time limit" not in printed
+    assert "|" not in Path("a/diagnosis.md").read_text()
     assert sspreg.load("a").pseudo_regret.isna().all()
     assert sspreg.summary("a").best_guess_return.tolist() == [-13]
 
@@ -111,7 +120,8 @@ def test_a_discount_takes_any_reward_and_observations_keep_their_names(cli):
 
 def test_a_truncated_episode_counts_but_teaches_no_goal(cli):
     keys = "env=simulator", "env.id=Hurried-v0", "algo=kl_ssp", "episodes=50", "seeds=1", "out=a"
-    assert "time limit cut off 50 of 50 episodes" in cli("run", *keys).out
+    printed = " ".join(cli("run", *keys).out.split())
+    assert "time limit cut off 50 of 50 episodes, and 100% of the best guess's" in printed
     (entry,) = summary("a")["seeds"]
     assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (50, 150, -3)
     rows = sspreg.load_policy("a")
@@ -131,6 +141,37 @@ def test_a_sweep_resumes_repeats_and_reports_the_regret_that_it_is_given(cli):
     assert {"comparison.png", "episode_cost.png"} <= {path.name for path in Path("a").iterdir()}
 
 
+def test_an_optimal_cost_is_said_as_a_return_where_the_two_differ_by_more_than_the_sign(cli):
+    keys = "env=simulator env.id=Hidden-v0 algo=kl_ssp episodes=5 seeds=1 env.optimal_cost=6"
+    assert "optimal return" not in cli("run", *keys.split()).err
+    warned = " ".join(cli("run", *keys.split(), "env.reward_range=[-1,2]").err.split())
+    assert "env.optimal_cost=6 says that the optimal return is -4" in warned
+
+
+def test_a_regret_below_zero_is_not_left_out_in_silence():
+    keys = "env=simulator env.id=Hidden-v0 algo=kl_ssp episodes=60 seeds=1 env.optimal_cost=6"
+    (result,) = labelled(read_results([sspreg.run(*keys.split())])[0])
+
+    def notes():
+        ax, settings = Figure().add_subplot(), ReportSettings(metric="regret")
+        draw_curves(ax, [result], settings, looks_of([result]), guide=True)
+        return " ".join(text.get_text() for text in ax.texts)
+
+    regret = result.seeds[0].tables["regret.csv"]["regret"] = np.arange(1.0, 61)
+    assert "negative" not in notes()
+    regret[5] = -1
+    assert "not drawn where it is negative" in notes()
+
+
+def test_your_own_finite_horizon_learner_takes_the_keys_that_it_asks_for(cli):
+    folder = EXAMPLES / "algorithms"
+    words = "run", "-cd", folder, "algo=hoeffding", "env=simulator", "env.id=Hidden-v0"
+    asked = re.findall(r"(\S+)=NUMBER", cli(*words, status=2).err)
+    cli(*words, *(f"{key}=7" for key in asked), "episodes=3", "seeds=1")
+    told = {"b_star": 7, "t_star": 7, "episodes": 9}
+    assert sspreg.online("hoeffding", states=3, actions=1, config_dir=folder, **told).act(0) == 0
+
+
 def test_the_plot_shows_the_cost_of_one_episode():
     keys = "env=simulator", "env.id=Hurried-v0", "algo=uniform", "episodes=30", "seeds=2"
     (line,) = sspreg.plot(sspreg.run(*keys), ax=Figure().add_subplot()).lines
@@ -147,6 +188,11 @@ def test_the_plot_shows_the_cost_of_one_episode():
         ("env=simulator env.id=Hidden-v0 algo=kl_ssp trace=true", 2, "needs a true model"),
         (LAMP, 2, "env.max_states is required"),
         (f"{LAMP} env.max_states=2 env.reward_range=[1,0]", 2, "must be [LOW,HIGH]"),
+        (
+            f"{LAMP} env.max_states=2 env.reward_range=[0,2] env.discount=0.75 env.optimal_cost=-6",
+            2,
+            "cost is 8 minus its return",
+        ),
         (f"{LAMP} env.max_states=1", 1, "Raise env.max_states"),
         (f"{LAMP} env.max_states=2", 1, "reward 2, and env.reward_range is [-1,0]"),
         (f"{LAMP} env.max_states=2 env.reward_range=[0,2]", 1, "Set env.discount"),
