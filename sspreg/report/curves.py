@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from sspreg.config.job import ReportSettings
 from sspreg.numerics.arrays import Floats
 from sspreg.report import style
-from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, ONLY_A_LIMIT, RATES, divided, theory
+from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs
 from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
@@ -103,7 +103,7 @@ def _draw_theory(
         return [], []
     level = np.array([FIRST_DIVIDED, max(r.episodes for r in results)], float), np.full(2, rate)
     style.line(ax, *level, RATES[divide], color="black", linewidth=1.8)
-    return [level], second_term_remark(results[0]) if divide == "sqrt" else [ONLY_A_LIMIT]
+    return [level], second_term_remark(results[0]) if divide == "sqrt" else []
 
 
 def _draw_unfinished(ax: Axes, result: Result, settings: ReportSettings, colour: str) -> None:

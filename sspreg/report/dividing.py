@@ -11,8 +11,10 @@ from sspreg.report.results import Result
 
 FIRST_DIVIDED = 2  # episode, as ln 1 is 0
 DIVISORS = {"log": " ÷ ln K", "sqrt": " ÷ √K"}
-RATES = {"log": "the instance's lower bound", "sqrt": "the paper's rate, √((B*² + B*)SA)"}
-ONLY_A_LIMIT = "The lower bound holds only in the limit, so a curve may lie far below it."
+RATES = {
+    "log": "the instance's lower bound, only as K → ∞",
+    "sqrt": "the paper's rate, √((B*² + B*)SA)",
+}
 
 
 def divided(episodes: Floats, rows: Floats, divide: Divisor | None) -> tuple[Floats, Floats]:

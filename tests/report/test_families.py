@@ -79,7 +79,7 @@ def test_regret_over_ln_k_and_over_root_k(cli):
     ):
         ax = sspreg.plot("o", ax=Figure().add_subplot(), divide=divide)
         assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(expected)
-        assert ("only in the limit" in ax.texts[0].get_text()) == (divide is None)
+        assert ("only as K → ∞" in ax.lines[0].get_label()) == (divide is None)
     cli("report", "o", "--divide", "sqrt", "--out", "r")
 
 
