@@ -104,8 +104,10 @@ def read_arrays(
     if NONTERMINAL in stored:
         goals = ~_marks(stored[NONTERMINAL], found.shape[:1], names[NONTERMINAL], path.name)
         goals = goals if goals.any() else None
+    notes = notes_on(archive, unread, names, found)
     if ALLOWED in stored:
         found = _only_allowed(found, stored[ALLOWED], names[ALLOWED], path.name)
+        notes += _of_square_marks(found, stored[ALLOWED], names[ALLOWED], path.name)
     paid = stored.get("costs", stored.get("rewards"))
     objective, first = Objective("rewards" in stored, discount), stored.get("start", start or 0)
     problem = _build(found, paid, objective, first, goals, path.name, give_up_cost)
@@ -113,7 +115,7 @@ def read_arrays(
     reason = f"as '{names['start']}' says" if "start" in names else "as env.start says"
     goal_names = list(map(str, np.flatnonzero(_goals(goals, found.shape[0], path.name))))
     last = ["by the last column of the transitions"] * (found.shape[2] > found.shape[0])
-    return problem.noting(*notes_on(archive, unread, names, found)).read_as(
+    return problem.noting(*notes).read_as(
         readings.of_parts(f"a set of arrays for {found.shape[0]:,} states", names),
         readings.of_start(problem, reason if start or "start" in names else "the first state"),
         readings.of_endings(goal_names, last, objective.discounts),
@@ -139,10 +141,10 @@ def _marks(values: Any, shape: tuple[int, ...], what: str, name: str) -> Bools:
 
 
 def _only_allowed(found: Entries, values: Any, what: str, name: str) -> Entries:
-    """The marks are laid out as the transitions are: by state and action, or the other way."""
+    """The marks go by state and action or, with `action_first`, perhaps the other way."""
     if found.row is not None and values.ndim == 1:
         kept = _marks(values, (found.rows,), what, name)[found.row]
-    elif found.action_first and values.shape == found.given[:2]:
+    elif _goes_by_action(found, values):
         kept = _marks(values, found.given[:2], what, name)[found.action, found.state]
     else:
         kept = _marks(values, found.shape[:2], what, name)[found.state, found.action]
@@ -153,6 +155,21 @@ def _only_allowed(found: Entries, values: Any, what: str, name: str) -> Entries:
         probability=found.probability[kept],
         row=None if found.row is None else found.row[kept],
     )
+
+
+def _goes_by_action(found: Entries, marks: Any) -> bool:
+    """Marks that fit both ways are read as costs of that shape are."""
+    fits_both = found.shape[:2] == found.given[:2]
+    is_likely = not fits_both or found.form == "next states"
+    return found.action_first and marks.shape == found.given[:2] and is_likely
+
+
+def _of_square_marks(found: Entries, marks: Any, what: str, name: str) -> list[str]:
+    is_square = marks.ndim == 2 and marks.shape == marks.T.shape
+    if not (found.action_first and is_square and (marks != marks.T).any()):
+        return []
+    axes = "[a, s]" if _goes_by_action(found, marks) else "[s, a]"
+    return [f"{name}: read '{what}' as {axes}. If it goes the other way, transpose it."]
 
 
 def _discount(stored: Any, name: str, path: Path) -> float:

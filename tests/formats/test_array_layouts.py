@@ -51,6 +51,14 @@ def test_every_layout_gives_the_same_value(seed):
         assert not any("may change" in note for note in problem.notes)
 
 
+def test_square_marks_are_read_as_square_rewards_are():
+    moves = np.array([np.eye(2), np.eye(2)])  # both actions stay
+    np.savez("p.npz", P=moves, R=[[1.0, 5], [2, 3]], can=[[1, 0], [1, 1]])
+    problem = read_arrays(Path("p.npz"), action_first=True, discount=0.9, allowed="can")
+    assert sspreg.solve(problem).optimal_value == pytest.approx(10)
+    assert any("read 'can' as [s, a]" in note for note in problem.notes)
+
+
 @pytest.mark.parametrize("form", ["csr", "csc", "coo", "bsr", "dia"])
 def test_a_saved_sparse_matrix(solved, form):
     sparse.save_npz("p.npz", sparse.csr_array([[0.75, 0.25], [0, 1]]).asformat(form))
