@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -64,6 +65,12 @@ def test_both_commands_say_how_a_file_was_read(cli, command):
     said = " ".join((printed.out + printed.err).split())
     assert "'sp' as the next state. Play starts in '1', the state of the first row." in said
     assert "An episode ends by the discount's chance." in said
+
+
+def test_a_property_whose_reward_is_an_expression_is_refused_as_that(solve):
+    path, twice = Path("storm/steps-and-exit.jani"), '{"op": "*", "left": 2, "right": "r"}'
+    path.write_text(path.read_text().replace('"Emin", "exp": 1', f'"Emin", "exp": {twice}'))
+    assert "'p' asks for the reward (2 * r)" in solve(f"{path} property=p", status=2)
 
 
 def test_states_are_named_by_the_models_own_variables(solve):

@@ -81,6 +81,11 @@ def _build(request: Request, copy: Path, marked: bool) -> Built:
     if request.property and request.reward == "1":  # JANI's way to count steps
         request = request._replace(reward=None)
     constants = _definitions(request, program)
+    if request.property and request.reward and request.reward not in rewards:
+        raise InputError(
+            f"env.property: '{request.property}' asks for the reward {request.reward}. Only one of "
+            f"the reward models of {path} can be read, and no expression: {listing(rewards)}."
+        )
     if request.reward is not None:
         check_offered(path, "env.reward", request.reward or UNNAMED, rewards, "reward models")
     reaching = _reaching(request, program, labels, rewards)
