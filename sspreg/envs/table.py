@@ -108,6 +108,7 @@ def _problem(
     is_goal = _goals(cells, goal, needed=not (done.any() or objective.discounts or gains))
 
     moves = _moves(cells, pay, undirected, done)
+    notes += roads.doubts(cells, pay)
     if tags.first_through:
         moves = roads.avoiding_zones(cells, moves, tags.first_through, is_goal)
     if (of_goals := is_goal[moves.state]).any() and cells.kind != "edges":
@@ -168,7 +169,7 @@ def _of_roads(cells: Cells, undirected: bool, first_through: int | None) -> str:
 def _by_marks(cells: Cells) -> list[str]:
     if DONE_COLUMN not in cells.places:
         return []
-    limit = ", and not at a time limit" * (TRUNCATED_COLUMN in cells.places)
+    limit = ", and not at a time limit" * logs.marks_time_limits_too(cells)
     return [f"where '{cells.header(DONE_COLUMN)}' is true{limit}"]
 
 
@@ -196,7 +197,8 @@ def _discount(cells: Cells) -> float | None:
     if (other := values != values[0]).any():
         raise InputError(
             f"{cells.at(other.argmax())}: the {cells.header(DISCOUNT_COLUMN)} differs from the "
-            "first row's. Set one for all with env.discount, and mark endings in a column done."
+            "first row's. Set one for all with env.discount, and mark endings in a column done. "
+            f"{meanings.hint(cells.header(DISCOUNT_COLUMN))}"
         )
     return float(values[0])
 

@@ -57,6 +57,7 @@ class Cells:
             raise InputError(f"{sheet.source}, line {sheet.header[0]}: no rows follow the header.")
         self.lines = np.array(lines)
         self.codes = dict(zip(self._all, np.array(codes).reshape(len(lines), -1).T, strict=True))
+        self._undo_floats()
 
     @cached_property
     def state_names(self) -> Any:
@@ -90,6 +91,22 @@ class Cells:
             if len(lines) > MAX_ROWS:
                 raise InputError(f"{self.sheet.source}: past the limit of {MAX_ROWS:,} rows.")
         return lines, codes
+
+    def _undo_floats(self) -> None:
+        """pandas writes the next state 1 as 1.0 if that column has a blank, as at an ending."""
+        names = list(self.texts["state"])
+        states, successors = (
+            {names[code] for code in np.unique(self.codes[column])} - {""}
+            for column in ("state", "next_state")
+        )
+        are_whole = all(re.fullmatch(r"-?\d+", name) for name in states)
+        are_floats = all(re.fullmatch(r"-?\d+\.0", name) for name in successors)
+        if not (are_whole and are_floats and any(f"{name}.0" in successors for name in states)):
+            return
+        known: dict[str, int] = {}
+        code = np.array([known.setdefault(name.removesuffix(".0"), len(known)) for name in names])
+        for column in "state", "next_state":
+            self.texts[column], self.codes[column] = known, code[self.codes[column]]
 
     def _check_long_row(self, line: int, cells: list[str], width: int) -> None:
         """An unquoted comma in a name or a number shifts the cells after it."""

@@ -73,6 +73,7 @@ _OTHER_WORDS = {
     START_COLUMN: [
         "start",
         "isstart",
+        "episodestarts",
         "initial",
         "isinitial",
         "init",
@@ -213,10 +214,10 @@ def _one(where: str, name: str, cells: dict[int, str], pattern: str) -> dict[str
     """Return the place of the column that fits `pattern`, under `name`, if there is one."""
     found = [place for place, cell in cells.items() if means(cell, pattern)]
     if len(found) > 1:
-        advice = " Choose one with env.cost." if name == "cost" else ""
-        raise InputError(
-            f"{where}: two columns could be the {name}: {listing(cells[p] for p in found)}.{advice}"
-        )
+        headers = [cells[place] for place in found]
+        advice = "Choose one with env.cost." if name == "cost" else hint(headers[-1])
+        advice = "Rename one." if len(set(map(word, headers))) == 1 else advice
+        raise InputError(f"{where}: two columns could be the {name}: {listing(headers)}. {advice}")
     return {name: found[0]} if found else {}
 
 

@@ -15,13 +15,15 @@ from sspreg.numerics.arrays import Bools, Ints
 
 
 def endings(cells: Cells) -> Bools:
-    """Return the rows that end the episode, whatever their next state. A time limit is no ending.
-
-    A column `done` is also true at a time limit. `terminated` is not, so it holds even there.
-    """
+    """Return the rows that end the episode, whatever their next state. A time limit does not."""
     ended, timed_out = cells.marks(DONE_COLUMN), cells.marks(TRUNCATED_COLUMN)
-    is_ambiguous = ended.any() and "done" in meanings.word(cells.header(DONE_COLUMN))
-    return ended & ~timed_out if is_ambiguous else ended
+    return ended & ~timed_out if marks_time_limits_too(cells) else ended
+
+
+def marks_time_limits_too(cells: Cells) -> bool:
+    """A column `done` is also true at a time limit. `terminated` is not, so it holds even there."""
+    has_both = cells.places.keys() >= {DONE_COLUMN, TRUNCATED_COLUMN}
+    return has_both and "done" in meanings.word(cells.header(DONE_COLUMN))
 
 
 def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
@@ -34,13 +36,17 @@ def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
     if (step := cells.as_numbers(STEP_COLUMN)) is not None:
         earliest = np.full(episode.max() + 1, np.inf)
         np.minimum.at(earliest, episode, step)
-        return np.flatnonzero(step == earliest[episode]), []
+        if (step > earliest[episode]).any():  # or else it may be the episode's length
+            return np.flatnonzero(step == earliest[episode]), []
 
     # Episodes may be interleaved, and a number may come again after its episode has stopped.
     order = np.argsort(episode, kind="stable")
     row, before = order[1:], order[:-1]
-    begins = (episode[row] != episode[before]) | stops[before]
-    jumps = row[~begins & (state[row] != successor[before])]
+    is_same, follows_on = episode[row] == episode[before], state[row] == successor[before]
+    # Episodes that are stored at a fixed length are filled up with rows that stay at their end.
+    is_padding = follows_on & stops[row] & (successor[row] == state[row])
+    begins = ~is_same | (stops[before] & ~is_padding)
+    jumps = row[~begins & ~follows_on]
     firsts = np.append(order[0], row[begins])
     if EPISODE_COLUMN not in cells.places:
         differ = not len(jumps) and len(set(state[firsts[~is_goal[state[firsts]]]])) > 1
@@ -49,6 +55,10 @@ def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
             "first row's counts as the start. Add a column episode, or set env.start."
         )
         return None, [note] if differ else []
+    # A row after an ending begins another episode only if that one stops too.
+    lasts = np.append(before[~is_same], order[-1])
+    again = row[begins & is_same]
+    jumps = np.append(jumps, again[np.isin(episode[again], episode[lasts[~stops[lasts]]])])
     if len(jumps):
         return firsts, [
             f"{cells.at(jumps.min())}: this step does not follow on from its episode's last row, "

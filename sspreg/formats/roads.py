@@ -11,9 +11,18 @@ from sspreg.formats.columns import ONE_WAY_COLUMN, REVERSE_COLUMN
 from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.model import MAX_COST
 
-_BOTH, _FORWARD, _BACKWARD = (True, True), (True, False), (False, True)
-_WAYS = {"": _BOTH, "unknown": _BOTH} | dict.fromkeys(("-1", "reverse", "reversed"), _BACKWARD)
-_LETTERS = {"b": _BOTH, "f": _FORWARD, "ft": _FORWARD, "t": _BACKWARD, "tf": _BACKWARD}
+_BOTH, _FORWARD, _BACKWARD, _CLOSED = (True, True), (True, False), (False, True), (False, False)
+_WAYS = dict.fromkeys(("", "unknown", "both"), _BOTH) | {"forward": _FORWARD}
+_WAYS |= dict.fromkeys(("-1", "-1.0", "-1,0", "reverse", "reversed", "backward"), _BACKWARD)
+_LETTERS = {
+    "b": _BOTH,
+    "f": _FORWARD,
+    "ft": _FORWARD,
+    "t": _BACKWARD,
+    "tf": _BACKWARD,
+    "n": _CLOSED,
+}
+DIRECTIONS = {*_WAYS, *_LETTERS}
 
 
 class Moves(NamedTuple):
@@ -49,6 +58,31 @@ def of_roads(cells: Cells, pay: Floats, undirected: bool) -> Moves:
     return _joined(there.only(forward), back.only(backward))
 
 
+def doubts(cells: Cells, pay: Floats) -> list[str]:
+    """Warn of a column oneway that could be read in another way, with another answer."""
+    if ONE_WAY_COLUMN not in cells.places:
+        return []
+    notes = []
+    if set() < {text.casefold() for text in cells.texts[ONE_WAY_COLUMN]} - {""} <= {"t", "f"}:
+        notes.append(
+            f"{cells.top}: read T and F in '{cells.header(ONE_WAY_COLUMN)}' as true and false. If "
+            "they are a shapefile's directions, write TF and FT."
+        )
+    two_way = as_listed(cells, pay).only(np.logical_and(*_ways(cells)))
+    is_doubtful = REVERSE_COLUMN not in cells.places and _lists_both_ways(two_way)
+    if is_doubtful and not np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
+        notes.append(
+            f"{cells.top}: every two-way road has a row the other way, so each row was read as one "
+            "direction, though their costs differ. If they are separate roads, add a column "
+            "reverse_cost."
+        )
+    return notes
+
+
+def _sorted_pay(moves: Moves) -> Floats:
+    return moves.pay[np.lexsort((moves.pay, moves.next_state, moves.state))]
+
+
 def avoiding_zones(cells: Cells, moves: Moves, first_through: int, is_goal: Bools) -> Moves:
     """A route may begin or end in a zone of a TNTP network, but may not pass through one."""
     names = cells.texts["state"]
@@ -59,7 +93,7 @@ def avoiding_zones(cells: Cells, moves: Moves, first_through: int, is_goal: Bool
 def _ways(cells: Cells) -> tuple[Bools, Bools]:
     """Return whether each road may be taken forward, and whether backward."""
     texts = [text.casefold() for text in cells.texts[ONE_WAY_COLUMN]]
-    # In shapefiles, B is both ways, and F and T are not false and true but the two directions.
+    # In shapefiles, B is both ways, N is neither, and F and T are the two directions.
     words = _WAYS | (_LETTERS if {"b", "ft", "tf"}.intersection(texts) else {})
     by_truth = {True: _FORWARD, False: _BOTH, None: None}
     ways = [words.get(text) or by_truth[numbers.truth(text)] for text in texts]

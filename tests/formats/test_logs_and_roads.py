@@ -96,6 +96,10 @@ def test_a_table_that_lists_both_directions_gets_no_more_roads():
         ("s,a,sp,cost,crashed\nx,go,x,1,True\nx,go,goal,1,False\n", "crashed"),
         ("s,a,sp,p,cost,d\nx,go,x,0.5,1,1\nx,go,goal,0.5,1,0\n", "d"),
         ("from,to,weight,uphill\nx,goal,1,-3\n", "uphill"),
+        ("from,to,weight,direction\nx,goal,1,both\nx,y,1,Forward\n", "direction"),
+        ("s,a,sp,cost,why\nx,go,x,1,timeout\nx,go,goal,1,\n", "why"),
+        ("s,a,sp,cost,info\nx,go,x,1,{'TimeLimit.truncated': True}\nx,go,goal,1,{}\n", "info"),
+        ("s,a,sp,cost,done,final_obs\nx,go,x,1,1,y\n", "final_obs"),
         ("<TOLL FACTOR> 2\nfrom,to,weight\nx,goal,1\n", "TOLL FACTOR"),
     ],
 )
@@ -110,11 +114,35 @@ def test_unread_data_is_judged_by_its_shape(table, name):
     [
         ("s,a,sp,cost\nx,go,goal,1\ny,go,goal,1\n", "seem to begin in different states"),
         ("ep,s,a,sp,cost\n1,x,go,y,1\n1,x,go,y,1\n1,y,go,goal,1\n", "does not follow on"),
+        ("ep,s,a,sp,cost\n1,y,go,goal,1\n1,x,go,y,1\n", "does not follow on"),
+        ("u,v,length,oneway\na,b,9,no\nb,a,4,no\nb,goal,1,yes\n", "their costs differ"),
+        ("u,v,length,oneway\na,b,9,F\nb,goal,1,T\n", "as true and false"),
+        ("u,v,length\n1,2.0,1\n2,goal,1\n1,goal,9\n", "different states: '2.0', '2'"),
         ("<NUMBER OF LINKS> 2\nfrom,to,weight\nx,goal,1\n", "announces 2 links, and has 1"),
     ],
 )
 def test_other_warnings(table, warning):
     assert any(warning in note for note in read(table).notes)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("u,v,length,oneway\na,b,2,FT\ngoal,b,3,TF\na,goal,1,N\n", 5),
+        ("u,v,length,oneway\na,b,2,\ngoal,b,3,-1.0\ngoal,a,1,1.0\n", 5),
+        ("u,v,length,oneway\na,b,2,no\nb,a,2,no\nb,goal,3,yes\n", 5),
+        ("ep,s,a,sp,cost,done\n0,x,go,y,1,0\n0,y,go,z,1,1\n0,z,go,z,0,1\n0,z,go,z,0,1\n", 2),
+        ("ep,s,a,sp,cost,done\n0,x,go,y,1,0\n0,y,go,z,1,1\n0,y,go,z,1,1\n", 1.5),
+        ("ep,steps,s,a,sp,cost\n0,2,x,go,y,1\n0,2,y,go,goal,1\n", 2),
+        ("s,a,sp,cost,episode_starts\nx,go,y,1,1\ny,go,goal,1,0\ny,go,goal,1,1\n", 1.5),
+        ("s,a,sp,cost,done\n0,go,1.0,1,False\n1,go,,1,True\n", 2),
+    ],
+)
+def test_the_habits_of_other_tools_are_read_without_a_doubt(table, expected):
+    problem = read(table)
+    assert cost(problem) == expected
+    doubts = "may change", "follow on", "costs differ", "different states"
+    assert not any(doubt in note for note in problem.notes for doubt in doubts)
 
 
 def test_a_cell_that_says_no_direction():
