@@ -63,7 +63,10 @@ def _execute(
     from sspreg.runner.seed import has_map
     from sspreg.runner.setup import Setup
     from sspreg.runner.simulated import prepare_any
+    from sspreg.store.summary import check_storable
 
+    for job in sweep.jobs:
+        check_storable(job.config)
     setups = prepare_any(sweep.jobs, problems)
     solved = [setup for setup in setups if isinstance(setup, Setup)]
     notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]

@@ -171,3 +171,10 @@ def test_a_learner_declares_which_of_its_figures_are_costs():
 
     (seed,) = summary(sspreg.run("env.cost=8", algo=Spender, episodes=5, seeds=1, jobs=1))["seeds"]
     assert (seed["spent"], seed["b_star_guess"], seed["tries"]) == (4, 8, 0.5)
+
+
+@pytest.mark.parametrize("value", ["inf", "nan"])
+def test_a_key_that_could_not_be_stored_is_refused_before_any_folder_is_made(cli, value):
+    words = "run", "-cd", EXAMPLES / "algorithms", "algo=sarsa", f"algo.epsilon={value}", "out=o"
+    assert f"algo.epsilon must be a finite number, not {value}" in cli(*words, status=2).err
+    assert not Path("o").exists()

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from sspreg import provenance
+from sspreg.algos.unknown_b import UnknownB
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
 from sspreg.errors import InputError, RunError, listing
@@ -151,6 +152,9 @@ def _advice(setups: Sequence[AnySetup]) -> str:
     ideas = {
         f"a learner that leaps, such as kl_ssp, as {listing(sorted(stepwise))} cannot": stepwise,
         "algo=kl_ssp, which plans little on a large problem": large and not stepwise,
+        "starts=given, as ulcvi_unknown_b leaps little against an adversary": any(
+            issubclass(s.kind, UnknownB) and s.job.settings.starts == "worst" for s in setups
+        ),
         "engine=auto": any(setup.job.settings.engine == "step" for setup in setups),
         "fewer episodes or seeds; or hydra/launcher=slurm": True,
     }

@@ -4,6 +4,7 @@ import math
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
+from sspreg.errors import InputError
 from sspreg.schema import check_value
 
 FORMAT_VERSION = 1
@@ -149,3 +150,15 @@ class Summary(_Record):
     def wanted(self) -> range:
         """The seeds that the config asks for."""
         return range(self.config["seed"], self.config["seed"] + self.config["seeds"])
+
+
+def check_storable(value: Any, key: str = "") -> None:
+    """Refuse a config with infinity or NaN, which JSON cannot hold."""
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{key} must be a finite number, not {value}.")
+    if isinstance(value, dict):
+        for name, member in value.items():
+            check_storable(member, f"{key}.{name}".removeprefix("."))
+    if isinstance(value, list):
+        for member in value:
+            check_storable(member, key)

@@ -3,10 +3,12 @@
 import sys
 
 import pytest
+from support import setup
 
 import sspreg
 from sspreg.runner import progress
 from sspreg.runner.forecast import Forecast
+from sspreg.runner.runner import _advice
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 
@@ -42,3 +44,8 @@ def test_the_forecast_of_a_sweep_goes_by_each_jobs_own_speed(monkeypatch):
     forecast.running(1, 0.01)
     forecast.running(1, 0.02)  # a seed in 1,000 seconds
     assert forecast.left() == (pytest.approx((9 * 2 + 9.98 * 1000) / 2), True)
+
+
+def test_the_advice_names_the_adversary_where_that_is_the_cause():
+    advised = [_advice([setup(f"algo=ulcvi_unknown_b starts={s}")]) for s in ("worst", "given")]
+    assert ["starts=given" in advice for advice in advised] == [True, False]
