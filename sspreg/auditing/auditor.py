@@ -24,7 +24,9 @@ from sspreg.numerics.arrays import Floats
 from sspreg.problem.model import SSP
 
 MAX_SIZE = 5_000_000  # the horizon times the problem's outcomes
-_OF_COSTS = "greedy", "optimism", "pessimism", "b_star_estimate"  # shown in the problem's unit
+# The checks and parts that compare costs or their squares, which are shown in the problem's unit
+_POWER_OF_COST = dict.fromkeys(("greedy", "optimism", "pessimism", "b_star_estimate"), 1)
+_POWER_OF_COST |= dict.fromkeys(("E^c", "E^cv", "E^pv1", "E^pv2"), 1) | {"second_moment": 2}
 
 Row = dict[str, Any]
 
@@ -121,7 +123,8 @@ class Auditor:
         return None if values is None else float(problem.start @ values) * problem.cost_scale
 
     def _described(self, check: str, found: Violation) -> Row:
-        problem, unit = self.problem, self.problem.cost_scale if check in _OF_COSTS else 1
+        problem = self.problem
+        unit = problem.cost_scale ** _POWER_OF_COST.get(found.part or check, 0)
         state = found.state if found.pair is None else problem.state_of_pair[found.pair]
         return {
             "check": check,

@@ -9,12 +9,17 @@ import numpy as np
 
 from sspreg.auditing.checks import CHECKS, Verdict
 from sspreg.problem.theorem import delta_of
+from sspreg.report.premises import unmet_premises
 from sspreg.report.results import Result
 from sspreg.store.tables import AUDIT, VIOLATIONS, Columns, joined
 
 EVIDENCE = (
     "A pass is evidence from these seeds, and not a proof. Definition 1 (i), the learner's own "
     "regret bound, is not something that a run can check."
+)
+_NOT_THE_PAPERS = (
+    "The paper claims nothing of this learner, which may raise its values on purpose, as a cost "
+    "floor does."
 )
 _BY_WEIGHT: tuple[Verdict, ...] = "fails", "holds", "vacuous", "not checked"
 
@@ -59,6 +64,7 @@ class Audit:
     seeds: int
     checks: dict[str, Outcome]
     inaccurate_visits: int | None  # the most that a pair had while it was not accurate
+    unmet_premises: list[str]
 
     def explanation(self, name: str) -> str:
         """Say why a check has its verdict, if there is more to say."""
@@ -71,12 +77,15 @@ class Audit:
             text += f" and {_share(found.failed_plans, found.plans, 'plans')}" * bool(found.plans)
             text += f", where δ allows {100 * self.delta:g}% of the seeds."
             text += f" First at {found.first.text()}."
+        if found.first and self.checks["plans"].verdict == "not checked":
+            text += f" {_NOT_THE_PAPERS}"
         if name == "known_pairs" and found.verdict != "not checked" and self.inaccurate_visits:
             text += f" An inaccurate pair had up to {self.inaccurate_visits:,} visits."
         return text.strip()
 
     def text(self, width: int) -> str:
         lines = [f"Audit of {self.algorithm} on {self.problem}"]
+        lines += textwrap.wrap(" ".join(self.unmet_premises), width)
         indent = " " * 4
         for name, check in CHECKS.items():
             lines.append(f"  {name}: {self.checks[name].verdict}  ({check.source})")
@@ -101,7 +110,8 @@ def audit_of(result: Result) -> Audit | None:
     checks = {name: _outcome(name, rows, violations) for name in CHECKS}
     most = max(filter(None, rows["inaccurate_visits"]), default=None)
     delta = delta_of(result.summary.config["algo"])
-    return Audit(result.problem, result.algorithm, delta, len(seeds), checks, most)
+    premises = unmet_premises(result)
+    return Audit(result.problem, result.algorithm, delta, len(seeds), checks, most, premises)
 
 
 def _outcome(name: str, rows: Columns, violations: Sequence[Columns]) -> Outcome:

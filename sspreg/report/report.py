@@ -21,6 +21,7 @@ from sspreg.report.scaling import save_scalings
 from sspreg.report.summaries import brief, paper_table, save_tables, summary_table
 from sspreg.report.tables import Table, escaped
 from sspreg.report.traces import save_traces
+from sspreg.report.verdicts import OPTIMISM
 from sspreg.report.words import summary_in_words
 from sspreg.schema import check_arguments
 from sspreg.system.files import write_file
@@ -130,7 +131,9 @@ def _with_audits(report: Report, results: Sequence[Result], out: Path) -> Report
         return report
     write_file(out / "audit.json", json.dumps(as_json(found), indent=1, ensure_ascii=False))
     save_audit_picture(results, out / "audit")
-    return replace(report, audits=found, pictures=[*report.pictures, "audit", "audit-*"])
+    table = report.table and report.table.without([OPTIMISM])  # the audit's check is the stricter
+    pictures = [*report.pictures, "audit", "audit-*"]
+    return replace(report, table=table, audits=found, pictures=pictures)
 
 
 def _diagnose(results: Sequence[Result], out: Path) -> list[str]:

@@ -10,7 +10,7 @@ from sspreg.numerics.arrays import Bools, Floats
 from sspreg.report.results import Result
 from sspreg.report.statistics import mean
 
-SETTLED, FAR = "policy settled by", "episodes far from optimal"
+SETTLED, FAR, OPTIMISM = "policy settled by", "episodes far from optimal", "optimism failed"
 _NEAR = 0.01  # of the optimal cost, unless an ε is given
 _ROUNDING = 1e-9
 
@@ -30,7 +30,7 @@ def verdicts(result: Result, epsilon: float | None) -> dict[str, Any]:
     episode = median_high(settled) if settled else math.nan
     return {
         SETTLED: "never" if episode == math.inf else int(episode) if settled else "n/a",
-        "optimism failed": f"{np.mean(failed):.0%}" if failed else "n/a",
+        OPTIMISM: f"{np.mean(failed):.0%}" if failed else "n/a",
         FAR: mean(dict(enumerate(counts))),
     }
 

@@ -15,6 +15,7 @@ from sspreg.report.dividing import theorem_of
 from sspreg.report.episode_costs import windows
 from sspreg.report.guarantees import of_tuned_constants
 from sspreg.report.labels import grouped
+from sspreg.report.premises import unmet_premises
 from sspreg.report.results import Result
 from sspreg.report.statistics import mean, seeds_for_quantile
 from sspreg.report.style import METRICS
@@ -45,6 +46,7 @@ def summary_in_words(
             paragraphs[-1] += _of_best_guess(rivals[0]) if len(results) == 1 else []
             paragraphs += map(_of_poor_guess, rivals)
             paragraphs.append(next(filter(None, map(_of_theorem, rivals)), []))
+            paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
     paragraphs.append(_of_few_seeds(results, settings.quantile, table))
     return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
         results

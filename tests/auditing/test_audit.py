@@ -244,3 +244,40 @@ def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
     assert [audit["algorithm"] for audit in found["audits"]] == ["kl_ssp", "ulcvi_reduction"]
     assert "too large to audit" in cli("audit", "env.rows=30", "env.cols=30", "out=o", status=2).err
     assert not Path("o").exists()
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("algo=ulcvi horizon=2 terminal_cost=500", "Here it is 502 such steps, and H is 2."),
+        ("algo.b_star=1000", "Here it is 9,000 such steps"),
+        ("algo.b_star=2", "was given B* = 2, which is no bound: the true one is 6.036."),
+        ("algo.t_star=5", "was given T* = 5, which is no bound"),
+        ("algo.b_star=7", None),
+        ("algo=ulcvi horizon=9", None),
+    ],
+)
+def test_an_assumption_of_the_paper_that_is_not_met_is_named(cli, keys, words):
+    keys = *keys.split(), "algo.constants=paper", "episodes=3", "seeds=1"
+    for command in "audit", "run":
+        printed = " ".join(cli(command, *keys, f"out={command}").out.split())
+        page = Path(command, "report.html").read_text("utf-8")
+        assert printed.count("need not hold") == page.count("need not hold") == bool(words)
+        assert not words or words in printed
+
+
+def test_violations_are_in_the_problems_own_unit():
+    def first_errors(cost):
+        (seed,) = play(f"env.cost={cost} audit=true episodes=20 checkpoints=1", 1)
+        found = pd.DataFrame(seed.tables["violations.csv"])
+        return found[found.part == "E^c"].value.iloc[0]
+
+    assert (first_errors(1), first_errors(20)) == (1, 20)  # of a pair that was never tried
+
+
+def test_another_learner_is_not_held_to_the_paper(cli):
+    keys = "episodes=200", "seeds=1", "trace=true"
+    others = cli("audit", "algo=bernstein_ssp", "algo.constants=paper", "env.cost=0.001", *keys).out
+    ours = cli("audit", *keys).out
+    assert ["claims nothing" in " ".join(text.split()) for text in (others, ours)] == [True, False]
+    assert "optimism failed" not in ours

@@ -1,0 +1,43 @@
+"""What the paper assumes of a run, and this run does not meet."""
+
+from sspreg.report.results import Result
+from sspreg.report.tables import written
+
+_ROUNDING = 1e-9
+_BOUND_IN_REDUCTION = 9  # times B*: line 2 of Algorithm 1
+
+
+def unmet_premises(result: Result) -> list[str]:
+    """Return a sentence for each, and then one on what follows."""
+    if result.members:  # which have different problems
+        return []
+    sentences = _of_prior_knowledge(result) + _of_the_horizon(result)
+    return [*sentences, "So the paper's results need not hold here."] if sentences else []
+
+
+def _of_prior_knowledge(result: Result) -> list[str]:
+    problem, told = result.summary.problem, result.summary.told
+    truths = {"b_star": ("B*", problem.b_star), "t_star": ("T*", problem.t_star)}
+    return [
+        f"{result.algorithm} was given {symbol} = {written(float(told[key]))}, which is no bound: "
+        f"the true one is {written(true)}."
+        for key, (symbol, true) in truths.items()
+        if key in told and told[key] < true * (1 - _ROUNDING)
+    ]
+
+
+def _of_the_horizon(result: Result) -> list[str]:
+    """Section 5 assumes B ≤ H. A larger B shrinks the term of the bonus that has 1/B."""
+    summary = result.summary
+    horizon = next((seed.entry.more.get("horizon") for seed in result.seeds.values()), None)
+    if result.config.get("algo.constants") != "paper" or not (horizon and summary.cost_scale):
+        return []
+    factor = 1 if result.config["horizon"] else _BOUND_IN_REDUCTION
+    bound = factor * summary.told.get("b_star", 0) / summary.cost_scale
+    if bound <= horizon:
+        return []
+    return [
+        "The paper assumes that the finite-horizon learner's bound on the optimal cost is at most "
+        f"H steps of the largest cost. Here it is {written(float(bound))} such steps, and H is "
+        f"{horizon:,}."
+    ]
