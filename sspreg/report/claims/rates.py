@@ -21,6 +21,7 @@ METRIC = "pseudo_regret"
 FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted
 _SHIFT = 10  # the factor by which that window is moved, each way
 _SHOWN_FROM = 100  # episodes
+_ROUNDING = 1e-9  # of a slope, in units of the rate
 
 
 def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
@@ -73,9 +74,9 @@ def _gain(result: Result, rate: float) -> Estimate | str:
     found = slope_in_log(episodes, rows / rate, FIRST, LAST)
     for factor in (1 / _SHIFT, _SHIFT):
         moved = slope_in_log(episodes, rows / rate, FIRST * factor, LAST * factor)
-        if abs(moved.value - found.value) > found.margin:
+        if abs(moved.value - found.value) > found.margin + _ROUNDING:
             return f"{interval(found)}, not settled"
-    return found if found.margin else "flat"
+    return found if found.value or found.margin else "flat"
 
 
 def slope_in_log(episodes: Floats, rows: Floats, first: float, last: float) -> Estimate:
