@@ -14,7 +14,9 @@ from sspreg.learning.experience import Experience
 
 
 class NoBonus(InductionLearner):
-    schema = partial(Induction, delta=0.1, log_scale=0, ties="first", growth=2, tolerance=0)
+    schema = staticmethod(
+        partial(Induction, delta=0.1, log_scale=0, ties="first", growth=2, tolerance=0)
+    )
 
     def bonus(self, experience, interval):
         return Bonus(*np.zeros((2, self.briefing.pairs)))
