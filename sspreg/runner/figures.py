@@ -16,14 +16,14 @@ from sspreg.errors import LearnerError
 from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import OfJob, Setup
+from sspreg.store.summary import SeedEntry
+from sspreg.store.tables import KINDS, TRACE
 
 Figures = dict[str, float | None]
 # The names that sspreg records itself. A learner's figure of such a name gets a prefix.
 _TAKEN = {
-    "details": "seed status episodes steps intervals plans regret pseudo_regret "
-    "final_policy_cost best_guess_cost best_guess_return best_guess_return_margin truncated "
-    "seconds",
-    "trace": "seed episode policy_cost start_value problem algorithm",
+    "details": {own.name for own in SeedEntry.stored_fields()},
+    "trace": {*KINDS[TRACE], "problem", "algorithm"},
 }
 _PREFIX = "learner_"
 
@@ -71,7 +71,7 @@ def try_out(setup: Setup) -> list[str]:
             f"{_place(setup, method)}: {method}() gives '{name}', which sspreg records itself, "
             f"so yours is stored as '{_PREFIX}{name}'."
             for name in answer
-            if name in _TAKEN[method].split()
+            if name in _TAKEN[method]
         ]
     return list(dict.fromkeys(notes))
 
@@ -98,7 +98,7 @@ def _checked(setup: OfJob, method: str, answer: Any) -> Figures:
         if not (value is None or isinstance(value, Real)):
             raise FigureError(f"{start} numbers, but '{name}' is {value!r:.60}")
         value = value if value is None or isinstance(value, int) else float(value)
-        found[_PREFIX * (name in _TAKEN[method].split()) + str(name)] = value
+        found[_PREFIX * (name in _TAKEN[method]) + str(name)] = value
     return found
 
 

@@ -1,7 +1,7 @@
 """What summary.json holds, as typed records. docs/output.md says what each field means."""
 
 import math
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from sspreg.errors import InputError
@@ -21,10 +21,14 @@ class _Record:
     absent: frozenset[str] = frozenset()  # the fields that the file leaves out while they are None
 
     @classmethod
+    def stored_fields(cls) -> tuple[Field[Any], ...]:
+        return fields(cls)[len(fields(_Record)) :]
+
+    @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         """Raise KeyError if a field is missing, and ValueError if one has the wrong type."""
         more, values, absent = dict(stored), {}, set()
-        for own in fields(cls)[len(fields(_Record)) :]:
+        for own in cls.stored_fields():
             if own.name in more or own.default is MISSING:
                 values[own.name] = check_value(more.pop(own.name), own.type, own.name)
             else:
@@ -33,7 +37,7 @@ class _Record:
 
     def to_json(self) -> dict[str, Any]:
         stored = {}
-        for own in fields(self)[len(fields(_Record)) :]:
+        for own in self.stored_fields():
             value = getattr(self, own.name)
             if value is not None or own.name not in self.absent:
                 stored[own.name] = value.to_json() if isinstance(value, _Record) else value
@@ -57,6 +61,14 @@ class SeedEntry(_Record):
     best_guess_truncated: float | None = None  # a share of its fresh episodes
     truncated: int | None = None
     seconds: float
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Before there were simulators, a learner could give its own figure one of their names."""
+        is_simulated = stored["pseudo_regret"] is None
+        own = {} if is_simulated else {key: stored[key] for key in stored if key in OF_SIMULATORS}
+        entry = super().from_json({key: stored[key] for key in stored if key not in own})
+        return replace(entry, more=entry.more | own)
 
     @property
     def is_final(self) -> bool:

@@ -8,6 +8,7 @@ import pytest
 from support import setup, summary, write
 
 import sspreg
+from sspreg.store.summary import SeedEntry
 
 QUICK = "seeds=2", "jobs=1", "checkpoints=20", "report.job_plots=false"
 MINE = """\
@@ -124,6 +125,17 @@ def test_a_detail_with_a_taken_name_is_kept_under_another(cli):
     assert "stored as 'learner_steps'" in printed
     entry = summary("o")["seeds"][0]
     assert (entry["steps"], entry["learner_steps"]) == (20, 0.05)
+
+
+def test_the_names_of_a_simulators_figures_are_taken_too(cli):
+    cli(*mine("details(self, episodes)", "{'best_guess_truncated': 0.5}"), "out=o")
+    entry = summary("o")["seeds"][0]
+    assert entry["learner_best_guess_truncated"] == 0.5
+
+    # An earlier release stored such a figure under its own name.
+    entry["truncated"] = 0.5
+    read = SeedEntry.from_json(entry)
+    assert (read.truncated, read.figure("truncated"), read.to_json()) == (None, 0.5, entry)
 
 
 def test_a_learner_may_keep_an_eligibility_trace_under_that_name():
