@@ -107,8 +107,8 @@ def _problem(
     gains = objective.rewards and pay.max() > 0
     is_goal = _goals(cells, goal, needed=not (done.any() or objective.discounts or gains))
 
-    moves = _moves(cells, pay, undirected, done)
-    notes += roads.doubts(cells, pay)
+    moves, of_directions = _moves(cells, pay, undirected, done)
+    notes += of_directions
     if tags.first_through:
         moves = roads.avoiding_zones(cells, moves, tags.first_through, is_goal)
     if (of_goals := is_goal[moves.state]).any() and cells.kind != "edges":
@@ -203,7 +203,9 @@ def _discount(cells: Cells) -> float | None:
     return float(values[0])
 
 
-def _moves(cells: Cells, pay: Floats, undirected: bool, done: Bools) -> roads.Moves:
+def _moves(
+    cells: Cells, pay: Floats, undirected: bool, done: Bools
+) -> tuple[roads.Moves, list[str]]:
     if cells.kind == "edges" and not done.any():
         return roads.of_roads(cells, pay, undirected)
     if undirected or cells.places.keys() & {REVERSE_COLUMN, ONE_WAY_COLUMN}:
@@ -211,7 +213,7 @@ def _moves(cells: Cells, pay: Floats, undirected: bool, done: Bools) -> roads.Mo
             "env.undirected is for a list of edges, with no actions, probabilities or done, as "
             f"are the columns reverse_cost and oneway. {cells.sheet.source} is not one."
         )
-    return roads.as_listed(cells, pay)
+    return roads.as_listed(cells, pay), []
 
 
 def _no_actions(cells: Cells, row: int, index: Ints) -> InputError:

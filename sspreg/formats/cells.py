@@ -95,6 +95,8 @@ class Cells:
     def _undo_floats(self) -> None:
         """pandas writes the next state 1 as 1.0 if that column has a blank, as at an ending."""
         names = list(self.texts["state"])
+        if not any(name.endswith(".0") for name in names):
+            return
         states, successors = (
             {names[code] for code in np.unique(self.codes[column])} - {""}
             for column in ("state", "next_state")

@@ -41,42 +41,46 @@ def as_listed(cells: Cells, pay: Floats) -> Moves:
     return Moves(np.arange(len(pay)), cells.codes["state"], cells.codes["next_state"], pay)
 
 
-def of_roads(cells: Cells, pay: Floats, undirected: bool) -> Moves:
-    """With a reverse cost, a negative cost says that there is no road that way, as in pgRouting."""
-    there = as_listed(cells, pay)
+def of_roads(cells: Cells, pay: Floats, undirected: bool) -> tuple[Moves, list[str]]:
+    """Return the moves, and notes where a column oneway could be read in another way.
+
+    With a reverse cost, a negative cost says that there is no road that way, as in pgRouting.
+    """
+    there, notes = as_listed(cells, pay), []
     back = _turned(there)
     forward, backward = np.ones(len(pay), bool), np.full(len(pay), undirected)
     if ONE_WAY_COLUMN in cells.places:
-        forward, backward = _ways(cells)
+        (forward, backward), notes = _ways(cells), _of_t_and_f(cells)
     if REVERSE_COLUMN in cells.places:
         back = back._replace(pay=cells.numbers(REVERSE_COLUMN, -MAX_COST, MAX_COST)[0])
         backward = (back.pay >= 0) & (backward | (ONE_WAY_COLUMN not in cells.places))
         moves = _joined(there.only(forward & (pay >= 0)), back.only(backward))
-        return _joined(moves, _turned(moves)) if undirected else moves
-    if ONE_WAY_COLUMN in cells.places and _lists_both_ways(there.only(forward & backward)):
+        return _joined(moves, _turned(moves)) if undirected else moves, notes
+    two_way = there.only(forward & backward)
+    if ONE_WAY_COLUMN in cells.places and _lists_both_ways(two_way):
         backward = backward & ~forward
-    return _joined(there.only(forward), back.only(backward))
+        notes += _of_unequal_costs(cells, two_way)
+    return _joined(there.only(forward), back.only(backward)), notes
 
 
-def doubts(cells: Cells, pay: Floats) -> list[str]:
-    """Warn of a column oneway that could be read in another way, with another answer."""
-    if ONE_WAY_COLUMN not in cells.places:
+def _of_t_and_f(cells: Cells) -> list[str]:
+    words = {text.casefold() for text in cells.texts[ONE_WAY_COLUMN] if text}
+    if not words or not words <= {"t", "f"}:
         return []
-    notes = []
-    if set() < {text.casefold() for text in cells.texts[ONE_WAY_COLUMN]} - {""} <= {"t", "f"}:
-        notes.append(
-            f"{cells.top}: read T and F in '{cells.header(ONE_WAY_COLUMN)}' as true and false. If "
-            "they are a shapefile's directions, write TF and FT."
-        )
-    two_way = as_listed(cells, pay).only(np.logical_and(*_ways(cells)))
-    is_doubtful = REVERSE_COLUMN not in cells.places and _lists_both_ways(two_way)
-    if is_doubtful and not np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
-        notes.append(
-            f"{cells.top}: every two-way road has a row the other way, so each row was read as one "
-            "direction, though their costs differ. If they are separate roads, add a column "
-            "reverse_cost."
-        )
-    return notes
+    return [
+        f"{cells.top}: read T and F in '{cells.header(ONE_WAY_COLUMN)}' as true and false. If "
+        "they are a shapefile's directions, write TF and FT."
+    ]
+
+
+def _of_unequal_costs(cells: Cells, two_way: Moves) -> list[str]:
+    if np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
+        return []
+    return [
+        f"{cells.top}: every two-way road has a row the other way, so each row was read as one "
+        "direction, though their costs differ. If they are separate roads, add a column "
+        "reverse_cost."
+    ]
 
 
 def _sorted_pay(moves: Moves) -> Floats:

@@ -80,8 +80,13 @@ def terms_in(text: str) -> dict[str, str]:
 
 def rendered(template: str, **values: Any) -> str:
     """Fill in a file of templates/. Every value is escaped, so users' text stays text."""
-    version = provenance.describe(provenance.VERSION, provenance.commit())
-    return _templates().get_template(template).render(version=version, **values)
+    return _templates().get_template(template).render(version=_version(), **values)
+
+
+@cache
+def _version() -> str:
+    """Finding the commit runs git, and a sweep has a page for each job."""
+    return provenance.describe(provenance.VERSION, provenance.commit())
 
 
 @cache
