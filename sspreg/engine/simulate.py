@@ -29,6 +29,7 @@ REVISION = 1  # raised whenever the engines give another result for one plan and
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
 # The longest warm-up for which a delegator's planners take turns, each through a call of Python
 _TAKING_TURNS = {"step": math.inf, "leap": 0, "auto": 1000}
+STEPS_IN_PYTHON = 400  # the least default step limit of an episode, where Python makes the steps
 
 
 class Point(NamedTuple):
@@ -93,7 +94,7 @@ def simulate(
         return player.policy_cost(player.policy())
 
     for checkpoint in checkpoints:
-        budget = min(max_steps or allowance * max(checkpoint, 10_000), MAX_STEPS)
+        budget = step_limit(max_steps, allowance, checkpoint)
         while (play := player.play).episodes < checkpoint and play.steps < budget:
             episode, plans = play.episodes + 1, play.plans
             player.advance(checkpoint, budget)
@@ -184,6 +185,11 @@ def _interval_problem(problem: SSP, horizon: int, terminal_cost: float) -> Finit
     return FiniteHorizonSolution(costs_alone, horizon, terminal_cost * problem.cost_scale)
 
 
+def step_limit(max_steps: int | None, steps_per_episode: int, episodes: int) -> int:
+    """Return the steps that a seed may have made by the end of so many episodes."""
+    return min(max_steps or steps_per_episode * max(episodes, 10_000), MAX_STEPS)
+
+
 def _steps_per_episode(
     problem: SSP, solution: Solution, learner: Planner | Agent, horizon: int | None
 ) -> int:
@@ -193,5 +199,5 @@ def _steps_per_episode(
     early. It is lower for an agent in plain Python, whose steps are slow.
     """
     in_python = isinstance(learner, Agent) and not isinstance(learner, CompiledAgent | KernelAgent)
-    least = 400 if in_python else 10_000
+    least = STEPS_IN_PYTHON if in_python else 10_000
     return int(max(least, least * solution.t_star / 25, problem.pairs, horizon or 0))

@@ -25,6 +25,10 @@ class Seen(NamedTuple):
     def visits(self) -> Floats:
         return np.bincount(owners(self.first), self.times, len(self.cost_sum)).astype(float)
 
+    @property
+    def state_visits(self) -> Floats:
+        return np.add.reduceat(self.visits, self.first_pair[:-1])
+
 
 def best_guess(seen: Seen, fallback: Ints | None) -> Ints:
     """Return each state's best tried action. A state that was never acted in is a dead end.
@@ -39,8 +43,9 @@ def best_guess(seen: Seen, fallback: Ints | None) -> Ints:
     states = np.flatnonzero(found.arriving)
     if not len(states):
         return actions
-    pairs = np.flatnonzero(found.safe & found.arriving[owners(first_pair)])
-    own_first_pair = offsets(np.bincount(owners(first_pair)[pairs])[states])
+    state_of_pair = owners(first_pair)
+    pairs = np.flatnonzero(found.safe & found.arriving[state_of_pair])
+    own_first_pair = offsets(np.bincount(state_of_pair[pairs])[states])
     moves = _frequencies(seen, pairs, visits, states)
     cost, proper = seen.cost_sum[pairs] / visits[pairs], np.searchsorted(pairs, found.ways[states])
     try:

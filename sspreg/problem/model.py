@@ -95,9 +95,7 @@ class SSP:
 
     @cached_property
     def cost_scale(self) -> float:
-        """What costs are divided by, so that learners see them in [0, 1]."""
-        largest = float(self.cost.max())
-        return largest if largest > 1 or (self.rescaled and largest > 0) else 1.0
+        return scale_of_costs(float(self.cost.max()), self.rescaled)
 
     @cached_property
     def scaled_cost(self) -> Floats:
@@ -172,3 +170,8 @@ def new_name(wanted: str, taken: Iterable[str], numbered: bool) -> str:
     while wanted in names:
         wanted += "_"
     return wanted
+
+
+def scale_of_costs(largest: float, rescaled: bool) -> float:
+    """Return what costs are divided by, so that learners see them in [0, 1]."""
+    return largest if largest > 1 or (rescaled and largest > 0) else 1.0

@@ -23,8 +23,8 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
     """Draw the regret, and beside it the cost of an episode."""
     config = result.config
     constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
-    name = result.alias or config["label"] or config["algo.name"]
-    alone = [replace(result, algorithm=name + constants + named_keys(result, result.departs))]
+    label = result.learner + constants + named_keys(result, result.departs)
+    alone = [replace(result, algorithm=label)]
     figure, axes = style.panels(1 if settings.metric == "cost" else 2)
     draw_curves(axes[0], alone, settings, looks_of(alone), guide=True)
     if settings.metric != "cost":

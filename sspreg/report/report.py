@@ -120,7 +120,7 @@ def _title(results: Sequence[Result]) -> str:
         distinct = list(dict.fromkeys(names))
         return in_words(distinct) if len(distinct) <= _MOST_NAMED else f"{len(distinct)} {kind}"
 
-    learners = [r.alias or r.config["label"] or r.config["algo.name"] for r in results]
+    learners = [result.learner for result in results]
     problems = [result.summary.problem_name for result in results]
     return f"{named(learners, 'learners')} on {named(problems, 'problems')}"
 

@@ -55,6 +55,11 @@ class Result:
         return [f"algo.{key}" for key in keys or ()]
 
     @property
+    def learner(self) -> str:
+        """What the learner is called, without any of its settings."""
+        return self.alias or self.config["label"] or self.config["algo.name"]
+
+    @property
     def episodes(self) -> int:
         return self.config["episodes"]
 

@@ -16,12 +16,12 @@ from sspreg.algos.factory import build_learner
 from sspreg.config.fingerprints import is_library
 from sspreg.config.job import Job, RunSettings
 from sspreg.config.usercode import fingerprint, is_built_in, locate
-from sspreg.engine.simulate import Checkpoint, Point
+from sspreg.engine.simulate import STEPS_IN_PYTHON, Checkpoint, Point, step_limit
 from sspreg.envs.simulator import Simulator
 from sspreg.errors import InputError
 from sspreg.numerics.arrays import Ints
 from sspreg.problem.guessing import best_guess
-from sspreg.problem.model import SSP
+from sspreg.problem.model import SSP, scale_of_costs
 from sspreg.runner import figures
 from sspreg.runner.policies import policy_rows
 from sspreg.runner.seed import Record, checkpoints, streams
@@ -32,7 +32,6 @@ from sspreg.stepwise.stepping import Stepper
 from sspreg.store.store import SeedResult
 from sspreg.store.tables import POLICY, Columns
 
-_STEPS_PER_EPISODE = 400  # the default step limit, as for an agent in plain Python
 _FRESH_EPISODES = 100, 40_000  # the least and the most; between these, a fifth of K
 _LONGEST_FRESH = 100_000  # steps of one episode
 
@@ -51,8 +50,7 @@ class SimulatorSetup(OfJob):
 
     @property
     def cost_scale(self) -> float:
-        largest = self.problem.max_cost
-        return largest if largest > 1 or (self.job.settings.rescale_costs and largest) else 1.0
+        return scale_of_costs(self.problem.max_cost, self.job.settings.rescale_costs)
 
     @cached_property
     def digest(self) -> str:
@@ -139,7 +137,7 @@ def _learn(
 ) -> None:
     """Play to the last episode, or to the step limit, and record each checkpoint on the way."""
     for checkpoint in checkpoints(settings.episodes, settings.checkpoints):
-        limit = settings.max_steps or _STEPS_PER_EPISODE * max(checkpoint, 10_000)
+        limit = step_limit(settings.max_steps, STEPS_IN_PYTHON, checkpoint)
         while play.episodes < checkpoint:
             if not play.learn(limit):
                 return
@@ -179,7 +177,6 @@ def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
 
 def _policies(play: Episodes, last: Ints | None, guess: Ints, seed: int) -> Columns:
     names = np.array([str(action) for action in play.simulator.actions], object)
-    seen, states = play.stepper.seen(), len(play.names)
-    visits = np.add.reduceat(seen.visits, seen.first_pair[:-1])[:states].astype(np.int64)
+    visits = play.stepper.seen().state_visits[: len(play.names)].astype(np.int64)
     last_names = None if last is None else names[last]
     return policy_rows(seed, np.array(play.names, object), last_names, names[guess], visits)

@@ -78,7 +78,7 @@ class OnlineLearner:
         """Return the best guess for each state that was acted in. It explores no more."""
         seen = self._stepper.seen()
         actions = best_guess(seen, self._stepper.last_actions()).tolist()
-        visits = np.add.reduceat(seen.visits, seen.first_pair[:-1])
+        visits = seen.state_visits
         return {state: actions[n] for state, n in self._numbers.items() if visits[n]}
 
     def model(self) -> SSP:
