@@ -126,8 +126,8 @@ def agents() -> Table:
         [name, short(speed), f"{speed / speeds[0]:.2g}", short(first), f"{run / in_a_run[0]:.2g}"]
         for name, speed, first, run in zip(ready, speeds, loading, in_a_run, strict=True)
     ]
-    header = ["agent", "steps a second", "over q_learning's", "first seed, seconds"]
-    return Table([*header, "over q_learning's, in five seeds"], rows)
+    header = ["agent", "steps a second", "÷ q_learning's", "first seed, seconds"]
+    return Table([*header, "÷ q_learning's, in five seeds"], rows)
 
 
 def short_runs() -> Table:
@@ -222,7 +222,7 @@ def transcription() -> Table:
 
 def rlberry(python: str) -> Table:
     header = ["grid", "rlberry, full planning", "rlberry, real-time", "sspreg run", "steps/s"]
-    table = Table([*header, "over rlberry's faster"], [])
+    table = Table([*header, "÷ rlberry's faster"], [])
     for rows, cols in (3, 4), (10, 10):
         speeds = _rlberry_speeds(python, setup(grid(rows, cols)))
         for run in "episodes=1e4 engine=step", "episodes=1e6 engine=step", "episodes=1e6":

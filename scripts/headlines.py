@@ -49,7 +49,7 @@ def _of_the_ranking() -> str:
     means = {row["algorithm"]: row["geometric mean"] for row in table("rankings.md", "benchmarks")}
     paper, own = (float(means[name].split()[0]) for name in ("ulcvi_reduction", "kl_ssp"))
     return (
-        "With practical constants, on [five problems that nothing was tuned on]"
+        "With practical constants, on [five problems that others chose]"
         f"(docs/rankings.md#problems-that-others-chose), it typically has {paper:.1f} times the "
         f"regret of the best of {len(means)} learners. `kl_ssp` has {own:.1f} times."
     )
@@ -59,8 +59,8 @@ def _of_speed() -> str:
     (row,) = (row for row in table("benchmarks.md", "engines") if row["episodes"] == "1e15")
     return (
         f"A seed of the first run, extended to 1e15 episodes, [takes {float(row['auto']):.1g} "
-        "seconds](docs/benchmarks.md#leaping-against-stepping). Its distribution is exactly that "
-        "of playing every step."
+        "seconds](docs/benchmarks.md#leaping-against-stepping). It skips steps, yet has exactly "
+        "the right distribution."
     )
 
 

@@ -168,8 +168,8 @@ def _of_square_marks(found: Entries, marks: Any, what: str, name: str) -> list[s
     is_square = marks.ndim == 2 and marks.shape == marks.T.shape
     if not (found.action_first and is_square and (marks != marks.T).any()):
         return []
-    axes = "[a, s]" if _goes_by_action(found, marks) else "[s, a]"
-    return [f"{name}: read '{what}' as {axes}. If it goes the other way, transpose it."]
+    axes = "[action, state]" if _goes_by_action(found, marks) else "[state, action]"
+    return [f"{name}: the array '{what}' was read as {axes}. If that is wrong, transpose it."]
 
 
 def _discount(stored: Any, name: str, path: Path) -> float:

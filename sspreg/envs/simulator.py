@@ -110,6 +110,6 @@ def _of_optimal_cost(made: Simulator) -> tuple[str, ...]:
     if not made.offset:
         return ()
     return (
-        f"env.optimal_cost={cost:g} says that the optimal return is {made.offset - cost:g}, "
-        f"because with this env.reward_range {rule}. If that is not so, the regret is wrong.",
+        f"With this env.reward_range, {rule}. So env.optimal_cost={cost:g} says that the optimal "
+        f"return is {made.offset - cost:g}. If your optimal return differs, the regret is wrong.",
     )

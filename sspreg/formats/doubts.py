@@ -60,7 +60,7 @@ def _use_of_words(cells: Cells, place: int) -> str | None:
     if cells.kind == "steps" and any(map(_TIME_LIMIT.search, texts)):
         return "If it tells of time limits, mark those in a column truncated."
     if cells.kind == "steps" and meanings.means(cells.unread[place], _BEFORE_RESET):
-        return "Where it has the true next state, copy that into the column of next states."
+        return "If it holds the true next states of some rows, copy them into the next states."
     return None
 
 

@@ -84,7 +84,7 @@ def doubt(source: str, kind: str, names: list[str], shape: str, use: str) -> str
     value = f"[{','.join(names)}]" if len(names) > 1 else names[0]
     return (
         f"{source}: the unused {what}{shape and f', with {shape},'} may change the problem. {use} "
-        f"To say that it does not, set 'env.ignore={value}'."
+        f"If it changes nothing, set 'env.ignore={value}'."
     )
 
 

@@ -68,8 +68,9 @@ def _of_t_and_f(cells: Cells) -> list[str]:
     if not words or not words <= {"t", "f"}:
         return []
     return [
-        f"{cells.top}: read T and F in '{cells.header(ONE_WAY_COLUMN)}' as true and false. If "
-        "they are a shapefile's directions, write TF and FT."
+        f"{cells.top}: in the column '{cells.header(ONE_WAY_COLUMN)}', T and F were read as true "
+        "and false. If they are a shapefile's directions, replace T with TF (backward only) and F "
+        "with FT (forward only)."
     ]
 
 
@@ -77,9 +78,9 @@ def _of_unequal_costs(cells: Cells, two_way: Moves) -> list[str]:
     if np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
         return []
     return [
-        f"{cells.top}: every two-way road has a row the other way, so each row was read as one "
-        "direction, though their costs differ. If they are separate roads, add a column "
-        "reverse_cost."
+        f"{cells.top}: every road marked two-way also has a row in the opposite direction, so each "
+        "row was read as one-way. But for some opposite rows, the costs differ. If such rows are "
+        "separate roads, add a column reverse_cost with the cost of each road's way back."
     ]
 
 

@@ -18,8 +18,8 @@ EVIDENCE = (
     "regret bound, is not something that a run can check."
 )
 _NOT_THE_PAPERS = (
-    "The paper claims nothing of this learner, which may raise its values on purpose, as a cost "
-    "floor does."
+    "The paper's lemmas do not cover this learner. It might raise its values on purpose, for "
+    "example by giving every action a minimum cost, so this failure need not be a bug."
 )
 _BY_WEIGHT: tuple[Verdict, ...] = "fails", "holds", "vacuous", "not checked"
 

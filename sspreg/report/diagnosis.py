@@ -128,11 +128,13 @@ def _truncated(result: Result) -> list[str]:
     shares = [e.best_guess_truncated for e in entries if e.best_guess_truncated is not None]
     if not (cut or any(shares)):
         return []
-    of_guess = f", and {100 * fmean(shares):.3g}% of the best guess's" if any(shares) else ""
+    of_guess = ""
+    if any(shares):
+        of_guess = f", and {100 * fmean(shares):.3g}% of the episodes that tested the best guess"
     return [
         f"the simulator's time limit cut off {cut:,} of {sum(e.episodes for e in entries):,} "
-        f"episodes{of_guess}. Such an episode counts with the rewards that it had by then, so "
-        "missing the goal can look better than reaching it."
+        f"episodes{of_guess}. A cut-off episode counts only its rewards so far, so missing the "
+        "goal can look better than reaching it."
     ]
 
 

@@ -12,7 +12,7 @@ from sspreg.report.results import Result
 FIRST_DIVIDED = 2  # episode, as ln 1 is 0
 DIVISORS = {"log": " ÷ ln K", "sqrt": " ÷ √K"}
 RATES = {
-    "log": "the instance's lower bound, only as K → ∞",
+    "log": "least regret, which holds only as K → ∞",
     "sqrt": "the paper's rate, √((B*² + B*)SA)",
 }
 

@@ -19,8 +19,8 @@ def _of_prior_knowledge(result: Result) -> list[str]:
     problem, told = result.summary.problem, result.summary.told
     truths = {"b_star": ("B*", problem.b_star), "t_star": ("T*", problem.t_star)}
     return [
-        f"{result.algorithm} was given {symbol} = {written(float(told[key]))}, which is no bound: "
-        f"the true one is {written(true)}."
+        f"{result.algorithm} needs an upper bound on {symbol}. It was given "
+        f"{written(float(told[key]))}, which is below the true {symbol} of {written(true)}."
         for key, (symbol, true) in truths.items()
         if key in told and told[key] < true * (1 - _ROUNDING)
     ]
@@ -37,7 +37,7 @@ def _of_the_horizon(result: Result) -> list[str]:
     if bound <= horizon:
         return []
     return [
-        "The paper assumes that the finite-horizon learner's bound on the optimal cost is at most "
-        f"H steps of the largest cost. Here it is {written(float(bound))} such steps, and H is "
-        f"{horizon:,}."
+        "The finite-horizon learner is given a bound on the optimal cost. The paper assumes that "
+        "this bound is at most H times the largest cost of a step. Here the bound is "
+        f"{written(float(bound))} times that cost, but H is only {horizon:,}."
     ]

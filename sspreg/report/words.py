@@ -143,9 +143,12 @@ def _of_best_guess(result: Result) -> list[str]:
     sentences = [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
     if result.config.get("starts") == "worst":
         optimal = written(result.summary.problem.optimal_cost)
-        sentences.append(f"That is from the problem's own start, where the optimum is {optimal}.")
+        sentences.append(
+            "That is from the problem's usual start, and not from the adversary's starts. "
+            f"From there, the optimal policy costs {optimal}."
+        )
     if result.config["horizon"]:
-        sentences.append("It has one action for each state, and so ignores the horizon.")
+        sentences.append("Its actions ignore the horizon, but that cost is within the horizon.")
     return sentences
 
 

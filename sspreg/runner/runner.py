@@ -152,14 +152,14 @@ def _advice(setups: Sequence[AnySetup]) -> str:
     ideas = {
         f"a learner that leaps, such as kl_ssp, as {listing(sorted(stepwise))} cannot": stepwise,
         "algo=kl_ssp, which plans little on a large problem": large and not stepwise,
-        "starts=given, as ulcvi_unknown_b leaps little against an adversary": any(
+        "starts=given, which lets ulcvi_unknown_b simulate many episodes at once": any(
             issubclass(s.kind, UnknownB) and s.job.settings.starts == "worst" for s in setups
         ),
         "engine=auto": any(setup.job.settings.engine == "step" for setup in setups),
         "fewer episodes or seeds; or hydra/launcher=slurm": True,
     }
     apt = "; ".join(idea for idea, applies in ideas.items() if applies)
-    return f"Faster: {apt}. Ctrl-C keeps the finished seeds."
+    return f"To finish sooner, try {apt}. Ctrl-C keeps the finished seeds."
 
 
 def _log(failures: dict[int, Failure]) -> str:

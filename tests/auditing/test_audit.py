@@ -249,10 +249,10 @@ def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ("algo=ulcvi horizon=2 terminal_cost=500", "Here it is 502 such steps, and H is 2."),
-        ("algo.b_star=1000", "Here it is 9,000 such steps"),
-        ("algo.b_star=2", "was given B* = 2, which is no bound: the true one is 6.036."),
-        ("algo.t_star=5", "was given T* = 5, which is no bound"),
+        ("algo=ulcvi horizon=2 terminal_cost=500", "is 502 times that cost, but H is only 2."),
+        ("algo.b_star=1000", "Here the bound is 9,000 times that cost"),
+        ("algo.b_star=2", "It was given 2, which is below the true B* of 6.036."),
+        ("algo.t_star=5", "It was given 5, which is below the true T*"),
         ("algo.b_star=7", None),
         ("algo=ulcvi horizon=9", None),
     ],
@@ -279,5 +279,8 @@ def test_another_learner_is_not_held_to_the_paper(cli):
     keys = "episodes=200", "seeds=1", "trace=true"
     others = cli("audit", "algo=bernstein_ssp", "algo.constants=paper", "env.cost=0.001", *keys).out
     ours = cli("audit", *keys).out
-    assert ["claims nothing" in " ".join(text.split()) for text in (others, ours)] == [True, False]
+    assert ["do not cover this learner" in " ".join(text.split()) for text in (others, ours)] == [
+        True,
+        False,
+    ]
     assert "optimism failed" not in ours

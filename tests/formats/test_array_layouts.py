@@ -56,7 +56,7 @@ def test_square_marks_are_read_as_square_rewards_are():
     np.savez("p.npz", P=moves, R=[[1.0, 5], [2, 3]], can=[[1, 0], [1, 1]])
     problem = read_arrays(Path("p.npz"), action_first=True, discount=0.9, allowed="can")
     assert sspreg.solve(problem).optimal_value == pytest.approx(10)
-    assert any("read 'can' as [s, a]" in note for note in problem.notes)
+    assert any("'can' was read as [state, action]" in note for note in problem.notes)
 
 
 @pytest.mark.parametrize("form", ["csr", "csc", "coo", "bsr", "dia"])

@@ -115,7 +115,7 @@ def test_unread_data_is_judged_by_its_shape(table, name):
         ("s,a,sp,cost\nx,go,goal,1\ny,go,goal,1\n", "seem to begin in different states"),
         ("ep,s,a,sp,cost\n1,x,go,y,1\n1,x,go,y,1\n1,y,go,goal,1\n", "does not follow on"),
         ("ep,s,a,sp,cost\n1,y,go,goal,1\n1,x,go,y,1\n", "does not follow on"),
-        ("u,v,length,oneway\na,b,9,no\nb,a,4,no\nb,goal,1,yes\n", "their costs differ"),
+        ("u,v,length,oneway\na,b,9,no\nb,a,4,no\nb,goal,1,yes\n", "the costs differ"),
         ("u,v,length,oneway\na,b,9,F\nb,goal,1,T\n", "as true and false"),
         ("u,v,length\n1,2.0,1\n2,goal,1\n1,goal,9\n", "different states: '2.0', '2'"),
         ("<NUMBER OF LINKS> 2\nfrom,to,weight\nx,goal,1\n", "announces 2 links, and has 1"),

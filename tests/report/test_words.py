@@ -91,11 +91,14 @@ CASES = {
         lambda: said(result(regret=lambda k: 0), result("algo=eb_ssp checkpoints=2", lambda k: 5)),
     ),
     "The best guess in policy.csv costs 6.5": (lambda: said(result()), lambda: said(result(**OLD))),
-    "from the problem's own start, where the optimum is 6.036": (
+    "adversary's starts. From there, the optimal policy costs 6.036": (
         lambda: said(result("algo=kl_ssp starts=worst")),
         lambda: said(result()),
     ),
-    "ignores the horizon": (lambda: said(result("algo=ulcvi horizon=9")), lambda: said(result())),
+    "actions ignore the horizon": (
+        lambda: said(result("algo=ulcvi horizon=9")),
+        lambda: said(result()),
+    ),
     "In 3 of 3 seeds of kl_ssp on grid 3×4, the best guess may never reach the goal, or costs": (
         lambda: said(result(best_guess_cost=7.2)),
         lambda: said(result(best_guess_cost=7.1), result("algo=eb_ssp", **OLD)),

@@ -83,8 +83,8 @@ def _build(request: Request, copy: Path, marked: bool) -> Built:
     constants = _definitions(request, program)
     if request.property and request.reward and request.reward not in rewards:
         raise InputError(
-            f"env.property: '{request.property}' asks for the reward {request.reward}. Only one of "
-            f"the reward models of {path} can be read, and no expression: {listing(rewards)}."
+            f"env.property: '{request.property}' asks for the reward {request.reward}, but it must "
+            f"name a single reward model. {path} has these: {listing(rewards) or 'none'}."
         )
     if request.reward is not None:
         check_offered(path, "env.reward", request.reward or UNNAMED, rewards, "reward models")

@@ -53,8 +53,8 @@ def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     )
     style.legend_below(figure, axes, style.plain(note, 120))
     caption = (
-        f"The slope of regret against ln K from K = {show(FIRST)} to {show(LAST)}, over the lower "
-        "bound's rate. The lower bound does not cover a learner marked †."
+        f"The slope of regret against ln K from K = {show(FIRST)} to {show(LAST)}, divided by the "
+        "lower bound's rate. The lower bound does not cover a learner marked †."
     )
     table = [[label, *(own.get(title, "") for title in problems)] for label, own in gains.items()]
     return figure, points, Table(["algorithm", *problems], table, caption)
