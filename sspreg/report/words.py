@@ -148,7 +148,7 @@ def _of_best_guess(result: Result) -> list[str]:
             f"From there, the optimal policy costs {optimal}."
         )
     if result.config["horizon"]:
-        sentences.append("Its actions ignore the horizon, but that cost is within the horizon.")
+        sentences.append("Its actions ignore the horizon, though its episodes are cut off too.")
     return sentences
 
 
