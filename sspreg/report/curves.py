@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 
 from sspreg.config.job import ReportSettings
 from sspreg.numerics.arrays import Floats
+from sspreg.numerics.margins import margin
 from sspreg.report import style
 from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs
 from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
-from sspreg.report.statistics import margin, seeds_for_quantile
+from sspreg.report.statistics import seeds_for_quantile
 from sspreg.report.theorem import UNKNOWN_CONSTANT, as_printed, draw_terms, second_term_remark
 
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn

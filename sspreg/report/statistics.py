@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
 from sspreg.numerics.arrays import Floats
+from sspreg.numerics.margins import ERROR, margin
 
 BySeed = Mapping[int, float]
-ERROR = 0.05
 _DRAWS = 4000
 
 
@@ -62,14 +62,6 @@ def plausible_rivals(samples: Sequence[Sequence[float]], rng: np.random.Generato
 def span(figures: Floats) -> Span:
     value, ends = figures[0], np.quantile(figures[1:], [0.025, 0.975], method="nearest")
     return Span(float(value), float(np.minimum(ends[0], value)), float(np.maximum(ends[1], value)))
-
-
-def margin(samples: Floats, error: float = ERROR) -> Any:
-    """The half-width for the mean along the first axis, which misses with the chance `error`."""
-    count = len(samples)
-    if count < 2:
-        return np.full(samples.shape[1:], math.nan)
-    return stdtrit(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
 
 
 def mean(by_seed: BySeed, error: float = ERROR) -> Estimate:

@@ -163,7 +163,7 @@ class _TriedOut(NamedTuple):
 
 
 def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
-    from scipy.special import stdtrit
+    from sspreg.numerics.margins import margin
 
     played = []
     for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):
@@ -171,8 +171,8 @@ def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
             return _TriedOut()
         played.append(episode)
     returns = [episode.earned for episode in played]
-    margin = stdtrit(len(returns) - 1, 0.975) * np.std(returns, ddof=1) / math.sqrt(len(returns))
-    return _TriedOut(fmean(returns), float(margin), fmean(one.is_truncated for one in played))
+    share_truncated = fmean(episode.is_truncated for episode in played)
+    return _TriedOut(fmean(returns), float(margin(np.array(returns))), share_truncated)
 
 
 def _policies(play: Episodes, last: Ints | None, guess: Ints, seed: int) -> Columns:

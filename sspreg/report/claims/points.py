@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
+from sspreg.numerics.margins import margin
 from sspreg.report import style
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series
-from sspreg.report.statistics import margin, mean
+from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
 
 
