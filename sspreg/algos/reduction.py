@@ -102,6 +102,6 @@ def finite_horizon_task(
         told=briefing.told,
         horizon=horizon,
         terminal_costs=np.where(known, settings.terminal_factor * b_star, 0.0),
-        bound=(settings.terminal_factor + 1) * b_star,
+        bound=settings.bound_factor * b_star,
         delta_share=delta_share,
     )

@@ -1,10 +1,11 @@
 """What the paper assumes of a run, and this run does not meet."""
 
+from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.report.results import Result
 from sspreg.report.tables import written
+from sspreg.schema import pick
 
 _ROUNDING = 1e-9
-_BOUND_IN_REDUCTION = 9  # times B*: line 2 of Algorithm 1
 
 
 def unmet_premises(result: Result) -> list[str]:
@@ -32,7 +33,8 @@ def _of_the_horizon(result: Result) -> list[str]:
     horizon = next((seed.entry.more.get("horizon") for seed in result.seeds.values()), None)
     if result.config.get("algo.constants") != "paper" or not (horizon and summary.cost_scale):
         return []
-    factor = 1 if result.config["horizon"] else _BOUND_IN_REDUCTION
+    reduction = ReductionSettings(**pick(dict(summary.config["algo"]), ReductionSettings))
+    factor = 1 if result.config["horizon"] else reduction.bound_factor
     bound = factor * summary.told.get("b_star", 0) / summary.cost_scale
     if bound <= horizon:
         return []

@@ -30,6 +30,11 @@ class ReductionSettings:
     horizon_factor: Positive = 8.0
     terminal_factor: NonNegative = 8.0
 
+    @property
+    def bound_factor(self) -> float:
+        """The finite-horizon learner's bound is this many times B*: 9 in line 2 of Algorithm 1."""
+        return self.terminal_factor + 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Confidence:
