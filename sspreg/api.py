@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.idle_keys import idle_keys
 from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
     from sspreg.stepwise.learner import OnlineLearner
     from sspreg.stressing.stress import WorstCase
 
-_TOLD = "algo.b_star", "algo.t_star", "algo.episodes"
 _MOST_NOTES = 6
 
 Folder = str | os.PathLike[str]
@@ -149,12 +149,13 @@ def online(
     )
     max_cost = check_value(_item(max_cost), Positive, "max_cost")
     rng = np.random.default_rng(check_value(_item(seed), Seed, "seed"))
-    own = {f"algo.{key}": value for key, value in keys.items()}
-    if isinstance(algo, str) and Catalogue(_folders(config_dir)).is_users("algo", algo):
-        # The reduction asks for these, whether or not the user's config has them.
-        own |= {f"++{key}": own.pop(key) for key in _TOLD if key in own}
-    overrides, classes = _overrides((), {"algo": algo, **own})
-    (job,) = compose(overrides, catalogue=Catalogue(_folders(config_dir), classes)).jobs
+    classes = [algo] if inspect.isclass(algo) else []
+    catalogue = Catalogue(_folders(config_dir), classes)
+    # The reduction asks for its numbers, whether or not a user's config has keys for them.
+    added = TOLD_NUMBERS if isinstance(algo, str) and catalogue.is_users("algo", algo) else ()
+    own = {f"{'++' if key in added else ''}algo.{key}": value for key, value in keys.items()}
+    overrides, _ = _overrides((), {"algo": algo, **own})
+    (job,) = compose(overrides, catalogue=catalogue).jobs
     for note in idle_keys(job):
         warnings.warn(note, stacklevel=2)
     kind = job.kind or locate("algo", job.algo, job.folders)

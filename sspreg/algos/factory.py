@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.controls import Optimal
-from sspreg.algos.parts.settings import Knowledge, ReductionSettings
+from sspreg.algos.parts.settings import TOLD_NUMBERS, Knowledge, ReductionSettings
 from sspreg.algos.reduction import Intervals, reduction
 from sspreg.errors import InputError
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
@@ -41,7 +41,7 @@ def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> 
     if issubclass(kind, FiniteHorizonLearner):
         of_reduction = pick(keys, ReductionSettings)
         if not finite_horizon:  # the reduction needs these three
-            declared = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | declared
+            declared = dict.fromkeys(TOLD_NUMBERS, "exact") | declared
     try:
         if kind is not Optimal:
             inspect.signature(kind).bind(None, None, **keys)

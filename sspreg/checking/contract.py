@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.config.sweep import compose
 from sspreg.config.usercode import explain, locate
 from sspreg.engine.simulate import Trial, simulate
@@ -45,7 +46,7 @@ def check_learner(
     if isinstance(learner, str):
         kind, algo = locate("algo", job.algo, job.folders), job.algo
     else:
-        kind, algo = learner, dict.fromkeys(("b_star", "t_star", "episodes"), "exact")
+        kind, algo = learner, dict.fromkeys(TOLD_NUMBERS, "exact")
         algo |= {"name": kind.__name__, "_target_": kind.__qualname__}
     notes: dict[str, None] = {}
     for problem in _problems():

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
+from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.config.catalogue import GROUPS, Catalogue, built_in
 from sspreg.config.conventions import changed_settings, resolved
 from sspreg.config.overrides import Override, apply, parse
@@ -107,7 +108,7 @@ class Composer:
         required = {
             k.name: "???" for k in keys if k.default is k.empty and "VAR" not in k.kind.name
         }
-        told = dict.fromkeys(("b_star", "t_star", "episodes"), "exact") | {"known_costs": False}
+        told = dict.fromkeys(TOLD_NUMBERS, "exact") | {"known_costs": False}
         target = f"{kind.__module__}.{kind.__qualname__}"
         return {"name": name, "_target_": target, **told, **defaults, **required}
 

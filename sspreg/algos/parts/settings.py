@@ -9,6 +9,7 @@ Ties = Literal["random", "first", "last", "least_visited"]
 Growth = Annotated[float, Range(1, 1000)]
 Delta = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 Exact = Literal["exact"]
+TOLD_NUMBERS = "b_star", "t_star", "episodes"  # the keys of `Knowledge` that the reduction needs
 
 IDLE_COST_TERM = IdleKeys(
     ["algo.cost_term"], lambda c: c.get("algo.known_costs"), "known costs need no bonus"
