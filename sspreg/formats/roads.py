@@ -79,8 +79,9 @@ def _of_unequal_costs(cells: Cells, two_way: Moves) -> list[str]:
         return []
     return [
         f"{cells.top}: every road marked two-way also has a row in the opposite direction, so each "
-        "row was read as one-way. But for some opposite rows, the costs differ. If such rows are "
-        "separate roads, add a column reverse_cost with the cost of each road's way back."
+        "row was read as one-way. But for some rows from A to B and from B to A, the costs differ. "
+        "If those are two separate two-way roads, their ways back are missing: give the cost of "
+        "each in a column reverse_cost."
     ]
 
 

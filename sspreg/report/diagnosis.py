@@ -133,8 +133,8 @@ def _truncated(result: Result) -> list[str]:
         of_guess = f", and {100 * fmean(shares):.3g}% of the episodes that tested the best guess"
     return [
         f"the simulator's time limit cut off {cut:,} of {sum(e.episodes for e in entries):,} "
-        f"episodes{of_guess}. A cut-off episode counts only its rewards so far, so missing the "
-        "goal can look better than reaching it."
+        f"learning episodes{of_guess}. A cut-off episode counts only its rewards so far, so "
+        "missing the goal can look better than reaching it."
     ]
 
 

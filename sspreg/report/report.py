@@ -140,7 +140,7 @@ def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
     """Write diagnosis.md, and return what a terminal should show of it."""
     notes, decisions = diagnosis.flags(results), diagnosis.decisions(results)
     listed = "".join(f"- {escaped(note)}\n" for note in notes)
-    table = decisions.markdown() if decisions.rows else "No action is known to have cost regret.\n"
+    table = decisions.markdown() if decisions.rows else "No action is known to add regret.\n"
     write_file(out / "diagnosis.md", f"{listed}\n{table}".lstrip())
     return notes + (diagnosis.largest_shares(decisions) if len(results) == 1 else [])
 

@@ -144,11 +144,14 @@ def _of_best_guess(result: Result) -> list[str]:
     if result.config.get("starts") == "worst":
         optimal = written(result.summary.problem.optimal_cost)
         sentences.append(
-            "That is from the problem's usual start, and not from the adversary's starts. "
-            f"From there, the optimal policy costs {optimal}."
+            f"That is from the problem's usual start, where the optimal policy costs {optimal}, "
+            "and not from the adversary's starts."
         )
     if result.config["horizon"]:
-        sentences.append("Its actions ignore the horizon, though its episodes are cut off too.")
+        sentences.append(
+            "That cost covers at most H steps, but the guess was chosen as if there were no "
+            "horizon."
+        )
     return sentences
 
 

@@ -68,8 +68,8 @@ def _job(
         config["env"] = _group("env", stored["env"], keys, catalogue, run)
         if ":" in str(config["env"].get("id")) and "env.id" not in keys:
             raise InputError(
-                f"{run}: env.id would import a module. To allow that, give env.id yourself, and "
-                "the module's folder with -cd."
+                f"{run}: the stored env.id would import a module. To allow that, repeat env.id on "
+                "the command line, and give the module's folder with -cd."
             )
     config["algo"] = _group("algo", stored["algo"], keys, catalogue, run)
     for override in point:

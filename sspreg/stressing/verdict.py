@@ -49,12 +49,12 @@ def what_fools(candidate: Candidate, rival: str) -> str:
         tries = _times(np.median(fooled[:, right]))
         return (
             f"{fact}{_rarity(candidate, right)} In {len(fooled)} of {len(seeds)} seeds the learner "
-            f"prefers {worse}, and tries {best} about {tries}. {share}"
+            f"prefers {worse} after trying {best} about {tries} a seed. {share}"
         )
     theirs = np.mean([seed.visits[wrong] for seed in candidate.played[candidate.best_rival]])
     own, others = _times(visits[:, wrong].mean()), _times(theirs)
     comparison = "" if own == others else f", while {rival} plays it {others}"
-    return f"{fact} The learner finds that out, but plays {worse} {own}{comparison}. {share}"
+    return f"{fact} The learner finds that out. It plays {worse} {own}{comparison}. {share}"
 
 
 def how_it_grows(growth: float, episodes: int) -> str:

@@ -1,5 +1,6 @@
 """`sspreg audit`: nothing fails with the printed constants, and each check can fail."""
 
+import html
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -249,10 +250,19 @@ def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ("algo=ulcvi horizon=2 terminal_cost=500", "is 502 times that cost, but H is only 2."),
-        ("algo.b_star=1000", "Here the bound is 9,000 times that cost"),
-        ("algo.b_star=1000 algo.terminal_factor=1", "Here the bound is 2,000 times that cost"),
-        ("algo.b_star=7 algo.terminal_factor=999", "Here the bound is 7,000 times that cost"),
+        (
+            "algo=ulcvi horizon=2 terminal_cost=500",
+            "is 502 times a step's largest cost, but H is only 2.",
+        ),
+        ("algo.b_star=1000", "Here the bound is 9,000 times a step's largest cost"),
+        (
+            "algo.b_star=1000 algo.terminal_factor=1",
+            "Here the bound is 2,000 times a step's largest cost",
+        ),
+        (
+            "algo.b_star=7 algo.terminal_factor=999",
+            "Here the bound is 7,000 times a step's largest cost",
+        ),
         ("algo.b_star=2", "It was given 2, which is below the true B* of 6.036."),
         ("algo.t_star=5", "It was given 5, which is below the true T*"),
         ("algo.b_star=7", None),
@@ -265,7 +275,7 @@ def test_an_assumption_of_the_paper_that_is_not_met_is_named(cli, keys, words):
         printed = " ".join(cli(command, *keys, f"out={command}").out.split())
         page = Path(command, "report.html").read_text("utf-8")
         assert printed.count("need not hold") == page.count("need not hold") == bool(words)
-        assert not words or (words in printed and words in page)
+        assert not words or (words in printed and words in html.unescape(page))
 
 
 def test_violations_are_in_the_problems_own_unit():

@@ -91,11 +91,11 @@ CASES = {
         lambda: said(result(regret=lambda k: 0), result("algo=eb_ssp checkpoints=2", lambda k: 5)),
     ),
     "The best guess in policy.csv costs 6.5": (lambda: said(result()), lambda: said(result(**OLD))),
-    "adversary's starts. From there, the optimal policy costs 6.036": (
+    "where the optimal policy costs 6.036, and not from the adversary's starts": (
         lambda: said(result("algo=kl_ssp starts=worst")),
         lambda: said(result()),
     ),
-    "actions ignore the horizon": (
+    "at most H steps, but the guess was chosen as if there were no horizon": (
         lambda: said(result("algo=ulcvi horizon=9")),
         lambda: said(result()),
     ),

@@ -121,7 +121,10 @@ def test_a_discount_takes_any_reward_and_observations_keep_their_names(cli):
 def test_a_truncated_episode_counts_but_teaches_no_goal(cli):
     keys = "env=simulator", "env.id=Hurried-v0", "algo=kl_ssp", "episodes=50", "seeds=1", "out=a"
     printed = " ".join(cli("run", *keys).out.split())
-    assert "time limit cut off 50 of 50 episodes, and 100% of the episodes that tested" in printed
+    assert (
+        "time limit cut off 50 of 50 learning episodes, and 100% of the episodes that tested"
+        in printed
+    )
     (entry,) = summary("a")["seeds"]
     assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (50, 150, -3)
     rows = sspreg.load_policy("a")
