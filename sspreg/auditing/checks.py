@@ -35,7 +35,7 @@ CHECKS = {
         "a learner that keeps an upper value",
     ),
     "good_event": Check(
-        "The estimated costs, transitions and variances are within five confidence bounds.",
+        "The estimated costs, transitions and variances satisfy all five confidence bounds.",
         "Lemma B.1",
         "ULCVI's bonus and logarithm",
     ),

@@ -130,7 +130,7 @@ def _draw(
     names = [style.plain(name, 30) for name in ranked]
     ax.set_xticks(range(len(ranked)), names, rotation=35, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(problems)), [style.plain(problem, 48) for problem in problems], size=7)
-    title = f"mean pseudo-regret at K = {episodes:,}, over the best learner's"
+    title = f"mean pseudo-regret at K = {episodes:,}, divided by the best learner's"
     title += "; practical constants unless named"
     for mark, what in _SHAPED.items():
         if any(problem.endswith(mark) for problem in problems):
