@@ -1,6 +1,7 @@
 """What each release offered keeps working, and what it stored still opens. Additions pass."""
 
 import inspect
+import json
 import shutil
 from pathlib import Path
 from pydoc import locate
@@ -19,7 +20,7 @@ from sspreg.config.sweep import compose
 from sspreg.config.usercode import fingerprint
 
 DATA = ROOT / "tests/data"
-RELEASES = "release_1", "release_2", "release_3"
+RELEASES = "release_1", "release_2", "release_3", "release_4"
 OFFERED = {name: yaml.safe_load((DATA / name / "offered.yaml").read_bytes()) for name in RELEASES}
 
 
@@ -53,6 +54,12 @@ def test_public_names(release, name):
         assert hasattr(found, member) or member in fields
         if parameters is not None:
             assert_still_callable(getattr(found, member), parameters)
+
+
+def test_the_methods_of_an_online_learner():
+    learner = type(sspreg.online("uniform", states=1, actions=1))
+    for method, parameters in OFFERED["release_4"]["online"].items():
+        assert_still_callable(getattr(learner, method), parameters)
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -100,7 +107,7 @@ def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     pd.testing.assert_frame_equal(after[list(before)], before)
     tables = [(f / "summary.md").read_text("utf-8").split("\n\n")[0] for f in (sweep, Path("o"))]
     for old, new in zip(*map(str.splitlines, tables), strict=True):
-        assert new.replace("too few seeds", "yes").startswith(old)  # columns may be added
+        assert new.startswith(old) or new.replace("too few seeds", "yes").startswith(old)
 
 
 def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
@@ -115,11 +122,40 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
         "release_2/sweep/algo=eb_ssp",
         "release_3/run",
         "release_3/sweep/algo=kl_ssp",
+        "release_4/run",
+        "release_4/sweep/algo=kl_ssp",
+        "release_4/sweep/algo=psrl_ssp",
     ],
 )
 def test_stored_runs_are_repeated(cli, name):
     cli("run", "--from", DATA / name, "jobs=1", "out=o")
     assert_same_curves("o", DATA / name)
+
+
+def test_a_stored_audit_is_reported_and_repeated(cli):
+    stored = DATA / "release_4/audit"
+    cli("report", stored, "--out", "r")
+    cli("run", "--from", stored, "jobs=1", "out=o")
+    assert_same_curves("o", stored)
+    for table in ("audit.csv", "violations.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(Path("o", table)), pd.read_csv(stored / table))
+    before, after = (json.loads((f / "audit.json").read_bytes()) for f in (stored, Path("r")))
+    for name, check in before["checks"].items():
+        counts = "verdict", "seeds", "plans", "failed_seeds", "failed_plans"
+        assert [after["checks"][name][key] for key in counts] == [check[key] for key in counts]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]), ("masked", [])],
+)
+def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, words):
+    stored = DATA / "release_4" / name
+    policy = pd.read_csv(stored / "policy.csv", dtype={"state": str, "best_guess": str})
+    assert sspreg.load_policy(stored).best_guess.tolist() == policy.best_guess.tolist()
+    assert "best guess return" in cli("report", stored, "--out", "r").out
+    cli("run", "--from", stored, *words, "jobs=1", "out=o")
+    assert Path("o/regret.csv").read_bytes() == (stored / "regret.csv").read_bytes()
 
 
 def test_a_learner_that_was_revised_is_repeated_with_a_warning(cli):
@@ -144,6 +180,8 @@ def test_a_class_keeps_its_fingerprint_wherever_sspreg_defines_the_names_that_it
     names = sspreg.Plan, sspreg.Experience, sspreg.Briefing, sspreg.check_learner, sspreg.Agent
     kind = type("Bare", (sspreg.Planner,), {"__module__": "notebook", "uses": names})
     assert fingerprint(kind, in_memory=True) == "3fc12547a30ce224"  # as on 1b3d76d
+    kind.uses = tuple(getattr(sspreg, name) for name in OFFERED["release_4"]["names"])
+    assert fingerprint(kind, in_memory=True) == "d9e27d0640551c18"  # as on b7a7595
 
 
 def test_a_config_that_the_second_release_tuned_gives_its_curves(cli):
