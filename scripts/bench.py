@@ -28,8 +28,6 @@ from sspreg.engine.play import Play
 from sspreg.engine.players import PlanPlayer
 from sspreg.engine.regret import RegretMeter
 from sspreg.learning.plan import NEVER, Plan
-from sspreg.numerics.arrays import Indices, Words
-from sspreg.numerics.jit import kernel
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 from sspreg.problem.slow import free_loop
@@ -39,6 +37,8 @@ from sspreg.report.tables import Table
 from sspreg.runner.problems import build_problems
 from sspreg.runner.seed import play_seed
 from sspreg.runner.setup import Setup, prepare
+from sspreg.support.numerics.arrays import Indices, Words
+from sspreg.support.numerics.jit import kernel
 
 WALK = 30_000_000  # steps
 _MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 25_000}  # past which the later learners are left out

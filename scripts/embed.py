@@ -6,7 +6,7 @@ A table goes between the lines `<!-- NAME -->` and `<!-- end -->`.
 import sys
 from pathlib import Path
 
-from sspreg.system.files import write_file
+from sspreg.support.system.files import write_file
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from pages import ROOT, TUTORIAL, Block, blocks, run
 
-from sspreg.system.files import write_file
+from sspreg.support.system.files import write_file
 
 NOTEBOOK = ROOT / "examples/tutorial.ipynb"
 _SET_UP = """\

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sspreg.provenance import VERSION
+from sspreg.support.provenance import VERSION
 
 if TYPE_CHECKING:
     from sspreg.api import (
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from sspreg.checking.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
-    from sspreg.errors import InputError, LearnerError, RunError
     from sspreg.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
     from sspreg.learning.estimates import PlanEstimates
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from sspreg.learning.plan import Plan, Situation
     from sspreg.problem.model import SSP
     from sspreg.problem.solver import Solution, solve
+    from sspreg.support.errors import InputError, LearnerError, RunError
 
 __version__ = VERSION
 
@@ -83,7 +83,7 @@ _HOMES = {
     "checking.contract": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
-    "errors": ["InputError", "LearnerError", "RunError"],
+    "support.errors": ["InputError", "LearnerError", "RunError"],
     "formats.to_gym": ["SSPEnv"],
     "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
     "learning.estimates": ["PlanEstimates"],

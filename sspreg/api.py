@@ -19,7 +19,6 @@ from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings
 from sspreg.config.overrides import show
 from sspreg.config.sweep import command_words, compose
 from sspreg.config.usercode import locate
-from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled, renamed
 from sspreg.report.pooling import pooled
@@ -27,9 +26,10 @@ from sspreg.report.report import report_settings
 from sspreg.report.results import Result, read_results
 from sspreg.report.summaries import summary_table
 from sspreg.runner.problems import build_problems
-from sspreg.schema import Count, Positive, Seed, check_value
 from sspreg.store.folders import find_runs
 from sspreg.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
+from sspreg.support.errors import InputError, RunError
+from sspreg.support.schema import Count, Positive, Seed, check_value
 from sspreg.workflow import Outcome, execute
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from sspreg.config.job import ReportSettings, check_names, check_pool
 from sspreg.config.sweep import Sweep
 from sspreg.config.usercode import explain
-from sspreg.errors import InputError
 from sspreg.runner.problems import build_any
 from sspreg.store.folders import check_writable, find_runs, make_out, resumable
-from sspreg.system.pool import Failure, run_tasks
-from sspreg.system.standby import Caller, call_here
+from sspreg.support.errors import InputError
+from sspreg.support.system.pool import Failure, run_tasks
+from sspreg.support.system.standby import Caller, call_here
 
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator

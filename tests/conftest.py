@@ -14,7 +14,7 @@ from support import play
 from sspreg.cli.main import run_command
 from sspreg.config.catalogue import Catalogue
 from sspreg.report.style import STYLE
-from sspreg.system.pool import run_tasks
+from sspreg.support.system.pool import run_tasks
 
 settings.register_profile(
     "seeded",
@@ -37,7 +37,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def _always_compiled(monkeypatch):
     """Or the test in which a brief kernel is first loaded would depend on the clock."""
-    monkeypatch.setattr("sspreg.numerics.jit._PYTHON_SECONDS", -1)
+    monkeypatch.setattr("sspreg.support.numerics.jit._PYTHON_SECONDS", -1)
 
 
 @pytest.fixture(autouse=True, scope="session")

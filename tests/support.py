@@ -23,13 +23,13 @@ from sspreg.engine.simulate import Point, simulate
 from sspreg.envs.table import read_table
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Situation
-from sspreg.numerics.arrays import offsets
 from sspreg.runner.problems import build_problems
 from sspreg.runner.seed import Record, checkpoints, play_seed
 from sspreg.runner.setup import prepare
 from sspreg.store.store import SeedResult
 from sspreg.store.tables import CURVES, from_rows
-from sspreg.system.pool import start_quietly
+from sspreg.support.numerics.arrays import offsets
+from sspreg.support.system.pool import start_quietly
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"

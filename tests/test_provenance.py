@@ -10,7 +10,7 @@ import yaml
 from support import ROOT, python, summary
 
 import sspreg
-from sspreg import provenance
+from sspreg.support import provenance
 
 
 def git(*words):
@@ -21,7 +21,7 @@ def git(*words):
 def checkout():
     """Make a repository of what a build needs, and return its commit."""
     Path("sspreg").mkdir()
-    code = "sspreg/__init__.py", "sspreg/provenance.py"
+    code = "sspreg/__init__.py", "sspreg/support/provenance.py"
     for name in (*code, "pyproject.toml", "CITATION.cff", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, name)
     for name in ("conf", "scripts"):
@@ -43,7 +43,7 @@ def test_a_run_the_command_and_the_citation_agree(cli):
 
 def test_a_checkout_knows_its_commit_and_a_stray_copy_does_not():
     head = checkout()
-    commit = runpy.run_path("sspreg/provenance.py")["commit"]
+    commit = runpy.run_path("sspreg/support/provenance.py")["commit"]
     assert commit() == head
     Path("README.md").write_text("edited")
     assert commit() == f"{head}-dirty"
@@ -56,5 +56,5 @@ def test_a_wheel_keeps_the_commit_that_it_was_built_from():
     python("-m", "build", "--no-isolation")  # by way of a source archive, which has no .git
     (wheel,) = Path("dist").glob("*.whl")
     zipfile.ZipFile(wheel).extractall("installed")
-    assert runpy.run_path("installed/sspreg/provenance.py")["commit"]() == head
+    assert runpy.run_path("installed/sspreg/support/provenance.py")["commit"]() == head
     assert f"-{sspreg.__version__}-" in wheel.name

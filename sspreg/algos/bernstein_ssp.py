@@ -21,9 +21,9 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import NO_FLOATS, Floats, Ints
-from sspreg.numerics.jit import helper, kernel
-from sspreg.schema import NonNegative, Probability
+from sspreg.support.numerics.arrays import NO_FLOATS, Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.schema import NonNegative, Probability
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Ints
+from sspreg.support.numerics.arrays import Ints
 
 
 @dataclass(frozen=True, kw_only=True)

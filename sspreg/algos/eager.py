@@ -22,9 +22,9 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import kernel
-from sspreg.schema import NonNegative, Positive
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.schema import NonNegative, Positive
 
 _SWEEPS = 1000  # values are carried from plan to plan, so what is left is done by the next
 

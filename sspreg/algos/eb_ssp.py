@@ -16,9 +16,9 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import NO_FLOATS, Floats, Ints
-from sspreg.numerics.jit import kernel
-from sspreg.schema import NonNegative, Positive, Probability
+from sspreg.support.numerics.arrays import NO_FLOATS, Floats, Ints
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.schema import NonNegative, Positive, Probability
 
 _FINEST = 1e-10  # the paper's tolerance halves with every plan, which floating point cannot follow
 _SWEEPS = 100_000

@@ -9,7 +9,7 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.learning.experience import Experience
-from sspreg.schema import NonNegative
+from sspreg.support.schema import NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)

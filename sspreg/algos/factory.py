@@ -11,10 +11,10 @@ import numpy as np
 from sspreg.algos.controls import Optimal
 from sspreg.algos.parts.settings import TOLD_NUMBERS, Knowledge, ReductionSettings
 from sspreg.algos.reduction import Intervals, reduction
-from sspreg.errors import InputError
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner
-from sspreg.schema import pick
+from sspreg.support.errors import InputError
+from sspreg.support.schema import pick
 
 _ABOUT_THE_CONFIG = "name", "_target_", "setting", "constants"  # keys that no learner receives
 

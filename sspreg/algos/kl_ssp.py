@@ -14,7 +14,7 @@ from sspreg.algos.kl.memory import PRACTICAL, PROVEN, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
-from sspreg.schema import IdleKeys, NonNegative
+from sspreg.support.schema import IdleKeys, NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)

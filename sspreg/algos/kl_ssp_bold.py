@@ -9,7 +9,7 @@ from sspreg.algos.kl.memory import BOLD, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
-from sspreg.schema import NonNegative
+from sspreg.support.schema import NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)

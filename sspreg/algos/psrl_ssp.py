@@ -7,13 +7,13 @@ import numpy as np
 
 from sspreg.algos.parts.settings import Growth
 from sspreg.algos.parts.stationary import optimal_policy
-from sspreg.errors import InputError
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats
-from sspreg.schema import IdleKeys, Range
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.schema import IdleKeys, Range
 
 MAX_ENTRIES = 20_000_000  # a sampled model is dense
 

@@ -9,10 +9,10 @@ import numpy as np
 from sspreg.algos.parts.ties import any_least
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.kernel_agents import KernelAgent
-from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
-from sspreg.numerics.jit import helper
-from sspreg.numerics.sampling import below, new_stream, uniform
-from sspreg.schema import Probability
+from sspreg.support.numerics.arrays import Floats, Ints, Words, argmin_by_row
+from sspreg.support.numerics.jit import helper
+from sspreg.support.numerics.sampling import below, new_stream, uniform
+from sspreg.support.schema import Probability
 
 
 class Memory(NamedTuple):

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.parts.settings import ReductionSettings
-from sspreg.errors import InputError
 from sspreg.learning.amending import Amender, Excerpt
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner, Planner, optional_answer
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Bools, Floats
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools, Floats
 
 MAX_HORIZON = 10**7
 

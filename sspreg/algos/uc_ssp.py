@@ -14,9 +14,9 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper, kernel
-from sspreg.schema import Positive
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.schema import Positive
 
 _SWEEPS = 100_000
 

@@ -10,8 +10,8 @@ from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats
-from sspreg.schema import IdleKeys, NonNegative
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.schema import IdleKeys, NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,9 @@ from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import Scales, logarithm, pair_logarithm, scales
 from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import kernel
-from sspreg.schema import NonNegative
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.schema import NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.parts.settings import Delta
-from sspreg.errors import InputError
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.learners import Agent
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.paper.algorithm_1 import Step, reduction
 from sspreg.paper.algorithm_2 import ULCVI
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats, Ints
 
 MAX_WORK = 20_000_000  # H · S · A · S, the entries that one plan goes through
 

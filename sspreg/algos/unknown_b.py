@@ -22,8 +22,8 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.delegating import Delegator
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Probability
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.schema import Count, IdleKeys, NonNegative, Positive, Probability
 
 _MOST_EPISODES = 2**62  # which no run reaches, and an array of integers can hold
 

@@ -20,10 +20,10 @@ from sspreg.algos.parts.tally import (
 from sspreg.algos.parts.ties import any_least
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.kernel_agents import KernelAgent
-from sspreg.numerics.arrays import Floats, Ints, Words, argmin_by_row
-from sspreg.numerics.jit import helper
-from sspreg.numerics.sampling import new_stream
-from sspreg.schema import NonNegative
+from sspreg.support.numerics.arrays import Floats, Ints, Words, argmin_by_row
+from sspreg.support.numerics.jit import helper
+from sspreg.support.numerics.sampling import new_stream
+from sspreg.support.schema import NonNegative
 
 
 class Memory(NamedTuple):

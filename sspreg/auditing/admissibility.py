@@ -13,7 +13,7 @@ from sspreg.engine.rules import ContractError, mixture_of, translate
 from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan
-from sspreg.numerics.arrays import Bools, Floats, Indices, Ints
+from sspreg.support.numerics.arrays import Bools, Floats, Indices, Ints
 
 
 class Constants(NamedTuple):

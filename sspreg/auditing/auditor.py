@@ -20,8 +20,8 @@ from sspreg.learning.learners import (
     without_drawing,
 )
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Floats
 
 MAX_SIZE = 5_000_000  # the horizon times the problem's outcomes
 # The checks and parts that compare costs or their squares, which are shown in the problem's unit

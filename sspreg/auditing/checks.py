@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Floats
+from sspreg.support.numerics.arrays import Bools, Floats
 
 Verdict = Literal["holds", "fails", "vacuous", "not checked"]
 ROUNDING = 1e-9  # a violation by less than this share of the numbers compared does not count

@@ -5,7 +5,7 @@ import numpy as np
 from sspreg.auditing.checks import Finding, Violation, at_most
 from sspreg.auditing.truth import Truth
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats, owners
+from sspreg.support.numerics.arrays import Floats, owners
 
 
 class GoodEvent:

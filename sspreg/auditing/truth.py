@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sspreg.learning.briefing import FiniteHorizonBriefing
-from sspreg.numerics.arrays import Bools, Floats, Ints
-from sspreg.numerics.jit import kernel
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.numerics.jit import kernel
 
 
 class Played(NamedTuple):

@@ -15,7 +15,6 @@ from sspreg.config.sweep import compose
 from sspreg.config.usercode import explain, locate
 from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import chain, lower_bound, random_mdp
-from sspreg.errors import LearnerError
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.learning.plan import Plan, Situation
@@ -26,6 +25,7 @@ from sspreg.runner import figures
 from sspreg.runner.figures import FigureError
 from sspreg.runner.seed import Record
 from sspreg.runner.setup import Setup
+from sspreg.support.errors import LearnerError
 
 _EPISODES = 60
 

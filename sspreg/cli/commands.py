@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 import yaml
 
 from sspreg.config.sweep import Sweep, command_words, compose
-from sspreg.errors import InputError
 from sspreg.runner.repeat import repeat
 from sspreg.store.folders import check_writable, find_runs, make_out
-from sspreg.system.standby import call_here, standing_by
+from sspreg.support.errors import InputError
+from sspreg.support.system.standby import call_here, standing_by
 from sspreg.workflow import DRAWING, Outcome, execute
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from sspreg.config.catalogue import GROUPS, Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import Band, Constants, Metric
 from sspreg.config.overrides import flatten
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 # Bash splits words at "=", so what it completes is the part after the last one.
 _SCRIPT = """\

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sspreg import provenance
 from sspreg.cli.help_texts import COMMANDS, OVERVIEW, epilogue
-from sspreg.errors import InputError, RunError, suggestion
-from sspreg.system.streams import forgive_failed_writes, lost_output
+from sspreg.support import provenance
+from sspreg.support.errors import InputError, RunError, suggestion
+from sspreg.support.system.streams import forgive_failed_writes, lost_output
 
 _PLAYING = "run", "audit"
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sspreg.cli.commands import say, sweep_of
-from sspreg.errors import InputError, RunError
 from sspreg.problem.model import SSP, Layout
 from sspreg.runner.problems import build_problems
 from sspreg.store.folders import check_writable, make_out
-from sspreg.system.files import write_file
+from sspreg.support.errors import InputError, RunError
+from sspreg.support.system.files import write_file
 
 if TYPE_CHECKING:
     from sspreg.runner.replaying import Frame

@@ -13,10 +13,10 @@ from sspreg.cli.commands import say
 from sspreg.config.job import RunSettings
 from sspreg.config.overrides import show as typed
 from sspreg.config.sweep import compose
-from sspreg.errors import InputError
 from sspreg.problem.model import SSP
 from sspreg.runner.problems import build_problems
 from sspreg.store.folders import check_writable, make_out
+from sspreg.support.errors import InputError
 
 if TYPE_CHECKING:
     from sspreg.problem.solver import Solution

@@ -14,10 +14,10 @@ from sspreg.config.catalogue import CONF, Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import Job, Ranges, check_ranges
 from sspreg.config.sweep import Sweep, compose
-from sspreg.errors import InputError
-from sspreg.schema import Count, check_value
 from sspreg.store.folders import check_writable, make_out, resumable
 from sspreg.stressing.players import budget, players
+from sspreg.support.errors import InputError
+from sspreg.support.schema import Count, check_value
 
 if TYPE_CHECKING:
     from sspreg.tuning.search import Method

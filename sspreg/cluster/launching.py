@@ -18,8 +18,8 @@ from sspreg.cluster.task import Work
 from sspreg.config.catalogue import config_errors
 from sspreg.config.hydra_private import launcher_context
 from sspreg.config.sweep import Sweep
-from sspreg.errors import RunError
 from sspreg.runner import runner
+from sspreg.support.errors import RunError
 
 
 def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]:

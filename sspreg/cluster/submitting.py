@@ -20,10 +20,10 @@ from sspreg.cluster import slurm
 from sspreg.cluster.task import OUT_OF_TIME, TERMINATED, Work, packed, play_packed
 from sspreg.config.catalogue import config_errors
 from sspreg.config.overrides import show
-from sspreg.errors import RunError
 from sspreg.runner.progress import Progress
-from sspreg.system.files import write_file
-from sspreg.system.pool import cores
+from sspreg.support.errors import RunError
+from sspreg.support.system.files import write_file
+from sspreg.support.system.pool import cores
 
 MAX_ARRAY = 1000  # tasks: Slurm refuses a larger array by default
 _SUBMITTED = "submitted.json"  # the latest task of each job's folder, for a later command

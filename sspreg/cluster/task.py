@@ -11,10 +11,10 @@ from typing import Any
 import cloudpickle
 
 from sspreg.config.job import Job
-from sspreg.errors import InputError, RunError
 from sspreg.runner import runner
 from sspreg.runner.problems import build_any
 from sspreg.runner.simulated import prepare_any
+from sspreg.support.errors import InputError, RunError
 
 # What a task returns when it was asked to stop
 OUT_OF_TIME, TERMINATED = "it was warned of its time limit", "it was asked to end"

@@ -15,7 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 from sspreg.config.hydra_private import config_loader
 from sspreg.config.usercode import fingerprint
 from sspreg.config.yaml_files import keys_set, read_yaml_text
-from sspreg.errors import InputError, listing, suggestion
+from sspreg.support.errors import InputError, listing, suggestion
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"

@@ -12,7 +12,7 @@ from sspreg.config.idle_keys import idle
 from sspreg.config.job import Job
 from sspreg.config.overrides import show
 from sspreg.config.usercode import is_built_in, locate
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 
 class Change(NamedTuple):

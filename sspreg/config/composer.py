@@ -12,8 +12,8 @@ from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.config.catalogue import GROUPS, Catalogue, built_in
 from sspreg.config.conventions import changed_settings, resolved
 from sspreg.config.overrides import Override, apply, parse
-from sspreg.errors import InputError
-from sspreg.schema import check_value
+from sspreg.support.errors import InputError
+from sspreg.support.schema import check_value
 
 _FOR_HYDRA = ("hydra/launcher", "hydra.launcher.", "hydra.sweeper.params.")
 

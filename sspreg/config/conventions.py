@@ -9,7 +9,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from sspreg.config.catalogue import config_errors
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 _APPLY = ("launcher.", "sweeper.params", "run.dir", "sweep.dir", "mode")
 _HYDRAS_OWN = ("runtime.", "overrides.", "job.override_dirname")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sspreg.config.job import Job
 from sspreg.config.overrides import flatten
 from sspreg.config.usercode import is_built_in, locate
-from sspreg.schema import IdleKeys
+from sspreg.support.schema import IdleKeys
 
 _OF_ENVS = (
     IdleKeys(

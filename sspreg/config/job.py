@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.parts.settings import Knowledge, ReductionSettings
 from sspreg.config.usercode import is_built_in, locate
-from sspreg.errors import InputError, listing, suggestion
-from sspreg.schema import Count, NonNegative, Range, Seed, check_arguments, check_value, pick
+from sspreg.support.errors import InputError, listing, suggestion
+from sspreg.support.schema import (
+    Count,
+    NonNegative,
+    Range,
+    Seed,
+    check_arguments,
+    check_value,
+    pick,
+)
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP

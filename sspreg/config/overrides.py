@@ -11,7 +11,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from sspreg.config.hydra_private import swept_values
-from sspreg.errors import InputError, suggestion
+from sspreg.support.errors import InputError, suggestion
 
 _MOST_VALUES = 100_000
 _WHOLE = {"out", "label"}  # never a sweep

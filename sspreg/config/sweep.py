@@ -15,8 +15,8 @@ from sspreg.config.conventions import idle_settings
 from sspreg.config.idle_keys import idle_keys
 from sspreg.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override
-from sspreg.errors import InputError, in_words
-from sspreg.schema import check_value
+from sspreg.support.errors import InputError, in_words
+from sspreg.support.schema import check_value
 
 MAX_JOBS = 10_000
 _NOT_IN_NAMES = ("out", "jobs", "seeds", "if_leaps", "audit", "report.", "hydra", "experiment")

@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from sspreg.config import fingerprints
-from sspreg.errors import InputError, suggestion
+from sspreg.support.errors import InputError, suggestion
 
 _places: list[str] = []  # what was added to sys.path
 _imported: dict[str, tuple[ModuleType, list[Path], str]] = {}  # each module, its files, their hash

@@ -12,10 +12,10 @@ import numpy as np
 from sspreg.engine.players import Player, first_row
 from sspreg.learning.learners import without_drawing
 from sspreg.learning.plan import NEVER
-from sspreg.numerics.arrays import Floats
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import Mixture, Policy, policy_losses
 from sspreg.problem.solver import Solution
+from sspreg.support.numerics.arrays import Floats
 
 _SPACING = 1.1  # between the episodes at which an agent is asked
 

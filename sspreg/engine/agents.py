@@ -12,15 +12,15 @@ from sspreg.engine.aliases import Aliases, draw, expect, outcomes_of
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
-from sspreg.errors import LearnerError
 from sspreg.learning.kernel_agents import KernelAgent
 from sspreg.learning.learners import Agent, CompiledAgent
-from sspreg.numerics import users_code
-from sspreg.numerics.arrays import Ints, Words
-from sspreg.numerics.borrowing import borrowed
-from sspreg.numerics.jit import kernel
-from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch
 from sspreg.problem.model import SSP
+from sspreg.support.errors import LearnerError
+from sspreg.support.numerics import users_code
+from sspreg.support.numerics.arrays import Ints, Words
+from sspreg.support.numerics.borrowing import borrowed
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.prefetch import WORTH_IT_FROM, prefetch
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
 _DONE, _ATTEND, _INVALID = range(3)  # why the compiled loop returned

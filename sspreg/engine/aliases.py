@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets
-from sspreg.numerics.jit import brief_kernel, helper
-from sspreg.numerics.prefetch import prefetch
-from sspreg.numerics.sampling import random_word
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture
+from sspreg.support.numerics.arrays import Floats, Index, Indices, Ints, Words, offsets
+from sspreg.support.numerics.jit import brief_kernel, helper
+from sspreg.support.numerics.prefetch import prefetch
+from sspreg.support.numerics.sampling import random_word
 
 
 class Outcomes(NamedTuple):

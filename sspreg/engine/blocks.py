@@ -12,9 +12,9 @@ from sspreg.engine.aliases import draw
 from sspreg.engine.rules import Rules, is_sink
 from sspreg.engine.step import EPISODES, INTERVALS, STEPS
 from sspreg.engine.world import World
-from sspreg.numerics.arrays import Indices, Ints, Words
-from sspreg.numerics.jit import helper, kernel
-from sspreg.numerics.sampling import binomial, hypergeometric
+from sspreg.support.numerics.arrays import Indices, Ints, Words
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.numerics.sampling import binomial, hypergeometric
 
 
 class Block(NamedTuple):

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import LearnerError
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.learners import CompiledAgent
-from sspreg.numerics.users_code import Function, compiled, names_in, reach
+from sspreg.support.errors import LearnerError
+from sspreg.support.numerics.users_code import Function, compiled, names_in, reach
 
 _OF_BRIEFING = "states", "pairs", "first_pair", "actions", "most_actions", "start", "costs"
 

@@ -8,8 +8,8 @@ import numpy as np
 from sspreg.engine.blocks import layer_of_stage
 from sspreg.engine.rules import Rules, is_sink
 from sspreg.engine.world import World
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
 
 
 class Forecast(NamedTuple):

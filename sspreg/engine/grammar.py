@@ -14,7 +14,7 @@ from sspreg.engine.rules import Rules
 from sspreg.engine.segments import STAYS, Nodes
 from sspreg.engine.world import World
 from sspreg.learning.plan import NEVER
-from sspreg.numerics.arrays import Bools, Floats, Ints, entries_of, owners
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, entries_of, owners
 
 MOST_STATES = 128  # in a region; the work for each node grows as their cube
 MOST_LAYERS = 64

@@ -7,9 +7,9 @@ tables that chain is state, row, slot, side. In a lane it is state, side. The ou
 import numpy as np
 
 from sspreg.engine.aliases import Aliases, draw
-from sspreg.numerics.arrays import Index, Words
-from sspreg.numerics.jit import helper
-from sspreg.numerics.sampling import random_word
+from sspreg.support.numerics.arrays import Index, Words
+from sspreg.support.numerics.jit import helper
+from sspreg.support.numerics.sampling import random_word
 
 _SLOTS = 4  # a row with more is drawn from the full tables each time
 # A lane's words: each slot's threshold; its choice below that; its choice above; the row plus 1.

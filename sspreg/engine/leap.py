@@ -19,8 +19,8 @@ from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.step import AGE, NO_INDICES
 from sspreg.engine.stretches import Stretches
 from sspreg.learning.plan import NEVER
-from sspreg.numerics.arrays import Indices
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Indices
 
 MAX_ENTRIES = 10_000_000  # in a block, at 20 bytes each
 MAX_STEPS = 4 * 10**18  # in a run, and in a block; twice this still fits in 64 bits

@@ -5,9 +5,9 @@ import numpy as np
 from sspreg.engine.world import plain_world
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Bools, Floats, Indices, Ints, entries_of
-from sspreg.numerics.jit import helper, kernel
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Bools, Floats, Indices, Ints, entries_of
+from sspreg.support.numerics.jit import helper, kernel
 
 _Sums = tuple[Ints, Floats, Floats]  # for each pair: its visits, its costs and their squares
 _Moves = tuple[Ints, Ints, Ints]  # `first`, `next_state` and `count`, as in an experience

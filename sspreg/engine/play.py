@@ -13,10 +13,10 @@ from sspreg.engine.step import AGE, DUE, LAYER, STATE
 from sspreg.engine.world import World, build_world, plain_world
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan, Situation
-from sspreg.numerics.arrays import Indices, Ints, Words
-from sspreg.numerics.sampling import new_stream
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture
+from sspreg.support.numerics.arrays import Indices, Ints, Words
+from sspreg.support.numerics.sampling import new_stream
 
 STEPS_PER_CALL = 2**22  # a kernel returns this often, so that progress shows and Ctrl-C works
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from sspreg.engine.aliases import start_states
 from sspreg.engine.play import Play
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import kernel
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import Mixture, Policy, policy_cost
 from sspreg.problem.solver import Solution
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import kernel
 
 _LARGE = 1_000_000  # outcomes
 

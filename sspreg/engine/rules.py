@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.errors import LearnerError
 from sspreg.learning.amending import Excerpt
 from sspreg.learning.plan import NEVER, Plan
-from sspreg.numerics.arrays import Bools, Index, Indices, Ints
-from sspreg.numerics.jit import helper, kernel
 from sspreg.problem.policies import Mixture, Policy
+from sspreg.support.errors import LearnerError
+from sspreg.support.numerics.arrays import Bools, Index, Indices, Ints
+from sspreg.support.numerics.jit import helper, kernel
 
 _WHOLE = int, np.integer
 _READY = np.dtype(np.int64), np.dtype(np.int32)  # the kinds of action that a kernel takes

@@ -13,9 +13,9 @@ States here are numbered within a `Grammar`'s own region.
 from typing import NamedTuple
 
 from sspreg.engine.world import World
-from sspreg.numerics.arrays import Floats, Indices, Ints, Words
-from sspreg.numerics.jit import helper, kernel
-from sspreg.numerics.sampling import below, hypergeometric, multinomial
+from sspreg.support.numerics.arrays import Floats, Indices, Ints, Words
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.numerics.sampling import below, hypergeometric, multinomial
 
 STAYS = -1  # in the place of a leaf's row: nothing is drawn, and the state stays as it is
 NO_ROOM = -1

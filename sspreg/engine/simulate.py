@@ -19,11 +19,11 @@ from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.delegating import Delegator
 from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
+from sspreg.support.numerics.arrays import Floats, Ints
 
 REVISION = 1  # raised whenever the engines give another result for one plan and seed
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}

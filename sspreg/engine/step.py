@@ -5,8 +5,8 @@ import numpy as np
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.lanes import draw_in_lane
 from sspreg.engine.rules import Rules, is_sink
-from sspreg.numerics.arrays import Index, Indices, Ints, Words
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Index, Indices, Ints, Words
+from sspreg.support.numerics.jit import helper, kernel
 
 # The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
 # AGE counts the steps of the interval; DUE is set once a visit limit has been reached.

@@ -13,8 +13,8 @@ from sspreg.engine import segments, step
 from sspreg.engine.grammar import EPISODES, STEPS, Grammar
 from sspreg.engine.play import Play
 from sspreg.engine.segments import NO_ROOM, Nodes, Path
-from sspreg.numerics.arrays import Indices, Ints
-from sspreg.numerics.sampling import multinomial
+from sspreg.support.numerics.arrays import Indices, Ints
+from sspreg.support.numerics.sampling import multinomial
 
 
 class Segment(NamedTuple):

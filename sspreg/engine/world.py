@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.engine.aliases import Aliases, build_aliases, outcomes_of, plain_aliases
-from sspreg.numerics.arrays import Floats, Indices, Ints, owners
-from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture
+from sspreg.support.numerics.arrays import Floats, Indices, Ints, owners
+from sspreg.support.numerics.jit import brief_kernel
 
 
 class World(NamedTuple):

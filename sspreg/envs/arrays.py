@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sspreg.errors import InputError, listing
 from sspreg.formats import layouts, meanings, readings
 from sspreg.formats.array_roles import (
     ACTION_INDEX,
@@ -22,11 +21,12 @@ from sspreg.formats.layouts import Entries, as_numbers
 from sspreg.formats.meanings import DISCOUNT
 from sspreg.formats.npz import SPARSE, Archive
 from sspreg.formats.text import MAX_UNPACKED_BYTES
-from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP
-from sspreg.schema import NonNegative, Probability, check_value
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.schema import NonNegative, Probability, check_value
 
 
 def from_arrays(

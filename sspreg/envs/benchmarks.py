@@ -7,7 +7,7 @@ import numpy as np
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout
-from sspreg.schema import Range, Seed
+from sspreg.support.schema import Range, Seed
 
 Row = tuple[int, int, int, float, float]  # state, action, next state, probability, reward
 Discount = Annotated[float, Range(0, 1, open_low=True, open_high=True)]

@@ -7,14 +7,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sspreg.errors import InputError, listing
 from sspreg.formats.numbers import truth
-from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
-from sspreg.numerics.graph import Graph, reachable
 from sspreg.problem.assembly import Columns, assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, check_size
-from sspreg.schema import NonNegative, Probability
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets
+from sspreg.support.numerics.graph import Graph, reachable
+from sspreg.support.schema import NonNegative, Probability
 
 _RESETS = 200
 _REMAKES = 2

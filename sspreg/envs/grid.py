@@ -9,12 +9,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.errors import InputError
 from sspreg.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
-from sspreg.numerics.arrays import Bools
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
-from sspreg.schema import Count, NonNegative, Probability
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools
+from sspreg.support.schema import Count, NonNegative, Probability
 
 MOVES = {"left": (0, -1), "right": (0, 1), "up": (-1, 0), "down": (1, 0)}
 DIAGONALS = {"up-left": (-1, -1), "up-right": (-1, 1), "down-left": (1, -1), "down-right": (1, 1)}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 
 def count_of(space: Any, id: str) -> float:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from sspreg.errors import InputError, in_words
 from sspreg.formats.ppddl.definitions import read_task
 from sspreg.formats.ppddl.language import (
     GOAL_ACHIEVED,
@@ -17,11 +16,12 @@ from sspreg.formats.ppddl.language import (
 )
 from sspreg.formats.ppddl.search import Space, World, explore
 from sspreg.formats.ppddl.usage import usage_of
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import COSTS, Objective
 from sspreg.problem.model import GOAL, SSP, new_name
-from sspreg.schema import NonNegative, Probability
+from sspreg.support.errors import InputError, in_words
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.schema import NonNegative, Probability
 
 
 def read_ppddl(

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from sspreg.formats.track_files import Track, read_track
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper, kernel
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
-from sspreg.schema import NonNegative, Probability
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.schema import NonNegative, Probability
 
 _ACCELERATIONS = np.array([(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)])
 _ACTIONS = [

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from sspreg.envs.from_gym import make_environment, with_booleans
 from sspreg.envs.observations import count_of
-from sspreg.errors import InputError
 from sspreg.problem.model import MAX_COST
-from sspreg.schema import Count, Range
+from sspreg.support.errors import InputError
+from sspreg.support.schema import Count, Range
 
 MOST_STATES = 100_000  # which an observation space may have, unless env.max_states is set
 

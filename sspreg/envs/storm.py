@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sspreg.errors import InputError
 from sspreg.formats.storm.files import Request
 from sspreg.formats.storm.process import read_model
-from sspreg.numerics.arrays import owners
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP
-from sspreg.schema import NonNegative
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import owners
+from sspreg.support.schema import NonNegative
 
 
 def read_storm(

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Floats
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, check_size
-from sspreg.schema import Count, Positive, Probability, Range, Seed
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.schema import Count, Positive, Probability, Range, Seed
 
 _PAID = np.array([0.0, 1.0])  # the two values of a Bernoulli cost
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError, listing, suggestion
 from sspreg.formats import choices, logs, meanings, readings, roads, table_starts, tntp
 from sspreg.formats.cells import Cells, given_names
 from sspreg.formats.columns import (
@@ -24,11 +23,12 @@ from sspreg.formats.columns import (
 from sspreg.formats.doubts import notes_on
 from sspreg.formats.sheets import frame_sheet, open_sheet
 from sspreg.formats.table_starts import Start
-from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, MAX_COST, SSP
-from sspreg.schema import NonNegative, Probability, check_value
+from sspreg.support.errors import InputError, listing, suggestion
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.schema import NonNegative, Probability, check_value
 
 _KINDS = {
     "transitions": "a table of transitions",

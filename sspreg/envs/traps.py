@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
-from sspreg.schema import Positive, Probability, Range, Seed
+from sspreg.support.schema import Positive, Probability, Range, Seed
 
 Length = Annotated[int, Range(2, 10_000)]
 Row = tuple[int, int, int, float, float]  # state, action, next state, probability, cost

@@ -2,10 +2,10 @@
 
 import math
 
-from sspreg.errors import InputError, listing
 from sspreg.formats import meanings
 from sspreg.formats.layouts import Entries
 from sspreg.formats.npz import SPARSE, Archive
+from sspreg.support.errors import InputError, listing
 
 Roles = dict[str, str]  # the name of the array that plays each part
 STATE_INDEX, ACTION_INDEX, NONTERMINAL = "state of each row", "action of each row", "non-goals"

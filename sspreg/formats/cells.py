@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.formats import meanings, numbers
 from sspreg.formats.columns import (
     COLUMNS,
@@ -20,8 +19,9 @@ from sspreg.formats.columns import (
     find_columns,
 )
 from sspreg.formats.sheets import MAX_ROWS, Sheet
-from sspreg.numerics.arrays import Bools, Floats
-from sspreg.system.files import cell_text
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools, Floats
+from sspreg.support.system.files import cell_text
 
 
 def tidied(cell: str) -> str:

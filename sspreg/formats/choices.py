@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.formats import meanings
 from sspreg.formats.cells import Cells
 from sspreg.formats.columns import EPISODE_COLUMN, STEP_COLUMN, chances_refusal
-from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
 
 MOST_ROUNDING = 0.05
 _THIN, _MOST_NAMED = 10, 8  # logged steps of a pair; such pairs

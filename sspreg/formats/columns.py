@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
-from sspreg.errors import InputError, listing
 from sspreg.formats import tntp
 from sspreg.formats.meanings import check_unread, hint, means, word
+from sspreg.support.errors import InputError, listing
 
 COLUMNS = ("state", "action", "next_state", "probability", "cost")
 START_COLUMN = "start_probability"

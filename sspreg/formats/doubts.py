@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-from sspreg.errors import listing
 from sspreg.formats import meanings, numbers
 from sspreg.formats.cells import Cells
 from sspreg.formats.roads import DIRECTIONS
+from sspreg.support.errors import listing
 
 _NAMES_OF_MARKS = {
     "transitions": "done if it marks the endings, or start if it marks the starts",

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.formats.columns import COLUMNS, CONVERSION_COLUMN, OFFSET_COLUMN, START_COLUMN
 from sspreg.problem.model import SSP
-from sspreg.system.files import csv_text, write_file
+from sspreg.support.errors import InputError
+from sspreg.support.system.files import csv_text, write_file
 
 _XLSX_ROWS = 1_048_575
 

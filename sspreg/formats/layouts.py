@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, issparse
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats, Ints
 
 
 class Entries(NamedTuple):

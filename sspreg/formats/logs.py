@@ -11,7 +11,7 @@ from sspreg.formats.columns import (
     STEP_COLUMN,
     TRUNCATED_COLUMN,
 )
-from sspreg.numerics.arrays import Bools, Ints
+from sspreg.support.numerics.arrays import Bools, Ints
 
 
 def endings(cells: Cells) -> Bools:

@@ -7,7 +7,7 @@ names cannot be complete, so the readers also warn of unread data whose shape is
 import re
 from collections.abc import Iterable
 
-from sspreg.errors import InputError, listing
+from sspreg.support.errors import InputError, listing
 
 DISCOUNT = r"\w*discount\w*|gamma|γ"
 _DISCOUNT_WORDS = "discount", "discount_factor", "discount_rate", "gamma", "γ"

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import load_npz
 
-from sspreg.errors import InputError
 from sspreg.formats.text import opened
 from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
 
 SPARSE = "sparse matrix"  # the name under which such a matrix is listed
 _SPARSE_PARTS = {"format", "shape", "data"}

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from sspreg.errors import in_words, listing
 from sspreg.formats.meanings import word
 from sspreg.problem.model import SSP
+from sspreg.support.errors import in_words, listing
 
 
 def of_parts(kind: str, parts: dict[str, str]) -> str:

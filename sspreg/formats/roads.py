@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.formats import numbers
 from sspreg.formats.cells import Cells
 from sspreg.formats.columns import ONE_WAY_COLUMN, REVERSE_COLUMN
-from sspreg.numerics.arrays import Bools, Floats, Ints
 from sspreg.problem.model import MAX_COST
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
 
 _BOTH, _FORWARD, _BACKWARD, _CLOSED = (True, True), (True, False), (False, True), (False, False)
 _WAYS = dict.fromkeys(("", "unknown", "both"), _BOTH) | {"forward": _FORWARD}

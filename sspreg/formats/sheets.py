@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sspreg.errors import InputError
 from sspreg.formats.columns import COLUMNS, HEADER_WITHIN, Row, find_header, score
 from sspreg.formats.text import decode, read_bytes
 from sspreg.formats.workbooks import as_text, open_workbook
+from sspreg.support.errors import InputError
 
 MAX_ROWS = 5_000_000
 

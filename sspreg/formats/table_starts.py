@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.errors import InputError, suggestion
 from sspreg.formats import logs
 from sspreg.formats.cells import Cells, given_names
 from sspreg.formats.choices import MOST_ROUNDING
 from sspreg.formats.columns import START_COLUMN
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.model import GOAL
-from sspreg.schema import NonNegative
+from sspreg.support.errors import InputError, suggestion
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.schema import NonNegative
 
 Start = list[str] | dict[str, NonNegative] | None
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_MAP_BYTES = 5_000_000

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sspreg.errors import InputError
 from sspreg.formats.meanings import doubt, word
+from sspreg.support.errors import InputError
 
 TAG = re.compile(r'[\s"]*<([^<>]+)>')
 _FIRST_THROUGH, _LINKS = "firstthrunode", "numberoflinks"

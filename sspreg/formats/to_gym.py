@@ -6,8 +6,8 @@ import gymnasium
 import numpy as np
 from gymnasium.spaces import Discrete
 
-from sspreg.numerics.arrays import Floats
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Floats
 
 
 class SSPEnv(gymnasium.Env[Any, Any]):

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.errors import InputError, listing, suggestion
 from sspreg.formats import numbers
 from sspreg.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
+from sspreg.support.errors import InputError, listing, suggestion
 
 MAX_SIDE, MAX_CELLS = 10_000, 5_000_000
 # Each header key with the values that it may have. The last two are settings of ZMDP's solver.

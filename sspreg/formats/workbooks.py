@@ -10,9 +10,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from sspreg.errors import InputError, listing
 from sspreg.formats.columns import HEADER_WITHIN, Row, column_name, find_header, score
 from sspreg.formats.text import MAX_UNPACKED_BYTES
+from sspreg.support.errors import InputError, listing
 
 
 def open_workbook(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Plan
-from sspreg.numerics.arrays import Ints, entries_of
+from sspreg.support.numerics.arrays import Ints, entries_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Floats, Ints
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Ints
+from sspreg.support.numerics.arrays import Ints
 
 
 class Delegator(Planner):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sspreg.numerics.arrays import Floats
+from sspreg.support.numerics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets, owners
+from sspreg.support.numerics.jit import helper, kernel
 
 Step = tuple[int, int, float]  # a pair, its next state and its cost
 

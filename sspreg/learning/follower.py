@@ -16,7 +16,7 @@ from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Agent, Planner
 from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.learning.step_log import StepLog
-from sspreg.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.arrays import Floats, Ints
 
 
 class Follower(Agent):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sspreg.learning.learners import Agent, Planner
-from sspreg.schema import IdleKeys
+from sspreg.support.schema import IdleKeys
 
 
 class KernelAgent(Agent):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
 
 NEVER = 2**63 - 1  # a limit that is not reached
 

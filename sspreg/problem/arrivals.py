@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Ints
-from sspreg.numerics.graph import Backwards, Graph, backwards, can_end
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Bools, Ints
+from sspreg.support.numerics.graph import Backwards, Graph, backwards, can_end
+from sspreg.support.numerics.jit import helper, kernel
 
 _NONE = -1
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sspreg.errors import InputError, listing
-from sspreg.numerics.arrays import Bools, Floats, Ints, offsets
-from sspreg.numerics.graph import can_end, reachable
 from sspreg.problem.arrivals import surely_arriving
 from sspreg.problem.conversion import COSTS, Objective, converted
 from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size, new_name
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets
+from sspreg.support.numerics.graph import can_end, reachable
 
 Columns = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy.sparse import eye_array
 from scipy.sparse.linalg import spsolve
 
-from sspreg.errors import InputError, listing
-from sspreg.numerics.arrays import Bools, Floats, argmin_by_row
-from sspreg.numerics.graph import can_reach, reachable, staying
 from sspreg.problem.model import GOAL, SSP, new_name
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, Floats, argmin_by_row
+from sspreg.support.numerics.graph import can_reach, reachable, staying
 
 
 @dataclass(frozen=True)

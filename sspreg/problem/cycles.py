@@ -12,10 +12,10 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.elimination import Effort, Step, eliminate
-from sspreg.numerics.graph import strong_parts
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.elimination import Effort, Step, eliminate
+from sspreg.support.numerics.graph import strong_parts
 
 # As shares of an action's value: its gap and its cost, for it to be looked at, and a real saving
 _NEAR, _CHEAP, _SAVING = 1e-9, 1e-4, 1e-11

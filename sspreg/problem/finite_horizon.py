@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Floats, Indices, Ints, argmin_by_row
-from sspreg.numerics.jit import kernel
-from sspreg.numerics.policy_iteration import TIE
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Floats, Indices, Ints, argmin_by_row
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.policy_iteration import TIE
 
 MAX_TABLE = 20_000_000  # steps × pairs
 _Outcomes = tuple[Ints, Ints, Floats]  # each pair's first outcome; each outcome's state and chance

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from sspreg.numerics.arrays import Floats, Ints, argmin_by_row, entries_of, offsets, owners
-from sspreg.numerics.evaluation import CarefulEvaluation
-from sspreg.numerics.graph import Graph
-from sspreg.numerics.policy_iteration import TIE, policy_iteration
 from sspreg.problem.arrivals import Arrivals
+from sspreg.support.numerics.arrays import Floats, Ints, argmin_by_row, entries_of, offsets, owners
+from sspreg.support.numerics.evaluation import CarefulEvaluation
+from sspreg.support.numerics.graph import Graph
+from sspreg.support.numerics.policy_iteration import TIE, policy_iteration
 
 
 class Seen(NamedTuple):

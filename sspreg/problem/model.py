@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Bools, Floats, Ints, owners
-from sspreg.numerics.graph import Graph
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, owners
+from sspreg.support.numerics.graph import Graph
 
 MAX_STATES = 1_500_000
 MAX_OUTCOMES = 30_000_000

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from sspreg.numerics.arrays import Floats, Ints, argmin_by_row, entries_of
-from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.graph import can_end, can_reach, only, reachable
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Floats, Ints, argmin_by_row, entries_of
+from sspreg.support.numerics.evaluation import Evaluation
+from sspreg.support.numerics.graph import can_end, can_reach, only, reachable
 
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
 

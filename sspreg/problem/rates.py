@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.graph import reachable
-from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.graph import reachable
+from sspreg.support.numerics.jit import brief_kernel
 
 
 def pair_rates(problem: SSP, values: Floats, gaps: Floats, t_star: float) -> Floats:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Floats, Ints
-from sspreg.numerics.chain import Rows, rows_of
-from sspreg.numerics.graph import staying, strong_parts
-from sspreg.numerics.jit import brief_kernel
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.model import SSP
+from sspreg.support.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.numerics.chain import Rows, rows_of
+from sspreg.support.numerics.graph import staying, strong_parts
+from sspreg.support.numerics.jit import brief_kernel
 
 _NOTABLE = 1e-6  # a share of a value
 _ROUNDING = 1e-15  # the share of the largest value to which all values are known

@@ -10,18 +10,18 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from sspreg.errors import InputError, suggestion
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.chain import Rows, rows_of
-from sspreg.numerics.evaluation import CarefulEvaluation, Evaluation
-from sspreg.numerics.jit import brief_kernel
-from sspreg.numerics.policy_iteration import TIE, policy_iteration
-from sspreg.numerics.threads import one_thread
 from sspreg.problem.cycles import slowly_improved
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.rates import pair_rates
 from sspreg.problem.slow import slowly_cheaper
+from sspreg.support.errors import InputError, suggestion
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.chain import Rows, rows_of
+from sspreg.support.numerics.evaluation import CarefulEvaluation, Evaluation
+from sspreg.support.numerics.jit import brief_kernel
+from sspreg.support.numerics.policy_iteration import TIE, policy_iteration
+from sspreg.support.numerics.threads import one_thread
 
 if TYPE_CHECKING:
     import pandas as pd

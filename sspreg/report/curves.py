@@ -7,8 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.config.job import ReportSettings
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.margins import margin
 from sspreg.report import style
 from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs
@@ -16,6 +14,8 @@ from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
 from sspreg.report.statistics import seeds_for_quantile
 from sspreg.report.theorem import UNKNOWN_CONSTANT, as_printed, draw_terms, second_term_remark
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.margins import margin
 
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes

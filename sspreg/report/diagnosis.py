@@ -6,11 +6,11 @@ from statistics import fmean, median
 
 import numpy as np
 
-from sspreg.errors import listing
 from sspreg.report.results import Result
 from sspreg.report.tables import Table, written
 from sspreg.store.store import LOG
 from sspreg.store.tables import PAIRS, THE_REST
+from sspreg.support.errors import listing
 
 FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41

@@ -5,9 +5,9 @@ from statistics import fmean
 import numpy as np
 
 from sspreg.config.job import Divisor
-from sspreg.numerics.arrays import Floats
 from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.report.results import Result
+from sspreg.support.numerics.arrays import Floats
 
 FIRST_DIVIDED = 2  # episode, as ln 1 is 0
 DIVISORS = {"log": " ÷ ln K", "sqrt": " ÷ √K"}

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.config.job import XAxis
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.margins import margin
 from sspreg.report import style
 from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.margins import margin
 
 _GROWTH = 1.25  # of the episodes, from the end of one window to that of the next
 _WIDE = 8  # the highest cost over the lowest, past which the axis is logarithmic

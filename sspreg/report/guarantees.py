@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from sspreg.config.catalogue import has_paper_constants
 from sspreg.config.usercode import is_built_in
-from sspreg.errors import in_words
 from sspreg.report.results import Result
+from sspreg.support.errors import in_words
 
 _WITH_ULCVI = "ULCVI", "UnknownB"
 _TERMS_OF_ULCVI = {

@@ -11,13 +11,13 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sspreg import provenance
 from sspreg.auditing.checks import CHECKS
 from sspreg.report.audits import EVIDENCE, Audit
 from sspreg.report.tables import Table
 from sspreg.report.terminal import split_constant
 from sspreg.report.terms import CAPTIONS, TERMS
-from sspreg.system.files import write_file
+from sspreg.support import provenance
+from sspreg.support.system.files import write_file
 
 PAGE = "report.html"
 MOST = {"rows": 300, "notes": 30, "audits": 8, "pictures": 8}  # the folder's files have the rest

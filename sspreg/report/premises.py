@@ -3,7 +3,7 @@
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.report.results import Result
 from sspreg.report.tables import written
-from sspreg.schema import pick
+from sspreg.support.schema import pick
 
 _ROUNDING = 1e-9
 

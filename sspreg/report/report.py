@@ -6,9 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sspreg import provenance
 from sspreg.config.job import ReportSettings, check_names
-from sspreg.errors import in_words
 from sspreg.problem.model import SSP
 from sspreg.report import diagnosis, maps, plots
 from sspreg.report.audit_picture import save_audit_picture
@@ -23,8 +21,10 @@ from sspreg.report.tables import Table, escaped
 from sspreg.report.traces import save_traces
 from sspreg.report.verdicts import OPTIMISM
 from sspreg.report.words import summary_in_words
-from sspreg.schema import check_arguments
-from sspreg.system.files import write_file
+from sspreg.support import provenance
+from sspreg.support.errors import in_words
+from sspreg.support.schema import check_arguments
+from sspreg.support.system.files import write_file
 
 _MOST_NAMED = 3  # learners, or problems, in a title
 

@@ -13,12 +13,12 @@ from sspreg.config.catalogue import Catalogue
 from sspreg.config.composer import base_config
 from sspreg.config.job import Metric, departures
 from sspreg.config.overrides import flatten
-from sspreg.numerics.arrays import Floats
 from sspreg.store import store
 from sspreg.store.identity import identity
 from sspreg.store.store import DamagedRunError, SeedResult
 from sspreg.store.summary import Summary
 from sspreg.store.tables import CURVES, TRACE
+from sspreg.support.numerics.arrays import Floats
 
 Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.margins import ERROR, margin
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.margins import ERROR, margin
 
 BySeed = Mapping[int, float]
 _DRAWS = 4000

@@ -19,7 +19,7 @@ from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from sspreg.system.files import write_file
+from sspreg.support.system.files import write_file
 
 Item = TypeVar("Item")
 

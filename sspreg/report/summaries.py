@@ -17,7 +17,7 @@ from sspreg.report.statistics import Estimate, could_be_double, difference, is_l
 from sspreg.report.style import METRICS
 from sspreg.report.tables import Table, interval
 from sspreg.report.verdicts import SETTLED, verdicts
-from sspreg.system.files import write_file
+from sspreg.support.system.files import write_file
 
 MINUS_BEST, LIKE_BEST, TOO_FEW = "minus best", "like best", "too few seeds"
 

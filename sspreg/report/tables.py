@@ -10,7 +10,7 @@ from typing import Any
 from sspreg.report import latex
 from sspreg.report.statistics import Estimate, Span
 from sspreg.report.terminal import fitted
-from sspreg.system.files import csv_text
+from sspreg.support.system.files import csv_text
 
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
 

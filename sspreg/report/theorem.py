@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from sspreg.config.job import Divisor
 from sspreg.config.overrides import show
-from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.dividing import FIRST_DIVIDED, divided, theorem_of
 from sspreg.report.results import Result
+from sspreg.support.numerics.arrays import Floats
 
 UNKNOWN_CONSTANT = "The theorem's constant factor is unknown."
 _OF_THE_PAPER = "ULCVI", "PlainULCVI", "UnknownB"

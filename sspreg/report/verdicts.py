@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Floats
 from sspreg.report.results import Result
 from sspreg.report.statistics import mean
+from sspreg.support.numerics.arrays import Bools, Floats
 
 SETTLED, FAR, OPTIMISM = "policy settled by", "episodes far from optimal", "optimism failed"
 _NEAR = 0.01  # of the optimal cost, unless an ε is given

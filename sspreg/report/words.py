@@ -10,7 +10,6 @@ from statistics import median
 import numpy as np
 
 from sspreg.config.job import ReportSettings
-from sspreg.errors import in_words
 from sspreg.report.dividing import theorem_of
 from sspreg.report.episode_costs import windows
 from sspreg.report.guarantees import of_tuned_constants
@@ -21,6 +20,7 @@ from sspreg.report.statistics import mean, seeds_for_quantile
 from sspreg.report.style import METRICS
 from sspreg.report.summaries import LIKE_BEST, TOO_FEW
 from sspreg.report.tables import Table, interval, written
+from sspreg.support.errors import in_words
 
 MOST_RESULTS, MOST_PROBLEMS = 6, 2  # past which the table must speak for them
 _WORSE = 1.1  # times the last policy's cost, from which a best guess is warned of

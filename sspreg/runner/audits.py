@@ -4,10 +4,10 @@ from typing import Any
 
 from sspreg.auditing.admissibility import Constants
 from sspreg.auditing.auditor import MAX_SIZE, Auditor
-from sspreg.errors import InputError
 from sspreg.learning.learners import Learner
 from sspreg.runner.setup import Setup
 from sspreg.store.tables import AUDIT, VIOLATIONS, Columns, from_rows
+from sspreg.support.errors import InputError
 
 
 def check_audit_size(setup: Setup) -> None:

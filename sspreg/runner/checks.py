@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from sspreg.config.usercode import is_built_in
-from sspreg.errors import InputError
 from sspreg.problem.slow import free_loop
 from sspreg.runner.audits import check_audit_size
 from sspreg.runner.figures import FigureError, try_out
 from sspreg.runner.setup import Setup
 from sspreg.store.identity import revisions
+from sspreg.support.errors import InputError
 
 _SMALL_COST = 0.1
 

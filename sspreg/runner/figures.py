@@ -12,12 +12,12 @@ import numpy as np
 from sspreg.algos.reduction import Intervals
 from sspreg.config.usercode import is_built_in
 from sspreg.engine.simulate import Checkpoint, simulate
-from sspreg.errors import LearnerError
 from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
 from sspreg.problem.model import SSP
 from sspreg.runner.setup import OfJob, Setup
 from sspreg.store.summary import SeedEntry
 from sspreg.store.tables import KINDS, TRACE
+from sspreg.support.errors import LearnerError
 
 Figures = dict[str, float | None]
 # The names that sspreg records itself. A learner's figure of such a name gets a prefix.

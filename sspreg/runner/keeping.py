@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from sspreg.errors import InputError, RunError
 from sspreg.runner.seed import Record
 from sspreg.store.job_folder import JobFolder
+from sspreg.support.errors import InputError, RunError
 
 _EVERY = 0.5  # seconds
 _SHARE = 0.02  # of the time, which storing may take

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.engine.simulate import Trial
-from sspreg.numerics.arrays import Ints
 from sspreg.problem.guessing import Seen, best_guess
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import likeliest_actions, policy_cost
 from sspreg.runner.setup import Setup
 from sspreg.store.tables import Columns
+from sspreg.support.numerics.arrays import Ints
 
 MOST_STATES = 200_000  # of one seed in policy.csv; those with the most visits are kept
 

@@ -9,8 +9,8 @@ from typing import cast
 from sspreg.config.job import Job, arguments
 from sspreg.config.usercode import explain, is_built_in, locate, search_in
 from sspreg.envs.simulator import Simulator
-from sspreg.errors import InputError
 from sspreg.problem.model import SSP
+from sspreg.support.errors import InputError
 
 
 def build_problems(jobs: Sequence[Job]) -> list[SSP]:

@@ -18,11 +18,11 @@ from sspreg.config.composer import base_config
 from sspreg.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
 from sspreg.config.overrides import Override, apply, parse
 from sspreg.config.sweep import Sweep, compose
-from sspreg.errors import InputError
 from sspreg.problem.model import SSP
 from sspreg.store import store
 from sspreg.store.folders import find_runs
 from sspreg.store.problem_file import PROBLEM, unpacked
+from sspreg.support.errors import InputError
 
 
 def repeat(

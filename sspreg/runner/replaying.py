@@ -9,11 +9,11 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.players import Player
 from sspreg.engine.simulate import new_player
-from sspreg.errors import InputError
 from sspreg.learning.learners import Learner, checked_values, without_drawing
 from sspreg.problem.policies import likeliest_actions
 from sspreg.runner.seed import new_learner, streams
 from sspreg.runner.setup import Setup
+from sspreg.support.errors import InputError
 
 MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
 

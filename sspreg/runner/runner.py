@@ -13,14 +13,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from sspreg import provenance
 from sspreg.algos.unknown_b import UnknownB
 from sspreg.config.job import Job
 from sspreg.config.usercode import explain, is_built_in
-from sspreg.errors import InputError, RunError, listing
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Agent
-from sspreg.numerics.jit import load_numba
 from sspreg.problem.solver import describe
 from sspreg.problem.theorem import Theorem
 from sspreg.runner.figures import FigureError
@@ -34,8 +31,11 @@ from sspreg.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.store.problem_file import PROBLEM, packed
 from sspreg.store.store import LOG, SeedResult
 from sspreg.store.summary import ProblemFigures, Summary, TheoremTerms
-from sspreg.system.files import write_file
-from sspreg.system.pool import Failure, cores, run_tasks
+from sspreg.support import provenance
+from sspreg.support.errors import InputError, RunError, listing
+from sspreg.support.numerics.jit import load_numba
+from sspreg.support.system.files import write_file
+from sspreg.support.system.pool import Failure, cores, run_tasks
 
 _LARGE = 300  # states, from which planning takes most of a run
 

@@ -16,7 +16,6 @@ from sspreg.config.job import Job
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine import simulate
 from sspreg.engine.leap import MAX_STEPS
-from sspreg.errors import InputError, listing
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
@@ -26,6 +25,7 @@ from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, solve
 from sspreg.problem.theorem import delta_of
 from sspreg.store.summary import Fingerprints
+from sspreg.support.errors import InputError, listing
 
 
 class OfJob(ABC):

@@ -18,8 +18,6 @@ from sspreg.config.job import Job, RunSettings
 from sspreg.config.usercode import fingerprint, is_built_in, locate
 from sspreg.engine.simulate import STEPS_IN_PYTHON, Checkpoint, Point, step_limit
 from sspreg.envs.simulator import Simulator
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Ints
 from sspreg.problem.guessing import best_guess
 from sspreg.problem.model import SSP, scale_of_costs
 from sspreg.runner import figures
@@ -31,6 +29,8 @@ from sspreg.stepwise.episodes import Episodes
 from sspreg.stepwise.stepping import Stepper
 from sspreg.store.store import SeedResult
 from sspreg.store.tables import POLICY, Columns
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Ints
 
 _FRESH_EPISODES = 100, 40_000  # the least and the most; between these, a fifth of K
 _LONGEST_FRESH = 100_000  # steps of one episode
@@ -163,7 +163,7 @@ class _TriedOut(NamedTuple):
 
 
 def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
-    from sspreg.numerics.margins import margin
+    from sspreg.support.numerics.margins import margin
 
     played = []
     for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):

@@ -14,11 +14,11 @@ from sspreg.engine.step import walk
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import NEVER, Plan, Situation
-from sspreg.numerics.jit import load_numba, needs_compiling
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.runner.setup import prepare
-from sspreg.system.pool import cores, in_background
+from sspreg.support.numerics.jit import load_numba, needs_compiling
+from sspreg.support.system.pool import cores, in_background
 
 
 def compiling_ahead(sweep: Sweep) -> AbstractContextManager[None]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from sspreg.algos.controls import Optimal
 from sspreg.algos.factory import LearnerConfig
-from sspreg.errors import InputError
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
 
 _MEANINGS = {
     "b_star": "a bound on the optimal expected cost from any state",

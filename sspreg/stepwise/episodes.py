@@ -7,10 +7,10 @@ import numpy as np
 
 from sspreg.envs.observations import key_of, name_of
 from sspreg.envs.simulator import Simulator
-from sspreg.errors import InputError
-from sspreg.numerics.arrays import Ints, owners
 from sspreg.problem.guessing import Seen
 from sspreg.stepwise.stepping import Stepper
+from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Ints, owners
 
 _NEGLIGIBLE = 1e-6  # the discount factor from which a return is no longer added to
 

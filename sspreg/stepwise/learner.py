@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.factory import build_learner, learner_config
-from sspreg.errors import InputError
 from sspreg.problem.assembly import assemble
 from sspreg.problem.guessing import best_guess
 from sspreg.problem.model import GOAL, SSP
-from sspreg.provenance import VERSION
 from sspreg.stepwise.briefing import blind_briefing, told_numbers
 from sspreg.stepwise.stepping import Stepper
+from sspreg.support.errors import InputError
+from sspreg.support.provenance import VERSION
 
 
 class OnlineLearner:

@@ -13,10 +13,10 @@ from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, Planner, without_drawing
 from sspreg.learning.plan import Plan, Situation
 from sspreg.learning.step_log import StepLog
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import entry_point
 from sspreg.problem.guessing import Seen
 from sspreg.problem.policies import likeliest_actions
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import entry_point
 
 
 class Stepper:

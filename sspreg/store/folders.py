@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from sspreg.errors import InputError, RunError
 from sspreg.store.store import SUMMARY
 from sspreg.store.tables import CURVES
+from sspreg.support.errors import InputError, RunError
 
 Key = TypeVar("Key")
 

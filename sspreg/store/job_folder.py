@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from sspreg.errors import InputError, RunError
 from sspreg.store import store
 from sspreg.store.folders import subfolders
 from sspreg.store.identity import differences, identity
@@ -18,6 +17,7 @@ from sspreg.store.problem_file import PROBLEM
 from sspreg.store.store import SUMMARY, SeedResult
 from sspreg.store.summary import Summary
 from sspreg.store.tables import CURVES, PAIRS
+from sspreg.support.errors import InputError, RunError
 
 
 class Request(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from sspreg.errors import RunError
+from sspreg.support.errors import RunError
 
 
 @contextmanager

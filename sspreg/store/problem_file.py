@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.formats.npz import Archive
 from sspreg.problem.model import SSP, Layout, check_size
+from sspreg.support.errors import InputError
 
 PROBLEM = "problem.npz"
 _ARRAYS = "first_pair", "first_outcome", "probability", "next_state", "cost", "start"

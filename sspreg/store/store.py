@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from sspreg.config.job import MAX_SEEDS
-from sspreg.errors import InputError
 from sspreg.formats.text import MAX_BYTES
 from sspreg.store import tables
 from sspreg.store.summary import FORMAT_VERSION, SeedEntry, Summary
 from sspreg.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
-from sspreg.system.files import write_file
+from sspreg.support.errors import InputError
+from sspreg.support.system.files import write_file
 
 SUMMARY, LOG = "summary.json", "run.log"
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
-from sspreg.errors import InputError
-from sspreg.schema import check_value
+from sspreg.support.errors import InputError
+from sspreg.support.schema import check_value
 
 FORMAT_VERSION = 1
 OF_SIMULATORS = frozenset(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.auditing.checks import CHECKS
-from sspreg.system.files import cell_text, csv_text
+from sspreg.support.system.files import cell_text, csv_text
 
 Columns = dict[str, NDArray[Any]]
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.config.usercode import explain
-from sspreg.errors import RunError
-from sspreg.numerics.arrays import Ints
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
 from sspreg.runner.seed import new_learner, play_trial
 from sspreg.runner.setup import Setup
 from sspreg.stressing.sketch import Sketch
-from sspreg.system.pool import Failure, run_tasks
+from sspreg.support.errors import RunError
+from sspreg.support.numerics.arrays import Ints
+from sspreg.support.system.pool import Failure, run_tasks
 
 _RIVALS_SEEDS = 10**6  # a rival's seeds lie this far above the learner's, to be independent
 _SEEDS_PER_RIVALS = 4  # a fault is often a rare seed, so the learner gets more

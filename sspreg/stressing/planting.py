@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Ints
 from sspreg.problem.model import GOAL, SSP
 from sspreg.problem.solver import Solution
 from sspreg.stressing.drawing import spread
 from sspreg.stressing.sketch import NEW_ACTION, Row, Sketch, tidy, without
+from sspreg.support.numerics.arrays import Ints
 
 
 class Plant(NamedTuple):

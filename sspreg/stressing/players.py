@@ -6,8 +6,8 @@ from typing import Annotated
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.job import Job, arguments
 from sspreg.config.sweep import Sweep, compose
-from sspreg.errors import InputError
-from sspreg.schema import Range, check_value
+from sspreg.support.errors import InputError
+from sspreg.support.schema import Range, check_value
 
 RIVALS = "kl_ssp_proven", "bernstein_ssp"  # two, as one alone would hide a fault that it shares
 PROBLEMS = 3000  # the usual budget

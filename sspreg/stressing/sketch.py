@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.errors import InputError
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.problem.solver import Solution, solve
+from sspreg.support.errors import InputError
 
 NEW_ACTION = 1000  # a number that no action has, until the sketch is tidied
 MOST_ROWS = 30

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sspreg.config.sweep import Sweep
-from sspreg.errors import InputError, RunError
 from sspreg.formats.export import export
 from sspreg.problem.model import SSP
 from sspreg.report.page import Report, write_page
@@ -23,7 +22,8 @@ from sspreg.store.folders import check_writable, file_name, make_out
 from sspreg.stressing import verdict
 from sspreg.stressing.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
 from sspreg.stressing.search import FRESH_SEEDS, Search, first_seed
-from sspreg.system.files import write_file
+from sspreg.support.errors import InputError, RunError
+from sspreg.support.system.files import write_file
 
 WORST, FAILED = "worst.csv", "failed.csv"
 _SEEDS_IF_UNFINISHED = 8  # few, because a seed that does not finish takes long

@@ -11,7 +11,7 @@ from sspreg.config.composer import base_config
 from sspreg.config.job import Job
 from sspreg.config.overrides import show
 from sspreg.report.tables import Table, written
-from sspreg.system.files import write_file
+from sspreg.support.system.files import write_file
 from sspreg.tuning.search import Candidate, Choice
 
 _ROBUST = {True: "yes", False: "no", None: "not tested"}

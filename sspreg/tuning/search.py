@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from scipy.stats import qmc
 
 from sspreg.config.job import Ranges
-from sspreg.errors import InputError
 from sspreg.runner.leaping import leaps
+from sspreg.support.errors import InputError
 from sspreg.tuning.trials import Trials
 
 Candidate = dict[str, float]

@@ -11,13 +11,13 @@ from pathlib import Path
 
 from sspreg.config.catalogue import Catalogue
 from sspreg.config.sweep import compose
-from sspreg.errors import RunError
 from sspreg.runner.problems import build_problems
 from sspreg.runner.progress import Progress
 from sspreg.runner.runner import attempt, blank_summary
 from sspreg.runner.setup import Setup, prepare
 from sspreg.store.identity import identity
-from sspreg.system.pool import Failure, run_tasks
+from sspreg.support.errors import RunError
+from sspreg.support.system.pool import Failure, run_tasks
 
 
 class Trials:

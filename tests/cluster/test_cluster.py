@@ -12,7 +12,7 @@ from support import summary, write
 
 from sspreg.cluster import submitting
 from sspreg.cluster.slurm import Status, keys_to_change, statuses
-from sspreg.system.pool import cores
+from sspreg.support.system.pool import cores
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 LAUNCH = "run", "-m", *QUICK, "seeds=1", "seed=range(5)", "jobs=1", "hydra/launcher=slurm", "out=o"

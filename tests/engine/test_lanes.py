@@ -6,7 +6,7 @@ from support import setup
 
 from sspreg.engine.aliases import draw, plain_aliases
 from sspreg.engine.lanes import draw_in_lane, new_lanes
-from sspreg.numerics.sampling import new_stream
+from sspreg.support.numerics.sampling import new_stream
 
 
 @pytest.mark.parametrize("branching", [1, 2, 4, 7])

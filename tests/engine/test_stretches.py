@@ -8,9 +8,9 @@ from support import play
 from sspreg.engine.leap import Leap
 from sspreg.engine.play import Play
 from sspreg.learning.plan import NEVER, Plan
-from sspreg.numerics.sampling import multinomial, new_stream
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
+from sspreg.support.numerics.sampling import multinomial, new_stream
 
 # Action 0 goes round the states 0 to 2 for ever. Action 1 does so too, but now and then escapes.
 ROWS = [

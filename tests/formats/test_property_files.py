@@ -6,8 +6,8 @@ import random
 import pytest
 from support import write
 
-from sspreg.errors import InputError
 from sspreg.formats.storm.property_files import read_properties
+from sspreg.support.errors import InputError
 
 LISTS = range(int(os.environ.get("PROPERTY_LISTS", 300)))  # set it to 2000 for a long run
 

@@ -12,7 +12,7 @@ import pytest
 from support import PROBLEMS
 
 from sspreg.envs.storm import read_storm
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 stormpy = pytest.importorskip("stormpy")
 FILES = PROBLEMS / "storm"

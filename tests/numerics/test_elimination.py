@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from sspreg.numerics.elimination import Effort, Step, eliminate
+from sspreg.support.numerics.elimination import Effort, Step, eliminate
 
 
 @pytest.mark.parametrize("real", [float, Decimal])

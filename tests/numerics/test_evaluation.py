@@ -7,9 +7,9 @@ import pytest
 from scipy.sparse import csr_array, random_array
 from scipy.sparse.csgraph import connected_components
 
-from sspreg.numerics.chain import rows_of
-from sspreg.numerics.components import components
-from sspreg.numerics.evaluation import Evaluation
+from sspreg.support.numerics.chain import rows_of
+from sspreg.support.numerics.components import components
+from sspreg.support.numerics.evaluation import Evaluation
 
 
 @pytest.mark.parametrize("density", [0.002, 0.006, 0.01, 0.05])

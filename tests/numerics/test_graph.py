@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from sspreg.numerics.arrays import offsets
-from sspreg.numerics.graph import Graph, looping
+from sspreg.support.numerics.arrays import offsets
+from sspreg.support.numerics.graph import Graph, looping
 
 
 @pytest.mark.parametrize("seed", range(30))

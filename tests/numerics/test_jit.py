@@ -22,15 +22,15 @@ from sspreg.config.sweep import compose
 from sspreg.engine.agents import _kernel_loop
 from sspreg.engine.aliases import build_aliases, outcomes_of
 from sspreg.engine.world import build_world
-from sspreg.numerics import jit
 from sspreg.problem.slow import free_loop
 from sspreg.runner.problems import build_problems
+from sspreg.support.numerics import jit
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):
     from numba.core import caching
 
-    from sspreg.numerics.jit import kernel
+    from sspreg.support.numerics.jit import kernel
 
     def refuse(self):
         raise OSError(errno.EROFS, "Read-only file system")
@@ -75,7 +75,7 @@ def test_the_caches_key_covers_all_that_each_kernel_reads():
 
 def test_a_kernel_sees_a_constant_that_was_edited_in_another_file():
     shutil.copytree(ROOT / "sspreg", "sspreg", ignore=shutil.ignore_patterns("__pycache__"))
-    imports = "from sspreg.given import N\nfrom sspreg.numerics.jit import kernel\n"
+    imports = "from sspreg.given import N\nfrom sspreg.support.numerics.jit import kernel\n"
     write("sspreg/user.py", f"{imports}@kernel\ndef read():\n    return N")
     for number in ("1", "22"):
         write("sspreg/given.py", f"N = {number}")
@@ -104,8 +104,8 @@ def test_a_small_problem_is_solved_without_numba():
 
 THREE_WORKERS = """
 from numba.core import event
-from sspreg.numerics.jit import kernel
-from sspreg.system.pool import run_tasks
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.system.pool import run_tasks
 
 @kernel
 def double(x):
@@ -127,7 +127,7 @@ def test_of_several_workers_one_compiles():
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("kept", [0, 30])
 def test_an_emptied_or_cut_cache_file_is_compiled_again(suffix, kept):
-    source = "from sspreg.numerics.jit import kernel\n@kernel\ndef double(x): return 2 * x"
+    source = "from sspreg.support.numerics.jit import kernel\n@kernel\ndef double(x): return 2 * x"
     path = write("cached_user.py", source).resolve()
 
     def from_cache():

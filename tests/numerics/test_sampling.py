@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sspreg.numerics.sampling import binomial, hypergeometric, new_stream, random_word
+from sspreg.support.numerics.sampling import binomial, hypergeometric, new_stream, random_word
 
 DRAWS = 20_000
 

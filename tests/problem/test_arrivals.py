@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from sspreg.numerics.arrays import offsets
-from sspreg.numerics.graph import Graph, can_end, staying
 from sspreg.problem.arrivals import Arrivals
 from sspreg.problem.assembly import assemble
 from sspreg.problem.slow import free_loop
+from sspreg.support.numerics.arrays import offsets
+from sspreg.support.numerics.graph import Graph, can_end, staying
 
 
 def graph_of(actions):

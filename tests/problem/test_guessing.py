@@ -3,8 +3,8 @@ import pytest
 from support import summary
 
 import sspreg
-from sspreg.numerics.arrays import offsets
 from sspreg.problem.guessing import Seen, best_guess
+from sspreg.support.numerics.arrays import offsets
 
 ACTIONS = 3
 

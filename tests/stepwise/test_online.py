@@ -8,7 +8,7 @@ from support import FINITE_HORIZON, setup
 
 import sspreg
 from sspreg.config.catalogue import Catalogue, built_in
-from sspreg.errors import InputError
+from sspreg.support.errors import InputError
 
 LEARNERS = sorted(set(Catalogue().options("algo")) - FINITE_HORIZON - {"optimal"})
 TOLD = {"b_star": 7, "t_star": 7, "episodes": 100}

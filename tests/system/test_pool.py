@@ -5,7 +5,7 @@ import itertools
 import pytest
 from support import EXAMPLES, LEARNER, python, summary, write
 
-from sspreg.system.pool import run_tasks
+from sspreg.support.system.pool import run_tasks
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 from support import write
 
-from sspreg.system import standby
+from sspreg.support.system import standby
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs a fork")
 

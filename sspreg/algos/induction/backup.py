@@ -7,8 +7,8 @@ import numpy as np
 
 from sspreg.algos.parts.models import Model
 from sspreg.algos.parts.ties import beats
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.jit import helper
 
 LOWER, UPPER = 0, 1  # the columns of an array of values
 

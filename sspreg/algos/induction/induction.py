@@ -34,9 +34,9 @@ from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import kernel
-from sspreg.schema import IdleKeys, NonNegative
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.schema import IdleKeys, NonNegative
 
 
 @kernel

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.algos.induction.backup import LOWER, UPPER, Estimates, action_values, best_action
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper
 
 
 class Leads(NamedTuple):

@@ -5,8 +5,8 @@ import numpy as np
 from sspreg.algos.induction.backup import LOWER, UPPER, Estimates, action_values
 from sspreg.algos.parts.ties import beats
 from sspreg.learning.estimates import PlanEstimates
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.jit import kernel
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.jit import kernel
 
 
 def whole_tables(

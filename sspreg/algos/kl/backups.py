@@ -9,8 +9,8 @@ from sspreg.algos.kl.memory import BOLD, PRACTICAL, PROVEN, Memory
 from sspreg.algos.kl.practical import practical_bonus, practical_route
 from sspreg.algos.kl.proven import proven_value
 from sspreg.algos.parts.tally import next_moments
-from sspreg.numerics.arrays import Index
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Index
+from sspreg.support.numerics.jit import helper, kernel
 
 
 @helper

@@ -3,7 +3,7 @@
 import math
 
 from sspreg.algos.kl.memory import Estimate, Memory
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.jit import helper
 
 
 @helper

@@ -5,8 +5,8 @@ docs/kl-ssp.md proves what they promise. A search that stops early only makes th
 
 import math
 
-from sspreg.numerics.arrays import Floats
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.jit import helper
 
 
 @helper

@@ -2,8 +2,8 @@
 
 from sspreg.algos.kl.memory import Memory
 from sspreg.algos.parts.tally import seen_graph
-from sspreg.numerics.graph import looping
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.graph import looping
+from sspreg.support.numerics.jit import helper
 
 # With this, the floor starts at a thousandth of a typical cost. A learner then leaves a free loop
 # after some thousands of steps, and few real costs are so small that the floor distorts them.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from sspreg.algos.parts.tally import Tally
-from sspreg.numerics.arrays import Bools, Floats
-from sspreg.numerics.records import Records
+from sspreg.support.numerics.arrays import Bools, Floats
+from sspreg.support.numerics.records import Records
 
 PRACTICAL, PROVEN, BOLD = range(3)  # the bounds
 

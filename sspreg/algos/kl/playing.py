@@ -27,11 +27,11 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper, kernel
-from sspreg.numerics.prefetch import WORTH_IT_FROM, prefetch
-from sspreg.numerics.records import records
-from sspreg.schema import Range
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.numerics.prefetch import WORTH_IT_FROM, prefetch
+from sspreg.support.numerics.records import records
+from sspreg.support.schema import Range
 
 _SWEEP_EVERY = 16  # steps, after which one more state is backed up, in turn
 _FIRST_REVIEW = 1024  # steps; at each doubling of these, it may change to held plans

@@ -4,7 +4,7 @@ import math
 
 from sspreg.algos.kl.floor import top_up
 from sspreg.algos.kl.memory import Estimate, Memory
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.jit import helper
 
 
 @helper

@@ -5,7 +5,7 @@ import math
 from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
 from sspreg.algos.kl.floor import top_up
 from sspreg.algos.kl.memory import Memory
-from sspreg.numerics.jit import kernel
+from sspreg.support.numerics.jit import kernel
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 from sspreg.algos.parts.settings import Confidence
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper, kernel
 
 Scales = tuple[float, float, float]  # log_scale, ratio_scale and t/pairs
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sspreg.numerics.arrays import Ints
-from sspreg.numerics.jit import kernel
+from sspreg.support.numerics.arrays import Ints
+from sspreg.support.numerics.jit import kernel
 
 
 def grown(visits: Ints, growth: float) -> Ints:

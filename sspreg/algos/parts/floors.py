@@ -1,6 +1,6 @@
 """A price for free loops."""
 
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.jit import helper
 
 
 @helper

@@ -4,8 +4,8 @@ import numpy as np
 
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.jit import helper
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.jit import helper
 
 # first pair of each state; first entry of each pair; each entry's next state and probability
 Model = tuple[Ints, Ints, Ints, Floats]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from sspreg.schema import Count, IdleKeys, NonNegative, Positive, Range
+from sspreg.support.schema import Count, IdleKeys, NonNegative, Positive, Range
 
 Ties = Literal["random", "first", "last", "least_visited"]
 Growth = Annotated[float, Range(1, 1000)]

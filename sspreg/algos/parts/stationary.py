@@ -7,10 +7,10 @@ from scipy.sparse import csr_array, hstack
 
 from sspreg.algos.parts.models import Model
 from sspreg.algos.parts.ties import beats
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.jit import kernel
-from sspreg.numerics.policy_iteration import policy_iteration
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.evaluation import Evaluation
+from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.policy_iteration import policy_iteration
 
 _SWEEPS = 2000
 _LEAK = 1e-13  # the least chance of ending, which keeps values finite in a nearly improper model

@@ -4,9 +4,9 @@ import numpy as np
 
 from sspreg.algos.parts.settings import Ties
 from sspreg.learning.experience import Experience
-from sspreg.numerics.arrays import Floats, Words
-from sspreg.numerics.jit import helper
-from sspreg.numerics.sampling import below
+from sspreg.support.numerics.arrays import Floats, Words
+from sspreg.support.numerics.jit import helper
+from sspreg.support.numerics.sampling import below
 
 
 def tie_ranks(ties: Ties, experience: Experience, rng: np.random.Generator) -> Floats:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 
-from sspreg.errors import InputError, in_words
 from sspreg.formats.ppddl.formulas import Formulas, number, typed_list
 from sspreg.formats.ppddl.language import (
     GOAL_ACHIEVED,
@@ -36,6 +35,7 @@ from sspreg.formats.ppddl.sexpressions import (
     bracketed,
     read_groups,
 )
+from sspreg.support.errors import InputError, in_words
 
 Sections = defaultdict[str, list[Group]]  # by their first word
 

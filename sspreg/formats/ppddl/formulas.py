@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 
-from sspreg.errors import InputError, suggestion
 from sspreg.formats.ppddl.language import (
     And,
     Atom,
@@ -37,6 +36,7 @@ from sspreg.formats.ppddl.sexpressions import (
     as_word,
     bracketed,
 )
+from sspreg.support.errors import InputError, suggestion
 
 _UPDATES = "assign", "increase", "decrease", "scale-up", "scale-down"
 _NUMBER = re.compile(

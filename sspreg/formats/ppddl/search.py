@@ -12,8 +12,8 @@ from sspreg.formats.ppddl.grounding import Grounder, plain_atoms
 from sspreg.formats.ppddl.language import Atom, Condition, Number, Task, Together
 from sspreg.formats.ppddl.semantics import Outcomes, State, after, holds, outcomes, value
 from sspreg.formats.waiting import Heartbeat
-from sspreg.numerics.arrays import Floats, Ints
 from sspreg.problem.model import GOAL, check_size
+from sspreg.support.numerics.arrays import Floats, Ints
 
 _REMEMBERED = 200_000  # lists of outcomes
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-from sspreg.errors import InputError
 from sspreg.formats.ppddl.language import (
     And,
     Change,
@@ -26,6 +25,7 @@ from sspreg.formats.ppddl.language import (
     When,
 )
 from sspreg.formats.ppddl.usage import ADDITIVE
+from sspreg.support.errors import InputError
 
 MAX_OUTCOMES = 1_000_000  # of one action in one state
 NOTHING = Change()

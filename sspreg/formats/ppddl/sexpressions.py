@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from sspreg.errors import InputError
 from sspreg.formats.text import MAX_MAP_BYTES, decode, read_bytes
+from sspreg.support.errors import InputError
 
 MAX_DEPTH = 100  # of brackets
 _TOKEN = re.compile(r"[()]|\??[^\s()?]+|\?")

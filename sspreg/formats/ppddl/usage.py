@@ -6,7 +6,6 @@ from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
 
-from sspreg.errors import InputError
 from sspreg.formats.ppddl.language import (
     Atom,
     Condition,
@@ -20,6 +19,7 @@ from sspreg.formats.ppddl.language import (
     Task,
     Update,
 )
+from sspreg.support.errors import InputError
 
 ADDITIVE = "increase", "decrease"
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import stormpy
 
-from sspreg.errors import InputError
 from sspreg.formats.storm import exports, properties
 from sspreg.formats.storm.files import (
     UNNAMED,
@@ -18,6 +17,7 @@ from sspreg.formats.storm.files import (
     with_named_reward,
 )
 from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
 
 SUFFIXES = ".drn", ".tra"
 

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from sspreg.errors import InputError
 from sspreg.formats.text import decode, read_bytes
 from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
 
 
 def is_export(path: Path) -> bool:

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from sspreg.errors import InputError, listing
 from sspreg.formats.text import decode, read_bytes
+from sspreg.support.errors import InputError, listing
 
 UNNAMED = "(unnamed)"  # what a reward model with no name is called
 IN_RANGE = "sspreg_in_range"  # a variable that may be added to a program: see `programs`

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.errors import InputError, listing
 from sspreg.formats.storm.files import IN_RANGE, Built, Request
-from sspreg.numerics.arrays import Bools, Floats, Ints, offsets, owners
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets, owners
 
 _ADDED = re.compile(rf"{IN_RANGE}|_OutOfBoundsBit")  # the variables that watch for a bad update
 

@@ -13,7 +13,6 @@ from typing import Any
 
 import stormpy
 
-from sspreg.errors import InputError, listing, suggestion
 from sspreg.formats.storm import properties
 from sspreg.formats.storm.files import (
     IN_RANGE,
@@ -27,6 +26,7 @@ from sspreg.formats.storm.files import (
 )
 from sspreg.formats.storm.property_files import as_literal
 from sspreg.problem import model as limits
+from sspreg.support.errors import InputError, listing, suggestion
 
 
 def from_program(request: Request, folder: Path) -> Built:

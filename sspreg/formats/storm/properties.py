@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from sspreg.errors import InputError, listing, suggestion
 from sspreg.formats.storm.files import Request
 from sspreg.formats.storm.property_files import Property, PropertyFile, read_properties
+from sspreg.support.errors import InputError, listing, suggestion
 
 _SUFFIXES = ".props", ".pctl", ".prctl"
 _FILTER = re.compile(r'filter\s*\(\s*(\w+)\s*,(.*),\s*"init"\s*\)', re.DOTALL)

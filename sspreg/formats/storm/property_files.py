@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sspreg.errors import InputError
 from sspreg.formats.text import decode, read_bytes
+from sspreg.support.errors import InputError
 
 _NAME = r'"[^"\n]*"|[A-Za-z_]\w*'  # of a label, or of anything else
 _TOKEN = re.compile(rf"{_NAME}|\d*\.?\d+(?:[eE][+-]?\d+)?|!=|<<|\S")

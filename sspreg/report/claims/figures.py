@@ -7,13 +7,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from sspreg.config.catalogue import Catalogue
-from sspreg.errors import RunError
 from sspreg.report import style
 from sspreg.report.claims import adversary, comparisons, ladder, minimax, rates, reduction, suite
 from sspreg.report.page import Report
 from sspreg.report.results import Result
 from sspreg.report.tables import Table
-from sspreg.system.files import write_file
+from sspreg.support.errors import RunError
+from sspreg.support.system.files import write_file
 
 # Each returns the figure, the points that it shows, and the table of what was measured.
 _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] = {

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from sspreg.numerics.margins import margin
 from sspreg.report import style
 from sspreg.report.results import Result
 from sspreg.report.scaling import Series
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
+from sspreg.support.numerics.margins import margin
 
 
 class Name(NamedTuple):

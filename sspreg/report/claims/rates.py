@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sspreg.config.overrides import show
-from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
 from sspreg.report.dividing import divided
@@ -16,6 +15,7 @@ from sspreg.report.legends import constants_note, looks_of, seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import Estimate, mean
 from sspreg.report.tables import Table, interval
+from sspreg.support.numerics.arrays import Floats
 
 METRIC = "pseudo_regret"
 FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sspreg.config.overrides import show
-from sspreg.numerics.arrays import Floats
 from sspreg.report import style
 from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result
 from sspreg.report.statistics import Span, mean, negligible_regret, plausible_rivals, span
 from sspreg.report.tables import Table, written
+from sspreg.support.numerics.arrays import Floats
 
 METRIC = "pseudo_regret"
 STUCK = 30  # times the median

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import bicgstab, splu
 
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.chain import Chain, chain_of, rows_of
-from sspreg.numerics.elimination import Effort, Step, eliminate
-from sspreg.numerics.sweeps import sweeping_order, swept
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.chain import Chain, chain_of, rows_of
+from sspreg.support.numerics.elimination import Effort, Step, eliminate
+from sspreg.support.numerics.sweeps import sweeping_order, swept
 
 _FACTORISE_UP_TO = 1000  # states
 _MOST_WORK = 3_000_000  # multiplications in plain Python, for one policy

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from sspreg.errors import InputError, suggestion
+from sspreg.support.errors import InputError, suggestion
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _LONGEST_WAIT = 60  # seconds, for another process to compile a kernel
 _PYTHON_SECONDS = 0.05  # which a brief kernel may spend uncompiled
 _PYTHON_ENTRIES = 3000  # in all its arguments
-_ROOT = Path(__file__).parent.parent.parent
+_ROOT = Path(__file__).parents[3]
 
 # Without numba's runtime, compiled code cannot allocate, and so does no reference counting on the
 # arrays it passes around. That counting would otherwise cost more than a step of the simulation.

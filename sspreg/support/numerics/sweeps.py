@@ -5,10 +5,10 @@ A state that lies on no cycle then takes one substitution.
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Indices, Ints
-from sspreg.numerics.chain import Chain, Rows
-from sspreg.numerics.components import Components, components
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Floats, Indices, Ints
+from sspreg.support.numerics.chain import Chain, Rows
+from sspreg.support.numerics.components import Components, components
+from sspreg.support.numerics.jit import helper, kernel
 
 _CONVERGED = 1e-8  # the change at which a component is done, where the largest cost is 1 in size
 _SWEEPS = 300

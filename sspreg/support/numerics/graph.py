@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Bools, Indices, Ints, entries_of, owners
-from sspreg.numerics.jit import brief_kernel
-from sspreg.numerics.sources import list_sources
+from sspreg.support.numerics.arrays import Bools, Indices, Ints, entries_of, owners
+from sspreg.support.numerics.jit import brief_kernel
+from sspreg.support.numerics.sources import list_sources
 
 
 class Graph(NamedTuple):

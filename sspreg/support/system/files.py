@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sspreg.errors import RunError
+from sspreg.support.errors import RunError
 
 # What a spreadsheet would take for a formula, behind any number of the apostrophes that prevent it
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?$)[=+\-@\t\r]")

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Indices, Ints
-from sspreg.numerics.jit import brief_kernel
+from sspreg.support.numerics.arrays import Indices, Ints
+from sspreg.support.numerics.jit import brief_kernel
 
 
 class Sources(NamedTuple):

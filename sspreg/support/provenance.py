@@ -11,7 +11,7 @@ def commit() -> str | None:
     """Return the commit's hash, followed by "-dirty" if tracked files have been edited since."""
     if COMMIT_FILE.is_file():
         return COMMIT_FILE.read_text("ascii").strip()
-    root = Path(__file__).resolve().parent.parent
+    root = Path(__file__).resolve().parents[2]
     # A copy of the package inside someone else's repository must not take that one's commit.
     if not ((root / ".git").exists() and (root / "CITATION.cff").exists()):
         return None

@@ -6,7 +6,7 @@ instruction. On some processors that takes most of an agent's step.
 
 from typing import Any
 
-from sspreg.numerics.jit import intrinsic
+from sspreg.support.numerics.jit import intrinsic
 
 
 @intrinsic

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.numerics.arrays import Index
-from sspreg.numerics.jit import helper, intrinsic
+from sspreg.support.numerics.arrays import Index
+from sspreg.support.numerics.jit import helper, intrinsic
 
 WORTH_IT_FROM = 2000  # states; the tables of fewer stay in the processor's nearest caches
 _LINE = 64  # bytes, which the processor fetches together

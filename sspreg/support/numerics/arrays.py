@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.numerics.jit import brief_kernel
+from sspreg.support.numerics.jit import brief_kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

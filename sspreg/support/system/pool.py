@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from sspreg.errors import RunError
+from sspreg.support.errors import RunError
 
 Task = Callable[[Callable[[float], None]], Any]  # it is handed a way to report the share done
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, TypeVar
 
-from sspreg.system.pool import become_worker, can_fork, cores, start_quietly
+from sspreg.support.system.pool import become_worker, can_fork, cores, start_quietly
 
 Result = TypeVar("Result")
 Caller = Callable[[Callable[[], Result]], Result]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from sspreg.numerics.arrays import Floats, Indices, Ints
-from sspreg.numerics.jit import brief_kernel
+from sspreg.support.numerics.arrays import Floats, Indices, Ints
+from sspreg.support.numerics.jit import brief_kernel
 
 Rows = tuple[Indices, Indices, Floats]  # each row's first entry; each entry's column and value
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Ints
-from sspreg.numerics.chain import Rows
-from sspreg.numerics.evaluation import Evaluation
-from sspreg.numerics.jit import brief_kernel
+from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.chain import Rows
+from sspreg.support.numerics.evaluation import Evaluation
+from sspreg.support.numerics.jit import brief_kernel
 
 # Two action values are equal when they differ by less than this share of their size. It is a few
 # hundred units of rounding, and an evaluation is accurate to a few.

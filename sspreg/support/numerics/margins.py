@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
-from sspreg.numerics.arrays import Floats
+from sspreg.support.numerics.arrays import Floats
 
 ERROR = 0.05
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.numerics.arrays import Indices, Ints
-from sspreg.numerics.chain import Rows
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Indices, Ints
+from sspreg.support.numerics.chain import Rows
+from sspreg.support.numerics.jit import helper, kernel
 
 _DONE = 2**32 - 1  # the rank of the goal, and of a state that has its component
 

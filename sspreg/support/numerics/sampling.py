@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from sspreg.numerics.arrays import Floats, Ints, Words
-from sspreg.numerics.jit import helper, kernel
+from sspreg.support.numerics.arrays import Floats, Ints, Words
+from sspreg.support.numerics.jit import helper, kernel
 
 _HALF_LOG_TAU = 0.5 * math.log(math.tau)
 # log k! − (k log k − k), where Stirling's series is not yet accurate
