@@ -21,12 +21,15 @@ import numpy as np
 from embed import DOCS, embed
 
 import sspreg
-from sspreg.config.sweep import compose
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.aliases import Aliases, draw
 from sspreg.engine.play import Play
 from sspreg.engine.players import PlanPlayer
 from sspreg.engine.regret import RegretMeter
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.runner.seed import play_seed
+from sspreg.experiment.runner.setup import Setup, prepare
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
@@ -34,9 +37,6 @@ from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import solve
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
-from sspreg.runner.problems import build_problems
-from sspreg.runner.seed import play_seed
-from sspreg.runner.setup import Setup, prepare
 from sspreg.support.numerics.arrays import Indices, Words
 from sspreg.support.numerics.jit import kernel
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import sspreg
 from sspreg.report.statistics import Span
 from sspreg.report.tables import Table, escaped, written
-from sspreg.stressing.stress import WorstCase
 from sspreg.support.system.files import write_file
+from sspreg.tools.stress.stress import WorstCase
 
 KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
 # The budgets, which are smaller for learners that take longer over a seed

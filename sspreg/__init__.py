@@ -18,7 +18,6 @@ if TYPE_CHECKING:
         stress,
         summary,
     )
-    from sspreg.checking.contract import check_learner
     from sspreg.envs.arrays import from_arrays
     from sspreg.envs.table import from_dataframe
     from sspreg.formats.to_gym import SSPEnv as SSPEnv
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from sspreg.problem.model import SSP
     from sspreg.problem.solver import Solution, solve
     from sspreg.support.errors import InputError, LearnerError, RunError
+    from sspreg.tools.check_learner import check_learner
 
 __version__ = VERSION
 
@@ -80,7 +80,7 @@ _HOMES = {
         "stress",
         "summary",
     ],
-    "checking.contract": ["check_learner"],
+    "tools.check_learner": ["check_learner"],
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
     "support.errors": ["InputError", "LearnerError", "RunError"],

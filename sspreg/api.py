@@ -13,31 +13,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.idle_keys import idle_keys
-from sspreg.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
-from sspreg.config.overrides import show
-from sspreg.config.sweep import command_words, compose
-from sspreg.config.usercode import locate
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.idle_keys import idle_keys
+from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
+from sspreg.experiment.config.overrides import show
+from sspreg.experiment.config.sweep import command_words, compose
+from sspreg.experiment.config.usercode import locate
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.store.folders import find_runs
+from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
 from sspreg.report.labels import labelled, renamed
 from sspreg.report.pooling import pooled
 from sspreg.report.report import report_settings
 from sspreg.report.results import Result, read_results
 from sspreg.report.summaries import summary_table
-from sspreg.runner.problems import build_problems
-from sspreg.store.folders import find_runs
-from sspreg.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import Count, Positive, Seed, check_value
-from sspreg.workflow import Outcome, execute
+from sspreg.tools.run import Outcome, execute
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
     from sspreg.stepwise.learner import OnlineLearner
-    from sspreg.stressing.stress import WorstCase
+    from sspreg.tools.stress.stress import WorstCase
 
 _MOST_NOTES = 6
 
@@ -112,8 +112,8 @@ def stress(
 
     The learner and its rivals are names or classes, and keys are given as for `run`.
     """
-    from sspreg.stressing.players import budget, players
-    from sspreg.stressing.stress import stress as search
+    from sspreg.tools.stress.players import budget, players
+    from sspreg.tools.stress.stress import stress as search
 
     overrides, classes = _overrides(overrides, {"algo": algo, **keys})
     rivals = against.split(",") if isinstance(against, str) else _many(against)

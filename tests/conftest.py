@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from support import play
 
 from sspreg.cli.main import run_command
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report.style import STYLE
 from sspreg.support.system.pool import run_tasks
 
@@ -82,7 +82,7 @@ def _in_this_process(monkeypatch):
     def run_here_by_default(tasks, workers, *progress):
         return run_tasks(tasks, workers or 1, *progress)
 
-    for module in ("workflow", "runner.runner", "tuning.trials"):
+    for module in ("tools.run", "experiment.runner.runner", "tools.tune.trials"):
         monkeypatch.setattr(f"sspreg.{module}.run_tasks", run_here_by_default)
 
 

@@ -17,17 +17,17 @@ from scipy import stats
 
 import sspreg
 from sspreg.cli.main import run_command
-from sspreg.config.sweep import compose
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import Point, simulate
 from sspreg.envs.table import read_table
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.runner.seed import Record, checkpoints, play_seed
+from sspreg.experiment.runner.setup import prepare
+from sspreg.experiment.store.store import SeedResult
+from sspreg.experiment.store.tables import CURVES, from_rows
 from sspreg.learning.experience import Experience
 from sspreg.learning.plan import Situation
-from sspreg.runner.problems import build_problems
-from sspreg.runner.seed import Record, checkpoints, play_seed
-from sspreg.runner.setup import prepare
-from sspreg.store.store import SeedResult
-from sspreg.store.tables import CURVES, from_rows
 from sspreg.support.numerics.arrays import offsets
 from sspreg.support.system.pool import start_quietly
 

@@ -13,11 +13,11 @@ from support import EXAMPLES, ROOT, assert_same_curves, summary
 
 import sspreg
 from sspreg.cli.main import _parser
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.composer import base_config
-from sspreg.config.overrides import flatten, show
-from sspreg.config.sweep import compose
-from sspreg.config.usercode import fingerprint
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.overrides import flatten, show
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.config.usercode import fingerprint
 
 DATA = ROOT / "tests/data"
 RELEASES = "release_1", "release_2", "release_3", "release_4"

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from sspreg.config.sweep import Sweep, command_words, compose
-from sspreg.runner.repeat import repeat
-from sspreg.store.folders import check_writable, find_runs, make_out
+from sspreg.experiment.config.sweep import Sweep, command_words, compose
+from sspreg.experiment.runner.repeat import repeat
+from sspreg.experiment.store.folders import check_writable, find_runs, make_out
 from sspreg.support.errors import InputError
 from sspreg.support.system.standby import call_here, standing_by
-from sspreg.workflow import DRAWING, Outcome, execute
+from sspreg.tools.run import DRAWING, Outcome, execute
 
 if TYPE_CHECKING:
     from sspreg.report.page import Report

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import get_args
 
 from sspreg.algos.parts.settings import Ties
-from sspreg.config.catalogue import GROUPS, Catalogue
-from sspreg.config.composer import base_config
-from sspreg.config.job import Band, Constants, Metric
-from sspreg.config.overrides import flatten
+from sspreg.experiment.config.catalogue import GROUPS, Catalogue
+from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.job import Band, Constants, Metric
+from sspreg.experiment.config.overrides import flatten
 from sspreg.support.errors import InputError
 
 # Bash splits words at "=", so what it completes is the part after the last one.

@@ -4,7 +4,7 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 
 LEARNERS = {
     "The paper's": "ulcvi_reduction ulcvi_unknown_b ulcvi ulcvi_plain",

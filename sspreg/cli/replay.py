@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sspreg.cli.commands import say, sweep_of
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.store.folders import check_writable, make_out
 from sspreg.problem.model import SSP, Layout
-from sspreg.runner.problems import build_problems
-from sspreg.store.folders import check_writable, make_out
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.files import write_file
 
 if TYPE_CHECKING:
-    from sspreg.runner.replaying import Frame
-    from sspreg.runner.setup import Setup
+    from sspreg.experiment.runner.setup import Setup
+    from sspreg.tools.replay import Frame
 
 REPLAY = "replay.html"
 _MOST_CELLS = 2500  # of a map that is drawn
@@ -28,9 +28,8 @@ def replay(options: Namespace) -> int:
         raise InputError("replay shows one job, and this is a sweep.")
     check_writable(job.settings.out or Path("outputs"))
 
+    from sspreg.experiment.runner.setup import prepare
     from sspreg.report.page import rendered, terms_in
-    from sspreg.runner import replaying
-    from sspreg.runner.setup import prepare
 
     (setup,) = prepare([job], build_problems([job]))
     for note in (*sweep.warnings(), *setup.problem.notes):
@@ -51,8 +50,8 @@ def replay(options: Namespace) -> int:
 
 
 def _played(setup: "Setup") -> "list[Frame]":
-    from sspreg.config.usercode import explain
-    from sspreg.runner.replaying import first_frames
+    from sspreg.experiment.config.usercode import explain
+    from sspreg.tools.replay import first_frames
 
     try:
         return first_frames(setup)

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from sspreg.cli.commands import say
-from sspreg.config.job import RunSettings
-from sspreg.config.overrides import show as typed
-from sspreg.config.sweep import compose
+from sspreg.experiment.config.job import RunSettings
+from sspreg.experiment.config.overrides import show as typed
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.store.folders import check_writable, make_out
 from sspreg.problem.model import SSP
-from sspreg.runner.problems import build_problems
-from sspreg.store.folders import check_writable, make_out
 from sspreg.support.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from argparse import Namespace
 from dataclasses import replace
 
 from sspreg.cli.commands import folder_flags, say
-from sspreg.config.catalogue import Catalogue
-from sspreg.stressing.players import budget, players
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.tools.stress.players import budget, players
 
 
 def stress(options: Namespace) -> int:
@@ -17,8 +17,8 @@ def stress(options: Namespace) -> int:
     sweep = replace(sweep, command=("stress", *options.words))
     problems = budget(options.problems, "--problems")
 
-    from sspreg.stressing.stress import WORST
-    from sspreg.stressing.stress import stress as run
+    from sspreg.tools.stress.stress import WORST
+    from sspreg.tools.stress.stress import stress as run
 
     found = run(sweep, problems, options.out or sweep.jobs[0].settings.out, say)
     print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 import yaml
 
 from sspreg.cli.commands import say
-from sspreg.config.catalogue import CONF, Catalogue
-from sspreg.config.composer import base_config
-from sspreg.config.job import Job, Ranges, check_ranges
-from sspreg.config.sweep import Sweep, compose
-from sspreg.store.folders import check_writable, make_out, resumable
-from sspreg.stressing.players import budget, players
+from sspreg.experiment.config.catalogue import CONF, Catalogue
+from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.job import Job, Ranges, check_ranges
+from sspreg.experiment.config.sweep import Sweep, compose
+from sspreg.experiment.store.folders import check_writable, make_out, resumable
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, check_value
+from sspreg.tools.stress.players import budget, players
 
 if TYPE_CHECKING:
-    from sspreg.tuning.search import Method
+    from sspreg.tools.tune.search import Method
 
 _OF_THE_RUN = "horizon", "terminal_cost", "max_steps", "rescale_costs"  # not kept in algo's config
 _MAY_BE_TYPED = "algo", "episodes", "jobs", "out", *_OF_THE_RUN
@@ -41,9 +41,9 @@ def tune(options: Namespace) -> int:
     check_writable(out or Path("outputs"))
 
     # Only now, with the command line known to be good, is it worth loading the compiled code.
-    from sspreg.tuning.outcome import described, write_table
-    from sspreg.tuning.search import Search
-    from sspreg.tuning.trials import Trials
+    from sspreg.tools.tune.outcome import described, write_table
+    from sspreg.tools.tune.search import Search
+    from sspreg.tools.tune.trials import Trials
 
     method = _method(options, sweep.jobs[0].settings.episodes if "episodes" in typed else None)
     shared = [word for key, word in typed.items() if key not in ("algo", "episodes", "out")]
@@ -76,7 +76,7 @@ def tune(options: Namespace) -> int:
 def _keep(
     out: Path, catalogue: Catalogue, job: Job, fixed: list[str], constants: dict[str, float]
 ) -> None:
-    from sspreg.tuning.outcome import write_config
+    from sspreg.tools.tune.outcome import write_config
 
     held = {key: job.algo[key] for key in fixed if key in job.algo}
     file = write_config(out, catalogue, job, held | constants)
@@ -87,9 +87,9 @@ def _keep(
 
 def _worst_ratio(catalogue: Catalogue, overrides: list[str], problems: int, line: str) -> float:
     """Return the ratio on the worst problem that a stress test finds for the learner in `line`."""
-    from sspreg.runner.problems import build_problems
-    from sspreg.runner.setup import prepare
-    from sspreg.stressing.stress import worst_problems
+    from sspreg.experiment.runner.problems import build_problems
+    from sspreg.experiment.runner.setup import prepare
+    from sspreg.tools.stress.stress import worst_problems
 
     jobs = players([*overrides, *shlex.split(line)], None, catalogue).jobs
     return worst_problems(prepare(jobs, build_problems(jobs)), problems)[0].ratio
@@ -109,7 +109,7 @@ def _learners(sweep: Sweep, typed: dict[str, str]) -> dict[str, Job]:
 
 def _method(options: Namespace, episodes: int | None) -> "Method":
     """Return the method of conf/tuning.yaml, with what the command line changes."""
-    from sspreg.tuning.search import Method
+    from sspreg.tools.tune.search import Method
 
     suite = base_config(Catalogue(), ["experiment=suite"])["problems"]
     usual = Method(**yaml.safe_load((CONF / "tuning.yaml").read_text("utf-8")), report_on=suite)

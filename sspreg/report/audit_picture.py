@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from sspreg.experiment.store.tables import AUDIT
 from sspreg.report import style
 from sspreg.report.results import Result
-from sspreg.store.tables import AUDIT
 
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "j_upper": ("J_upper, the pessimistic value", {"color": "#D55E00", "linestyle": "--"}),

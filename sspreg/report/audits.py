@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.auditing.checks import CHECKS, Verdict
+from sspreg.experiment.audit.checks import CHECKS, Verdict
+from sspreg.experiment.store.tables import AUDIT, VIOLATIONS, Columns, joined
 from sspreg.problem.theorem import delta_of
 from sspreg.report.premises import unmet_premises
 from sspreg.report.results import Result
-from sspreg.store.tables import AUDIT, VIOLATIONS, Columns, joined
 
 EVIDENCE = (
     "A pass is evidence from these seeds, and not a proof. Definition 1 (i), the learner's own "

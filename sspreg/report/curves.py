@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.config.job import ReportSettings
+from sspreg.experiment.config.job import ReportSettings
 from sspreg.report import style
 from sspreg.report.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.episode_costs import draw_costs

@@ -6,10 +6,10 @@ from statistics import fmean, median
 
 import numpy as np
 
+from sspreg.experiment.store.store import LOG
+from sspreg.experiment.store.tables import PAIRS, THE_REST
 from sspreg.report.results import Result
 from sspreg.report.tables import Table, written
-from sspreg.store.store import LOG
-from sspreg.store.tables import PAIRS, THE_REST
 from sspreg.support.errors import listing
 
 FAR = 10  # times the median

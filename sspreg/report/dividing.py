@@ -4,7 +4,7 @@ from statistics import fmean
 
 import numpy as np
 
-from sspreg.config.job import Divisor
+from sspreg.experiment.config.job import Divisor
 from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.report.results import Result
 from sspreg.support.numerics.arrays import Floats

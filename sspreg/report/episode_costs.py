@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.config.job import XAxis
+from sspreg.experiment.config.job import XAxis
 from sspreg.report import style
 from sspreg.report.legends import Looks, unfinished_notes
 from sspreg.report.results import Result

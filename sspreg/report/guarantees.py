@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sspreg.config.catalogue import has_paper_constants
-from sspreg.config.usercode import is_built_in
+from sspreg.experiment.config.catalogue import has_paper_constants
+from sspreg.experiment.config.usercode import is_built_in
 from sspreg.report.results import Result
 from sspreg.support.errors import in_words
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from sspreg.config.overrides import show
+from sspreg.experiment.config.overrides import show
+from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.report.results import Result
-from sspreg.store.identity import ADDED, defining
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

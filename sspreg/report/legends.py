@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sspreg.config.job import Band, ReportSettings
-from sspreg.config.usercode import is_built_in
+from sspreg.experiment.config.job import Band, ReportSettings
+from sspreg.experiment.config.usercode import is_built_in
 from sspreg.report import style
 from sspreg.report.labels import grouped
 from sspreg.report.results import Result

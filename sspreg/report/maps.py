@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator
 
+from sspreg.experiment.store.tables import VISITS
 from sspreg.problem.model import SSP
 from sspreg.report import style
 from sspreg.report.labels import named_keys
 from sspreg.report.results import Result
-from sspreg.store.tables import VISITS
 from sspreg.support.numerics.arrays import Floats
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells

@@ -11,7 +11,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sspreg.auditing.checks import CHECKS
+from sspreg.experiment.audit.checks import CHECKS
 from sspreg.report.audits import EVIDENCE, Audit
 from sspreg.report.tables import Table
 from sspreg.report.terminal import split_constant

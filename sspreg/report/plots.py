@@ -7,15 +7,15 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sspreg.config.job import ReportSettings
-from sspreg.config.overrides import show
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.overrides import show
+from sspreg.experiment.store.folders import file_name
 from sspreg.report import style
 from sspreg.report.curves import draw_curves
 from sspreg.report.episode_costs import draw_costs
 from sspreg.report.labels import grouped, named_keys
 from sspreg.report.legends import Looks, constants_note, curves_note, looks_of
 from sspreg.report.results import Result
-from sspreg.store.folders import file_name
 
 
 @style.styled()

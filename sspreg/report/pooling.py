@@ -7,14 +7,14 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any, TypeVar
 
-from sspreg.config.job import check_pool
-from sspreg.config.overrides import show
+from sspreg.experiment.config.job import check_pool
+from sspreg.experiment.config.overrides import show
+from sspreg.experiment.store.identity import ADDED, defining
+from sspreg.experiment.store.store import SeedResult
+from sspreg.experiment.store.summary import ProblemFigures, SeedEntry
+from sspreg.experiment.store.tables import CURVES, KINDS
 from sspreg.report.labels import grouped, of_problem
 from sspreg.report.results import Result
-from sspreg.store.identity import ADDED, defining
-from sspreg.store.store import SeedResult
-from sspreg.store.summary import ProblemFigures, SeedEntry
-from sspreg.store.tables import CURVES, KINDS
 
 Record = TypeVar("Record", ProblemFigures, SeedEntry)
 _POOLED = "pooled"  # in the place of the key's value, and of the problem's fingerprint

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sspreg.config.job import ReportSettings, check_names
+from sspreg.experiment.config.job import ReportSettings, check_names
 from sspreg.problem.model import SSP
 from sspreg.report import diagnosis, maps, plots
 from sspreg.report.audit_picture import save_audit_picture

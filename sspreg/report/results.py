@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.composer import base_config
-from sspreg.config.job import Metric, departures
-from sspreg.config.overrides import flatten
-from sspreg.store import store
-from sspreg.store.identity import identity
-from sspreg.store.store import DamagedRunError, SeedResult
-from sspreg.store.summary import Summary
-from sspreg.store.tables import CURVES, TRACE
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.job import Metric, departures
+from sspreg.experiment.config.overrides import flatten
+from sspreg.experiment.store import store
+from sspreg.experiment.store.identity import identity
+from sspreg.experiment.store.store import DamagedRunError, SeedResult
+from sspreg.experiment.store.summary import Summary
+from sspreg.experiment.store.tables import CURVES, TRACE
 from sspreg.support.numerics.arrays import Floats
 
 Trace = dict[str, Floats]  # by column, with NaN where a figure is missing

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from sspreg.experiment.store.identity import defining
 from sspreg.report import style
 from sspreg.report.labels import differing, grouped, labelled
 from sspreg.report.legends import Looks, looks_of, seeds_note
 from sspreg.report.results import Result
 from sspreg.report.statistics import BySeed, Estimate, mean, slope
 from sspreg.report.tables import Table, interval
-from sspreg.store.identity import defining
 
 _NOT_QUANTITIES = ("env.seed", "checkpoints", "max_steps")
 

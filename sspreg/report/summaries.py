@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.config.job import ReportSettings
-from sspreg.config.overrides import show
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.overrides import show
 from sspreg.report import latex
 from sspreg.report.labels import differing, grouped
 from sspreg.report.results import Result

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.config.job import Divisor
-from sspreg.config.overrides import show
+from sspreg.experiment.config.job import Divisor
+from sspreg.experiment.config.overrides import show
 from sspreg.report import style
 from sspreg.report.dividing import FIRST_DIVIDED, divided, theorem_of
 from sspreg.report.results import Result

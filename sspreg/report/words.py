@@ -9,7 +9,7 @@ from statistics import median
 
 import numpy as np
 
-from sspreg.config.job import ReportSettings
+from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.dividing import theorem_of
 from sspreg.report.episode_costs import windows
 from sspreg.report.guarantees import of_tuned_constants

@@ -9,7 +9,7 @@ from support import by_step, finals, learner, play, record, sampled_experience, 
 
 import sspreg
 from sspreg.algos.parts.floors import loop_floor
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 
 S, A, DELTA = 3, 2, 0.1
 SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"

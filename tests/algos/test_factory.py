@@ -6,9 +6,9 @@ from support import FINITE_HORIZON
 
 import sspreg
 from sspreg.algos.factory import build_learner, learner_config
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.sweep import compose
-from sspreg.config.usercode import locate
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.config.usercode import locate
 from sspreg.learning.follower import Follower
 
 TOLD = {"b_star": 2.0, "t_star": 3.0, "episodes": 100}

@@ -9,10 +9,10 @@ import pytest
 from scipy import stats
 from support import given_counts, learner, play, record, sampled_experience, setup, situation
 
+from sspreg.experiment.runner.seed import play_seed
 from sspreg.learning.follower import Follower
 from sspreg.paper.algorithm_4 import Progress, printed_warm_up, unknown_b
 from sspreg.problem.solver import solve
-from sspreg.runner.seed import play_seed
 
 LINE = (
     "env=random_mdp env.states=3 env.seed=7 algo=ulcvi_unknown_b algo.constants=paper "

@@ -11,9 +11,9 @@ import pytest
 from support import EXAMPLES, by_step, learner, play, sampled_experience, setup
 
 import sspreg
-from sspreg.auditing.admissibility import Admissibility, Constants
-from sspreg.auditing.checks import CHECKS, Violation
-from sspreg.auditing.truth import Truth
+from sspreg.experiment.audit.admissibility import Admissibility, Constants
+from sspreg.experiment.audit.checks import CHECKS, Violation
+from sspreg.experiment.audit.truth import Truth
 from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL

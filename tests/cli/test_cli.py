@@ -10,8 +10,8 @@ import yaml
 from support import EXAMPLES, FINITE_HORIZON, HEADER, summary, write
 
 import sspreg
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.sweep import compose
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.sweep import compose
 
 QUICK = "episodes=50", "seeds=2"
 

@@ -10,8 +10,8 @@ import pytest
 import submitit
 from support import summary, write
 
-from sspreg.cluster import submitting
-from sspreg.cluster.slurm import Status, keys_to_change, statuses
+from sspreg.experiment.cluster import submitting
+from sspreg.experiment.cluster.slurm import Status, keys_to_change, statuses
 from sspreg.support.system.pool import cores
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
@@ -82,7 +82,7 @@ class Task:
 @pytest.fixture
 def slurm(monkeypatch):
     monkeypatch.setattr(submitit, "AutoExecutor", scheduler := Scheduler())
-    monkeypatch.setattr("sspreg.cluster.slurm._ask", scheduler.ask)
+    monkeypatch.setattr("sspreg.experiment.cluster.slurm._ask", scheduler.ask)
     monkeypatch.setattr(submitting, "_SLOWEST_POLL", 0)
     monkeypatch.setattr(submitting, "MAX_ARRAY", 3)
     return scheduler

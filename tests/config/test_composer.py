@@ -4,8 +4,8 @@ from itertools import zip_longest
 
 import pytest
 
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.composer import Composer, base_config
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.composer import Composer, base_config
 
 CATALOGUE = Catalogue()
 ENVS, ALGOS = CATALOGUE.options("env"), CATALOGUE.options("algo")

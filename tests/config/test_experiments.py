@@ -7,7 +7,7 @@ import pytest
 import yaml
 from support import summary, write
 
-from sspreg.config.sweep import compose
+from sspreg.experiment.config.sweep import compose
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 

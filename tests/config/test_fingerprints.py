@@ -100,6 +100,6 @@ def test_a_class_that_names_something_unreadable_runs_but_is_never_resumed():
 
 def test_a_fingerprint_is_the_same_in_every_process():
     setting = "argparse.Namespace(words={'a', 'b', 'c', 'd'}, table=pd.DataFrame({'a': ['x']}))"
-    show = "from sspreg.config.usercode import fingerprint; print(fingerprint(Mine))"
+    show = "from sspreg.experiment.config.usercode import fingerprint; print(fingerprint(Mine))"
     found = [python("-c", READER.format(setting) + show, PYTHONHASHSEED=n).stdout for n in "12"]
     assert found[0] == found[1]

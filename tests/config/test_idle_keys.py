@@ -3,7 +3,7 @@
 import pytest
 from support import finals
 
-from sspreg.config.sweep import compose
+from sspreg.experiment.config.sweep import compose
 
 
 @pytest.mark.parametrize(

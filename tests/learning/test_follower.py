@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import FINITE_HORIZON, learner, record, setup
 
 from sspreg import Briefing, Plan, Planner
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.learning.follower import Follower
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL

@@ -18,12 +18,12 @@ import sspreg
 from sspreg.algos.kl_ssp import KLSSP
 from sspreg.algos.q_learning import QLearning
 from sspreg.algos.vi_ssp import VISSP
-from sspreg.config.sweep import compose
 from sspreg.engine.agents import _kernel_loop
 from sspreg.engine.aliases import build_aliases, outcomes_of
 from sspreg.engine.world import build_world
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.problems import build_problems
 from sspreg.problem.slow import free_loop
-from sspreg.runner.problems import build_problems
 from sspreg.support.numerics import jit
 
 

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import sspreg
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report import style
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"

@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 from support import EXAMPLES, made_up_seed
 
-from sspreg.config.catalogue import Catalogue
-from sspreg.config.overrides import flatten
-from sspreg.config.sweep import compose
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.overrides import flatten
+from sspreg.experiment.config.sweep import compose
 from sspreg.report.claims.rates import slope_in_log
 
 pytestmark = pytest.mark.renders
@@ -29,7 +29,7 @@ def figure(cli, monkeypatch):
             own = {key: figure(config) for key, figure in entry.items()}
             return made_up_seed(setup, seed, lambda episode: regret(config, seed, episode), **own)
 
-        monkeypatch.setattr("sspreg.runner.runner.attempt", attempt)
+        monkeypatch.setattr("sspreg.experiment.runner.runner.attempt", attempt)
         cli("run", f"experiment={name}", "seeds=2", *words, "jobs=1", "out=o")
         assert all(Path(f"o/figure.{suffix}").stat().st_size > 500 for suffix in ("png", "pdf"))
         return pd.read_csv("o/figure.csv"), pd.read_csv("o/findings.csv")

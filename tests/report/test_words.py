@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from support import made_up_seed, setup
 
-from sspreg.config.job import ReportSettings
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.runner.runner import blank_summary
 from sspreg.report.labels import labelled
 from sspreg.report.results import Result
 from sspreg.report.summaries import brief, summary_table
 from sspreg.report.words import summary_in_words
-from sspreg.runner.runner import blank_summary
 
 OPTIMUM = setup("env=grid").solution.optimal_cost
 

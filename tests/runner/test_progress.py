@@ -6,9 +6,9 @@ import pytest
 from support import setup
 
 import sspreg
-from sspreg.runner import progress
-from sspreg.runner.forecast import Forecast
-from sspreg.runner.runner import _advice
+from sspreg.experiment.runner import progress
+from sspreg.experiment.runner.forecast import Forecast
+from sspreg.experiment.runner.runner import _advice
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
 

@@ -12,7 +12,7 @@ import pytest
 from support import EXAMPLES, LEARNER, RUN, summary, write
 
 import sspreg
-from sspreg.config.catalogue import CONF
+from sspreg.experiment.config.catalogue import CONF
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 

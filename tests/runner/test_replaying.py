@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 from support import play, setup, write
 
-from sspreg.runner import replaying
-from sspreg.runner.replaying import first_frames
+from sspreg.tools.replay import first_frames
 
 
 @pytest.mark.parametrize(

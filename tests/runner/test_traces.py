@@ -8,7 +8,7 @@ import pytest
 from support import setup, summary, write
 
 import sspreg
-from sspreg.store.summary import SeedEntry
+from sspreg.experiment.store.summary import SeedEntry
 
 QUICK = "seeds=2", "jobs=1", "checkpoints=20", "report.job_plots=false"
 MINE = """\

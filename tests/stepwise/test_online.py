@@ -7,7 +7,7 @@ import pytest
 from support import FINITE_HORIZON, setup
 
 import sspreg
-from sspreg.config.catalogue import Catalogue, built_in
+from sspreg.experiment.config.catalogue import Catalogue, built_in
 from sspreg.support.errors import InputError
 
 LEARNERS = sorted(set(Catalogue().options("algo")) - FINITE_HORIZON - {"optimal"})

@@ -12,7 +12,7 @@ from scipy import stats
 from support import EXAMPLES, play, setup, summary
 
 import sspreg
-from sspreg.config.job import ReportSettings
+from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.curves import draw_curves
 from sspreg.report.labels import labelled
 from sspreg.report.legends import looks_of

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from support import forked, summary
 
-from sspreg.store import store
-from sspreg.store.folders import make_out
+from sspreg.experiment.store import store
+from sspreg.experiment.store.folders import make_out
 
 QUICK = "episodes=60", "report.job_plots=false", "env=chain"
 SWEEP = "run", "-m", "algo=ulcvi_eager,uniform", "seeds=3", *QUICK

@@ -6,8 +6,8 @@ import pytest
 import yaml
 from support import FINITE_HORIZON, ROOT, documented, play, setup, summary
 
-from sspreg.config.catalogue import Catalogue
-from sspreg.store.tables import as_text
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.store.tables import as_text
 
 QUICK = "episodes=20", "seeds=1", "jobs=1"
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import ROOT, summary
 
 import sspreg
-from sspreg.store import tables
+from sspreg.experiment.store import tables
 
 RUN = "run", "env.rows=2", "env.cols=3", "episodes=300", "checkpoints=4", "jobs=1"
 

@@ -4,9 +4,9 @@ import pytest
 from support import setup
 
 from sspreg.problem.model import GOAL
-from sspreg.stressing.arena import Arena, Candidate, Played
-from sspreg.stressing.sketch import Row, solved
-from sspreg.stressing.verdict import ratio_span
+from sspreg.tools.stress.arena import Arena, Candidate, Played
+from sspreg.tools.stress.sketch import Row, solved
+from sspreg.tools.stress.verdict import ratio_span
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from sspreg.problem.model import GOAL
-from sspreg.stressing import changing
-from sspreg.stressing.arena import Candidate, Played, regret_floor
-from sspreg.stressing.drawing import draw
-from sspreg.stressing.planting import plants
-from sspreg.stressing.shrinking import simpler, size
-from sspreg.stressing.sketch import Row, actions, solved, tidy, without
-from sspreg.stressing.verdict import how_it_grows, what_fools
+from sspreg.tools.stress import changing
+from sspreg.tools.stress.arena import Candidate, Played, regret_floor
+from sspreg.tools.stress.drawing import draw
+from sspreg.tools.stress.planting import plants
+from sspreg.tools.stress.shrinking import simpler, size
+from sspreg.tools.stress.sketch import Row, actions, solved, tidy, without
+from sspreg.tools.stress.verdict import how_it_grows, what_fools
 
 TWO_ARMS = Row(0, 0, GOAL, 1, 0.5), Row(0, 1, GOAL, 1, 1.0)
 

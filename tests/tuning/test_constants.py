@@ -5,7 +5,7 @@ import pytest
 import yaml
 from support import RELEASED_ULCVI, ROOT, finals, setup
 
-from sspreg.config.catalogue import CONF
+from sspreg.experiment.config.catalogue import CONF
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import setup
 
-from sspreg.tuning.search import Method, Search, candidates, winner
+from sspreg.tools.tune.search import Method, Search, candidates, winner
 
 METHOD = Method(
     episodes=10,

@@ -9,8 +9,8 @@ import pytest
 from support import summary
 
 import sspreg
-from sspreg.config.overrides import show
-from sspreg.tuning.search import Search
+from sspreg.experiment.config.overrides import show
+from sspreg.tools.tune.search import Search
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 

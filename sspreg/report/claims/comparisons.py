@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from sspreg.config.job import ReportSettings
-from sspreg.config.overrides import show
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points, learner, log_axes
 from sspreg.report.labels import grouped

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sspreg.config.catalogue import Catalogue
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report import style
 from sspreg.report.claims import adversary, comparisons, ladder, minimax, rates, reduction, suite
 from sspreg.report.page import Report

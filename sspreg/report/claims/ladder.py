@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from sspreg.config.overrides import show
+from sspreg.experiment.config.overrides import show
 from sspreg.report import style
 from sspreg.report.audits import Audit, audit_of
 from sspreg.report.claims.points import Points

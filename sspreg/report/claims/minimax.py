@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from sspreg.config.overrides import show
+from sspreg.experiment.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Name, Points, learner, log_axes
 from sspreg.report.labels import grouped

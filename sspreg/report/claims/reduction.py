@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sspreg.config.job import ReportSettings
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.store.tables import KNOWN, joined
 from sspreg.report import style
 from sspreg.report.claims.points import Points, log_axes
 from sspreg.report.curves import draw_curves
@@ -19,7 +20,6 @@ from sspreg.report.scaling import Series, series
 from sspreg.report.statistics import mean
 from sspreg.report.tables import Table
 from sspreg.report.theorem import UNKNOWN_CONSTANT, draw_terms
-from sspreg.store.tables import KNOWN, joined
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving

@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 from matplotlib.figure import Figure
 
-from sspreg.config.overrides import show
+from sspreg.experiment.config.overrides import show
 from sspreg.report import style
 from sspreg.report.claims.points import Points
 from sspreg.report.labels import grouped

@@ -1,1 +1,0 @@
-"""Checks of a learner, for which it is played on problems whose true model is known."""

@@ -1,0 +1,35 @@
+"""Keys that a user has set, and that have no effect beside the others."""
+
+from collections.abc import Iterator
+
+from sspreg.experiment.config.job import Job
+from sspreg.experiment.config.overrides import flatten
+from sspreg.experiment.config.usercode import is_built_in, locate
+from sspreg.support.schema import IdleKeys
+
+_OF_ENVS = (
+    IdleKeys(
+        ["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"
+    ),
+    IdleKeys(
+        ["env.encoding"],
+        lambda c: str(c.get("env.path")).lower().endswith(".xlsx"),
+        "a workbook says how it is encoded",
+    ),
+)
+
+
+def idle_keys(job: Job) -> Iterator[str]:
+    return (f"{key} has no effect, as {reason}." for key, reason in idle(job))
+
+
+def idle(job: Job) -> Iterator[tuple[str, str]]:
+    """Yield each idle key with the reason. A built-in learner declares its own."""
+    config = flatten(job.config)
+    rules = list(_OF_ENVS) if is_built_in(str(job.env.get("_target_"))) else []
+    if is_built_in(job.algo["_target_"]):
+        rules += locate("algo", job.algo, ()).idle_keys
+    for rule in rules:
+        for key in rule.keys:
+            if key in job.given and rule.applies(config):
+                yield key, rule.reason

@@ -1,0 +1,86 @@
+"""Telling the user how far a run has got: a bar, or plain lines where there is no terminal."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from tqdm import tqdm
+
+from sspreg.experiment.runner.forecast import Forecast
+
+tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
+
+FORECAST_AFTER = 12.0  # seconds
+LONG = 600.0  # seconds, past which a run is said to be long
+LINE_EVERY = 60.0  # seconds at first, and later a tenth of the time so far
+_SHAPE = "{desc}{percentage:3.0f}%|{bar}| {n:.2f}/{total} {unit} [{elapsed}{postfix}]"
+
+
+class Progress:
+    """Call it with the seeds done so far, fractions included. `advice` says what is faster.
+
+    The time left comes from the `forecast`, or else from the present speed.
+    """
+
+    def __init__(
+        self,
+        seeds: int,
+        advice: Callable[[], str] | None = None,
+        name: str = "",
+        unit: str = "seeds",
+        forecast: Forecast | None = None,
+    ) -> None:
+        self.seeds, self.advice, self.name = seeds, advice, name and f"{name}: "
+        self.unit, self.forecast = unit, forecast
+        self._began, self._next_line = time.monotonic(), LINE_EVERY
+        self._mark = 0.0, 0.0  # a time and what was done by then, from which the speed is taken
+        self._stalled = False
+        self._bar: Any = None
+        if sys.stderr.isatty() or "ipykernel" in sys.modules:  # a notebook redraws a line too
+            self._bar = tqdm(total=seeds, desc=self.name, unit=unit, bar_format=_SHAPE, leave=False)
+            self._bar.miniters, self._bar.dynamic_miniters = 0, False
+
+    def __call__(self, done: float) -> None:
+        elapsed = time.monotonic() - self._began
+        if done and not self._mark[1]:
+            self._mark = elapsed, done  # what came before the first episode was mostly compiling
+        since, gained = elapsed - self._mark[0], done - self._mark[1]
+        left = (self.seeds - done) * since / gained if gained > 0 else math.inf
+        is_whole = True
+        if self.forecast and self._mark[1]:
+            left, is_whole = self.forecast.left()
+        time_left = duration(left, "about" if is_whole else "at least") if left < math.inf else ""
+        if self._bar is not None:
+            self._bar.n = min(done, self.seeds)
+            self._bar.set_postfix_str(time_left and f"{time_left} left", refresh=False)
+            self._bar.update(0)
+        measured = elapsed >= FORECAST_AFTER and since >= FORECAST_AFTER / 3
+        if self.advice and measured and LONG < left < math.inf:
+            text = f"At its present speed, this run will take {time_left}. {self.advice()}"
+            tqdm.write(text, sys.stderr)
+            self.advice = None
+        if self.advice and since >= 1.5 * FORECAST_AFTER and not gained and not self._stalled:
+            tqdm.write(
+                "Still compiling, or in one long episode: the time left is unknown.", sys.stderr
+            )
+            self._stalled = True
+        if elapsed >= self._next_line:
+            self._next_line, self._mark = elapsed + max(LINE_EVERY, elapsed / 10), (elapsed, done)
+            rest = time_left and f"; {time_left} left"
+            share = f"{done:,.0f}" if done >= 100 else f"{done:.3g}"
+            line = f"{share} of {self.seeds:,} {self.unit} after {duration(elapsed)}{rest}."
+            if self._bar is None:
+                print(self.name + line, file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def duration(seconds: float, how: str = "about") -> str:
+    """Write a time to two digits, such as "about 3.5 hours"."""
+    units = ("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)
+    name, size = next(((n, size) for n, size in units if seconds >= 2 * size), ("seconds", 1))
+    return f"{how} {float(f'{seconds / size:.2g}'):,.10g} {name}"

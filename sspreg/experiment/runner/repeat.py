@@ -1,0 +1,116 @@
+"""The jobs that repeat stored runs: `sspreg run --from`.
+
+A folder is data. Its `_target_` is never imported: the names of its env and algo are looked up
+among the built-in configs and those of `--config-dir`, and its values are not interpolated. It
+chooses no destination. The working folder, which may have come with it, is not searched for code.
+"""
+
+import copy
+import itertools
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.changes import with_selected_learner
+from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
+from sspreg.experiment.config.overrides import Override, apply, parse
+from sspreg.experiment.config.sweep import Sweep, compose
+from sspreg.experiment.store import store
+from sspreg.experiment.store.folders import find_runs
+from sspreg.experiment.store.problem_file import PROBLEM, unpacked
+from sspreg.problem.model import SSP
+from sspreg.support.errors import InputError
+
+
+def repeat(
+    folder: Path, arguments: Sequence[str], multirun: bool, folders: Sequence[Path]
+) -> Sweep:
+    """Return the sweep that `folder` holds, changed by the overrides in `arguments`."""
+    on_launch = [word for word in arguments if word.lstrip("+~").startswith("hydra")]
+    launch = compose(on_launch, folders=folders)
+    catalogue = launch.catalogue
+    typed = [parse(word, catalogue.options) for word in arguments if word not in on_launch]
+    for values in typed:
+        if values[0].key in ("experiment", *OF_THE_SWEEP):
+            raise InputError(f"--from takes its jobs from {folder}, so leave {values[0].key} out.")
+        if len(values) > 1 and not multirun:
+            raise InputError(f"{values[0].key} has {len(values)} values: add -m to run a sweep.")
+    swept = [values[0].key for values in typed if len(values) > 1]
+    runs, jobs, problems = find_runs([folder]), {}, {}  # type: ignore[var-annotated]
+    for run, point in itertools.product(runs, itertools.product(*typed)):
+        job = _job(run, point, catalogue, problems)
+        parts = [str(override) for override in point if override.key in swept]
+        if run != folder:
+            parts.insert(0, run.name)
+        job = replace(job, name=",".join(parts) or "default", swept=(*job.swept, *swept))
+        jobs.setdefault((repr(job.config), job.problem), job)
+    return replace(
+        launch, jobs=list(jobs.values()), multirun=launch.multirun or multirun or runs != [folder]
+    )
+
+
+def _job(
+    run: Path, point: Sequence[Override], catalogue: Catalogue, problems: dict[str, SSP]
+) -> Job:
+    summary, keys = store.read_summary(run), {override.key: override for override in point}
+    stored, expected = summary.config, asdict(summary.fingerprints)
+    allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
+    config = copy.deepcopy(base_config(catalogue, []) | allowed)
+    same_env = not any(key.partition(".")[0] == "env" for key in keys)
+    problem = None
+    if same_env and (run / PROBLEM).exists():
+        key = expected["problem"] + summary.problem_name
+        problem = problems[key] = problems.get(key) or unpacked(run / PROBLEM, expected["problem"])
+    else:
+        config["env"] = _group("env", stored["env"], keys, catalogue, run)
+        if ":" in str(config["env"].get("id")) and "env.id" not in keys:
+            raise InputError(
+                f"{run}: the stored env.id would import a module. To allow that, repeat env.id on "
+                "the command line, and give the module's folder with -cd."
+            )
+    config["algo"] = _group("algo", stored["algo"], keys, catalogue, run)
+    for override in point:
+        if override.key not in ("env", "algo"):
+            apply(copy.deepcopy(override), config)
+    job = check_job(config, catalogue.code_folders(working_folder=False), problem)
+    named = base_config(catalogue, [f"algo={job.algo['name']}"])["algo"]
+    if "algo" in keys:
+        expected = {"problem": expected["problem"]}
+    if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
+        del expected["problem"]
+    played = [entry.seed for entry in summary.seeds]
+    job = replace(
+        job,
+        swept=tuple(summary.swept),
+        departs=departures(job.algo, named),
+        given=frozenset(keys),
+        more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),
+        repeats=(run, expected),
+    )
+    return with_selected_learner(job)
+
+
+def _group(
+    group: str, stored: dict[str, Any], keys: dict[str, Override], catalogue: Catalogue, run: Path
+) -> dict[str, Any]:
+    """Return the stored `env` or `algo`, once a config on this side vouches for its target."""
+    name = keys[group].text if group in keys else stored["name"]
+    if group not in keys and name not in catalogue.options(group):
+        raise InputError(f"{run}: {group}={name} is not built in. Add --config-dir with its files.")
+    catalogue.check_option(group, name)
+    present = copy.deepcopy(base_config(catalogue, [f"{group}={name}"])[group])
+    if group in keys:
+        return present
+    if present.get("_target_") != stored.get("_target_"):
+        raise InputError(
+            f"{run}: {group}={name} was {stored.get('_target_')}, "
+            f"and is {present.get('_target_')} here."
+        )
+    if f"{group}.constants" in keys:  # the stored values are those of another set
+        stored = {k: v for k, v in stored.items() if not isinstance(present.get(k), dict)}
+        return present | copy.deepcopy(stored)
+    added = {k: v for k, v in present.items() if f"{group}.{k}" in keys}  # since the run was stored
+    return added | copy.deepcopy(stored)

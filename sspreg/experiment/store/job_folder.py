@@ -1,0 +1,145 @@
+"""The one way from a job to its folder: open it, learn which seeds are missing, and add them.
+
+Opening compares the job with what is stored and writes nothing, so a refusal leaves no trace.
+"""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from sspreg.experiment.store import store
+from sspreg.experiment.store.folders import subfolders
+from sspreg.experiment.store.identity import differences, identity
+from sspreg.experiment.store.locks import locked
+from sspreg.experiment.store.problem_file import PROBLEM
+from sspreg.experiment.store.store import SUMMARY, SeedResult
+from sspreg.experiment.store.summary import Summary
+from sspreg.experiment.store.tables import CURVES, PAIRS
+from sspreg.support.errors import InputError, RunError
+
+
+class Request(NamedTuple):
+    """What a job wants stored."""
+
+    name: str  # of its folder in a sweep
+    summary: Summary  # with no seeds yet
+    seeds: Sequence[int]
+
+
+@dataclass(frozen=True)
+class JobFolder:
+    path: Path
+    summary: Summary
+    stored: list[int]  # those of the job's seeds that the folder had when it was opened
+    missing: list[int]  # the others
+
+    def begin(self) -> None:
+        """Start the job here, or take it up again. A run with no finished seed gives way."""
+        with locked(self.path):
+            summary = self.summary
+            results: dict[int, SeedResult] = {}
+            if (self.path / SUMMARY).exists():
+                earlier, results = store.read(self.path)
+                if any(result.entry.is_final for result in results.values()):
+                    self._check_owner(earlier)
+                elif differences(earlier, summary):
+                    results = {}
+                swept = sorted({*earlier.swept, *summary.swept})
+                summary = replace(summary, swept=swept)
+                if results:  # the keys that this release does not know stay with the seeds
+                    problem = replace(summary.problem, more=earlier.problem.more)
+                    summary = replace(summary, problem=problem, more=earlier.more)
+            store.write(self.path, summary, results)
+
+    def add(self, result: SeedResult) -> None:
+        """Store a seed, finished or so far."""
+        with locked(self.path):
+            self._check_owner(store.read_summary(self.path))
+            store.write_seed(self.path, result)
+
+    def fold(self, failed: bool = False) -> None:
+        """Fold the seeds that are stored alone into the tables and the summary."""
+        with locked(self.path):
+            store.write(self.path, *store.read(self.path), failed)
+
+    def is_whole(self) -> bool:
+        """Whether the missing seeds have been stored since, by any process."""
+        return set(self.missing) <= store.stored_seeds(self.path)[1]
+
+    def _check_owner(self, stored: Summary) -> None:
+        """Another process may have begun here since the folder was opened."""
+        if differences(stored, self.summary):
+            raise RunError(f"Another experiment has taken over {self.path}. Choose another out.")
+
+
+def open_run(out: Path, request: Request) -> JobFolder:
+    """Open `out` for a single job. Refuse it if it holds another experiment."""
+    return _open(out, out, request, store.stored_seeds(out) if (out / SUMMARY).exists() else None)
+
+
+def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
+    """Open a subfolder of `out` for each job, or refuse them all."""
+    if (out / SUMMARY).exists():
+        raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
+    held = {p.parent: store.stored_seeds(p.parent) for p in sorted(out.glob(f"*/{SUMMARY}"))}
+    paths = subfolders(
+        out,
+        [request.name for request in requests],
+        [_home_key(request.summary) for request in requests],
+        {_home_key(summary): path for path, (summary, _) in held.items()},
+    )
+    folders = [
+        _open(out, path, request, held.pop(path, None))
+        for path, request in zip(paths, requests, strict=True)
+    ]
+    # A stored job that this sweep leaves out may differ from it only in keys that were swept.
+    swept = frozenset(key for request in requests for key in request.summary.swept)
+    for path, (summary, seeds) in held.items():
+        if seeds:
+            ignored = swept.union(summary.swept)
+            found = (differences(summary, request.summary, ignored) for request in requests)
+            _refuse(out, path, min(found, key=len))
+    return folders
+
+
+def _open(
+    out: Path, path: Path, request: Request, held: tuple[Summary, set[int]] | None
+) -> JobFolder:
+    seeds: set[int] = set()
+    if held is None:
+        _refuse_foreign_files(path)
+    else:
+        summary, seeds = held
+        if seeds:
+            _refuse(out, path, differences(summary, request.summary))
+    stored = [seed for seed in request.seeds if seed in seeds]
+    missing = [seed for seed in request.seeds if seed not in seeds]
+    return JobFolder(path, request.summary, stored, missing)
+
+
+def _home_key(summary: Summary) -> tuple[str, int, str | None]:
+    """Jobs with the same key share a folder in a sweep."""
+    return identity(summary), summary.config["seed"], summary.config["label"]
+
+
+def _refuse(out: Path, path: Path, found: list[str]) -> None:
+    if not found:
+        return
+    advice = "Choose another out."
+    if any(difference.startswith("episodes was") for difference in found):
+        advice += (
+            " A run cannot be made longer in place, as a learner may be told K. To play it again "
+            f"with more episodes: sspreg run --from {shlex.quote(str(out))} episodes=K out=NEW"
+        )
+    raise InputError(
+        f"out: {path} holds results of another experiment: {'; '.join(found)}. {advice}"
+    )
+
+
+def _refuse_foreign_files(path: Path) -> None:
+    for name in (CURVES, PAIRS, PROBLEM):
+        # A writer that has only just begun makes the summary first, so look for that again.
+        if (path / name).exists() and not (path / SUMMARY).exists():
+            raise InputError(f"out: {path} holds a {name} with no {SUMMARY}. Choose another out.")

@@ -1,0 +1,173 @@
+"""The files in the folder of one job.
+
+A finished seed is first written alone, as `seeds/<number>.json`. `write` later folds those files
+into the tables and then `summary.json`, and only then removes them, so a crash at any moment loses
+no finished seed. A seed in play is written as `seeds/<number>.playing.json`, and is folded in too,
+until a finished one replaces it. Writers hold the folder's lock, and readers need none.
+"""
+
+import csv
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from sspreg.experiment.config.job import MAX_SEEDS
+from sspreg.experiment.store import tables
+from sspreg.experiment.store.summary import FORMAT_VERSION, SeedEntry, Summary
+from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
+from sspreg.formats.text import MAX_BYTES
+from sspreg.support.errors import InputError
+from sspreg.support.system.files import write_file
+
+SUMMARY, LOG = "summary.json", "run.log"
+
+
+class DamagedRunError(InputError):
+    """A stored run cannot be read."""
+
+
+@dataclass(frozen=True)
+class SeedResult:
+    entry: SeedEntry
+    tables: dict[str, Columns]  # its rows of each CSV file
+
+
+def read_summary(folder: Path) -> Summary:
+    path = folder / SUMMARY
+    if path.is_file() and (size := path.stat().st_size) > MAX_BYTES:
+        raise InputError(f"{path}: {size:,} bytes, past the limit of {MAX_BYTES:,}.")
+    with _reading(path):
+        stored = json.loads(path.read_bytes(), parse_constant=_not_a_number)
+        is_newer = stored["format_version"] > FORMAT_VERSION
+    if is_newer:
+        raise InputError(
+            f"{path}: format_version {stored['format_version']} is newer than this sspreg can "
+            f"read, which is {FORMAT_VERSION}. Upgrade sspreg."
+        )
+    with _reading(path):
+        _check_summary(summary := Summary.from_json(stored))
+    if (seeds := summary.config["seeds"]) > MAX_SEEDS:
+        raise InputError(f"{path}: {seeds:,} seeds, past the limit of {MAX_SEEDS:,}.")
+    return summary
+
+
+def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
+    """Return the summary and every seed, in order, whether or not it has been folded in."""
+    results = _read_journal(folder)  # first, as it is the last thing that a writer changes
+    summary = read_summary(folder)
+    needed = [CURVES, TRACE] if summary.config.get("trace") else [CURVES]
+    seeds, files = [entry.seed for entry in summary.seeds], {}
+    for file in KINDS:
+        if seeds and (file in needed or (folder / file).exists()):
+            with _reading(folder / file):
+                columns = tables.from_text(file, (folder / file).read_text("utf-8-sig"))
+            files[file] = tables.by_seed(columns, seeds)
+    for entry in summary.seeds:
+        if entry.is_final or entry.seed not in results:
+            own = {file: rows[entry.seed] for file, rows in files.items()}
+            results[entry.seed] = SeedResult(entry, own)
+    with _reading(folder / CURVES):
+        _check_curves([result for result in results.values() if result.entry.status == "complete"])
+    return summary, dict(sorted(results.items()))
+
+
+def stored_seeds(folder: Path) -> tuple[Summary, set[int]]:
+    """Return the summary and the numbers of the finished seeds, without reading the tables."""
+    alone = [result.entry for result in _read_journal(folder).values()]
+    summary = read_summary(folder)
+    return summary, {entry.seed for entry in alone + summary.seeds if entry.is_final}
+
+
+def write_seed(folder: Path, result: SeedResult) -> None:
+    name = f"{result.entry.seed}{'' if result.entry.is_final else '.playing'}.json"
+    texts = {file: tables.as_text(columns) for file, columns in result.tables.items()}
+    stored = {"summary": result.entry.to_json(), "tables": texts}
+    write_file(folder / "seeds" / name, json.dumps(stored))
+
+
+def write(
+    folder: Path, summary: Summary, results: dict[int, SeedResult], failed: bool = False
+) -> None:
+    """Write the tables and the summary, and then remove the seeds that were stored alone."""
+    for file in KINDS:
+        if parts := [result.tables[file] for result in results.values() if file in result.tables]:
+            write_file(folder / file, tables.as_text(tables.joined(parts)), durable=True)
+    entries = [result.entry for result in results.values()]
+    status = "complete" if all(entry.status == "complete" for entry in entries) else "step_limit"
+    if not {entry.seed for entry in entries if entry.is_final}.issuperset(summary.wanted):
+        status = "failed" if failed else "incomplete"
+    stored = replace(summary, status=status, seeds=entries).to_json()
+    text = json.dumps(stored, indent=1, ensure_ascii=False, allow_nan=False)
+    write_file(folder / SUMMARY, text + "\n", durable=bool(results))
+    for path in [*folder.glob("seeds/*.json"), *folder.glob("seeds/.*.part")]:
+        if path.stem.removesuffix(".playing").isdecimal() or path.suffix == ".part":
+            path.unlink()
+    with suppress(OSError):
+        (folder / "seeds").rmdir()
+
+
+def _read_journal(folder: Path) -> dict[int, SeedResult]:
+    results: dict[int, SeedResult] = {}
+    for path in folder.glob("seeds/*.json"):
+        # One that is gone has been folded in. One that a power cut left empty is played again.
+        with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
+            result = _read_seed(path)
+            if result.entry.is_final or result.entry.seed not in results:
+                results[result.entry.seed] = result
+    return results
+
+
+def _read_seed(path: Path) -> SeedResult:
+    stored = json.loads(path.read_bytes())
+    texts = stored.get("tables") or {  # before version 0.3, only a trace had its header here
+        file: rows if file == TRACE else f"{','.join(KINDS[file])}\n{rows}"
+        for file, rows in stored["rows"].items()
+    }
+    own = {file: tables.from_text(file, texts[file]) for file in KINDS if file in texts}
+    return SeedResult(SeedEntry.from_json(stored["summary"]), own)
+
+
+def _check_summary(summary: Summary) -> None:
+    config = summary.config
+    if not all(type(config[group]["name"]) is str for group in ("env", "algo")):
+        raise ValueError("the names of its env and algo are not text")
+    if not all(type(config[key]) is int for key in ("episodes", "seed", "seeds")):
+        raise ValueError("its episodes and seeds are not whole numbers")
+    for entry in summary.seeds:
+        if (entry.status == "complete") != (entry.episodes == config["episodes"]):
+            raise ValueError(f"the status of seed {entry.seed} does not fit its episodes")
+
+
+def _check_curves(complete: list[SeedResult]) -> None:
+    """Every complete seed has as many rows as the others, and ends as its entry says."""
+    most = max((len(result.tables[CURVES]["seed"]) for result in complete), default=0)
+    for result in complete:
+        entry, curve = result.entry, result.tables[CURVES]
+        ends = {"episode": entry.episodes} | {name: entry.figure(name) for name in OPTIONAL}
+        known = {name: [end] for name, end in ends.items() if end is not None}
+        last = {name: curve[name][-1:].tolist() for name in known}
+        if len(curve["seed"]) < most or last != known:
+            raise ValueError(f"the rows of seed {entry.seed} do not match {SUMMARY}")
+        totals = np.array([curve[name] for name in KINDS[CURVES] if name in curve])
+        rising = all((np.diff(curve[name]) >= 0).all() for name in ("episode", "steps", "cost"))
+        if not (rising and np.isfinite(totals).all()):
+            raise ValueError("its totals are not finite and rising")
+
+
+def _not_a_number(word: str) -> float:
+    raise ValueError(f"it holds {word}")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyError as error:
+        raise DamagedRunError(f"{path} is damaged: {error} is missing.") from None
+    except (OSError, ValueError, TypeError, csv.Error) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error).rstrip(".")
+        raise DamagedRunError(f"{path} is damaged: {cause}.") from None

@@ -1,0 +1,1 @@
+"""A whole job each, as a command or a function of the API does it."""

@@ -1,0 +1,163 @@
+"""A stress test from start to end: search, measure on fresh seeds, and write what was found."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sspreg.experiment.config.sweep import Sweep
+from sspreg.experiment.runner import runner
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.runner.progress import Progress
+from sspreg.experiment.runner.setup import Setup, prepare
+from sspreg.experiment.store.folders import check_writable, file_name, make_out
+from sspreg.formats.export import export
+from sspreg.problem.model import SSP
+from sspreg.report.page import Report, write_page
+from sspreg.report.plots import save_comparison
+from sspreg.report.results import read_results
+from sspreg.report.statistics import Span
+from sspreg.report.tables import Table, escaped, written
+from sspreg.support.errors import InputError, RunError
+from sspreg.support.system.files import write_file
+from sspreg.tools.stress import verdict
+from sspreg.tools.stress.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
+from sspreg.tools.stress.search import FRESH_SEEDS, Search, first_seed
+
+WORST, FAILED = "worst.csv", "failed.csv"
+_SEEDS_IF_UNFINISHED = 8  # few, because a seed that does not finish takes long
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The worst problem that was found. The figures come from seeds that played no part in that."""
+
+    problem: SSP
+    ratio: float  # of its mean regret to the best rival's; infinite if a seed did not finish
+    interval: tuple[float, float]  # of 95%
+    rival: str
+    growth: float  # of the learner's regret, from K to 10 K episodes
+    explanation: str
+    table: Table  # this problem and the runners-up
+    folder: Path
+
+
+def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], None]) -> WorstCase:
+    """`sweep` has the learner's job and then its rivals', and `problems` is the budget."""
+    check_writable(out or Path("outputs"))
+    if out and any((out / name).exists() for name in (WORST, FAILED, "curves")):
+        raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
+    setups = prepare(sweep.jobs, build_problems(sweep.jobs))
+    for note in sweep.warnings():
+        say(f"Warning: {note}")
+    try:
+        found = worst_problems(setups, problems)
+        growth = _growth(setups[0], found[0])
+    except PlayerError as error:
+        export(error.problem, kept := make_out(out) / FAILED)
+        raise RunError(f"{error} The problem is in {kept}.") from None
+
+    out, names = make_out(out), [setup.job.algo["name"] for setup in setups]
+    worst, table = found[0], _write_problems(found, names, out)
+    _write_curves(setups, worst, out)
+    ratio = verdict.ratio_span(worst)
+    rival = names[worst.best_rival]
+    explanation = f"{_headline(names[0], rival, worst, ratio)} {verdict.what_fools(worst, rival)}"
+    if worst.ratio < math.inf:
+        explanation += f" {verdict.how_it_grows(growth, setups[0].job.settings.episodes)}"
+    write_file(out / "stress.md", f"{escaped(explanation)}\n\n{table.markdown()}")
+    write_file(out / "stress.csv", table.csv())
+    page = Report(
+        table,
+        words=[explanation],
+        title=f"The worst problem found for {names[0]}",
+        pictures=["curves"],
+        listing=(out / WORST).read_text("utf-8"),
+    )
+    curves = ["run", "--from", str(out / "curves")]
+    write_page(page, out, [sweep.command, curves] if sweep.command else [curves])
+    interval = ratio.low, ratio.high
+    return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
+
+
+def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
+    """Search, and return the worst problems in the search's order, played on fresh seeds."""
+    name, seeds = setups[0].job.algo["name"], setups[0].job.settings.seeds
+    with closing(Progress(problems, name=f"stressing {name}", unit="problems")) as progress:
+        search = Search(Arena(setups), problems, lambda share: progress(share * problems))
+        found, without_rival = [], False
+        for leader in search.run():
+            fresh, unfinished = replace(leader, played={}), leader.ratio == math.inf
+            count = min(seeds, _SEEDS_IF_UNFINISHED) if unfinished else seeds
+            Arena(setups, hurried=False).play([fresh], count, _first_fresh_seed(setups[0]))
+            if fresh.rivals_regret == math.inf:
+                without_rival = True
+            elif not unfinished or fresh.ratio == math.inf:  # or it was only slow
+                found.append(fresh)
+    if not found and without_rival:
+        raise RunError(
+            "No rival finished on the problems that were found, so there is no ratio to measure. "
+            "Raise max_steps, or choose other rivals with --against."
+        )
+    if not found:
+        raise RunError("The search found nothing that it could confirm. Raise --problems.")
+    return found
+
+
+def _first_fresh_seed(setup: Setup) -> int:
+    return first_seed(setup.job.settings.seed) + FRESH_SEEDS
+
+
+def _growth(learner: Setup, worst: Candidate) -> float:
+    """Return by how much the mean regret grows over ten times the episodes, on the same seeds."""
+    if not 0 < worst.mean(0) < math.inf:
+        return math.nan if worst.mean(0) else 1.0
+    longer = with_settings(learner, episodes=min(10 * learner.job.settings.episodes, 10**15))
+    again = replace(worst, played={})
+    Arena([longer], hurried=False).play([again], worst.seeds, _first_fresh_seed(learner))
+    return again.mean(0) / worst.mean(0)
+
+
+def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
+    where = f"On the worst problem found, {WORST},"
+    if ratio.value == math.inf:
+        return f"{where} {name} does not finish its episodes, and {rival} does."
+    headline = f"{where} {name} has {written(ratio)} times the regret of its best rival, {rival}."
+    if worst.is_floored:
+        headline += f" That rival has so little regret that it is counted as {worst.floor:.3g}."
+    return headline
+
+
+def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path) -> Table:
+    rivals = [f"{name} (rival)" if name == names[0] else name for name in names[1:]]
+    table = Table(["problem", "rows", "seeds", "ratio", names[0], *rivals], [])
+    table.caption = (
+        "The last columns are mean pseudo-regrets, on seeds that the search did not use. "
+        "The ratio has its 95% interval in brackets."
+    )
+    for place, candidate in enumerate(found):
+        file = f"runner-up-{place}.csv" if place else WORST
+        export(candidate.problem, out / file)
+        ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
+        means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
+        table.rows.append([file, len(candidate.sketch), candidate.seeds, ratio, *means])
+    return table
+
+
+def _write_curves(setups: Sequence[Setup], worst: Candidate, out: Path) -> None:
+    """Store the fresh seeds as ordinary runs, which `report` and `--from` take, and draw them."""
+    results, problem = [], replace(worst.problem, name=WORST)
+    for player, setup in enumerate(setups):
+        name = setup.job.algo["name"]
+        seeds = seeds_of(player, worst.seeds, _first_fresh_seed(setup))
+        setup = with_settings(setup, seed=seeds.start, seeds=len(seeds))
+        job = replace(setup.job, env={"name": "stress"}, problem=problem)
+        setup = replace(setup, job=job, problem=problem, solution=worst.solution)
+        folder = out / "curves" / file_name(f"rival-{name}" if player else name)
+        if failures := runner.play(runner.claim_folders([setup], folder, multirun=False)):
+            raise RunError("\n".join(failures))
+        (result,), _ = read_results([folder])
+        result.problem, result.algorithm = WORST, f"{name} (rival)" if player else name
+        results.append(result)
+    save_comparison(results, setups[0].job.report, out / "curves")

@@ -1,0 +1,79 @@
+"""Playing the seeds that a search asks for. Each result is kept, so a search can be resumed."""
+
+import hashlib
+import json
+import math
+import shlex
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+
+from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.problems import build_problems
+from sspreg.experiment.runner.progress import Progress
+from sspreg.experiment.runner.runner import attempt, blank_summary
+from sspreg.experiment.runner.setup import Setup, prepare
+from sspreg.experiment.store.identity import identity
+from sspreg.support.errors import RunError
+from sspreg.support.system.pool import Failure, run_tasks
+
+
+class Trials:
+    def __init__(self, folders: Sequence[Path], overrides: Sequence[str]) -> None:
+        self.catalogue, self.overrides = Catalogue(folders), overrides
+        self.known: dict[tuple[str, int], float | None] = {}
+
+    def keep_in(self, out: Path) -> None:
+        """Take up the results that are in `out`, and add new ones there."""
+        self.path = out / "trials.jsonl"
+        with suppress(FileNotFoundError):
+            for line in self.path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):  # a line that a crash cut short
+                    key, seed, regret = json.loads(line)
+                    self.known[key, seed] = regret
+
+    def setups(self, lines: Sequence[str]) -> list[Setup]:
+        """Return the job of each line, to which the command's own overrides are added."""
+        jobs = []
+        for line in lines:
+            words = ["checkpoints=4", *self.overrides, *shlex.split(line)]
+            jobs += compose(words, catalogue=self.catalogue).jobs
+        return prepare(jobs, build_problems(jobs))
+
+    def regrets(self, lines: Sequence[str], first_seed: int, stage: str) -> list[list[float]]:
+        """Return each seed's pseudo-regret for each line. It is infinite if it did not finish."""
+        setups = self.setups(lines)
+        keys = [
+            hashlib.sha256(identity(blank_summary(s)).encode()).hexdigest()[:16] for s in setups
+        ]
+        seeds = [range(first_seed, first_seed + setup.job.settings.seeds) for setup in setups]
+        work = {
+            (key, seed): partial(attempt, setup, seed)
+            for key, setup, numbers in zip(keys, setups, seeds, strict=True)
+            for seed in numbers
+            if (key, seed) not in self.known
+        }
+        names, workers = list(work), setups[0].job.settings.jobs
+        with (
+            closing(Progress(len(work), name=stage)) as progress,
+            closing(run_tasks(list(work.values()), workers, progress)) as results,
+        ):
+            for index, result in results:
+                if isinstance(result, Failure):
+                    raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
+                finished = result.entry.status == "complete"
+                self._keep(*names[index], result.entry.pseudo_regret if finished else None)
+        found = [
+            [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
+        ]
+        return [[math.inf if regret is None else regret for regret in row] for row in found]
+
+    def _keep(self, key: str, seed: int, regret: float | None) -> None:
+        self.known[key, seed] = regret
+        try:
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write("\n" + json.dumps([key, seed, regret]))
+        except OSError as error:
+            raise RunError(f"Cannot write {self.path}: {error.strerror}.") from None
