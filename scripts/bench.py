@@ -35,8 +35,8 @@ from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import solve
-from sspreg.report.statistics import mean
-from sspreg.report.tables import Table
+from sspreg.report.data.statistics import mean
+from sspreg.report.tables.table import Table
 from sspreg.support.numerics.arrays import Indices, Words
 from sspreg.support.numerics.jit import kernel
 

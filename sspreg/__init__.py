@@ -19,8 +19,8 @@ if TYPE_CHECKING:
         summary,
     )
     from sspreg.envs.arrays import from_arrays
+    from sspreg.envs.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.envs.table import from_dataframe
-    from sspreg.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
     from sspreg.learning.estimates import PlanEstimates
     from sspreg.learning.experience import Experience
@@ -84,7 +84,7 @@ _HOMES = {
     "envs.arrays": ["from_arrays"],
     "envs.table": ["from_dataframe"],
     "support.errors": ["InputError", "LearnerError", "RunError"],
-    "formats.to_gym": ["SSPEnv"],
+    "envs.formats.to_gym": ["SSPEnv"],
     "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
     "learning.estimates": ["PlanEstimates"],
     "learning.experience": ["Experience"],

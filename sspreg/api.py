@@ -23,11 +23,11 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
-from sspreg.report.labels import labelled, renamed
-from sspreg.report.pooling import pooled
-from sspreg.report.report import report_settings
-from sspreg.report.results import Result, read_results
-from sspreg.report.summaries import summary_table
+from sspreg.report.data.labels import labelled, renamed
+from sspreg.report.data.pooling import pooled
+from sspreg.report.data.results import Result, read_results
+from sspreg.report.pages.report import report_settings
+from sspreg.report.tables.summaries import summary_table
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import Count, Positive, Seed, check_value
 from sspreg.tools.run import Outcome, execute
@@ -234,7 +234,7 @@ def summary(
 
     A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
     """
-    from sspreg.report.frames import summary_frame
+    from sspreg.report.data.frames import summary_frame
 
     given = {"pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
     results, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
@@ -254,9 +254,9 @@ def plot(
     quantile: float | None = None,
 ) -> "Axes":
     """Draw the curves, in the style that is set. If there are several problems, name one."""
-    from sspreg.report.curves import draw_curves
-    from sspreg.report.legends import looks_of
-    from sspreg.report.style import plain
+    from sspreg.report.plots.curves import draw_curves
+    from sspreg.report.plots.legends import looks_of
+    from sspreg.report.plots.style import plain
 
     given = {
         "metric": check_value(metric, Metric, "metric"),

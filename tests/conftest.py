@@ -13,7 +13,7 @@ from support import play
 
 from sspreg.cli.main import run_command
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.report.style import STYLE
+from sspreg.report.plots.style import STYLE
 from sspreg.support.system.pool import run_tasks
 
 settings.register_profile(

@@ -20,7 +20,7 @@ def git(*words):
 
 def checkout():
     """Make a repository of what a build needs, and return its commit."""
-    Path("sspreg").mkdir()
+    Path("sspreg/support").mkdir(parents=True)
     code = "sspreg/__init__.py", "sspreg/support/provenance.py"
     for name in (*code, "pyproject.toml", "CITATION.cff", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, name)

@@ -21,7 +21,7 @@ from sspreg.support.system.standby import call_here, standing_by
 from sspreg.tools.run import DRAWING, Outcome, execute
 
 if TYPE_CHECKING:
-    from sspreg.report.page import Report
+    from sspreg.report.pages.page import Report
 
 _MOST_ROWS, _MOST_NOTES, _MOST_AUDITS, _MOST_COMMANDS = 60, 6, 4, 10
 
@@ -69,8 +69,8 @@ def _play(options: Namespace, command: str, *more: str) -> Outcome | None:
 
 
 def report(options: Namespace) -> int:
-    from sspreg.report.page import write_page
-    from sspreg.report.report import write_report
+    from sspreg.report.pages.page import write_page
+    from sspreg.report.pages.report import write_report
 
     runs, names = find_runs(options.folders), _names(options.name)
     out = options.out or (options.folders[0] if len(options.folders) == 1 else None)
@@ -92,7 +92,7 @@ def _names(given: Sequence[str]) -> dict[str, str] | None:
 
 def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) -> int:
     if report is not None and report.table is not None:
-        from sspreg.report.terminal import wrapped
+        from sspreg.report.tables.terminal import wrapped
 
         width = shutil.get_terminal_size((1000, 0)).columns
         print(report.table.text(_MOST_ROWS))

@@ -29,7 +29,8 @@ def replay(options: Namespace) -> int:
     check_writable(job.settings.out or Path("outputs"))
 
     from sspreg.experiment.runner.setup import prepare
-    from sspreg.report.page import rendered, terms_in
+    from sspreg.report.pages.page import rendered, terms_in
+    from sspreg.tools import replay as replaying
 
     (setup,) = prepare([job], build_problems([job]))
     for note in (*sweep.warnings(), *setup.problem.notes):

@@ -58,13 +58,13 @@ def show(options: Namespace) -> int:
         say(f"Warning: {note}")
     answer = _solve(problem, job.settings)
     if options.export:
-        from sspreg.formats.export import export
+        from sspreg.envs.formats.tables.export import export
 
         export(problem, options.export)
         say(f"Exported: {options.export}")
     (_print_json if options.json else _print_text)(problem, answer)
     if problem.layout and (out or not options.json):
-        from sspreg.report.maps import save_solution
+        from sspreg.report.plots.maps import save_solution
 
         stem = Path(make_out(out), "solution")
         save_solution(problem, np.array(answer.values), answer.actions, stem)
@@ -136,7 +136,7 @@ def _of_least_regret(terms: list[dict[str, Any]]) -> str:
 
 
 def _print_text(problem: SSP, answer: Answer) -> None:
-    from sspreg.report.tables import Table
+    from sspreg.report.tables.table import Table
 
     print(answer.title)
     for key, value in answer.figures.items():

@@ -10,8 +10,8 @@ import numpy as np
 
 from sspreg.engine.adversary import Adversary, first_start
 from sspreg.engine.agents import AgentPlay
-from sspreg.engine.delegates import DelegatingPlayer
-from sspreg.engine.leap import MAX_STEPS, Auto, Leap
+from sspreg.engine.leap.delegates import DelegatingPlayer
+from sspreg.engine.leap.engines import MAX_STEPS, Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sspreg.formats import layouts, meanings, readings
-from sspreg.formats.array_roles import (
+from sspreg.envs.formats import meanings, readings
+from sspreg.envs.formats.arrays import layouts
+from sspreg.envs.formats.arrays.layouts import Entries, as_numbers
+from sspreg.envs.formats.arrays.npz import SPARSE, Archive
+from sspreg.envs.formats.arrays.roles import (
     ACTION_INDEX,
     ALLOWED,
     NONTERMINAL,
@@ -17,10 +20,8 @@ from sspreg.formats.array_roles import (
     notes_on,
     roles_of,
 )
-from sspreg.formats.layouts import Entries, as_numbers
-from sspreg.formats.meanings import DISCOUNT
-from sspreg.formats.npz import SPARSE, Archive
-from sspreg.formats.text import MAX_UNPACKED_BYTES
+from sspreg.envs.formats.meanings import DISCOUNT
+from sspreg.envs.formats.text import MAX_UNPACKED_BYTES
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP

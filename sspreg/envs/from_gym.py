@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sspreg.formats.numbers import truth
+from sspreg.envs.formats.tables.numbers import truth
 from sspreg.problem.assembly import Columns, assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, check_size

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
+from sspreg.envs.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
 from sspreg.support.errors import InputError

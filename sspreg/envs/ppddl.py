@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sspreg.formats.ppddl.definitions import read_task
-from sspreg.formats.ppddl.language import (
+from sspreg.envs.formats.ppddl.definitions import read_task
+from sspreg.envs.formats.ppddl.language import (
     GOAL_ACHIEVED,
     REWARD,
     TOTAL_COST,
@@ -14,8 +14,8 @@ from sspreg.formats.ppddl.language import (
     Number,
     Task,
 )
-from sspreg.formats.ppddl.search import Space, World, explore
-from sspreg.formats.ppddl.usage import usage_of
+from sspreg.envs.formats.ppddl.search import Space, World, explore
+from sspreg.envs.formats.ppddl.usage import usage_of
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import COSTS, Objective
 from sspreg.problem.model import GOAL, SSP, new_name

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from sspreg.formats.track_files import Track, read_track
+from sspreg.envs.formats.track_files import Track, read_track
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout, check_size

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sspreg.formats.storm.files import Request
-from sspreg.formats.storm.process import read_model
+from sspreg.envs.formats.storm.files import Request
+from sspreg.envs.formats.storm.process import read_model
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP

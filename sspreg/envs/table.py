@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.formats import choices, logs, meanings, readings, roads, table_starts, tntp
-from sspreg.formats.cells import Cells, given_names
-from sspreg.formats.columns import (
+from sspreg.envs.formats import meanings, readings
+from sspreg.envs.formats.tables import choices, logs, roads, table_starts, tntp
+from sspreg.envs.formats.tables.cells import Cells, given_names
+from sspreg.envs.formats.tables.columns import (
     CONVERSION_COLUMN,
     DISCOUNT_COLUMN,
     DONE_COLUMN,
@@ -20,9 +21,9 @@ from sspreg.formats.columns import (
     START_COLUMN,
     TRUNCATED_COLUMN,
 )
-from sspreg.formats.doubts import notes_on
-from sspreg.formats.sheets import frame_sheet, open_sheet
-from sspreg.formats.table_starts import Start
+from sspreg.envs.formats.tables.sheets import frame_sheet, open_sheet
+from sspreg.envs.formats.tables.table_notes import notes_on
+from sspreg.envs.formats.tables.table_starts import Start
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, MAX_COST, SSP

@@ -19,10 +19,10 @@ from sspreg.support.system.standby import Caller, call_here
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator
     from sspreg.problem.model import SSP
-    from sspreg.report.page import Report
+    from sspreg.report.pages.page import Report
 
 # What a report needs, and takes longest to load
-DRAWING = "sspreg.report.report", "matplotlib.backends.backend_pdf"
+DRAWING = "sspreg.report.pages.report", "matplotlib.backends.backend_pdf"
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Outcome:
     failures: list[str]
 
     def audits_as_json(self) -> dict[str, Any]:
-        from sspreg.report.audits import as_json
+        from sspreg.report.text.audits import as_json
 
         return as_json(self.report.audits if self.report else []) | {"folder": str(self.folder)}
 
@@ -110,8 +110,8 @@ def _report(
     out: Path,
 ) -> Outcome:
     """Draw the plots side by side. `runs` has each job's folder, and its map if it has one."""
-    from sspreg.report.page import Report, write_page
-    from sspreg.report.report import write_report, write_run, write_visits
+    from sspreg.report.pages.page import Report, write_page
+    from sspreg.report.pages.report import write_report, write_run, write_visits
 
     drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
     if multirun:

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 from support import finals, learner, least_p_value, play, setup
 
-from sspreg.engine import blocks
-from sspreg.engine.leap import Auto, Leap
+from sspreg.engine.leap import blocks
+from sspreg.engine.leap.engines import Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import ENGINES, simulate
 from sspreg.learning.plan import Plan

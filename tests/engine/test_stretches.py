@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from support import play
 
-from sspreg.engine.leap import Leap
+from sspreg.engine.leap.engines import Leap
 from sspreg.engine.play import Play
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.problem.assembly import assemble
@@ -82,7 +82,7 @@ def test_so_do_blocks_of_episodes_that_end_in_a_sink():
 
 
 def test_they_do_in_a_region_that_leaves_states_out(monkeypatch):
-    monkeypatch.setattr("sspreg.engine.grammar.MOST_STATES", 3)
+    monkeypatch.setattr("sspreg.engine.leap.grammar.MOST_STATES", 3)
     stepped, _ = records(Play, *CASES["seldom escaping"], 2000, 10_000)
     assert least_p_value(stepped, records(Stretching, *CASES["seldom escaping"], 250, 0)[0]) > 0.01
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support import EXAMPLES, HEADER, cost, read
 
 import sspreg
+from sspreg.envs.formats import text
+from sspreg.envs.formats.tables import sheets
 from sspreg.envs.table import read_table
-from sspreg.formats import sheets, text
 
 CLEAN = HEADER + "café,go,Zürich,0.75,1.5\ncafé,go,café,0.25,2\nZürich,go,goal,1,1200\n"
 CLEAN_COST = (0.75 * 1201.5 + 0.25 * 2) / 0.75

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import EXAMPLES
 
+from sspreg.envs.formats.tables.export import export
 from sspreg.envs.table import read_table
-from sspreg.formats.export import export
 from sspreg.problem.assembly import assemble
 
 

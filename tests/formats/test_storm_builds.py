@@ -114,7 +114,7 @@ def test_a_header_that_declares_too_many_states_is_refused(solved):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the memory")
 def test_too_many_outcomes_are_refused_by_the_memory_they_take(solved, monkeypatch):
-    monkeypatch.setattr("sspreg.formats.storm.process.MAX_BYTES", 30_000_000)
+    monkeypatch.setattr("sspreg.envs.formats.storm.process.MAX_BYTES", 30_000_000)
     jumps = " + ".join(f"1/16:(V'={value})" for value in range(16))
     module = f"module mV V : [0..15]; [a] true -> {jumps}; endmodule\n"
     model = "mdp " + "".join(module.replace("V", name) for name in "xyz")

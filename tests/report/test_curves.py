@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import sspreg
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.report import style
+from sspreg.report.plots import style
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 

@@ -14,7 +14,7 @@ from support import EXAMPLES, made_up_seed
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.overrides import flatten
 from sspreg.experiment.config.sweep import compose
-from sspreg.report.claims.rates import slope_in_log
+from sspreg.report.figures.rates import slope_in_log
 
 pytestmark = pytest.mark.renders
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from support import summary
 
 import sspreg
-from sspreg.report import style
+from sspreg.report.plots import style
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sspreg.report.tables import Table
+from sspreg.report.tables.table import Table
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 

@@ -8,10 +8,10 @@ from support import made_up_seed, setup
 
 from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.runner.runner import blank_summary
-from sspreg.report.labels import labelled
-from sspreg.report.results import Result
-from sspreg.report.summaries import brief, summary_table
-from sspreg.report.words import summary_in_words
+from sspreg.report.data.labels import labelled
+from sspreg.report.data.results import Result
+from sspreg.report.tables.summaries import brief, summary_table
+from sspreg.report.text.words import summary_in_words
 
 OPTIMUM = setup("env=grid").solution.optimal_cost
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support import play, setup, write
 
+from sspreg.tools import replay
 from sspreg.tools.replay import first_frames
 
 
@@ -75,6 +76,6 @@ def test_with_a_horizon_an_action_is_judged_as_the_first_step(cli):
 def test_the_limits_of_a_replay(cli, monkeypatch):
     assert "at most 400" in cli("replay", "env.rows=30", "env.cols=30", status=2).err
     assert "The first 200 intervals of seed 3" in cli("replay", "seed=3", "out=o").out
-    monkeypatch.setattr(replaying, "MOST_STEPS", 3)
+    monkeypatch.setattr(replay, "MOST_STEPS", 3)
     (frame,) = first_frames(setup("algo=uniform"))
     assert (len(frame.outcomes), frame.ending) == (3, "limit")

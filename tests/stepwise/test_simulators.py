@@ -13,10 +13,10 @@ from support import EXAMPLES, play, setup, summary
 
 import sspreg
 from sspreg.experiment.config.job import ReportSettings
-from sspreg.report.curves import draw_curves
-from sspreg.report.labels import labelled
-from sspreg.report.legends import looks_of
-from sspreg.report.results import read_results
+from sspreg.report.data.labels import labelled
+from sspreg.report.data.results import read_results
+from sspreg.report.plots.curves import draw_curves
+from sspreg.report.plots.legends import looks_of
 
 CLIFF = "env=simulator", "env.id=CliffWalking-v1", "env.reward_range=[-100,0]"
 

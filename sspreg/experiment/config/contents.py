@@ -21,11 +21,13 @@ from sspreg.experiment.config.fingerprints import is_library
 # A fingerprint names the module of each public class or function that the learner uses. Those that
 # have moved keep their first module's name here, so that stored runs can still be resumed.
 _FIRST_MODULES = {
-    "sspreg.checking.contract": "sspreg.contract",
+    "sspreg.envs.formats.to_gym": "sspreg.formats.to_gym",
     "sspreg.learning.briefing": "sspreg.learner",
     "sspreg.learning.experience": "sspreg.experience",
     "sspreg.learning.learners": "sspreg.learner",
     "sspreg.learning.plan": "sspreg.learner",
+    "sspreg.support.errors": "sspreg.errors",
+    "sspreg.tools.check_learner": "sspreg.contract",
 }
 
 

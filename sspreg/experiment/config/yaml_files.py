@@ -8,7 +8,7 @@ import yaml
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from sspreg.formats.text import decode, read_bytes
+from sspreg.envs.formats.text import decode, read_bytes
 from sspreg.support.errors import InputError
 
 MAX_BYTES = 1_000_000

@@ -13,7 +13,7 @@ from sspreg.algos.factory import LearnerConfig, build_learner, learner_config
 from sspreg.algos.reduction import horizon_of
 from sspreg.algos.unknown_b import UnknownB
 from sspreg.engine import simulate
-from sspreg.engine.leap import MAX_STEPS
+from sspreg.engine.leap.engines import MAX_STEPS
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.usercode import fingerprint, is_built_in, locate
 from sspreg.experiment.store.summary import Fingerprints

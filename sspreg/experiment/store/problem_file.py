@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.formats.npz import Archive
+from sspreg.envs.formats.arrays.npz import Archive
 from sspreg.problem.model import SSP, Layout, check_size
 from sspreg.support.errors import InputError
 

@@ -15,11 +15,11 @@ from pathlib import Path
 
 import numpy as np
 
+from sspreg.envs.formats.text import MAX_BYTES
 from sspreg.experiment.config.job import MAX_SEEDS
 from sspreg.experiment.store import tables
 from sspreg.experiment.store.summary import FORMAT_VERSION, SeedEntry, Summary
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
-from sspreg.formats.text import MAX_BYTES
 from sspreg.support.errors import InputError
 from sspreg.support.system.files import write_file
 

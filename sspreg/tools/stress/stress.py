@@ -6,19 +6,19 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from sspreg.envs.formats.tables.export import export
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.runner import runner
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.runner.setup import Setup, prepare
 from sspreg.experiment.store.folders import check_writable, file_name, make_out
-from sspreg.formats.export import export
 from sspreg.problem.model import SSP
-from sspreg.report.page import Report, write_page
-from sspreg.report.plots import save_comparison
-from sspreg.report.results import read_results
-from sspreg.report.statistics import Span
-from sspreg.report.tables import Table, escaped, written
+from sspreg.report.data.results import read_results
+from sspreg.report.data.statistics import Span
+from sspreg.report.pages.page import Report, write_page
+from sspreg.report.plots.comparisons import save_comparison
+from sspreg.report.tables.table import Table, escaped, written
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.files import write_file
 from sspreg.tools.stress import verdict

@@ -10,7 +10,7 @@ from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.composer import base_config
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.overrides import show
-from sspreg.report.tables import Table, written
+from sspreg.report.tables.table import Table, written
 from sspreg.support.system.files import write_file
 from sspreg.tools.tune.search import Candidate, Choice
 

@@ -1,0 +1,1 @@
+"""Leaping: drawing the counts of many steps at once. docs/engines.md has the method."""

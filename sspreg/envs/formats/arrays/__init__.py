@@ -1,0 +1,1 @@
+"""Problems as arrays, in memory or in an .npz file."""

@@ -1,0 +1,146 @@
+"""Reading a model that lists its states: a DRN file, or a .tra file with its companions."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import stormpy
+
+from sspreg.envs.formats.storm import exports, properties
+from sspreg.envs.formats.storm.files import (
+    UNNAMED,
+    Built,
+    Request,
+    check_offered,
+    check_type,
+    clean_copy,
+    with_named_reward,
+)
+from sspreg.problem.model import check_size
+from sspreg.support.errors import InputError
+
+SUFFIXES = ".drn", ".tra"
+
+
+def from_explicit(request: Request, folder: Path) -> Built:
+    """`folder` takes temporary files."""
+    path = request.path
+    if path.suffix.lower() == ".drn":
+        built = _read_drn(request, folder)
+    else:
+        copy = clean_copy(path, folder)
+        built = (_read_export if exports.is_export(copy) else _read_tra)(request, copy)
+    if built.request.constants:
+        raise InputError(f"env.constants: {path} is an explicit model, and has none.")
+    check_type(path, built.model)
+    goal, within = built.request.goal, built.request.within
+    return built._replace(
+        goal=_formula(goal, built, path), within=within and _formula(within, built, path)
+    )
+
+
+def _formula(text: str | None, built: Built, path: Path) -> Any:
+    labels = sorted(built.model.labeling.get_labels())
+    for name in re.findall(r'"([^"]*)"', text or "") or [text or ""]:
+        check_offered(path, "env.goal", name, labels, "labels")
+    return stormpy.parse_property(f'"{text}"' if text in labels else str(text)).get_raw_formula()
+
+
+def _resolved(request: Request, is_chain: bool, rewards: list[str]) -> Request:
+    return with_named_reward(properties.resolved(request, {}, is_chain), rewards)
+
+
+def _starts_with(copy: Path, kind: bytes) -> bool:
+    with copy.open("rb") as file:
+        return file.read(len(kind)).lower() == kind
+
+
+def _read_drn(request: Request, folder: Path) -> Built:
+    copy = clean_copy(request.path, folder)
+    with copy.open("rb") as file:
+        header = file.read(1_000_000).partition(b"@model")[0]
+    declared = {name: int(n) for name, n in re.findall(rb"@nr_(\w+)\s+(\d{1,100})", header)}
+    check_size(declared.get(b"states", 0), declared.get(b"choices", 0), str(request.path))
+    options = stormpy.io.DirectEncodingParserOptions()
+    options.build_choice_labeling = b"choices" in declared
+    model = stormpy.build_model_from_drn(copy, options=options)
+    listed = header.partition(b"@reward_models")[2].partition(b"@")[0].decode().split()
+    rewards = [name for name in listed if name in model.reward_models]  # Storm loses their order
+    rewards += [name or UNNAMED for name in model.reward_models if name not in rewards]
+    request = _resolved(request, model.model_type.name == "DTMC", rewards)
+    if request.reward is not None:
+        check_offered(request.path, "env.reward", request.reward, rewards, "reward models")
+    return Built(model, None, rewards, request)
+
+
+def _read_tra(request: Request, copy: Path) -> Built:
+    """Read Storm's own explicit format. `copy` is a clean copy of the .tra file."""
+    path, folder, files = request.path, copy.parent, _companions(request.path)
+    pattern = re.escape(path.stem) + r"\.(?:(.+)\.)?(state|trans)\.rew"
+    offered = {(m[1] or UNNAMED, m[2]): f for f in files if (m := re.fullmatch(pattern, f.name))}
+    names, rewards = [name for name, _ in offered], {}
+    request = _resolved(request, _starts_with(copy, b"dtmc"), names)
+    if request.reward_number and len(set(names)) > 1:
+        raise InputError(
+            f"env.property: '{request.property}' must name its reward model, as the reward files "
+            f"of {path} have no order."
+        )
+    if (reward := request.reward) is not None:
+        in_full = [f"{name}.{kind}" for name, kind in offered]
+        check_offered(path, "env.reward", reward, in_full + names, "reward files")
+        chosen, *others = [key for key in offered if reward in (key[0], ".".join(key))]
+        if others:
+            raise InputError(
+                f"{path}: there are two files for '{reward}'. "
+                f"Set env.reward={reward}.state or {reward}.trans."
+            )
+        key = "state_rewards" if chosen[1] == "state" else "transition_rewards"
+        rewards[key] = clean_copy(offered[chosen], folder)
+    labels = clean_copy(_labelling(path), folder)
+    return Built(stormpy.build_model_from_explicit(copy, labels, **rewards), None, names, request)
+
+
+def _read_export(request: Request, copy: Path) -> Built:
+    """Read PRISM's explicit format. A reward's .srew and .trew files are summed, as in PRISM."""
+    path, folder = request.path, copy.parent
+    actions = exports.translate_transitions(copy, path)
+    exports.translate_labels(labels := clean_copy(_labelling(path), folder), _labelling(path))
+    offered: dict[str, list[Path]] = {}
+    for file in sorted(path.parent.iterdir(), key=lambda file: (len(file.name), file.name)):
+        own = re.fullmatch(re.escape(path.stem) + r"(\d*)\.[st]rew", file.name)
+        if own and not (own[1] and file.with_suffix(".tra").exists()):  # or it is another model's
+            offered.setdefault(exports.reward_name(file) or own[1] or UNNAMED, []).append(file)
+    request, rewards = _resolved(request, _starts_with(copy, b"dtmc"), list(offered)), {}
+    if request.reward is not None:
+        by_file = {
+            key: [f] for files in offered.values() for f in files for key in (f.name, f.suffix[1:])
+        }
+        check_offered(path, "env.reward", request.reward, [*offered, *by_file], "reward files")
+        for file in (by_file | offered)[request.reward]:
+            if exports.translate_rewards(written := clean_copy(file, folder), file):
+                rewards["state_rewards" if file.suffix == ".srew" else "transition_rewards"] = (
+                    written
+                )
+    model = stormpy.build_model_from_explicit(copy, labels, **rewards)
+    return Built(model, None, list(offered), request, actions=actions)
+
+
+def _labelling(path: Path) -> Path:
+    if not (found := next((file for file in _companions(path) if file.suffix == ".lab"), None)):
+        raise InputError(f"{path}: its labels must be in {path.stem}.lab, beside it or in ../lab.")
+    return found
+
+
+def _companions(path: Path) -> list[Path]:
+    """Return the files of labels and rewards of a .tra file: beside it, or in ../lab and ../rew."""
+    folders = [path.parent, *(path.absolute().parent.parent / name for name in ("lab", "rew"))]
+    found = (
+        file for folder in reversed(folders) if folder.is_dir() for file in sorted(folder.iterdir())
+    )
+    own = (
+        f
+        for f in found
+        if f.name == f"{path.stem}.lab"
+        or (f.name.startswith(f"{path.stem}.") and f.suffix == ".rew")
+    )
+    return list({file.name: file for file in own}.values())

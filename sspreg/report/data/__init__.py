@@ -1,0 +1,1 @@
+"""Stored runs as numbers: read, labelled, pooled and compared."""

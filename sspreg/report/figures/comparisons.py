@@ -1,0 +1,139 @@
+"""Figures that set algorithms against each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.overrides import show
+from sspreg.report.data.labels import grouped
+from sspreg.report.data.results import Result
+from sspreg.report.data.statistics import BySeed, Estimate, mean
+from sspreg.report.figures.points import Points, learner, log_axes
+from sspreg.report.plots import style
+from sspreg.report.plots.comparisons import comparison
+from sspreg.report.plots.legends import looks_of, seeds_note
+from sspreg.report.plots.scaling import Series, series
+from sspreg.report.tables.table import Table
+
+METRIC = "pseudo_regret"
+# Regret at K = 10,000 on the default grid with known costs, read off figure 1 of Jafarnia-Jahromi
+# et al. (2023): with each paper's constants, and tuned for this one problem.
+PUBLISHED = {
+    "ulcvi_reduction": (362_171, 689),
+    "bernstein_ssp": (95_721, 767),
+    "uc_ssp": (76_261, 506),
+    "eb_ssp": (175_297, 702),
+    "psrl_ssp": (547, 548),
+}
+_TIES = {"random": "o", "first": "s", "last": "D", "least_visited": "^"}
+
+
+def _cell(result: Result | None) -> Estimate | str:
+    if result is None or not result.unfinished:
+        return mean(result.finals(METRIC)) if result else ""
+    return f"{result.unfinished} of {result.total} unfinished"
+
+
+def algorithms(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    points = Points()
+    points.add_curves(results)
+    problems = list(dict.fromkeys(result.problem for result in results))
+    findings = Table(["algorithm", *problems], [])
+    for label, group in grouped(results, lambda result: result.algorithm).items():
+        by_problem = {result.problem: result for result in group}
+        findings.rows.append([label, *(_cell(by_problem.get(problem)) for problem in problems)])
+    return comparison(results, ReportSettings(), looks_of(results)), points, findings
+
+
+def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    ours = {
+        (r.config["algo.name"], r.config["algo.constants"], r.config.get("algo.ties", "random")): r
+        for r in results
+    }
+    figure, axes = style.panels(2)
+    points = Points()
+    titles = "paper constants", "ours: practical constants; published: tuned for this grid"
+    for column, (ax, constants) in enumerate(zip(axes, ("paper", "practical"), strict=True)):
+        rows = np.arange(len(PUBLISHED))
+        figures = [pair[column] for pair in PUBLISHED.values()]
+        style.line(ax, figures, rows, "published", color="black", marker="|", ms=11, ls="none")
+        for shift, (ties, marker) in enumerate(_TIES.items()):
+            for row, name in enumerate(PUBLISHED):
+                if (result := ours.get((name, constants, ties))) and not result.unfinished:
+                    value, half = mean(result.finals(METRIC))
+                    y = row + 0.17 * (shift - 1.5) * (constants == "paper" and name != "psrl_ssp")
+                    colour = style.look(name)["color"]
+                    ax.errorbar(value, y, xerr=half, marker=marker, color=colour)
+                    points.rows.append([constants, name, ties, value, half, result.total])
+            style.line(ax, [], [], f"ours, ties={ties}", color="0.4", marker=marker, ls="none")
+        ax.set_yticks(rows, list(PUBLISHED))
+        ax.set(title=style.plain(titles[column], 34), ylim=(len(rows) - 0.5, -0.5))
+        ax.set_xlabel("regret after 10,000 episodes")
+        style.scale(ax, "x", constants == "paper")
+    style.legend_below(figure, axes, seeds_note(results))
+    header = ["algorithm", "published, paper", *(f"ties={ties}" for ties in _TIES)]
+    findings = Table([*header, "published, tuned", "practical"], [])
+    for name, (paper, tuned) in PUBLISHED.items():
+        by_ties = [_cell(ours.get((name, "paper", ties))) for ties in _TIES]
+        practical = _cell(ours.get((name, "practical", "random")))
+        findings.rows.append([name, paper, *by_ties, tuned, practical])
+    return figure, points, findings
+
+
+def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    panels = grouped(
+        results,
+        lambda r: f"{r.summary.problem_name}; {r.config['algo.constants']}, K={show(r.episodes)}",
+    )
+    figure, axes = style.panels(len(panels))
+    points, findings = Points(), Table(["setting", "algorithm", "B*", "exponent in H"], [])
+    for ax, (title, group) in zip(axes, panels.items(), strict=True):
+        for name, members in grouped(group, learner).items():
+            line = series(name.label, members, "horizon", METRIC)
+            points.draw(ax, title, line, name.algorithm, name.trimmed)
+            bounds = [member.summary.problem.b_star for member in members]
+            findings.rows.append(
+                [title, name.label, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
+            )
+        log_axes(ax, title, "horizon H", "final pseudo-regret")
+    style.legend_below(figure, axes, seeds_note(results))
+    return figure, points, findings
+
+
+def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    """A sample is one instance, as the seeds of an instance are not independent of each other."""
+    if any(result.unfinished for result in results):
+        raise ValueError("means over instances cannot be taken with unfinished seeds")
+    figure, (left, right) = style.panels(2)
+    points, findings = Points(), Table(["setting", "quantity", "exponent in S"], [])
+    settings = grouped(results, lambda r: f"{r.config['algo.constants']}, K={show(r.episodes)}")
+    for variant, (setting, group) in enumerate(settings.items()):
+        lines = {}
+        for name, members in grouped(group, learner).items():
+            by_size = dict(sorted(grouped(members, lambda r: r.config["env.states"]).items()))
+            samples = [_pooled(instances) for instances in by_size.values()]
+            line = lines[name.algorithm] = Series(f"{name.label}; {setting}", [*by_size], samples)
+            points.draw(left, "regret", line, name.algorithm, variant)
+            findings.rows.append([setting, name.label, line.slope])
+        ratios = map(_ratio, lines["bernstein_ssp"].samples, lines["ulcvi_reduction"].samples)
+        ratio = Series(f"ratio; {setting}", line.x, list(ratios))
+        points.draw(right, "ratio", ratio, "optimal", variant)
+        findings.rows.append([setting, "ratio", ratio.slope])
+    claim = np.sqrt(np.array(ratio.x) / ratio.x[0]) * mean(ratio.samples[0]).value
+    style.line(right, ratio.x, claim, "slope 1/2", color="0.6", linestyle=":")
+    log_axes(left, "random MDPs with dense transitions", "states S", "final pseudo-regret")
+    log_axes(right, "bernstein_ssp over ulcvi_reduction", "states S", "ratio of the means")
+    style.legend_below(figure, [left, right], "mean and 95% interval over instances")
+    return figure, points, findings
+
+
+def _pooled(instances: Sequence[Result]) -> BySeed:
+    return {result.config["env.seed"]: mean(result.finals(METRIC)).value for result in instances}
+
+
+def _ratio(above: BySeed, below: BySeed) -> BySeed:
+    """Return samples whose mean is the ratio of the means, and whose spread is its error's."""
+    top, bottom = mean(above).value, mean(below).value
+    return {key: top / bottom * (1 + above[key] / top - below[key] / bottom) for key in above}

@@ -1,0 +1,54 @@
+"""The table of the points that a figure shows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+
+from sspreg.report.data.results import Result
+from sspreg.report.data.statistics import mean
+from sspreg.report.plots import style
+from sspreg.report.plots.scaling import Series
+from sspreg.report.tables.table import Table
+from sspreg.support.numerics.margins import margin
+
+
+class Name(NamedTuple):
+    algorithm: str
+    trimmed: bool  # ULCVI with the printed constants, but for its H³ term
+
+    @property
+    def label(self) -> str:
+        return f"{self.algorithm}, trimmed" if self.trimmed else self.algorithm
+
+
+def learner(result: Result) -> Name:
+    constants = result.config.get("algo.constants"), result.config.get("algo.horizon_term")
+    return Name(result.config["algo.name"], constants == ("paper", 0))
+
+
+class Points(Table):
+    def __init__(self) -> None:
+        super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
+        self.palette = style.Palette()
+
+    def draw(self, ax: Axes, panel: str, series: Series, algorithm: str, variant: int = 0) -> None:
+        """Draw a series in the look of an algorithm's variant, and record it."""
+        series.draw(ax, **self.palette.look((algorithm, variant), algorithm))
+        for x, by_seed in zip(series.x, series.samples, strict=True):
+            self.rows.append([panel, series.label, x, *mean(by_seed), len(by_seed)])
+
+    def add_curves(self, results: Sequence[Result]) -> None:
+        for result in results:
+            episodes, rows = result.curves("pseudo_regret")
+            if not len(rows):
+                continue
+            for x, value, half in zip(episodes, rows.mean(axis=0), margin(rows), strict=True):
+                point = int(x), float(value), float(half), len(rows)
+                self.rows.append([result.problem, result.algorithm, *point])
+
+
+def log_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
+    ax.set(title=style.plain(title), xlabel=xlabel, ylabel=ylabel)
+    style.scale(ax, "x", True)
+    style.scale(ax, "y", True)

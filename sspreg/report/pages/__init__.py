@@ -1,0 +1,1 @@
+"""Putting a report together, and its HTML page."""

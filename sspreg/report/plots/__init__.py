@@ -1,0 +1,1 @@
+"""The pictures that every report may have, and their shared look."""

@@ -1,0 +1,75 @@
+"""The files of curves: one run's plot, the comparison of several, and PDFs for a paper."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.overrides import show
+from sspreg.experiment.store.folders import file_name
+from sspreg.report.data.labels import grouped, named_keys
+from sspreg.report.data.results import Result
+from sspreg.report.plots import style
+from sspreg.report.plots.curves import draw_curves
+from sspreg.report.plots.episode_costs import draw_costs
+from sspreg.report.plots.legends import Looks, constants_note, curves_note, looks_of
+
+
+@style.styled()
+def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
+    """Draw the regret, and beside it the cost of an episode."""
+    config = result.config
+    constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
+    label = result.learner + constants + named_keys(result, result.departs)
+    alone = [replace(result, algorithm=label)]
+    figure, axes = style.panels(1 if settings.metric == "cost" else 2)
+    draw_curves(axes[0], alone, settings, looks_of(alone), guide=True)
+    if settings.metric != "cost":
+        draw_costs(axes[1], alone, looks_of(alone), settings.x)
+    figure.suptitle(style.plain(result.problem, 52 * len(axes)), size=8)
+    note = curves_note(alone, settings)
+    if note != (of_costs := curves_note(alone, replace(settings, metric="cost"))):
+        note = f"left: {note}; right: {of_costs}"
+    style.legend_below(figure, axes, note)
+    style.save(figure, stem)
+
+
+def comparison(results: Sequence[Result], settings: ReportSettings, looks: Looks) -> Figure:
+    """Draw a panel for each problem."""
+    problems = grouped(results, lambda result: result.problem)
+    figure, axes = style.panels(len(problems))
+    for ax, (title, group) in zip(axes, problems.items(), strict=True):
+        draw_curves(ax, group, settings, looks)
+        ax.set_title(style.plain(title))
+    note = constants_note(results) + curves_note(results, settings)
+    style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
+    return figure
+
+
+@style.styled()
+def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: Path) -> None:
+    problems, looks = list(grouped(results, lambda r: r.problem).values()), looks_of(results)
+    for groups, page in style.pages(problems, stem):
+        shown = [result for group in groups for result in group]
+        style.save(comparison(shown, settings, looks), page)
+
+
+@style.styled()
+def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: Path) -> None:
+    """Save a PDF for each problem: one column wide, with no title, and readable in grey."""
+    taken, looks = set(), looks_of(results)
+    several = len({result.episodes for result in results}) > 1
+    for title, group in grouped(
+        results, lambda r: f"{r.problem} K={show(r.episodes)}" if several else r.problem
+    ).items():
+        figure, (ax,) = style.panels(1)
+        grey = {r.algorithm: looks[r.algorithm] | style.grey_look(i) for i, r in enumerate(group)}
+        draw_curves(ax, group, settings, grey)
+        style.legend_below(figure, [ax], curves_note(group, settings))
+        name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
+        name = file_name(name, salt=title if name.casefold() in taken else "")
+        taken.add(name.casefold())
+        style.save(figure, folder / name, formats=["pdf"])

@@ -1,0 +1,1 @@
+"""Numbers as tables, for a terminal, Markdown, LaTeX and CSV."""

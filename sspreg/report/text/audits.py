@@ -1,0 +1,151 @@
+"""The verdicts of an audit, from the rows that its seeds stored."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from sspreg.experiment.audit.checks import CHECKS, Verdict
+from sspreg.experiment.store.tables import AUDIT, VIOLATIONS, Columns, joined
+from sspreg.problem.theorem import delta_of
+from sspreg.report.data.results import Result
+from sspreg.report.text.premises import unmet_premises
+
+EVIDENCE = (
+    "A pass is evidence from these seeds, and not a proof. Definition 1 (i), the learner's own "
+    "regret bound, is not something that a run can check."
+)
+_NOT_THE_PAPERS = (
+    "The paper's lemmas do not cover this learner. It might raise its values on purpose, for "
+    "example by giving every action a minimum cost, so this failure need not be a bug."
+)
+_BY_WEIGHT: tuple[Verdict, ...] = "fails", "holds", "vacuous", "not checked"
+
+
+@dataclass(frozen=True)
+class Place:
+    """The first violation: a row of violations.csv."""
+
+    seed: int
+    episode: int
+    step: int | None
+    state: str
+    action: str
+    part: str
+    value: float
+    bound: float
+
+    def text(self) -> str:
+        parts = [f"seed {self.seed}", f"episode {self.episode:,}"]
+        parts += [f"step {self.step:,}"] if self.step else []
+        parts += [f"state '{self.state}'"] if self.state else []
+        parts += [f"action '{self.action}'"] if self.action else []
+        subject = f"{self.part} has " if self.part else ""
+        return f"{', '.join(parts)}: {subject}{self.value:.6g} against at most {self.bound:.6g}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    seeds: int  # in which it was checked
+    plans: int
+    failed_seeds: int
+    failed_plans: int
+    first: Place | None
+
+
+@dataclass(frozen=True)
+class Audit:
+    problem: str
+    algorithm: str
+    delta: float
+    seeds: int
+    checks: dict[str, Outcome]
+    inaccurate_visits: int | None  # the most that a pair had while it was not accurate
+    unmet_premises: list[str]
+
+    def explanation(self, name: str) -> str:
+        """Say why a check has its verdict, if there is more to say."""
+        check, found = CHECKS[name], self.checks[name]
+        text = {"not checked": f"It needs {check.needs}.", "vacuous": check.vacuous}.get(
+            found.verdict, ""
+        )
+        if found.first:
+            text = f"It fails in {_share(found.failed_seeds, found.seeds, 'seeds')}"
+            text += f" and {_share(found.failed_plans, found.plans, 'plans')}" * bool(found.plans)
+            text += f", where δ allows {100 * self.delta:g}% of the seeds."
+            text += f" First at {found.first.text()}."
+        if found.first and self.checks["plans"].verdict == "not checked":
+            text += f" {_NOT_THE_PAPERS}"
+        if name == "known_pairs" and found.verdict != "not checked" and self.inaccurate_visits:
+            text += f" An inaccurate pair had up to {self.inaccurate_visits:,} visits."
+        return text.strip()
+
+    def text(self, width: int) -> str:
+        lines = [f"Audit of {self.algorithm} on {self.problem}"]
+        lines += textwrap.wrap(" ".join(self.unmet_premises), width)
+        indent = " " * 4
+        for name, check in CHECKS.items():
+            lines.append(f"  {name}: {self.checks[name].verdict}  ({check.source})")
+            for sentence in filter(None, (check.statement, self.explanation(name))):
+                lines += textwrap.wrap(
+                    sentence, width, initial_indent=indent, subsequent_indent=indent
+                )
+        return "\n".join([*lines, textwrap.fill(EVIDENCE, width)])
+
+
+def audits(results: Sequence[Result]) -> list[Audit]:
+    """Return the audit of each result that has one."""
+    return [audit for result in results if (audit := audit_of(result))]
+
+
+def audit_of(result: Result) -> Audit | None:
+    seeds = [result.seeds[seed] for seed in result.seeds if result.has_rows(seed, AUDIT)]
+    if not seeds:
+        return None
+    rows = joined([seed.tables[AUDIT] for seed in seeds])
+    violations = [seed.tables[VIOLATIONS] for seed in seeds if VIOLATIONS in seed.tables]
+    checks = {name: _outcome(name, rows, violations) for name in CHECKS}
+    most = max(filter(None, rows["inaccurate_visits"]), default=None)
+    delta = delta_of(result.summary.config["algo"])
+    premises = unmet_premises(result)
+    return Audit(result.problem, result.algorithm, delta, len(seeds), checks, most, premises)
+
+
+def _outcome(name: str, rows: Columns, violations: Sequence[Columns]) -> Outcome:
+    verdicts = rows[name]
+    checked, failed = verdicts != "not checked", verdicts == "fails"
+    is_plan = np.array([plan is not None for plan in rows["plan"]])
+    return Outcome(
+        verdict=next((v for v in _BY_WEIGHT if (verdicts == v).any()), "not checked"),
+        seeds=len(set(rows["seed"][checked])),
+        plans=int((checked & is_plan).sum()),
+        failed_seeds=len(set(rows["seed"][failed])),
+        failed_plans=int((failed & is_plan).sum()),
+        first=_first_violation(name, violations),
+    )
+
+
+def _first_violation(name: str, violations: Sequence[Columns]) -> Place | None:
+    for table in violations:
+        if (own := table["check"] == name).any():
+            return Place(**{key: table[key].item(own.argmax()) for key in Place.__annotations__})
+    return None
+
+
+def _share(count: int, whole: int, unit: str) -> str:
+    return f"{count:,} of {whole:,} {unit} ({count / whole:.0%})"
+
+
+def as_json(found: Sequence[Audit]) -> dict[str, Any]:
+    """One audit is an object of its own, and several are listed under "audits"."""
+    objects = [asdict(audit) for audit in found]
+    for audit in objects:
+        for name, outcome in audit["checks"].items():
+            outcome |= {"statement": CHECKS[name].statement, "source": CHECKS[name].source}
+            for key in ("value", "bound") if outcome["first"] else ():
+                if not np.isfinite(outcome["first"][key]):  # which JSON cannot hold
+                    outcome["first"][key] = None
+    return objects[0] if len(objects) == 1 else {"audits": objects}

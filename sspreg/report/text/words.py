@@ -1,0 +1,201 @@
+"""The summary in words: what was played, and what it shows.
+
+Each function returns its sentences, or none where they would not be true or would say nothing.
+"""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from sspreg.experiment.config.job import ReportSettings
+from sspreg.report.data.labels import grouped
+from sspreg.report.data.results import Result
+from sspreg.report.data.statistics import mean, seeds_for_quantile
+from sspreg.report.plots.dividing import theorem_of
+from sspreg.report.plots.episode_costs import windows
+from sspreg.report.plots.style import METRICS
+from sspreg.report.tables.summaries import LIKE_BEST, TOO_FEW
+from sspreg.report.tables.table import Table, interval, written
+from sspreg.report.text.guarantees import of_tuned_constants
+from sspreg.report.text.premises import unmet_premises
+from sspreg.support.errors import in_words
+
+MOST_RESULTS, MOST_PROBLEMS = 6, 2  # past which the table must speak for them
+_WORSE = 1.1  # times the last policy's cost, from which a best guess is warned of
+_MEANINGS = {
+    "pseudo_regret": "Pseudo-regret is the expected extra cost of the learner's actions over the "
+    "optimal ones, summed over all K episodes.",
+    "regret": "Regret is the total cost of all K episodes, minus what the optimal policy would be "
+    "expected to pay.",
+    "cost": "The total cost is what the learner paid in all K episodes.",
+}
+
+
+def summary_in_words(
+    results: Sequence[Result], settings: ReportSettings, table: Table
+) -> list[str]:
+    """Return a few short paragraphs."""
+    paragraphs = [[_MEANINGS[settings.metric], *_of_simulators(results, settings.metric)]]
+    problems = grouped(results, lambda result: result.problem).values()
+    if len(results) <= MOST_RESULTS and len(problems) <= MOST_PROBLEMS:
+        for rivals in problems:
+            paragraphs.append(_of_problem(rivals[0]))
+            paragraphs.append(_of_last_episodes(rivals) + _of_growth(rivals, settings.metric))
+            paragraphs[-1] += _of_best_guess(rivals[0]) if len(results) == 1 else []
+            paragraphs += map(_of_poor_guess, rivals)
+            paragraphs.append(next(filter(None, map(_of_theorem, rivals)), []))
+            paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
+    paragraphs.append(_of_few_seeds(results, settings.quantile, table))
+    return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
+        results
+    )
+
+
+def _short(value: float) -> str:
+    """Three significant digits."""
+    return written(float(f"{value:.3g}")).replace("e+0", "e").replace("e+", "e")
+
+
+def _of_simulators(results: Sequence[Result], metric: str) -> list[str]:
+    if all(result.summary.problem.is_solved for result in results):
+        return []
+    rest = "and its regret rests on the optimal cost that you gave"
+    if metric == "cost":
+        rest = "and its regret is known only if you give env.optimal_cost"
+    return [f"A simulator has no true model, so it has no pseudo-regret, {rest}."]
+
+
+def _of_problem(result: Result) -> list[str]:
+    problem, name = result.summary.problem, result.problem
+    if result.members or not problem.is_solved:
+        return []
+    states = "1 state" if problem.states == 1 else f"{problem.states:,} states"
+    size = f"The problem, {name}, has {states} and {problem.pairs:,} state-action pairs."
+    cost = (
+        f"Its optimal policy pays at most B* = {_short(problem.b_star)} on average from any state"
+    )
+    if horizon := result.config["horizon"]:
+        return [size, f"{cost}, in an episode that is cut off after {horizon:,} steps."]
+    return [size, f"{cost}, and takes at most T* = {_short(problem.t_star)} steps on average."]
+
+
+def _count(episodes: float) -> str:
+    return f"{episodes:,.0f}" if episodes < 1e6 else _short(episodes)
+
+
+def _whole(rivals: Sequence[Result]) -> list[Result]:
+    """If some seeds did not finish, the others are the lucky ones, and would mislead."""
+    return [result for result in rivals if not result.unfinished]
+
+
+def _of_last_episodes(rivals: Sequence[Result]) -> list[str]:
+    clauses: dict[tuple[str, str], list[str]] = {}  # by what comes before and after them
+    for result in _whole(rivals):
+        first, last, costs, optimum = windows(result)
+        count = last[-1] - first[-1] + 1
+        when = "In the last episode" if count == 1 else f"In the last {_count(count)} episodes"
+        optimal = f" The optimal policy pays {written(float(optimum[-1]))} on average."
+        frame = when, "" if math.isnan(optimum[-1]) else optimal
+        paid = interval(mean(dict(enumerate(costs[:, -1]))))
+        clauses.setdefault(frame, []).append(f"{result.algorithm} paid {paid}")
+    return [f"{when}, {in_words(paid)} an episode.{rest}" for (when, rest), paid in clauses.items()]
+
+
+def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
+    """Compare the last decade of K with √K, and with a learner that never improves."""
+    clauses: dict[tuple[float, float], list[str]] = {}  # by the two ends of the decade
+    for result in _whole(rivals) if metric != "cost" else []:
+        episodes, rows = result.curves(metric)
+        earlier = np.abs(np.log(10 * episodes / episodes[-1])).argmin()
+        before, after = rows[:, [earlier, -1]].mean(axis=0)
+        if 5 <= episodes[-1] / episodes[earlier] <= 20 and min(before, after) > 0:
+            whose = f" for {result.algorithm}" if len(rivals) > 1 else ""
+            decade = episodes[earlier], episodes[-1]
+            clauses.setdefault(decade, []).append(_short(after / before) + whose)
+    return [
+        f"From K = {_count(start)} to {_count(end)}, {METRICS[metric]} was multiplied by "
+        f"{in_words(factors)}. Growth like √K would give {math.sqrt(end / start):.2g}, and never "
+        f"improving would give {end / start:.2g}."
+        for (start, end), factors in clauses.items()
+    ]
+
+
+def _guesses(result: Result) -> list[tuple[float, float]]:
+    """Return the exact costs of each seed's best guess and last policy; inf if improper."""
+    entries = [result.seeds[seed].entry for seed in result.finished]
+    if result.members or not result.summary.problem.is_solved:
+        return []
+    costs = [
+        (e.best_guess_cost, e.final_policy_cost)
+        for e in entries
+        if "best_guess_cost" not in e.absent
+    ]
+    return [(math.inf if a is None else a, math.inf if b is None else b) for a, b in costs]
+
+
+def _of_best_guess(result: Result) -> list[str]:
+    guesses = [guess for guess, _ in _guesses(result)]
+    if not guesses or math.isinf(typical := median(guesses)):
+        return []
+    which = " in the median seed" if len(guesses) > 1 else ""
+    sentences = [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
+    if result.config.get("starts") == "worst":
+        optimal = written(result.summary.problem.optimal_cost)
+        sentences.append(
+            f"That is from the problem's usual start, where the optimal policy costs {optimal}, "
+            "and not from the adversary's starts."
+        )
+    if result.config["horizon"]:
+        sentences.append(
+            "That cost covers at most H steps, but the guess was chosen as if there were no "
+            "horizon."
+        )
+    return sentences
+
+
+def _of_poor_guess(result: Result) -> list[str]:
+    both = _guesses(result)
+    if not (poor := sum(guess > _WORSE * last or math.isinf(guess) for guess, last in both)):
+        return []
+    return [
+        f"In {poor} of {len(both)} seeds of {result.algorithm} on {result.problem}, the best guess "
+        "may never reach the goal, or costs over 10% more than the last policy. See summary.json "
+        "before you deploy one."
+    ]
+
+
+def _of_theorem(result: Result) -> list[str]:
+    is_papers = result.config["algo._target_"].rpartition(".")[2] in ("ULCVI", "PlainULCVI")
+    if not is_papers or result.config["horizon"] or not (theorem := theorem_of(result)):
+        return []
+    first, second = theorem.leading(result.episodes), theorem.lower_order(result.episodes)
+    if result.members or not np.isfinite(second):
+        return []
+    sentences = [
+        "The paper's theorem bounds regret by an unknown constant times the sum of two terms. At "
+        f"this K, the one that grows like √K is {_short(first)}, and the other is {_short(second)}."
+    ]
+    if second > first:
+        powers = range(math.ceil(math.log10(result.episodes)), 300)
+        overtaken = (p for p in powers if theorem.leading(10.0**p) > theorem.lower_order(10.0**p))
+        if power := next(overtaken, None):
+            sentences.append(f"The first overtakes the other only at about K = 1e{power}.")
+    return sentences
+
+
+def _of_few_seeds(results: Sequence[Result], quantile: float | None, table: Table) -> list[str]:
+    sentences, unit = [], results[0].unit
+    if LIKE_BEST in table.header and TOO_FEW in table.column(LIKE_BEST):
+        sentences.append(
+            f"Where the table says '{TOO_FEW}', a learner could be as good as the best, or twice "
+            f"as bad. More {unit} would tell."
+        )
+    fewest = min(len(result.finished) for result in results)
+    if quantile and fewest < (needed := seeds_for_quantile(quantile)):
+        sentences.append(
+            f"The {quantile:g} quantile needs at least {needed:,} {unit}, "
+            f"and there are only {fewest:,}."
+        )
+    return sentences
