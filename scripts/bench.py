@@ -35,10 +35,10 @@ from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import solve
-from sspreg.report.data.statistics import mean
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.arrays import Indices, Words
 from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.statistics import mean
 
 WALK = 30_000_000  # steps
 _MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 25_000}  # past which the later learners are left out

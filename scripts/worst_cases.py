@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 import sspreg
-from sspreg.report.data.statistics import Span
 from sspreg.report.tables.table import Table, escaped, written
+from sspreg.support.numerics.statistics import Span
 from sspreg.support.system.files import write_file
 from sspreg.tools.stress.stress import WorstCase
 

@@ -16,11 +16,9 @@ from sspreg.learning.kernel_agents import KernelAgent
 from sspreg.learning.learners import Agent, CompiledAgent
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError
-from sspreg.support.numerics import users_code
 from sspreg.support.numerics.arrays import Ints, Words
-from sspreg.support.numerics.borrowing import borrowed
 from sspreg.support.numerics.jit import kernel
-from sspreg.support.numerics.prefetch import WORTH_IT_FROM, prefetch
+from sspreg.support.numerics.memory import WORTH_IT_FROM, borrowed, prefetch
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
 _DONE, _ATTEND, _INVALID = range(3)  # why the compiled loop returned
@@ -67,7 +65,7 @@ class AgentPlay(Play):
     def _users_loop(self) -> tuple[Any, list[str]]:
         """The compiled loop, and the names that it reads."""
         assert isinstance(self.agent, CompiledAgent)
-        frozen = users_code.frozen_in(compiled.methods(self.agent))
+        frozen = compiled.frozen_in(compiled.methods(self.agent))
         return _users_loop(frozen), compiled.names_used(self.agent)
 
     def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
@@ -90,7 +88,7 @@ class AgentPlay(Play):
             self._run(loop, compiled.stand_in(agent, named), episodes, steps, STEPS_PER_CALL // 4)
         except (NumbaError, NotImplementedError) as error:
             compiled.check_action_type(agent, named)
-            raise LearnerError(users_code.compile_failure(error, compiled.methods(agent))) from None
+            raise LearnerError(compiled.compile_failure(error, compiled.methods(agent))) from None
         except (IndexError, ArithmeticError, ValueError, AssertionError) as error:
             raise LearnerError(
                 f"{type(error).__name__} in compiled code: {error}. compile=false gives the line."
@@ -153,7 +151,7 @@ def _users_loop(frozen: tuple[Any, ...]) -> Any:
     """`frozen` starts with the agent's `act` and `observe`."""
     import numba
 
-    act, observe = map(users_code.compiled, frozen[:2])
+    act, observe = map(compiled.compiled, frozen[:2])
     loop = numba.njit(forceinline=True, no_cpython_wrapper=True)(_loop(act, observe))
 
     def lending_loop(memory: Any, *others: Any) -> tuple[int, int]:

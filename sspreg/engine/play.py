@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from sspreg.engine import step
-from sspreg.engine.aliases import plain_aliases, start_states
-from sspreg.engine.lanes import new_lanes
+from sspreg.engine.aliases import new_lanes, plain_aliases, start_states
 from sspreg.engine.ledger import Ledger
 from sspreg.engine.rules import amend, mixture_of, translate
 from sspreg.engine.step import AGE, DUE, LAYER, STATE

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sspreg.engine.aliases import Aliases, draw
-from sspreg.engine.lanes import draw_in_lane
+from sspreg.engine.aliases import Aliases, draw, draw_in_lane
 from sspreg.engine.rules import Rules, is_sink
 from sspreg.support.numerics.arrays import Index, Indices, Ints, Words
 from sspreg.support.numerics.jit import helper, kernel

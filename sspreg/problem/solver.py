@@ -18,10 +18,9 @@ from sspreg.problem.slow import slowly_cheaper
 from sspreg.support.errors import InputError, suggestion
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.chain import Rows, rows_of
-from sspreg.support.numerics.evaluation import CarefulEvaluation, Evaluation
+from sspreg.support.numerics.evaluation import CarefulEvaluation, Evaluation, one_thread
 from sspreg.support.numerics.jit import brief_kernel
 from sspreg.support.numerics.policy_iteration import TIE, policy_iteration
-from sspreg.support.numerics.threads import one_thread
 
 if TYPE_CHECKING:
     import pandas as pd

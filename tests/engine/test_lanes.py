@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from support import setup
 
-from sspreg.engine.aliases import draw, plain_aliases
-from sspreg.engine.lanes import draw_in_lane, new_lanes
+from sspreg.engine.aliases import draw, draw_in_lane, new_lanes, plain_aliases
 from sspreg.support.numerics.sampling import new_stream
 
 

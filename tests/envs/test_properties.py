@@ -96,7 +96,7 @@ def test_a_wrong_name_or_key(answer):
 
 
 def test_a_long_build_shows_that_it_is_alive(answer, monkeypatch):
-    monkeypatch.setattr("sspreg.envs.formats.waiting._EVERY", 1e-6)
+    monkeypatch.setattr("sspreg.support.system.streams._EVERY", 1e-6)
     assert "Storm is building errand.prism" in answer("errand.prism", "property=cheapest")["err"]
 
 

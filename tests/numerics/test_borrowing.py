@@ -5,7 +5,7 @@ import sys
 import numba
 import numpy as np
 
-from sspreg.support.numerics.borrowing import borrowed
+from sspreg.support.numerics.memory import borrowed
 
 
 def test_what_is_borrowed_is_shared_and_has_no_owner():

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from support import EXAMPLES, summary, write
 
 import sspreg
-from sspreg.report.data.statistics import is_like_best
+from sspreg.support.numerics.statistics import is_like_best
 
 QUICK = "seeds=3", "jobs=1", "episodes=200", "checkpoints=10", "report.job_plots=false"
 

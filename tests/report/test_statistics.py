@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 from support import ROOT
 
-from sspreg.report.data import statistics
-from sspreg.report.data.statistics import plausible_means, plausible_rivals, span
+from sspreg.support.numerics import statistics
+from sspreg.support.numerics.statistics import plausible_means, plausible_rivals, span
 
 
 def test_intervals_are_scipys():

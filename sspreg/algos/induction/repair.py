@@ -11,8 +11,8 @@ import numpy as np
 
 from sspreg.algos.induction.backup import LOWER, Estimates, best_action
 from sspreg.support.numerics.arrays import Bools, Floats, Ints
+from sspreg.support.numerics.graph import Sources, list_sources
 from sspreg.support.numerics.jit import kernel
-from sspreg.support.numerics.sources import Sources, list_sources
 
 _SWEEPS = 50  # what is left after these is done by the next plan
 

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from sspreg.algos.parts.tally import Tally
-from sspreg.support.numerics.arrays import Bools, Floats
-from sspreg.support.numerics.records import Records
+from sspreg.support.numerics.arrays import Bools, Floats, Records
 
 PRACTICAL, PROVEN, BOLD = range(3)  # the bounds
 

@@ -27,10 +27,9 @@ from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.kernel_agents import SteppingPlanner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.arrays import Floats, Ints, records
 from sspreg.support.numerics.jit import helper, kernel
-from sspreg.support.numerics.prefetch import WORTH_IT_FROM, prefetch
-from sspreg.support.numerics.records import records
+from sspreg.support.numerics.memory import WORTH_IT_FROM, prefetch
 from sspreg.support.schema import Range
 
 _SWEEP_EVERY = 16  # steps, after which one more state is backed up, in turn

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.learning.experience import Experience
-from sspreg.support.numerics.arrays import Floats, Ints, owners
+from sspreg.support.numerics.arrays import Floats, Ints, Records, Small, owners, records
 from sspreg.support.numerics.graph import Graph
 from sspreg.support.numerics.jit import helper, kernel
-from sspreg.support.numerics.prefetch import prefetch
-from sspreg.support.numerics.records import Records, Small, records
+from sspreg.support.numerics.memory import prefetch
 
 BLOCK = 16  # moves are given to a state this many at a time, so that its own lie together
 

@@ -163,7 +163,7 @@ class _TriedOut(NamedTuple):
 
 
 def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
-    from sspreg.support.numerics.margins import margin
+    from sspreg.support.numerics.statistics import margin
 
     played = []
     for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):

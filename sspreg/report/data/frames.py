@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from sspreg.report.data.statistics import Estimate
 from sspreg.report.tables.summaries import MINUS_BEST, TOO_FEW
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import Estimate
 
 _WORDS = {"yes": True, "no": False, TOO_FEW: None, "n/a": None, "never": math.inf}
 _BEHIND = {"best": Estimate(0, 0), "n/a": Estimate(math.nan, math.nan)}

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import mean
 from sspreg.support.numerics.arrays import Bools, Floats
+from sspreg.support.numerics.statistics import mean
 
 SETTLED, FAR, OPTIMISM = "policy settled by", "episodes far from optimal", "optimism failed"
 _NEAR = 0.01  # of the optimal cost, unless an ε is given

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import Estimate, mean
 from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import seeds_note
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import Estimate, mean
 
 METRIC = "pseudo_regret"
 

@@ -9,13 +9,13 @@ from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import BySeed, Estimate, mean
 from sspreg.report.figures.points import Points, learner, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.comparisons import comparison
 from sspreg.report.plots.legends import looks_of, seeds_note
 from sspreg.report.plots.scaling import Series, series
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import BySeed, Estimate, mean
 
 METRIC = "pseudo_regret"
 # Regret at K = 10,000 on the default grid with known costs, read off figure 1 of Jafarnia-Jahromi

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import Estimate, mean
 from sspreg.report.figures.points import Points
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import seeds_note
 from sspreg.report.tables.table import Table
 from sspreg.report.text.audits import Audit, audit_of
+from sspreg.support.numerics.statistics import Estimate, mean
 
 # The label of each step in conf/experiment/ladder.yaml, and the change that it makes
 _STEPS = {

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import BySeed, mean
 from sspreg.report.figures.points import Name, Points, learner, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import constants_note
 from sspreg.report.plots.scaling import Series
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import BySeed, mean
 
 
 class Size(NamedTuple):

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import mean
 from sspreg.report.plots import style
 from sspreg.report.plots.scaling import Series
 from sspreg.report.tables.table import Table
-from sspreg.support.numerics.margins import margin
+from sspreg.support.numerics.statistics import margin, mean
 
 
 class Name(NamedTuple):

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import Estimate, mean
 from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.dividing import divided
 from sspreg.report.plots.legends import constants_note, looks_of, seeds_note
 from sspreg.report.tables.table import Table, interval
 from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.statistics import Estimate, mean
 
 METRIC = "pseudo_regret"
 FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted

@@ -12,7 +12,6 @@ from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.store.tables import KNOWN, joined
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import mean
 from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.curves import draw_curves
@@ -20,6 +19,7 @@ from sspreg.report.plots.legends import looks_of, seeds_note
 from sspreg.report.plots.scaling import Series, series
 from sspreg.report.plots.theorem import UNKNOWN_CONSTANT, draw_terms
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import mean
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving

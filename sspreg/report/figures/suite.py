@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import Span, mean, negligible_regret, plausible_rivals, span
 from sspreg.report.figures.points import Points
 from sspreg.report.plots import style
 from sspreg.report.tables.table import Table, written
 from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.statistics import Span, mean, negligible_regret, plausible_rivals, span
 
 METRIC = "pseudo_regret"
 STUCK = 30  # times the median

@@ -11,7 +11,7 @@ from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, unfinished_notes
 from sspreg.support.numerics.arrays import Floats
-from sspreg.support.numerics.margins import margin
+from sspreg.support.numerics.statistics import margin
 
 _GROWTH = 1.25  # of the episodes, from the end of one window to that of the next
 _WIDE = 8  # the highest cost over the lowest, past which the axis is logarithmic

@@ -13,10 +13,10 @@ from matplotlib.axes import Axes
 from sspreg.experiment.store.identity import defining
 from sspreg.report.data.labels import differing, grouped, labelled
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import BySeed, Estimate, mean, slope
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of, seeds_note
 from sspreg.report.tables.table import Table, interval
+from sspreg.support.numerics.statistics import BySeed, Estimate, mean, slope
 
 _NOT_QUANTITIES = ("env.seed", "checkpoints", "max_steps")
 

@@ -12,11 +12,17 @@ from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import differing, grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import Estimate, could_be_double, difference, is_like_best, mean
 from sspreg.report.data.verdicts import SETTLED, verdicts
 from sspreg.report.plots.style import METRICS
 from sspreg.report.tables import latex
 from sspreg.report.tables.table import Table, interval
+from sspreg.support.numerics.statistics import (
+    Estimate,
+    could_be_double,
+    difference,
+    is_like_best,
+    mean,
+)
 from sspreg.support.system.files import write_file
 
 MINUS_BEST, LIKE_BEST, TOO_FEW = "minus best", "like best", "too few seeds"

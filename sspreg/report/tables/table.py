@@ -7,9 +7,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from sspreg.report.data.statistics import Estimate, Span
 from sspreg.report.tables import latex
 from sspreg.report.tables.terminal import fitted
+from sspreg.support.numerics.statistics import Estimate, Span
 from sspreg.support.system.files import csv_text
 
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal

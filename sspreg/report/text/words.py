@@ -12,7 +12,6 @@ import numpy as np
 from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.data.statistics import mean, seeds_for_quantile
 from sspreg.report.plots.dividing import theorem_of
 from sspreg.report.plots.episode_costs import windows
 from sspreg.report.plots.style import METRICS
@@ -21,6 +20,7 @@ from sspreg.report.tables.table import Table, interval, written
 from sspreg.report.text.guarantees import of_tuned_constants
 from sspreg.report.text.premises import unmet_premises
 from sspreg.support.errors import in_words
+from sspreg.support.numerics.statistics import mean, seeds_for_quantile
 
 MOST_RESULTS, MOST_PROBLEMS = 6, 2  # past which the table must speak for them
 _WORSE = 1.1  # times the last policy's cost, from which a best guess is warned of

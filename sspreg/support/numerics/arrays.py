@@ -1,9 +1,9 @@
-"""Array types, and helpers for rows of unequal length stored end to end."""
+"""Array types, rows of unequal length stored end to end, and tables of typed records."""
 
-from typing import Any
+from typing import Annotated, Any, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sspreg.support.numerics.jit import brief_kernel
 
@@ -15,6 +15,9 @@ Index = Any  # one such number, which compiled code may hold as any kind of inte
 Words = NDArray[np.uint64]
 
 NO_FLOATS = np.empty(0)  # for compiled code, in the place of None
+Record = TypeVar("Record", covariant=True)
+Kind = TypeVar("Kind")
+Small = Annotated[int, np.uint32]  # a whole number that takes half the room
 
 
 def offsets(lengths: Ints) -> Ints:
@@ -57,3 +60,25 @@ def argmin_by_row(values: Floats, first: Ints) -> Ints:
     smallest = np.repeat(np.minimum.reduceat(values, first[:-1]), np.diff(first))
     candidates = np.where(values == smallest, np.arange(len(values)), len(values))
     return np.minimum.reduceat(candidates, first[:-1])
+
+
+class Records(Protocol[Record]):
+    """What a type checker needs to know of a structured NumPy array."""
+
+    @overload
+    def __getitem__(self, index: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, index: int | np.integer[Any]) -> Record: ...
+    def __setitem__(self, index: str | slice, value: "ArrayLike | Records[Any]") -> None: ...
+    def __len__(self) -> int: ...
+
+
+def records(kind: type[Kind], count: int) -> Records[Kind]:
+    """Return records whose fields are all 0. Untouched ones take no memory.
+
+    A record's kind is a class that holds nothing but annotated fields. Both Python and compiled
+    code read and write `table[index].field`, and Python also has the whole column `table["field"]`.
+    """
+    hints = get_type_hints(kind, include_extras=True)
+    fields = [(name, np.uint32 if hint == Small else hint) for name, hint in hints.items()]
+    return cast(Records[Kind], np.zeros(count, np.dtype((np.record, fields), align=True)))

@@ -1,12 +1,15 @@
 """Solving J = c + P J for one policy after another, to a few units of rounding."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import bicgstab, splu
+from threadpoolctl import ThreadpoolController
 
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.chain import Chain, chain_of, rows_of
@@ -17,6 +20,14 @@ _FACTORISE_UP_TO = 1000  # states
 _MOST_WORK = 3_000_000  # multiplications in plain Python, for one policy
 # Rounding is to be feared past so many expected steps, and for values this far below the largest.
 _SLOW, _TINY = 1e9, 1e-12
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, so it is done once, after SciPy has loaded them."""
+    import scipy.sparse.linalg  # noqa: F401
+
+    return ThreadpoolController()
 
 
 class Evaluation:
@@ -138,3 +149,8 @@ def _steps(chain: Chain, cost: Floats) -> list[Step[float]]:
         moves = dict(zip(columns[first:last], chances[first:last], strict=True))
         steps.append(Step(cost.item(state), chain.ending.item(state), moves))
     return steps
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keep linear algebra to one thread. On a busy machine, more threads wait for each other."""
+    return _controller().limit(limits=1)

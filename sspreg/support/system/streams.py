@@ -1,7 +1,8 @@
-"""Standard streams that may be closed or full, as in `sspreg run | head -1`, and harm no run."""
+"""The standard streams: one that is closed or full harms no run, and slow work shows signs of life."""
 
 import os
 import sys
+import time
 from typing import Any, TextIO
 
 
@@ -35,6 +36,9 @@ class ForgivingStream:
         os.close(null)
 
 
+_EVERY = 10  # seconds
+
+
 def forgive_failed_writes() -> None:
     """Python has None for a stream that was closed before it started."""
     for name in ("stdout", "stderr"):
@@ -46,3 +50,16 @@ def lost_output() -> str | None:
     """Say why the standard output was not written, unless its reader only stopped listening."""
     failure = getattr(sys.stdout, "failure", None)
     return None if failure is None or isinstance(failure, BrokenPipeError) else failure.strerror
+
+
+class Heartbeat:
+    """Call it as often as you like. Now and then it says that the work goes on."""
+
+    def __init__(self, work: str) -> None:
+        self._work, self._began, self._beats = work, time.monotonic(), 0
+
+    def __call__(self, detail: str = "") -> None:
+        seconds = time.monotonic() - self._began
+        if seconds >= _EVERY * (self._beats + 1):
+            self._beats = int(seconds / _EVERY)
+            print(f"{self._work}: {seconds:.0f} s so far{detail}.", file=sys.stderr, flush=True)

@@ -15,11 +15,11 @@ from sspreg.experiment.runner.setup import Setup, prepare
 from sspreg.experiment.store.folders import check_writable, file_name, make_out
 from sspreg.problem.model import SSP
 from sspreg.report.data.results import read_results
-from sspreg.report.data.statistics import Span
 from sspreg.report.pages.page import Report, write_page
 from sspreg.report.plots.comparisons import save_comparison
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.support.errors import InputError, RunError
+from sspreg.support.numerics.statistics import Span
 from sspreg.support.system.files import write_file
 from sspreg.tools.stress import verdict
 from sspreg.tools.stress.arena import Arena, Candidate, PlayerError, seeds_of, with_settings

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sspreg.report.data.statistics import Span, plausible_means, span
 from sspreg.report.tables.table import written
+from sspreg.support.numerics.statistics import Span, plausible_means, span
 from sspreg.tools.stress.arena import Candidate
 
 _RARE = 0.1  # a chance

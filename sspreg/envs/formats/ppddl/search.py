@@ -11,9 +11,9 @@ from sspreg.envs.formats.ppddl import usage
 from sspreg.envs.formats.ppddl.grounding import Grounder, plain_atoms
 from sspreg.envs.formats.ppddl.language import Atom, Condition, Number, Task, Together
 from sspreg.envs.formats.ppddl.semantics import Outcomes, State, after, holds, outcomes, value
-from sspreg.envs.formats.waiting import Heartbeat
 from sspreg.problem.model import GOAL, check_size
 from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.system.streams import Heartbeat
 
 _REMEMBERED = 200_000  # lists of outcomes
 

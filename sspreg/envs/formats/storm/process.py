@@ -14,11 +14,11 @@ from pathlib import Path
 
 from sspreg.envs.formats.storm.files import Request
 from sspreg.envs.formats.storm.listing import Listing, list_model
-from sspreg.envs.formats.waiting import Heartbeat
 from sspreg.problem import model as limits
 from sspreg.problem.model import check_size
 from sspreg.support.errors import InputError
 from sspreg.support.system.pool import Failure, run_tasks
+from sspreg.support.system.streams import Heartbeat
 
 # Storm doubles its array of outcomes, which needs 0.8 GB within our limit and 1.6 GB just past it.
 MAX_BYTES = 1_500_000_000

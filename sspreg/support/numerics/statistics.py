@@ -2,16 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
 from sspreg.support.numerics.arrays import Floats
-from sspreg.support.numerics.margins import ERROR, margin
 
+ERROR = 0.05
 BySeed = Mapping[int, float]
 _DRAWS = 4000
+
+
+def margin(samples: Floats, error: float = ERROR) -> Any:
+    """The half-width for the mean along the first axis, which misses with the chance `error`."""
+    count = len(samples)
+    if count < 2:
+        return np.full(samples.shape[1:], math.nan)
+    return stdtrit(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
 
 
 class Estimate(NamedTuple):
