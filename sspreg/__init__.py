@@ -22,10 +22,9 @@ if TYPE_CHECKING:
     from sspreg.envs.formats.to_gym import SSPEnv as SSPEnv
     from sspreg.envs.table import from_dataframe
     from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
-    from sspreg.learning.estimates import PlanEstimates
     from sspreg.learning.experience import Experience
     from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
-    from sspreg.learning.plan import Plan, Situation
+    from sspreg.learning.plan import Plan, PlanEstimates, Situation
     from sspreg.problem.model import SSP
     from sspreg.problem.solver import Solution, solve
     from sspreg.support.errors import InputError, LearnerError, RunError
@@ -86,10 +85,9 @@ _HOMES = {
     "support.errors": ["InputError", "LearnerError", "RunError"],
     "envs.formats.to_gym": ["SSPEnv"],
     "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
-    "learning.estimates": ["PlanEstimates"],
     "learning.experience": ["Experience"],
     "learning.learners": ["Agent", "CompiledAgent", "FiniteHorizonLearner", "Planner"],
-    "learning.plan": ["Plan", "Situation"],
+    "learning.plan": ["Plan", "PlanEstimates", "Situation"],
     "problem.model": ["SSP"],
     "problem.solver": ["Solution", "solve"],
 }

@@ -10,13 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.algos.parts.bonuses import Scales, burn_in_caveat, pair_logarithm, scales
-from sspreg.algos.parts.doubling import grown
-from sspreg.algos.parts.floors import loop_floor
-from sspreg.algos.parts.models import sparse_model
+from sspreg.algos.parts.bonuses import Scales, burn_in_caveat, loop_floor, pair_logarithm, scales
+from sspreg.algos.parts.models import optimal_policy, sparse_model
+from sspreg.algos.parts.plans import grown, tie_ranks
 from sspreg.algos.parts.settings import Confidence, Growth
-from sspreg.algos.parts.stationary import optimal_policy
-from sspreg.algos.parts.ties import tie_ranks
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner

@@ -14,10 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.models import Model, moments, sparse_model
+from sspreg.algos.parts.plans import beats, grown, tie_ranks
 from sspreg.algos.parts.settings import Growth, Ties
-from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner

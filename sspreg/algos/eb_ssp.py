@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.algos.parts.bonuses import Scales, burn_in_caveat, pair_logarithm
-from sspreg.algos.parts.doubling import grown
-from sspreg.algos.parts.floors import loop_floor
+from sspreg.algos.parts.bonuses import Scales, burn_in_caveat, loop_floor, pair_logarithm
 from sspreg.algos.parts.models import Model, moments, sparse_model
+from sspreg.algos.parts.plans import beats, grown, tie_ranks
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence
-from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from sspreg.algos.parts.models import optimal_policy
 from sspreg.algos.parts.settings import Growth
-from sspreg.algos.parts.stationary import optimal_policy
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from sspreg.algos.parts.settings import ReductionSettings
-from sspreg.learning.amending import Amender, Excerpt
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Amender, Excerpt
 from sspreg.learning.learners import FiniteHorizonLearner, Planner, optional_answer
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.errors import InputError

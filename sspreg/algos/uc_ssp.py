@@ -8,8 +8,8 @@ import numpy as np
 
 from sspreg.algos.parts.bonuses import burn_in_caveat, logarithm
 from sspreg.algos.parts.models import Model, moments, sparse_model
+from sspreg.algos.parts.plans import beats, tie_ranks
 from sspreg.algos.parts.settings import Confidence
-from sspreg.algos.parts.ties import beats, tie_ranks
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner

@@ -8,8 +8,8 @@ import numpy as np
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
-from sspreg.learning.amending import Excerpt
 from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Excerpt
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.schema import IdleKeys, NonNegative
 

@@ -9,8 +9,8 @@ import numpy as np
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import Scales, logarithm, pair_logarithm, scales
-from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
+from sspreg.learning.plan import PlanEstimates
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import kernel
 from sspreg.support.schema import NonNegative

@@ -19,8 +19,8 @@ from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.algos.reduction import Intervals, Watch, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.learning.briefing import Briefing
-from sspreg.learning.delegating import Delegator
 from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Delegator
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import Count, IdleKeys, NonNegative, Positive, Probability

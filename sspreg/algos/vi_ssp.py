@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.algos.parts.bonuses import burn_in_caveat
+from sspreg.algos.parts.plans import any_least
 from sspreg.algos.parts.settings import Delta
 from sspreg.algos.parts.tally import (
     BLOCK,
@@ -17,9 +18,8 @@ from sspreg.algos.parts.tally import (
     next_moments,
     with_room,
 )
-from sspreg.algos.parts.ties import any_least
 from sspreg.learning.briefing import Briefing
-from sspreg.learning.kernel_agents import KernelAgent
+from sspreg.learning.kinds import KernelAgent
 from sspreg.support.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.support.numerics.jit import helper
 from sspreg.support.numerics.sampling import new_stream

@@ -12,7 +12,7 @@ from sspreg.engine.aliases import Aliases, draw, expect, outcomes_of
 from sspreg.engine.play import STEPS_PER_CALL, Play
 from sspreg.engine.rules import invalid_action
 from sspreg.engine.step import EPISODES, INTERVALS, STATE, STEPS
-from sspreg.learning.kernel_agents import KernelAgent
+from sspreg.learning.kinds import KernelAgent
 from sspreg.learning.learners import Agent, CompiledAgent
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError

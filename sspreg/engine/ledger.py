@@ -3,8 +3,8 @@
 import numpy as np
 
 from sspreg.engine.world import plain_world
-from sspreg.learning.amending import Excerpt
 from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Excerpt
 from sspreg.problem.model import SSP
 from sspreg.support.numerics.arrays import Bools, Floats, Indices, Ints, entries_of
 from sspreg.support.numerics.jit import helper, kernel

@@ -10,7 +10,7 @@ from sspreg.engine.ledger import Ledger
 from sspreg.engine.rules import amend, mixture_of, translate
 from sspreg.engine.step import AGE, DUE, LAYER, STATE
 from sspreg.engine.world import World, build_world, plain_world
-from sspreg.learning.amending import Excerpt
+from sspreg.learning.kinds import Excerpt
 from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture

@@ -11,8 +11,7 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_policy
-from sspreg.learning.amending import Amender
-from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.kinds import Amender, SteppingPlanner
 from sspreg.learning.learners import Planner
 from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution

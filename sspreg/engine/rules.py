@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.learning.amending import Excerpt
+from sspreg.learning.kinds import Excerpt
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.problem.policies import Mixture, Policy
 from sspreg.support.errors import LearnerError

@@ -16,8 +16,7 @@ from sspreg.engine.play import Play
 from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.learning.briefing import FiniteHorizonBriefing
-from sspreg.learning.delegating import Delegator
-from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
+from sspreg.learning.kinds import Delegator, KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP

@@ -10,6 +10,7 @@ from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets, owners
 from sspreg.support.numerics.jit import helper, kernel
 
 Step = tuple[int, int, float]  # a pair, its next state and its cost
+_MOST_DISTINCT = 20_000  # steps that wait to be summed, as each may have a cost of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,3 +182,21 @@ def _copy(rows: _Rows, begin: int, end: int, merged: _Rows, size: int) -> int:
         here, there = np.uint64(begin) + offset, np.uint64(size) + offset
         merged[1][there], merged[2][there] = rows[1][here], rows[2][here]
     return size + end - begin
+
+
+class StepLog:
+    """Gathers experience one step at a time."""
+
+    def __init__(self, states: int, pairs: int) -> None:
+        self._summed = Experience.blank(states, pairs)
+        self._waiting = Counter[Step]()
+
+    def add(self, pair: int, next_state: int, cost: float) -> None:
+        self._waiting[pair, next_state, cost] += 1
+        if len(self._waiting) >= _MOST_DISTINCT:
+            self._summed, self._waiting = self.experience(), Counter()
+
+    def experience(self) -> Experience:
+        """Return all that has been added. Asking changes nothing."""
+        summed = self._summed
+        return summed + Experience.of_steps(summed.states, len(summed.visits), self._waiting)

@@ -12,10 +12,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from sspreg.learning.experience import Experience
+from sspreg.learning.experience import Experience, StepLog
 from sspreg.learning.learners import Agent, Planner
 from sspreg.learning.plan import NEVER, Plan, Situation
-from sspreg.learning.step_log import StepLog
 from sspreg.support.numerics.arrays import Floats, Ints
 
 

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
-from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
-from sspreg.learning.plan import Plan, Situation
+from sspreg.learning.plan import Plan, PlanEstimates, Situation
 from sspreg.support.errors import LearnerError
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import IdleKeys

@@ -1,4 +1,4 @@
-"""What a planner hands back, and where play stands when it is asked."""
+"""What a planner hands back, where play stands when it is asked, and what it believed then."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,6 +10,30 @@ from sspreg.learning.experience import Experience
 from sspreg.support.numerics.arrays import Bools, Floats, Ints
 
 NEVER = 2**63 - 1  # a limit that is not reached
+
+
+@dataclass(frozen=True, eq=False)
+class PlanEstimates:
+    """The estimates behind one plan, in the learner's unit of cost. A check needs only some.
+
+    A table has a row for each step h from 1 to H, or is one flat row that holds for every step.
+
+    lower: a table of the optimistic value of each state.
+    upper: a table of the pessimistic value of each state.
+    action_values: a table of the optimistic Q of each pair, in which the policy should be greedy.
+    costs: a table of each pair's estimated cost, with its bonus taken off.
+    transitions: the estimated chances, with a row for each pair, and a column for each state and
+        the goal. None stands for the observed frequencies.
+    logarithm, cost_bonus: ULCVI's L and b_c for each pair. The lemmas about ULCVI need them.
+    """
+
+    lower: Floats
+    upper: Floats | None = None
+    action_values: Floats | None = None
+    costs: Floats | None = None
+    transitions: Floats | None = None
+    logarithm: Floats | None = None
+    cost_bonus: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,7 @@ from sspreg.algos.factory import build_learner, learner_config
 from sspreg.problem.assembly import assemble
 from sspreg.problem.guessing import best_guess
 from sspreg.problem.model import GOAL, SSP
-from sspreg.stepwise.briefing import blind_briefing, told_numbers
-from sspreg.stepwise.stepping import Stepper
+from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
 from sspreg.support.provenance import VERSION
 

@@ -1,22 +1,33 @@
-"""Giving every kind of learner `act` and `observe`, with a record of what it has seen."""
+"""Briefing a learner where there is no true model, and giving every kind `act` and `observe`."""
 
 import copy
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from sspreg.algos.controls import Optimal
+from sspreg.algos.factory import LearnerConfig
 from sspreg.engine.rules import checked_policy, invalid_action, mixture_of, translate
-from sspreg.learning.experience import Experience
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.experience import Experience, StepLog
 from sspreg.learning.follower import Follower
-from sspreg.learning.kernel_agents import KernelAgent, SteppingPlanner
-from sspreg.learning.learners import Agent, Planner, without_drawing
+from sspreg.learning.kinds import KernelAgent, SteppingPlanner
+from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner, without_drawing
 from sspreg.learning.plan import Plan, Situation
-from sspreg.learning.step_log import StepLog
 from sspreg.problem.guessing import Seen
+from sspreg.problem.model import check_size
 from sspreg.problem.policies import likeliest_actions
+from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import entry_point
+
+_MEANINGS = {
+    "b_star": "a bound on the optimal expected cost from any state",
+    "t_star": "a bound on the expected steps of the optimal policy from any state",
+    "episodes": "the number of episodes that will be played",
+}
 
 
 class Stepper:
@@ -67,6 +78,38 @@ class Stepper:
     def seen(self) -> Seen:
         own = self.log.experience()
         return Seen(self.briefing.first_pair, own.first, own.next_state, own.count, own.cost_sum)
+
+
+def told_numbers(
+    config: LearnerConfig, episodes: int | None, prefix: str, is_class: bool
+) -> dict[str, float]:
+    """Return what the config tells the learner, and ask by name for what it leaves `exact`.
+
+    A class from Python is offered all three numbers, but may need none. `prefix` is that of a key.
+    """
+    if config.kind is Optimal:
+        raise InputError("optimal plays the solution of a known problem, and here there is none.")
+    declared = asdict(config.knowledge)
+    if declared.pop("known_costs"):
+        raise InputError("known_costs needs a true model, and here there is none.")
+    if declared["episodes"] == "exact" and episodes:
+        declared["episodes"] = episodes
+    missing = [key for key, value in declared.items() if value == "exact"]
+    if missing and (not is_class or issubclass(config.kind, FiniteHorizonLearner)):
+        wanted = "; ".join(f"{prefix}{key}=NUMBER, {_MEANINGS[key]}" for key in missing)
+        raise InputError(f"With no true model, this learner must be given {wanted}.")
+    return {key: value for key, value in declared.items() if value not in (None, "exact")}
+
+
+def blind_briefing(
+    states: int, actions: int, told: dict[str, float], cost_scale: float
+) -> Briefing:
+    """Every state has the same actions, and the start is not known."""
+    check_size(states, states * actions, "states times actions")
+    scaled = told | ({"b_star": told["b_star"] / cost_scale} if "b_star" in told else {})
+    first_pair = np.arange(states + 1) * actions
+    first_pair.setflags(write=False)
+    return Briefing(first_pair, told=scaled)
 
 
 class _Checked(Planner):

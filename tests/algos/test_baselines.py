@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from support import by_step, finals, learner, play, record, sampled_experience, setup, situation
 
 import sspreg
-from sspreg.algos.parts.floors import loop_floor
+from sspreg.algos.parts.bonuses import loop_floor
 from sspreg.experiment.config.catalogue import Catalogue
 
 S, A, DELTA = 3, 2, 0.1

@@ -8,7 +8,7 @@ from support import FINITE_HORIZON, by_step, finals, learner, sampled_experience
 
 from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
-from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.plans import grown
 from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 

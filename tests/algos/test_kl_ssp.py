@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from support import finals, learner, play, sampled_experience, setup, situation
 
 from sspreg import Experience
-from sspreg.algos.kl.bounds import least_mean, least_mean_of_moments
 from sspreg.algos.kl.floor import review_floor, top_up
+from sspreg.algos.kl.proven import least_mean, least_mean_of_moments
 from sspreg.algos.parts.tally import brought_up_to, count_step, new_tally
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.simulate import simulate

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sspreg.algos.parts.models import Model
-from sspreg.algos.parts.ties import beats
+from sspreg.algos.parts.plans import beats
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.jit import helper
 

@@ -24,16 +24,14 @@ from sspreg.algos.induction.shortcuts import (
 )
 from sspreg.algos.induction.tables import repaired_tables, whole_tables
 from sspreg.algos.parts.bonuses import burn_in_caveat
-from sspreg.algos.parts.doubling import grown
 from sspreg.algos.parts.models import sparse_model
+from sspreg.algos.parts.plans import grown, tie_ranks
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence, Growth
-from sspreg.algos.parts.ties import tie_ranks
-from sspreg.learning.amending import Amender, Excerpt, excerpt
 from sspreg.learning.briefing import FiniteHorizonBriefing
-from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Amender, Excerpt, excerpt
 from sspreg.learning.learners import FiniteHorizonLearner
-from sspreg.learning.plan import Plan
+from sspreg.learning.plan import Plan, PlanEstimates
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import kernel
 from sspreg.support.schema import IdleKeys, NonNegative

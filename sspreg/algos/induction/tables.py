@@ -3,8 +3,8 @@
 import numpy as np
 
 from sspreg.algos.induction.backup import LOWER, UPPER, Estimates, action_values
-from sspreg.algos.parts.ties import beats
-from sspreg.learning.estimates import PlanEstimates
+from sspreg.algos.parts.plans import beats
+from sspreg.learning.plan import PlanEstimates
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.jit import kernel
 

@@ -13,7 +13,7 @@ import numpy as np
 from sspreg.algos.kl.backups import back_up, back_up_lazily, converge
 from sspreg.algos.kl.floor import HEAD_START, review_floor, set_floor
 from sspreg.algos.kl.memory import BOLD, Clock, Constants, Estimate, LastBackup, Memory
-from sspreg.algos.parts.doubling import grown
+from sspreg.algos.parts.plans import grown
 from sspreg.algos.parts.tally import (
     BLOCK,
     brought_up_to,
@@ -25,7 +25,7 @@ from sspreg.algos.parts.tally import (
 )
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.kinds import SteppingPlanner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Floats, Ints, records
 from sspreg.support.numerics.jit import helper, kernel

@@ -1,4 +1,4 @@
-"""The logarithm in a bonus, and how long a bonus outweighs the costs."""
+"""What learners take off a cost or add to it: a bonus's logarithm, and a price for free loops."""
 
 import math
 
@@ -11,6 +11,17 @@ from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import helper, kernel
 
 Scales = tuple[float, float, float]  # log_scale, ratio_scale and t/pairs
+
+
+@helper
+def loop_floor(scale: float, floor: float, mean_cost: float, visits: int, episodes: int) -> float:
+    """Return scale · k^(−1/3) for a pair that costs at most `floor` and is played in a loop, or 0.
+
+    The papers' own floors end a free loop too, but only after millions of steps or far more.
+    """
+    if mean_cost <= floor and visits > 100 * (episodes + 1):
+        return scale / (episodes + 1) ** (1 / 3)
+    return 0.0
 
 
 def scales(settings: Confidence, experience: Experience) -> Scales:

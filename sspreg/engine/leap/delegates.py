@@ -16,7 +16,7 @@ from sspreg.engine.leap.engines import Auto, Leap
 from sspreg.engine.play import Play
 from sspreg.engine.players import PlanPlayer, Player, first_row
 from sspreg.engine.regret import RegretMeter
-from sspreg.learning.delegating import Delegator
+from sspreg.learning.kinds import Delegator
 from sspreg.learning.plan import Plan
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Policy

@@ -10,9 +10,8 @@ from sspreg.engine.rules import ContractError, mixture_of, translate
 from sspreg.experiment.audit.checks import Finding, at_most, count_at_most, exceeds
 from sspreg.experiment.audit.good_event import GoodEvent
 from sspreg.experiment.audit.truth import Truth
-from sspreg.learning.estimates import PlanEstimates
 from sspreg.learning.experience import Experience
-from sspreg.learning.plan import Plan
+from sspreg.learning.plan import Plan, PlanEstimates
 from sspreg.support.numerics.arrays import Bools, Floats, Indices, Ints
 
 

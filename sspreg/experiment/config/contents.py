@@ -26,6 +26,7 @@ _FIRST_MODULES = {
     "sspreg.learning.experience": "sspreg.experience",
     "sspreg.learning.learners": "sspreg.learner",
     "sspreg.learning.plan": "sspreg.learner",
+    "sspreg.learning.plan.PlanEstimates": "sspreg.learning.estimates",
     "sspreg.support.errors": "sspreg.errors",
     "sspreg.tools.check_learner": "sspreg.contract",
 }
@@ -96,7 +97,7 @@ class _Walk:
         home = value.__name__ if isinstance(value, ModuleType) else value.__module__ or "builtins"
         own = home.partition(".")[0] == self.own_package != "sspreg"
         library = is_library(home, getattr(sys.modules.get(home), "__file__", None)) and not own
-        home = _FIRST_MODULES.get(home, home)
+        home = _FIRST_MODULES.get(f"{home}.{value.__name__}") or _FIRST_MODULES.get(home, home)
         if isinstance(value, FunctionType):
             # What a library's function encloses or wraps may be the user's all the same.
             cells = [c.cell_contents for c in value.__closure__ or () if "empty" not in repr(c)]

@@ -27,7 +27,7 @@ from sspreg.experiment.store.job_folder import JobFolder, Request, open_run, ope
 from sspreg.experiment.store.problem_file import PROBLEM, packed
 from sspreg.experiment.store.store import LOG, SeedResult
 from sspreg.experiment.store.summary import ProblemFigures, Summary, TheoremTerms
-from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.kinds import SteppingPlanner
 from sspreg.learning.learners import Agent
 from sspreg.problem.solver import describe
 from sspreg.problem.theorem import Theorem

@@ -18,7 +18,7 @@ from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.usercode import fingerprint, is_built_in, locate
 from sspreg.experiment.store.summary import Fingerprints
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
-from sspreg.learning.kernel_agents import SteppingPlanner
+from sspreg.learning.kinds import SteppingPlanner
 from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
 from sspreg.problem.finite_horizon import MAX_TABLE, FiniteHorizonSolution
 from sspreg.problem.model import SSP

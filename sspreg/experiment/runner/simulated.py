@@ -26,9 +26,8 @@ from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.tables import POLICY, Columns
 from sspreg.problem.guessing import best_guess
 from sspreg.problem.model import SSP, scale_of_costs
-from sspreg.stepwise.briefing import blind_briefing, told_numbers
 from sspreg.stepwise.episodes import Episodes
-from sspreg.stepwise.stepping import Stepper
+from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Ints
 

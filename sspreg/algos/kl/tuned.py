@@ -1,4 +1,7 @@
-"""The practical bound on an action's value. docs/kl-ssp.md explains it, term by term."""
+"""The two tuned bounds on an action's value. docs/kl-ssp.md explains them, term by term.
+
+The *practical* one is the default. The *bold* one takes an unseen outcome to be like one nearby.
+"""
 
 import math
 
@@ -13,6 +16,15 @@ def practical_route(memory: Memory, state: int) -> float:
     totals, here = memory.tally.totals[0], memory.tally.states[state]
     ratio = _spent(memory, totals.cost, totals.steps) / _spent(memory, here.cost, here.visits)
     return memory.constants.margin + math.log(1 + ratio / len(memory.tally.states))
+
+
+@helper
+def bold_route(memory: Memory, state: int) -> float:
+    """g = ln(1 + t/(S · the state's visits))."""
+    tally = memory.tally
+    return math.log(
+        1 + tally.totals[0].steps / (1.0 * len(tally.states) * tally.states[state].visits)
+    )
 
 
 @helper
@@ -49,3 +61,36 @@ def _budget(memory: Memory, state: int, pair: int) -> float:
 def _spent(memory: Memory, cost: float, steps: int) -> float:
     """With the floor added to each step, free ones count for something too."""
     return cost + memory.clock[0].floor * steps
+
+
+@helper
+def bold_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> None:
+    """Add the cost to the moments of J(next state), and set the bonus max(mF/n, √(2vL/n) + R/n).
+
+    m and v are the mean and variance of cost + J(next state), and R allows for an outcome as good
+    as one seen nearby, and F for a way to the goal that has never been seen.
+    """
+    tally, c = memory.tally, memory.constants.bold
+    played, floor, route = tally.pairs[pair], memory.clock[0].floor, memory.last[state].route
+    lowest = memory.last[state].lowest
+    cheaper, nearer = 0.0, max(estimate.mean - lowest, 0.0)
+    if len(memory.known_costs):
+        estimate.known = max(memory.known_costs[pair], floor)
+    else:
+        estimate.mean += max(played.cost, floor)
+        estimate.variance += played.cost_variance
+        cheaper = max(played.cost - tally.totals[0].cheapest, 0.0)
+    neglect = math.log(tally.states[state].exits + 1.0) - math.log(played.exits + 1.0)
+    log = max(
+        c.log_scale * neglect + c.route_scale / 2 * route, 2 * (neglect + route - c.log_offset)
+    )
+    late = (neglect + route - c.log_offset) * nearer / (nearer + lowest) if nearer else 0.0
+    reach = cheaper * log + nearer * max(c.range_term * log, late)
+    unseen = 2 * (neglect + route - c.goal_offset)
+    if tally.first_pair[state + 1] - tally.first_pair[state] > 1:
+        unseen = max(unseen, c.route_scale * route)
+    if not played.exits:
+        unseen = max(unseen, c.stay_scale * neglect)
+    share = 1 / played.visits
+    seen = math.sqrt(2 * estimate.variance * log * share) + reach * share
+    estimate.bonus = max(estimate.mean * unseen * share, seen)

@@ -1,0 +1,112 @@
+"""The further kinds of built-in learner, which the engines play in ways of their own."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Agent, Planner
+from sspreg.learning.plan import Plan, Situation
+from sspreg.support.numerics.arrays import Ints, entries_of
+from sspreg.support.schema import IdleKeys
+
+
+class KernelAgent(Agent):
+    """A built-in agent, whose two methods are cached kernels that see only its `memory`.
+
+    `update` returns True to have `attend` called before the next step.
+    """
+
+    idle_keys: tuple[IdleKeys, ...] = (
+        IdleKeys(["engine"], lambda c: c["engine"] == "leap", "this learner cannot leap"),
+    )
+    memory: Any
+    choose: Callable[[Any, int], int]
+    update: Callable[[Any, int, int, float, int], bool]
+
+    def attend(self) -> None:
+        """Do what compiled code cannot, such as taking more memory."""
+
+    def act(self, state: int) -> int:
+        return self.choose(self.memory, state)
+
+    def observe(self, state: int, action: int, cost: float, next_state: int) -> None:
+        if self.update(self.memory, state, action, cost, next_state):
+            self.attend()
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt(Experience):
+    """All experience of some states. Its pairs are numbered from 0, but next states are not."""
+
+    of_states: Ints  # in rising order
+    first_pair: Ints  # where each of those states begins among the excerpt's pairs
+    pairs: Ints  # the number that each of its pairs has in the problem
+    all_visits: Ints  # of every pair of the problem; they hold only until the next step
+    all_steps: int
+
+    @property
+    def mean_visits(self) -> float:
+        return self.all_steps / len(self.all_visits)
+
+
+class Delegator(Planner):
+    """A planner that leaves some episodes to other planners, as the paper's Algorithm 4 does.
+
+    Its main planner plays until the goal or an *open* state, whose delegate ends the episode.
+    Each of them sees only its own steps. `plan` has them take turns. The other methods let an
+    engine play them apart, which has the same distribution and can leap.
+    """
+
+    warmup: int  # the episodes that a state's delegate plays before that state is closed
+
+    @abstractmethod
+    def open_episodes(self) -> Ints:
+        """Return how many more episodes each state's delegate is to finish."""
+
+    @abstractmethod
+    def main_plan(self, own: Experience, now: Situation) -> Plan:
+        """Return a new plan of the main planner, which hands back in the open states."""
+
+    @abstractmethod
+    def new_delegate(self) -> Planner: ...
+
+    @abstractmethod
+    def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:
+        """Take note of a delegate's totals, at a time when `all_episodes` have ended."""
+
+
+class SteppingPlanner(KernelAgent, Planner):
+    """An agent that becomes a planner for good when `attend` sets `holds_plans`.
+
+    It decides from its experience alone, so every engine gives the same law.
+    """
+
+    idle_keys: tuple[IdleKeys, ...] = ()
+    holds_plans = False
+
+
+def excerpt(whole: Experience, first_pair: Ints, states: Ints) -> Excerpt:
+    own_first_pair, pairs = entries_of(first_pair, states)
+    first, listed = entries_of(whole.first, pairs)
+    sums = whole.visits[pairs], whole.cost_sum[pairs], whole.cost_square_sum[pairs]
+    moves = first, whole.next_state[listed], whole.count[listed]
+    place = states, own_first_pair, pairs
+    return Excerpt(whole.states, *sums, *moves, *place, whole.visits, whole.steps)
+
+
+class Amender(ABC):
+    """A learner whose `plan` sometimes only amends its last plan. Both ways give the same plan.
+
+    On a large problem a plan may last a hundred steps, and touch few of the states. An amender is
+    shown only their experience, at a cost that does not grow with S.
+    """
+
+    @abstractmethod
+    def can_amend(self, steps: int) -> bool:
+        """Whether a plan made after this many steps changes only the states played since."""
+
+    @abstractmethod
+    def amend(self, played: Excerpt, interval: int) -> Plan:
+        """Return the actions of the excerpt's states, and the visit limits of its pairs."""
