@@ -14,8 +14,8 @@ import numpy as np
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.idle_keys import idle_keys
 from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
+from sspreg.experiment.config.key_notes import idle_keys
 from sspreg.experiment.config.overrides import show
 from sspreg.experiment.config.sweep import command_words, compose
 from sspreg.experiment.config.usercode import locate

@@ -1,8 +1,10 @@
-"""The commands `run`, `report` and `list`."""
+"""The commands `run`, `audit`, `report`, `stress` and `list`."""
 
 import json
+import shlex
 import shutil
 import sys
+import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -13,17 +15,54 @@ from typing import TYPE_CHECKING
 
 import yaml
 
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.sweep import Sweep, command_words, compose
 from sspreg.experiment.runner.repeat import repeat
 from sspreg.experiment.store.folders import check_writable, find_runs, make_out
 from sspreg.support.errors import InputError
 from sspreg.support.system.standby import call_here, standing_by
 from sspreg.tools.run import DRAWING, Outcome, execute
+from sspreg.tools.stress.players import budget, players
 
 if TYPE_CHECKING:
     from sspreg.report.pages.page import Report
 
 _MOST_ROWS, _MOST_NOTES, _MOST_AUDITS, _MOST_COMMANDS = 60, 6, 4, 10
+
+
+def stress(options: Namespace) -> int:
+    against = None if options.against is None else options.against.split(",")
+    sweep = players(options.overrides, against, Catalogue(options.config_dir))
+    sweep = replace(sweep, command=("stress", *options.words))
+    problems = budget(options.problems, "--problems")
+
+    from sspreg.tools.stress.stress import WORST
+    from sspreg.tools.stress.stress import stress as run
+
+    found = run(sweep, problems, options.out or sweep.jobs[0].settings.out, say)
+    print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")
+    print((found.folder / WORST).read_text("utf-8"))
+    print(found.table.text(len(found.table.rows)))
+    own = [word for word in options.overrides if word.lstrip("+~").startswith(("algo", "episodes"))]
+    again = shlex.join(
+        [*folder_flags(options), *own, "env=table", f"env.path={found.folder / WORST}"]
+    )
+    print(f"Results: {found.folder}\nPlay it: sspreg run {again}")
+    return 0
+
+
+LEARNERS = {
+    "The paper's": "ulcvi_reduction ulcvi_unknown_b ulcvi ulcvi_plain",
+    "Published baselines": "bernstein_ssp eb_ssp uc_ssp vi_ssp psrl_ssp q_learning ucbvi_reduction "
+    "ucbvi_bernstein_reduction euler_reduction ucbvi ucbvi_bernstein euler",
+    "Our own": "kl_ssp kl_ssp_proven kl_ssp_bold ulcvi_eager",
+    "Controls": "optimal uniform",
+}
+_OF_CONSTANTS = (
+    "A learner from a paper plays with tuned constants by default, and these have no guarantee. "
+    "Those of ULCVI drop the H³ term, the term with the upper value, and the logarithm with δ. "
+    "algo.constants=paper gives the printed constants."
+)
 
 
 def say(message: str) -> None:
@@ -108,3 +147,26 @@ def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) ->
     for failure in failures:
         say(f"Error: {failure}")
     return int(bool(failures))
+
+
+def catalogue(options: Namespace) -> int:
+    known = Catalogue(options.config_dir)
+    print("env=")
+    _print_options(known, "env", known.options("env"), "  ")
+    print("\nalgo=")
+    groups = {title: names.split() for title, names in LEARNERS.items()}
+    groups["Yours"] = [name for name in known.options("algo") if known.is_users("algo", name)]
+    for title, names in groups.items():
+        if names:
+            print(f"  {title}")
+            _print_options(known, "algo", names, "    ")
+    print(textwrap.fill(_OF_CONSTANTS, 100, initial_indent="  ", subsequent_indent="  "))
+    print("\nexperiment=")
+    _print_options(known, "experiment", known.options("experiment"), "  ")
+    return 0
+
+
+def _print_options(known: Catalogue, group: str, names: Sequence[str], indent: str) -> None:
+    width = max(map(len, known.options(group)))
+    for name in names:
+        print(f"{indent}{name:{width}}  {known.summary(group, name)}".rstrip())

@@ -128,7 +128,7 @@ def _dispatch(words: list[str]) -> int:
     options = _parser(command).parse_intermixed_args(words)
     options.words = words  # for a page to say how it was made
 
-    from sspreg.cli import commands, listing, replay, solve, stress, tune
+    from sspreg.cli import commands, replay, solve, tune
 
     actions = {
         "run": commands.run,
@@ -137,8 +137,8 @@ def _dispatch(words: list[str]) -> int:
         "solve": solve.show,
         "report": commands.report,
         "tune": tune.tune,
-        "stress": stress.stress,
-        "list": listing.catalogue,
+        "stress": commands.stress,
+        "list": commands.catalogue,
     }
     return actions[command](options)
 

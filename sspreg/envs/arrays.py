@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sspreg.envs.formats import meanings, readings
+from sspreg.envs.formats import meanings
 from sspreg.envs.formats.arrays import layouts
 from sspreg.envs.formats.arrays.layouts import Entries, as_numbers
 from sspreg.envs.formats.arrays.npz import SPARSE, Archive
@@ -117,9 +117,9 @@ def read_arrays(
     goal_names = list(map(str, np.flatnonzero(_goals(goals, found.shape[0], path.name))))
     last = ["by the last column of the transitions"] * (found.shape[2] > found.shape[0])
     return problem.noting(*notes).read_as(
-        readings.of_parts(f"a set of arrays for {found.shape[0]:,} states", names),
-        readings.of_start(problem, reason if start or "start" in names else "the first state"),
-        readings.of_endings(goal_names, last, objective.discounts),
+        meanings.of_parts(f"a set of arrays for {found.shape[0]:,} states", names),
+        meanings.of_start(problem, reason if start or "start" in names else "the first state"),
+        meanings.of_endings(goal_names, last, objective.discounts),
     )
 
 

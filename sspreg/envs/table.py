@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.formats import meanings, readings
-from sspreg.envs.formats.tables import choices, logs, roads, table_starts, tntp
+from sspreg.envs.formats import meanings
+from sspreg.envs.formats.tables import choices, episodes, roads, tntp
 from sspreg.envs.formats.tables.cells import Cells, given_names
 from sspreg.envs.formats.tables.columns import (
     CONVERSION_COLUMN,
@@ -21,9 +21,9 @@ from sspreg.envs.formats.tables.columns import (
     START_COLUMN,
     TRUNCATED_COLUMN,
 )
+from sspreg.envs.formats.tables.episodes import Start
 from sspreg.envs.formats.tables.sheets import frame_sheet, open_sheet
 from sspreg.envs.formats.tables.table_notes import notes_on
-from sspreg.envs.formats.tables.table_starts import Start
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, MAX_COST, SSP
@@ -95,7 +95,7 @@ def _problem(
     discount: float | None,
     undirected: bool,
 ) -> SSP:
-    done, notes = logs.endings(cells), notes_on(cells)
+    done, notes = episodes.endings(cells), notes_on(cells)
     tags = tntp.read_tags(cells.sheet.source, cells.sheet.remarks, cells.ignored, len(done))
     _check_names(cells, done)
     objective = Objective(
@@ -134,7 +134,7 @@ def _problem(
         chosen = (choices.of_steps if cells.kind == "steps" else choices.of_transitions)(
             cells, rows
         )
-    starts = table_starts.starts(cells, start, index)
+    starts = episodes.starts(cells, start, index)
     problem = assemble(
         name,
         (index[state], chosen.action, leads_to, chosen.probability, pay),
@@ -147,10 +147,10 @@ def _problem(
     )
     problem = _as_exported(problem, cells).noting(*notes, *tags.notes, *starts.notes, *chosen.notes)
     return problem.read_as(
-        readings.of_parts(_KINDS[cells.kind], _parts(cells)),
+        meanings.of_parts(_KINDS[cells.kind], _parts(cells)),
         _of_roads(cells, undirected, tags.first_through),
-        readings.of_start(problem, starts.reason),
-        readings.of_endings(cells.state_names[is_goal], _by_marks(cells), objective.discounts),
+        meanings.of_start(problem, starts.reason),
+        meanings.of_endings(cells.state_names[is_goal], _by_marks(cells), objective.discounts),
     )
 
 
@@ -170,7 +170,7 @@ def _of_roads(cells: Cells, undirected: bool, first_through: int | None) -> str:
 def _by_marks(cells: Cells) -> list[str]:
     if DONE_COLUMN not in cells.places:
         return []
-    limit = ", and not at a time limit" * logs.marks_time_limits_too(cells)
+    limit = ", and not at a time limit" * episodes.marks_time_limits_too(cells)
     return [f"where '{cells.header(DONE_COLUMN)}' is true{limit}"]
 
 

@@ -15,8 +15,8 @@ from sspreg.engine.simulate import Trial, simulate
 from sspreg.envs.synthetic import chain, lower_bound, random_mdp
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.config.usercode import explain, locate
-from sspreg.experiment.runner import figures
-from sspreg.experiment.runner.figures import FigureError
+from sspreg.experiment.runner import own_numbers
+from sspreg.experiment.runner.own_numbers import FigureError
 from sspreg.experiment.runner.seed import Record
 from sspreg.experiment.runner.setup import Setup
 from sspreg.learning.experience import Experience
@@ -57,7 +57,7 @@ def check_learner(
         except Exception as error:
             cause = str(error) if isinstance(error, FigureError) else explain(error, setup.decision)
             raise LearnerError(f"{algo['name']} fails on {problem.name}: {cause}") from error
-        notes |= dict.fromkeys(figures.try_out(setup))
+        notes |= dict.fromkeys(own_numbers.try_out(setup))
     for note in notes:
         warnings.warn(note, stacklevel=2)
 
@@ -105,7 +105,7 @@ def _play(setup: Setup, engine: str) -> Trial:
     limits: Any = {"engine": engine, "max_steps": 3 * 10**5}
     watch = partial(Record(setup, 0).note, learner)
     trial = simulate(setup.problem, setup.solution, watched, points, 0, **limits, watch=watch)
-    figures.details(setup, learner, trial.final.episode, setup.problem.cost_scale)
+    own_numbers.details(setup, learner, trial.final.episode, setup.problem.cost_scale)
     return trial
 
 

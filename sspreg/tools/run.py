@@ -48,7 +48,7 @@ def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_h
         check_names(sweep.jobs[0].report.name, [job.config for job in sweep.jobs])
 
     # Only now, with the configs known to be good, is it worth loading the compiled code.
-    from sspreg.experiment.runner.warming import compiling_ahead
+    from sspreg.experiment.runner.precompiling import compiling_ahead
 
     with compiling_ahead(sweep):
         return _execute(sweep, build_any(sweep.jobs), say, draw)
@@ -58,8 +58,7 @@ def _execute(
     sweep: Sweep, problems: "list[SSP | Simulator]", say: Callable[[str], None], draw: Caller[Any]
 ) -> Outcome:
     from sspreg.experiment.runner import runner
-    from sspreg.experiment.runner.checks import caveats
-    from sspreg.experiment.runner.leaping import leaps
+    from sspreg.experiment.runner.checks import caveats, leaps
     from sspreg.experiment.runner.seed import has_map
     from sspreg.experiment.runner.setup import Setup
     from sspreg.experiment.runner.simulated import prepare_any

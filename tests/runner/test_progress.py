@@ -7,7 +7,7 @@ from support import setup
 
 import sspreg
 from sspreg.experiment.runner import progress
-from sspreg.experiment.runner.forecast import Forecast
+from sspreg.experiment.runner.progress import Forecast
 from sspreg.experiment.runner.runner import _advice
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"

@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 
 from sspreg.problem.model import GOAL
-from sspreg.tools.stress import changing
+from sspreg.tools.stress import candidates
 from sspreg.tools.stress.arena import Candidate, Played, regret_floor
-from sspreg.tools.stress.drawing import draw
-from sspreg.tools.stress.planting import plants
-from sspreg.tools.stress.shrinking import simpler, size
-from sspreg.tools.stress.sketch import Row, actions, solved, tidy, without
+from sspreg.tools.stress.candidates import draw, plants
+from sspreg.tools.stress.sketch import Row, actions, simpler, size, solved, tidy, without
 from sspreg.tools.stress.verdict import how_it_grows, what_fools
 
 TWO_ARMS = Row(0, 0, GOAL, 1, 0.5), Row(0, 1, GOAL, 1, 1.0)
@@ -20,7 +18,7 @@ def test_every_sketch_has_chances_that_add_up_and_is_tidy():
     for _ in range(100):
         sketch = draw(rng)
         for _ in range(3):
-            sketch = changing.change(sketch, rng) or sketch
+            sketch = candidates.change(sketch, rng) or sketch
         for outcomes in actions(sketch):
             assert sum(row.chance for row in outcomes) == pytest.approx(1, abs=1e-9)
             assert min(row.chance for row in outcomes) > 0
@@ -28,7 +26,9 @@ def test_every_sketch_has_chances_that_add_up_and_is_tidy():
     assert fit > 40
 
 
-@pytest.mark.parametrize("rewrite", [changing._slow_down, changing._deepen, changing._add_noise])
+@pytest.mark.parametrize(
+    "rewrite", [candidates._slow_down, candidates._deepen, candidates._add_noise]
+)
 def test_making_an_action_harder_keeps_its_value(rewrite):
     for seed in range(10):
         rows = rewrite([TWO_ARMS[0]], 1, np.random.default_rng(seed))

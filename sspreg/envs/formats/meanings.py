@@ -1,13 +1,15 @@
-"""Names under which a file may hold something that changes its problem.
+"""What the names in a file may mean, and sentences on how the file was understood.
 
-A reader uses such a column or array, or refuses it by name. It never passes over one. A list of
-names cannot be complete, so the readers also warn of unread data whose shape is suspicious.
+A reader uses a column or array that changes the problem, or refuses it by name. It never passes
+over one. A list of names cannot be complete, so the readers also warn of unread data whose shape
+is suspicious.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from sspreg.support.errors import InputError, listing
+from sspreg.problem.model import SSP
+from sspreg.support.errors import InputError, in_words, listing
 
 DISCOUNT = r"\w*discount\w*|gamma|γ"
 _DISCOUNT_WORDS = "discount", "discount_factor", "discount_rate", "gamma", "γ"
@@ -31,6 +33,15 @@ _ADVICE = {
 }
 _SYMBOLS = {"h": HORIZON, "beta": DISCOUNT}  # what a single number of such a name usually is
 _STATED = re.compile(r"(discount|gamma|γ|horizon)(\W*(factor|rate))?[\s:=,;|\"]+[.,]?\d", re.I)
+
+
+def of_parts(kind: str, parts: dict[str, str]) -> str:
+    """`parts` has the name of the column or array that plays each part."""
+    played = [
+        f"'{name}'" if word(name) == word(part) else f"'{name}' as the {part}"
+        for part, name in parts.items()
+    ]
+    return f"It is {kind}, and uses {in_words(played)}."
 
 
 def word(name: str) -> str:
@@ -90,3 +101,14 @@ def doubt(source: str, kind: str, names: list[str], shape: str, use: str) -> str
 
 def unread_note(source: str, kind: str, names: list[str]) -> list[str]:
     return [f"{source}: {kind}s that are not used: {listing(names, 20)}."] if names else []
+
+
+def of_start(problem: SSP, reason: str) -> str:
+    starts = problem.state_names[problem.start > 0]
+    return f"Play starts in {'one of ' * (len(starts) > 1)}{listing(starts, 4)}, {reason}."
+
+
+def of_endings(goals: Sequence[str], others: Sequence[str], discounts: bool) -> str:
+    ways = [f"on reaching {listing(goals, 4)}"] * bool(len(goals)) + list(others)
+    ways += ["by the discount's chance"] * discounts
+    return f"An episode ends {', or '.join(ways) or 'where nothing more can be earned'}."

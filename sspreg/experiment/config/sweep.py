@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.changes import changed_meanings, with_selected_learner
 from sspreg.experiment.config.composer import Choices, Composer
 from sspreg.experiment.config.conventions import idle_settings
-from sspreg.experiment.config.idle_keys import idle_keys
 from sspreg.experiment.config.job import OF_THE_SWEEP, Job, check_job, departures
+from sspreg.experiment.config.key_notes import changed_meanings, idle_keys, with_selected_learner
 from sspreg.experiment.config.overrides import Override
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.schema import check_value

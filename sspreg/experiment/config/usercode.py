@@ -136,9 +136,7 @@ def fingerprint(learner: type, in_memory: bool = False) -> str | None:
     ):
         return fingerprints.of_files(fingerprints.source_files(module))
 
-    from sspreg.experiment.config import contents
-
     try:
-        return contents.of_class(learner)
-    except contents.UnreadableError as error:
+        return fingerprints.of_class(learner)
+    except fingerprints.UnreadableError as error:
         return f"{uuid.uuid4().hex[:16]}{fingerprints.UNREADABLE}{error}"

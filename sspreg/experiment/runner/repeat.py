@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.changes import with_selected_learner
 from sspreg.experiment.config.composer import base_config
 from sspreg.experiment.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
+from sspreg.experiment.config.key_notes import with_selected_learner
 from sspreg.experiment.config.overrides import Override, apply, parse
 from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.store import store

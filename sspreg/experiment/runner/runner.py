@@ -16,10 +16,9 @@ from typing import Any
 from sspreg.algos.unknown_b import UnknownB
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.usercode import explain, is_built_in
-from sspreg.experiment.runner.figures import FigureError
-from sspreg.experiment.runner.forecast import Forecast
 from sspreg.experiment.runner.keeping import kept
-from sspreg.experiment.runner.progress import Progress
+from sspreg.experiment.runner.own_numbers import FigureError
+from sspreg.experiment.runner.progress import Forecast, Progress
 from sspreg.experiment.runner.seed import Record, play_seed
 from sspreg.experiment.runner.setup import Setup
 from sspreg.experiment.runner.simulated import AnySetup, SimulatorSetup, play_simulated

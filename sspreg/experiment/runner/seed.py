@@ -13,9 +13,9 @@ from numba.core.event import install_timer
 from sspreg.algos.unknown_b import UnknownB
 from sspreg.engine.simulate import Checkpoint, Point, Trial, simulate
 from sspreg.experiment.audit.auditor import Auditor
-from sspreg.experiment.runner import figures
+from sspreg.experiment.runner import own_numbers
 from sspreg.experiment.runner.audits import audit_tables, new_auditor
-from sspreg.experiment.runner.figures import Figures
+from sspreg.experiment.runner.own_numbers import Figures
 from sspreg.experiment.runner.policies import policies_of
 from sspreg.experiment.runner.setup import OfJob, Setup
 from sspreg.experiment.store.store import SeedResult
@@ -89,7 +89,7 @@ class Record:
 
     def note(self, learner: Learner, checkpoint: Checkpoint) -> None:
         assert isinstance(self.setup, Setup)
-        row = figures.traced(self.setup, learner, checkpoint) if self._is_traced else {}
+        row = own_numbers.traced(self.setup, learner, checkpoint) if self._is_traced else {}
         self.reached.append((checkpoint, row))
         if self.auditor and not checkpoint.plans:  # an agent has no plans at which to be audited
             self.auditor.look(checkpoint.point.episode, checkpoint.policy_cost)
@@ -151,7 +151,7 @@ def play_seed(
         final_policy_cost=trial.policy_cost,
         best_guess_cost=guess_cost,
         seconds=round(entry.seconds - sum(compiling), 6),
-        more=figures.details(setup, learner, trial.final.episode, setup.problem.cost_scale),
+        more=own_numbers.details(setup, learner, trial.final.episode, setup.problem.cost_scale),
     )
     tables = record.tables(record.reached) | {PAIRS: _pairs(setup.problem, trial, seed)}
     tables[POLICY] = policies

@@ -18,7 +18,7 @@ from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.fingerprints import is_library
 from sspreg.experiment.config.job import Job, RunSettings
 from sspreg.experiment.config.usercode import fingerprint, is_built_in, locate
-from sspreg.experiment.runner import figures
+from sspreg.experiment.runner import own_numbers
 from sspreg.experiment.runner.policies import policy_rows
 from sspreg.experiment.runner.seed import Record, checkpoints, streams
 from sspreg.experiment.runner.setup import OfJob, Setup, prepare
@@ -116,7 +116,7 @@ def play_simulated(
     guess = best_guess(play.seen(), last)
     tried = _tried_out(play, guess, settings.episodes)
     play.env.close()
-    own = figures.details(setup, stepper.learner, play.episodes, setup.cost_scale)
+    own = own_numbers.details(setup, stepper.learner, play.episodes, setup.cost_scale)
     entry = replace(
         entry,
         truncated=play.truncated,

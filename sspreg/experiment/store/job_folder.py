@@ -4,15 +4,19 @@ Opening compares the job with what is stored and writes nothing, so a refusal le
 """
 
 import shlex
-from collections.abc import Sequence
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from filelock import FileLock
+
 from sspreg.experiment.store import store
 from sspreg.experiment.store.folders import subfolders
 from sspreg.experiment.store.identity import differences, identity
-from sspreg.experiment.store.locks import locked
 from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY, SeedResult
 from sspreg.experiment.store.summary import Summary
@@ -26,6 +30,18 @@ class Request(NamedTuple):
     name: str  # of its folder in a sweep
     summary: Summary  # with no seeds yet
     seeds: Sequence[int]
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other writers out. Where the file system has no locks, there must be no others."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ".lock")
+        with lock.acquire(poll_interval=0.01) if _has_locks(folder) else nullcontext():
+            yield
+    except OSError as error:
+        raise RunError(f"Cannot write to {folder}: {error.strerror or error}.") from None
 
 
 @dataclass(frozen=True)
@@ -143,3 +159,16 @@ def _refuse_foreign_files(path: Path) -> None:
         # A writer that has only just begun makes the summary first, so look for that again.
         if (path / name).exists() and not (path / SUMMARY).exists():
             raise InputError(f"out: {path} holds a {name} with no {SUMMARY}. Choose another out.")
+
+
+def _has_locks(folder: Path) -> bool:
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True

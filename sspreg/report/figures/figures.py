@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report.data.results import Result
-from sspreg.report.figures import adversary, comparisons, ladder, minimax, rates, reduction, suite
+from sspreg.report.figures import comparisons, ladder, minimax, rates, reduction, suite
 from sspreg.report.pages.page import Report
 from sspreg.report.plots import style
 from sspreg.report.tables.table import Table
@@ -22,7 +22,7 @@ _FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] =
     "minimax": minimax.minimax,
     "paper_constants": reduction.paper_constants,
     "ladder": ladder.ladder,
-    "adversary": adversary.adversary,
+    "adversary": comparisons.adversary,
     "many_steps": minimax.minimax,
     "horizon": comparisons.horizon,
     "dense": comparisons.dense,

@@ -11,8 +11,8 @@ from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
-from sspreg.report.plots.dividing import divided
 from sspreg.report.plots.legends import constants_note, looks_of, seeds_note
+from sspreg.report.plots.theory import divided
 from sspreg.report.tables.table import Table, interval
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import Estimate, mean

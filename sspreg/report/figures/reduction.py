@@ -17,7 +17,7 @@ from sspreg.report.plots import style
 from sspreg.report.plots.curves import draw_curves
 from sspreg.report.plots.legends import looks_of, seeds_note
 from sspreg.report.plots.scaling import Series, series
-from sspreg.report.plots.theorem import UNKNOWN_CONSTANT, draw_terms
+from sspreg.report.plots.theory import UNKNOWN_CONSTANT, draw_terms
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.statistics import mean
 

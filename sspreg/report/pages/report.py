@@ -14,9 +14,8 @@ from sspreg.report.data.results import Result, known_metric, read_results
 from sspreg.report.data.verdicts import OPTIMISM
 from sspreg.report.pages.page import Report
 from sspreg.report.plots import comparisons, maps
-from sspreg.report.plots.audit_picture import save_audit_picture
 from sspreg.report.plots.scaling import save_scalings
-from sspreg.report.plots.traces import save_traces
+from sspreg.report.plots.traces import save_audit_picture, save_traces
 from sspreg.report.tables.summaries import brief, paper_table, save_tables, summary_table
 from sspreg.report.tables.table import Table, escaped
 from sspreg.report.text import diagnosis

@@ -9,10 +9,19 @@ from matplotlib.axes import Axes
 from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.dividing import DIVISORS, FIRST_DIVIDED, RATES, divided, theory
 from sspreg.report.plots.episode_costs import draw_costs
 from sspreg.report.plots.legends import Looks, unfinished_notes
-from sspreg.report.plots.theorem import UNKNOWN_CONSTANT, as_printed, draw_terms, second_term_remark
+from sspreg.report.plots.theory import (
+    DIVISORS,
+    FIRST_DIVIDED,
+    RATES,
+    UNKNOWN_CONSTANT,
+    as_printed,
+    divided,
+    draw_terms,
+    second_term_remark,
+    theory,
+)
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import margin, seeds_for_quantile
 

@@ -1,18 +1,27 @@
-"""The plot of what a traced run recorded at its checkpoints."""
+"""What a learner believed as it played: the plots of a trace and of an audit."""
 
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from sspreg.experiment.store.tables import AUDIT
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of
 
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
+_LINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "j_upper": ("J_upper, the pessimistic value", {"color": "#D55E00", "linestyle": "--"}),
+    "policy_cost": ("the policy's true cost", {"color": "#009E73"}),
+    "j_star": ("J*, the optimal cost", {"color": "black", "linewidth": 0.9}),
+    "j_lower": ("J_lower, the optimistic value", {"color": "#0072B2", "linestyle": "--"}),
+}
+_WIDE = 5  # times J*, past which the axis of costs is logarithmic
 
 
 @style.styled()
@@ -27,13 +36,13 @@ def save_traces(results: Sequence[Result], stem: Path) -> None:
     for shown, page in style.pages(panels, stem):
         figure, axes = style.panels(len(shown))
         for ax, (problem, group, name) in zip(axes, shown, strict=True):
-            _draw(ax, group, name, looks_of(results))
+            _draw_trace(ax, group, name, looks_of(results))
             ax.set_title(style.plain(problem))
         style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
         style.save(figure, page)
 
 
-def _draw(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
+def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
     """Costs are drawn over the optimal cost, so that instances can be pooled."""
     relative = name in _COSTS and all(best > 0 for r in results for _, best in r.traces)
     notes = []
@@ -58,3 +67,44 @@ def _draw(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
     style.scale(ax, "y", relative and name == "policy_cost" and ax.get_ylim()[1] > 10)
     label = _COSTS.get(name, name) + (" ÷ optimum" if relative else "")
     ax.set(xlabel="episode", ylabel=style.plain(label, 40))
+
+
+@style.styled()
+def save_audit_picture(results: Sequence[Result], stem: Path) -> None:
+    audited = [r for r in results if any(r.has_rows(seed, AUDIT) for seed in r.seeds)]
+    for shown, page in style.pages(audited, stem):
+        figure, axes = style.panels(len(shown))
+        for ax, result in zip(axes, shown, strict=True):
+            _draw_audit(ax, result)
+        style.legend_below(figure, axes, "values of the start state, under each plan of one seed")
+        style.save(figure, page)
+
+
+def _draw_audit(ax: Axes, result: Result) -> None:
+    """Draw the first seed in which optimism fails, or else the first."""
+    tables = {n: s.tables[AUDIT] for n, s in result.seeds.items() if result.has_rows(n, AUDIT)}
+    seed = min(tables, key=lambda n: (not (tables[n]["optimism"] == "fails").any(), n))
+    is_plan = [plan is not None for plan in tables[seed]["plan"]]
+    table = {name: cells[is_plan] for name, cells in tables[seed].items()}
+    episodes = np.append(table["episode"], result.seeds[seed].entry.episodes + 1).astype(float)
+    values = {name: table[name].astype(float) for name in _LINES}
+    for name, (label, look) in _LINES.items():
+        if np.isfinite(values[name]).any():
+            held = np.append(values[name], values[name][-1])
+            style.line(ax, episodes, held, label, drawstyle="steps-post", **look)
+    if (failed := table["optimism"] == "fails").any():
+        crosses: Any = {"color": "#CC79A7", "marker": "x", "linestyle": "none"}
+        x, y = episodes[:-1][failed], values["j_lower"][failed]
+        style.line(ax, x, y, "optimism fails, in some state", **crosses)
+    optimum = values["j_star"].max(initial=0)
+    highest = max(row.max(initial=0, where=np.isfinite(row)) for row in values.values())
+    style.scale(ax, "x", True)
+    style.scale(ax, "y", False)
+    if highest > _WIDE * optimum > 0:  # J_lower begins at 0, so the axis is linear up to J*
+        ax.set_yscale("symlog", linthresh=optimum, linscale=1.2)
+        ticks = [0, *optimum * 10.0 ** np.arange(np.log10(highest / optimum))]
+        ax.set_yticks(ticks, [style.number(float(f"{tick:.3g}")) for tick in ticks])
+        ax.minorticks_off()
+    ax.set_ylim(bottom=-0.05 * optimum if optimum else None)
+    title = style.plain(f"{result.algorithm} on {result.problem}, seed {seed}")
+    ax.set(title=title, xlabel="episode", ylabel="cost")

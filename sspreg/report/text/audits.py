@@ -11,7 +11,7 @@ from sspreg.experiment.audit.checks import CHECKS, Verdict
 from sspreg.experiment.store.tables import AUDIT, VIOLATIONS, Columns, joined
 from sspreg.problem.theorem import delta_of
 from sspreg.report.data.results import Result
-from sspreg.report.text.premises import unmet_premises
+from sspreg.report.text.guarantees import unmet_premises
 
 EVIDENCE = (
     "A pass is evidence from these seeds, and not a proof. Definition 1 (i), the learner's own "

@@ -12,13 +12,12 @@ import numpy as np
 from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.plots.dividing import theorem_of
 from sspreg.report.plots.episode_costs import windows
 from sspreg.report.plots.style import METRICS
+from sspreg.report.plots.theory import theorem_of
 from sspreg.report.tables.summaries import LIKE_BEST, TOO_FEW
 from sspreg.report.tables.table import Table, interval, written
-from sspreg.report.text.guarantees import of_tuned_constants
-from sspreg.report.text.premises import unmet_premises
+from sspreg.report.text.guarantees import of_tuned_constants, unmet_premises
 from sspreg.support.errors import in_words
 from sspreg.support.numerics.statistics import mean, seeds_for_quantile
 

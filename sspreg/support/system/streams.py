@@ -1,4 +1,4 @@
-"""The standard streams: one that is closed or full harms no run, and slow work shows signs of life."""
+"""The standard streams: a closed or full one harms no run, and slow work shows signs of life."""
 
 import os
 import sys

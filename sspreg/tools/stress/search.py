@@ -12,11 +12,8 @@ from itertools import count, islice
 import numpy as np
 
 from sspreg.tools.stress.arena import Arena, Candidate, regret_floor
-from sspreg.tools.stress.changing import change
-from sspreg.tools.stress.drawing import draw
-from sspreg.tools.stress.planting import plants, with_bait
-from sspreg.tools.stress.shrinking import simpler, size
-from sspreg.tools.stress.sketch import Sketch, solved
+from sspreg.tools.stress.candidates import change, draw, plants, with_bait
+from sspreg.tools.stress.sketch import Sketch, simpler, size, solved
 
 _ROUNDS = 10  # the first two draw, and the others plant and change
 _SCREENING, _LEADING, _CONFIRMING = 4, 24, 96  # the learner's seeds for a problem

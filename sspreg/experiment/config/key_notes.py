@@ -1,4 +1,4 @@
-"""Released keys that no longer mean just what they did, and what is done about each."""
+"""Warnings on the keys that a user has set: those with no effect, and those that have changed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,11 +8,22 @@ import yaml
 
 from sspreg.algos.kl.memory import BoldConstants
 from sspreg.experiment.config.catalogue import CONF
-from sspreg.experiment.config.idle_keys import idle
 from sspreg.experiment.config.job import Job
-from sspreg.experiment.config.overrides import show
+from sspreg.experiment.config.overrides import flatten, show
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError
+from sspreg.support.schema import IdleKeys
+
+_OF_ENVS = (
+    IdleKeys(
+        ["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"
+    ),
+    IdleKeys(
+        ["env.encoding"],
+        lambda c: str(c.get("env.path")).lower().endswith(".xlsx"),
+        "a workbook says how it is encoded",
+    ),
+)
 
 
 class Change(NamedTuple):
@@ -53,6 +64,22 @@ FIRST_LOG_SCALES = {
     "ULCVI": 0.047,
     "UnknownB": 0.047,
 }
+
+
+def idle_keys(job: Job) -> Iterator[str]:
+    return (f"{key} has no effect, as {reason}." for key, reason in idle(job))
+
+
+def idle(job: Job) -> Iterator[tuple[str, str]]:
+    """Yield each idle key with the reason. A built-in learner declares its own."""
+    config = flatten(job.config)
+    rules = list(_OF_ENVS) if is_built_in(str(job.env.get("_target_"))) else []
+    if is_built_in(job.algo["_target_"]):
+        rules += locate("algo", job.algo, ()).idle_keys
+    for rule in rules:
+        for key in rule.keys:
+            if key in job.given and rule.applies(config):
+                yield key, rule.reason
 
 
 def changed_meanings(job: Job) -> Iterator[str]:
