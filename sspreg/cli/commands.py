@@ -131,7 +131,7 @@ def _names(given: Sequence[str]) -> dict[str, str] | None:
 
 def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) -> int:
     if report is not None and report.table is not None:
-        from sspreg.report.tables.terminal import wrapped
+        from sspreg.report.tables.table import wrapped
 
         width = shutil.get_terminal_size((1000, 0)).columns
         print(report.table.text(_MOST_ROWS))

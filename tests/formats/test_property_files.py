@@ -6,7 +6,7 @@ import random
 import pytest
 from support import write
 
-from sspreg.envs.formats.storm.property_files import read_properties
+from sspreg.envs.formats.storm.properties import read_properties
 from sspreg.support.errors import InputError
 
 LISTS = range(int(os.environ.get("PROPERTY_LISTS", 300)))  # set it to 2000 for a long run

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, random_array
 from scipy.sparse.csgraph import connected_components
 
 from sspreg.support.numerics.chain import rows_of
-from sspreg.support.numerics.components import components
 from sspreg.support.numerics.evaluation import Evaluation
+from sspreg.support.numerics.sweeps import components
 
 
 @pytest.mark.parametrize("density", [0.002, 0.006, 0.01, 0.05])

@@ -12,8 +12,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sspreg.experiment.audit.checks import CHECKS
-from sspreg.report.tables.table import Table
-from sspreg.report.tables.terminal import split_constant
+from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance
 from sspreg.support.system.files import write_file

@@ -1,12 +1,18 @@
-"""Reading a model that lists its states: a DRN file, or a .tra file with its companions."""
+"""Reading a model that lists its states: a DRN file, or a .tra file with its companions.
+
+PRISM's own explicit export is first written out again in Storm's format. PRISM starts a file with
+its sizes, where Storm has the model's type. It numbers its labels, and it puts an action's name
+after each of its transitions.
+"""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import stormpy
 
-from sspreg.envs.formats.storm import exports, properties
+from sspreg.envs.formats.storm import properties
 from sspreg.envs.formats.storm.files import (
     UNNAMED,
     Built,
@@ -16,10 +22,18 @@ from sspreg.envs.formats.storm.files import (
     clean_copy,
     with_named_reward,
 )
+from sspreg.envs.formats.text import decode, read_bytes
 from sspreg.problem.model import check_size
 from sspreg.support.errors import InputError
 
 SUFFIXES = ".drn", ".tra"
+
+
+def is_export(path: Path) -> bool:
+    """`path` is a clean copy of a .tra file."""
+    with path.open(encoding="utf-8") as file:
+        first = next((line for line in file if not line.startswith("#")), "")
+    return re.fullmatch(r"\s*\d+(\s+\d+){1,2}\s*", first) is not None
 
 
 def from_explicit(request: Request, folder: Path) -> Built:
@@ -29,7 +43,7 @@ def from_explicit(request: Request, folder: Path) -> Built:
         built = _read_drn(request, folder)
     else:
         copy = clean_copy(path, folder)
-        built = (_read_export if exports.is_export(copy) else _read_tra)(request, copy)
+        built = (_read_export if is_export(copy) else _read_tra)(request, copy)
     if built.request.constants:
         raise InputError(f"env.constants: {path} is an explicit model, and has none.")
     check_type(path, built.model)
@@ -103,13 +117,13 @@ def _read_tra(request: Request, copy: Path) -> Built:
 def _read_export(request: Request, copy: Path) -> Built:
     """Read PRISM's explicit format. A reward's .srew and .trew files are summed, as in PRISM."""
     path, folder = request.path, copy.parent
-    actions = exports.translate_transitions(copy, path)
-    exports.translate_labels(labels := clean_copy(_labelling(path), folder), _labelling(path))
+    actions = translate_transitions(copy, path)
+    translate_labels(labels := clean_copy(_labelling(path), folder), _labelling(path))
     offered: dict[str, list[Path]] = {}
     for file in sorted(path.parent.iterdir(), key=lambda file: (len(file.name), file.name)):
         own = re.fullmatch(re.escape(path.stem) + r"(\d*)\.[st]rew", file.name)
         if own and not (own[1] and file.with_suffix(".tra").exists()):  # or it is another model's
-            offered.setdefault(exports.reward_name(file) or own[1] or UNNAMED, []).append(file)
+            offered.setdefault(reward_name(file) or own[1] or UNNAMED, []).append(file)
     request, rewards = _resolved(request, _starts_with(copy, b"dtmc"), list(offered)), {}
     if request.reward is not None:
         by_file = {
@@ -117,7 +131,7 @@ def _read_export(request: Request, copy: Path) -> Built:
         }
         check_offered(path, "env.reward", request.reward, [*offered, *by_file], "reward files")
         for file in (by_file | offered)[request.reward]:
-            if exports.translate_rewards(written := clean_copy(file, folder), file):
+            if translate_rewards(written := clean_copy(file, folder), file):
                 rewards["state_rewards" if file.suffix == ".srew" else "transition_rewards"] = (
                     written
                 )
@@ -144,3 +158,52 @@ def _companions(path: Path) -> list[Path]:
         or (f.name.startswith(f"{path.stem}.") and f.suffix == ".rew")
     )
     return list({file.name: file for file in own}.values())
+
+
+def translate_transitions(copy: Path, source: Path) -> dict[tuple[int, int], str]:
+    """Rewrite the `copy` of a .tra file. Return the names of actions, by state and place."""
+    sizes, *rows = _rows(copy)
+    check_size(int(sizes[0]), int(sizes[-1]), str(source))
+    width = len(sizes) + 1
+    _check_count(source, sizes, rows, width)
+    _write(copy, [["mdp" if width == 4 else "dtmc"], *(row[:width] for row in rows)])
+    return {(int(row[0]), int(row[1])): row[4] for row in rows if width == 4 and len(row) > 4}
+
+
+def translate_labels(copy: Path, source: Path) -> None:
+    declared, *rows = _rows(copy)
+    names = dict(re.findall(r'(\d+)="([^"]*)"', " ".join(declared)))
+    if not names or not all(label in names for row in rows for label in row[1:]):
+        raise InputError(f'{source}: its first line must number all its labels, as in 0="init".')
+    states = ([row[0].removesuffix(":"), *map(names.__getitem__, row[1:])] for row in rows)
+    _write(copy, [["#DECLARATION"], list(names.values()), ["#END"], *states])
+
+
+def translate_rewards(copy: Path, source: Path) -> bool:
+    """Return whether the file has any reward."""
+    sizes, *rows = _rows(copy)
+    _check_count(source, sizes, rows, 2 if source.suffix == ".srew" else len(sizes) + 1)
+    _write(copy, rows)
+    return bool(rows)
+
+
+def reward_name(path: Path) -> str | None:
+    found = re.search(r'# Reward structure\W*"([^"]+)"', decode(path, read_bytes(path))[0][:1000])
+    return found[1] if found else None
+
+
+def _check_count(source: Path, sizes: list[str], rows: list[list[str]], width: int) -> None:
+    whole = sum(len(row) >= width for row in rows)
+    if sizes[-1] != str(whole) or whole < len(rows):
+        raise InputError(
+            f"{source}: it announces {sizes[-1]} entries, and has {whole:,} whole ones."
+        )
+
+
+def _rows(copy: Path) -> Iterator[list[str]]:
+    lines = [line for line in copy.read_text("utf-8").splitlines() if not line.startswith("#")]
+    return (line.split() or [""] for line in lines or [""])
+
+
+def _write(copy: Path, rows: list[list[str]]) -> None:
+    copy.write_text("".join(" ".join(row) + "\n" for row in rows), "utf-8")

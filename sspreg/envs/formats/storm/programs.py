@@ -24,7 +24,7 @@ from sspreg.envs.formats.storm.files import (
     clean_copy,
     with_named_reward,
 )
-from sspreg.envs.formats.storm.property_files import as_literal
+from sspreg.envs.formats.storm.properties import as_literal
 from sspreg.problem import model as limits
 from sspreg.support.errors import InputError, listing, suggestion
 
