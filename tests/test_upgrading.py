@@ -5,8 +5,8 @@ import yaml
 from support import EXAMPLES, ROOT, assert_same_curves, documented, finals, setup, write
 
 import sspreg
+from sspreg.algos.changes import FIRST_LOG_SCALES
 from sspreg.algos.kl.memory import BoldConstants
-from sspreg.experiment.config.key_notes import FIRST_LOG_SCALES
 from sspreg.experiment.config.sweep import compose
 
 QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=1", "jobs=1", "report.job_plots=false"

@@ -16,7 +16,7 @@ from sspreg.algos.parts.plans import grown, tie_ranks
 from sspreg.algos.parts.settings import Confidence, Growth
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
+from sspreg.learning.learners import Planner, Traits
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import NO_FLOATS, Floats, Ints
 from sspreg.support.numerics.jit import helper, kernel
@@ -47,6 +47,7 @@ class BernsteinSSP(Planner):
     """Plays the optimal policy of the most optimistic model, until a count doubles."""
 
     schema = BernsteinSettings
+    traits = Traits(guaranteed_in=("ssp",))
     revision = 2
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:

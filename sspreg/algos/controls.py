@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
+from sspreg.learning.learners import Planner, Traits
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Ints
 
@@ -20,6 +20,7 @@ class Uniform(Planner):
     """A uniformly random action at every step."""
 
     schema = NoSettings
+    traits = Traits(role="control")
     unit_free = True
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
@@ -30,6 +31,7 @@ class Optimal(Planner):
     """Plays the solver's policy. It is the only algorithm that is given anything of the model."""
 
     schema = NoSettings
+    traits = Traits(role="optimum")
     revision = 2
     unit_free = True
 

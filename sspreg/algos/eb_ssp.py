@@ -12,7 +12,7 @@ from sspreg.algos.parts.plans import beats, grown, tie_ranks
 from sspreg.algos.parts.settings import IDLE_COST_TERM, Confidence
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
+from sspreg.learning.learners import Planner, Traits
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import NO_FLOATS, Floats, Ints
 from sspreg.support.numerics.jit import kernel
@@ -59,6 +59,7 @@ class EBSSP(Planner):
     """Value iteration with a bonus, on estimates skewed towards the goal."""
 
     schema = EBSettings
+    traits = Traits(guaranteed_in=("ssp",))
     revision = 2
     idle_keys = (IDLE_COST_TERM,)
 

@@ -9,6 +9,7 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Traits
 from sspreg.support.schema import NonNegative
 
 
@@ -21,6 +22,7 @@ class EULERSettings(Induction):
 
 class EULER(InductionLearner):
     schema = EULERSettings
+    traits = Traits(guaranteed_in=("finite_horizon",))
     settings: EULERSettings
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.controls import Optimal
 from sspreg.algos.parts.settings import TOLD_NUMBERS, Knowledge, ReductionSettings
-from sspreg.algos.reduction import Intervals, reduction
+from sspreg.algos.reduction import Intervals, horizon_of, reduction
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
-from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner
+from sspreg.learning.kinds import IntervalPlanner
+from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner, Traits, traits_of
 from sspreg.support.errors import InputError
 from sspreg.support.schema import pick
 
@@ -27,6 +27,19 @@ class LearnerConfig:
     arguments: dict[str, Any]  # the keys that the class receives
     knowledge: Knowledge  # what the briefing is to hold
     reduction: ReductionSettings  # for a finite-horizon learner on an SSP
+
+    @property
+    def traits(self) -> Traits:
+        return traits_of(self.kind)
+
+    def horizon(self, briefing: Briefing) -> int:
+        """Return the length of the learner's intervals, or 1 if it has none."""
+        if isinstance(briefing, FiniteHorizonBriefing):
+            return briefing.horizon
+        if not issubclass(self.kind, FiniteHorizonLearner | IntervalPlanner):
+            return 1
+        factor = self.arguments.get("horizon_factor", self.reduction.horizon_factor)
+        return horizon_of(briefing, factor)
 
 
 def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> LearnerConfig:
@@ -43,7 +56,7 @@ def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> 
         if not finite_horizon:  # the reduction needs these three
             declared = dict.fromkeys(TOLD_NUMBERS, "exact") | declared
     try:
-        if kind is not Optimal:
+        if traits_of(kind).role != "optimum":
             inspect.signature(kind).bind(None, None, **keys)
     except TypeError as error:
         raise InputError(f"algo={algo['name']}: {kind.__name__}() {error}.") from None
@@ -58,7 +71,7 @@ def build_learner(
     A finite-horizon learner goes through the paper's reduction, unless the briefing is that of a
     finite-horizon problem.
     """
-    if config.kind is Optimal:
+    if config.traits.role == "optimum":
         raise InputError("algo=optimal plays the solution of a known problem, and learns nothing.")
     build = partial(config.kind, **config.arguments)
     if not issubclass(config.kind, FiniteHorizonLearner):

@@ -14,6 +14,7 @@ from sspreg.algos.kl.memory import PRACTICAL, PROVEN, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
+from sspreg.learning.learners import Traits
 from sspreg.support.schema import IdleKeys, NonNegative
 
 
@@ -25,7 +26,7 @@ class KLSettings:
     patience: NonNegative = 0.0
     route_share: NonNegative = 1.0
     caution: NonNegative = 0.0
-    # With the practical bound, any of these selects `kl_ssp_bold` instead: see config/changes.py.
+    # With the practical bound, any of these selects `kl_ssp_bold` instead: see changes.py.
     log_scale: NonNegative | None = None
     route_scale: NonNegative | None = None
     stay_scale: NonNegative | None = None
@@ -36,6 +37,7 @@ class KLSettings:
 
 class KLSSP(KLLearner):
     schema = KLSettings
+    traits = Traits(guaranteed_in=("ssp",))
     revision = 2
     idle_keys = (
         IdleKeys(

@@ -9,7 +9,7 @@ from sspreg.algos.parts.models import optimal_policy
 from sspreg.algos.parts.settings import Growth
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
+from sspreg.learning.learners import Planner, Traits
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats
@@ -30,6 +30,7 @@ class PSRLSSP(Planner):
     """In each epoch, plays the optimal policy of a model drawn from the posterior."""
 
     schema = PSRLSettings
+    traits = Traits(guaranteed_in=("ssp",))
     leaves_free_loops = False
     idle_keys = (
         IdleKeys(

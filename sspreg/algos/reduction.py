@@ -13,8 +13,8 @@ import numpy as np
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.kinds import Amender, Excerpt
-from sspreg.learning.learners import FiniteHorizonLearner, Planner, optional_answer
+from sspreg.learning.kinds import Amender, Excerpt, InnerPlan, IntervalPlanner
+from sspreg.learning.learners import FiniteHorizonLearner, optional_answer
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Bools, Floats
@@ -22,16 +22,14 @@ from sspreg.support.numerics.arrays import Bools, Floats
 MAX_HORIZON = 10**7
 
 MakeLearner = Callable[[FiniteHorizonBriefing, np.random.Generator], FiniteHorizonLearner]
-Watch = Callable[[FiniteHorizonLearner, Experience, Situation, Plan], None]
 
 
-class Intervals(Planner, Amender):
+class Intervals(IntervalPlanner, Amender):
     """Plays a finite-horizon learner in intervals that end at the goal or after H steps."""
 
     def __init__(self, learner: FiniteHorizonLearner) -> None:
         super().__init__(learner.briefing, learner.rng)
         self.learner = learner
-        self.watch: Watch | None = None  # an audit, which is shown each plan
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         plan = self.learner.plan(experience, now.intervals + 1)
@@ -42,14 +40,11 @@ class Intervals(Planner, Amender):
             "finish_interval": True,
         }
         plan = Plan(**fields)  # which is several times quicker than `dataclasses.replace`
-        if self.watch:
-            self.watch(self.learner, experience, now, plan)
+        self.inner_plan = InnerPlan(self.learner, experience, now, plan)
         return plan
 
     def can_amend(self, steps: int) -> bool:
-        return (
-            not self.watch and isinstance(self.learner, Amender) and self.learner.can_amend(steps)
-        )
+        return isinstance(self.learner, Amender) and self.learner.can_amend(steps)
 
     def amend(self, played: Excerpt, interval: int) -> Plan:
         assert isinstance(self.learner, Amender)

@@ -12,7 +12,7 @@ from sspreg.algos.parts.plans import beats, tie_ranks
 from sspreg.algos.parts.settings import Confidence
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Planner
+from sspreg.learning.learners import Planner, Traits
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import helper, kernel
@@ -30,6 +30,7 @@ class UCSSP(Planner):
     """One attempt to reach the goal cheaply, then attempts to reach it quickly until one works."""
 
     schema = UCSettings
+    traits = Traits(guaranteed_in=("ssp",))
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         super().__init__(briefing, rng)

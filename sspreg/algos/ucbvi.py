@@ -9,6 +9,7 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Traits
 from sspreg.support.schema import NonNegative
 
 
@@ -19,6 +20,7 @@ class UCBVISettings(Induction):
 
 class UCBVI(InductionLearner):
     schema = UCBVISettings
+    traits = Traits(guaranteed_in=("finite_horizon",))
     settings: UCBVISettings
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:

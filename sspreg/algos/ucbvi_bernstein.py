@@ -10,6 +10,7 @@ from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import logarithm
 from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Excerpt
+from sspreg.learning.learners import Traits
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.schema import IdleKeys, NonNegative
 
@@ -24,6 +25,7 @@ class UCBVIBernsteinSettings(Induction):
 
 class UCBVIBernstein(InductionLearner):
     schema = UCBVIBernsteinSettings
+    traits = Traits(guaranteed_in=("finite_horizon",))
     idle_keys = (
         *InductionLearner.idle_keys,
         IdleKeys(

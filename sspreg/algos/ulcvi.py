@@ -10,6 +10,7 @@ from sspreg.algos.induction.backup import Bonus
 from sspreg.algos.induction.induction import Induction, InductionLearner
 from sspreg.algos.parts.bonuses import Scales, logarithm, pair_logarithm, scales
 from sspreg.learning.experience import Experience
+from sspreg.learning.learners import Traits
 from sspreg.learning.plan import PlanEstimates
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import kernel
@@ -34,6 +35,15 @@ class _Terms(NamedTuple):
 
 class ULCVI(InductionLearner):
     schema = ULCVISettings
+    traits = Traits(
+        theorem="known_b",
+        guaranteed_in=("ssp", "finite_horizon"),
+        terms=(
+            ("horizon_term", "the H³ term"),
+            ("gap_term", "the term with the upper value"),
+            ("log_scale", "the logarithm with δ"),
+        ),
+    )
     settings: ULCVISettings
 
     def bonus(self, experience: Experience, interval: int) -> Bonus:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
-from sspreg.learning.learners import Agent
+from sspreg.learning.learners import Agent, Traits
 from sspreg.paper.algorithm_1 import Step, reduction
 from sspreg.paper.algorithm_2 import ULCVI
 from sspreg.support.errors import InputError
@@ -23,6 +23,7 @@ class PlainSettings:
 
 class PlainULCVI(Agent):
     schema = PlainSettings
+    traits = Traits(theorem="known_b", guaranteed_in=("ssp",))
     ulcvi: ULCVI
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:

@@ -10,27 +10,22 @@ paper/algorithm_4.py has it as printed.
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
 from sspreg.algos.bernstein_ssp import BernsteinSSP
 from sspreg.algos.parts.settings import ReductionSettings
-from sspreg.algos.reduction import Intervals, Watch, finite_horizon_task
+from sspreg.algos.reduction import Intervals, finite_horizon_task
 from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
-from sspreg.learning.kinds import Delegator
+from sspreg.learning.kinds import Delegator, Finding, InnerPlan, IntervalPlanner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import Count, IdleKeys, NonNegative, Positive, Probability
 
 _MOST_EPISODES = 2**62  # which no run reaches, and an array of integers can hold
-
-
-class Finding(NamedTuple):
-    episodes: int  # those finished when a state became known
-    estimate: float  # B̃ of that state
 
 
 @dataclass
@@ -61,8 +56,9 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
     bernstein_loop_floor: Probability = 1.0
 
 
-class UnknownB(Delegator):
+class UnknownB(Delegator, IntervalPlanner):
     schema = UnknownBSettings
+    traits = ULCVI.traits._replace(theorem="unknown_b", guaranteed_in=("ssp",))
     revision = 3
     idle_keys = (
         *ULCVI.idle_keys,
@@ -79,8 +75,7 @@ class UnknownB(Delegator):
         self.warmup = self._warmup_episodes()
         self.known = np.zeros(briefing.states, dtype=bool)
         self.estimate = 0.0  # the largest B̃ of a known state
-        self.findings: dict[int, Finding] = {}  # for each known state
-        self.watch: Watch | None = None  # an audit, which is shown each plan of ULCVI
+        self.findings = {}  # B̃ of each known state
         self._delegated = np.zeros(briefing.states, np.int64)  # episodes, by Bernstein-SSP
         self._ulcvi: Intervals | None = None  # for the present set of known states
         # The rest is for `plan`.
@@ -96,7 +91,12 @@ class UnknownB(Delegator):
     def main_plan(self, own: Experience, now: Situation) -> Plan:
         """Lines 10 to 19: ULCVI, for which the unknown states are the goal."""
         self._ulcvi = self._ulcvi or self._new_ulcvi()
-        return replace(self._ulcvi.plan(own.ending_at(~self.known), now), hand_back=~self.known)
+        seen = own.ending_at(~self.known)
+        plan = self._ulcvi.plan(seen, now)
+        self.inner_plan = InnerPlan(
+            self._ulcvi.learner, seen, now, plan, self.known.copy(), self.estimate
+        )
+        return replace(plan, hand_back=~self.known)
 
     def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:
         """Lines 21 to 25."""
@@ -158,9 +158,7 @@ class UnknownB(Delegator):
         task = finite_horizon_task(self.briefing, self.settings, self.estimate, self.known, share)
         settings = asdict(self.settings)
         own = {field.name: settings[field.name] for field in fields(ULCVISettings)}
-        planner = Intervals(ULCVI(task, self.rng, **own))
-        planner.watch = self.watch
-        return planner
+        return Intervals(ULCVI(task, self.rng, **own))
 
     def new_delegate(self) -> BernsteinSSP:
         c = self.settings

@@ -20,6 +20,7 @@ from sspreg.algos.parts.tally import (
 )
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.kinds import KernelAgent
+from sspreg.learning.learners import Traits
 from sspreg.support.numerics.arrays import Floats, Ints, Words, argmin_by_row
 from sspreg.support.numerics.jit import helper
 from sspreg.support.numerics.sampling import new_stream
@@ -88,6 +89,7 @@ class VISSP(KernelAgent):
     """After each step, backs up the pair that it played. It needs no prior knowledge."""
 
     schema = VISettings
+    traits = Traits(guaranteed_in=("ssp",))
     leaves_free_loops = False
     memory: Memory
     choose, update = staticmethod(_choose), staticmethod(_update)

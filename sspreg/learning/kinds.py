@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Agent, Planner
+from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.support.numerics.arrays import Ints, entries_of
+from sspreg.support.numerics.arrays import Bools, Ints, entries_of
 from sspreg.support.schema import IdleKeys
 
 
@@ -51,6 +51,28 @@ class Excerpt(Experience):
         return self.all_steps / len(self.all_visits)
 
 
+class InnerPlan(NamedTuple):
+    """A plan of a finite-horizon learner, with what it was made from."""
+
+    learner: FiniteHorizonLearner
+    experience: Experience
+    now: Situation
+    plan: Plan
+    active: Bools | None = None  # the states that it does not take for the goal, if not all
+    b_star: float | None = None  # the estimate that it was given, if B* is not known
+
+
+class IntervalPlanner(Planner):
+    """A planner that has a finite-horizon learner make its plans, or some of them."""
+
+    inner_plan: InnerPlan | None = None  # the latest that was made whole, and not by amending
+
+
+class Finding(NamedTuple):
+    episodes: int  # those finished when a state was closed
+    estimate: float  # the bound on its optimal cost
+
+
 class Delegator(Planner):
     """A planner that leaves some episodes to other planners, as the paper's Algorithm 4 does.
 
@@ -60,6 +82,7 @@ class Delegator(Planner):
     """
 
     warmup: int  # the episodes that a state's delegate plays before that state is closed
+    findings: dict[int, Finding]  # for each closed state
 
     @abstractmethod
     def open_episodes(self) -> Ints:

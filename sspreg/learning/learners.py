@@ -4,7 +4,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,17 @@ from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import IdleKeys
 
 
+class Traits(NamedTuple):
+    """What a built-in learner declares of itself. No code outside algos/ goes by its name."""
+
+    # The optimum is handed the solver's policy, and a control acts without learning.
+    role: Literal["learner", "optimum", "control"] = "learner"
+    theorem: Literal["known_b", "unknown_b"] | None = None  # the paper's bound that speaks of it
+    # The settings in which it has a guarantee, if it plays with its printed or proven constants
+    guaranteed_in: tuple[Literal["ssp", "finite_horizon"], ...] = ()
+    terms: tuple[tuple[str, str], ...] = ()  # the keys that can switch a term off, with its name
+
+
 class Learner:
     """What the three kinds of learner share. Config keys arrive as further keyword arguments."""
 
@@ -24,6 +35,7 @@ class Learner:
     leaves_free_loops = True  # False if it assumes that every loop costs something
     cost_figures: tuple[str, ...] = ("b_star*",)  # the `details` that are costs; * is any text
     idle_keys: tuple[IdleKeys, ...] = ()  # of a built-in learner
+    traits = Traits()  # likewise
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
         self.briefing, self.rng = briefing, rng
@@ -46,6 +58,11 @@ class Learner:
     def caveat(self, steps: float) -> str | None:
         """Say why nothing can be learnt in about this many steps, if that is so."""
         return None
+
+
+def traits_of(kind: Any) -> Traits:
+    """A user's class declares nothing, whatever it is called and whatever it derives from."""
+    return kind.traits if kind.__module__.startswith("sspreg.") else Traits()
 
 
 def optional_answer(learner: Learner, method: str, *arguments: Any) -> Any:

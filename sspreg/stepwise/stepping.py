@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.algos.controls import Optimal
 from sspreg.algos.factory import LearnerConfig
 from sspreg.engine.rules import checked_policy, invalid_action, mixture_of, translate
 from sspreg.learning.briefing import Briefing
@@ -87,7 +86,7 @@ def told_numbers(
 
     A class from Python is offered all three numbers, but may need none. `prefix` is that of a key.
     """
-    if config.kind is Optimal:
+    if config.traits.role == "optimum":
         raise InputError("optimal plays the solution of a known problem, and here there is none.")
     declared = asdict(config.knowledge)
     if declared.pop("known_costs"):

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 from support import given_counts, learner, play, record, sampled_experience, setup, situation
 
-from sspreg.experiment.runner.seed import play_seed
+from sspreg.experiment.runner.seeds import Seed
 from sspreg.learning.follower import Follower
 from sspreg.paper.algorithm_4 import Progress, printed_warm_up, unknown_b
 from sspreg.problem.solver import solve
@@ -33,7 +33,14 @@ def test_every_action_and_every_plan_is_that_of_the_printed_algorithm():
     problem = replace(setup(LINE).problem, start=np.array([0.05, 0.15, 0.8]))
     ready = replace(setup(LINE), problem=problem, solution=solve(problem))
     ours, planned = ready.learner(np.random.default_rng(0)), []
-    ours.watch = lambda ulcvi, *_: planned.append(ulcvi.upper[ours.known].tolist())
+    main_plan = ours.main_plan
+
+    def noted_plan(*arguments):
+        plan = main_plan(*arguments)
+        planned.append(ours.inner_plan.learner.upper[ours.known].tolist())
+        return plan
+
+    ours.main_plan = noted_plan
     _, steps, _ = record(problem, ours, 150)
 
     playing, answer, plans = printed_algorithm_4(ready, progress := Progress()), None, {}
@@ -104,7 +111,7 @@ def test_leaping_has_the_distribution_of_the_printed_algorithm():
     problem = replace(ready.problem, start=np.array([0.8, 0.2]))
     ready, leapt = replace(ready, problem=problem, solution=solve(problem)), []
     for seed in range(100):
-        result = play_seed(ready, seed, lambda share: None)
+        result = Seed(ready, seed).play().result()
         last, known = (
             {n: c[-1] for n, c in result.tables["regret.csv"].items()},
             result.tables["known.csv"],

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import yaml
 from hydra.errors import HydraException
@@ -125,12 +125,14 @@ def built_in(group: str, name: str) -> DictConfig:
     return cast(DictConfig, OmegaConf.merge(*(built_in(group, base) for base in bases), own))
 
 
-def has_paper_constants(name: str) -> bool:
-    """Whether a built-in learner comes from a paper, and has that paper's constants."""
-    if name not in {path.stem for path in (CONF / "algo").glob("*.yaml")}:
-        return False
-    values = built_in("algo", name).values()
-    return any(isinstance(value, DictConfig) and "paper" in value for value in values)
+@cache
+def configs_of(target: str) -> list[dict[str, Any]]:
+    """Return the built-in configs of a learner's class. A user's class has none."""
+    texts = {path.stem: path.read_text("utf-8") for path in sorted((CONF / "algo").glob("*.yaml"))}
+    # Parsing every file would be slow. Only one that names the target, or inherits one, can fit.
+    names = [name for name, text in texts.items() if target in text or "_target_" not in text]
+    configs: list[Any] = [OmegaConf.to_container(built_in("algo", name)) for name in names]
+    return [config for config in configs if config["_target_"] == target]
 
 
 @contextmanager

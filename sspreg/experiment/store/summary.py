@@ -4,14 +4,22 @@ import math
 from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
+from sspreg.algos.parts.settings import TOLD_NUMBERS
+from sspreg.experiment.config.catalogue import configs_of
+from sspreg.experiment.config.job import departures
+from sspreg.experiment.config.usercode import locate
+from sspreg.learning.learners import traits_of
 from sspreg.support.errors import InputError
 from sspreg.support.schema import check_value
 
 FORMAT_VERSION = 1
+Status = Literal["complete", "step_limit", "interrupted"]
 OF_SIMULATORS = frozenset(
     {"best_guess_return", "best_guess_return_margin", "best_guess_truncated", "truncated"}
 )
 _OF_THE_SOLUTION = "optimal_cost", "b_star", "t_star", "diameter"
+# The keys that a guarantee holds for at any value, as long as the bounds among them are bounds
+_FREE_KEYS = {"delta", "known_costs", "ties", *TOLD_NUMBERS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +37,7 @@ class _Record:
         """Raise KeyError if a field is missing, and ValueError if one has the wrong type."""
         more, values, absent = dict(stored), {}, set()
         for own in cls.stored_fields():
-            if own.name in more or own.default is MISSING:
+            if own.name in more or own.default is own.default_factory is MISSING:
                 values[own.name] = check_value(more.pop(own.name), own.type, own.name)
             else:
                 absent.add(own.name)
@@ -47,7 +55,7 @@ class _Record:
 @dataclass(frozen=True, kw_only=True)
 class SeedEntry(_Record):
     seed: int
-    status: Literal["complete", "step_limit", "interrupted"]
+    status: Status
     episodes: int
     steps: int
     intervals: int
@@ -117,7 +125,8 @@ class ProblemFigures(_Record):
         return super().to_json() | dict.fromkeys(unknown)
 
     @property
-    def is_solved(self) -> bool:
+    def has_model(self) -> bool:
+        """Whether there was a true model to solve, as there is not on a simulator."""
         return not math.isnan(self.b_star)
 
 
@@ -125,6 +134,36 @@ class ProblemFigures(_Record):
 class TheoremTerms(_Record):
     leading: float
     lower_order: float | None  # None if it is infinite
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declared(_Record):
+    """What a learner has declared of itself, under one config: see `Traits`."""
+
+    role: str = "learner"
+    theorem: str | None = None
+    has_printed_constants: bool = False  # whether it comes from a paper, which prints some
+    guarantee: bool = False  # whether it has one in this setting, with these very constants
+    dropped_terms: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, config: dict[str, Any]) -> "Declared":
+        """A stored config is data, so its `_target_` is imported only if it is a built-in one."""
+        algo = config["algo"]
+        if not (built_in := configs_of(str(algo.get("_target_")))):
+            return cls()
+        traits = traits_of(locate("algo", algo, ()))
+        setting = "finite_horizon" if config["horizon"] else "ssp"
+        is_covered = setting in traits.guaranteed_in and algo.get("constants") != "practical"
+        is_unchanged = any(set(departures(algo, own)) <= _FREE_KEYS for own in built_in)
+        sets = [value for value in built_in[0].values() if isinstance(value, dict)]
+        return cls(
+            role=traits.role,
+            theorem=traits.theorem,
+            has_printed_constants=any("paper" in values for values in sets),
+            guarantee=is_covered and is_unchanged,
+            dropped_terms=[term for key, term in traits.terms if algo.get(key) == 0],
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +181,7 @@ class Summary(_Record):
     cost_scale: float | None = None
     theorem: TheoremTerms | None = None
     told: dict[str, Any]
+    learner: Declared | None = None  # None in a run from before version 0.4
     seeds: list[SeedEntry]
 
     @classmethod
@@ -151,8 +191,9 @@ class Summary(_Record):
             "problem": ProblemFigures.from_json(stored["problem"]),
             "seeds": [SeedEntry.from_json(entry) for entry in stored["seeds"]],
         }
-        if stored.get("theorem") is not None:
-            records["theorem"] = TheoremTerms.from_json(stored["theorem"])
+        for name, kind in (("theorem", TheoremTerms), ("learner", Declared)):
+            if stored.get(name) is not None:
+                records[name] = kind.from_json(stored[name])
         return super().from_json(stored | records)
 
     def to_json(self) -> dict[str, Any]:
