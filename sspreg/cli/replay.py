@@ -14,7 +14,7 @@ from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.files import write_file
 
 if TYPE_CHECKING:
-    from sspreg.experiment.runner.setup import Setup
+    from sspreg.experiment.runner.modelled import ModelSetup
     from sspreg.tools.replay import Frame
 
 REPLAY = "replay.html"
@@ -28,7 +28,7 @@ def replay(options: Namespace) -> int:
         raise InputError("replay shows one job, and this is a sweep.")
     check_writable(job.settings.out or Path("outputs"))
 
-    from sspreg.experiment.runner.setup import prepare
+    from sspreg.experiment.runner.preparing import prepare
     from sspreg.report.pages.page import rendered, terms_in
     from sspreg.tools import replay as replaying
 
@@ -50,7 +50,7 @@ def replay(options: Namespace) -> int:
     return 0
 
 
-def _played(setup: "Setup") -> "list[Frame]":
+def _played(setup: "ModelSetup") -> "list[Frame]":
     from sspreg.experiment.config.usercode import explain
     from sspreg.tools.replay import first_frames
 
@@ -62,7 +62,7 @@ def _played(setup: "Setup") -> "list[Frame]":
         raise RunError(explain(error, setup.decision)) from None
 
 
-def _of_problem(setup: "Setup") -> dict[str, Any]:
+def _of_problem(setup: "ModelSetup") -> dict[str, Any]:
     problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
     return {
         "states": list(map(str, problem.state_names)),

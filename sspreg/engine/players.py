@@ -45,9 +45,14 @@ class Player(ABC):
 
 class PlanPlayer(Player):
     def __init__(
-        self, planner: Planner, play: Play, meter: RegretMeter | FiniteHorizonMeter
+        self,
+        planner: Planner,
+        play: Play,
+        meter: RegretMeter | FiniteHorizonMeter,
+        may_amend: bool = True,
     ) -> None:
         self.planner, self.play, self.meter = planner, play, meter
+        self._amender = planner if may_amend and isinstance(planner, Amender) else None
 
     def advance(self, episodes: int, steps: int) -> None:
         if self.play.expired:
@@ -63,10 +68,10 @@ class PlanPlayer(Player):
         return True
 
     def next_plan(self) -> None:
-        planner, play = self.planner, self.play
-        if isinstance(planner, Amender) and planner.can_amend(play.steps):
+        planner, play, amender = self.planner, self.play, self._amender
+        if amender and amender.can_amend(play.steps):
             played = play.excerpt()
-            play.amend(played, planner.amend(played, play.intervals + 1))
+            play.amend(played, amender.amend(played, play.intervals + 1))
         else:
             now = play.situation()
             play.begin(planner.plan(play.experience, now))

@@ -12,6 +12,7 @@ from sspreg.engine.adversary import Adversary, first_start
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.leap.delegates import DelegatingPlayer
 from sspreg.engine.leap.engines import MAX_STEPS, Auto, Leap
+from sspreg.engine.observers import Checkpoint, Observer, Point
 from sspreg.engine.play import Play
 from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
@@ -31,23 +32,15 @@ _TAKING_TURNS = {"step": math.inf, "leap": 0, "auto": 1000}
 STEPS_IN_PYTHON = 400  # the least default step limit of an episode, where Python makes the steps
 
 
-class Point(NamedTuple):
-    """The totals at the end of an episode."""
+class _Conditions(NamedTuple):
+    """All that a learner is played under, apart from its starts."""
 
-    episode: int
-    steps: int
-    cost: float
-    regret: float
-    pseudo_regret: float
-
-
-class Checkpoint(NamedTuple):
-    """How play stands at a checkpoint, for whoever watches it."""
-
-    point: Point
-    intervals: int
-    plans: int
-    policy_cost: Callable[[], float | None]  # infinite if it is improper, and None if not known
+    problem: SSP
+    solution: Solution
+    finite: FiniteHorizonSolution | None
+    seed: np.random.SeedSequence
+    engine: str
+    may_amend: bool
 
 
 @dataclass(frozen=True)
@@ -76,36 +69,38 @@ def simulate(
     max_steps: int | None = None,
     finite: FiniteHorizonSolution | None = None,
     progress: Callable[[int], None] = lambda episodes: None,
-    watch: Callable[[Checkpoint], None] | None = None,
-    planned: Callable[[int, Callable[[], float | None]], None] | None = None,
+    observers: Sequence[Observer] = (),
 ) -> Trial:
-    """Play until the last checkpoint, or until the steps run out.
-
-    `watch` is called at each checkpoint. `planned` is called for each plan, with the episode in
-    which it was made and a way to get its cost.
-    """
-    horizon = finite.horizon if finite else None
-    player = new_player(learner, problem, solution, finite, seed, engine, starts)
-    allowance = _steps_per_episode(problem, solution, learner, horizon)
+    """Play until the last checkpoint, or until the steps run out."""
+    sequence = np.random.SeedSequence(seed) if isinstance(seed, int) else seed
+    may_amend = not any(observer.needs_whole_plans for observer in observers)
+    given = _Conditions(problem, solution, finite, sequence, engine, may_amend)
+    player = _against_adversary(learner, given) if starts == "worst" else _player(learner, given)
+    allowance = _steps_per_episode(problem, solution, learner, finite.horizon if finite else None)
+    stride = 1 if any(observer.needs_every_step for observer in observers) else MAX_STEPS
     curve = []
 
     def policy_cost() -> float | None:
         return player.policy_cost(player.policy())
 
+    for observer in observers:
+        observer.paused(player)
     for checkpoint in checkpoints:
         budget = step_limit(max_steps, allowance, checkpoint)
         while (play := player.play).episodes < checkpoint and play.steps < budget:
             episode, plans = play.episodes + 1, play.plans
-            player.advance(checkpoint, budget)
-            if planned and player.play.plans > plans:
-                planned(episode, policy_cost)
+            player.advance(checkpoint, min(budget, play.steps + stride))
+            for observer in observers:
+                if player.play.plans > plans:
+                    observer.planned(episode, policy_cost)
+                observer.paused(player)
             progress(player.play.episodes)
         final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:
             break
         curve.append(final)
-        if watch:
-            watch(Checkpoint(final, play.intervals, play.plans, policy_cost))
+        for observer in observers:
+            observer.reached(Checkpoint(final, play.intervals, play.plans, policy_cost))
     outcomes = play.counts[: len(problem.cost)]
     visits = np.add.reduceat(outcomes, problem.first_outcome[:-1])
     policy = player.policy()
@@ -124,29 +119,8 @@ def simulate(
     )
 
 
-def new_player(
-    learner: Planner | Agent,
-    problem: SSP,
-    solution: Solution,
-    finite: FiniteHorizonSolution | None,
-    seed: np.random.SeedSequence | int,
-    engine: str,
-    starts: str,
-) -> Player:
-    if starts == "worst":
-        return _against_adversary(learner, problem, solution, finite, seed, engine)
-    return _player(learner, problem, solution, finite, seed, engine, None)
-
-
-def _player(
-    learner: Planner | Agent,
-    problem: SSP,
-    solution: Solution,
-    finite: FiniteHorizonSolution | None,
-    seed: np.random.SeedSequence | int,
-    engine: str,
-    start: int | None,
-) -> Player:
+def _player(learner: Planner | Agent, given: _Conditions, start: int | None = None) -> Player:
+    problem, solution, finite, seed, engine, may_amend = given
     new_engine = partial(ENGINES[engine], problem, seed, finite.horizon if finite else None, start)
     if isinstance(learner, Agent):
         stepping = AgentPlayer(AgentPlay(problem, seed, learner, start), solution)
@@ -154,27 +128,18 @@ def _player(
             return SteppingPlayer(learner, stepping, new_engine)
         return stepping
     if isinstance(learner, Delegator) and start is None and learner.warmup > _TAKING_TURNS[engine]:
-        sequence = np.random.SeedSequence(seed) if isinstance(seed, int) else seed
-        return DelegatingPlayer(learner, problem, solution, sequence)
+        return DelegatingPlayer(learner, problem, solution, seed)
     play = new_engine()
     meter = FiniteHorizonMeter(play, finite) if finite else RegretMeter(play, solution)
-    return PlanPlayer(learner, play, meter)
+    return PlanPlayer(learner, play, meter, may_amend)
 
 
-def _against_adversary(
-    learner: Planner | Agent,
-    problem: SSP,
-    solution: Solution,
-    finite: FiniteHorizonSolution | None,
-    seed: np.random.SeedSequence | int,
-    engine: str,
-) -> Player:
-    intervals, task = finite, learner.briefing
-    if finite is None and isinstance(task, FiniteHorizonBriefing):  # in the reduction
-        intervals = _interval_problem(problem, task.horizon, float(task.terminal_costs.max()))
-    start = first_start(solution, intervals)
-    player = _player(learner, problem, solution, finite, seed, engine, start)
-    return Adversary(player, solution, intervals, (finite or solution).values, learner.rng)
+def _against_adversary(learner: Planner | Agent, given: _Conditions) -> Player:
+    intervals, task, solution = given.finite, learner.briefing, given.solution
+    if intervals is None and isinstance(task, FiniteHorizonBriefing):  # in the reduction
+        intervals = _interval_problem(given.problem, task.horizon, float(task.terminal_costs.max()))
+    player = _player(learner, given, first_start(solution, intervals))
+    return Adversary(player, solution, intervals, (given.finite or solution).values, learner.rng)
 
 
 @lru_cache(maxsize=1)

@@ -1,19 +1,22 @@
 """Playing one seed's first intervals a step at a time, and noting all that a replay shows."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sspreg.engine.agents import AgentPlay
+from sspreg.engine.observers import Observer
 from sspreg.engine.play import Play
 from sspreg.engine.players import Player
-from sspreg.engine.simulate import new_player
-from sspreg.experiment.runner.seed import new_learner, streams
-from sspreg.experiment.runner.setup import Setup
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.seeds import Seed
 from sspreg.learning.learners import Learner, checked_values, without_drawing
 from sspreg.problem.policies import likeliest_actions
 from sspreg.support.errors import InputError
+from sspreg.support.numerics.arrays import Ints
 
 MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
 
@@ -39,49 +42,62 @@ class Frame:
     ending: Ending = "limit"  # which is the replay's own limit on steps
 
 
-def first_frames(setup: Setup) -> list[Frame]:
+def first_frames(setup: ModelSetup) -> list[Frame]:
     """These are the very steps of the job's first seed under `engine=step checkpoints=all`."""
     problem, settings = setup.problem, setup.job.settings
     if problem.states > MOST_STATES:
         raise InputError(
             f"{problem.name} has {problem.states:,} states. A replay shows at most {MOST_STATES}."
         )
-    learner, truth = new_learner(setup, settings.seed), (problem, setup.solution, setup.finite)
-    player = new_player(learner, *truth, streams(settings.seed)[0], "step", settings.starts)
+    stepping = replace(settings, engine="step", checkpoints=1, trace=False, audit=False)
     frames: list[Frame] = []
-    while len(frames) < MOST_INTERVALS and player.play.steps < MOST_STEPS:
-        frames.append(_interval(player, learner))
-        if player.play.episodes == settings.episodes:
-            break
+    with suppress(_EnoughError):
+        seed = Seed(replace(setup, job=replace(setup.job, settings=stepping)), settings.seed)
+        seed.play(watch=partial(_Camera, frames))
     return frames
 
 
-def _interval(player: Player, learner: Learner) -> Frame:
-    play = player.play
-    why = _why_plan_ended(play) if play.expired else ""
-    frame = Frame(
-        play.episodes + 1, _beliefs(player, learner) if _is_agent(play) else Beliefs(None, None)
-    )
-    frame.outcomes += _step(player)
-    if not _is_agent(player.play):  # the plan is made with the first step, and then stays
-        frame.beliefs, frame.plan, frame.why = _beliefs(player, learner), player.play.plans, why
-    while (ending := _ending(player.play, frame)) is None:
-        frame.outcomes += _step(player)
-    frame.ending = ending
-    return frame
+class _EnoughError(Exception):
+    """The replay has all the frames that it can show."""
+
+
+class _Camera(Observer):
+    """Adds a frame to `frames` with the first step of each interval."""
+
+    needs_every_step = True
+
+    def __init__(self, frames: list[Frame], learner: Learner) -> None:
+        self.frames, self.learner = frames, learner
+        self._frame: Frame | None = None  # of the interval under way, or about to begin
+        self._counts: Ints | int = 0  # of each outcome, before the last step
+
+    def paused(self, player: Player) -> None:
+        play = player.play
+        counts = play.counts[: len(play.problem.cost)].copy()
+        for outcome in np.flatnonzero(counts - self._counts).tolist():  # there is at most one
+            self._add_step(player, outcome)
+        self._counts = counts
+        if self._frame is None:
+            if len(self.frames) >= MOST_INTERVALS or play.steps >= MOST_STEPS:
+                raise _EnoughError
+            beliefs = _beliefs(player, self.learner) if _is_agent(play) else Beliefs(None, None)
+            why = _why_plan_ended(play) if play.expired and not _is_agent(play) else ""
+            self._frame = Frame(play.episodes + 1, beliefs, why=why)
+
+    def _add_step(self, player: Player, outcome: int) -> None:
+        frame, play = self._frame, player.play
+        assert frame is not None
+        if not frame.outcomes:
+            self.frames.append(frame)
+            if not _is_agent(play):  # the plan is made with the first step, and then stays
+                frame.beliefs, frame.plan = _beliefs(player, self.learner), play.plans
+        frame.outcomes.append(outcome)
+        if ending := _ending(play, frame):
+            frame.ending, self._frame = ending, None
 
 
 def _is_agent(play: Play) -> bool:
     return isinstance(play, AgentPlay)
-
-
-def _step(player: Player) -> list[int]:
-    """Make one step, and return its outcome."""
-    play, outcomes = player.play, len(player.play.problem.cost)
-    before, steps = play.counts[:outcomes].copy(), play.steps + 1
-    while player.play.steps < steps:  # a plan may hand an episode on before its first step
-        player.advance(player.play.episodes + 1, steps)
-    return np.flatnonzero(player.play.counts[:outcomes] - before).tolist()
 
 
 def _ending(play: Play, frame: Frame) -> Ending | None:

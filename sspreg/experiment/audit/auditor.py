@@ -1,25 +1,21 @@
 """The audit of one seed: it watches the play, and keeps a row for each plan and each violation."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from sspreg.algos.reduction import Intervals
-from sspreg.algos.unknown_b import UnknownB
-from sspreg.engine.simulate import Trial
+from sspreg.engine.observers import Checkpoint, Observer, PolicyCost, Rows
 from sspreg.experiment.audit.admissibility import Admissibility, Audited, Constants
-from sspreg.experiment.audit.checks import CHECKS, Finding, Violation, at_most
+from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS, Finding, Violation, at_most
 from sspreg.experiment.audit.truth import Truth
-from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Delegator, InnerPlan, IntervalPlanner
 from sspreg.learning.learners import (
-    FiniteHorizonLearner,
+    Agent,
     Learner,
     checked_values,
     optional_answer,
     without_drawing,
 )
-from sspreg.learning.plan import Plan, Situation
 from sspreg.problem.model import SSP
 from sspreg.support.numerics.arrays import Floats
 
@@ -31,73 +27,83 @@ _POWER_OF_COST |= dict.fromkeys(("E^c", "E^cv", "E^pv1", "E^pv2"), 1) | {"second
 Row = dict[str, Any]
 
 
-class Auditor:
-    """It reads the learner and the true model, and changes neither."""
+class Auditor(Observer):
+    needs_whole_plans = True
 
     def __init__(
         self, learner: Learner, problem: SSP, optimal: Floats, constants: Constants
     ) -> None:
         self.learner, self.problem, self.constants = learner, problem, constants
         self.optimal = optimal / problem.cost_scale
-        self.plans: list[Row] = []
-        self.violations: list[Row] = []
+        self.plans: Rows = []
+        self.violations: Rows = []
         self._checker: Admissibility | None = None
-        self._has_intervals = isinstance(learner, Intervals | UnknownB)
-        if isinstance(learner, Intervals | UnknownB):
-            learner.watch = self._finite_horizon_plan
+        self._last: InnerPlan | None = None
 
-    def look(self, episode: int, policy_cost: Callable[[], float | None]) -> None:
-        """Check a learner that has no intervals: after a plan, or an agent at a checkpoint."""
-        if self._has_intervals:
-            return
+    def planned(self, episode: int, policy_cost: PolicyCost) -> None:
+        if not isinstance(self.learner, IntervalPlanner):
+            self._check_values(episode, policy_cost)
+        elif (inner := self.learner.inner_plan) and inner is not self._last:
+            self._last = inner
+            self._check_inner_plan(episode, inner)
+
+    def reached(self, checkpoint: Checkpoint) -> None:
+        if isinstance(self.learner, Agent) and not checkpoint.plans:  # it has none to be checked at
+            self._check_values(checkpoint.point.episode, checkpoint.policy_cost)
+
+    def tables(self, end: Checkpoint | None) -> dict[str, Rows]:
+        if end is None:
+            return {}
+        if found := self._of_whole_seed(end):
+            self._record(end.point.episode, Audited(found, None, self.optimal, None), is_plan=False)
+        return {AUDIT: self.plans, VIOLATIONS: self.violations}
+
+    def _check_values(self, episode: int, policy_cost: PolicyCost) -> None:
+        """This is all that can be checked of a learner that has no intervals."""
         with without_drawing(self.learner.rng):
             lower, cost = checked_values(self.learner), policy_cost()
         found = {} if lower is None else {"optimism": at_most(lower, self.optimal, "state")}
         self._record(episode, Audited(found, lower, self.optimal, None))
         self.plans[-1]["policy_cost"] = cost
 
-    def conclude(self, trial: Trial) -> None:
-        """Add a last row, for the statements about the whole seed."""
+    def _of_whole_seed(self, end: Checkpoint) -> dict[str, Finding]:
         found: dict[str, Finding] = {}
-        if self._checker and isinstance(self.learner, Intervals):
-            found["plans"] = self._checker.plans(trial.plans, trial.intervals)
+        if isinstance(self.learner, Delegator):
+            bounds = np.full(len(self.optimal), np.inf)
+            for state, finding in self.learner.findings.items():
+                bounds[state] = finding.estimate
+            checked = at_most(self.optimal, bounds, "state")
+            found["b_star_estimate"] = checked if self.learner.findings else "vacuous"
+        elif self._checker:
+            found["plans"] = self._checker.plans(end.plans, end.intervals)
             if self.plans[-1]["intervals"] != "not checked":
-                found["intervals"] = self._checker.intervals(trial.intervals)
-        if isinstance(self.learner, UnknownB):
-            findings = self.learner.findings
-            bounds = [
-                findings[s].estimate if s in findings else np.inf for s in range(len(self.optimal))
-            ]
-            checked = at_most(self.optimal, np.array(bounds), "state")
-            found["b_star_estimate"] = checked if findings else "vacuous"
-        if found:
-            self._record(
-                trial.final.episode, Audited(found, None, self.optimal, None), is_plan=False
-            )
+                found["intervals"] = self._checker.intervals(end.intervals)
+        return found
 
-    def _finite_horizon_plan(
-        self, learner: FiniteHorizonLearner, experience: Experience, now: Situation, plan: Plan
-    ) -> None:
-        checker = self._checker_for(learner)
+    def _check_inner_plan(self, episode: int, inner: InnerPlan) -> None:
+        checker, learner, interval = (
+            self._checker_for(inner),
+            inner.learner,
+            inner.now.intervals + 1,
+        )
         with without_drawing(learner.rng):
-            believed = optional_answer(learner, "estimates", experience)
+            believed = optional_answer(learner, "estimates", inner.experience)
             lower = checked_values(learner) if believed is None else None
-        audited = checker.audit(plan, believed, experience, now.intervals + 1)
+        audited = checker.audit(inner.plan, believed, inner.experience, interval)
         if lower is not None:  # those of the first step, from a learner that says no more
             audited.findings["optimism"] = at_most(lower[None], audited.optimal, "state")
             audited = audited._replace(lower=lower)
-        audited.findings["plans"] = checker.plans(len(self.plans) + 1, now.intervals + 1)
-        self._record(now.episodes + 1, audited)
+        audited.findings["plans"] = checker.plans(len(self.plans) + 1, interval)
+        self._record(inner.now.episodes + 1, audited)
 
-    def _checker_for(self, learner: FiniteHorizonLearner) -> Admissibility:
+    def _checker_for(self, inner: InnerPlan) -> Admissibility:
         """Algorithm 4 gives ULCVI another task whenever a state becomes known."""
-        if self._checker is None or self._checker.truth.task is not learner.briefing:
-            active, constants = np.ones(self.problem.states, bool), self.constants
-            if isinstance(self.learner, UnknownB):
-                active = self.learner.known.copy()
-                b_star = max(self.learner.estimate, 1 / constants.episodes)
-                constants = constants._replace(b_star=b_star)
-            self._checker = Admissibility(Truth(self.problem, learner.briefing, active), constants)
+        task, constants = inner.learner.briefing, self.constants
+        if self._checker is None or self._checker.truth.task is not task:
+            active = np.ones(self.problem.states, bool) if inner.active is None else inner.active
+            if inner.b_star is not None:
+                constants = constants._replace(b_star=max(inner.b_star, 1 / constants.episodes))
+            self._checker = Admissibility(Truth(self.problem, task, active), constants)
         return self._checker
 
     def _record(self, episode: int, audited: Audited, is_plan: bool = True) -> None:

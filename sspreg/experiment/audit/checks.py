@@ -6,6 +6,7 @@ import numpy as np
 
 from sspreg.support.numerics.arrays import Bools, Floats
 
+AUDIT, VIOLATIONS = "audit.csv", "violations.csv"
 Verdict = Literal["holds", "fails", "vacuous", "not checked"]
 ROUNDING = 1e-9  # a violation by less than this share of the numbers compared does not count
 
