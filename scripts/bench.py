@@ -27,9 +27,10 @@ from sspreg.engine.play import Play
 from sspreg.engine.players import PlanPlayer
 from sspreg.engine.regret import RegretMeter
 from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
-from sspreg.experiment.runner.seed import play_seed
-from sspreg.experiment.runner.setup import Setup, prepare
+from sspreg.experiment.runner.seeds import Seed
 from sspreg.learning.plan import NEVER, Plan
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
@@ -44,7 +45,7 @@ WALK = 30_000_000  # steps
 _MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 25_000}  # past which the later learners are left out
 
 
-def setup(line: str) -> Setup:
+def setup(line: str) -> ModelSetup:
     jobs = compose(line.split()).jobs
     return prepare(jobs, build_problems(jobs))[0]
 
@@ -64,8 +65,8 @@ def fastest(*works: Callable[[], object], rounds: int = 5, least: float = 1.5) -
     return best
 
 
-def one_seed(ready: Setup) -> dict[str, Any]:
-    return play_seed(ready, 0, lambda share: None).entry.to_json()
+def one_seed(ready: ModelSetup) -> dict[str, Any]:
+    return Seed(ready, 0).play().result().entry.to_json()
 
 
 def seconds(*lines: str) -> list[float]:
@@ -189,7 +190,7 @@ def bookkeeping() -> Table:
     return table
 
 
-def _between_plans(ready: Setup) -> tuple[list[float], int]:
+def _between_plans(ready: ModelSetup) -> tuple[list[float], int]:
     """Return the seconds of each change of plan without those of the planner, and the steps."""
     learner: Any = ready.learner(np.random.default_rng(0))
     player = PlanPlayer(learner, play := Play(ready.problem, 0), RegretMeter(play, ready.solution))
@@ -233,7 +234,7 @@ def rlberry(python: str) -> Table:
     return table
 
 
-def _rlberry_speeds(python: str, ready: Setup) -> list[float]:
+def _rlberry_speeds(python: str, ready: ModelSetup) -> list[float]:
     """The goal absorbs and pays 1 a step, so that the most reward is the fewest steps to it."""
     states = ready.problem.states
     moves, rewards = np.zeros((states + 1, 4, states + 1)), np.zeros((states + 1, 4))
@@ -301,7 +302,7 @@ def scaling() -> Table:
         ready = setup(f"{grid(side, side)} algo=kl_ssp")
         learner: Any = None
 
-        def learn(ready: Setup = ready) -> None:
+        def learn(ready: ModelSetup = ready) -> None:
             nonlocal learner
             learner = ready.learner(np.random.default_rng(0))
             walk(AgentPlay(ready.problem, 0, learner), WALK // 10)
@@ -321,7 +322,7 @@ def repairs() -> Table:
     ways = {"patches": "", "repairs": "algo.repair_gap=0", "whole": "algo.repair_from=null"}
     for way, keys in ways.items():
         ready = setup(f"{grid(30, 30)} {keys}")
-        seeds = [play_seed(ready, seed, lambda share: None).entry for seed in range(6)]
+        seeds = [Seed(ready, seed).play().result().entry for seed in range(6)]
         regret = mean({s.seed: s.figure("pseudo_regret") for s in seeds})
         table.rows.append([way, regret, short(fmean(s.seconds for s in seeds))])
     return table

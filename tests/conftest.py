@@ -82,7 +82,7 @@ def _in_this_process(monkeypatch):
     def run_here_by_default(tasks, workers, *progress):
         return run_tasks(tasks, workers or 1, *progress)
 
-    for module in ("tools.run", "experiment.runner.runner", "tools.tune.trials"):
+    for module in ("tools.run", "experiment.runner.seeds"):
         monkeypatch.setattr(f"sspreg.{module}.run_tasks", run_here_by_default)
 
 

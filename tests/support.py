@@ -17,13 +17,14 @@ from scipy import stats
 
 import sspreg
 from sspreg.cli.main import run_command
+from sspreg.engine.observers import Checkpoint, Point
 from sspreg.engine.play import Play
-from sspreg.engine.simulate import Point, simulate
+from sspreg.engine.simulate import simulate
 from sspreg.envs.table import read_table
 from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
-from sspreg.experiment.runner.seed import Record, checkpoints, play_seed
-from sspreg.experiment.runner.setup import prepare
+from sspreg.experiment.runner.seeds import Seed
 from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.tables import CURVES, from_rows
 from sspreg.learning.experience import Experience
@@ -64,16 +65,16 @@ def learner(line, seed=0):
 
 
 def play(line, seeds):
-    return [play_seed(setup(line), seed, lambda share: None) for seed in range(seeds)]
+    return [Seed(setup(line), seed).play().result() for seed in range(seeds)]
 
 
 def made_up_seed(ready, seed, regret, intervals=0, plans=0, **more):
     """Return a seed that was never played. It stops at the first checkpoint with no `regret`."""
-    settings, record = ready.job.settings, Record(ready, seed)
-    points = [(k, regret(k)) for k in checkpoints(settings.episodes, settings.checkpoints)]
+    points = [(k, regret(k)) for k in ready.checkpoints]
     reached = [Point(k, k, k, r, r) for k, r in takewhile(lambda p: p[1] is not None, points)]
     status = "complete" if len(reached) == len(points) else "step_limit"
-    entry = record.entry(status, [Point(0, 1, 0, 0, 0), *reached][-1], intervals, plans)
+    end = Checkpoint([Point(0, 1, 0, 0, 0), *reached][-1], intervals, plans)
+    entry = Seed(ready, seed).entry(status, end, seconds=0.001)
     curve = from_rows(CURVES, [{"seed": seed, **point._asdict()} for point in reached])
     return SeedResult(replace(entry, more=more), {CURVES: curve})
 

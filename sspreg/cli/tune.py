@@ -87,8 +87,8 @@ def _keep(
 
 def _worst_ratio(catalogue: Catalogue, overrides: list[str], problems: int, line: str) -> float:
     """Return the ratio on the worst problem that a stress test finds for the learner in `line`."""
+    from sspreg.experiment.runner.preparing import prepare
     from sspreg.experiment.runner.problems import build_problems
-    from sspreg.experiment.runner.setup import prepare
     from sspreg.tools.stress.stress import worst_problems
 
     jobs = players([*overrides, *shlex.split(line)], None, catalogue).jobs

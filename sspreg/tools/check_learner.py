@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import astuple, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,9 @@ from sspreg.envs.synthetic import chain, lower_bound, random_mdp
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.config.usercode import explain, locate
 from sspreg.experiment.runner import own_numbers
-from sspreg.experiment.runner.own_numbers import FigureError
-from sspreg.experiment.runner.seed import Record
-from sspreg.experiment.runner.setup import Setup
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.own_numbers import OwnNumbersError
+from sspreg.experiment.runner.preparing import try_out
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Agent, CompiledAgent, Planner
 from sspreg.learning.plan import Plan, Situation
@@ -50,19 +49,21 @@ def check_learner(
         algo |= {"name": kind.__name__, "_target_": kind.__qualname__}
     notes: dict[str, None] = {}
     for problem in _problems():
-        setup = Setup(replace(job, algo=algo | settings), problem, solve(problem), None, kind)
+        setup = ModelSetup(replace(job, algo=algo | settings), problem, solve(problem), None, kind)
         setup.check()
         try:
             _check(setup)
         except Exception as error:
-            cause = str(error) if isinstance(error, FigureError) else explain(error, setup.decision)
+            cause = (
+                str(error) if isinstance(error, OwnNumbersError) else explain(error, setup.decision)
+            )
             raise LearnerError(f"{algo['name']} fails on {problem.name}: {cause}") from error
-        notes |= dict.fromkeys(own_numbers.try_out(setup))
+        notes |= dict.fromkeys(try_out(setup))
     for note in notes:
         warnings.warn(note, stacklevel=2)
 
 
-def _check(setup: Setup) -> None:
+def _check(setup: ModelSetup) -> None:
     if issubclass(setup.kind, CompiledAgent):  # in Python first, where an error has its line
         in_python = replace(setup.job, settings=replace(setup.job.settings, compile=False))
         first, again = (_play(replace(setup, job=in_python), "step") for _ in range(2))
@@ -98,14 +99,13 @@ def _problems() -> Iterator[SSP]:
     yield lower_bound(states=2, actions=3, b_star=0, epsilon=0.5)
 
 
-def _play(setup: Setup, engine: str) -> Trial:
+def _play(setup: ModelSetup, engine: str) -> Trial:
     learner = setup.learner(np.random.default_rng(0))
     watched = _Watched(learner) if not isinstance(learner, Agent) else learner
     points = range(10, _EPISODES + 1, 10)
-    limits: Any = {"engine": engine, "max_steps": 3 * 10**5}
-    watch = partial(Record(setup, 0).note, learner)
-    trial = simulate(setup.problem, setup.solution, watched, points, 0, **limits, watch=watch)
-    own_numbers.details(setup, learner, trial.final.episode, setup.problem.cost_scale)
+    limits: Any = {"engine": engine, "max_steps": 3 * 10**5, "observers": setup.observers(learner)}
+    trial = simulate(setup.problem, setup.solution, watched, points, 0, **limits)
+    own_numbers.details(setup.kind, learner, trial.final.episode, setup.problem.cost_scale)
     return trial
 
 

@@ -61,5 +61,5 @@ def test_only_visited_states_are_listed_and_the_busiest_are_kept(monkeypatch):
     whole = sspreg.load_policy(sspreg.run(*keys))
     assert 9 < len(whole) < 35
     assert whole.visits.min() > 0
-    monkeypatch.setattr("sspreg.experiment.runner.policies.MOST_STATES", 4)
+    monkeypatch.setattr("sspreg.experiment.runner.seed_tables.MOST_STATES", 4)
     assert sorted(sspreg.load_policy(sspreg.run(*keys)).visits) == sorted(whole.visits)[-4:]

@@ -24,12 +24,13 @@ def figure(cli, monkeypatch):
     """Store `regret(config, seed, episode)` for each job. Return the points and the findings."""
 
     def run(name, regret, *words, **entry):
-        def attempt(setup, seed, progress, folder):
+        def attempt(batch, keep, progress):
+            setup, (seed,), _ = batch
             config = flatten(setup.job.config) | {"b_star": setup.solution.b_star}
             own = {key: figure(config) for key, figure in entry.items()}
-            return made_up_seed(setup, seed, lambda episode: regret(config, seed, episode), **own)
+            return [made_up_seed(setup, seed, lambda episode: regret(config, seed, episode), **own)]
 
-        monkeypatch.setattr("sspreg.experiment.runner.runner.attempt", attempt)
+        monkeypatch.setattr("sspreg.experiment.runner.seeds._attempt", attempt)
         cli("run", f"experiment={name}", "seeds=2", *words, "jobs=1", "out=o")
         assert all(Path(f"o/figure.{suffix}").stat().st_size > 500 for suffix in ("png", "pdf"))
         return pd.read_csv("o/figure.csv"), pd.read_csv("o/findings.csv")

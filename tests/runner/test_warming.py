@@ -6,9 +6,9 @@ SIGNATURES = """
 from support import play, setup
 from sspreg.algos.induction.induction import _induct
 from sspreg.engine.step import walk
-from sspreg.runner import warming
-warming._walk(None)
-warming._plan([setup("env=grid").job], None)
+from sspreg.experiment.runner import precompiling
+precompiling._walk(None)
+precompiling._plan([setup("env=grid").job], None)
 ahead = [kernel.dispatcher.signatures for kernel in (walk, _induct)]
 play("env=grid", 1)
 print(ahead == [kernel.dispatcher.signatures for kernel in (walk, _induct)], *map(len, ahead))

@@ -12,8 +12,8 @@ import cloudpickle
 
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.runner import runner
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_any
-from sspreg.experiment.runner.simulated import prepare_any
 from sspreg.support.errors import InputError, RunError
 
 # What a task returns when it was asked to stop
@@ -60,7 +60,7 @@ def play(work: Work) -> str:
     """Return what went wrong, if anything."""
     job, folder = work
     try:
-        setups = prepare_any([job], build_any([job]))
+        setups = prepare([job], build_any([job]))
         return "\n".join(runner.play(runner.claim_folders(setups, folder, multirun=False)))
     except (InputError, RunError) as error:
         return str(error)

@@ -11,7 +11,7 @@ from sspreg.engine.step import walk
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import is_built_in
-from sspreg.experiment.runner.setup import prepare
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Planner
 from sspreg.learning.plan import NEVER, Plan, Situation

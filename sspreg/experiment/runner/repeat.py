@@ -20,7 +20,7 @@ from sspreg.experiment.config.overrides import Override, apply, parse
 from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.store import store
 from sspreg.experiment.store.folders import find_runs
-from sspreg.experiment.store.problem_file import PROBLEM, unpacked
+from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, unpacked
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
 
@@ -61,7 +61,7 @@ def _job(
     config = copy.deepcopy(base_config(catalogue, []) | allowed)
     same_env = not any(key.partition(".")[0] == "env" for key in keys)
     problem = None
-    if same_env and (run / PROBLEM).exists():
+    if same_env and has_outside_source(stored["env"]) and (run / PROBLEM).exists():
         key = expected["problem"] + summary.problem_name
         problem = problems[key] = problems.get(key) or unpacked(run / PROBLEM, expected["problem"])
     else:

@@ -1,31 +1,30 @@
-"""A job on a simulator, where there is no true model: its setup, and playing one of its seeds."""
+"""A job on a simulator, where there is no true model."""
 
 import hashlib
 import math
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core.event import install_timer
 
 from sspreg.algos.factory import build_learner
-from sspreg.engine.simulate import STEPS_IN_PYTHON, Checkpoint, Point, step_limit
+from sspreg.engine.observers import Checkpoint, Observer, Point
+from sspreg.engine.simulate import STEPS_IN_PYTHON, step_limit
 from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.fingerprints import is_library
-from sspreg.experiment.config.job import Job, RunSettings
-from sspreg.experiment.config.usercode import fingerprint, is_built_in, locate
-from sspreg.experiment.runner import own_numbers
-from sspreg.experiment.runner.policies import policy_rows
-from sspreg.experiment.runner.seed import Record, checkpoints, streams
-from sspreg.experiment.runner.setup import OfJob, Setup, prepare
-from sspreg.experiment.store.store import SeedResult
+from sspreg.experiment.config.job import Job
+from sspreg.experiment.config.usercode import fingerprint, is_built_in
+from sspreg.experiment.runner.seed_tables import policy_rows
+from sspreg.experiment.runner.setup import Ending, Findings, Setup
 from sspreg.experiment.store.tables import POLICY, Columns
+from sspreg.learning.briefing import Briefing
+from sspreg.learning.learners import Agent, Planner
 from sspreg.problem.guessing import best_guess
-from sspreg.problem.model import SSP, scale_of_costs
+from sspreg.problem.model import scale_of_costs
 from sspreg.stepwise.episodes import Episodes
 from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
@@ -36,7 +35,9 @@ _LONGEST_FRESH = 100_000  # steps of one episode
 
 
 @dataclass(frozen=True, eq=False)
-class SimulatorSetup(OfJob):
+class SimulatorSetup(Setup):
+    has_model = False
+
     job: Job
     problem: Simulator
     kind: Any
@@ -59,10 +60,18 @@ class SimulatorSetup(OfJob):
         code = "" if is_library(kind.__module__, file) else fingerprint(kind)
         return hashlib.sha256(f"{self.problem.name} {code}".encode()).hexdigest()[:16]
 
-    def stepper(self, rng: np.random.Generator) -> Stepper:
+    def problem_figures(self) -> dict[str, Any]:
+        states, actions = self.problem.states, len(self.problem.actions)
+        known = {"states": states, "pairs": states * actions}
+        unknown = dict.fromkeys(("b_star", "t_star", "diameter"))
+        return known | {"optimal_cost": self.problem.optimal_cost} | unknown
+
+    def briefing(self) -> Briefing:
         sizes = self.problem.states, len(self.problem.actions)
-        briefing = blind_briefing(*sizes, self.told, self.cost_scale)
-        return Stepper(build_learner(self.config, briefing, rng))
+        return blind_briefing(*sizes, self.told, self.cost_scale)
+
+    def learner(self, rng: np.random.Generator) -> Planner | Agent:
+        return build_learner(self.config, self.briefing(), rng)
 
     def check(self) -> None:
         settings = self.job.settings
@@ -77,71 +86,39 @@ class SimulatorSetup(OfJob):
         for key, is_set in needing_a_model.items():
             if is_set:
                 raise InputError(f"{key} needs a true model, and env=simulator has none.")
-        blind_briefing(self.problem.states, len(self.problem.actions), self.told, self.cost_scale)
+        self.briefing()
 
+    def play(
+        self,
+        learner: Planner | Agent,
+        seed: np.random.SeedSequence,
+        observers: Sequence[Observer],
+        progress: Callable[[int], None],
+    ) -> Ending:
+        play = Episodes(self.problem, Stepper(learner), self.cost_scale, seed)
+        for checkpoint in self.checkpoints:
+            limit = step_limit(self.job.settings.max_steps, STEPS_IN_PYTHON, checkpoint)
+            while play.episodes < checkpoint and play.learn(limit):
+                progress(play.episodes)
+            if play.episodes < checkpoint:
+                break
+            for observer in observers:
+                observer.reached(_checkpoint(play))
+        visits = play.stepper.log.experience().visits
+        return Ending(_checkpoint(play), visits, partial(self._findings, play))
 
-AnySetup = Setup | SimulatorSetup
-
-
-def prepare_any(jobs: Sequence[Job], problems: Sequence[SSP | Simulator]) -> list[AnySetup]:
-    """Like `prepare`, for jobs of which some may play a simulator."""
-    both = list(zip(jobs, problems, strict=True))
-    solvable = [(job, problem) for job, problem in both if isinstance(problem, SSP)]
-    solved = iter(prepare([job for job, _ in solvable], [problem for _, problem in solvable]))
-    setups: list[AnySetup] = []
-    for job, problem in both:
-        if isinstance(problem, SSP):
-            setups.append(next(solved))
-        else:
-            kind = job.kind or locate("algo", job.algo, job.folders)
-            setups.append(SimulatorSetup(job, problem, kind))
-            setups[-1].check()
-    return setups
-
-
-def play_simulated(
-    setup: SimulatorSetup, seed: int, progress: Callable[[float], None], record: Record
-) -> SeedResult:
-    settings, (of_world, of_learner) = setup.job.settings, streams(seed)
-    compiling = list[float]()
-    with install_timer("numba:compiler_lock", compiling.append):
-        stepper = setup.stepper(np.random.default_rng(of_learner))
-        play = Episodes(setup.problem, stepper, setup.cost_scale, of_world)
-        _learn(play, settings, progress, record)
-    point, intervals, plans, _ = _checkpoint(play)
-    status = "complete" if play.episodes == settings.episodes else "step_limit"
-    entry = record.entry(status, point, intervals, plans)
-
-    last = stepper.last_actions()
-    guess = best_guess(play.seen(), last)
-    tried = _tried_out(play, guess, settings.episodes)
-    play.env.close()
-    own = own_numbers.details(setup, stepper.learner, play.episodes, setup.cost_scale)
-    entry = replace(
-        entry,
-        truncated=play.truncated,
-        seconds=round(entry.seconds - sum(compiling), 6),
-        best_guess_return=tried.mean_return,
-        best_guess_return_margin=tried.margin,
-        best_guess_truncated=tried.share_truncated,
-        absent=frozenset(),
-        more=own,
-    )
-    tables = record.tables(record.reached) | {POLICY: _policies(play, last, guess, seed)}
-    return SeedResult(entry, tables)
-
-
-def _learn(
-    play: Episodes, settings: RunSettings, progress: Callable[[float], None], record: Record
-) -> None:
-    """Play to the last episode, or to the step limit, and record each checkpoint on the way."""
-    for checkpoint in checkpoints(settings.episodes, settings.checkpoints):
-        limit = step_limit(settings.max_steps, STEPS_IN_PYTHON, checkpoint)
-        while play.episodes < checkpoint:
-            if not play.learn(limit):
-                return
-            progress(play.episodes / settings.episodes)
-        record.reached.append((_checkpoint(play), {}))
+    def _findings(self, play: Episodes) -> Findings:
+        last = play.stepper.last_actions()
+        guess = best_guess(play.seen(), last)
+        tried = _tried_out(play, guess, self.job.settings.episodes)
+        play.env.close()
+        numbers = {
+            "truncated": play.truncated,
+            "best_guess_return": tried.mean_return,
+            "best_guess_return_margin": tried.margin,
+            "best_guess_truncated": tried.share_truncated,
+        }
+        return Findings(numbers, {POLICY: _policies(play, last, guess)})
 
 
 def _checkpoint(play: Episodes) -> Checkpoint:
@@ -150,7 +127,7 @@ def _checkpoint(play: Episodes) -> Checkpoint:
     regret = math.nan if optimal is None else play.cost - play.episodes * optimal
     point = Point(play.episodes, play.steps, play.cost, regret, math.nan)
     counts = (follower.intervals, follower.plans) if follower else (play.episodes, 0)
-    return Checkpoint(point, *counts, lambda: None)
+    return Checkpoint(point, *counts)
 
 
 class _TriedOut(NamedTuple):
@@ -174,8 +151,8 @@ def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
     return _TriedOut(fmean(returns), float(margin(np.array(returns))), share_truncated)
 
 
-def _policies(play: Episodes, last: Ints | None, guess: Ints, seed: int) -> Columns:
+def _policies(play: Episodes, last: Ints | None, guess: Ints) -> Columns:
     names = np.array([str(action) for action in play.simulator.actions], object)
     visits = play.stepper.seen().state_visits[: len(play.names)].astype(np.int64)
     last_names = None if last is None else names[last]
-    return policy_rows(seed, np.array(play.names, object), last_names, names[guess], visits)
+    return policy_rows(np.array(play.names, object), last_names, names[guess], visits)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.experiment.audit.checks import CHECKS
+from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS
 from sspreg.support.system.files import cell_text, csv_text
 
 Columns = dict[str, NDArray[Any]]
 
 CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.csv"
-AUDIT, VIOLATIONS, KNOWN, POLICY = "audit.csv", "violations.csv", "known.csv", "policy.csv"
+KNOWN, POLICY = "known.csv", "policy.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 OPTIONAL = "regret", "pseudo_regret"  # which the regret.csv of a simulator may lack
 
@@ -51,10 +51,16 @@ def from_rows(file: str, rows: Sequence[Mapping[str, Any]]) -> Columns:
     return {name: np.array([row.get(name) for row in rows], _dtype(file, name)) for name in names}
 
 
-def from_tuples(file: str, rows: list[tuple[Any, ...]]) -> Columns:
-    """Return the columns of `file`, from rows that have just those, in their order."""
-    table = np.array(rows, [(name, _dtype(file, name)) for name in KINDS[file]])
-    return {name: table[name] for name in KINDS[file]}
+def from_tuples(file: str, rows: Sequence[tuple[Any, ...]]) -> Columns:
+    """Return one seed's columns of `file`, from rows that have all but the seed, in their order."""
+    _, *names = KINDS[file]
+    table = np.array(rows, [(name, _dtype(file, name)) for name in names])
+    return {name: table[name] for name in names}
+
+
+def with_seed(seed: int, columns: Columns) -> Columns:
+    length = len(next(iter(columns.values())))
+    return {"seed": np.full(length, seed), **columns}
 
 
 def as_text(columns: Columns) -> str:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.experiment.config.usercode import explain
-from sspreg.experiment.runner.seed import new_learner, play_trial
-from sspreg.experiment.runner.setup import Setup
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
+from sspreg.experiment.store.store import SeedResult
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
 from sspreg.support.errors import RunError
 from sspreg.support.numerics.arrays import Ints
-from sspreg.support.system.pool import Failure, run_tasks
+from sspreg.support.system.pool import Failure
 from sspreg.tools.stress.sketch import Sketch
 
 _RIVALS_SEEDS = 10**6  # a rival's seeds lie this far above the learner's, to be independent
@@ -29,6 +29,7 @@ _QUICK_STEPS = 30  # for each episode
 class Played(NamedTuple):
     regret: float  # infinite if the seed did not finish
     visits: Ints
+    result: SeedResult | None = None  # what a run would store, unless the seed was hurried
 
 
 @dataclass(eq=False)
@@ -98,7 +99,7 @@ def regret_floor(problem: SSP, solution: Solution, episodes: int) -> float:
 
 
 class Arena:
-    def __init__(self, players: Sequence[Setup], hurried: bool = True) -> None:
+    def __init__(self, players: Sequence[ModelSetup], hurried: bool = True) -> None:
         """`players` has the learner first. A `hurried` seed has no checkpoints, and fewer steps."""
         self.hurried = hurried
         self.players, self.settings = players, players[0].job.settings
@@ -118,15 +119,22 @@ class Arena:
                 numbers = seeds_of(player, seeds, first_seed)[played:]
                 for start in range(0, len(numbers), _SEEDS_PER_TASK):
                     work.append((candidate, player, numbers[start : start + _SEEDS_PER_TASK]))
-        tasks = [partial(_play, self._setup(c, player), numbers) for c, player, numbers in work]
-        running = run_tasks(tasks, self.settings.jobs, lambda done: progress(done / len(tasks)))
+        batches = [Batch(self._setup(c, player), numbers) for c, player, numbers in work]
+        running = play_seeds(batches, self._keep, lambda done: progress(done / len(batches)))
         with closing(running):
             results = dict(running)
-        for index, (candidate, player, _) in enumerate(work):  # in order, whoever finished first
+        for index, (candidate, player, numbers) in enumerate(
+            work
+        ):  # in order, whoever finished first
             if isinstance(result := results[index], Failure):
                 name = self.players[player].job.algo["name"]
                 raise PlayerError(f"{name} failed: {result.message}", candidate.problem)
-            candidate.played[player] += result
+            # The seeds after one that did not finish were not played, and count as it does.
+            candidate.played[player] += result + result[-1:] * (len(numbers) - len(result))
+
+    @property
+    def _keep(self) -> Callable[[Seed], Played]:
+        return partial(_played, with_result=not self.hurried)
 
     def is_quick(self, candidate: Candidate) -> bool:
         """Whether to build on a problem. An agent cannot leap, so each of its steps takes time."""
@@ -138,9 +146,10 @@ class Arena:
     def warm_up(self, candidate: Candidate) -> None:
         """Load the compiled code in this process, so that no batch's workers must do so again."""
         for player in range(len(self.players)):
-            _play(self._setup(candidate, player), range(1), lambda share: None)
+            here = with_settings(self._setup(candidate, player), jobs=1)
+            list(play_seeds([Batch(here, range(1))], self._keep))
 
-    def _setup(self, candidate: Candidate, player: int) -> Setup:
+    def _setup(self, candidate: Candidate, player: int) -> ModelSetup:
         setup = replace(
             self.players[player], problem=candidate.problem, solution=candidate.solution
         )
@@ -151,7 +160,7 @@ class Arena:
         return with_settings(setup, checkpoints=1, max_steps=int(steps))
 
 
-def with_settings(setup: Setup, **changes: Any) -> Setup:
+def with_settings(setup: ModelSetup, **changes: Any) -> ModelSetup:
     return replace(setup, job=replace(setup.job, settings=replace(setup.job.settings, **changes)))
 
 
@@ -161,16 +170,5 @@ def seeds_of(player: int, seeds: int, first_seed: int) -> range:
     return range(first, first + (math.ceil(seeds / _SEEDS_PER_RIVALS) if player else seeds))
 
 
-def _play(setup: Setup, seeds: range, _: Callable[[float], None]) -> list[Played] | Failure:
-    played = []
-    try:
-        for seed in seeds:
-            trial = play_trial(setup, seed, new_learner(setup, seed))
-            played.append(
-                Played(trial.final.pseudo_regret if trial.complete else math.inf, trial.visits)
-            )
-            if not trial.complete:  # the others would take as long, and say no more
-                return played + played[-1:] * (len(seeds) - len(played))
-    except Exception as error:
-        return Failure(explain(error, setup.decision))
-    return played
+def _played(seed: Seed, with_result: bool) -> Played:
+    return Played(seed.pseudo_regret(), seed.ending.visits, seed.result() if with_result else None)

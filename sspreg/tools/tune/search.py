@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from scipy.stats import qmc
 
 from sspreg.experiment.config.job import Ranges
-from sspreg.experiment.runner.checks import leaps
+from sspreg.experiment.runner.preparing import leaps
 from sspreg.support.errors import InputError
 from sspreg.tools.tune.trials import Trials
 

@@ -6,18 +6,18 @@ import math
 import shlex
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from functools import partial
 from pathlib import Path
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
-from sspreg.experiment.runner.runner import attempt, blank_summary
-from sspreg.experiment.runner.setup import Setup, prepare
+from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
 from sspreg.experiment.store.identity import identity
 from sspreg.support.errors import RunError
-from sspreg.support.system.pool import Failure, run_tasks
+from sspreg.support.system.pool import Failure
 
 
 class Trials:
@@ -34,7 +34,7 @@ class Trials:
                     key, seed, regret = json.loads(line)
                     self.known[key, seed] = regret
 
-    def setups(self, lines: Sequence[str]) -> list[Setup]:
+    def setups(self, lines: Sequence[str]) -> Sequence[ModelSetup]:
         """Return the job of each line, to which the command's own overrides are added."""
         jobs = []
         for line in lines:
@@ -45,26 +45,23 @@ class Trials:
     def regrets(self, lines: Sequence[str], first_seed: int, stage: str) -> list[list[float]]:
         """Return each seed's pseudo-regret for each line. It is infinite if it did not finish."""
         setups = self.setups(lines)
-        keys = [
-            hashlib.sha256(identity(blank_summary(s)).encode()).hexdigest()[:16] for s in setups
-        ]
+        keys = [_key(setup) for setup in setups]
         seeds = [range(first_seed, first_seed + setup.job.settings.seeds) for setup in setups]
         work = {
-            (key, seed): partial(attempt, setup, seed)
+            (key, seed): Batch(setup, [seed])
             for key, setup, numbers in zip(keys, setups, seeds, strict=True)
             for seed in numbers
             if (key, seed) not in self.known
         }
-        names, workers = list(work), setups[0].job.settings.jobs
+        names = list(work)
         with (
             closing(Progress(len(work), name=stage)) as progress,
-            closing(run_tasks(list(work.values()), workers, progress)) as results,
+            closing(play_seeds(list(work.values()), Seed.pseudo_regret, progress)) as results,
         ):
             for index, result in results:
                 if isinstance(result, Failure):
                     raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
-                finished = result.entry.status == "complete"
-                self._keep(*names[index], result.entry.pseudo_regret if finished else None)
+                self._keep(*names[index], result[0] if result[0] < math.inf else None)
         found = [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
         ]
@@ -77,3 +74,7 @@ class Trials:
                 file.write("\n" + json.dumps([key, seed, regret]))
         except OSError as error:
             raise RunError(f"Cannot write {self.path}: {error.strerror}.") from None
+
+
+def _key(setup: ModelSetup) -> str:
+    return hashlib.sha256(identity(setup.blank_summary()).encode()).hexdigest()[:16]
