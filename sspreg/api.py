@@ -26,8 +26,9 @@ from sspreg.problem.model import SSP
 from sspreg.report.data.labels import labelled, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, read_results
+from sspreg.report.data.standings import standings_of
 from sspreg.report.pages.report import report_settings
-from sspreg.report.tables.summaries import summary_table
+from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import Count, Positive, Seed, check_value
 from sspreg.tools.run import Outcome, execute
@@ -234,11 +235,11 @@ def summary(
 
     A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
     """
-    from sspreg.report.data.frames import summary_frame
+    import pandas as pd
 
     given = {"pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
     results, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
-    return summary_frame(summary_table(results, settings))
+    return pd.DataFrame(summary_records(standings_of(results, settings)))
 
 
 def plot(

@@ -7,10 +7,10 @@ import pytest
 from support import made_up_seed, setup
 
 from sspreg.experiment.config.job import ReportSettings
-from sspreg.experiment.runner.runner import blank_summary
 from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result
-from sspreg.report.tables.summaries import brief, summary_table
+from sspreg.report.data.standings import standings_of
+from sspreg.report.tables.summaries import brief_table
 from sspreg.report.text.words import summary_in_words
 
 OPTIMUM = setup("env=grid").solution.optimal_cost
@@ -26,7 +26,7 @@ def result(line="algo=kl_ssp", regret=lambda k: k**0.5, scales=(1, 1, 1), **entr
         curve["cost"] = 6.0 * curve["episode"] + np.minimum(curve["episode"], half)
         costs = {"best_guess_cost": 6.5, "final_policy_cost": 6.5}
         seeds[number] = replace(seed, entry=replace(seed.entry, **costs | entry))
-    return Result(blank_summary(ready), None, seeds, set(seeds))
+    return Result(ready.blank_summary(), None, seeds, set(seeds))
 
 
 def simulated(optimal_cost):
@@ -37,7 +37,7 @@ def simulated(optimal_cost):
 
 def said(*results, **keys):
     results, settings = labelled(results), ReportSettings(**keys)
-    return " ".join(summary_in_words(results, settings, summary_table(results, settings)))
+    return " ".join(summary_in_words(standings_of(results, settings)))
 
 
 OLD = {"best_guess_cost": None, "absent": frozenset({"best_guess_cost"})}
@@ -148,7 +148,7 @@ def test_a_large_sweep_gets_no_sentence_for_each_job():
 
 def test_columns_that_say_nothing_are_dropped():
     def header(*results):
-        return set(brief(summary_table(labelled(results), ReportSettings())).header)
+        return set(brief_table(standings_of(labelled(results), ReportSettings())).header)
 
     idle = {"minus best", "unfinished", "median", "worst"}
     assert not idle & header(result())

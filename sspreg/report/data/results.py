@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,13 @@ from sspreg.experiment.config.overrides import flatten
 from sspreg.experiment.store import store
 from sspreg.experiment.store.identity import identity
 from sspreg.experiment.store.store import DamagedRunError, SeedResult
-from sspreg.experiment.store.summary import Summary
+from sspreg.experiment.store.summary import Declared, Summary
 from sspreg.experiment.store.tables import CURVES, TRACE
+from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.support.numerics.arrays import Floats
+
+METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret", "cost": "total cost"}
+_GROWTH = 1.25  # of the episodes, from the end of one window to that of the next
 
 Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
 
@@ -54,6 +58,23 @@ class Result:
                 keys = list(departures(algo, named))
         return [f"algo.{key}" for key in keys or ()]
 
+    @cached_property
+    def declared(self) -> Declared:
+        """What its learner is. For a run from before version 0.4, its `_target_` says so."""
+        return self.summary.learner or Declared.of(self.summary.config)
+
+    @property
+    def has_model(self) -> bool:
+        return self.summary.problem.has_model
+
+    @property
+    def theorem(self) -> Theorem | None:
+        """The paper's bound for its problem, if the run has the figures for it."""
+        problem, scale = self.summary.problem, self.summary.cost_scale
+        sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
+        delta = delta_of(self.summary.config["algo"])
+        return Theorem(*sizes, delta, scale) if scale and self.has_model else None
+
     @property
     def learner(self) -> str:
         """What the learner is called, without any of its settings."""
@@ -84,9 +105,9 @@ class Result:
 
     def knows(self, metric: str) -> bool:
         """A simulator has no pseudo-regret, and a regret only if its optimal cost was given."""
-        problem = self.summary.problem
-        lacking = {"pseudo_regret": problem.b_star, "regret": problem.optimal_cost}
-        return not math.isnan(lacking.get(metric, 0))
+        if metric == "regret":
+            return not math.isnan(self.summary.problem.optimal_cost)
+        return self.has_model or metric != "pseudo_regret"
 
     def has_rows(self, seed: int, file: str) -> bool:
         return len(self.seeds[seed].tables.get(file, {}).get("seed", ())) > 0
@@ -111,6 +132,31 @@ class Result:
         tables = (self.seeds[n].tables[TRACE] for n in self.finished if self.has_rows(n, TRACE))
         traces = [{name: cells.astype(float) for name, cells in t.items()} for t in tables]
         return [(trace, self.summary.problem.optimal_cost) for trace in traces]
+
+
+class Windows(NamedTuple):
+    """The episodes in groups that grow longer, so that late means are steady."""
+
+    first: Floats  # episode of each
+    last: Floats
+    costs: Floats  # the mean for an episode, with a row for each finished seed
+    optimum: Floats  # what the optimal policy would pay from the same starts; NaN if not known
+
+
+def windows(result: Result) -> Windows:
+    episodes, costs = result.curves("cost")
+    kept = [len(episodes) - 1]
+    while (index := np.searchsorted(episodes, episodes[kept[0]] / _GROWTH, "right") - 1) >= 0:
+        kept.insert(0, int(index))
+    ends = np.append(0, episodes[kept])
+
+    def per_episode(totals: Floats) -> Floats:
+        return np.diff(totals[:, kept], prepend=0) / np.diff(ends)
+
+    optimum = np.full(len(kept), result.summary.problem.optimal_cost)
+    if result.config.get("starts") == "worst":
+        optimum = per_episode(costs - result.curves("regret")[1]).mean(axis=0)
+    return Windows(ends[:-1] + 1, ends[1:], per_episode(costs), optimum)
 
 
 def known_metric(results: Sequence[Result], wanted: Metric) -> Metric:

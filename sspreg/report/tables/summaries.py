@@ -2,154 +2,136 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
-from statistics import fmean, median
 from typing import Any
 
-import numpy as np
-
-from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.config.overrides import show
-from sspreg.report.data.labels import differing, grouped
-from sspreg.report.data.results import Result
-from sspreg.report.data.verdicts import SETTLED, verdicts
-from sspreg.report.plots.style import METRICS
+from sspreg.report.data.labels import differing
+from sspreg.report.data.results import METRICS, Result
+from sspreg.report.data.standings import Standing, Standings
 from sspreg.report.tables import latex
-from sspreg.report.tables.table import Table, interval
+from sspreg.report.tables.table import Table, interval, percent
 from sspreg.support.numerics.statistics import (
     Estimate,
-    could_be_double,
-    difference,
-    is_like_best,
-    mean,
 )
-from sspreg.support.system.files import write_file
 
-MINUS_BEST, LIKE_BEST, TOO_FEW = "minus best", "like best", "too few seeds"
+MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
 
 
-def summary_table(results: Sequence[Result], settings: ReportSettings) -> Table:
+def summary_table(standings: Standings) -> Table:
     """A row for each result, with its difference from the best on the same problem and K."""
-    metric, name = settings.metric, METRICS[settings.metric]
-    comparisons = sum(math.comb(len(_ranked(rivals)), 2) for rivals in _contests(results))
-    traced = any(result.config.get("trace") for result in results)
-    simulated = not all(result.summary.problem.is_solved for result in results)
-    unit = " or ".join(dict.fromkeys(result.unit for result in results)) or "seeds"
-    rows: list[dict[str, Any]] = []
-    for rivals in _contests(results):
-        best = _best(rivals, metric)
-        for result in rivals:
-            finals = result.finals(metric)
-            values = list(finals.values()) or [math.nan]
-            entries = [seed.entry for seed in result.seeds.values() if seed.entry.is_final]
-            row = {
-                "problem": result.problem,
-                "algorithm": result.algorithm,
-                "episodes": show(result.episodes),
-                unit: result.total,
-                "unfinished": result.unfinished,
-                f"mean {name}": mean(finals),
-                "median": float(median(values)),
-                "worst": float(max(values)),
-                MINUS_BEST: _behind(result, best, metric),
-                "seconds/seed": f"{fmean(e.seconds for e in entries):.3g}" if entries else "n/a",
-            }
-            if comparisons:
-                is_ranked = result in _ranked(rivals)
-                row[LIKE_BEST] = (
-                    _likeness(result, best, metric, comparisons) if is_ranked else "n/a"
-                )
-            if traced:
-                row |= verdicts(result, settings.epsilon)
-            if simulated:
-                row["best guess return"] = _best_guess_return(result)
-            if settings.quantile:
-                row[f"{settings.quantile:g} quantile"] = float(
-                    np.quantile(values, settings.quantile)
-                )
-            rows.append(row)
-    caption = _caption(name, unit, comparisons, simulated)
-    return Table(list(rows[0]) if rows else [], [list(row.values()) for row in rows], caption)
+    rows = [_cells(row, standings) for row in standings.rows]
+    return Table(list(rows[0]), [list(row.values()) for row in rows], _caption(standings))
 
 
-def _caption(name: str, unit: str, comparisons: int, simulated: bool) -> str:
+def _cells(row: Standing, standings: Standings) -> dict[str, Any]:
+    result, settings = row.result, standings.settings
+    cells = {
+        "problem": result.problem,
+        "algorithm": result.algorithm,
+        "episodes": show(result.episodes),
+        standings.unit: result.total,
+        "unfinished": result.unfinished,
+        f"mean {METRICS[settings.metric]}": row.mean,
+        "median": row.median,
+        "worst": row.worst,
+        MINUS_BEST: "best" if row.is_best else row.behind,
+        "seconds/seed": "n/a" if math.isnan(row.seconds) else f"{row.seconds:.3g}",
+    }
+    if standings.comparisons:
+        cells["like best"] = row.likeness or "n/a"
+    if standings.has_traces:
+        settled = row.traced.settled_by
+        cells[SETTLED] = "never" if settled == math.inf else int(settled) if settled > 0 else "n/a"
+        cells[OPTIMISM] = percent(row.traced.optimism_failed)
+        cells["episodes far from optimal"] = row.traced.far
+    if standings.has_simulators:
+        cells["best guess return"] = row.guess_return
+    if settings.quantile:
+        cells[f"{settings.quantile:g} quantile"] = row.quantile
+    return cells
+
+
+def summary_records(standings: Standings) -> list[dict[str, Any]]:
+    """Return the rows of the same table as plain numbers, for `sspreg.summary`."""
+    return [_record(row, standings) for row in standings.rows]
+
+
+def _record(row: Standing, standings: Standings) -> dict[str, Any]:
+    result = row.result
+    record = {
+        "problem": result.problem,
+        "algorithm": result.algorithm,
+        "episodes": result.episodes,
+        standings.unit: result.total,
+        "unfinished": result.unfinished,
+        "mean": row.mean.value,
+        "margin": row.mean.margin,
+        "median": row.median,
+        "worst": row.worst,
+        **_with_margin("minus_best", row.behind),
+        "seconds": row.seconds,
+    }
+    if standings.comparisons:
+        record["like_best"] = {"yes": True, "no": False}.get(str(row.likeness))
+    if standings.has_traces:
+        record["policy_settled_by"] = row.traced.settled_by
+        record["optimism_failed"] = row.traced.optimism_failed
+        record |= _with_margin("episodes_far_from_optimal", row.traced.far)
+    if standings.has_simulators:
+        record |= _with_margin("best_guess_return", row.guess_return)
+    if standings.settings.quantile:
+        record["quantile"] = row.quantile
+    return record
+
+
+def _with_margin(name: str, estimate: Estimate) -> dict[str, float]:
+    return {name: estimate.value, f"{name}_margin": estimate.margin}
+
+
+def _caption(standings: Standings) -> str:
+    name, unit = METRICS[standings.settings.metric], standings.unit
     caption = (
         f"Final {name} over the finished {unit}; ± gives the 95% interval. A row with unfinished "
         f"{unit} is biased low, and is not ranked."
     )
-    if comparisons:
+    if standings.comparisons:
         caption += (
             f" A row is like the best unless a t-test tells them apart at the level "
-            f"5%/{comparisons}, which allows for every pair of learners in the table."
+            f"5%/{standings.comparisons}, which allows for every pair of learners in the table."
         )
-    if simulated:
+    if standings.has_simulators:
         caption += " The best guess's return is an estimate, from fresh episodes after the last."
     return caption
 
 
-def brief(table: Table) -> Table:
+def brief_table(standings: Standings) -> Table:
     """Leave out the columns that say nothing here. The files keep them."""
+    rows = standings.rows
     says_nothing = {
-        MINUS_BEST: set(table.column(MINUS_BEST)) <= {"best", "n/a"},
-        "unfinished": not any(table.column("unfinished")),
-        **dict.fromkeys(("median", "worst"), table.column("median") == table.column("worst")),
+        MINUS_BEST: all(row.is_best or math.isnan(row.behind.value) for row in rows),
+        "unfinished": not any(row.result.unfinished for row in rows),
+        **dict.fromkeys(("median", "worst"), not any(row.worst > row.median for row in rows)),
         SETTLED: True,  # which depends on the number of checkpoints
     }
-    return table.without([name for name, is_idle in says_nothing.items() if is_idle])
+    idle = [name for name, is_idle in says_nothing.items() if is_idle]
+    return summary_table(standings).without(idle)
 
 
-def _contests(results: Sequence[Result]) -> list[list[Result]]:
-    return list(grouped(results, lambda result: (result.problem, result.episodes)).values())
-
-
-def _ranked(rivals: Sequence[Result]) -> list[Result]:
-    whole = [result for result in rivals if not result.unfinished]
-    return [result for result in whole if result.config["algo.name"] != "optimal"] or whole
-
-
-def _best(rivals: Sequence[Result], metric: str) -> Result | None:
-    return min(_ranked(rivals), key=lambda result: mean(result.finals(metric)).value, default=None)
-
-
-def _behind(result: Result, best: Result | None, metric: str) -> Estimate | str:
-    if best is None or result.unfinished:
-        return "n/a"
-    return "best" if result is best else difference(result.finals(metric), best.finals(metric))
-
-
-def _likeness(result: Result, best: Result | None, metric: str, comparisons: int) -> str:
-    if best is None or result is best:
-        return "yes"
-    contest = result.finals(metric), best.finals(metric), comparisons
-    if (is_alike := is_like_best(*contest)) is False:
-        return "no"
-    return TOO_FEW if is_alike is None or could_be_double(*contest) else "yes"
-
-
-def _best_guess_return(result: Result) -> Estimate:
-    """The interval is the wider of two: between the seeds, and from their fresh episodes."""
-    returns = result.finals("best_guess_return")
-    if not returns or None in returns.values():
-        return Estimate(math.nan, math.nan)
-    over_seeds = mean(returns)
-    within = math.hypot(*result.finals("best_guess_return_margin").values()) / len(returns)
-    return Estimate(over_seeds.value, float(np.fmax(over_seeds.margin, within)))
-
-
-def paper_table(results: Sequence[Result], metric: str) -> str:
+def paper_table(standings: Standings) -> str:
     """Return a LaTeX `tabular` of problems by learners, with the best of each row in bold."""
+    results = [row.result for row in standings.rows]
     several = len({result.episodes for result in results}) > 1
     learners = list(dict.fromkeys(map(_without_episodes, results)))
     rows = [[latex.escaped(name) for name in ("problem", *learners)]]
-    for rivals in _contests(results):
-        best, cells = _best(rivals, metric), dict.fromkeys(learners, "")
-        for result in rivals:
-            text = "unfinished" if result.unfinished else interval(mean(result.finals(metric)))
-            cell = latex.escaped(text)
-            cells[_without_episodes(result)] = rf"\textbf{{{cell}}}" if result is best else cell
-        title = rivals[0].problem + f", K = {show(rivals[0].episodes)}" * several
+    for contest in standings.contests:
+        cells, first = dict.fromkeys(learners, ""), contest[0].result
+        for row in contest:
+            cell = latex.escaped("unfinished" if row.result.unfinished else interval(row.mean))
+            cells[_without_episodes(row.result)] = rf"\textbf{{{cell}}}" if row.is_best else cell
+        title = first.problem + f", K = {show(first.episodes)}" * several
         rows.append([latex.escaped(title), *cells.values()])
-    comment = f"Mean final {METRICS[metric]} with its 95% interval. The least of a row is in bold."
+    metric = METRICS[standings.settings.metric]
+    comment = f"Mean final {metric} with its 95% interval. The least of a row is in bold."
     return latex.tabular(rows, "l", comment)
 
 
@@ -178,9 +160,3 @@ def seeds_table(results: Sequence[Result]) -> Table:
             rows.append([*labels, result.episodes, *values, *own])
     keys = [f"config.{key}" if key in figures else key for key in keys]
     return Table(["problem", "algorithm", "env", "algo", "K", *keys, *figures], rows)
-
-
-def save_tables(results: Sequence[Result], table: Table, out: Path) -> None:
-    write_file(out / "results.csv", seeds_table(results).csv())
-    write_file(out / "summary.md", table.markdown())
-    write_file(out / "summary.tex", table.latex())

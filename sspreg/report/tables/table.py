@@ -81,6 +81,15 @@ def written(value: Any) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
 
 
+def percent(share: float) -> str:
+    """Write a share to a whole per cent, but never as 0% or 100% unless it is just that."""
+    if math.isnan(share):
+        return "n/a"
+    nearest_end = min(share, 1 - share)
+    places = -math.floor(math.log10(100 * nearest_end)) if 0 < nearest_end < 0.01 else 0
+    return f"{share:.{places}%}"
+
+
 def interval(estimate: Estimate) -> str:
     """Write value ± margin, both to the margin's second digit."""
     value, margin = estimate

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.experiment.audit.checks import CHECKS, Verdict
-from sspreg.experiment.store.tables import AUDIT, VIOLATIONS, Columns, joined
+from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS, Verdict
+from sspreg.experiment.store.tables import Columns, joined
 from sspreg.problem.theorem import delta_of
 from sspreg.report.data.results import Result
+from sspreg.report.tables.table import percent
 from sspreg.report.text.guarantees import unmet_premises
 
 EVIDENCE = (
@@ -136,7 +137,7 @@ def _first_violation(name: str, violations: Sequence[Columns]) -> Place | None:
 
 
 def _share(count: int, whole: int, unit: str) -> str:
-    return f"{count:,} of {whole:,} {unit} ({count / whole:.0%})"
+    return f"{count:,} of {whole:,} {unit} ({percent(count / whole)})"
 
 
 def as_json(found: Sequence[Audit]) -> dict[str, Any]:

@@ -3,43 +3,60 @@
 from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
 from sspreg.experiment.store.store import LOG
 from sspreg.experiment.store.tables import PAIRS, THE_REST
 from sspreg.report.data.results import Result
-from sspreg.report.tables.table import Table, written
+from sspreg.report.tables.table import Table, percent, written
 from sspreg.support.errors import listing
 
 FAR = 10  # times the median
 LINEAR = 0.8  # the regret of the second half over that of the first; √K gives 0.41
 _STEADY = 0.25  # the regret of the lesser of the last two quarters, over that of the other
 _DECISIONS = 3
-_STANDS_OUT = 20  # per cent of the regret
+_STANDS_OUT = 0.2  # as a share of the regret
 
 
-def decisions(results: Sequence[Result]) -> Table:
-    """The pairs in which each result lost most, on average over its finished seeds."""
-    rows = []
+class Decision(NamedTuple):
+    """A pair in which a result lost much, with means over its finished seeds."""
+
+    problem: str
+    algorithm: str
+    state: str
+    action: str
+    visits: float
+    loss: float
+    share: float  # of the pseudo-regret
+
+
+def decisions(results: Sequence[Result]) -> list[Decision]:
+    found = []
     for result in results:
         seeds = [seed for seed in result.finished if result.has_rows(seed, PAIRS)]
         visits, losses = _totals(result, seeds)
         whole = sum(result.seeds[seed].entry.figure("pseudo_regret") for seed in seeds)
         for pair, loss in losses.most_common(_DECISIONS):
             if loss > 0:
-                figures = visits[pair] / len(seeds), loss / len(seeds), f"{loss / whole:.0%}"
-                rows.append([result.problem, result.algorithm, *pair, *figures])
+                numbers = visits[pair] / len(seeds), loss / len(seeds), loss / whole
+                found.append(Decision(result.problem, result.algorithm, *pair, *numbers))
+    return found
+
+
+def decisions_table(found: Sequence[Decision]) -> Table:
     header = ["problem", "algorithm", "state", "action", "visits", "pseudo-regret", "share"]
+    rows = [[*decision[:-1], percent(decision.share)] for decision in found]
     return Table(header, rows, "The decisions that cost most, as means over the finished seeds.")
 
 
-def largest_shares(table: Table) -> list[str]:
-    """Name those of one result's `decisions` that stand out, if any does."""
+def largest_shares(found: Sequence[Decision]) -> list[str]:
+    """Name those of one result's decisions that stand out, if any does."""
     costly = [
-        f"'{action}' in '{state}' ({share})"
-        for _, _, state, action, _, _, share in table.rows
-        if float(share.removesuffix("%")) >= _STANDS_OUT
+        f"'{decision.action}' in '{decision.state}' ({percent(decision.share)})"
+        for decision in found
+        if decision.share >= _STANDS_OUT
     ]
     return (
         [f"The costliest mistakes, with their shares of the regret: {', '.join(costly)}."]
@@ -99,7 +116,7 @@ def _unfinished(result: Result) -> list[str]:
 
 def _suspect(result: Result) -> list[str]:
     finals, lines = result.finals("pseudo_regret"), []
-    if not (finals and result.knows("pseudo_regret")) or result.config["algo.name"] == "uniform":
+    if not (finals and result.knows("pseudo_regret")) or result.declared.role == "control":
         return []
     typical = median(finals.values())
     if far := [seed for seed, final in finals.items() if final > FAR * typical > 0]:

@@ -3,37 +3,30 @@
 from collections.abc import Sequence
 
 from sspreg.algos.parts.settings import ReductionSettings
-from sspreg.experiment.config.catalogue import has_paper_constants
-from sspreg.experiment.config.usercode import is_built_in
 from sspreg.report.data.results import Result
 from sspreg.report.tables.table import written
 from sspreg.support.errors import in_words
 from sspreg.support.schema import pick
 
-_WITH_ULCVI = "ULCVI", "UnknownB"
-_TERMS_OF_ULCVI = {
-    "horizon_term": "the H³ term",
-    "gap_term": "the term with the upper value",
-    "log_scale": "the logarithm with δ",
-}
 _ROUNDING = 1e-9
 
 
 def of_tuned_constants(results: Sequence[Result]) -> list[str]:
     sentences: dict[str, None] = {}
     others: dict[str, None] = {}
-    for algo in (result.summary.config["algo"] for result in results):
-        if not (algo.get("constants") == "practical" and is_built_in(algo["_target_"])):
+    for result in results:
+        name, declared = result.config["algo.name"], result.declared
+        if result.config.get("algo.constants") != "practical":
             continue
-        if algo["_target_"].rpartition(".")[2] in _WITH_ULCVI:
-            dropped = [term for key, term in _TERMS_OF_ULCVI.items() if not algo[key]]
+        if declared.theorem:
+            dropped = declared.dropped_terms
             sentences.setdefault(
-                f"{algo['name']} plays with tuned constants, and has no guarantee. "
+                f"{name} plays with tuned constants, and has no guarantee. "
                 + (f"Its bonus drops {in_words(dropped)}. " if dropped else "")
                 + "algo.constants=paper plays the algorithm as printed."
             )
-        elif has_paper_constants(algo["name"]):
-            others.setdefault(algo["name"])
+        elif declared.has_printed_constants:
+            others.setdefault(name)
     if others:
         sentences.setdefault(
             f"The constants of {in_words(list(others))} are tuned, and have no guarantee. "

@@ -9,14 +9,10 @@ from statistics import median
 
 import numpy as np
 
-from sspreg.experiment.config.job import ReportSettings
 from sspreg.report.data.labels import grouped
-from sspreg.report.data.results import Result
-from sspreg.report.plots.episode_costs import windows
-from sspreg.report.plots.style import METRICS
-from sspreg.report.plots.theory import theorem_of
-from sspreg.report.tables.summaries import LIKE_BEST, TOO_FEW
-from sspreg.report.tables.table import Table, interval, written
+from sspreg.report.data.results import METRICS, Result, windows
+from sspreg.report.data.standings import Standings
+from sspreg.report.tables.table import interval, written
 from sspreg.report.text.guarantees import of_tuned_constants, unmet_premises
 from sspreg.support.errors import in_words
 from sspreg.support.numerics.statistics import mean, seeds_for_quantile
@@ -32,10 +28,9 @@ _MEANINGS = {
 }
 
 
-def summary_in_words(
-    results: Sequence[Result], settings: ReportSettings, table: Table
-) -> list[str]:
+def summary_in_words(standings: Standings) -> list[str]:
     """Return a few short paragraphs."""
+    results, settings = [row.result for row in standings.rows], standings.settings
     paragraphs = [[_MEANINGS[settings.metric], *_of_simulators(results, settings.metric)]]
     problems = grouped(results, lambda result: result.problem).values()
     if len(results) <= MOST_RESULTS and len(problems) <= MOST_PROBLEMS:
@@ -46,7 +41,7 @@ def summary_in_words(
             paragraphs += map(_of_poor_guess, rivals)
             paragraphs.append(next(filter(None, map(_of_theorem, rivals)), []))
             paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
-    paragraphs.append(_of_few_seeds(results, settings.quantile, table))
+    paragraphs.append(_of_few_seeds(standings))
     return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
         results
     )
@@ -58,7 +53,7 @@ def _short(value: float) -> str:
 
 
 def _of_simulators(results: Sequence[Result], metric: str) -> list[str]:
-    if all(result.summary.problem.is_solved for result in results):
+    if all(result.has_model for result in results):
         return []
     rest = "and its regret rests on the optimal cost that you gave"
     if metric == "cost":
@@ -68,7 +63,7 @@ def _of_simulators(results: Sequence[Result], metric: str) -> list[str]:
 
 def _of_problem(result: Result) -> list[str]:
     problem, name = result.summary.problem, result.problem
-    if result.members or not problem.is_solved:
+    if result.members or not result.has_model:
         return []
     states = "1 state" if problem.states == 1 else f"{problem.states:,} states"
     size = f"The problem, {name}, has {states} and {problem.pairs:,} state-action pairs."
@@ -124,7 +119,7 @@ def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
 def _guesses(result: Result) -> list[tuple[float, float]]:
     """Return the exact costs of each seed's best guess and last policy; inf if improper."""
     entries = [result.seeds[seed].entry for seed in result.finished]
-    if result.members or not result.summary.problem.is_solved:
+    if result.members or not result.has_model:
         return []
     costs = [
         (e.best_guess_cost, e.final_policy_cost)
@@ -166,8 +161,8 @@ def _of_poor_guess(result: Result) -> list[str]:
 
 
 def _of_theorem(result: Result) -> list[str]:
-    is_papers = result.config["algo._target_"].rpartition(".")[2] in ("ULCVI", "PlainULCVI")
-    if not is_papers or result.config["horizon"] or not (theorem := theorem_of(result)):
+    is_papers = result.declared.theorem == "known_b"
+    if not is_papers or result.config["horizon"] or not (theorem := result.theorem):
         return []
     first, second = theorem.leading(result.episodes), theorem.lower_order(result.episodes)
     if result.members or not np.isfinite(second):
@@ -184,14 +179,14 @@ def _of_theorem(result: Result) -> list[str]:
     return sentences
 
 
-def _of_few_seeds(results: Sequence[Result], quantile: float | None, table: Table) -> list[str]:
-    sentences, unit = [], results[0].unit
-    if LIKE_BEST in table.header and TOO_FEW in table.column(LIKE_BEST):
+def _of_few_seeds(standings: Standings) -> list[str]:
+    sentences, unit, quantile = [], standings.unit, standings.settings.quantile
+    if any(row.likeness == "too few seeds" for row in standings.rows):
         sentences.append(
-            f"Where the table says '{TOO_FEW}', a learner could be as good as the best, or twice "
-            f"as bad. More {unit} would tell."
+            "Where the table says 'too few seeds', a learner could be as good as the best, or "
+            f"twice as bad. More {unit} would tell."
         )
-    fewest = min(len(result.finished) for result in results)
+    fewest = min(len(row.result.finished) for row in standings.rows)
     if quantile and fewest < (needed := seeds_for_quantile(quantile)):
         sentences.append(
             f"The {quantile:g} quantile needs at least {needed:,} {unit}, "
