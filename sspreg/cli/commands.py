@@ -15,10 +15,11 @@ from typing import TYPE_CHECKING
 
 import yaml
 
+from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.sweep import Sweep, command_words, compose
 from sspreg.experiment.runner.repeat import repeat
-from sspreg.experiment.store.folders import check_writable, find_runs, make_out
+from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
 from sspreg.support.errors import InputError
 from sspreg.support.system.standby import call_here, standing_by
 from sspreg.tools.run import DRAWING, Outcome, execute
@@ -51,13 +52,6 @@ def stress(options: Namespace) -> int:
     return 0
 
 
-LEARNERS = {
-    "The paper's": "ulcvi_reduction ulcvi_unknown_b ulcvi ulcvi_plain",
-    "Published baselines": "bernstein_ssp eb_ssp uc_ssp vi_ssp psrl_ssp q_learning ucbvi_reduction "
-    "ucbvi_bernstein_reduction euler_reduction ucbvi ucbvi_bernstein euler",
-    "Our own": "kl_ssp kl_ssp_proven kl_ssp_bold ulcvi_eager",
-    "Controls": "optimal uniform",
-}
 _OF_CONSTANTS = (
     "A learner from a paper plays with tuned constants by default, and these have no guarantee. "
     "Those of ULCVI drop the H³ term, the term with the upper value, and the logarithm with δ. "
@@ -109,14 +103,14 @@ def _play(options: Namespace, command: str, *more: str) -> Outcome | None:
 
 def report(options: Namespace) -> int:
     from sspreg.report.pages.page import write_page
-    from sspreg.report.pages.report import write_report
+    from sspreg.report.pages.report import draw_report
 
     runs, names = find_runs(options.folders), _names(options.name)
-    out = options.out or (options.folders[0] if len(options.folders) == 1 else None)
+    out = report_folder(options.out, options.folders, runs)
     check_writable(out or Path("outputs"))
     out = out or make_out(None)
     keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
-    written = write_report(runs, out, name=names, **{key: getattr(options, key) for key in keys})
+    written = draw_report(runs, out, name=names, **{key: getattr(options, key) for key in keys})
     repeats = [["run", "--from", str(folder)] for folder in options.folders[:_MOST_COMMANDS]]
     write_page(written, out, [*repeats, ["report", *options.words]])
     return _conclude(written, out, written.damaged)
@@ -154,7 +148,7 @@ def catalogue(options: Namespace) -> int:
     print("env=")
     _print_options(known, "env", known.options("env"), "  ")
     print("\nalgo=")
-    groups = {title: names.split() for title, names in LEARNERS.items()}
+    groups = {title: names.split() for title, names in FAMILIES.items()}
     groups["Yours"] = [name for name in known.options("algo") if known.is_users("algo", name)]
     for title, names in groups.items():
         if names:

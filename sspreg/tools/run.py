@@ -58,18 +58,16 @@ def _execute(
     sweep: Sweep, problems: "list[SSP | Simulator]", say: Callable[[str], None], draw: Caller[Any]
 ) -> Outcome:
     from sspreg.experiment.runner import runner
-    from sspreg.experiment.runner.checks import caveats, leaps
-    from sspreg.experiment.runner.seed import has_map
-    from sspreg.experiment.runner.setup import Setup
-    from sspreg.experiment.runner.simulated import prepare_any
+    from sspreg.experiment.runner.preparing import caveats, leaps, prepare, with_models
+    from sspreg.experiment.runner.seed_tables import has_map
     from sspreg.experiment.store.summary import check_storable
 
     for job in sweep.jobs:
         check_storable(job.config)
-    setups = prepare_any(sweep.jobs, problems)
-    solved = [setup for setup in setups if isinstance(setup, Setup)]
+    setups = prepare(sweep.jobs, problems)
+    solved = with_models(setups)
     notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
-    notes = [f"Warning: {note}" for note in notes] + caveats(solved)
+    notes = [f"Warning: {note}" for note in notes] + caveats(setups)
     notes += [f"How {p.name} was read: {' '.join(p.reading)}" for p in problems if p.reading]
     notes += [f"{p.name} as an SSP: {p.conversion}." for p in problems if p.conversion]
     probed = {repr(setup.job.algo): setup for setup in solved if setup.job.settings.if_leaps}
@@ -110,22 +108,24 @@ def _report(
 ) -> Outcome:
     """Draw the plots side by side. `runs` has each job's folder, and its map if it has one."""
     from sspreg.report.pages.page import Report, write_page
-    from sspreg.report.pages.report import write_report, write_run, write_visits
+    from sspreg.report.pages.report import draw_report, draw_run, draw_visits
 
     drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
     if multirun:
-        drawings.append((out, partial(write_report, find_runs([out]), out, **vars(settings))))
+        drawings.append((out, partial(draw_report, find_runs([out]), out, **vars(settings))))
     if settings.job_plots or not multirun:
         settings = replace(settings, paper=settings.paper and not multirun)
         for folder, problem in runs.items():
-            drawings.append((folder, partial(write_run, folder, settings)))
+            drawings.append((folder, partial(draw_run, folder, settings)))
             if problem:
-                drawings.append((folder, partial(write_visits, folder, problem, settings)))
+                drawings.append((folder, partial(draw_visits, folder, problem, settings)))
     tasks = [partial(_draw, drawing) for _, drawing in drawings]
     with closing(run_tasks(tasks, workers)) as finished:
         reports = dict(finished)
     for index, (folder, _) in enumerate(drawings):
         if isinstance(reports[index], Report):
+            if isinstance(visits := reports.get(index + 1), list):  # after the regret
+                reports[index].pictures[1:1] = visits
             typed = [command] if command and folder == out else []
             write_page(reports[index], folder, [*typed, ["run", "--from", str(folder)]])
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]

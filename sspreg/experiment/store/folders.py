@@ -1,19 +1,24 @@
-"""Finding and naming the folders of runs, and of the jobs of a sweep."""
+"""Finding and naming the folders of runs, and keeping each to what belongs there."""
 
 import hashlib
 import itertools
+import json
 import os
 import re
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
 from sspreg.experiment.store.store import SUMMARY
-from sspreg.experiment.store.tables import CURVES
+from sspreg.experiment.store.tables import CURVES, KINDS
 from sspreg.support.errors import InputError, RunError
+from sspreg.support.system.files import write_file
+
+PAGE, STRESS = "report.html", "stress.md"
+_REPORTED = ".report.json"  # the files of a folder's last report, each with a hash of its content
 
 Key = TypeVar("Key")
 
@@ -53,6 +58,33 @@ def make_out(out: Path | None) -> Path:
             raise InputError(f"out: cannot write to {folder}: {error.strerror}.") from None
         break
     return folder
+
+
+def replace_report(folder: Path, names: Sequence[str]) -> None:
+    """Note the files of a folder's report. Remove those of the last one, unless edited."""
+    with suppress(OSError, ValueError, AttributeError):  # there was none, or its list is damaged
+        for name, digest in json.loads((folder / _REPORTED).read_bytes()).items():
+            is_ours = name == Path(name).name and name not in (SUMMARY, *KINDS)
+            if is_ours and name not in names and _digest(folder / name) == digest:
+                (folder / name).unlink()
+        (folder / _REPORTED).unlink()
+    if names:
+        write_file(folder / _REPORTED, json.dumps({name: _digest(folder / name) for name in names}))
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:16] if file.is_file() else "missing"
+
+
+def report_folder(out: Path | None, folders: Sequence[Path], runs: Sequence[Path]) -> Path | None:
+    """Return where to report on `folders`, which hold `runs`. None stands for a new folder."""
+    if out is None and len(folders) == 1:
+        return folders[0] / "curves" if (folders[0] / STRESS).exists() else folders[0]
+    if out and (out / STRESS).exists():
+        raise InputError(f"--out: {out} holds a stress test, and its page. Choose another folder.")
+    if out and (out / SUMMARY).exists() and not any(map(out.samefile, runs)):
+        raise InputError(f"--out: {out} holds another run, and its page. Choose another folder.")
+    return out
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The one way from a job to its folder: open it, learn which seeds are missing, and add them.
 
-Opening compares the job with what is stored and writes nothing, so a refusal leaves no trace.
+Opening compares the job with what is stored before it writes, so a refusal leaves no trace.
 """
 
 import shlex
@@ -15,12 +15,12 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from sspreg.experiment.store import store
-from sspreg.experiment.store.folders import subfolders
+from sspreg.experiment.store.folders import PAGE, STRESS, replace_report, subfolders
 from sspreg.experiment.store.identity import differences, identity
 from sspreg.experiment.store.problem_file import PROBLEM
-from sspreg.experiment.store.store import SUMMARY, SeedResult
+from sspreg.experiment.store.store import LOG, SUMMARY, SeedResult
 from sspreg.experiment.store.summary import Summary
-from sspreg.experiment.store.tables import CURVES, PAIRS
+from sspreg.experiment.store.tables import KINDS
 from sspreg.support.errors import InputError, RunError
 
 
@@ -61,6 +61,7 @@ class JobFolder:
                 if any(result.entry.is_final for result in results.values()):
                     self._check_owner(earlier)
                 elif differences(earlier, summary):
+                    _give_way(self.path)
                     results = {}
                 swept = sorted({*earlier.swept, *summary.swept})
                 summary = replace(summary, swept=swept)
@@ -75,10 +76,12 @@ class JobFolder:
             self._check_owner(store.read_summary(self.path))
             store.write_seed(self.path, result)
 
-    def fold(self, failed: bool = False) -> None:
-        """Fold the seeds that are stored alone into the tables and the summary."""
+    def fold(self, failed: bool = False, more: Sequence[SeedResult] = ()) -> None:
+        """Fold the seeds that are stored alone, and any `more`, into the tables and the summary."""
         with locked(self.path):
-            store.write(self.path, *store.read(self.path), failed)
+            summary, results = store.read(self.path)
+            results |= {result.entry.seed: result for result in more}
+            store.write(self.path, summary, results, failed)
 
     def is_whole(self) -> bool:
         """Whether the missing seeds have been stored since, by any process."""
@@ -90,13 +93,32 @@ class JobFolder:
             raise RunError(f"Another experiment has taken over {self.path}. Choose another out.")
 
 
+def _give_way(folder: Path) -> None:
+    """Remove what sspreg wrote for a run, unless one of its seeds has finished."""
+    summary, results = store.read(folder)
+    if any(result.entry.is_final for result in results.values()):
+        return
+    store.write(folder, summary, {})  # first, so that the folder can be read at any moment
+    tables = {file for result in results.values() for file in result.tables}
+    for name in (*tables, PROBLEM, LOG, SUMMARY):
+        (folder / name).unlink(missing_ok=True)
+    replace_report(folder, [])
+
+
 def open_run(out: Path, request: Request) -> JobFolder:
     """Open `out` for a single job. Refuse it if it holds another experiment."""
+    if (out / PAGE).exists() and not (out / SUMMARY).exists():
+        raise InputError(f"out: {out} holds the {PAGE} of something else. Choose another out.")
     return _open(out, out, request, store.stored_seeds(out) if (out / SUMMARY).exists() else None)
 
 
 def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
-    """Open a subfolder of `out` for each job, or refuse them all."""
+    """Open a subfolder of `out` for each job, or refuse them all.
+
+    The jobs of another experiment that have no finished seed then give way.
+    """
+    if (out / STRESS).exists():
+        raise InputError(f"out: {out} holds a stress test. Choose another out.")
     if (out / SUMMARY).exists():
         raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
     held = {p.parent: store.stored_seeds(p.parent) for p in sorted(out.glob(f"*/{SUMMARY}"))}
@@ -112,11 +134,17 @@ def open_sweep(out: Path, requests: Sequence[Request]) -> list[JobFolder]:
     ]
     # A stored job that this sweep leaves out may differ from it only in keys that were swept.
     swept = frozenset(key for request in requests for key in request.summary.swept)
+    abandoned = []
     for path, (summary, seeds) in held.items():
+        ignored = swept.union(summary.swept)
+        found = min((differences(summary, own.summary, ignored) for own in requests), key=len)
         if seeds:
-            ignored = swept.union(summary.swept)
-            found = (differences(summary, request.summary, ignored) for request in requests)
-            _refuse(out, path, min(found, key=len))
+            _refuse(out, path, found)
+        elif found:
+            abandoned.append(path)
+    for path in abandoned:
+        with locked(path):
+            _give_way(path)
     return folders
 
 
@@ -155,7 +183,7 @@ def _refuse(out: Path, path: Path, found: list[str]) -> None:
 
 
 def _refuse_foreign_files(path: Path) -> None:
-    for name in (CURVES, PAIRS, PROBLEM):
+    for name in (*KINDS, PROBLEM):
         # A writer that has only just begun makes the summary first, so look for that again.
         if (path / name).exists() and not (path / SUMMARY).exists():
             raise InputError(f"out: {path} holds a {name} with no {SUMMARY}. Choose another out.")

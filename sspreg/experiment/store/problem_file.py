@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from sspreg.envs.formats.arrays.npz import Archive
+from sspreg.experiment.config.usercode import is_built_in
 from sspreg.problem.model import SSP, Layout, check_size
 from sspreg.support.errors import InputError
 
@@ -87,3 +88,9 @@ def _is_whole(problem: SSP) -> bool:
         and problem.over_starts in ("min", "max", None)
         and 0 <= problem.next_state.min() <= problem.next_state.max() <= problem.states
     )
+
+
+def has_outside_source(env: dict[str, Any]) -> bool:
+    """Whether the config alone cannot give the problem again, so that a run keeps it."""
+    from_outside = any(env.get(key) for key in ("path", "map", "id"))
+    return from_outside or not is_built_in(env.get("_target_", ""))

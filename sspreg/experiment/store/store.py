@@ -62,7 +62,8 @@ def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
     needed = [CURVES, TRACE] if summary.config.get("trace") else [CURVES]
     seeds, files = [entry.seed for entry in summary.seeds], {}
     for file in KINDS:
-        if seeds and (file in needed or (folder / file).exists()):
+        # Before version 0.4, an abandoned run could leave its trace to the next in its folder.
+        if seeds and (file in needed or (file != TRACE and (folder / file).exists())):
             with _reading(folder / file):
                 columns = tables.from_text(file, (folder / file).read_text("utf-8-sig"))
             files[file] = tables.by_seed(columns, seeds)

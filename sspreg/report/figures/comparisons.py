@@ -64,7 +64,9 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             for row, name in enumerate(PUBLISHED):
                 if (result := ours.get((name, constants, ties))) and not result.unfinished:
                     value, half = mean(result.finals(METRIC))
-                    y = row + 0.17 * (shift - 1.5) * (constants == "paper" and name != "psrl_ssp")
+                    y = row + 0.17 * (shift - 1.5) * (
+                        constants == "paper" and "algo.ties" in result.config
+                    )
                     colour = style.look(name)["color"]
                     ax.errorbar(value, y, xerr=half, marker=marker, color=colour)
                     points.rows.append([constants, name, ties, value, half, result.total])
@@ -120,7 +122,7 @@ def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             findings.rows.append([setting, name.label, line.slope])
         ratios = map(_ratio, lines["bernstein_ssp"].samples, lines["ulcvi_reduction"].samples)
         ratio = Series(f"ratio; {setting}", line.x, list(ratios))
-        points.draw(right, "ratio", ratio, "optimal", variant)
+        points.draw(right, "ratio", ratio, "ratio", variant, role="optimum")
         findings.rows.append([setting, "ratio", ratio.slope])
     claim = np.sqrt(np.array(ratio.x) / ratio.x[0]) * mean(ratio.samples[0]).value
     style.line(right, ratio.x, claim, "slope 1/2", color="0.6", linestyle=":")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Name, Points, learner, log_axes
+from sspreg.report.figures.points import Points, learner, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import constants_note
 from sspreg.report.plots.scaling import Series
@@ -49,7 +49,7 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         name: {size: worst_case(runs) for size, runs in sorted(grouped(group, _size).items())}
         for name, group in grouped(results, learner).items()
     }
-    base = Size(*map(mode, zip(*worst[Name("ulcvi_reduction", trimmed=False)], strict=True)))
+    base = Size(*map(mode, zip(*max(worst.values(), key=len), strict=True)))
     every_size = [size for samples in worst.values() for size in samples]
     varied = [axis for axis in range(len(_AXES)) if len({size[axis] for size in every_size}) > 1]
     figure, axes = style.panels(len(varied))
@@ -63,7 +63,7 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             if len(sizes) < 2:
                 continue
             along |= dict.fromkeys(sizes)
-            parts = [(label, sizes, 1 if name.algorithm == "uniform" else 0.5)]
+            parts = [(label, sizes, 1 if name.role == "control" else 0.5)]
             if label == "B*":
                 small, large = ([s for s in sizes if (s.B >= 1) == side] for side in (False, True))
                 parts = [("B* < 1", small, 0.5), ("B* ≥ 1", large, 1)]
@@ -72,15 +72,18 @@ def minimax(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
                     name.label, [size[axis] for size in part], [samples[size] for size in part]
                 )
                 points.draw(
-                    ax, against, line, name.algorithm, name.trimmed or "proven" in name.algorithm
+                    ax,
+                    against,
+                    line,
+                    name.algorithm,
+                    name.trimmed or "proven" in name.algorithm,
+                    name.role,
                 )
                 ratios = [
                     mean(samples[s]).value / math.sqrt((s.B**2 + s.B) * s.S * s.A * s.K)
                     for s in part
                 ]
-                span = (
-                    f"{min(ratios):.3g} to {max(ratios):.3g}" if name.algorithm != "uniform" else ""
-                )
+                span = f"{min(ratios):.3g} to {max(ratios):.3g}" if name.role != "control" else ""
                 findings.rows.append([against, name.label, line.slope, theory, span])
         covered = [
             s for s in sorted(along) if s.B <= 0.5 and min(s.S, s.A) >= 2 and s.K >= s.B * s.S * s.A

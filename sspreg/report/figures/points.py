@@ -15,6 +15,7 @@ from sspreg.support.numerics.statistics import margin, mean
 class Name(NamedTuple):
     algorithm: str
     trimmed: bool  # ULCVI with the printed constants, but for its H³ term
+    role: str = "learner"
 
     @property
     def label(self) -> str:
@@ -23,7 +24,7 @@ class Name(NamedTuple):
 
 def learner(result: Result) -> Name:
     constants = result.config.get("algo.constants"), result.config.get("algo.horizon_term")
-    return Name(result.config["algo.name"], constants == ("paper", 0))
+    return Name(result.config["algo.name"], constants == ("paper", 0), result.declared.role)
 
 
 class Points(Table):
@@ -31,9 +32,17 @@ class Points(Table):
         super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
         self.palette = style.Palette()
 
-    def draw(self, ax: Axes, panel: str, series: Series, algorithm: str, variant: int = 0) -> None:
+    def draw(
+        self,
+        ax: Axes,
+        panel: str,
+        series: Series,
+        algorithm: str,
+        variant: int = 0,
+        role: str = "learner",
+    ) -> None:
         """Draw a series in the look of an algorithm's variant, and record it."""
-        series.draw(ax, **self.palette.look((algorithm, variant), algorithm))
+        series.draw(ax, **self.palette.look((algorithm, variant), algorithm, role))
         for x, by_seed in zip(series.x, series.samples, strict=True):
             self.rows.append([panel, series.label, x, *mean(by_seed), len(by_seed)])
 

@@ -43,7 +43,8 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     for index, (title, group) in enumerate(problems.items()):
         above, below = axes[index], axes[len(problems) + index]
         runs = {(r.config["algo.name"], r.config["algo.constants"]): r for r in group}
-        paper = runs["ulcvi_reduction", "paper"]
+        printed = {r.declared.theorem: r for r in group if r.config["algo.constants"] == "paper"}
+        paper = printed["known_b"]
         episodes, rows = paper.curves(METRIC)
         sizes = paper.summary.problem
         level = mean(paper.finals("burn_in")).value * (sizes.pairs - sizes.states)
@@ -57,7 +58,7 @@ def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         terms = draw_terms(above, paper, None)
         highest = max(level, rows.max(), *(term.max() for _, term in terms))
         above.set(title=style.plain(title), ylim=(None, 10 * highest))
-        if unknown_b := runs.get(("ulcvi_unknown_b", "paper")):
+        if unknown_b := printed.get("unknown_b"):
             columns[title] |= _draw_known_states(above, below, unknown_b)
     names = dict.fromkeys(name for column in columns.values() for name in column)
     table = [[name, *(column.get(name, "") for column in columns.values())] for name in names]
@@ -118,7 +119,7 @@ def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     cells: dict[str, list[object]] = {}
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         truth = group[0].summary.problem
-        (unknown,) = (r for r in group if r.config["algo.name"] == "ulcvi_unknown_b")
+        (unknown,) = (r for r in group if r.declared.theorem == "unknown_b")
         (exact,) = (
             r for r in group if r.config["algo.b_star"] == r.config["algo.t_star"] == "exact"
         )

@@ -61,7 +61,7 @@ def _ratios(rivals: Sequence[Result], rng: np.random.Generator) -> dict[Result, 
     ratios = dict.fromkeys(rivals, np.array([math.inf]))
     if finished:
         means = np.maximum(plausible_rivals(samples, rng), floor)
-        learners = means[[result.config["algo.name"] != "optimal" for result in finished]]
+        learners = means[[result.declared.role != "optimum" for result in finished]]
         ratios |= zip(finished, means / (learners if len(learners) else means).min(0), strict=True)
     return ratios
 

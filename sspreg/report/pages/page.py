@@ -12,12 +12,13 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sspreg.experiment.audit.checks import CHECKS
+from sspreg.experiment.store.folders import PAGE, replace_report
+from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance
 from sspreg.support.system.files import write_file
 
-PAGE = "report.html"
 MOST = {"rows": 300, "notes": 30, "audits": 8, "pictures": 8}  # the folder's files have the rest
 TERMS = {
     "episode": "One attempt to get from the start to the goal. K is the number of episodes.",
@@ -48,23 +49,8 @@ TERMS = {
     "the optimal cost. By default ε is 1% of that. The count is estimated from checkpoints.",
 }
 
-CAPTIONS = {
-    "regret": "How learning went. A learner is improving while its regret grows more slowly than "
-    "K, and the cost of an episode then falls towards the optimal policy's.",
-    "comparison": "The learners compared, with a panel for each problem. Lower is better.",
-    "episode_cost": "The mean cost of one episode, over windows of episodes that grow longer.",
-    "visits": "How often the learner was in each cell, and the actions of its last policy.",
-    "trace": "The exact cost of the learner's policy, and its own figures, at each checkpoint.",
-    "audit": "The learner's values of the start, beside the true ones. Optimism holds there while "
-    "J_lower stays below J*.",
-    "scaling": "The final result against a swept number. On logarithmic axes, the slope is the "
-    "exponent: 0.5 means growth like the square root.",
-    "figure": "The figure of this experiment. The table has what was measured in it.",
-    "curves": "The regret of the learner and of its rivals on the worst problem, on fresh seeds.",
-}
 
-
-@dataclass(frozen=True)
+@dataclass
 class Report:
     """What the terminal and the page show."""
 
@@ -74,23 +60,29 @@ class Report:
     audits: list[Audit] = field(default_factory=list)
     words: list[str] = field(default_factory=list)  # on what was played, and what it shows
     title: str = ""
-    pictures: list[str] = field(default_factory=list)  # patterns for their names, without ".png"
+    pictures: list[Picture] = field(default_factory=list)
+    spare: list[Picture] = field(default_factory=list)  # drawn for the folder, but not shown
+    texts: dict[str, str] = field(default_factory=dict)  # its other files, by name
     played_by: list[str] = field(default_factory=list)  # the versions of sspreg
     listing: str = ""  # the text of a small file that the words speak of
 
 
 def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) -> None:
-    """Call this once the pictures are drawn. `commands` are words that follow `sspreg`."""
+    """Write the page and its other files, in the place of the folder's last report.
+
+    `commands` are words that follow `sspreg`.
+    """
     if report.table is None:
         return
-    files = [file for stem in report.pictures for file in sorted(folder.glob(f"{stem}.png"))]
+    for name, text in report.texts.items():
+        write_file(folder / name, text)
     pictures = [
         {
-            "name": file.name,
-            "caption": CAPTIONS[file.stem.partition("-")[0]],
-            "data": base64.b64encode(file.read_bytes()).decode(),
+            "name": files[0].name,
+            "caption": caption,
+            "data": base64.b64encode(files[0].read_bytes()).decode(),
         }
-        for file in files[: MOST["pictures"]]
+        for files, caption in report.pictures[: MOST["pictures"]]
     ]
     said = [*report.words, *report.table.header, report.table.caption]
     said += [picture["caption"] for picture in pictures]
@@ -103,7 +95,7 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
         constant=constant,
         cells=list(zip(*columns, strict=True)),
         pictures=pictures,
-        more_pictures=[file.name for file in files[MOST["pictures"] :]],
+        more_pictures=[files[0].name for files, _ in report.pictures[MOST["pictures"] :]],
         terms=terms_in(" ".join(said)),
         commands=[shlex.join(["sspreg", *words]) for words in commands],
         checks=CHECKS,
@@ -111,6 +103,8 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
         most=MOST,
     )
     write_file(folder / PAGE, page)
+    drawn = [file.name for files, _ in report.pictures + report.spare for file in files]
+    replace_report(folder, [PAGE, *drawn, *report.texts])
 
 
 def terms_in(text: str) -> dict[str, str]:

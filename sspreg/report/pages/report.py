@@ -6,76 +6,85 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.job import ReportSettings, check_names
 from sspreg.problem.model import SSP
 from sspreg.report.data.labels import labelled, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, known_metric, read_results
-from sspreg.report.data.verdicts import OPTIMISM
+from sspreg.report.data.standings import Standings, standings_of
 from sspreg.report.pages.page import Report
 from sspreg.report.plots import comparisons, maps
 from sspreg.report.plots.scaling import save_scalings
+from sspreg.report.plots.style import Picture
 from sspreg.report.plots.traces import save_audit_picture, save_traces
-from sspreg.report.tables.summaries import brief, paper_table, save_tables, summary_table
-from sspreg.report.tables.table import Table, escaped
+from sspreg.report.tables.summaries import (
+    OPTIMISM,
+    brief_table,
+    paper_table,
+    seeds_table,
+    summary_table,
+)
+from sspreg.report.tables.table import escaped
 from sspreg.report.text import diagnosis
-from sspreg.report.text.audits import Audit, as_json, audits
+from sspreg.report.text.audits import as_json, audits
 from sspreg.report.text.words import summary_in_words
 from sspreg.support import provenance
 from sspreg.support.errors import in_words
 from sspreg.support.schema import check_arguments
-from sspreg.support.system.files import write_file
 
 _MOST_NAMED = 3  # learners, or problems, in a title
+_NO_DECISIONS = "No action is known to add regret.\n"
 
 
-def write_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
-    """Write the tables and the plots. For a setting that is None, the runs' own is used."""
+def draw_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
+    """Draw the plots, and return them with the rest. A setting of None is the runs' own."""
     results, damaged = read_results(folders)
     if not results:
         return Report(None, damaged)
     settings = report_settings(results, given)
     results = labelled(renamed(results, settings.name))
     whole = labelled(pooled(results, settings.pool)) if settings.pool else results
-    table = summary_table(whole, settings)
-    save_tables(results, table, out)
-    report = replace(_begin(results, whole, settings, table, out), damaged=damaged)
+    standings = standings_of(whole, settings)
+    report, table = _begin(results, standings, out), summary_table(standings)
+    report.damaged = damaged
+    report.texts["results.csv"] = seeds_table(results).csv()
+    report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
     if settings.figure:
-        from sspreg.report.figures.figures import figure_report
+        return _with_figure(report, settings.figure, results, out)
 
-        return figure_report(settings.figure, results, report, out)
-    comparisons.save_comparison(whole, settings, out / "comparison")
-    pictures = ["comparison", "comparison-*"]
+    compared = comparisons.save_comparison(whole, settings, out / "comparison")
     if len(whole) == 1:
-        comparisons.save_run(whole[0], settings, out / "regret")
-        pictures = ["regret", "visits"]
+        report.spare += compared
+        own_visits = maps.visits_in(out) if whole[0].folder.samefile(out) else []
+        compared = [comparisons.save_run(whole[0], settings, out / "regret"), *own_visits]
     elif settings.metric != "cost":
-        comparisons.save_comparison(whole, replace(settings, metric="cost"), out / "episode_cost")
-        pictures += ["episode_cost", "episode_cost-*"]
-    if (slopes := save_scalings(whole, settings.metric, out)).rows:
-        write_file(out / "slopes.csv", slopes.csv())
-        pictures.append("scaling-*")
-    return _with_audits(replace(report, pictures=pictures + report.pictures), results, out)
+        of_costs = replace(settings, metric="cost")
+        compared += comparisons.save_comparison(whole, of_costs, out / "episode_cost")
+    scalings, slopes = save_scalings(whole, settings.metric, out)
+    if slopes.rows:
+        report.texts["slopes.csv"] = slopes.csv()
+    report.pictures = compared + scalings + report.pictures
+    return _with_audits(report, results, out)
 
 
-def write_run(folder: Path, settings: ReportSettings) -> Report:
+def draw_run(folder: Path, settings: ReportSettings) -> Report:
     """Draw the regret of one run, in its folder."""
     results, damaged = read_results([folder])
     if not results:
         return Report(None, damaged)
     settings = replace(settings, metric=known_metric(results, settings.metric))
     results = labelled(renamed(results, settings.name))
-    report = _begin(results, results, settings, summary_table(results, settings), folder)
+    report = _begin(results, standings_of(results, settings), folder)
     if results[0].seeds:
-        comparisons.save_run(results[0], settings, folder / "regret")
-    pictures = ["regret", "visits", *report.pictures]
-    return _with_audits(replace(report, pictures=pictures), results, folder)
+        report.pictures.insert(0, comparisons.save_run(results[0], settings, folder / "regret"))
+    return _with_audits(report, results, folder)
 
 
-def write_visits(folder: Path, problem: SSP, settings: ReportSettings) -> None:
+def draw_visits(folder: Path, problem: SSP, settings: ReportSettings) -> list[Picture]:
     """Draw where the learner of one run went, in its folder."""
-    for result in renamed(read_results([folder])[0], settings.name):
-        maps.save_visits(problem, result, folder / "visits")
+    results = renamed(read_results([folder])[0], settings.name)
+    return maps.save_visits(problem, results[0], folder) if results else []
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -92,25 +101,20 @@ def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportS
     return replace(settings, metric=known_metric(results, settings.metric))
 
 
-def _begin(
-    results: Sequence[Result],
-    whole: Sequence[Result],
-    settings: ReportSettings,
-    table: Table,
-    out: Path,
-) -> Report:
-    """Write the files that every report has. `whole` has the `results` after any pooling."""
-    write_file(out / "table.tex", paper_table(whole, settings.metric))
-    save_traces(whole, out / "trace")
+def _begin(results: Sequence[Result], standings: Standings, out: Path) -> Report:
+    """Return what every report has. The `standings` are of the `results` after any pooling."""
+    whole, settings = [row.result for row in standings.rows], standings.settings
     if settings.paper:
         comparisons.save_for_paper(whole, settings, out / "paper")
     versions = (result.summary.versions for result in results)
+    notes, found = diagnosis.flags(results), diagnosis.decisions(results)
     return Report(
-        table=brief(table),
-        notes=_diagnose(results, out),
-        words=summary_in_words(whole, settings, table),
+        table=brief_table(standings),
+        notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
+        words=summary_in_words(standings),
         title=_title(whole),
-        pictures=["trace", "trace-*"] if any(result.traces for result in whole) else [],
+        pictures=save_traces(whole, out / "trace"),
+        texts={"table.tex": paper_table(standings), "diagnosis.md": _diagnosis(notes, found)},
         played_by=sorted({provenance.describe(v.get("sspreg"), v.get("commit")) for v in versions}),
     )
 
@@ -125,24 +129,31 @@ def _title(results: Sequence[Result]) -> str:
     return f"{named(learners, 'learners')} on {named(problems, 'problems')}"
 
 
+def _with_figure(report: Report, name: str, results: Sequence[Result], out: Path) -> Report:
+    """A named experiment's findings and its question take the place of the usual summary."""
+    from sspreg.report.figures.figures import save_figure
+
+    figure = save_figure(name, results, out)
+    report.table, report.title = figure.findings, f"Experiment {name}"
+    report.words = [Catalogue().summary("experiment", name)]
+    report.pictures, report.spare = [figure.picture], report.pictures
+    report.texts |= figure.texts
+    return report
+
+
 def _with_audits(report: Report, results: Sequence[Result], out: Path) -> Report:
-    found: list[Audit] = audits(results)
-    if not found:
-        return report
-    write_file(out / "audit.json", json.dumps(as_json(found), indent=1, ensure_ascii=False))
-    save_audit_picture(results, out / "audit")
-    table = report.table and report.table.without([OPTIMISM])  # the audit's check is the stricter
-    pictures = [*report.pictures, "audit", "audit-*"]
-    return replace(report, table=table, audits=found, pictures=pictures)
+    if found := audits(results):
+        report.audits = found
+        report.texts["audit.json"] = json.dumps(as_json(found), indent=1, ensure_ascii=False)
+        report.pictures += save_audit_picture(results, out / "audit")
+        report.table = report.table and report.table.without([OPTIMISM])  # the audit is stricter
+    return report
 
 
-def _diagnose(results: Sequence[Result], out: Path) -> list[str]:
-    """Write diagnosis.md, and return what a terminal should show of it."""
-    notes, decisions = diagnosis.flags(results), diagnosis.decisions(results)
+def _diagnosis(notes: list[str], found: list[diagnosis.Decision]) -> str:
     listed = "".join(f"- {escaped(note)}\n" for note in notes)
-    table = decisions.markdown() if decisions.rows else "No action is known to add regret.\n"
-    write_file(out / "diagnosis.md", f"{listed}\n{table}".lstrip())
-    return notes + (diagnosis.largest_shares(decisions) if len(results) == 1 else [])
+    table = diagnosis.decisions_table(found).markdown()
+    return f"{listed}\n{table if found else _NO_DECISIONS}".lstrip()
 
 
 def _agreed(results: Sequence[Result], key: str) -> Any:

@@ -13,13 +13,13 @@ from sspreg.experiment.store.folders import file_name
 from sspreg.report.data.labels import grouped, named_keys
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.curves import draw_curves
-from sspreg.report.plots.episode_costs import draw_costs
+from sspreg.report.plots.curves import draw_costs, draw_curves
 from sspreg.report.plots.legends import Looks, constants_note, curves_note, looks_of
+from sspreg.report.plots.style import Picture
 
 
 @style.styled()
-def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
+def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
     """Draw the regret, and beside it the cost of an episode."""
     config = result.config
     constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
@@ -34,7 +34,11 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> None:
     if note != (of_costs := curves_note(alone, replace(settings, metric="cost"))):
         note = f"left: {note}; right: {of_costs}"
     style.legend_below(figure, axes, note)
-    style.save(figure, stem)
+    caption = (
+        "How learning went. A learner is improving while its regret grows more slowly than K, and "
+        "the cost of an episode then falls towards the optimal policy's."
+    )
+    return style.save(figure, stem, caption)
 
 
 def comparison(results: Sequence[Result], settings: ReportSettings, looks: Looks) -> Figure:
@@ -50,11 +54,18 @@ def comparison(results: Sequence[Result], settings: ReportSettings, looks: Looks
 
 
 @style.styled()
-def save_comparison(results: Sequence[Result], settings: ReportSettings, stem: Path) -> None:
+def save_comparison(
+    results: Sequence[Result], settings: ReportSettings, stem: Path
+) -> list[Picture]:
     problems, looks = list(grouped(results, lambda r: r.problem).values()), looks_of(results)
+    caption = "The learners compared, with a panel for each problem. Lower is better."
+    if settings.metric == "cost":
+        caption = "The mean cost of one episode, over windows of episodes that grow longer."
+    pictures = []
     for groups, page in style.pages(problems, stem):
         shown = [result for group in groups for result in group]
-        style.save(comparison(shown, settings, looks), page)
+        pictures.append(style.save(comparison(shown, settings, looks), page, caption))
+    return pictures
 
 
 @style.styled()

@@ -1,4 +1,4 @@
-"""One panel of regret against episodes or steps."""
+"""One panel of regret, or of the cost of an episode, against episodes or steps."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.experiment.config.job import ReportSettings
-from sspreg.report.data.results import Result
+from sspreg.experiment.config.job import ReportSettings, XAxis
+from sspreg.report.data.results import METRICS, Result, windows
 from sspreg.report.plots import style
-from sspreg.report.plots.episode_costs import draw_costs
 from sspreg.report.plots.legends import Looks, unfinished_notes
 from sspreg.report.plots.theory import (
     DIVISORS,
@@ -27,6 +26,7 @@ from sspreg.support.numerics.statistics import margin, seeds_for_quantile
 
 _MOST_PARTIAL = 20  # unfinished seeds of a result that are drawn
 _FLATTENS = 30  # a curve this many times higher than another hides it on linear axes
+_WIDE = 8  # the highest cost over the lowest, past which the axis is logarithmic
 
 
 class Curve(NamedTuple):
@@ -96,7 +96,7 @@ def draw_curves(
     style.scale(ax, "x", log or bool(settings.divide and drawn))
     style.scale(ax, "y", log)
     divisor = DIVISORS[settings.divide] if settings.divide else ""
-    ax.set(xlabel=settings.x.removesuffix("s"), ylabel=style.METRICS[settings.metric] + divisor)
+    ax.set(xlabel=settings.x.removesuffix("s"), ylabel=METRICS[settings.metric] + divisor)
     if not any(len(line.get_xdata()) for line in ax.lines):  # type: ignore[arg-type]
         ax.set(xticks=[], yticks=[])
 
@@ -149,3 +149,30 @@ def _quantile_notes(results: Sequence[Result], quantile: float | None) -> list[s
     needed = seeds_for_quantile(quantile) if quantile else 0
     is_short = any(len(result.finished) < needed for result in results)
     return [f"Too few {results[0].unit}: this quantile needs {needed:,}."] if is_short else []
+
+
+def draw_costs(ax: Axes, results: Sequence[Result], looks: Looks, against: XAxis) -> None:
+    """Draw each result's mean with its 95% interval, and the optimal cost where it is known."""
+    levels = []
+    for index, result in enumerate(results):
+        if not result.finished:
+            continue
+        look, (_, x, costs, optimum) = looks[result.algorithm], windows(result)
+        if against == "steps":
+            episodes, steps = result.curves("steps")
+            x = np.interp(x, episodes, steps.mean(axis=0))
+        mean, spread = costs.mean(axis=0), margin(costs)
+        low = np.maximum(mean - spread, 0)  # no cost is negative
+        ax.fill_between(x, low, mean + spread, color=look["color"], alpha=0.18, lw=0)
+        style.line(ax, x, mean, result.algorithm, markevery=style.marks(index, len(mean)), **look)
+        if not np.isnan(optimum).any():
+            style.line(ax, x, optimum, "the optimal policy", color="black", linewidth=0.8)
+            levels += optimum.tolist()
+        levels += mean.tolist()
+    log = bool(levels) and max(levels) > _WIDE * min(levels) > 0
+    if log:
+        ax.set_ylim(min(levels) / 1.3, max(levels) * 1.5)
+    style.note(ax, unfinished_notes(results))
+    style.scale(ax, "x", bool(levels))
+    style.scale(ax, "y", log)
+    ax.set(xlabel=against.removesuffix("s"), ylabel="cost of an episode")

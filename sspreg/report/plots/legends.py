@@ -21,9 +21,14 @@ _BANDS = {
 def looks_of(results: Sequence[Result]) -> Looks:
     """No two labels share a colour. Where two want one, a built-in learner keeps its own."""
     ordered = sorted(results, key=lambda result: not is_built_in(result.config["algo._target_"]))
-    by_wish = grouped(ordered, lambda result: style.look(result.config["algo.name"])["color"])
+    by_wish = grouped(
+        ordered, lambda r: style.look(r.config["algo.name"], 0, r.declared.role)["color"]
+    )
     firsts, palette = [group[0] for group in by_wish.values()], style.Palette()
-    return {r.algorithm: palette.look(r.algorithm, r.config["algo.name"]) for r in firsts + ordered}
+    return {
+        r.algorithm: palette.look(r.algorithm, r.config["algo.name"], r.declared.role)
+        for r in firsts + ordered
+    }
 
 
 def seeds_note(

@@ -15,6 +15,7 @@ from sspreg.problem.model import SSP
 from sspreg.report.data.labels import named_keys
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
+from sspreg.report.plots.style import Picture
 from sspreg.support.numerics.arrays import Floats
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells
@@ -30,12 +31,12 @@ def save_solution(problem: SSP, values: Floats, actions: Sequence[str], stem: Pa
     _save(problem, cells, actions, Normalize(), title, "optimal cost to the goal", stem)
 
 
-def save_visits(problem: SSP, result: Result, stem: Path) -> None:
+def save_visits(problem: SSP, result: Result, folder: Path) -> list[Picture]:
     """Draw the visits of each cell, and the first finished seed's last policy."""
     assert problem.layout is not None
     seeds = [n for n in result.finished or result.seeds if result.has_rows(n, VISITS)]
     if not seeds:
-        return
+        return []
     tables = [result.seeds[n].tables[VISITS] for n in seeds]
     visits = np.mean([table["visits"] for table in tables], axis=0)
     cells = np.zeros(problem.layout.walls.shape)
@@ -48,7 +49,15 @@ def save_visits(problem: SSP, result: Result, stem: Path) -> None:
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "
     legend = f"visits, mean of {len(seeds)} {kind}{'seed' if len(seeds) == 1 else 'seeds'}"
-    _save(problem, cells, actions, LogNorm(), title, legend, stem)
+    _save(problem, cells, actions, LogNorm(), title, legend, folder / "visits")
+    return visits_in(folder)
+
+
+def visits_in(folder: Path) -> list[Picture]:
+    """Return the picture of a run's visits, if it has one. Only playing the run draws it."""
+    files = [folder / "visits.png", folder / "visits.pdf"]
+    caption = "How often the learner was in each cell, and the actions of its last policy."
+    return [Picture(files, caption)] if files[0].exists() and (folder / VISITS).exists() else []
 
 
 @style.styled()

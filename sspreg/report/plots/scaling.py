@@ -12,9 +12,10 @@ from matplotlib.axes import Axes
 
 from sspreg.experiment.store.identity import defining
 from sspreg.report.data.labels import differing, grouped, labelled
-from sspreg.report.data.results import Result
+from sspreg.report.data.results import METRICS, Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of, seeds_note
+from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, interval
 from sspreg.support.numerics.statistics import BySeed, Estimate, mean, slope
 
@@ -49,8 +50,13 @@ def series(label: str, results: Sequence[Result], key: str, figure: str) -> Seri
 
 
 @style.styled()
-def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
-    """Draw `scaling-KEY` for each numeric key that was swept alone, and return the slopes."""
+def save_scalings(results: Sequence[Result], metric: str, out: Path) -> tuple[list[Picture], Table]:
+    """Draw `scaling-KEY` for each numeric key that was swept alone. The table has the slopes."""
+    caption = (
+        "The final result against a swept number. On logarithmic axes, the slope is the exponent: "
+        "0.5 means growth like the square root."
+    )
+    pictures = []
     slopes = Table(["key", "problem", "algorithm", "slope", "slope_low", "slope_high"], [])
     for key in differing(results):
         lines = _lines(results, key)
@@ -69,10 +75,11 @@ def save_scalings(results: Sequence[Result], metric: str, out: Path) -> Table:
             if index < len(axes):
                 _draw(axes[index], fitted, looks, title if len(axes) > 1 else "")
                 axes[index].set(title=style.plain(title), xlabel=style.plain(key))
-                axes[index].set_ylabel(f"final {style.METRICS[metric]}")
+                axes[index].set_ylabel(f"final {METRICS[metric]}")
         style.legend_below(figure, axes, seeds_note(results))
-        style.save(figure, out / f"scaling-{re.sub(r'[^A-Za-z0-9_.]', '_', key)}")
-    return slopes
+        stem = out / f"scaling-{re.sub(r'[^A-Za-z0-9_.]', '_', key)}"
+        pictures.append(style.save(figure, stem, caption))
+    return pictures, slopes
 
 
 def _draw(ax: Axes, fitted: list[tuple[Result, Series]], looks: Looks, problem: str) -> None:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -25,7 +25,6 @@ Item = TypeVar("Item")
 
 PANEL = 3.4, 2.5  # inches: one column of a paper
 PANELS_ON_A_PAGE = 12
-METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret", "cost": "total cost"}
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -46,19 +45,19 @@ STYLE: Any = {
 # be distinguished by everyone, so each algorithm has a marker as well.
 _COLOURS = ["#0072B2", "#D55E00", "#56B4E9", "#E69F00", "#CC79A7", "#332288"]
 _COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#444444"]
-_CONTROLS = {"uniform": ("#888888", "x"), "optimal": ("#000000", "+")}
+_OF_ROLES = {"control": ("#888888", "x"), "optimum": ("#000000", "+")}
 _SALT = b"177630"  # one with which no two of the first eleven learners share a colour
 _MARKERS = "os^vDPX<>"
 _DASHES: Any = "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def look(algorithm: str, variant: int = 0) -> dict[str, Any]:
+def look(algorithm: str, variant: int = 0, role: str = "learner") -> dict[str, Any]:
     """An algorithm's usual colour follows from its name. Variants differ in dashes and markers."""
     name = re.sub("(_bernstein|_proven|_bold)?(_reduction)?$", "", algorithm)
     code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
     derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
-    colour, marker = _CONTROLS.get(name, derived)
+    colour, marker = _OF_ROLES.get(role, derived)
     if variant:
         others = _MARKERS.replace(marker, "")
         marker = others[(variant - 1) % len(others)]
@@ -72,12 +71,12 @@ class Palette:
         self._looks: dict[Hashable, dict[str, Any]] = {}
         self._wishes = Counter[str]()  # how many curves wanted each colour
 
-    def look(self, curve: Hashable, algorithm: str) -> dict[str, Any]:
+    def look(self, curve: Hashable, algorithm: str, role: str = "learner") -> dict[str, Any]:
         if curve not in self._looks:
-            wish = look(algorithm)["color"]
+            wish = look(algorithm, role=role)["color"]
             taken = {other["color"] for other in self._looks.values()}
             free = (c for c in itertools.chain([wish], _COLOURS, _more_colours()) if c not in taken)
-            self._looks[curve] = look(algorithm, self._wishes[wish]) | {"color": next(free)}
+            self._looks[curve] = look(algorithm, self._wishes[wish], role) | {"color": next(free)}
             self._wishes[wish] += 1
         return dict(self._looks[curve])
 
@@ -177,15 +176,24 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
     ax.plot(x, y, label=plain(label), gid="listed", **style)
 
 
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> None:
+class Picture(NamedTuple):
+    files: list[Path]  # the first is the one that a page shows
+    caption: str
+
+
+def save(
+    figure: Figure, stem: Path, caption: str = "", formats: Sequence[str] = ("png", "pdf")
+) -> Picture:
+    files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter is drawn as a box
-        for suffix in formats:
+        for suffix, file in zip(formats, files, strict=True):
             content = io.BytesIO()
             metadata = {"CreationDate": None} if suffix == "pdf" else None
             figure.savefig(content, format=suffix, dpi=170, metadata=metadata)
-            write_file(stem.with_name(f"{stem.name}.{suffix}"), content.getvalue())
+            write_file(file, content.getvalue())
             figure.set_layout_engine("none")  # the layout is known now
+    return Picture(files, caption)
 
 
 @contextmanager

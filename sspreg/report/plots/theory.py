@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from sspreg.experiment.config.job import Divisor
 from sspreg.experiment.config.overrides import show
-from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.support.numerics.arrays import Floats
@@ -20,7 +19,6 @@ RATES = {
     "sqrt": "the paper's rate, √((B*² + B*)SA)",
 }
 UNKNOWN_CONSTANT = "The theorem's constant factor is unknown."
-_OF_THE_PAPER = "ULCVI", "PlainULCVI", "UnknownB"
 _TERMS = {
     "leading": ("first term, √((B*²+B*)SAK) ln(KT*SA/δ)", "-"),
     "lower_order": ("second term, T*⁵S²A ln⁶(KT*SA/δ)/B*²", "-."),
@@ -44,31 +42,22 @@ def theory(result: Result, divide: Divisor) -> float | None:
         return None if None in levels else fmean(level or 0 for level in levels)
     if divide == "log":
         return result.summary.problem.lower_bound_rate
-    theorem = theorem_of(result)
+    theorem = result.theorem
     return theorem and theorem.rate
-
-
-def theorem_of(result: Result) -> Theorem | None:
-    """Return the paper's bound for a result's problem, if the run has the figures for it."""
-    problem, scale = result.summary.problem, result.summary.cost_scale
-    sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
-    delta = delta_of(result.summary.config["algo"])
-    return Theorem(*sizes, delta, scale) if scale and problem.is_solved else None
 
 
 def as_printed(results: Sequence[Result]) -> Result | None:
     """Return a result of the paper's algorithm with its printed constants, if there is one."""
     for result in results:
-        config = result.config
-        is_papers = config["algo._target_"].rpartition(".")[2] in _OF_THE_PAPER
-        if is_papers and config.get("algo.constants") == "paper" and not config["horizon"]:
+        is_printed = result.config.get("algo.constants") == "paper"
+        if result.declared.theorem and is_printed and not result.config["horizon"]:
             return result
     return None
 
 
 def draw_terms(ax: Axes, result: Result, divide: Divisor | None) -> list[tuple[Floats, Floats]]:
     """Draw the two terms against K, and return their curves."""
-    if (theorem := theorem_of(result)) is None:
+    if (theorem := result.theorem) is None:
         return []
     curves, episodes = [], np.geomspace(FIRST_DIVIDED, max(result.episodes, FIRST_DIVIDED), 60)
     for name, (label, dashes) in _TERMS.items():
@@ -81,7 +70,7 @@ def draw_terms(ax: Axes, result: Result, divide: Divisor | None) -> list[tuple[F
 
 def second_term_remark(result: Result) -> list[str]:
     """For a plot that shows only the rate, as the second term would flatten its curves."""
-    if (theorem := theorem_of(result)) is None or result.config["horizon"]:
+    if (theorem := result.theorem) is None or result.config["horizon"]:
         return []
     second = theorem.lower_order(result.episodes)
     size = style.number(float(f"{second:.2g}")) if np.isfinite(second) else "infinite"

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.experiment.store.tables import AUDIT
+from sspreg.experiment.audit.checks import AUDIT
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of
+from sspreg.report.plots.style import Picture
 
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -25,7 +26,7 @@ _WIDE = 5  # times J*, past which the axis of costs is logarithmic
 
 
 @style.styled()
-def save_traces(results: Sequence[Result], stem: Path) -> None:
+def save_traces(results: Sequence[Result], stem: Path) -> list[Picture]:
     """Draw a panel for each problem and figure."""
     panels = []
     for problem, group in grouped(results, lambda result: result.problem).items():
@@ -33,13 +34,16 @@ def save_traces(results: Sequence[Result], stem: Path) -> None:
         names = dict.fromkeys(name for name, values in columns if not np.isnan(values).all())
         ordered = dict.fromkeys(name for name in (*_COSTS, *names) if name in names)
         panels += [(problem, group, name) for name in ordered if name not in ("seed", "episode")]
+    caption = "The exact cost of the learner's policy, and its own numbers, at each checkpoint."
+    pictures = []
     for shown, page in style.pages(panels, stem):
         figure, axes = style.panels(len(shown))
         for ax, (problem, group, name) in zip(axes, shown, strict=True):
             _draw_trace(ax, group, name, looks_of(results))
             ax.set_title(style.plain(problem))
         style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
-        style.save(figure, page)
+        pictures.append(style.save(figure, page, caption))
+    return pictures
 
 
 def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
@@ -70,14 +74,20 @@ def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) ->
 
 
 @style.styled()
-def save_audit_picture(results: Sequence[Result], stem: Path) -> None:
+def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
     audited = [r for r in results if any(r.has_rows(seed, AUDIT) for seed in r.seeds)]
+    caption = (
+        "The learner's values of the start, beside the true ones. Optimism holds there while "
+        "J_lower stays below J*."
+    )
+    pictures = []
     for shown, page in style.pages(audited, stem):
         figure, axes = style.panels(len(shown))
         for ax, result in zip(axes, shown, strict=True):
             _draw_audit(ax, result)
         style.legend_below(figure, axes, "values of the start state, under each plan of one seed")
-        style.save(figure, page)
+        pictures.append(style.save(figure, page, caption))
+    return pictures
 
 
 def _draw_audit(ax: Axes, result: Result) -> None:

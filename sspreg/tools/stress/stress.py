@@ -9,18 +9,20 @@ from pathlib import Path
 from sspreg.envs.formats.tables.export import export
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.runner import runner
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
-from sspreg.experiment.runner.setup import Setup, prepare
-from sspreg.experiment.store.folders import check_writable, file_name, make_out
+from sspreg.experiment.store.folders import PAGE, STRESS, check_writable, file_name, make_out
+from sspreg.experiment.store.store import SUMMARY
 from sspreg.problem.model import SSP
 from sspreg.report.data.results import read_results
 from sspreg.report.pages.page import Report, write_page
 from sspreg.report.plots.comparisons import save_comparison
+from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.statistics import Span
-from sspreg.support.system.files import write_file
 from sspreg.tools.stress import verdict
 from sspreg.tools.stress.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
 from sspreg.tools.stress.search import FRESH_SEEDS, Search, first_seed
@@ -48,6 +50,8 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
     check_writable(out or Path("outputs"))
     if out and any((out / name).exists() for name in (WORST, FAILED, "curves")):
         raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
+    if out and any((out / name).exists() for name in (PAGE, SUMMARY)):
+        raise InputError(f"out: {out} holds a run or a report. Choose another out.")
     setups = prepare(sweep.jobs, build_problems(sweep.jobs))
     for note in sweep.warnings():
         say(f"Warning: {note}")
@@ -60,28 +64,27 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
 
     out, names = make_out(out), [setup.job.algo["name"] for setup in setups]
     worst, table = found[0], _write_problems(found, names, out)
-    _write_curves(setups, worst, out)
+    curves = _write_curves(setups, worst, out)
     ratio = verdict.ratio_span(worst)
     rival = names[worst.best_rival]
     explanation = f"{_headline(names[0], rival, worst, ratio)} {verdict.what_fools(worst, rival)}"
     if worst.ratio < math.inf:
         explanation += f" {verdict.how_it_grows(growth, setups[0].job.settings.episodes)}"
-    write_file(out / "stress.md", f"{escaped(explanation)}\n\n{table.markdown()}")
-    write_file(out / "stress.csv", table.csv())
     page = Report(
         table,
         words=[explanation],
         title=f"The worst problem found for {names[0]}",
-        pictures=["curves"],
+        pictures=[curves],
+        texts={STRESS: f"{escaped(explanation)}\n\n{table.markdown()}", "stress.csv": table.csv()},
         listing=(out / WORST).read_text("utf-8"),
     )
-    curves = ["run", "--from", str(out / "curves")]
-    write_page(page, out, [sweep.command, curves] if sweep.command else [curves])
+    again = ["run", "--from", str(out / "curves")]
+    write_page(page, out, [sweep.command, again] if sweep.command else [again])
     interval = ratio.low, ratio.high
     return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
 
 
-def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
+def worst_problems(setups: Sequence[ModelSetup], problems: int) -> list[Candidate]:
     """Search, and return the worst problems in the search's order, played on fresh seeds."""
     name, seeds = setups[0].job.algo["name"], setups[0].job.settings.seeds
     with closing(Progress(problems, name=f"stressing {name}", unit="problems")) as progress:
@@ -105,11 +108,11 @@ def worst_problems(setups: Sequence[Setup], problems: int) -> list[Candidate]:
     return found
 
 
-def _first_fresh_seed(setup: Setup) -> int:
+def _first_fresh_seed(setup: ModelSetup) -> int:
     return first_seed(setup.job.settings.seed) + FRESH_SEEDS
 
 
-def _growth(learner: Setup, worst: Candidate) -> float:
+def _growth(learner: ModelSetup, worst: Candidate) -> float:
     """Return by how much the mean regret grows over ten times the episodes, on the same seeds."""
     if not 0 < worst.mean(0) < math.inf:
         return math.nan if worst.mean(0) else 1.0
@@ -145,7 +148,7 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
     return table
 
 
-def _write_curves(setups: Sequence[Setup], worst: Candidate, out: Path) -> None:
+def _write_curves(setups: Sequence[ModelSetup], worst: Candidate, out: Path) -> Picture:
     """Store the fresh seeds as ordinary runs, which `report` and `--from` take, and draw them."""
     results, problem = [], replace(worst.problem, name=WORST)
     for player, setup in enumerate(setups):
@@ -155,9 +158,11 @@ def _write_curves(setups: Sequence[Setup], worst: Candidate, out: Path) -> None:
         job = replace(setup.job, env={"name": "stress"}, problem=problem)
         setup = replace(setup, job=job, problem=problem, solution=worst.solution)
         folder = out / "curves" / file_name(f"rival-{name}" if player else name)
-        if failures := runner.play(runner.claim_folders([setup], folder, multirun=False)):
-            raise RunError("\n".join(failures))
+        (claim,) = runner.claim_folders([setup], folder, multirun=False)
+        claim.folder.fold(more=[seed.result for seed in worst.played[player] if seed.result])
         (result,), _ = read_results([folder])
         result.problem, result.algorithm = WORST, f"{name} (rival)" if player else name
         results.append(result)
-    save_comparison(results, setups[0].job.report, out / "curves")
+    (picture,) = save_comparison(results, setups[0].job.report, out / "curves")
+    caption = "The regret of the learner and of its rivals on the worst problem, on fresh seeds."
+    return picture._replace(caption=caption)
