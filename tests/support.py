@@ -216,3 +216,16 @@ def documented(release):
     table = page.partition(f"<!-- {release} -->")[2].partition("<!-- end -->")[0]
     rows = [re.findall("`(.*?)`", line) for line in table.splitlines()[3:]]
     return {name: [f"algo.{w}" for w in row[-1].split()] for row in rows for name in row[:-1]}
+
+
+def play_online(learner, rng, steps, state=None, cost=1):
+    """Play the default grid, with states that are tuples. Return the actions and the state."""
+    problem, actions = setup("env=grid").problem, []
+    moves = problem.transitions.toarray()
+    for _ in range(steps):
+        state = int(problem.start.argmax()) if state is None else state
+        actions.append(learner.act(("cell", state)))
+        next_state = int(rng.choice(12, p=moves[4 * state + actions[-1]]))
+        learner.observe(("cell", state), actions[-1], cost, ("cell", next_state), next_state == 11)
+        state = None if next_state == 11 else next_state
+    return actions, state

@@ -64,3 +64,17 @@ class KLSSP(KLLearner):
             margin=c.caution / math.sqrt(max(wrong, 1)),
         )
         super().__init__(briefing, rng, constants, c.growth)
+
+    @property
+    def settings(self) -> KLSettings:
+        """Keys that give its constants. A learner that version 0.3 pickled has only the latter."""
+        c, states = self.memory.constants, self.briefing.states
+        wrong = max(self.briefing.pairs - states, 1)
+        return KLSettings(
+            bound="proven" if c.bound == PROVEN else "practical",
+            delta=2 * states / math.exp(c.confidence),
+            growth=self.growth,
+            patience=c.delay / math.log(1 + wrong),
+            route_share=c.share * math.sqrt(states),
+            caution=c.margin * math.sqrt(wrong),
+        )

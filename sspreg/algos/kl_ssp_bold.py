@@ -32,3 +32,7 @@ class BoldKLSSP(KLLearner):
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         bold = BoldConstants(**{key: float(settings[key]) for key in BoldConstants._fields})
         super().__init__(briefing, rng, Constants(BOLD, bold=bold), BoldSettings(**settings).growth)
+
+    @property
+    def settings(self) -> BoldSettings:
+        return BoldSettings(growth=self.growth, **self.memory.constants.bold._asdict())

@@ -67,6 +67,10 @@ class QLearning(KernelAgent):
         stream = new_stream(int(rng.integers(2**63)))
         self.memory = Memory(briefing.first_pair, *tables, stream, c.epsilon, c.rate_power)
 
+    @property
+    def settings(self) -> QLearningSettings:
+        return QLearningSettings(epsilon=self.memory.epsilon, rate_power=self.memory.rate_power)
+
     def final_actions(self) -> Ints:
         first_pair = self.memory.first_pair
         return argmin_by_row(self.memory.values, first_pair) - first_pair[:-1]

@@ -32,6 +32,10 @@ class PlainULCVI(Agent):
         self._interval: list[Step] = []  # the steps of the present interval
         self._begin()
 
+    @property
+    def settings(self) -> PlainSettings:
+        return PlainSettings(delta=self._delta)
+
     def _begin(self) -> None:
         """Run Algorithm 1 up to the start of an episode. Its ULCVI keeps what it has learnt."""
         told = self.briefing.episodes, self.briefing.b_star, self.briefing.t_star

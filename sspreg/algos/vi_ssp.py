@@ -109,6 +109,14 @@ class VISSP(KernelAgent):
             range_term=float(c.range_term),
         )
 
+    @property
+    def settings(self) -> VISettings:
+        memory = self.memory
+        delta = self.briefing.states * self.briefing.most_actions / math.exp(memory.confidence)
+        return VISettings(
+            delta=delta, variance_term=memory.variance_term, range_term=memory.range_term
+        )
+
     def attend(self) -> None:
         tally = self.memory.tally
         self.memory = self.memory._replace(tally=with_room(tally, tally.totals[0].moves + BLOCK))

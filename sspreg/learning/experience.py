@@ -191,6 +191,12 @@ class StepLog:
         self._summed = Experience.blank(states, pairs)
         self._waiting = Counter[Step]()
 
+    @classmethod
+    def of(cls, seen: Experience) -> "StepLog":
+        log = cls(seen.states, len(seen.visits))
+        log._summed = seen
+        return log
+
     def add(self, pair: int, next_state: int, cost: float) -> None:
         self._waiting[pair, next_state, cost] += 1
         if len(self._waiting) >= _MOST_DISTINCT:

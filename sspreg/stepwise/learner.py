@@ -1,6 +1,5 @@
 """A learner for the user's own loop: what `sspreg.online` returns."""
 
-import warnings
 from collections import Counter
 from collections.abc import Hashable
 from numbers import Real
@@ -12,30 +11,36 @@ from sspreg.algos.factory import build_learner, learner_config
 from sspreg.problem.assembly import assemble
 from sspreg.problem.guessing import best_guess
 from sspreg.problem.model import GOAL, SSP
+from sspreg.stepwise import pickles
 from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
-from sspreg.support.provenance import VERSION
 
 
 class OnlineLearner:
     """States are any hashable values, and actions are numbers from 0.
 
-    A pickled learner goes on exactly as it would have, within one version of sspreg.
+    A pickled learner goes on exactly as it would have, within one version of sspreg. A later
+    version keeps all that it has seen.
     """
 
-    def __init__(self, stepper: Stepper, max_cost: float) -> None:
-        self._stepper, self._max_cost, self._version = stepper, max_cost, VERSION
+    _keys: dict[str, Any] | None = None  # of its config; a pickle of version 0.3 lacks them
+
+    def __init__(self, stepper: Stepper, max_cost: float, keys: dict[str, Any]) -> None:
+        self._stepper, self._max_cost, self._keys = stepper, max_cost, keys
         self._goal, self._actions = stepper.briefing.states, stepper.briefing.most_actions
         self._numbers: dict[Hashable, int] = {}  # of the states, in the order in which they came
         self._starts = Counter[int]()
         self._at: int | None = None  # the state that play is in; None between episodes
         self._has_acted = False  # there
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_stepper": pickles.packed(self._stepper, self._keys)}
+
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        if stored["_version"] != VERSION:
-            message = f"This learner was pickled by sspreg {stored['_version']}, and may go wrong."
-            warnings.warn(message, stacklevel=2)
         vars(self).update(stored)
+        if isinstance(packed := stored["_stepper"], dict):  # and not the stepper itself, as in 0.3
+            self._stepper = pickles.unpacked(packed)
+            self._has_acted &= self._stepper.has_acted
 
     def act(self, state: Hashable) -> int:
         """Return the action to play. Any state but the one that play arrived in is a restart."""
@@ -121,7 +126,7 @@ def online_learner(
     """`sizes` are the states and the actions. `is_class` says that the user gave `kind` itself."""
     config = learner_config(kind, algo, finite_horizon=False)
     briefing = blind_briefing(*sizes, told_numbers(config, None, "", is_class), max_cost)
-    return OnlineLearner(Stepper(build_learner(config, briefing, rng)), max_cost)
+    return OnlineLearner(Stepper(build_learner(config, briefing, rng)), max_cost, config.arguments)
 
 
 def _holds_nan(state: Any) -> bool:

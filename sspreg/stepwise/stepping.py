@@ -1,6 +1,7 @@
 """Briefing a learner where there is no true model, and giving every kind `act` and `observe`."""
 
 import copy
+from collections.abc import Iterator
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from sspreg.algos.factory import LearnerConfig
 from sspreg.engine.rules import checked_policy, invalid_action, mixture_of, translate
 from sspreg.learning.briefing import Briefing
-from sspreg.learning.experience import Experience, StepLog
+from sspreg.learning.experience import Experience, Step, StepLog
 from sspreg.learning.follower import Follower
 from sspreg.learning.kinds import KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner, without_drawing
@@ -32,6 +33,8 @@ _MEANINGS = {
 class Stepper:
     """States are numbers here, with the goal last, and costs lie in [0, 1]."""
 
+    has_acted = True  # False once it has taken over, until it is next asked for an action
+
     def __init__(self, learner: Planner | Agent) -> None:
         self.learner, self.briefing = learner, learner.briefing
         self.log = StepLog(self.briefing.states, self.briefing.pairs)
@@ -43,7 +46,7 @@ class Stepper:
             self._agent = learner if isinstance(learner, Agent) else Follower(_Checked(learner))
 
     def act(self, state: int) -> int:
-        action = self._agent.act(state)
+        action, self.has_acted = self._agent.act(state), True
         if not (isinstance(action, int | np.integer) and 0 <= action < self.briefing.most_actions):
             raise invalid_action(action, state, self.briefing.first_pair)
         return int(action)
@@ -59,6 +62,24 @@ class Stepper:
 
     def restart(self) -> None:
         self._agent.restart()
+
+    def take_over(self, seen: Experience) -> bool:
+        """Begin with the steps of an earlier learner. Return False if this one refuses them."""
+        goal, is_taken = self.briefing.states, True
+        arrivals = int(seen.count[seen.next_state == goal].sum())
+        if self.follower:
+            self.follower.take_over(StepLog.of(seen), arrivals)
+        else:
+            try:
+                for pair, next_state, cost in _shuffled_steps(seen, self.learner.rng):
+                    state, action = divmod(pair, self.briefing.most_actions)
+                    self.act(state)
+                    self.observe(state, action, cost, next_state)
+            except InputError:
+                is_taken = False
+            self.restart()
+        self.log, self.arrivals, self.has_acted = StepLog.of(seen), arrivals, False
+        return is_taken
 
     @property
     def follower(self) -> Follower | None:
@@ -109,6 +130,18 @@ def blind_briefing(
     first_pair = np.arange(states + 1) * actions
     first_pair.setflags(write=False)
     return Briefing(first_pair, told=scaled)
+
+
+def _shuffled_steps(seen: Experience, rng: np.random.Generator) -> Iterator[Step]:
+    """Yield steps that have these counts, and about these sums of costs and of their squares.
+
+    A pair's steps are either free or all cost the same, which can give any mean and variance.
+    """
+    price = seen.cost_square_sum / np.where(seen.cost_sum > 0, seen.cost_sum, 1)
+    for entry in rng.permutation(np.repeat(np.arange(len(seen.count)), seen.count)):
+        pair = seen.pair.item(entry)
+        is_paid = rng.random() * price[pair] < seen.mean_cost[pair]
+        yield pair, seen.next_state.item(entry), min(price.item(pair), 1.0) if is_paid else 0.0
 
 
 class _Checked(Planner):

@@ -4,7 +4,7 @@ import pickle
 import gymnasium
 import numpy as np
 import pytest
-from support import FINITE_HORIZON, setup
+from support import FINITE_HORIZON, play_online
 
 import sspreg
 from sspreg.experiment.config.catalogue import Catalogue, built_in
@@ -19,27 +19,14 @@ def on_the_grid(name, **keys):
     return sspreg.online(name, states=11, actions=4, **told, **keys)
 
 
-def play(learner, rng, steps, state=None):
-    """Play the default grid, with states that are tuples. Return the actions and the state."""
-    problem, actions = setup("env=grid").problem, []
-    moves = problem.transitions.toarray()
-    for _ in range(steps):
-        state = int(problem.start.argmax()) if state is None else state
-        actions.append(learner.act(("cell", state)))
-        next_state = int(rng.choice(12, p=moves[4 * state + actions[-1]]))
-        learner.observe(("cell", state), actions[-1], 1, ("cell", next_state), next_state == 11)
-        state = None if next_state == 11 else next_state
-    return actions, state
-
-
 @pytest.mark.parametrize("name", LEARNERS)
 def test_a_learner_that_is_pickled_halfway_takes_the_same_actions(name):
     learner = on_the_grid(name)
-    play(learner, np.random.default_rng(0), 40)
-    _, state = play(learner, np.random.default_rng(1), 263)  # which begins with a restart
+    play_online(learner, np.random.default_rng(0), 40)
+    _, state = play_online(learner, np.random.default_rng(1), 263)  # which begins with a restart
     copy = pickle.loads(pickle.dumps(learner))
-    went_on = play(learner, np.random.default_rng(2), 300, state)
-    assert play(copy, np.random.default_rng(2), 300, state) == went_on
+    went_on = play_online(learner, np.random.default_rng(2), 300, state)
+    assert play_online(copy, np.random.default_rng(2), 300, state) == went_on
     assert copy.policy() == learner.policy() != {}
 
 

@@ -1,0 +1,106 @@
+"""What a pickled online learner holds of its stepper: the exact state, and a plain one beside it.
+
+The exact state names sspreg's classes and their attributes, which a later version may change. The
+plain one has only text, numbers, lists and dicts. It says which learner this was and all that it
+has seen, so any later version can make that learner again.
+"""
+
+import pickle
+import sys
+import warnings
+from contextlib import suppress
+from dataclasses import asdict
+from importlib import import_module
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from sspreg.algos.factory import build_learner, learner_config
+from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
+from sspreg.learning.experience import Experience
+from sspreg.stepwise.stepping import Stepper, blind_briefing
+from sspreg.support.errors import InputError
+from sspreg.support.provenance import VERSION
+
+FORMAT = 1  # of the plain state
+_SUMS = "cost_sum", "cost_square_sum"
+_COUNTS = "visits", "first", "next_state", "count"
+
+# A pickle of version 0.3 has only the exact state, and names these modules, which have moved since.
+_OLD_MODULES = {
+    "sspreg.learning.estimates": "sspreg.learning.plan",
+    "sspreg.learning.step_log": "sspreg.learning.experience",
+}
+sys.modules.update({old: import_module(new) for old, new in _OLD_MODULES.items()})
+
+
+def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
+    """`keys` are those that the learner was made with. Version 0.3 did not keep them."""
+    task, seen = stepper.briefing, stepper.log.experience()
+    is_reduced = isinstance(task, FiniteHorizonBriefing)
+    learner = vars(stepper.learner)["learner"] if is_reduced else stepper.learner
+    if keys is None:
+        is_built_in = type(learner).__module__.startswith("sspreg.")
+        keys = asdict(learner.settings) if is_built_in and hasattr(learner, "settings") else {}
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "exact": _exact(stepper),
+        "class": (type(learner).__module__, type(learner).__qualname__),
+        "keys": keys,
+        "briefing": _plain_briefing(task),
+        "seen": {name: getattr(seen, name).tolist() for name in (*_SUMS, *_COUNTS)},
+    }
+
+
+def unpacked(stored: dict[str, Any]) -> Stepper:
+    """A user's own learner may hold anything, so its exact state is tried in any version."""
+    if stored["format"] > FORMAT:
+        raise InputError(f"This learner was pickled by sspreg {stored['version']}. Upgrade sspreg.")
+    module, name = stored["class"]
+    if stored["version"] == VERSION or not module.startswith("sspreg."):
+        with suppress(Exception):
+            return pickle.loads(stored["exact"])
+    kind = attrgetter(name)(import_module(module))
+    config = learner_config(kind, {"name": name, "_target_": name, **stored["keys"]}, False)
+    task = _briefing(stored["briefing"])
+    stepper = Stepper(build_learner(config, task, np.random.default_rng(0)))
+    sums: dict[str, Any] = {name: np.array(stored["seen"][name], float) for name in _SUMS}
+    counts: dict[str, Any] = {name: np.array(stored["seen"][name], np.int64) for name in _COUNTS}
+    outcome = "It has been made again from all that it had seen, and may take other actions"
+    if not stepper.take_over(Experience(task.states, **sums, **counts)):
+        outcome = "It cannot learn from old steps, so it explores anew. Its policy() has them all"
+    warnings.warn(
+        f"This learner was pickled by sspreg {stored['version']}. {outcome}.", stacklevel=3
+    )
+    return stepper
+
+
+def _exact(stepper: Stepper) -> bytes:
+    try:
+        return pickle.dumps(stepper)
+    except (pickle.PicklingError, AttributeError):  # a class that has no name to be imported by
+        import cloudpickle
+
+        return cloudpickle.dumps(stepper)
+
+
+def _plain_briefing(task: Briefing) -> dict[str, Any]:
+    plain = {"states": task.states, "actions": task.most_actions, "told": dict(task.told)}
+    if isinstance(task, FiniteHorizonBriefing):  # as the reduction made it
+        plain["interval"] = {
+            "horizon": task.horizon,
+            "terminal_costs": task.terminal_costs.tolist(),
+            "bound": task.bound,
+            "delta_share": task.delta_share,
+        }
+    return plain
+
+
+def _briefing(plain: dict[str, Any]) -> Briefing:
+    task = blind_briefing(plain["states"], plain["actions"], plain["told"], cost_scale=1)
+    if not (interval := plain.get("interval")):
+        return task
+    arrays = {"terminal_costs": np.array(interval["terminal_costs"])}
+    return FiniteHorizonBriefing(task.first_pair, told=task.told, **interval | arrays)

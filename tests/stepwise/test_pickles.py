@@ -1,0 +1,84 @@
+"""A pickled learner is a user's data."""
+
+import copy
+import pickle
+import pickletools
+
+import numpy as np
+import pytest
+import yaml
+from support import EXAMPLES, ROOT, play_online
+
+import sspreg
+from sspreg.experiment.config.catalogue import built_in
+
+PINNED = ROOT / "tests/data/release_4/online"
+SEEN = yaml.safe_load((PINNED / "seen.yaml").read_bytes())
+
+
+@pytest.fixture
+def pinned(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES / "algorithms")
+    return lambda name: pickle.loads((PINNED / f"{name}.pickle").read_bytes())
+
+
+def in_a_later_version(learner, monkeypatch):
+    """Load it where nothing of its exact state can be used."""
+    monkeypatch.setattr("sspreg.stepwise.pickles._exact", lambda stepper: b"no pickle")
+    with pytest.warns(UserWarning, match=f"pickled by sspreg {sspreg.__version__}"):
+        return pickle.loads(pickle.dumps(learner))
+
+
+def steps_of(learner):
+    return learner._stepper.log.experience().steps
+
+
+@pytest.mark.parametrize("name", SEEN)
+def test_a_learner_of_the_fourth_release_keeps_what_it_saw_and_goes_on(name, pinned):
+    learner = pinned(name)
+    assert (steps_of(learner), learner.model().digest) == (SEEN[name]["steps"], SEEN[name]["model"])
+    twin = pickle.loads(pickle.dumps(learner))
+    went_on = play_online(learner, np.random.default_rng(1), 200)
+    assert play_online(twin, np.random.default_rng(1), 200) == went_on
+    assert steps_of(learner) == SEEN[name]["steps"] + 200
+
+
+@pytest.mark.parametrize("name", sorted(set(SEEN) - {"kl_ssp_with_plans"}))
+def test_the_plain_state_alone_keeps_what_it_saw(name, pinned, monkeypatch):
+    learner = in_a_later_version(pinned(name), monkeypatch)
+    assert (steps_of(learner), learner.model().digest) == (SEEN[name]["steps"], SEEN[name]["model"])
+    assert type(learner._stepper.learner) is type(pinned(name)._stepper.learner)
+    play_online(learner, np.random.default_rng(1), 200)
+    assert steps_of(learner) == SEEN[name]["steps"] + 200
+
+
+@pytest.mark.parametrize("name", ["kl_ssp", "q_learning", "bernstein_ssp", "ulcvi_reduction"])
+def test_a_learner_that_is_made_again_does_not_explore_from_nothing(name, pinned, monkeypatch):
+    def arrivals(learner):
+        before = learner._stepper.arrivals
+        play_online(learner, np.random.default_rng(1), 200)
+        return learner._stepper.arrivals - before
+
+    told = {"b_star": 7, "t_star": 7, "episodes": 100}
+    keys = {key: value for key, value in told.items() if built_in("algo", name).get(key)}
+    new = arrivals(sspreg.online(name, states=11, actions=4, max_cost=2, **keys))
+    exact = arrivals(pinned(name))
+    assert arrivals(in_a_later_version(pinned(name), monkeypatch)) > (new + exact) / 2 > new
+
+
+def test_its_keys_are_kept_and_the_plain_state_names_no_class_of_ours(monkeypatch):
+    keys = {"patience": 2.5, "caution": 1.25, "route_share": 0.5, "growth": 1.5}
+    learner = sspreg.online("kl_ssp", states=11, actions=4, **keys)
+    play_online(learner, np.random.default_rng(0), 50)
+    settings = in_a_later_version(learner, monkeypatch)._stepper.learner.settings
+    assert {key: getattr(settings, key) for key in keys} == pytest.approx(keys)
+    codes = list(pickletools.genops(pickle.dumps(learner)))
+    assert sum(code.name == "STACK_GLOBAL" for code, _, _ in codes) == 2  # itself, and a Counter
+
+
+def test_a_class_without_a_name_to_import_is_copied():
+    class Local(sspreg.Planner):
+        def plan(self, experience, now):
+            return sspreg.Plan(np.ones(self.briefing.states, int))
+
+    assert copy.deepcopy(sspreg.online(Local, states=2, actions=2)).act("a") == 1
