@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from support import summary
 
 import sspreg
-from sspreg.report.plots import style
 
 QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
 
@@ -17,13 +16,15 @@ QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report
 def test_labels_name_the_constants_that_depart(cli, monkeypatch):
     drawn = []
     monkeypatch.setattr(
-        style, "save", lambda figure, *_: drawn.append(figure.legends[0].texts[0].get_text())
+        Figure,
+        "savefig",
+        lambda figure, *_, **__: drawn.append(figure.legends[0].texts[0].get_text()),
     )
     printed = cli(
         "run", *QUICK, "algo=bernstein_ssp", "algo.constants=paper", "algo.root_term=1", "out=o"
     )
     assert "bernstein_ssp (paper), root_term=1" in printed.out
-    assert drawn == ["bernstein_ssp, paper constants, root_term=1"]
+    assert set(drawn) == {"bernstein_ssp, paper constants, root_term=1"}
     stored = summary("o")
     del stored["departs"]  # as in the first release
     Path("o/summary.json").write_text(json.dumps(stored))
