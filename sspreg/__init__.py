@@ -66,38 +66,27 @@ __all__ = [
 ]
 
 # Names are imported on first use, so that `sspreg --help` loads neither numba nor matplotlib.
+# Those that are not listed here are in api.py.
 _HOMES = {
-    "api": [
-        "audit",
-        "load",
-        "load_policy",
-        "load_problem",
-        "load_trace",
-        "online",
-        "plot",
-        "run",
-        "stress",
-        "summary",
-    ],
-    "tools.check_learner": ["check_learner"],
     "envs.arrays": ["from_arrays"],
-    "envs.table": ["from_dataframe"],
-    "support.errors": ["InputError", "LearnerError", "RunError"],
     "envs.formats.to_gym": ["SSPEnv"],
+    "envs.table": ["from_dataframe"],
     "learning.briefing": ["Briefing", "FiniteHorizonBriefing"],
     "learning.experience": ["Experience"],
     "learning.learners": ["Agent", "CompiledAgent", "FiniteHorizonLearner", "Planner"],
     "learning.plan": ["Plan", "PlanEstimates", "Situation"],
     "problem.model": ["SSP"],
     "problem.solver": ["Solution", "solve"],
+    "support.errors": ["InputError", "LearnerError", "RunError"],
+    "tools.check_learner": ["check_learner"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"sspreg.{module}"), name)
-    raise AttributeError(f"module 'sspreg' has no attribute '{name}'")
+    if name not in __dir__():
+        raise AttributeError(f"module 'sspreg' has no attribute '{name}'")
+    home = next((module for module, names in _HOMES.items() if name in names), "api")
+    return getattr(import_module(f"sspreg.{home}"), name)
 
 
 def __dir__() -> list[str]:

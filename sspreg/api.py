@@ -192,13 +192,8 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
 def load_trace(*folders: Folder) -> "pd.DataFrame":
     """Return the rows of every trace.csv in or under `folders`, labelled as by `load`."""
-    import pandas as pd
-
-    frames = [frame for result in _results(folders) if len(frame := _frame(result, TRACE))]
-    if not frames:
-        raise InputError("These runs have no trace. Run them with trace=true.")
-    numbers = [frame.astype(dict.fromkeys(frame.columns[4:], float)) for frame in frames]
-    return pd.concat(numbers, ignore_index=True)
+    rows = _rows(folders, TRACE, "These runs have no trace. Run them with trace=true.")
+    return rows.astype(dict.fromkeys(rows.columns[4:], float))
 
 
 def load_policy(*folders: Folder) -> "pd.DataFrame":
@@ -206,11 +201,15 @@ def load_policy(*folders: Folder) -> "pd.DataFrame":
 
     States and actions are text. `best_guess` is the action to deploy.
     """
+    return _rows(folders, POLICY, "These runs are from before version 0.3, and have no policy.csv.")
+
+
+def _rows(folders: Sequence[Folder], file: str, if_none: str) -> "pd.DataFrame":
     import pandas as pd
 
-    frames = [frame for result in _results(folders) if len(frame := _frame(result, POLICY))]
+    frames = [frame for result in _results(folders) if len(frame := _frame(result, file))]
     if not frames:
-        raise InputError("These runs have no policy.csv, as they are from before version 0.3.")
+        raise InputError(if_none)
     return pd.concat(frames, ignore_index=True)
 
 

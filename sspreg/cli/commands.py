@@ -1,4 +1,4 @@
-"""The commands `run`, `audit`, `report`, `stress` and `list`."""
+"""The commands `run`, `audit`, `replay`, `report`, `stress` and `list`."""
 
 import json
 import shlex
@@ -76,6 +76,20 @@ def audit(options: Namespace) -> int:
     return _conclude(None, outcome.folder, outcome.failures)
 
 
+def replay(options: Namespace) -> int:
+    sweep = sweep_of(options, "replay")
+    settings = sweep.jobs[0].settings
+    if len(sweep.jobs) > 1:
+        raise InputError("replay shows one job, and this is a sweep.")
+    check_writable(settings.out)
+
+    from sspreg.tools.replay import write_replay
+
+    file, intervals = write_replay(sweep, say)
+    print(f"The first {intervals:,} intervals of seed {settings.seed} are in {file}")
+    return 0
+
+
 def sweep_of(options: Namespace, command: str, *more: str) -> Sweep:
     """Return the jobs of a command that takes the keys of `run`."""
     make = partial(repeat, options.stored) if options.stored else compose
@@ -107,7 +121,7 @@ def report(options: Namespace) -> int:
 
     runs, names = find_runs(options.folders), _names(options.name)
     out = report_folder(options.out, options.folders, runs)
-    check_writable(out or Path("outputs"))
+    check_writable(out)
     out = out or make_out(None)
     keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
     written = draw_report(runs, out, name=names, **{key: getattr(options, key) for key in keys})

@@ -128,12 +128,12 @@ def _dispatch(words: list[str]) -> int:
     options = _parser(command).parse_intermixed_args(words)
     options.words = words  # for a page to say how it was made
 
-    from sspreg.cli import commands, replay, solve, tune
+    from sspreg.cli import commands, solve, tune
 
     actions = {
         "run": commands.run,
         "audit": commands.audit,
-        "replay": replay.replay,
+        "replay": commands.replay,
         "solve": solve.show,
         "report": commands.report,
         "tune": tune.tune,

@@ -38,7 +38,7 @@ def tune(options: Namespace) -> int:
     if options.problems is not None and not options.stress:
         raise InputError("--problems is the budget of --stress. Add that too.")
     out = options.out or sweep.jobs[0].settings.out
-    check_writable(out or Path("outputs"))
+    check_writable(out)
 
     # Only now, with the command line known to be good, is it worth loading the compiled code.
     from sspreg.tools.tune.outcome import described, write_table

@@ -1,9 +1,13 @@
-"""Playing one seed's first intervals a step at a time, and noting all that a replay shows."""
+"""`sspreg replay`: playing one seed's first intervals a step at a time, and the page of them."""
 
+import math
+import shlex
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,14 +15,24 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.observers import Observer
 from sspreg.engine.play import Play
 from sspreg.engine.players import Player
+from sspreg.experiment.config.sweep import Sweep
+from sspreg.experiment.config.usercode import explain
 from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.experiment.runner.preparing import prepare
+from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.seeds import Seed
+from sspreg.experiment.store.folders import make_out
 from sspreg.learning.learners import Learner, checked_values, without_drawing
+from sspreg.problem.model import SSP, Layout
 from sspreg.problem.policies import likeliest_actions
-from sspreg.support.errors import InputError
+from sspreg.report.pages.page import rendered, terms_in
+from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.arrays import Ints
+from sspreg.support.system.files import write_file
 
+REPLAY = "replay.html"
 MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
+_MOST_CELLS = 2500  # of a map that is drawn
 
 Ending = Literal["goal", "horizon", "plan", "limit"]
 
@@ -40,6 +54,32 @@ class Frame:
     why: str = ""  # a new plan was made for it, if one was
     outcomes: list[int] = field(default_factory=list)  # of its steps
     ending: Ending = "limit"  # which is the replay's own limit on steps
+
+
+def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
+    """Return the page's file, and how many intervals it shows."""
+    (job,) = sweep.jobs
+    (setup,) = prepare([job], build_problems([job]))
+    for note in (*sweep.warnings(), *setup.problem.notes):
+        say(f"Warning: {note}")
+    try:
+        frames = first_frames(setup)
+    except InputError:
+        raise
+    except Exception as error:
+        raise RunError(explain(error, setup.decision)) from None
+    learner = job.settings.label or job.algo["name"]
+    page = rendered(
+        REPLAY,
+        title=f"{learner} on {setup.problem.name}, seed {job.settings.seed}",
+        constants=job.algo.get("constants"),
+        data=_of_problem(setup) | {"frames": _of_frames(frames, setup.problem)},
+        terms=terms_in("episode interval seed policy plan optimism constants"),
+        commands=[shlex.join(["sspreg", *sweep.command])],
+        limits={"MOST_INTERVALS": MOST_INTERVALS, "MOST_STEPS": MOST_STEPS},
+    )
+    write_file(file := make_out(job.settings.out) / REPLAY, page)
+    return file, len(frames)
 
 
 def first_frames(setup: ModelSetup) -> list[Frame]:
@@ -137,3 +177,44 @@ def _why_plan_ended(play: Play) -> str:
     if play.episodes >= play.last_episode or play.intervals >= play.last_interval:
         return "The last plan was made for a fixed number of episodes or intervals."
     return "Play arrived in a state in which the last plan hands over to another."
+
+
+def _of_problem(setup: ModelSetup) -> dict[str, Any]:
+    problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
+    return {
+        "states": list(map(str, problem.state_names)),
+        "actions": list(map(str, problem.action_names)),
+        "stateOfPair": problem.state_of_pair.tolist(),
+        "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
+        "isOptimal": (gaps == 0).tolist(),
+        "map": _of_map(problem.layout),
+    }
+
+
+def _of_map(layout: Layout | None) -> dict[str, Any] | None:
+    if layout is None or layout.walls.size > _MOST_CELLS:
+        return None
+    arrays = {name: getattr(layout, name).tolist() for name in ("walls", "goals", "cell", "shown")}
+    return arrays | {"arrows": layout.arrows}
+
+
+def _of_frames(frames: list[Frame], problem: SSP) -> list[dict[str, Any]]:
+    """A frame whose beliefs are those of the one before leaves them out, to keep the page small."""
+    listed: list[dict[str, Any]] = []
+    for frame, before in zip(frames, [None, *frames], strict=False):
+        listed.append(
+            {
+                **{name: getattr(frame, name) for name in ("episode", "plan", "why", "ending")},
+                "pairs": problem.pair_of_outcome[frame.outcomes].tolist(),
+                "last": int(problem.next_state[frame.outcomes[-1]]),
+                "cost": float(problem.cost[frame.outcomes].sum()),
+            }
+        )
+        if before is None or frame.beliefs != before.beliefs:
+            values, policy = frame.beliefs
+            listed[-1]["beliefs"] = {"values": values and _numbers(values), "policy": policy}
+    return listed
+
+
+def _numbers(values: list[float]) -> list[float | None]:
+    return [float(f"{value:.4g}") if math.isfinite(value) else None for value in values]

@@ -42,7 +42,7 @@ def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_h
 
     Notes go to `say`, and `draw` makes the call that writes the report.
     """
-    check_writable(sweep.jobs[0].settings.out or Path("outputs"))
+    check_writable(sweep.jobs[0].settings.out)
     check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
     if sweep.multirun or not sweep.jobs[0].repeats:  # one job of a sweep has the others' names too
         check_names(sweep.jobs[0].report.name, [job.config for job in sweep.jobs])

@@ -36,8 +36,9 @@ def find_runs(paths: Iterable[Path]) -> list[Path]:
     return list(folders.values())
 
 
-def check_writable(out: Path) -> None:
-    """Refuse a folder that cannot be made or written to, and leave nothing behind."""
+def check_writable(out: Path | None) -> None:
+    """Refuse a folder that `make_out` could not make or write to, and leave nothing behind."""
+    out = out or Path("outputs")
     try:
         existing = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
         tempfile.TemporaryFile(dir=existing).close()

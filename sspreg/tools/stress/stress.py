@@ -47,7 +47,7 @@ class WorstCase:
 
 def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], None]) -> WorstCase:
     """`sweep` has the learner's job and then its rivals', and `problems` is the budget."""
-    check_writable(out or Path("outputs"))
+    check_writable(out)
     if out and any((out / name).exists() for name in (WORST, FAILED, "curves")):
         raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
     if out and any((out / name).exists() for name in (PAGE, SUMMARY)):
