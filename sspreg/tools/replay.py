@@ -76,7 +76,7 @@ def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
         data=_of_problem(setup) | {"frames": _of_frames(frames, setup.problem)},
         terms=terms_in("episode interval seed policy plan optimism constants"),
         commands=[shlex.join(["sspreg", *sweep.command])],
-        limits={"MOST_INTERVALS": MOST_INTERVALS, "MOST_STEPS": MOST_STEPS},
+        limits={"intervals": MOST_INTERVALS, "steps": MOST_STEPS, "states": MOST_STATES},
     )
     write_file(file := make_out(job.settings.out) / REPLAY, page)
     return file, len(frames)
