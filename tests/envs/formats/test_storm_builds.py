@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import PROBLEMS
+from support import PROBLEMS, python
 
 from sspreg.envs.storm import read_storm
 from sspreg.support.errors import InputError
@@ -91,6 +91,7 @@ def test_ctrl_c_while_the_initial_states_are_listed_gives_no_answer():
     )
     code = (
         "import stormpy, sys, sspreg.cli.solve; from sspreg.cli.main import main;"
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
         "print(flush=True); sys.exit(main())"
     )
     words = "solve", "env=storm", "env.path=m.prism", "env.goal=x=0"
@@ -113,10 +114,15 @@ def test_a_header_that_declares_too_many_states_is_refused(solved):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the memory")
-def test_too_many_outcomes_are_refused_by_the_memory_they_take(solved, monkeypatch):
-    monkeypatch.setattr("sspreg.envs.formats.storm.process.MAX_BYTES", 30_000_000)
+def test_too_many_outcomes_are_refused_by_the_memory_they_take():
+    """It starts a new interpreter, as a fork could use the memory that earlier tests have freed."""
     jumps = " + ".join(f"1/16:(V'={value})" for value in range(16))
     module = f"module mV V : [0..15]; [a] true -> {jumps}; endmodule\n"
     model = "mdp " + "".join(module.replace("V", name) for name in "xyz")
-    said = solved("m.prism", model, "env.goal=x+y+z=45", env="storm", status=2)
+    Path("m.prism").write_text(model)
+    code = (
+        "from sspreg.envs.formats.storm import process; process.MAX_BYTES = 30_000_000;"
+        "from sspreg.cli.main import main; main()"
+    )
+    said = python("-c", code, "solve", "env=storm", "env.path=m.prism", "env.goal=x+y+z=45").stderr
     assert "too large: Storm needs more memory" in said
