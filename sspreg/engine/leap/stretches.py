@@ -5,6 +5,7 @@ episodes. A stretch in which nothing happens is added to the record. Any other i
 first round in which something does happen stands alone, and that round is replayed.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sspreg.engine.leap import segments
 from sspreg.engine.leap.grammar import EPISODES, STEPS, Grammar
 from sspreg.engine.leap.segments import NO_ROOM, Nodes, Path
 from sspreg.engine.play import Play
+from sspreg.learning.plan import NEVER
 from sspreg.support.numerics.arrays import Indices, Ints
 from sspreg.support.numerics.sampling import multinomial
 
@@ -28,7 +30,7 @@ class Stretches:
     """Leaps for `play` under its present plan. Play must stand between two rounds."""
 
     def __init__(self, play: Play) -> None:
-        self.play = play
+        self.play = weakref.proxy(play)  # which holds this, and a cycle would keep both alive
         self.grammar = Grammar(play.world, play.rules, play.clock.item(step.STATE))
         self._room = 10_000  # for the entries of a path
 
@@ -111,8 +113,11 @@ class Stretches:
         """Return what each of the grammar's counters must gain for something to happen."""
         play, rules = self.play, self.play.rules
         sinks = rules.sink_room[:-1] if len(rules.sink_room) else np.zeros(play.problem.states, int)
+        room = rules.room
+        if play.clock[step.DUE]:  # a limit has been reached, so the plan ends with this episode
+            room, episodes = np.full(len(room), NEVER), play.episodes + 1
         totals = [episodes - play.episodes, steps - play.steps, 1]
-        return np.concatenate((rules.room, sinks, totals))[self.grammar.counters]
+        return np.concatenate((room, sinks, totals))[self.grammar.counters]
 
     def _by_counter(self, gains: np.ndarray) -> np.ndarray:
         """Spread the gains of the grammar's own counters over all that there are."""
