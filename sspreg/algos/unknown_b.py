@@ -10,6 +10,7 @@ paper/algorithm_4.py has it as printed.
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ from sspreg.algos.ulcvi import ULCVI, ULCVISettings
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Delegator, Finding, InnerPlan, IntervalPlanner
+from sspreg.learning.learners import without_drawing
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import Count, IdleKeys, NonNegative, Positive, Probability
@@ -59,7 +61,7 @@ class UnknownBSettings(ULCVISettings, ReductionSettings):
 class UnknownB(Delegator, IntervalPlanner):
     schema = UnknownBSettings
     traits = ULCVI.traits._replace(theorem="unknown_b", guaranteed_in=("ssp",))
-    revision = 3
+    revision = 4
     idle_keys = (
         *ULCVI.idle_keys,
         IdleKeys(
@@ -78,10 +80,10 @@ class UnknownB(Delegator, IntervalPlanner):
         self.findings = {}  # B̃ of each known state
         self._delegated = np.zeros(briefing.states, np.int64)  # episodes, by Bernstein-SSP
         self._ulcvi: Intervals | None = None  # for the present set of known states
-        # The rest is for `plan`.
         self._blank = Experience.blank(briefing.states, briefing.pairs)
-        self._main = _Turns(self._blank)
         self._delegates: dict[int, tuple[BernsteinSSP, _Turns]] = {}
+        # The rest is for `plan`.
+        self._main = _Turns(self._blank)
         self._playing: int | None = None  # the state whose Bernstein-SSP is playing
         self._episodes = self._intervals = 0  # the totals at the last plan
 
@@ -96,7 +98,29 @@ class UnknownB(Delegator, IntervalPlanner):
         self.inner_plan = InnerPlan(
             self._ulcvi.learner, seen, now, plan, self.known.copy(), self.estimate
         )
+        self._actions[self.known] = np.atleast_2d(np.asarray(plan.policy))[0, self.known]
         return replace(plan, hand_back=~self.known)
+
+    def delegate_plan(self, state: int, own: Experience, now: Situation) -> Plan:
+        plan = self._delegate(state)[0].plan(own, now)
+        self._actions[state] = np.asarray(plan.policy)[state]
+        return plan
+
+    def final_actions(self) -> Ints:
+        """A state that has just become known keeps its action until ULCVI plans again."""
+        with without_drawing(self.rng):
+            untried = self._new_bernstein().plan(self._blank, Situation(0, 0, 0, 0, self._blank))
+        return np.where(self._actions < 0, np.asarray(untried.policy), self._actions)
+
+    @cached_property
+    def _actions(self) -> Ints:
+        """What the latest plan for each state does there, or −1 if there has been none."""
+        return np.full(self.briefing.states, -1)
+
+    def _delegate(self, state: int) -> tuple[BernsteinSSP, _Turns]:
+        if state not in self._delegates:
+            self._delegates[state] = self._new_bernstein(), _Turns(self._blank)
+        return self._delegates[state]
 
     def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:
         """Lines 21 to 25."""
@@ -107,26 +131,27 @@ class UnknownB(Delegator, IntervalPlanner):
             self.estimate, self.known[state] = max(self.estimate, estimate), True
             # ULCVI has never played in this state, so it has no history there to delete.
             self._ulcvi = self._main.plan = None
+            del self._delegates[state]
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
-        self._credit(now)
+        self.credit(now)
         if self._playing is None and not self.known[now.state]:
             self._playing = now.state
         if self._playing is None:
             turns, plan = self._main, self._main.current_plan(self.main_plan, now)
         else:
-            if self._playing not in self._delegates:
-                self._delegates[self._playing] = self.new_delegate(), _Turns(self._blank)
-            delegate, turns = self._delegates[self._playing]
-            plan = turns.current_plan(delegate.plan, now._replace(episodes=turns.episodes))
+            turns, make = (
+                self._delegate(self._playing)[1],
+                partial(self.delegate_plan, self._playing),
+            )
+            plan = turns.current_plan(make, now._replace(episodes=turns.episodes))
             # The episodes of a fixed start state follow one another, and need no hand-over.
             run = self.warmup - turns.episodes if self._playing == self.briefing.start else 1
             plan = replace(plan, episodes=min(run, self.briefing.episodes))
         others = experience.visits - turns.experience.visits
         return replace(plan, visit_limits=others + np.asarray(plan.visit_limits))
 
-    def _credit(self, now: Situation) -> None:
-        """Give what the last plan gathered to the planner that played it."""
+    def credit(self, now: Situation) -> None:
         state = self._playing
         turns = self._main if state is None else self._delegates[state][1]
         finished = now.episodes - self._episodes
@@ -137,8 +162,6 @@ class UnknownB(Delegator, IntervalPlanner):
         if state is not None and finished:
             cost = float(turns.experience.cost_sum.sum())
             self.note_delegate(state, turns.episodes, cost, now.episodes)
-            if self.known[state]:
-                del self._delegates[state]
             # The start's learner plays on into its next episode, and may be in the middle of it.
             if self.known[state] or state != self.briefing.start:
                 self._playing = None
@@ -160,7 +183,7 @@ class UnknownB(Delegator, IntervalPlanner):
         own = {field.name: settings[field.name] for field in fields(ULCVISettings)}
         return Intervals(ULCVI(task, self.rng, **own))
 
-    def new_delegate(self) -> BernsteinSSP:
+    def _new_bernstein(self) -> BernsteinSSP:
         c = self.settings
         return BernsteinSSP(
             self.briefing,

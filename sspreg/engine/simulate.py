@@ -95,6 +95,7 @@ def simulate(
                     observer.planned(episode, policy_cost)
                 observer.paused(player)
             progress(player.play.episodes)
+        player.catch_up()
         final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:
             break

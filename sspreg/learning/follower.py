@@ -89,19 +89,24 @@ class Follower(Agent):
         ):
             self.plan = None
 
-    def take_over(self, earlier: StepLog, episodes: int) -> None:
+    def take_over(self, earlier: StepLog, episodes: int, is_under_way: bool = False) -> None:
         """Go on from steps that the planner has made as an agent. They are its first `latest`."""
         self._under_plan, self.visits = earlier, earlier.experience().visits
-        self.episodes, self.intervals, self.steps = episodes, episodes, int(self.visits.sum())
+        self.episodes, self.steps = episodes, int(self.visits.sum())
+        self.intervals = episodes + is_under_way  # for an agent, an episode is an interval
 
     def _new_log(self) -> StepLog:
         return StepLog(self.briefing.states, self.briefing.pairs)
 
-    def _next_plan(self, state: int) -> Plan:
-        """Show the planner all that has been seen. Its plan starts a new interval."""
+    def take_stock(self, state: int) -> Situation:
+        """Return where play stands. Its `latest` has the steps since this was last called."""
         latest, self._under_plan = self._under_plan.experience(), self._new_log()
         self._before_plan += latest
-        self._began = Situation(state, self.episodes, self.steps, self.intervals, latest)
+        return Situation(state, self.episodes, self.steps, self.intervals, latest)
+
+    def _next_plan(self, state: int) -> Plan:
+        """Show the planner all that has been seen. Its plan starts a new interval."""
+        self._began = self.take_stock(state)
         plan = self.planner.plan(self._before_plan, self._began)
         self.plans += not plan.resumed
         self._layer_ends = _layer_ends(plan)

@@ -93,7 +93,16 @@ class Delegator(Planner):
         """Return a new plan of the main planner, which hands back in the open states."""
 
     @abstractmethod
-    def new_delegate(self) -> Planner: ...
+    def delegate_plan(self, state: int, own: Experience, now: Situation) -> Plan:
+        """Return a new plan of a state's delegate."""
+
+    @abstractmethod
+    def credit(self, now: Situation) -> None:
+        """While they take turns, give what the last plan gathered to the planner that played it."""
+
+    @abstractmethod
+    def final_actions(self) -> Ints:
+        """Return its policy. In an open state, that is what the state's own delegate would do."""
 
     @abstractmethod
     def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:

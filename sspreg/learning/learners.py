@@ -60,9 +60,13 @@ class Learner:
         return None
 
 
+def is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith("sspreg.")
+
+
 def traits_of(kind: Any) -> Traits:
     """A user's class declares nothing, whatever it is called and whatever it derives from."""
-    return kind.traits if kind.__module__.startswith("sspreg.") else Traits()
+    return kind.traits if is_built_in(kind) else Traits()
 
 
 def optional_answer(learner: Learner, method: str, *arguments: Any) -> Any:

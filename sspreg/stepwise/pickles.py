@@ -19,6 +19,7 @@ import numpy as np
 from sspreg.algos.factory import build_learner, learner_config
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
+from sspreg.learning.learners import is_built_in
 from sspreg.stepwise.stepping import Stepper, blind_briefing
 from sspreg.support.errors import InputError
 from sspreg.support.provenance import VERSION
@@ -39,10 +40,10 @@ def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
     """`keys` are those that the learner was made with. Version 0.3 did not keep them."""
     task, seen = stepper.briefing, stepper.log.experience()
     is_reduced = isinstance(task, FiniteHorizonBriefing)
-    learner = vars(stepper.learner)["learner"] if is_reduced else stepper.learner
+    learner: Any = vars(stepper.learner)["learner"] if is_reduced else stepper.learner
     if keys is None:
-        is_built_in = type(learner).__module__.startswith("sspreg.")
-        keys = asdict(learner.settings) if is_built_in and hasattr(learner, "settings") else {}
+        has_settings = is_built_in(type(learner)) and hasattr(learner, "settings")
+        keys = asdict(learner.settings) if has_settings else {}
     return {
         "format": FORMAT,
         "version": VERSION,

@@ -13,7 +13,7 @@ from sspreg.engine.rules import checked_policy, invalid_action, mixture_of, tran
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.experience import Experience, Step, StepLog
 from sspreg.learning.follower import Follower
-from sspreg.learning.kinds import KernelAgent, SteppingPlanner
+from sspreg.learning.kinds import Delegator, KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner, without_drawing
 from sspreg.learning.plan import Plan, Situation
 from sspreg.problem.guessing import Seen
@@ -58,10 +58,17 @@ class Stepper:
         if isinstance(self._agent, _Direct) and self._agent.holds_plans:
             assert isinstance(self.learner, Planner)
             self._agent = follower = Follower(_Checked(self.learner))
-            follower.take_over(copy.deepcopy(self.log), self.arrivals)
+            follower.take_over(
+                copy.deepcopy(self.log), self.arrivals, next_state != self.briefing.states
+            )
 
     def restart(self) -> None:
         self._agent.restart()
+
+    def catch_up(self) -> None:
+        """Tell the learner what it would otherwise hear only when it is next asked for a plan."""
+        if isinstance(self.learner, Delegator) and self.follower and self.follower.plan is None:
+            self.learner.credit(self.follower.take_stock(self.briefing.states))
 
     def take_over(self, seen: Experience) -> bool:
         """Begin with the steps of an earlier learner. Return False if this one refuses them."""
@@ -88,8 +95,9 @@ class Stepper:
 
     def last_actions(self) -> Ints | None:
         """Return the likeliest action of the present policy in each state, if the learner says."""
-        with without_drawing(self.learner.rng):
-            answer = self._agent.final_actions()
+        learner = self.learner
+        with without_drawing(learner.rng):
+            answer = (learner if isinstance(learner, Delegator) else self._agent).final_actions()
         first_pair = self.briefing.first_pair
         if answer is None:
             return None

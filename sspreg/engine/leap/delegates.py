@@ -14,13 +14,24 @@ import numpy as np
 
 from sspreg.engine.leap.engines import Auto, Leap
 from sspreg.engine.play import Play
-from sspreg.engine.players import PlanPlayer, Player, first_row
+from sspreg.engine.players import PlanPlayer, Player
 from sspreg.engine.regret import RegretMeter
+from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Delegator
-from sspreg.learning.plan import Plan
+from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Plan, Situation
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
+
+
+class _Delegate(Planner):
+    def __init__(self, learner: Delegator, state: int) -> None:
+        super().__init__(learner.briefing, learner.rng)
+        self.learner, self.state = learner, state
+
+    def plan(self, experience: Experience, now: Situation) -> Plan:
+        return self.learner.delegate_plan(self.state, experience, now)
 
 
 class DelegatingPlayer(Player):
@@ -36,7 +47,6 @@ class DelegatingPlayer(Player):
         self._room = learner.open_episodes()  # the arrivals at which each state closes
         self._delegates: dict[int, PlanPlayer] = {}
         self._finished = np.zeros(problem.states, np.int64)  # episodes, by each delegate
-        self._main_policy: Policy | None = None
 
     def advance(self, episodes: int, steps: int) -> None:
         arrived = self._main.stopped_in
@@ -62,7 +72,6 @@ class DelegatingPlayer(Player):
         else:
             now = main.situation()
             main.begin(self.learner.main_plan(main.experience, now), sinks)
-            self._main_policy = first_row(main)
 
     def _advance_delegate(self, state: int, steps: int) -> None:
         if state not in self._delegates:
@@ -71,7 +80,7 @@ class DelegatingPlayer(Player):
             )
             play = Auto(self.problem, own_seed, start=state)
             meter = RegretMeter(play, self.solution)
-            self._delegates[state] = PlanPlayer(self.learner.new_delegate(), play, meter)
+            self._delegates[state] = PlanPlayer(_Delegate(self.learner, state), play, meter)
         delegate = self._delegates[state]
         with self._counted(delegate.play, steps) as own_steps:
             delegate.advance(self._main.stopped_in.item(state), own_steps)
@@ -91,7 +100,4 @@ class DelegatingPlayer(Player):
         totals.plans += part.plans - before[2]
 
     def policy(self) -> Policy | None:
-        """Return the main planner's policy or, until it has one, that of the first delegate."""
-        if self._main_policy is None and self._delegates:
-            return next(iter(self._delegates.values())).policy()
-        return self._main_policy
+        return self.learner.final_actions()

@@ -104,6 +104,7 @@ class SimulatorSetup(Setup):
                 break
             for observer in observers:
                 observer.reached(_checkpoint(play))
+        play.stepper.catch_up()
         visits = play.stepper.log.experience().visits
         return Ending(_checkpoint(play), visits, partial(self._findings, play))
 
