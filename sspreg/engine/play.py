@@ -71,19 +71,31 @@ class Play:
         if not self.expired:
             self.world = self.world.starting_in(state)
 
+    def move_start(self, state: int) -> None:
+        """Like `start_in`, and also move the episode that has begun, but has made no step yet."""
+        starts = self.counts[len(self.problem.cost) :]
+        starts[self.clock[STATE]] -= 1
+        starts[state] += 1
+        self.clock[STATE] = self._began_in = state
+        self.start_in(state)
+
     @cached_property
     def _plain(self) -> tuple[World, Words]:
         return plain_world(self.problem, self.anywhere), new_lanes(self.problem.states)
 
     def situation(self) -> Situation:
         """Bring `experience` up to date, and start an episode if none is under way."""
-        state = self._state_to_act_in()
+        self._begin_episode()
+        return self.take_stock()
+
+    def take_stock(self) -> Situation:
+        """Like `situation`, but between two episodes its state is the goal."""
         self.experience, latest = self._ledger.snapshot(self.counts)
-        return Situation(state, self.episodes, self.steps, self.intervals, latest)
+        return Situation(self.clock.item(STATE), self.episodes, self.steps, self.intervals, latest)
 
     def excerpt(self) -> Excerpt:
         """Like `situation`, but return only the experience of the states that the plan played."""
-        self._state_to_act_in()
+        self._begin_episode()
         return self._ledger.excerpt(self.counts, self._began_in, self.steps)
 
     @property
@@ -91,11 +103,10 @@ class Play:
         """For each state, the episodes that have ended there: cut off, or in a sink."""
         return self.counts[len(self.counts) - self.problem.states :]
 
-    def _state_to_act_in(self) -> int:
+    def _begin_episode(self) -> None:
         if self.between_episodes:
             step.begin_episode(self.aliases, self.counts, self.clock, self.stream)
             self.read_clock()
-        return self.clock.item(STATE)
 
     def begin(self, plan: Plan, sinks: Ints | None = None) -> None:
         """Check `plan` and make it the one in play. It starts a new interval.

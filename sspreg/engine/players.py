@@ -11,10 +11,15 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.play import Play
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.engine.rules import checked_policy
-from sspreg.learning.kinds import Amender, SteppingPlanner
+from sspreg.learning.experience import Experience
+from sspreg.learning.kinds import Amender, Delegator, SteppingPlanner
 from sspreg.learning.learners import Planner
+from sspreg.learning.plan import Situation
 from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
+
+# Is shown what a planner is about to be shown, and may put play into another state
+Preview = Callable[[Planner, Experience, Situation], Situation]
 
 
 def first_row(play: Play) -> Policy:
@@ -30,9 +35,13 @@ class Player(ABC):
     def advance(self, episodes: int, steps: int) -> None:
         """Play for a moment, at most until the totals of `episodes` or `steps` are reached."""
 
-    def renew(self) -> bool:
+    def renew(self, preview: Preview | None = None) -> bool:
         """Ask for a plan if one is due, as `advance` would. Return whether there is a new one."""
         return False
+
+    def catch_up(self) -> None:
+        """Tell the learner what it would otherwise hear only when it is next asked for a plan."""
+        return
 
     @abstractmethod
     def policy(self) -> Policy | None:
@@ -59,24 +68,32 @@ class PlanPlayer(Player):
             self.renew()
         self.play.advance(episodes, steps)
 
-    def renew(self) -> bool:
+    def renew(self, preview: Preview | None = None) -> bool:
         if not self.play.expired:
             return False
         self.meter.plan_ends()
-        self.next_plan()
+        self.next_plan(preview)
         self.meter.plan_begins()
         return True
 
-    def next_plan(self) -> None:
+    def next_plan(self, preview: Preview | None) -> None:
         planner, play, amender = self.planner, self.play, self._amender
         if amender and amender.can_amend(play.steps):
             played = play.excerpt()
             play.amend(played, amender.amend(played, play.intervals + 1))
         else:
             now = play.situation()
+            if preview:
+                now = preview(planner, play.experience, now)
             play.begin(planner.plan(play.experience, now))
 
+    def catch_up(self) -> None:
+        if isinstance(self.planner, Delegator) and self.play.expired:
+            self.planner.credit(self.play.take_stock())
+
     def policy(self) -> Policy | None:
+        if isinstance(self.planner, Delegator):
+            return self.planner.final_actions()
         return first_row(self.play)
 
 
@@ -109,14 +126,14 @@ class SteppingPlayer(Player):
         self.renew()
         self._phase.advance(episodes, steps)
 
-    def renew(self) -> bool:
+    def renew(self, preview: Preview | None = None) -> bool:
         if self._is_stepping and self.learner.holds_plans:
             engine = self.new_engine()
             engine.take_over(self.play)
             self.play = self.meter.play = engine
             self._is_stepping = False
             self._phase = PlanPlayer(self.learner, engine, self.meter)
-        return self._phase.renew()
+        return self._phase.renew(preview)
 
     def policy(self) -> Policy | None:
         return self._phase.policy()
