@@ -158,9 +158,18 @@ def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, wo
     assert Path("o/regret.csv").read_bytes() == (stored / "regret.csv").read_bytes()
 
 
+@pytest.mark.parametrize(
+    "name", ["run", "sweep/algo=kl_ssp", "sweep/algo=psrl_ssp", "audit", "worst"]
+)
+def test_a_folder_of_the_fourth_release_takes_more_seeds_unless_it_was_wrong(cli, name):
+    shutil.copytree(DATA / "release_4" / name, "o")
+    said = cli("run", "--from", "o", "seeds=3", "out=o", status=2 * (name == "worst")).err
+    assert ("engines: revision 1 then, 2 now" if name == "worst" else "2 seeds are stored") in said
+
+
 def test_a_learner_that_was_revised_is_repeated_with_a_warning(cli):
     stored = DATA / "release_3/sweep/algo=ulcvi_unknown_b"
-    assert "learner: revision 2 then, 3 now" in cli("run", "--from", stored, "out=o").err
+    assert "learner: revision 2 then, 4 now" in cli("run", "--from", stored, "out=o").err
 
 
 @pytest.mark.parametrize("name", ["traced", "killed"])  # the second has only the files of seeds/

@@ -12,7 +12,14 @@ from sspreg.algos.parts.settings import TOLD_NUMBERS, Knowledge, ReductionSettin
 from sspreg.algos.reduction import Intervals, horizon_of, reduction
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.kinds import IntervalPlanner
-from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner, Traits, traits_of
+from sspreg.learning.learners import (
+    Agent,
+    FiniteHorizonLearner,
+    Planner,
+    Traits,
+    is_built_in,
+    traits_of,
+)
 from sspreg.support.errors import InputError
 from sspreg.support.schema import pick
 
@@ -51,6 +58,10 @@ def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> 
         )
     keys = {key: value for key, value in algo.items() if key not in _ABOUT_THE_CONFIG}
     declared, of_reduction = pick(keys, Knowledge), {}
+    if is_built_in(kind) and algo.get("constants") == "paper":
+        declared = dict.fromkeys(kind.traits.optional, "exact") | declared
+        if hasattr(getattr(kind, "schema", None), "as_printed"):
+            keys["as_printed"] = True
     if issubclass(kind, FiniteHorizonLearner):
         of_reduction = pick(keys, ReductionSettings)
         if not finite_horizon:  # the reduction needs these three

@@ -1,5 +1,6 @@
 """PSRL-SSP (Jafarnia-Jahromi, Chen, Jain and Luo, 2023, Algorithm 1)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -24,13 +25,14 @@ class PSRLSettings:
     cost_prior: Annotated[float, Range(1e-3, 1e6)]
     growth: Growth
     sparse_costs: bool = False
+    as_printed: bool = False  # which `constants: paper` sets: it turns on the floor for free steps
 
 
 class PSRLSSP(Planner):
     """In each epoch, plays the optimal policy of a model drawn from the posterior."""
 
     schema = PSRLSettings
-    traits = Traits(guaranteed_in=("ssp",))
+    traits = Traits(guaranteed_in=("ssp",), optional=("episodes",))
     leaves_free_loops = False
     idle_keys = (
         IdleKeys(
@@ -53,6 +55,14 @@ class PSRLSSP(Planner):
         self._next_state = np.tile(np.arange(columns), briefing.pairs)
         self._began = 0  # the episodes finished when the last epoch began
 
+    @classmethod
+    def revision_for(cls, algo: Mapping[str, Any], has_free_steps: bool) -> int:
+        return 2 if algo.get("constants") == "paper" and has_free_steps else 1  # with the floor
+
+    @classmethod
+    def leaves_free_loops_with(cls, algo: Mapping[str, Any]) -> bool:
+        return algo.get("constants") == "paper"
+
     def plan(self, experience: Experience, now: Situation) -> Plan:
         c, briefing = self.settings, self.briefing
         # A Gamma(a) variate is a Gamma(a + 1) one times U^(1/a). Its logarithm cannot underflow.
@@ -62,6 +72,8 @@ class PSRLSSP(Planner):
         self.sample = np.exp(logs - logs.max(axis=1, keepdims=True))
         self.sample /= self.sample.sum(axis=1, keepdims=True)
         cost = self.sampled_costs(experience) if briefing.costs is None else briefing.costs
+        if c.as_printed:
+            cost = np.maximum(cost, self.floor(experience, now.episodes))
         model = briefing.first_pair, self._first, self._next_state, self.sample.ravel()
         values = np.zeros(briefing.states + 1)
         policy = optimal_policy(model, cost, np.zeros(briefing.pairs), values)
@@ -71,8 +83,23 @@ class PSRLSSP(Planner):
         extra = np.minimum((c.growth - 1) * experience.visits, 4e18).astype(np.int64)
         return Plan(policy, visit_limits=experience.visits + extra + 1, episodes=previous + 1)
 
+    def floor(self, experience: Experience, episodes: int) -> float:
+        """Theorem 3.6: if a step is free, every cost is raised to ε = (S²A/K)^(2/3), at most 1.
+
+        An unknown cost counts as free while it has been tried and never paid. If K is not known,
+        the episodes so far stand for it.
+        """
+        b = self.briefing
+        is_free = (
+            (experience.visits > 0) & (experience.cost_sum == 0)
+            if b.costs is None
+            else b.costs == 0
+        )
+        ratio = b.states**2 * b.most_actions / b.told.get("episodes", episodes + 1)
+        return min(ratio ** (2 / 3), 1.0) if is_free.any() else 0.0
+
     def sampled_costs(self, experience: Experience) -> Floats:
-        """Draw from a Beta posterior. The paper, whose costs are known, has none.
+        """Draw from a Beta posterior, where the paper's Remark 3.3 proposes a normal-gamma one.
 
         With `sparse_costs`, the prior expects one cost in S steps. If it expected one in two, a
         long route of unknown steps would never look cheap enough to try.

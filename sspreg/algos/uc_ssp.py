@@ -1,6 +1,7 @@
 """UC-SSP (Tarbouriech, Garcelon, Valko, Pirotta and Lazaric, 2020, Algorithms 1 and 2)."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,7 @@ _SWEEPS = 100_000
 @dataclass(frozen=True, kw_only=True)
 class UCSettings(Confidence):
     perturbation: Positive
+    as_printed: bool = False  # which `constants: paper` sets: it chooses the bound on unknown costs
 
 
 class UCSSP(Planner):
@@ -38,6 +40,11 @@ class UCSSP(Planner):
         self.values = np.zeros(briefing.states + 1)
         self._episode = 0  # k, of the last attempt
         self._retries = 0  # G: the attempts of the second phase, over all episodes
+
+    @classmethod
+    def revision_for(cls, algo: Mapping[str, Any], has_free_steps: bool) -> int:
+        estimates_costs = not algo.get("known_costs")
+        return 2 if algo.get("constants") == "paper" and estimates_costs else 1
 
     def optimistic_values(self) -> Floats:
         return self.values[:-1]
@@ -66,10 +73,16 @@ class UCSSP(Planner):
         return Plan(pairs - model[0][:-1], horizon=horizon, intervals=1)
 
     def _costs(self, experience: Experience, rate: Floats) -> Floats:
-        """The costs or lower bounds on them, plus k^(−1/3) if one of them is 0."""
-        cost = self.briefing.costs
-        if cost is None:
-            mean = experience.mean_cost
+        """The costs or lower bounds on them, plus k^(−1/3) if one of them is 0.
+
+        Appendix I.1 takes 2√(ln(6SAn/δ)/n) off an unknown cost. The practical bound is narrower.
+        """
+        c, b, cost, mean = self.settings, self.briefing, self.briefing.costs, experience.mean_cost
+        if cost is None and c.as_printed:
+            visits = experience.visits_or_one
+            log = logarithm(c, np.log(6 * b.states * b.most_actions * visits / c.delta), experience)
+            cost = np.maximum(mean - 2 * np.sqrt(log / visits), 0)
+        elif cost is None:
             cost = np.maximum(mean - 2 * np.sqrt(mean * rate), 0)
         return (
             cost if cost.min() > 0 else cost + self.settings.perturbation / self._episode ** (1 / 3)

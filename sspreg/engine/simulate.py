@@ -17,15 +17,14 @@ from sspreg.engine.play import Play
 from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlayer
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.learning.briefing import FiniteHorizonBriefing
-from sspreg.learning.kinds import Delegator, KernelAgent, SteppingPlanner
-from sspreg.learning.learners import Agent, CompiledAgent, Planner
+from sspreg.learning.kinds import Delegator, KernelAgent, SteppingPlanner, makes_plans
+from sspreg.learning.learners import Agent, CompiledAgent, Planner, is_built_in
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Policy
 from sspreg.problem.solver import Solution
 from sspreg.support.numerics.arrays import Floats, Ints
 
-REVISION = 1  # raised whenever the engines give another result for one plan and seed
 ENGINES: dict[str, type[Play]] = {"step": Play, "leap": Leap, "auto": Auto}
 # The longest warm-up for which a delegator's planners take turns, each through a call of Python
 _TAKING_TURNS = {"step": math.inf, "leap": 0, "auto": 1000}
@@ -148,6 +147,17 @@ def _interval_problem(problem: SSP, horizon: int, terminal_cost: float) -> Finit
     """The learner sees costs, whatever rewards they stand for, and in a unit of its own."""
     costs_alone = replace(problem, value_offset=None)
     return FiniteHorizonSolution(costs_alone, horizon, terminal_cost * problem.cost_scale)
+
+
+def revision(kind: type, starts: str, engine: str, max_steps: int | None) -> int:
+    """Return the engines' revision for one config. It rises when that would give another result.
+
+    In revision 2 the adversary goes by the plan that will be played, and a stretch ends with a
+    plan that is due. The latter concerns only a user's plans, in runs long enough for stretches.
+    """
+    may_stretch = engine != "step" and (max_steps or 0) > Leap.patience
+    is_concerned = starts == "worst" or (may_stretch and not is_built_in(kind))
+    return 2 if makes_plans(kind) and is_concerned else 1
 
 
 def step_limit(max_steps: int | None, steps_per_episode: int, episodes: int) -> int:

@@ -119,6 +119,11 @@ class SteppingPlanner(KernelAgent, Planner):
     holds_plans = False
 
 
+def makes_plans(kind: type) -> bool:
+    """Whether a learner ever holds a plan, without which the engine cannot leap."""
+    return not issubclass(kind, Agent) or issubclass(kind, SteppingPlanner)
+
+
 def excerpt(whole: Experience, first_pair: Ints, states: Ints) -> Excerpt:
     own_first_pair, pairs = entries_of(first_pair, states)
     first, listed = entries_of(whole.first, pairs)

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
 
@@ -25,6 +25,7 @@ class Traits(NamedTuple):
     # The settings in which it has a guarantee, if it plays with its printed or proven constants
     guaranteed_in: tuple[Literal["ssp", "finite_horizon"], ...] = ()
     terms: tuple[tuple[str, str], ...] = ()  # the keys that can switch a term off, with its name
+    optional: tuple[str, ...] = ()  # the numbers that its printed constants use, if they are known
 
 
 class Learner:
@@ -39,6 +40,15 @@ class Learner:
 
     def __init__(self, briefing: Briefing, rng: np.random.Generator) -> None:
         self.briefing, self.rng = briefing, rng
+
+    @classmethod
+    def revision_for(cls, algo: Mapping[str, Any], has_free_steps: bool) -> int:
+        """Return the revision under one config, where a change has not concerned them all."""
+        return cls.revision
+
+    @classmethod
+    def leaves_free_loops_with(cls, algo: Mapping[str, Any]) -> bool:
+        return cls.leaves_free_loops
 
     def details(self, episodes: int) -> dict[str, float | None]:
         """Return figures to record with the seed's result, after `episodes` episodes.

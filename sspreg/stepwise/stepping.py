@@ -122,7 +122,7 @@ def told_numbers(
         raise InputError("known_costs needs a true model, and here there is none.")
     if declared["episodes"] == "exact" and episodes:
         declared["episodes"] = episodes
-    missing = [key for key, value in declared.items() if value == "exact"]
+    missing = [k for k in declared if declared[k] == "exact" and k not in config.traits.optional]
     if missing and (not is_class or issubclass(config.kind, FiniteHorizonLearner)):
         wanted = "; ".join(f"{prefix}{key}=NUMBER, {_MEANINGS[key]}" for key in missing)
         raise InputError(f"With no true model, this learner must be given {wanted}.")

@@ -138,6 +138,23 @@ def test_uc_ssp_perturbs_free_steps_by_the_cube_root_of_the_episode():
     assert ours.values[0] == pytest.approx(1 / 20)
 
 
+def test_uc_ssp_bounds_an_unknown_cost_as_its_appendix_does():
+    experience, n, _, cost = observed(20_000)
+    ours = learner(f"{PAPER} algo=uc_ssp")
+    lowest = cost - 2 * np.sqrt(np.log(6 * S * A * n / DELTA) / n)
+    assert lowest.min() > 0
+    np.testing.assert_allclose(ours._costs(experience, rate=None), lowest.ravel())
+
+
+def test_psrl_raises_costs_to_its_papers_floor_only_if_a_step_is_free():
+    line, blank = "algo=psrl_ssp algo.constants=paper", sspreg.Experience.blank(2, 4)
+    assert learner(f"{line} env=free_loop").floor(blank, 0) == 0  # as none has been seen
+    floor = learner(f"{line} env=free_loop algo.known_costs=true").floor(blank, 0)
+    assert floor == pytest.approx((2**2 * 2 / 10_000) ** (2 / 3))
+    assert learner(f"{line} algo.known_costs=true").floor(blank, 0) == 0
+    assert sspreg.online("psrl_ssp", states=2, actions=2, constants="paper").act(0) in (0, 1)
+
+
 def test_psrl_samples_its_posterior_and_plays_the_samples_optimum():
     experience, n, moves, _ = observed(4)
     ours = learner(f"{SMALL} algo=psrl_ssp algo.constants=paper algo.known_costs=true")
@@ -265,6 +282,21 @@ def test_uc_ssp_beats_the_uniform_policy():
 def test_published_figures(name, published, within):
     found = finals(f"algo={name} algo.constants=paper algo.known_costs=true", 15)
     assert found.mean() == pytest.approx(published, rel=within)
+
+
+def test_bernstein_ssp_against_figure_7_of_the_uc_ssp_paper(monkeypatch):
+    """It shows about 1,560, for the radius √(P(1 − P)L/n) + L/n. Ours has P for P(1 − P)."""
+
+    def their_radius(visits, _, first, count, known_costs, *rest):
+        probability, cost = rest[-2:]
+        n = np.repeat(visits, np.diff(first))
+        chance, rate = count / n, np.log(44 * n / 0.1) / n
+        probability[:] = np.maximum(chance - np.sqrt(chance * (1 - chance) * rate) - rate, 0)
+        cost[:] = known_costs
+
+    monkeypatch.setattr("sspreg.algos.bernstein_ssp._lower_estimates", their_radius)
+    line = "algo=bernstein_ssp algo.constants=paper algo.known_costs=true env.success=0.95"
+    assert finals(f"{line} episodes=3000", 30).mean() == pytest.approx(1560, rel=0.1)
 
 
 def test_ulcvi_eager_on_the_grid():

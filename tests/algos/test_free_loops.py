@@ -19,6 +19,7 @@ QUICK = "episodes=20", "seeds=1", "jobs=1"
             for c in ("paper", "practical")
         ),
         *("kl_ssp", "kl_ssp_proven", "ulcvi_reduction", "ulcvi_unknown_b"),
+        *(f"psrl_ssp algo.constants=paper algo.known_costs={known}" for known in ("true", "false")),
     ],
 )
 def test_free_loops_end(algo, tmp_path):

@@ -24,7 +24,9 @@ def printed_algorithm_4(ready, progress):
     """Its Bernstein-SSPs are the product's, which tests of their own cover."""
     episodes, ours = ready.job.settings.episodes, ready.learner(np.random.default_rng(0))
     sizes = np.diff(ready.problem.first_pair), 0.1, episodes, ready.told["t_star"]
-    playing = unknown_b(*sizes, lambda delta: Follower(ours.new_delegate()), progress, ours.warmup)
+    playing = unknown_b(
+        *sizes, lambda delta: Follower(ours._new_bernstein()), progress, ours.warmup
+    )
     next(playing)
     return playing
 

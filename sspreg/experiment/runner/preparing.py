@@ -18,6 +18,7 @@ from sspreg.experiment.runner.own_numbers import OwnNumbersError, taken_names
 from sspreg.experiment.runner.setup import Setup
 from sspreg.experiment.runner.simulated import SimulatorSetup
 from sspreg.experiment.store.identity import revisions
+from sspreg.learning.kinds import makes_plans
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, optional_answer
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
@@ -31,7 +32,7 @@ _SMALL_COST = 0.1
 def leaps(setup: ModelSetup) -> bool:
     """Whether its plans on a small bandit grow like ln K, so that it can reach 1e9 episodes."""
     if issubclass(setup.kind, Agent):
-        return setup.makes_plans
+        return makes_plans(setup.kind)
     problem = lower_bound(states=1, actions=2, epsilon=0.2)
     probe = replace(setup, problem=problem, solution=solve(problem), finite=None)
 
@@ -100,7 +101,7 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
         yield from (f"Warning: {note}" for note in try_out(setup))
     except OwnNumbersError as error:
         raise InputError(f"{error}.") from None
-    if not setup.kind.leaves_free_loops and (state := free_loop(problem)) is not None:
+    if not setup.kind.leaves_free_loops_with(algo) and (state := free_loop(problem)) is not None:
         yield (
             f"Warning: {problem.name} has a free loop through '{problem.state_names[state]}', and "
             f"{algo['name']} assumes that there is none. Seeds may stay in it until the step limit."

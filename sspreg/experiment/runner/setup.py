@@ -24,7 +24,6 @@ from sspreg.experiment.store.summary import (
     TheoremTerms,
 )
 from sspreg.experiment.store.tables import Columns
-from sspreg.learning.kinds import SteppingPlanner
 from sspreg.learning.learners import Agent, Planner
 from sspreg.problem.model import SSP
 from sspreg.support import provenance
@@ -65,6 +64,10 @@ class Setup(ABC):
     def cost_scale(self) -> float:
         """What costs are divided by for the learner."""
 
+    @property
+    def may_have_free_steps(self) -> bool:
+        return True
+
     @abstractmethod
     def check(self) -> None:
         """Refuse a learner or a key that does not fit the problem."""
@@ -96,11 +99,6 @@ class Setup(ABC):
     def checkpoints(self) -> Sequence[int]:
         return checkpoints(self.job.settings.episodes, self.job.settings.checkpoints)
 
-    @property
-    def makes_plans(self) -> bool:
-        """Whether the learner ever holds a plan, without which the engine cannot leap."""
-        return not issubclass(self.kind, Agent) or issubclass(self.kind, SteppingPlanner)
-
     @cached_property
     def config(self) -> LearnerConfig:
         return learner_config(
@@ -110,11 +108,12 @@ class Setup(ABC):
     @cached_property
     def fingerprints(self) -> Fingerprints:
         built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
+        run = self.job.settings
         return Fingerprints(
             problem=self.digest,
             algorithm=self.job.code or fingerprint(self.kind),
-            learner_revision=built_in.revision,
-            engine_revision=simulate.REVISION,
+            learner_revision=built_in.revision_for(self.job.algo, self.may_have_free_steps),
+            engine_revision=simulate.revision(self.kind, run.starts, run.engine, run.max_steps),
         )
 
     @property

@@ -12,6 +12,7 @@ import numpy as np
 from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
 from sspreg.experiment.store.store import SeedResult
+from sspreg.learning.kinds import makes_plans
 from sspreg.problem.model import SSP
 from sspreg.problem.solver import Solution
 from sspreg.support.errors import RunError
@@ -138,7 +139,7 @@ class Arena:
 
     def is_quick(self, candidate: Candidate) -> bool:
         """Whether to build on a problem. An agent cannot leap, so each of its steps takes time."""
-        if self.players[0].makes_plans:
+        if makes_plans(self.players[0].kind):
             return True
         steps = sum(int(seed.visits.sum()) for seed in candidate.played[0])
         return steps <= _QUICK_STEPS * self.settings.episodes * candidate.seeds

@@ -13,7 +13,7 @@ QUICK = "episodes=20", "seeds=1", "jobs=1"
 
 
 def behaviour(name):
-    """A hash of the steps that a learner takes. Whole numbers are the same on every machine.
+    """Its revisions, and a hash of its steps. Whole numbers are the same on every machine.
 
     A learner whose constants have been tuned anew has the second release's.
     """
@@ -32,23 +32,23 @@ def behaviour(name):
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
     tables = (as_text(run.tables["pairs.csv"]).split()[1:] for run in runs)
     counts = [row.split(",")[1:4] for rows in tables for row in sorted(rows)]
-    return hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
+    newest = max(setup(f"{line} algo={name}").fingerprints.revisions for line in lines)
+    return ".".join(map(str, newest)), hashlib.sha256(repr(counts).encode()).hexdigest()[:12]
 
 
 @pytest.mark.parametrize("name", sorted(set(Catalogue().options("algo")) - FINITE_HORIZON))
 def test_results_change_only_with_a_revision(name):
-    ready = setup(f"algo={name}")
-    key = ".".join(map(str, ready.fingerprints.revisions))
+    key, found = behaviour(name)
     known = yaml.safe_load((ROOT / "tests/data/behaviours.yaml").read_text("utf-8")).get(name, {})
-    assert known.get(key) == behaviour(name), (
-        "If this is meant, raise the learner's `revision` (or the engines' REVISION), and add "
+    assert known.get(key) == found, (
+        "If this is meant, raise the learner's `revision` (or the engines' `revision`), and add "
         "the new hash to tests/data/behaviours.yaml."
     )
 
 
 def test_two_revisions_are_kept_apart(cli, monkeypatch):
     cli("run", *QUICK, "algo=uniform", "out=o/old")
-    monkeypatch.setattr("sspreg.engine.simulate.REVISION", 7)
+    monkeypatch.setattr("sspreg.engine.simulate.revision", lambda *config: 7)
     assert (
         "engines: revision 1 then, 7 now"
         in cli("run", *QUICK, "algo=uniform", "seed=1", "out=o/old", status=2).err
@@ -59,3 +59,22 @@ def test_two_revisions_are_kept_apart(cli, monkeypatch):
     assert "uniform [revision 1.1]" in printed
     assert "uniform [revision 1.7]" in printed
     assert "this version plays uniform differently" in cli("run", "--from", "o/old").err
+
+
+@pytest.mark.parametrize(
+    ("line", "revisions"),
+    [
+        ("algo=kl_ssp", (2, 1)),
+        ("algo=kl_ssp max_steps=1e16", (2, 1)),
+        ("algo=kl_ssp starts=worst", (2, 2)),
+        ("algo=q_learning starts=worst", (1, 1)),
+        ("algo=psrl_ssp env=free_loop", (1, 1)),
+        ("algo=psrl_ssp algo.constants=paper", (1, 1)),
+        ("algo=psrl_ssp algo.constants=paper env=free_loop", (2, 1)),
+        ("algo=uc_ssp", (1, 1)),
+        ("algo=uc_ssp algo.constants=paper algo.known_costs=true", (1, 1)),
+        ("algo=uc_ssp algo.constants=paper", (2, 1)),
+    ],
+)
+def test_a_revision_rises_only_for_the_configs_that_a_change_concerns(line, revisions):
+    assert setup(line).fingerprints.revisions == revisions
