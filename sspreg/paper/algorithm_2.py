@@ -33,12 +33,12 @@ class ULCVI:
         self.m += 1  # line 5
         if self.planning_trigger:  # line 7
             self.n = self.N.sum(axis=2)  # line 8
-            # Line 9. Correction: it overwrites the self-loops of line 3, so a pair that was never
-            # tried has a row of zeros.
+            # Line 9 overwrites the self-loops of line 3, so a pair that was never tried has a row
+            # of zeros.
             n = np.maximum(self.n, 1)
             P, c = self.N / n[:, :, None], self.C / n
             cost_variance = np.maximum(self.C_squares / n - c**2, 0)
-            # Correction: the logarithm has the 3 of section 5, where appendix B has a 6.
+            # This is the logarithm of section 5. Appendix B has a 6 for its inner 3.
             L = 3 * math.log(3 * self.n.size * self.H * self.m / self.delta)
             model = Model(self.actions, self.is_goal, n, P, c, cost_variance)
             self.plan = value_iteration(model, self.H, self.terminal_costs, self.B, L)  # line 10

@@ -55,7 +55,9 @@ def unknown_b(
     # start, the first L episodes then do lines 3 to 5 by way of lines 20 to 25.
     for _ in range(K):  # line 7
         s = yield None  # line 8
-        while s in known:  # line 9
+        # Line 9. Correction: it says s ≠ goal, and has lines 20 to 25 inside its loop. Those always
+        # end the episode, so here the loop also ends in an unknown state, and they follow it.
+        while s in known:
             policy = ulcvi.policy()  # line 10
             trajectory = []
             for h in range(H):  # line 11
@@ -63,10 +65,11 @@ def unknown_b(
                 C, s_next = yield a  # lines 12 and 13
                 trajectory.append(Step(s, a, C, s_next))
                 s = s_next
-                if s not in known:  # lines 14 and 15
-                    break
+                if s not in known:  # line 14
+                    break  # line 15. Correction: no padding, as the goal has nothing to learn.
             ulcvi.feed(trajectory)  # lines 18 and 19
-        if s != goal:  # line 20. Correction: the goal does not count as unknown.
+        # Line 20. Correction: it stands after the loop, and the goal does not count as unknown.
+        if s != goal:
             N_f[s] += 1  # line 21
             total_cost[s] += yield from _episode(bernstein[s], s, goal)
             if N_f[s] == L:  # line 22

@@ -1,6 +1,11 @@
-"""The two terms of the paper's regret bound (Theorem 2.2). Its constant factor is not known.
+"""The terms of the paper's two regret bounds. Neither theorem gives its constant factor.
 
-√((B*² + B*) S A K) · ℓ   +   T*⁵ B*⁻² S² A · ℓ⁶,   where ℓ = ln(K T* S A/δ)
+With ℓ = ln(K T* S A/δ), Theorem 2.2 is for a known B*, and Theorem C.3 for an unknown one:
+
+√((B*² + B*) S A K) · ℓ   +   T*⁵ B*⁻² S² A · ℓ⁶
+B* √(S A K) · ℓ           +   T*⁵ S² A · ℓ⁶        +   T*³ S³ A · ℓ⁴
+
+The second is stated for B* ≥ 1, so a smaller B* counts as 1 in it.
 """
 
 from collections.abc import Mapping
@@ -20,25 +25,29 @@ class Theorem(NamedTuple):
     pairs: int
     delta: float
     cost_scale: float  # the paper's costs are ours over this, and so at most 1
+    knows_b_star: bool = True
 
     @property
     def rate(self) -> float:
-        """√((B*² + B*) S A), the leading term without √K and ℓ."""
+        """√((B*² + B*) S A), the minimax rate without √K."""
         return float(np.sqrt(self.b_star * (self.b_star + self.cost_scale) * self.pairs))
 
-    def leading(self, episodes: Any) -> Any:
-        return self.rate * np.sqrt(1.0 * episodes) * self._logarithm(episodes)
+    @property
+    def formulas(self) -> list[str]:
+        if self.knows_b_star:
+            return ["√((B*²+B*)SAK) ln(KT*SA/δ)", "T*⁵S²A ln⁶(KT*SA/δ)/B*²"]
+        return ["B*√(SAK) ln(KT*SA/δ)", "T*⁵S²A ln⁶(KT*SA/δ)", "T*³S³A ln⁴(KT*SA/δ)"]
 
-    def lower_order(self, episodes: Any) -> Any:
-        """It is infinite if B* is 0."""
+    def terms(self, episodes: Any) -> list[Any]:
+        """The first grows like √K. With a known B* of 0, the second is infinite."""
+        scale, states, pairs, time = self.cost_scale, self.states, self.pairs, self.t_star
+        log, root = np.log(episodes * time * pairs / self.delta), np.sqrt(1.0 * episodes)
+        second = scale * time**5 * states * pairs * log**6
+        if not self.knows_b_star:
+            first = max(self.b_star, scale) * np.sqrt(pairs) * root * log
+            return [first, second, scale * time**3 * states**2 * pairs * log**4]
         with np.errstate(divide="ignore", over="ignore"):
-            size = (
-                self.t_star**5 / np.square(self.b_star / self.cost_scale) * self.states * self.pairs
-            )
-            return self.cost_scale * size * self._logarithm(episodes) ** 6
-
-    def _logarithm(self, episodes: Any) -> Any:
-        return np.log(episodes * self.t_star * self.pairs / self.delta)
+            return [self.rate * root * log, second / np.square(self.b_star / scale)]
 
 
 def delta_of(algo: Mapping[str, Any]) -> float:

@@ -36,6 +36,14 @@ def test_with_the_printed_constants_both_terms_are_drawn(cli):
     assert "constant factor is unknown" in remark
 
 
+def test_algorithm_4_has_a_theorem_of_three_terms(cli):
+    said = cli(*RUN, "algo=ulcvi_unknown_b", "algo.constants=paper", "out=o").out
+    terms = 10 * math.sqrt(4 * 100) * LOG, 5 * 2**5 * 2 * 4 * LOG**6, 5 * 2**3 * 4 * 4 * LOG**4
+    assert list(summary("o")["theorem"].values()) == pytest.approx(terms)
+    assert drawn()[0] == pytest.approx([term / 10 for term in terms])
+    assert "three terms. At this K, the one that grows like √K is 1,940, and the others" in said
+
+
 def test_otherwise_the_second_term_is_in_a_remark(cli):
     said = cli(*RUN, "out=o").out
     assert all(words in said for words in ("no guarantee", "the H³ term", "algo.constants=paper"))

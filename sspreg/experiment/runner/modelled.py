@@ -56,6 +56,10 @@ class ModelSetup(Setup):
     def cost_scale(self) -> float:
         return self.problem.cost_scale
 
+    @property
+    def may_have_free_steps(self) -> bool:
+        return self.problem.cost.min() == 0
+
     @cached_property
     def told(self) -> dict[str, float]:
         """The numbers that the learner is told, in the problem's units."""
@@ -79,7 +83,8 @@ class ModelSetup(Setup):
         as_printed = algo.get("constants") == "paper" and is_built_in(algo["_target_"])
         if given or not as_printed:
             return given
-        return MAX_STEPS if self.kind.leaves_free_loops or free_loop(self.problem) is None else None
+        leaves = self.kind.leaves_free_loops_with(algo)
+        return MAX_STEPS if leaves or free_loop(self.problem) is None else None
 
     @property
     def horizon(self) -> int:
@@ -154,10 +159,15 @@ class ModelSetup(Setup):
             return None
         problem, solution, episodes = self.problem, self.solution, self.job.settings.episodes
         sizes = solution.b_star, solution.t_star, problem.states, problem.pairs
-        theorem = Theorem(*sizes, self.delta, problem.cost_scale)
-        second = float(theorem.lower_order(episodes))
-        finite = second if math.isfinite(second) else None
-        return TheoremTerms(leading=float(theorem.leading(episodes)), lower_order=finite)
+        knows_b_star = self.config.traits.theorem != "unknown_b"
+        theorem = Theorem(*sizes, self.delta, problem.cost_scale, knows_b_star)
+        first, second, *more = map(float, theorem.terms(episodes))
+        return TheoremTerms(
+            leading=first,
+            lower_order=second if math.isfinite(second) else None,
+            third=more[0] if more else None,
+            absent=frozenset({"third"}),
+        )
 
     def observers(self, learner: Planner | Agent) -> list[Observer]:
         found: list[Observer] = []

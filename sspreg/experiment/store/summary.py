@@ -134,6 +134,7 @@ class ProblemFigures(_Record):
 class TheoremTerms(_Record):
     leading: float
     lower_order: float | None  # None if it is infinite
+    third: float | None = None  # which only the theorem for an unknown B* has
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -44,7 +44,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
         keys = [key for key in differing(group) if of_problem(key) and not _in_name(key, group)]
         for result in group:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
-            shown = [*shown, "starts"] if result.config.get("starts") == "worst" else shown
+            shown = [*shown, "starts"] if result.has_adversary else shown
             result.problem = result.summary.problem_name + named_keys(result, shown, always=keys)
     _tell_apart(results, "problem", lambda result: result.problem)
 

@@ -68,12 +68,17 @@ class Result:
         return self.summary.problem.has_model
 
     @property
+    def has_adversary(self) -> bool:
+        return self.config.get("starts") == "worst"
+
+    @property
     def theorem(self) -> Theorem | None:
         """The paper's bound for its problem, if the run has the figures for it."""
         problem, scale = self.summary.problem, self.summary.cost_scale
         sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
         delta = delta_of(self.summary.config["algo"])
-        return Theorem(*sizes, delta, scale) if scale and self.has_model else None
+        knows_b_star = self.declared.theorem != "unknown_b"
+        return Theorem(*sizes, delta, scale, knows_b_star) if scale and self.has_model else None
 
     @property
     def learner(self) -> str:
@@ -154,7 +159,7 @@ def windows(result: Result) -> Windows:
         return np.diff(totals[:, kept], prepend=0) / np.diff(ends)
 
     optimum = np.full(len(kept), result.summary.problem.optimal_cost)
-    if result.config.get("starts") == "worst":
+    if result.has_adversary:
         optimum = per_episode(costs - result.curves("regret")[1]).mean(axis=0)
     return Windows(ends[:-1] + 1, ends[1:], per_episode(costs), optimum)
 

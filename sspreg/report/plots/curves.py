@@ -107,11 +107,14 @@ def _draw_theory(
     """Draw what theory says of a divided regret. Return those curves, and the remarks on them."""
     divide = settings.divide
     if divide == "sqrt" and (printed := as_printed(results)):
-        return draw_terms(ax, printed, divide), [UNKNOWN_CONSTANT]
+        return [c for result in printed for c in draw_terms(ax, result, divide)], [UNKNOWN_CONSTANT]
     if not (divide and (rate := theory(results[0], divide))):
         return [], []
     level = np.array([FIRST_DIVIDED, max(r.episodes for r in results)], float), np.full(2, rate)
-    style.line(ax, *level, RATES[divide], color="black", linewidth=1.8)
+    label = RATES[divide]
+    if divide == "log" and results[0].has_adversary:
+        label += ", and for the usual start, not the adversary's"
+    style.line(ax, *level, label, color="black", linewidth=1.8)
     return [level], second_term_remark(results[0]) if divide == "sqrt" else []
 
 

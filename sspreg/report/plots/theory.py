@@ -19,10 +19,7 @@ RATES = {
     "sqrt": "the paper's rate, √((B*² + B*)SA)",
 }
 UNKNOWN_CONSTANT = "The theorem's constant factor is unknown."
-_TERMS = {
-    "leading": ("first term, √((B*²+B*)SAK) ln(KT*SA/δ)", "-"),
-    "lower_order": ("second term, T*⁵S²A ln⁶(KT*SA/δ)/B*²", "-."),
-}
+_TERMS = ("first", "-"), ("second", "-."), ("third", ":")
 
 
 def divided(episodes: Floats, rows: Floats, divide: Divisor | None) -> tuple[Floats, Floats]:
@@ -46,35 +43,35 @@ def theory(result: Result, divide: Divisor) -> float | None:
     return theorem and theorem.rate
 
 
-def as_printed(results: Sequence[Result]) -> Result | None:
-    """Return a result of the paper's algorithm with its printed constants, if there is one."""
-    for result in results:
-        is_printed = result.config.get("algo.constants") == "paper"
-        if result.declared.theorem and is_printed and not result.config["horizon"]:
-            return result
-    return None
+def as_printed(results: Sequence[Result]) -> list[Result]:
+    """Return a result for each of the paper's theorems whose guarantee one of them has."""
+    covered = (r for r in results if r.declared.theorem and r.declared.guarantee)
+    return list({r.declared.theorem: r for r in covered if not r.config["horizon"]}.values())
 
 
 def draw_terms(ax: Axes, result: Result, divide: Divisor | None) -> list[tuple[Floats, Floats]]:
-    """Draw the two terms against K, and return their curves."""
+    """Draw the terms of a result's theorem against K, and return their curves."""
     if (theorem := result.theorem) is None:
         return []
     curves, episodes = [], np.geomspace(FIRST_DIVIDED, max(result.episodes, FIRST_DIVIDED), 60)
-    for name, (label, dashes) in _TERMS.items():
-        if np.isfinite(term := getattr(theorem, name)(episodes)).all() and term.all():
+    name, colour = ("theorem", "black") if theorem.knows_b_star else ("for unknown B*", "0.55")
+    described = zip(theorem.terms(episodes), theorem.formulas, _TERMS, strict=False)
+    for term, formula, (place, dashes) in described:
+        if np.isfinite(term).all() and term.all():
             curves.append(divided(episodes, term, divide))
-            look = {"color": "black", "linestyle": dashes, "linewidth": 0.9}
-            style.line(ax, *curves[-1], f"theorem: {label}", **look)
+            look = {"color": colour, "linestyle": dashes, "linewidth": 0.9}
+            style.line(ax, *curves[-1], f"{name}: {place} term, {formula}", **look)
     return curves
 
 
 def second_term_remark(result: Result) -> list[str]:
-    """For a plot that shows only the rate, as the second term would flatten its curves."""
+    """For a plot that shows only the rate, as the further terms would flatten its curves."""
     if (theorem := result.theorem) is None or result.config["horizon"]:
         return []
-    second = theorem.lower_order(result.episodes)
-    size = style.number(float(f"{second:.2g}")) if np.isfinite(second) else "infinite"
+    rest = sum(theorem.terms(result.episodes)[1:])
+    size = style.number(float(f"{rest:.2g}")) if np.isfinite(rest) else "infinite"
+    more = "a second term, which is" if theorem.knows_b_star else "two more terms, whose sum is"
     return [
-        f"The theorem also has a logarithm, and a second term, which is {size} at "
-        f"K = {show(result.episodes)}. Its constant factor is unknown."
+        f"The theorem also has a logarithm, and {more} {size} at K = {show(result.episodes)}. "
+        "Its constant factor is unknown."
     ]

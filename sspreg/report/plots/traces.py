@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sspreg.experiment.audit.checks import AUDIT
+from sspreg.experiment.store.tables import Columns
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
@@ -70,12 +71,14 @@ def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) ->
     style.scale(ax, "x", True)
     style.scale(ax, "y", relative and name == "policy_cost" and ax.get_ylim()[1] > 10)
     label = _COSTS.get(name, name) + (" ÷ optimum" if relative else "")
+    if name in _COSTS and results[0].has_adversary:
+        label += ", for the usual start and not the adversary's"
     ax.set(xlabel="episode", ylabel=style.plain(label, 40))
 
 
 @style.styled()
 def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
-    audited = [r for r in results if any(r.has_rows(seed, AUDIT) for seed in r.seeds)]
+    audited = [result for result in results if _audited_plans(result)]
     caption = (
         "The learner's values of the start, beside the true ones. Optimism holds there while "
         "J_lower stays below J*."
@@ -90,12 +93,22 @@ def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
     return pictures
 
 
+def _audited_plans(result: Result) -> dict[int, Columns]:
+    """Return the rows of audit.csv that are about plans, for each seed that has any."""
+    found = {}
+    for number, seed in result.seeds.items():
+        if any(
+            is_plan := [plan is not None for plan in seed.tables.get(AUDIT, {}).get("plan", ())]
+        ):
+            found[number] = {name: cells[is_plan] for name, cells in seed.tables[AUDIT].items()}
+    return found
+
+
 def _draw_audit(ax: Axes, result: Result) -> None:
     """Draw the first seed in which optimism fails, or else the first."""
-    tables = {n: s.tables[AUDIT] for n, s in result.seeds.items() if result.has_rows(n, AUDIT)}
+    tables = _audited_plans(result)
     seed = min(tables, key=lambda n: (not (tables[n]["optimism"] == "fails").any(), n))
-    is_plan = [plan is not None for plan in tables[seed]["plan"]]
-    table = {name: cells[is_plan] for name, cells in tables[seed].items()}
+    table = tables[seed]
     episodes = np.append(table["episode"], result.seeds[seed].entry.episodes + 1).astype(float)
     values = {name: table[name].astype(float) for name in _LINES}
     for name, (label, look) in _LINES.items():

@@ -43,7 +43,8 @@ def _cells(row: Standing, standings: Standings) -> dict[str, Any]:
         settled = row.traced.settled_by
         cells[SETTLED] = "never" if settled == math.inf else int(settled) if settled > 0 else "n/a"
         cells[OPTIMISM] = percent(row.traced.optimism_failed)
-        cells["episodes far from optimal"] = row.traced.far
+        from_where = " from the usual start" * any(r.result.has_adversary for r in standings.rows)
+        cells[f"episodes far from optimal{from_where}"] = row.traced.far
     if standings.has_simulators:
         cells["best guess return"] = row.guess_return
     if settings.quantile:
@@ -98,6 +99,11 @@ def _caption(standings: Standings) -> str:
         caption += (
             f" A row is like the best unless a t-test tells them apart at the level "
             f"5%/{standings.comparisons}, which allows for every pair of learners in the table."
+        )
+    if standings.has_traces and any(row.result.has_adversary for row in standings.rows):
+        caption += (
+            " The trace judges a policy from the problem's usual start, and not from the starts "
+            "that the adversary chose."
         )
     if standings.has_simulators:
         caption += " The best guess's return is an estimate, from fresh episodes after the last."

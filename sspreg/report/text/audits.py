@@ -66,6 +66,7 @@ class Audit:
     checks: dict[str, Outcome]
     inaccurate_visits: int | None  # the most that a pair had while it was not accurate
     unmet_premises: list[str]
+    ulcvi_never_played: bool  # in Algorithm 4
 
     def explanation(self, name: str) -> str:
         """Say why a check has its verdict, if there is more to say."""
@@ -73,6 +74,8 @@ class Audit:
         text = {"not checked": f"It needs {check.needs}.", "vacuous": check.vacuous}.get(
             found.verdict, ""
         )
+        if found.verdict == "not checked" and self.ulcvi_never_played:
+            text = "ULCVI never played: each episode began in a state that was still unknown."
         if found.first:
             text = f"It fails in {_share(found.failed_seeds, found.seeds, 'seeds')}"
             text += f" and {_share(found.failed_plans, found.plans, 'plans')}" * bool(found.plans)
@@ -112,7 +115,10 @@ def audit_of(result: Result) -> Audit | None:
     most = max(filter(None, rows["inaccurate_visits"]), default=None)
     delta = delta_of(result.summary.config["algo"])
     premises = unmet_premises(result)
-    return Audit(result.problem, result.algorithm, delta, len(seeds), checks, most, premises)
+    is_idle = result.declared.theorem == "unknown_b" and not any(rows["plan"])
+    return Audit(
+        result.problem, result.algorithm, delta, len(seeds), checks, most, premises, is_idle
+    )
 
 
 def _outcome(name: str, rows: Columns, violations: Sequence[Columns]) -> Outcome:

@@ -39,7 +39,10 @@ def summary_in_words(standings: Standings) -> list[str]:
             paragraphs.append(_of_last_episodes(rivals) + _of_growth(rivals, settings.metric))
             paragraphs[-1] += _of_best_guess(rivals[0]) if len(results) == 1 else []
             paragraphs += map(_of_poor_guess, rivals)
-            paragraphs.append(next(filter(None, map(_of_theorem, rivals)), []))
+            by_theorem = {
+                r.declared.theorem: said for r in rivals[::-1] if (said := _of_theorem(r))
+            }
+            paragraphs += reversed(by_theorem.values())
             paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
     paragraphs.append(_of_few_seeds(standings))
     return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
@@ -135,7 +138,7 @@ def _of_best_guess(result: Result) -> list[str]:
         return []
     which = " in the median seed" if len(guesses) > 1 else ""
     sentences = [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
-    if result.config.get("starts") == "worst":
+    if result.has_adversary:
         optimal = written(result.summary.problem.optimal_cost)
         sentences.append(
             f"That is from the problem's usual start, where the optimal policy costs {optimal}, "
@@ -161,21 +164,25 @@ def _of_poor_guess(result: Result) -> list[str]:
 
 
 def _of_theorem(result: Result) -> list[str]:
-    is_papers = result.declared.theorem == "known_b"
-    if not is_papers or result.config["horizon"] or not (theorem := result.theorem):
+    is_covered = result.declared.theorem and not (result.config["horizon"] or result.members)
+    if not is_covered or not (theorem := result.theorem):
         return []
-    first, second = theorem.leading(result.episodes), theorem.lower_order(result.episodes)
-    if result.members or not np.isfinite(second):
+    first, *others = theorem.terms(result.episodes)
+    if not np.isfinite(others).all():
         return []
+    which, count, rest = "theorem", "two", "the other is"
+    if not theorem.knows_b_star:
+        which, count, rest = "theorem for an unknown B*", "three", "the others are"
     sentences = [
-        "The paper's theorem bounds regret by an unknown constant times the sum of two terms. At "
-        f"this K, the one that grows like √K is {_short(first)}, and the other is {_short(second)}."
+        f"The paper's {which} bounds regret by an unknown constant times the sum of {count} terms. "
+        f"At this K, the one that grows like √K is {_short(first)}, and {rest} "
+        f"{in_words([_short(term) for term in others])}."
     ]
-    if second > first:
-        powers = range(math.ceil(math.log10(result.episodes)), 300)
-        overtaken = (p for p in powers if theorem.leading(10.0**p) > theorem.lower_order(10.0**p))
-        if power := next(overtaken, None):
-            sentences.append(f"The first overtakes the other only at about K = 1e{power}.")
+    powers = np.arange(math.ceil(math.log10(result.episodes)), 250)
+    leading, *later = theorem.terms(10.0**powers)
+    if sum(others) > first and len(overtaken := powers[leading > sum(later)]):
+        rest = "the other" if theorem.knows_b_star else "the others"
+        sentences.append(f"The first overtakes {rest} only at about K = 1e{overtaken[0]}.")
     return sentences
 
 
