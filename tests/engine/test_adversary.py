@@ -55,12 +55,33 @@ def test_it_follows_the_plan_and_regret_is_from_each_episodes_own_start(engine):
     problem = assemble("three states", outcomes, [0, 1, 0])
     keys = {"episodes": 30, "seeds": 1, "checkpoints": "all", "starts": "worst", "engine": engine}
     curve = sspreg.load(sspreg.run(algo=Scripted, problem=problem, **keys))
-    # The first episode of a plan has begun when the plan is made, where the last plan was worst.
-    # At first that is state 0, where uniform actions lose 4.
-    costs = [1] + [5] * 9 + [2] + [9] * 9 + [1] * 10
-    losses = [0] + [3] * 9 + [0] + [8] * 9 + [0] * 10
+    costs = [5] * 10 + [9] * 10 + [1] * 10
+    losses = [3] * 10 + [8] * 10 + [0] * 10
     assert curve.cost.tolist() == np.cumsum(costs).tolist()
     assert curve.regret.tolist() == curve.pseudo_regret.tolist() == np.cumsum(losses).tolist()
+
+
+class Truthful(sspreg.Planner):
+    """It is right only in the state where it is told that it stands, for one episode."""
+
+    def plan(self, experience, now):
+        return sspreg.Plan((np.arange(2) != now.state).astype(int), episodes=1)
+
+
+class Uncopyable(sspreg.Planner):
+    def __init__(self, briefing, rng):
+        super().__init__(briefing, rng)
+        self.script = (np.array([n % 2, 1 - n % 2]) for n in range(100))
+
+    def plan(self, experience, now):
+        return sspreg.Plan(next(self.script), episodes=1)
+
+
+@pytest.mark.parametrize(("planner", "regret"), [(Truthful, 0), (Uncopyable, 30)])
+def test_a_planner_is_told_its_true_start_and_need_not_bear_copying(planner, regret):
+    problem = assemble("two starts", ([0, 0, 1, 1], [0, 1] * 2, GOAL, 1, [1, 2] * 2), [1, 1])
+    out = sspreg.run(algo=planner, problem=problem, starts="worst", episodes=30, seeds=1)
+    assert summary(out)["seeds"][0]["regret"] == regret
 
 
 def test_a_state_from_which_the_policy_never_ends_is_the_worst():
