@@ -131,7 +131,7 @@ class UnknownB(Delegator, IntervalPlanner):
             self.estimate, self.known[state] = max(self.estimate, estimate), True
             # ULCVI has never played in this state, so it has no history there to delete.
             self._ulcvi = self._main.plan = None
-            del self._delegates[state]
+            self._delegates.pop(state, None)
 
     def plan(self, experience: Experience, now: Situation) -> Plan:
         self.credit(now)
