@@ -25,6 +25,7 @@ from sspreg.problem.model import GOAL
 
 COMBINATIONS = int(os.environ.get("SSPREG_COMBINATIONS", 160))
 ENGINES = "step", "leap", "auto"
+_ALWAYS = property(lambda engine: True, lambda engine, value: None)
 BUILT_IN = [
     "algo=ulcvi_reduction algo.t_star=0.6",
     "algo=ulcvi_reduction algo.t_star=0.6 algo.repair_from=0 algo.repair_gap=2",
@@ -42,7 +43,7 @@ BUILT_IN = [
 
 def any_problem(rng, is_sure):
     """The first action leads on towards the goal. Others may go anywhere, and so make loops."""
-    states, scale = rng.integers(1, 5), rng.choice([1, 3, 8])
+    states, scale = rng.integers(1, 6), rng.choice([1, 3, 8])
     rows = [(0, 3, GOAL, 1, scale)]  # so that the learner's costs are exact in binary
     for state in range(states):
         for action in range(rng.integers(1, 4)):
@@ -132,6 +133,9 @@ def combination(number, monkeypatch):
         max_steps=600 if is_sure else 150,
     )
     monkeypatch.setattr("sspreg.engine.leap.grammar.MOST_STATES", rng.choice([1, 2, 128]))
+    if rng.integers(2):  # as if every plan had shown a long episode
+        monkeypatch.setattr(Leap, "_has_long_episode", _ALWAYS, raising=False)
+        monkeypatch.setattr(Leap, "_is_impatient", _ALWAYS, raising=False)
     (ready,) = prepare([replace(job, settings=settings)], [any_problem(rng, is_sure)])
     return ready, is_sure
 
