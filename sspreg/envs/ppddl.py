@@ -1,6 +1,7 @@
 """A problem from PPDDL, the language of the probabilistic planning competitions."""
 
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from sspreg.support.errors import InputError, in_words
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import NonNegative, Probability
 
+_UNIT_COSTS = "no action has a cost, so a step costs 1."
+_Stays = tuple[Any, ...]  # columns: the states, their next states, the chances and the pay
+
 
 def read_ppddl(
     path: Path,
@@ -30,7 +34,7 @@ def read_ppddl(
     give_up_cost: NonNegative | None = None,
     discount: Probability | None = None,
 ) -> SSP:
-    """A step costs what it does to the metric. If no action does anything to it, a step costs 1."""
+    """A step costs what it does to the metric. docs/problems.md says when the goal pays."""
     task = read_task(path := Path(path), domain)
     used = usage_of(task)
     weights, notes = _weights(task, used.updated)
@@ -38,32 +42,105 @@ def read_ppddl(
         space = explore(World(task, used, weights), str(path))
     except OverflowError as cause:
         raise InputError(f"{path}: the problem is too large: {cause}.") from None
-
-    def weight(name: str) -> float:
-        return float(weights.get(Atom(name, ()), 0))
-
-    cost = space.cost + weight(TOTAL_TIME)
-    on_arrival = weight(REWARD) * space.goal_reward + weight(GOAL_ACHIEVED) * (space.next_state < 0)
     priced = [str(a) for a in weights if a.name in (*used.updated, TOTAL_TIME, GOAL_ACHIEVED)]
-    # With costs alone, every episode reaches the goal, and the goal's reward is the same for all.
-    has_gains = bool(discount is not None or weight(GOAL_ACHIEVED) or (cost < 0).any())
-    if has_gains:
-        cost = cost + on_arrival
-    elif on_arrival.any():
-        notes.append("the goal's reward plays no part, as every episode gets there.")
-    if not priced and not cost.any():
-        cost = np.ones(len(cost))
-        notes.append("no action has a cost, so a step costs 1.")
-
-    ended = _without_actions(space) if has_gains and give_up_cost is None else space.arrived
-    problem = _assembled(path, space, cost, ended, give_up_cost, discount, has_gains)
-    starts = np.count_nonzero(space.start)
-    return problem.noting(*(f"{path}: {note}" for note in notes)).read_as(
-        f"A step counts by what it does to {in_words(priced)}." if priced else "",
-        f"Play starts in {'the state' if starts == 1 else f'one of the {starts:,} states'} that "
-        ":init gives, and ends where :goal holds"
-        + (", or where no action applies." if len(ended) > len(space.arrived) else "."),
+    reader, prices = _Reader(path, space, priced, give_up_cost, discount), _prices(space, weights)
+    on_arrival = prices.arrival[space.next_state == GOAL]
+    has_gains = (
+        discount is not None
+        or task.goal is False
+        or Atom(GOAL_ACHIEVED, ()) in weights
+        or (prices.step < 0).any()
+        or len(np.unique(on_arrival)) > 1
     )
+    try:
+        problem = reader.with_gains(prices) if has_gains else reader.with_costs(prices)
+    except InputError:  # the goal cannot surely be reached, so what it pays does matter
+        if task.metric is None and not (task.has_rewards or priced or on_arrival.any()):
+            prices = _prices(space, {Atom(GOAL_ACHIEVED, ()): -1})  # which is PPDDL's default
+            notes.append("there is no :metric, so the value is the chance of reaching the goal.")
+        if has_gains or give_up_cost is not None or not prices.arrival.any():
+            raise
+        problem = reader.with_gains(prices)
+    return problem.noting(*(f"{path}: {note}" for note in notes))
+
+
+class _Prices(NamedTuple):
+    """What is paid in the metric's terms. A gain is negative."""
+
+    step: Floats  # for each outcome
+    arrival: Floats  # likewise, and 0 unless it reaches the goal
+    arrived: Floats  # for each start that satisfies the goal already
+
+
+def _prices(space: Space, weights: dict[Atom, Number]) -> _Prices:
+    time, reward, achieved = (
+        float(weights.get(Atom(name, ()), 0)) for name in (TOTAL_TIME, REWARD, GOAL_ACHIEVED)
+    )
+    arrival = reward * space.goal_reward + achieved * (space.next_state == GOAL)
+    return _Prices(space.cost + time, arrival, reward * space.arrived_reward + achieved)
+
+
+class _Reader(NamedTuple):
+    """The two ways to make an SSP of a task's states."""
+
+    path: Path
+    space: Space
+    priced: list[str]  # the functions of the metric that a step can change
+    give_up_cost: float | None
+    discount: float | None
+
+    def with_costs(self, prices: _Prices) -> SSP:
+        """The goal must surely be reached, so its reward is the same for every policy."""
+        cost, notes = prices.step, []
+        if prices.arrival.any():
+            notes.append("the goal's reward plays no part, as every episode gets there.")
+        if not self.priced:
+            cost, notes = np.ones(len(cost)), [*notes, _UNIT_COSTS]
+        return self._assembled(cost, [_stays(self.space.arrived, GOAL, 0.0)], COSTS, notes)
+
+    def with_gains(self, prices: _Prices) -> SSP:
+        """The goal's reward counts, and an episode also ends where no action applies."""
+        space, cost, notes = self.space, prices.step + prices.arrival, []
+        stuck = np.setdiff1d(np.arange(len(space.start)), np.append(space.state, space.arrived))
+        stuck = stuck if self.give_up_cost is None else stuck[:0]  # which is then their one action
+        stays = [_stays(space.arrived, GOAL, -prices.arrived), _stays(stuck, GOAL, 0.0)]
+        if not (self.priced or cost.any() or prices.arrived.any()):
+            cost, notes = np.ones(len(cost)), [_UNIT_COSTS]
+            if self.discount is not None and self.discount < 1:  # or failing would be cheapest
+                stays[1] = _stays(stuck, stuck, -1.0)
+        elif len(stuck) and (prices.step > 0).any():
+            notes.append("where no action applies, nothing more is paid, so a dead end is cheap.")
+        return self._assembled(-cost, stays, Objective(True, self.discount), notes)
+
+    def _assembled(
+        self, pay: Floats, stays: list[_Stays], objective: Objective, notes: list[str]
+    ) -> SSP:
+        space, stay = self.space, len(self.space.action_names)
+        added = [(states, np.full(len(states), stay), *rest) for states, *rest in stays]
+        columns: Any = tuple(map(np.concatenate, zip((*space[:4], pay), *added, strict=True)))
+        problem = assemble(
+            self.path.name,
+            columns,
+            space.start,
+            state_names=space.state_names,
+            action_names=[*space.action_names, new_name("stay", space.action_names, False)],
+            locate=lambda _: str(self.path),
+            give_up_cost=self.give_up_cost,
+            objective=objective,
+        )
+        starts = np.count_nonzero(space.start)
+        ends_stuck = any((next_states == GOAL).any() for _, next_states, _, _ in stays[1:])
+        return problem.noting(*(f"{self.path}: {note}" for note in notes)).read_as(
+            f"A step counts by what it does to {in_words(self.priced)}." if self.priced else "",
+            f"Play starts in {'the state' if starts == 1 else f'one of the {starts:,} states'} "
+            "that :init gives, and ends where :goal holds"
+            + (", or where no action applies." if ends_stuck else "."),
+        )
+
+
+def _stays(states: Ints, next_state: Ints | int, pay: Floats | float) -> _Stays:
+    """Return the one outcome of an action `stay`, which these states get."""
+    return tuple(np.broadcast_arrays(states, next_state, 1.0, pay))
 
 
 def _weights(task: Task, updated: set[str]) -> tuple[dict[Atom, Number], list[str]]:
@@ -74,32 +151,3 @@ def _weights(task: Task, updated: set[str]) -> tuple[dict[Atom, Number], list[st
         return {Atom(TOTAL_COST, ()): 1}, []
     note = "there is no :metric, so only (reward) counts, and not (total-cost)."
     return {Atom(REWARD, ()): -1}, [note] if TOTAL_COST in updated else []
-
-
-def _without_actions(space: Space) -> Ints:
-    return np.setdiff1d(np.arange(len(space.start)), space.state)
-
-
-def _assembled(
-    path: Path,
-    space: Space,
-    cost: Floats,
-    ended: Ints,
-    give_up_cost: float | None,
-    discount: float | None,
-    has_gains: bool,
-) -> SSP:
-    """The states `ended` get one action, which ends the episode for nothing."""
-    steps = *space[:4], -cost if has_gains else cost
-    stays = np.broadcast_arrays(ended, len(space.action_names), GOAL, 1.0, 0.0)
-    state, action, successor, chance, pay = map(np.append, steps, stays)
-    return assemble(
-        path.name,
-        (state, action, successor, chance, pay),
-        space.start,
-        state_names=space.state_names,
-        action_names=[*space.action_names, new_name("stay", space.action_names, False)],
-        locate=lambda _: str(path),
-        give_up_cost=give_up_cost,
-        objective=Objective(True, discount) if has_gains else COSTS,
-    )

@@ -6,11 +6,12 @@ from pathlib import Path
 import ppddl_oracle
 import pytest
 from ppddl_tasks import FEATURES, random_task
-from support import cost, write
+from support import ROOT, cost, write
 
 import sspreg
 from sspreg.envs.ppddl import read_ppddl
 
+FAULTS = ROOT / "tests/data/faults/ppddl"
 PROBLEM = "(define (problem p) (:domain d) (:objects a b - lamp c - rock) (:init {}) (:goal {}) {})"
 
 
@@ -124,6 +125,22 @@ def test_gains_go_through_the_usual_conversion(effect, metric, words, value):
     action = f"(:action try :precondition (not (lost)) :effect {effect})"
     problem = task(action, "(done)", "", metric, *words)
     assert sspreg.solve(problem).optimal_value == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "discount", "action", "value"),
+    [
+        ("start-at-goal", None, "strike", 0.75),
+        ("goal-reward-varies", None, "polish", 8),
+        ("discount-prefers-death", 0.9, "walk", -1.9),
+        ("goal-reward-only", None, "ford", 0.8),
+        ("no-goal", 0.9, "fish", 5),
+    ],
+)
+def test_rewards_worked_by_hand(name, discount, action, value):
+    solution = sspreg.solve(read_ppddl(FAULTS / f"{name}.pddl", discount=discount))
+    assert solution.optimal_value == pytest.approx(value)
+    assert action in set(solution.to_frame().action)
 
 
 def test_a_metric_weighs_its_functions():

@@ -60,8 +60,8 @@ def read_task(path: Path, domain_path: Path | None) -> Task:
     if domain is None:
         raise InputError(f"env.domain: {domain_path} defines no domain.")
     problem = own["problem"]
-    if not problem[":goal"]:
-        raise InputError(f"{path}: the problem has no (:goal ...).")
+    if not (problem[":goal"] or problem[":metric"]):
+        raise InputError(f"{path}: the problem has neither a (:goal ...) nor a (:metric ...).")
 
     formulas = _declare(domain, problem)
     task = formulas.task
@@ -71,7 +71,10 @@ def read_task(path: Path, domain_path: Path | None) -> Task:
         _add_to_start(task, _fact(formulas, fact))
     for counter in (REWARD, TOTAL_COST):
         task.sure_values.setdefault(Atom(counter, ()), 0)
-    task.goal = And(tuple(formulas.condition(arguments(g, 1)[0], {}) for g in problem[":goal"]))
+    if goals := [formulas.condition(arguments(group, 1)[0], {}) for group in problem[":goal"]]:
+        task.goal = And(tuple(goals))
+    required = _items(domain[":requirements"] + problem[":requirements"])
+    task.has_rewards = any(isinstance(w, Word) and w.text in (":rewards", ":mdp") for w in required)
     if reward := _at_most_one(problem[":goal-reward"]):
         task.goal_reward = formulas.expression(arguments(reward, 1)[0], {})
     if metric := _at_most_one(problem[":metric"]):

@@ -190,4 +190,5 @@ class Task:
     start_draws: list[Effect] = field(default_factory=list)
     goal: Condition = False
     goal_reward: Expression = 0
+    has_rewards: bool = False  # among its requirements
     metric: dict[Atom, Number] | None = None  # what each fluent's growth by 1 costs

@@ -29,6 +29,7 @@ class Space(NamedTuple):
     goal_reward: Floats  # 0 unless the outcome reaches the goal
     start: Floats  # each state's chance
     arrived: Ints  # the starts that satisfy the goal already
+    arrived_reward: Floats  # the goal's reward in each of those
     state_names: list[str]
     action_names: list[str]
 
@@ -135,6 +136,7 @@ def explore(world: World, source: str) -> Space:
         *(whole[0], whole[1], whole[2], real[0], real[1], real[2]),
         start=np.array([starts.get(state, 0.0) for state in states]),
         arrived=np.flatnonzero([number[state] == GOAL for state in starts]),
+        arrived_reward=np.array([goal_rewards[s] for s in starts if number[s] == GOAL], float),
         state_names=world.names(states),
         action_names=list(labels),
     )
