@@ -233,9 +233,9 @@ def least_p_value(first, second):
         values = [seed.get(key) for seed in first + second]
         codes = {word: -1e9 - n for n, word in enumerate(sorted({str(v) for v in values}))}
         numbers = [codes[str(v)] if v is None or isinstance(v, str) else v for v in values]
-        numbers = np.round(np.array(numbers, float), 7)
         both = np.sort(numbers[: len(first)]), np.sort(numbers[len(first) :])
-        gap = np.abs(np.subtract(*(own.searchsorted(numbers, "right") for own in both))).max()
+        below = [own.searchsorted(np.add(numbers, 1e-7), "right") for own in both]
+        gap = np.abs(np.subtract(*below)).max()
         least = min(least, 2 * math.exp(-(gap**2) / len(first)))  # Smirnov's tail
     return least
 
