@@ -10,6 +10,7 @@ atoms that are true, and the `(fluent, value)` pairs.
 import itertools
 import operator
 from collections import defaultdict, namedtuple
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linprog
@@ -33,8 +34,13 @@ ADDITIVE = ("increase", "decrease")
 # The fluents that are no part of the state, each with the update that makes a positive cost.
 ACCOUNTS = {"total-cost": "increase", "reward": "decrease"}
 
-# One applicable ground action: its expected cost, and the chance of each next state.
-Choice = namedtuple("Choice", "cost successors")
+# One outcome of a step: its chance, the next state, and its reward apart from the goal's.
+Outcome = namedtuple("Outcome", "chance state reward")
+# The mode is "cost", "gains" or "refused". The value is a cost, a reward, or a pattern for the
+# message. The notes name the rules that the task brings into play.
+Answer = namedtuple("Answer", "mode value notes")
+# The state after giving up, or after choosing to earn nothing for ever.
+OVER = "over"
 
 
 class TooLargeError(Exception):
@@ -66,20 +72,37 @@ def subtrees(tree):
             yield from subtrees(child)
 
 
+def mentioned(tag, tree):
+    """The names of the atoms or of the fluents in a tree."""
+    return {node[1] for node in subtrees(tree) if node[0] == tag}
+
+
 def changed_fluents(task):
     """The names of the fluents that some action's text updates."""
     nodes = (node for action in task.actions for node in subtrees(action.effect))
     return {node[1][1] for node in nodes if node[0] in UPDATES}
 
 
-def counted_fluent(task):
-    """The fluent whose changes are the cost, or None if every step costs 1."""
-    changed = changed_fluents(task) & set(ACCOUNTS)
+def metric(task):
+    """The task's metric, or the one that stands in for a missing one."""
     if task.metric is not None:
-        return task.metric if task.metric in changed else None
-    if len(changed) > 1:
-        raise ValueError("with no metric, only one of reward and total-cost may change")
-    return changed.pop() if changed else None
+        return task.metric
+    if changed_fluents(task) & set(ACCOUNTS) == {"total-cost"}:
+        return ("minimize", ("fluent", "total-cost", ()))
+    return ("maximize", ("fluent", "reward", ()))
+
+
+def counted_fluents(task):
+    """The names in the metric that some action's text changes. Every action takes time."""
+    return mentioned("fluent", metric(task)) & {"total-time", *changed_fluents(task)}
+
+
+def gain(objective, increases):
+    """How much better a metric, which is a weighted sum, gets when the named functions grow."""
+    direction, expression = objective
+    values = {(name,): increases.get(name, 0) for name in mentioned("fluent", expression)}
+    change = Situation(None, ((), values)).value(expression, {})
+    return change if direction == "maximize" else -change
 
 
 class Universe:
@@ -214,27 +237,30 @@ def distribution(state, outcomes):
     return chances
 
 
-def cost(changes, counted):
-    """One outcome's increase of total-cost or decrease of reward, whichever counts."""
-    if counted is None:
-        return 1
-    return sum(
-        amount if kind == ACCOUNTS[counted] else -amount
-        for kind, target, amount in changes
-        if target == (counted,)
-    )
+def step_reward(objective, changes):
+    """What one outcome of an action gains in a metric."""
+    increases = {"total-time": 1}
+    for kind, target, amount in changes:
+        if target[0] in ACCOUNTS:
+            increases[target[0]] = UPDATES[kind](increases.get(target[0], 0), amount)
+    return gain(objective, increases)
 
 
-def choices(task, state, situation, counted):
-    """A Choice for each ground action that applies in a state."""
+def goal_payment(task, state):
+    """What the goal gains in the task's metric, in a state that satisfies it."""
+    reward = Situation(None, state).value(task.goal_reward or 0, {})
+    return gain(metric(task), {"reward": reward, "goal-achieved": 1})
+
+
+def choices(task, state, situation, objective):
+    """The list of Outcomes of each ground action that applies in a state."""
     for action in task.actions:
         for scope in situation.universe.bindings(action.parameters):
             if situation.holds(action.precondition, scope):
-                outcomes = situation.outcomes(action.effect, scope)
-                costs = [(p, cost(changes, counted)) for p, changes in outcomes]
-                if task.discount is None and any(c < 0 for _, c in costs):
-                    raise ValueError(f"{action.name} has a negative cost")
-                yield Choice(sum(p * c for p, c in costs), distribution(state, outcomes))
+                yield [
+                    Outcome(p, successor(state, changes), step_reward(objective, changes))
+                    for p, changes in situation.outcomes(action.effect, scope)
+                ]
 
 
 def explore(task, limit=None):
@@ -242,16 +268,16 @@ def explore(task, limit=None):
 
     The states are in breadth-first order.
     """
-    universe, counted = Universe(task), counted_fluent(task)
+    universe, objective = Universe(task), metric(task)
     nothing = (frozenset(), frozenset())
     start = distribution(nothing, Situation(universe, nothing).outcomes(task.init, {}))
     queue, model = list(start), dict.fromkeys(start)
     for state in queue:
         situation = Situation(universe, state, task.strata)
-        if situation.holds(task.goal, {}):
+        if task.goal is not None and situation.holds(task.goal, {}):
             continue
-        model[state] = list(choices(task, state, situation, counted))
-        found = {s: None for choice in model[state] for s in choice.successors if s not in model}
+        model[state] = list(choices(task, state, situation, objective))
+        found = {o.state: None for choice in model[state] for o in choice if o.state not in model}
         model.update(found)
         queue.extend(found)
         if limit is not None and len(model) > limit:
@@ -259,36 +285,173 @@ def explore(task, limit=None):
     return start, model
 
 
-def least_costs(model, discount, goal_reward, bounds):
-    """Maximise the sum of J, subject to J(s) <= c + discount P J and each state's bounds."""
+def steps(model):
+    """Every outcome of every choice."""
+    return [o for options in model.values() for choice in options or () for o in choice]
+
+
+def repriced(model, reward):
+    """A model in which each outcome's reward is a function of the outcome."""
+    return {
+        state: options and [[o._replace(reward=reward(o)) for o in choice] for choice in options]
+        for state, options in model.items()
+    }
+
+
+def with_exit(model, states, reward):
+    """A model in which the given states have one more choice, which ends the episode."""
+    leave = [Outcome(1, OVER, reward)]
+    return model | {state: [*model[state], leave] for state in states} | {OVER: None}
+
+
+def with_giving_up(model, cost):
+    """A model in which every state but the goals can be left at a cost, unless that is None."""
+    playing = [state for state in model if model[state] is not None]
+    return model if cost is None else with_exit(model, playing, -cost)
+
+
+def lasting(model, allowed):
+    """The states from which some policy goes on for ever, by `allowed` outcomes only."""
+    states, size = {state for state in model if model[state]}, None
+    while size != len(states):
+        size = len(states)
+        states = {
+            state
+            for state in states
+            if any(all(o.state in states and allowed(o) for o in c) for c in model[state])
+        }
+    return states
+
+
+def quiet(model):
+    """The states from which no policy earns or pays anything."""
+    states, size = set(model), None
+    while size != len(states):
+        size = len(states)
+        states = {
+            state
+            for state in states
+            if all(o.state in states and o.reward == 0 for c in model[state] or () for o in c)
+        }
+    return states
+
+
+def surely_ending(model):
+    """The part of a model in which some policy ends with probability 1."""
+    while True:
+        able, size = {state for state in model if model[state] is None}, None
+        while size != len(able):
+            size = len(able)
+            able |= {s for s in model for c in model[s] or () if any(o.state in able for o in c)}
+        if len(able) == len(model):
+            return model
+        model = {
+            state: options and [c for c in options if all(o.state in able for o in c)]
+            for state, options in model.items()
+            if state in able
+        }
+
+
+def best_values(model, discount):
+    """Minimise the sum of V, subject to V(s) >= r + discount P V, and V = 0 at the ends.
+
+    With the discount 1, that is the best value among the policies that surely end.
+    """
     index = {state: i for i, state in enumerate(model)}
     pairs = [(state, choice) for state in model for choice in model[state] or ()]
-    rows, costs = np.zeros((len(pairs), len(model))), np.zeros(len(pairs))
+    rows, rewards = np.zeros((len(pairs), len(model))), np.zeros(len(pairs))
     for i, (state, choice) in enumerate(pairs):
-        rows[i, index[state]] = 1
-        costs[i] = choice.cost
-        for following, p in choice.successors.items():
-            rows[i, index[following]] -= discount * p
-            if model[following] is None:
-                costs[i] -= p * goal_reward
-    result = linprog(-np.ones(len(model)), A_ub=rows, b_ub=costs, bounds=bounds)
+        rows[i, index[state]] = -1
+        for p, following, reward in choice:
+            rows[i, index[following]] += discount * p
+            rewards[i] += p * reward
+    bounds = [(0, 0) if model[state] is None else (None, None) for state in model]
+    result = linprog(np.ones(len(model)), A_ub=rows, b_ub=-rewards, bounds=bounds)
     if not result.success:
         raise ArithmeticError(result.message)
     return dict(zip(model, result.x, strict=True))
 
 
-def optimal(task, give_up_cost):
-    """The optimal value of a task, averaged over its start distribution.
-
-    With no discount it is the least expected cost over proper policies, when any state can be left
-    for `give_up_cost`. With one it is the greatest expected discounted reward, and goals and dead
-    ends earn nothing.
-    """
+def optimal(task):
+    """The Answer for a task, averaged over its start distribution."""
     start, model = explore(task)
-    if task.discount is None:
-        bounds = [(0, 0) if model[s] is None else (None, give_up_cost) for s in model]
-        costs, sign = least_costs(model, 1, 0, bounds), 1
-    else:
-        bounds = [(None, None) if model[s] else (0, 0) for s in model]
-        costs, sign = least_costs(model, task.discount, task.goal_reward or 0, bounds), -1
-    return float(sum(sign * p * costs[state] for state, p in start.items()))
+    pays = {state: goal_payment(task, state) for state in model if model[state] is None}
+    reasons = {
+        "gains:discount": task.discount is not None,
+        "gains:no-goal": task.goal is None,
+        "gains:goal-achieved": "goal-achieved" in mentioned("fluent", task.metric),
+        "gains:step-earns": any(o.reward > 0 for o in steps(model)),
+        "gains:goal-varies": len(set(pays.values())) > 1,
+    }
+    reasons = {reason for reason, present in reasons.items() if present}
+    answer = (most_reward if reasons else least_cost)(task, start, model, pays)
+    at_goal = [state in pays for state in start]
+    facts = {
+        "start-at-goal": all(at_goal),
+        "start-maybe-at-goal": any(at_goal) and not all(at_goal),
+        "no-action": [] in model.values(),
+        "give-up": task.give_up_cost is not None,
+    }
+    notes = {f"{answer.mode}:{fact}" for fact, present in facts.items() if present}
+    if answer.mode == "gains" and len(reasons) == 1:
+        notes |= reasons
+    return answer._replace(notes=answer.notes | notes)
+
+
+def payments(task, pays):
+    """What the goal can pay. A reward that reads a fluent has a value only in a goal's state."""
+    if task.goal is None or pays:
+        return list(pays.values())
+    reward = None if mentioned("fluent", task.goal_reward) else task.goal_reward
+    return [goal_payment(replace(task, goal_reward=reward), ((), ()))]
+
+
+def least_cost(task, start, model, pays):
+    """The Answer for a task with no reason to count gains, unless its goal is unsure."""
+    costed = model if counted_fluents(task) else repriced(model, lambda _: -1)
+    sure = surely_ending(with_giving_up(costed, task.give_up_cost))
+    if all(state in sure for state in start):
+        values = best_values(sure, 1)
+        return Answer("cost", -sum(p * values[state] for state, p in start.items()), set())
+    note = "gains:unsure-goal"
+    if not any(payments(task, pays)):
+        if task.requirement or task.metric or counted_fluents(task):
+            return Answer("refused", "dead end|no actions", {"refused:unsure-goal"})
+        # PPDDL's default metric is then (goal-achieved).
+        task, pays, note = replace(task, goal_reward=1), dict.fromkeys(pays, 1), "gains:default"
+    answer = most_reward(task, start, model, pays)
+    return answer._replace(notes=answer.notes | {note}) if answer.mode == "gains" else answer
+
+
+def most_reward(task, start, model, pays):
+    """The Answer for a task whose gains count."""
+    discount, notes = task.discount or 1, set()
+    paid = payments(task, pays)
+    stuck = [state for state in model if model[state] == [] and task.give_up_cost is None]
+    if not counted_fluents(task) and not any(paid):
+        notes.add("gains:unit-cost")
+        model = repriced(model, lambda _: -1)
+        if discount < 1 and stuck:
+            notes.add("gains:stuck-for-ever")
+            model |= {state: [[Outcome(1, state, -1)]] for state in stuck}
+    model = repriced(model, lambda o: o.reward + pays.get(o.state, 0))
+    model = with_giving_up(model, task.give_up_cost)
+    model = {state: options or None for state, options in model.items()}
+    if discount == 1:
+        earned = [o for o in steps(model) if o.reward > 0]
+        # A state in which nothing is ever earned or paid again is as good as an end.
+        ends = quiet(model)
+        if any(o.state not in ends for o in earned):
+            if task.discount is None or lasting(model, lambda _: True):
+                return Answer("refused", "positive reward", {"refused:positive-reward"})
+            notes.add("gains:every-policy-ends")
+        elif earned or any(payment > 0 for payment in paid):
+            idle = lasting(model, lambda o: o.reward == 0)
+            notes |= {"gains:never-ending"} if idle else set()
+            model = with_exit(model, idle, 0)
+        model = surely_ending(model)
+        if not all(state in model for state in start):
+            return Answer("refused", "dead end", {"refused:endless-cost"})
+    values = best_values(model, discount)
+    value = sum(p * (values[state] + pays.get(state, 0)) for state, p in start.items())
+    return Answer("gains", value, notes)

@@ -10,6 +10,8 @@ The trees are nested tuples:
     effect      an atom, ("not", atom), (update, fluent, e), ("and", *effects),
                 ("when", c, effect), ("forall", typed list, effect),
                 ("probabilistic", (Fraction, effect), ...)
+    metric      ("minimize" or "maximize", e), where e is a weighted sum of the fluents reward,
+                total-cost, total-time and goal-achieved
 
 The :init section is an effect on the empty state. Numbers other than chances, and so all values of
 expressions, are small multiples of a power of two: floating point compares them exactly.
@@ -23,10 +25,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import ppddl_oracle as oracle
-from ppddl_oracle import ACCOUNTS, ADDITIVE, ARITHMETIC, COMPARISONS, UPDATES, subtrees
+from ppddl_oracle import ACCOUNTS, ADDITIVE, ARITHMETIC, COMPARISONS, UPDATES, mentioned, subtrees
 
-MIN_STATES = 6
-MAX_STATES = 120
 MAX_OUTCOMES = 18
 MAX_GROUND_ACTIONS = 12
 
@@ -59,6 +59,25 @@ FEATURES = frozenset(
         *("(reward)", "mixed-case", "comments", "line-breaks"),
     ]
 )
+# What the tasks of `random_reward_task` add: first in their text, and then in the oracle's notes.
+REWARD_FEATURES = frozenset(
+    [
+        *("goal-reward", "goal-reward:fluent", "no-goal", "discount", "discount:1"),
+        *(f"metric:{name}" for name in (*ACCOUNTS, "total-time", "goal-achieved", "none")),
+        *(f"sum:{name}" for name in (*ACCOUNTS, "total-time", "goal-achieved")),
+        *("requirement::rewards", "requirement::mdp", "requirement:none"),
+        *("gains:discount", "gains:no-goal", "gains:goal-achieved", "gains:step-earns"),
+        *("gains:goal-varies", "gains:unsure-goal", "gains:default"),
+        *("gains:unit-cost", "gains:stuck-for-ever", "gains:never-ending"),
+        "gains:every-policy-ends",
+        *(
+            f"{mode}:{fact}"
+            for mode in ("cost", "gains")
+            for fact in ("start-at-goal", "start-maybe-at-goal", "no-action", "give-up")
+        ),
+        *("refused:unsure-goal", "refused:endless-cost", "refused:positive-reward"),
+    ]
+)
 
 Action = namedtuple("Action", "name parameters precondition effect")
 Rule = namedtuple("Rule", "name parameters body")
@@ -76,21 +95,38 @@ class Task:
     strata: tuple = ()  # groups of rules; a group negates only what earlier groups derive
     actions: tuple = ()
     init: tuple = EMPTY
-    goal: tuple = NEVER
-    metric: str | None = None  # "reward", "total-cost" or "total-time"
-    goal_reward: float | None = None
+    goal: tuple | None = NEVER
+    metric: tuple | None = None
+    goal_reward: float | tuple | None = None  # an expression
+    requirement: str | None = None  # ":rewards" or ":mdp"
     discount: float | None = None
+    give_up_cost: float | None = None
     text: str = ""
     features: set = field(default_factory=set)
 
 
 def random_task(seed):
-    """The task that belongs to a seed."""
+    """The task that belongs to a seed. It has a discount, or else it can be given up."""
     rng = random.Random(seed)
-    discount = 0.9 if rng.random() < 0.2 else None
+    keys = {"discount": 0.9} if rng.random() < 0.2 else {"give_up_cost": 50}
+    return first_task(rng, lambda: Generator(rng, Task(**keys)))
+
+
+def random_reward_task(seed):
+    """The task that belongs to a seed, among smaller ones with every kind of objective."""
+    rng = random.Random(f"reward {seed}")
+    keys = {
+        "discount": rng.choice([0.5, 0.9, 0.9, 1, *8 * [None]]),
+        "give_up_cost": rng.choice([0.5, 4, 50, *7 * [None]]),
+    }
+    return first_task(rng, lambda: RewardGenerator(rng, Task(**keys)))
+
+
+def first_task(rng, generator):
+    """The first task that a fresh generator keeps, with its text and its features."""
     task = None
     while task is None:
-        task = Generator(rng, discount).draw()
+        task = generator().draw()
     printer = Printer(rng, task)
     return replace(task, text=printer.text(), features=printer.features | tree_features(task))
 
@@ -98,6 +134,12 @@ def random_task(seed):
 def atom(name, *terms):
     """An atom's node."""
     return ("atom", name, terms)
+
+
+def plain_metric(name):
+    """The metric that is one function alone."""
+    direction = "maximize" if name in ("reward", "goal-achieved") else "minimize"
+    return (direction, ("fluent", name, ()))
 
 
 def between(low, expression, high):
@@ -108,9 +150,11 @@ def between(low, expression, high):
 class Generator:
     """Draws one task's tree. A scope maps the terms that may be written to their types."""
 
-    def __init__(self, rng, discount):
+    min_states, max_states = 6, 120
+
+    def __init__(self, rng, task):
         self.rng = rng
-        self.task = Task(discount=discount)
+        self.task = task
         self.universe = oracle.Universe(self.task)
         self.changing = []  # the predicates that effects may change
         self.readable = []  # the predicates that conditions may use, with either sign
@@ -127,16 +171,26 @@ class Generator:
         task.actions = tuple(self.action(f"act-{i}") for i in range(self.rng.randint(2, 4)))
         task.init = self.init()
         size = sum(len(self.universe.bindings(a.parameters)) for a in task.actions)
-        if size > MAX_GROUND_ACTIONS or (task.discount and not oracle.counted_fluent(task)):
+        if size > MAX_GROUND_ACTIONS or not self.suits_discount():
             return None
         try:
-            _, model = oracle.explore(task, MAX_STATES)
+            _, model = oracle.explore(task, self.max_states)
         except oracle.TooLargeError:
             return None
-        if len(model) < MIN_STATES:
+        if len(model) < self.min_states:
             return None
         task.goal = self.goal([oracle.Situation(self.universe, s, task.strata) for s in model])
+        self.finish()
         return task
+
+    def suits_discount(self):
+        """Whether the task has a reward to discount, if it has a discount."""
+        return not self.task.discount or oracle.counted_fluents(self.task)
+
+    def finish(self):
+        """Require :rewards if the task uses (reward)."""
+        if "reward" in mentioned("fluent", self.task.metric) | oracle.changed_fluents(self.task):
+            self.task.requirement = ":rewards"
 
     def maybe(self, chance):
         """True with the given chance."""
@@ -242,14 +296,15 @@ class Generator:
         return body
 
     def draw_metric(self):
-        """Draw the metric, the goal reward, and which of reward and total-cost change."""
+        """Draw the metric, a goal reward to discount, and which accounts change."""
         rng, task = self.rng, self.task
         metrics = 3 * list(ACCOUNTS) + [None, None, "total-time"]
-        task.metric = "reward" if task.discount else rng.choice(metrics)
-        if task.metric is None:
+        name = "reward" if task.discount else rng.choice(metrics)
+        if name is None:
             self.accounts = rng.choice([[], ["reward"], ["total-cost"]])
         else:
-            self.accounts = [a for a in ACCOUNTS if self.maybe(0.9 if a == task.metric else 0.35)]
+            task.metric = plain_metric(name)
+            self.accounts = [a for a in ACCOUNTS if self.maybe(0.9 if a == name else 0.35)]
         if task.discount and self.maybe(0.6):
             task.goal_reward = rng.choice([1, 2.5, 10, 40])
 
@@ -432,7 +487,8 @@ class Generator:
         if self.task.functions and self.maybe(0.3):
             amount = ("+", amount, self.expression(scope, 2))
             return ("when", (">=", amount, 0), (kind, fluent, amount))
-        if (self.task.discount or self.task.metric not in (None, account)) and self.maybe(0.45):
+        uncounted = self.task.metric and account not in mentioned("fluent", self.task.metric)
+        if (self.task.discount or uncounted) and self.maybe(0.45):
             return (opposite, fluent, amount)
         return (opposite, fluent, ("-", amount)) if self.maybe(0.1) else (kind, fluent, amount)
 
@@ -499,6 +555,116 @@ class Generator:
         return parts[0] if count == 1 else ("and", *parts)
 
 
+class RewardGenerator(Generator):
+    """Draws a task with any objective, whose actions may also win or lose it outright."""
+
+    min_states, max_states = 3, 30
+
+    def __init__(self, rng, task):
+        super().__init__(rng, task)
+        self.endings = rng.choice([[], ["lost"], ["won", "lost"], ["won", "lost"]])
+
+    def suits_discount(self):
+        """Any task may have a discount."""
+        return True
+
+    def draw_predicates(self):
+        """Draw the basic predicates, and declare the endings."""
+        super().draw_predicates()
+        self.task.predicates |= dict.fromkeys(self.endings, ())
+
+    def draw_functions(self):
+        """Draw the ordinary fluents. There is mostly one for the goal's reward to read."""
+        super().draw_functions()
+        if self.maybe(0.6):
+            self.task.functions["fuel"] = ()
+
+    def draw_metric(self):
+        """Draw the metric, and which of reward and total-cost change."""
+        names = [*ACCOUNTS, "total-time", "goal-achieved"]
+        kind = self.rng.choice([*names, "reward", "reward", *3 * ["sum"], *5 * [None]])
+        if kind == "sum":
+            self.task.metric = self.weighted_sum(self.rng.sample(names, self.rng.randint(2, 3)))
+        elif kind:
+            self.task.metric = plain_metric(kind)
+        if self.maybe(0.65 if kind else 0.45):
+            self.accounts = self.rng.choice([["reward"], ["total-cost"], list(ACCOUNTS)])
+
+    def weighted_sum(self, names):
+        """A metric in which each named function counts in its usual direction."""
+        direction, total = self.rng.choice(["minimize", "maximize"]), None
+        for name in names:
+            usual, term = plain_metric(name)
+            weight = self.rng.choice([0.5, 2, 4])
+            term = self.rng.choice(
+                [term, ("*", weight, term), ("*", term, weight), ("/", term, weight)]
+            )
+            if total is None:
+                total = term if usual == direction else ("-", term)
+            else:
+                total = ("+" if usual == direction else "-", total, term)
+        return (direction, total)
+
+    def action(self, name):
+        """An action that applies only before an ending. It may bring one about, or earn a tip."""
+        action = super().action(name)
+        parts = [action.effect]
+        if "reward" in self.accounts and self.maybe(0.1):
+            parts.append(("increase", ("fluent", "reward", ()), 4))
+        # With the discount 1, rewards on the way are allowed only if every policy ends.
+        if self.endings and (self.task.discount == 1 or self.maybe(0.5)):
+            chances = self.chances(self.rng.randint(1, 2), self.maybe(0.3))
+            parts.append(("probabilistic", *((p, self.ending()) for p in chances)))
+        playing = ("and", action.precondition, *(("not", atom(e)) for e in self.endings))
+        return action._replace(precondition=playing, effect=("and", *parts))
+
+    def ending(self):
+        """An effect that wins or loses, at times with a prize."""
+        fact = atom(self.rng.choice(self.endings))
+        if "reward" in self.accounts and self.maybe(0.4):
+            return ("and", fact, ("increase", ("fluent", "reward", ()), self.rng.choice([2, 8])))
+        return fact
+
+    def init(self):
+        """The :init section, in which an ending has seldom come about."""
+        predicates = self.task.predicates
+        self.task.predicates = {n: p for n, p in predicates.items() if n not in self.endings}
+        init = super().init()
+        self.task.predicates = predicates
+        if self.endings and self.maybe(0.25):
+            [p] = self.chances(1, self.maybe(0.2))
+            return (*init, ("probabilistic", (p, atom(self.rng.choice(self.endings)))))
+        return init
+
+    def goal(self, situations):
+        """A goal, which at times holds in the first start. A metric may need no goal."""
+        names = mentioned("fluent", self.task.metric)
+        if names and "goal-achieved" not in names and self.maybe(0.2):
+            return None
+        if self.maybe(0.12):
+            goal = self.goal_true_in(situations[0], dict(self.task.constants + self.task.objects))
+        else:
+            goal = super().goal(situations)
+        if "won" in self.endings:
+            return atom("won") if self.maybe(0.3) else ("or", goal, atom("won"))
+        return goal
+
+    def finish(self):
+        """Draw the requirement and the goal's reward."""
+        task = self.task
+        task.requirement = self.rng.choice([":rewards", ":mdp", None, None])
+        if task.goal is None or self.maybe(0.4):
+            return
+        task.goal_reward = self.rng.choice([-3, 0, 1, 2.5, 10, 10, 40])
+        scope = dict(task.constants + task.objects)
+        fluent = self.fluent(scope, oracle.changed_fluents(task)) or self.fluent(scope)
+        if fluent and self.maybe(0.55):
+            other = self.expression(scope, 1)
+            task.goal_reward = self.rng.choice(
+                [fluent, ("*", 8, fluent), (self.rng.choice("+-*"), other, fluent)]
+            )
+
+
 class Printer:
     """Writes a task by way of nested lists of words, noting the features that it writes."""
 
@@ -507,7 +673,8 @@ class Printer:
         self.task = task
         self.features = set()
         self.bound = ()  # the variables around the node being written
-        self.has_total_cost = "total-cost" in {task.metric, *oracle.changed_fluents(task)}
+        used = mentioned("fluent", task.metric) | oracle.changed_fluents(task)
+        self.has_total_cost = "total-cost" in used
 
     def text(self):
         """The domain and then the problem."""
@@ -563,8 +730,8 @@ class Printer:
     def requirements(self):
         """The requirement flags."""
         yield from REQUIREMENTS
-        if "reward" in {self.task.metric, *oracle.changed_fluents(self.task)}:
-            yield ":rewards"
+        if self.task.requirement:
+            yield self.task.requirement
         if self.task.strata:
             yield ":derived-predicates"
 
@@ -583,13 +750,12 @@ class Printer:
             words.append([":objects", *self.typed(task.objects)])
         zero = [["=", ["total-cost"], "0"]] if self.has_total_cost else []
         words.append([":init", *zero, *(self.initial(part) for part in task.init[1:])])
-        words.append([":goal", self.condition(task.goal)])
+        if task.goal is not None:
+            words.append([":goal", self.condition(task.goal)])
         if self.note("goal-reward", task.goal_reward is not None):
             words.append([":goal-reward", self.expression(task.goal_reward)])
-        self.note(f"metric:{task.metric or 'none'}")
         if task.metric:
-            direction = "maximize" if task.metric == "reward" else "minimize"
-            words.append([":metric", direction, [task.metric]])
+            words.append([":metric", task.metric[0], self.expression(task.metric[1])])
         return words
 
     def typed(self, entries):
@@ -722,11 +888,6 @@ class Printer:
         return forms[feature]
 
 
-def mentioned(tag, tree):
-    """The names of the atoms or of the fluents in a tree."""
-    return {node[1] for node in subtrees(tree) if node[0] == tag}
-
-
 def written_predicates(effect):
     """The predicates that an effect adds or deletes."""
     kind = effect[0]
@@ -741,6 +902,7 @@ def written_predicates(effect):
 def tree_features(task):
     """The features that belong to the task as a whole, not to one place in its text."""
     tests = declaration_features(task) | rule_features(task) | cost_features(task)
+    tests |= objective_features(task)
     lotteries = [part for part in task.init[1:] if part[0] == "probabilistic"]
     tests["init:atoms"] = any(mentioned("atom", part) for part in lotteries)
     tests["init:fluent"] = any(mentioned("fluent", part) for part in lotteries)
@@ -779,13 +941,25 @@ def rule_features(task):
 
 def cost_features(task):
     """Which features the costs have."""
-    counted, changed = oracle.counted_fluent(task), oracle.changed_fluents(task)
+    counted, changed = oracle.counted_fluents(task), oracle.changed_fluents(task)
     updates = [n for action in task.actions for n in subtrees(action.effect) if n[0] in ADDITIVE]
-    read = mentioned("fluent", tuple(node[2] for node in updates if node[1][1] == counted))
+    read = mentioned("fluent", tuple(node[2] for node in updates if node[1][1] in counted))
     return {
         "static-cost": read - changed,
         "changing-cost": read & changed,
-        "unit-cost": counted is None,
-        "uncounted-fluent": (changed & set(ACCOUNTS)) - {counted},
+        "unit-cost": not counted,
+        "uncounted-fluent": (changed & set(ACCOUNTS)) - counted,
+    }
+
+
+def objective_features(task):
+    """Which features the metric, the goal and the discount have."""
+    names = mentioned("fluent", task.metric) or {"none"}
+    return {
+        **{f"{'sum' if len(names) > 1 else 'metric'}:{name}": True for name in names},
+        f"requirement:{task.requirement or 'none'}": True,
+        "goal-reward:fluent": mentioned("fluent", task.goal_reward),
+        "no-goal": task.goal is None,
         "discount": task.discount,
+        "discount:1": task.discount == 1,
     }
