@@ -42,6 +42,11 @@ class Ledger:
         _snapshot(self._model, counts, self._entered, self._sums, pairs, total, new)
         return Experience(states, *_trimmed(total)), Experience(states, *_trimmed(new))
 
+    def enter_starts(self, counts: Ints) -> None:
+        """A start is new if its count has changed, so one that is taken back must be entered."""
+        first = len(self.problem.cost)
+        self._entered[first:] = counts[first : len(self._entered)]
+
     def excerpt(self, counts: Ints, began_in: int, steps: int) -> Excerpt:
         """Return the experience of the states that a plan has played, from `began_in` on."""
         found, room = _played_states(*self._graph, counts, self._entered, began_in, *self._scratch)

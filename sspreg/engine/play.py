@@ -76,6 +76,7 @@ class Play:
         starts = self.counts[len(self.problem.cost) :]
         starts[self.clock[STATE]] -= 1
         starts[state] += 1
+        self._ledger.enter_starts(self.counts)
         self.clock[STATE] = self._began_in = state
         self.start_in(state)
 

@@ -18,14 +18,19 @@ from sspreg import FiniteHorizonLearner, Plan, Planner
 from sspreg.engine.leap.engines import Leap
 from sspreg.engine.play import Play
 from sspreg.engine.simulate import _TAKING_TURNS
+from sspreg.engine.step import STATE
 from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.seeds import Seed
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
 
 COMBINATIONS = int(os.environ.get("SSPREG_COMBINATIONS", 160))
+MOVED_START = 420  # the adversary moves a start, and the plan is then amended
 ENGINES = "step", "leap", "auto"
-_ALWAYS = property(lambda engine: True, lambda engine, value: None)
+# A plan shows a long episode only after a step, so never in a state that it hands back.
+_ALWAYS = property(
+    lambda engine: not engine.rules.hand_back[engine.clock[STATE]], lambda engine, value: None
+)
 BUILT_IN = [
     "algo=ulcvi_reduction algo.t_star=0.6",
     "algo=ulcvi_reduction algo.t_star=0.6 algo.repair_from=0 algo.repair_gap=2",
@@ -240,7 +245,7 @@ def least_p_value(first, second):
     return least
 
 
-@pytest.mark.parametrize("number", range(COMBINATIONS))
+@pytest.mark.parametrize("number", sorted({*range(COMBINATIONS), MOVED_START}))
 def test_a_combination(number, monkeypatch):
     ready, is_sure = combination(number, monkeypatch)
 
