@@ -43,22 +43,24 @@ def read_ppddl(
     except OverflowError as cause:
         raise InputError(f"{path}: the problem is too large: {cause}.") from None
     priced = [str(a) for a in weights if a.name in (*used.updated, TOTAL_TIME, GOAL_ACHIEVED)]
-    reader, prices = _Reader(path, space, priced, give_up_cost, discount), _prices(space, weights)
-    on_arrival = prices.arrival[space.next_state == GOAL]
+    reader = _Reader(path, space, priced, give_up_cost, discount)
+    prices = _prices(task, space, weights)
+    if task.goal is not False and not (len(space.arrived) or GOAL in space.next_state):
+        notes.append("no state that can be reached satisfies :goal.")
     has_gains = (
         discount is not None
         or task.goal is False
         or Atom(GOAL_ACHIEVED, ()) in weights
         or (prices.step < 0).any()
-        or len(np.unique(on_arrival)) > 1
+        or len(np.unique(prices.of_goal)) > 1
     )
     try:
         problem = reader.with_gains(prices) if has_gains else reader.with_costs(prices)
     except InputError:  # the goal cannot surely be reached, so what it pays does matter
-        if task.metric is None and not (task.has_rewards or priced or on_arrival.any()):
-            prices = _prices(space, {Atom(GOAL_ACHIEVED, ()): -1})  # which is PPDDL's default
+        if task.metric is None and not (task.has_rewards or priced or prices.of_goal.any()):
+            prices = _prices(task, space, {Atom(GOAL_ACHIEVED, ()): -1})  # which is PPDDL's default
             notes.append("there is no :metric, so the value is the chance of reaching the goal.")
-        if has_gains or give_up_cost is not None or not prices.arrival.any():
+        if has_gains or give_up_cost is not None or not prices.of_goal.any():
             raise
         problem = reader.with_gains(prices)
     return problem.noting(*(f"{path}: {note}" for note in notes))
@@ -70,14 +72,20 @@ class _Prices(NamedTuple):
     step: Floats  # for each outcome
     arrival: Floats  # likewise, and 0 unless it reaches the goal
     arrived: Floats  # for each start that satisfies the goal already
+    of_goal: Floats  # all that the goal can pay, or what it would pay if it is out of reach
 
 
-def _prices(space: Space, weights: dict[Atom, Number]) -> _Prices:
+def _prices(task: Task, space: Space, weights: dict[Atom, Number]) -> _Prices:
     time, reward, achieved = (
         float(weights.get(Atom(name, ()), 0)) for name in (TOTAL_TIME, REWARD, GOAL_ACHIEVED)
     )
     arrival = reward * space.goal_reward + achieved * (space.next_state == GOAL)
-    return _Prices(space.cost + time, arrival, reward * space.arrived_reward + achieved)
+    arrived = reward * space.arrived_reward + achieved
+    of_goal = np.append(arrival[space.next_state == GOAL], arrived)
+    if not len(of_goal) and task.goal is not False:
+        stated = float(task.goal_reward) if isinstance(task.goal_reward, Number) else 0
+        of_goal = np.array([reward * stated + achieved])
+    return _Prices(space.cost + time, arrival, arrived, of_goal)
 
 
 class _Reader(NamedTuple):
@@ -104,13 +112,14 @@ class _Reader(NamedTuple):
         stuck = np.setdiff1d(np.arange(len(space.start)), np.append(space.state, space.arrived))
         stuck = stuck if self.give_up_cost is None else stuck[:0]  # which is then their one action
         stays = [_stays(space.arrived, GOAL, -prices.arrived), _stays(stuck, GOAL, 0.0)]
-        if not (self.priced or cost.any() or prices.arrived.any()):
+        if not (self.priced or cost.any() or prices.of_goal.any()):
             cost, notes = np.ones(len(cost)), [_UNIT_COSTS]
             if self.discount is not None and self.discount < 1:  # or failing would be cheapest
                 stays[1] = _stays(stuck, stuck, -1.0)
         elif len(stuck) and (prices.step > 0).any():
             notes.append("where no action applies, nothing more is paid, so a dead end is cheap.")
-        return self._assembled(-cost, stays, Objective(True, self.discount), notes)
+        objective = Objective(True, self.discount, has_prize=bool((prices.of_goal < 0).any()))
+        return self._assembled(-cost, stays, objective, notes)
 
     def _assembled(
         self, pay: Floats, stays: list[_Stays], objective: Objective, notes: list[str]
@@ -118,6 +127,10 @@ class _Reader(NamedTuple):
         space, stay = self.space, len(self.space.action_names)
         added = [(states, np.full(len(states), stay), *rest) for states, *rest in stays]
         columns: Any = tuple(map(np.concatenate, zip((*space[:4], pay), *added, strict=True)))
+        give_up_cost = None
+        if self.give_up_cost is not None:  # which cannot spare a start at the goal its payment
+            give_up_cost = np.full(len(space.start), self.give_up_cost)
+            give_up_cost[space.arrived] = np.maximum(self.give_up_cost, -stays[0][3])
         problem = assemble(
             self.path.name,
             columns,
@@ -125,7 +138,7 @@ class _Reader(NamedTuple):
             state_names=space.state_names,
             action_names=[*space.action_names, new_name("stay", space.action_names, False)],
             locate=lambda _: str(self.path),
-            give_up_cost=self.give_up_cost,
+            give_up_cost=give_up_cost,
             objective=objective,
         )
         starts = np.count_nonzero(space.start)

@@ -26,7 +26,7 @@ def assemble(
     action_names: Sequence[str] | None = None,
     layout: Layout | None = None,
     locate: Callable[[int], str] | None = None,
-    give_up_cost: float | None = None,
+    give_up_cost: float | Floats | None = None,
     numbered: bool = False,
     objective: Objective = COSTS,
 ) -> SSP:

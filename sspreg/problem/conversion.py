@@ -24,6 +24,7 @@ class Objective:
 
     rewards: bool = False
     discount: float | None = None  # 1 allows positive rewards anywhere, if every policy ends
+    has_prize: bool = False  # whether an ending pays, even if that is eaten up by its step's cost
 
     @property
     def discounts(self) -> bool:
@@ -56,7 +57,7 @@ class _Steps(NamedTuple):
 
 def converted(problem: SSP, objective: Objective) -> Change:
     """`problem` has minus the rewards as its costs, so some may be negative."""
-    gains = bool((problem.cost < 0).any())
+    gains = objective.has_prize or bool((problem.cost < 0).any())
     if not (gains or objective.discounts):
         how = "a step costs minus its reward, so regret is reward that was lost"
         offsets = np.zeros(problem.states) if objective.rewards else None

@@ -150,8 +150,8 @@ def test_a_metric_weighs_its_functions():
     assert cost(task(action, "(done)", "(= (fuel) 8)", metric)) == 0.5 + 3 * 6
 
 
-# In the tasks left out, no step reaches the goal, and sspreg refuses them though the goal pays.
-REWARD_SEEDS = [seed for seed in range(110) if seed not in (22, 25, 26, 31, 38)]
+# In the last three, a prize is eaten up by its step, or a start at the goal could give up.
+REWARD_SEEDS = [*range(110), 289, 432, 991]
 
 
 def answer(drawn):
