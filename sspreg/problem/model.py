@@ -17,6 +17,7 @@ from sspreg.support.numerics.graph import Graph
 MAX_STATES = 1_500_000
 MAX_OUTCOMES = 30_000_000
 MAX_COST = 1e100
+SMALL_COST = 0.1  # a largest cost so far below 1 slows down a learner that is not `unit_free`
 GOAL = -1  # how callers of `assemble` name the goal
 
 

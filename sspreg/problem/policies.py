@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sspreg.problem.model import SSP
-from sspreg.support.numerics.arrays import Floats, Ints, argmin_by_row, entries_of
-from sspreg.support.numerics.evaluation import Evaluation
-from sspreg.support.numerics.graph import can_end, can_reach, only, reachable
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, argmin_by_row, entries_of, owners
+from sspreg.support.numerics.evaluation import CarefulEvaluation, Evaluation
+from sspreg.support.numerics.graph import Graph, can_end, can_reach, only, reachable
 
 _DENSE_UP_TO = 100  # states; sparse matrices would take a fifth of a small run's time
 
@@ -70,6 +70,44 @@ def policy_losses(problem: SSP, policy: Policy, gaps: Floats) -> Floats:
     if losses is None:
         losses = _sparse_values(problem, chances, gaps[chances > 0], np.arange(problem.states))
     return np.full(problem.states, np.inf) if losses is None else losses
+
+
+def chance_of_meeting(problem: SSP, actions: Ints, marked: Bools) -> float | None:
+    """Return the chance that an episode comes to a `marked` state, or None if it is too slow."""
+    played = (_chances(problem, actions) > 0) & ~marked[problem.state_of_pair]
+    reached = reachable(problem.graph, played, problem.start > 0)
+    if not marked[reached].any():
+        return 0.0
+    chances = marked.astype(float)
+    at_risk = reached & ~marked & can_reach(only(problem.graph, played), marked)
+    if len(states := np.flatnonzero(at_risk)):
+        played &= at_risk[problem.state_of_pair]
+        steps = only(problem.graph, played)
+        probability = problem.probability[played[problem.pair_of_outcome]]
+        meets = np.append(marked, False)[steps.next_state]
+        at_once = np.add.reduceat(probability * meets, steps.first_outcome[:-1])
+        evaluate = CarefulEvaluation(moves_among(states, steps, probability), always=False)
+        try:
+            chances[states] = evaluate(np.arange(len(states)), at_once, np.zeros(len(states)))
+        except ArithmeticError:
+            return None
+    return min(float(problem.start @ chances), 1.0)
+
+
+def moves_among(
+    states: Ints, graph: Graph, chances: Floats, ending: Floats | float = 0.0
+) -> csr_array:
+    """Return a row for each pair of `graph`, and a column for each of the `states` and the end.
+
+    A step to any other state is an end. Each pair also has the further chance `ending` of one.
+    """
+    pairs, end = np.arange(len(graph.first_outcome) - 1), len(states)
+    column = np.full(len(graph.first_pair), end)
+    column[states] = np.arange(end)
+    rows = np.append(owners(graph.first_outcome), pairs)
+    columns = np.append(column[graph.next_state], np.full(len(pairs), end))
+    entries = np.append(chances, np.broadcast_to(ending, len(pairs)))
+    return csr_array((entries, (rows, columns)), (len(pairs), end + 1))
 
 
 def _chances(problem: SSP, policy: Policy) -> Floats:

@@ -26,7 +26,7 @@ from sspreg.experiment.runner.seed_tables import (
 )
 from sspreg.experiment.runner.setup import Ending, Findings, Setup
 from sspreg.experiment.store.summary import TheoremTerms
-from sspreg.experiment.store.tables import KNOWN, PAIRS, POLICY, VISITS
+from sspreg.experiment.store.tables import KNOWN, PAIRS, VISITS
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.kinds import Delegator
 from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
@@ -215,11 +215,10 @@ class ModelSetup(Setup):
 
     def _findings(self, learner: Planner | Agent, trial: Trial) -> Findings:
         problem = self.problem
-        policies, guess_cost = policies_of(problem, self.finite, trial)
-        tables = {PAIRS: pairs_of(problem, trial), POLICY: policies}
+        numbers, policies = policies_of(problem, self.finite, trial)
+        tables = {PAIRS: pairs_of(problem, trial), **policies}
         if has_map(problem):
             tables[VISITS] = visits_of(problem, trial)
         if isinstance(learner, Delegator):
             tables[KNOWN] = known_states(problem, self.solution, learner)
-        numbers = {"final_policy_cost": trial.policy_cost, "best_guess_cost": guess_cost}
         return Findings(numbers, tables)

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.engine.simulate import Trial
-from sspreg.experiment.store.tables import KNOWN, PAIRS, THE_REST, Columns, from_tuples
+from sspreg.experiment.runner.setup import Findings
+from sspreg.experiment.store.tables import KNOWN, PAIRS, POLICY, THE_REST, Columns, from_tuples
 from sspreg.learning.kinds import Delegator
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
-from sspreg.problem.guessing import Seen, best_guess
+from sspreg.problem.guessing import NO_GUESS, Seen, best_guess
 from sspreg.problem.model import SSP
-from sspreg.problem.policies import likeliest_actions, policy_cost
+from sspreg.problem.policies import chance_of_meeting, likeliest_actions, policy_cost
 from sspreg.problem.solver import Solution
 from sspreg.support.numerics.arrays import Ints
 
@@ -20,45 +21,67 @@ MAX_DRAWN_STATES = 20_000
 MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kept for their visits
 
 
-def policies_of(
-    problem: SSP, finite: FiniteHorizonSolution | None, trial: Trial
-) -> tuple[Columns, float | None]:
-    """Return the rows, and the exact cost of the best guess, unless it is improper."""
-    first = problem.first_pair[:-1]
+def policies_of(problem: SSP, finite: FiniteHorizonSolution | None, trial: Trial) -> Findings:
+    """Return policy.csv, and what its guesses cost, with the first action where it has none."""
+    seen, first = _seen(problem, trial), problem.first_pair[:-1]
     last = None if trial.policy is None else likeliest_actions(trial.policy, problem.first_pair)
-    guess = best_guess(_seen(problem, trial.outcomes), last)
-    last_names = None if last is None else problem.action_names[first + last]
-    guess_names, visits = problem.action_names[first + guess], np.add.reduceat(trial.visits, first)
-    rows = policy_rows(problem.state_names, last_names, guess_names, visits)
+    guess = listed_guess(seen)
+    rows = policy_rows(seen, problem.state_names, problem.action_names, last, guess)
+    played, lacks = np.maximum(guess, 0), guess == NO_GUESS
+    numbers = {"final_policy_cost": trial.policy_cost, "best_guess_cost": None}
+    numbers["best_guess_states"] = int((~lacks).sum())
+    if lacks.all():
+        return Findings(numbers, {POLICY: rows})
     if finite:
-        pairs, ends = (first + guess).astype(np.uint32)[None], np.array([finite.horizon])
+        pairs, ends = (first + played).astype(np.uint32)[None], np.array([finite.horizon])
         excess = float(problem.start @ finite.excess(pairs, ends))
-        return rows, finite.optimal_cost + excess
-    is_last = isinstance(trial.policy, np.ndarray) and np.array_equal(guess, trial.policy)
-    return rows, trial.policy_cost if is_last else policy_cost(problem, guess)
+        numbers["best_guess_cost"] = finite.optimal_cost + excess
+    else:
+        is_last = isinstance(trial.policy, np.ndarray) and np.array_equal(played, trial.policy)
+        numbers["best_guess_cost"] = trial.policy_cost if is_last else policy_cost(problem, played)
+        numbers["best_guess_lacking"] = chance_of_meeting(problem, played, lacks)
+    return Findings(numbers, {POLICY: rows})
+
+
+def listed_guess(seen: Seen, discount: float | None = None) -> Ints:
+    """Return the best guess as policy.csv has it."""
+    guess, listed = np.full(len(seen.first_pair) - 1, NO_GUESS), _listed(seen)
+    guess[listed] = best_guess(seen, discount)[listed]
+    return guess
 
 
 def policy_rows(
-    states: NDArray[Any], last: NDArray[Any] | None, guess: Any, visits: Ints
+    seen: Seen, states: NDArray[Any], actions: NDArray[Any], last: Ints | None, guess: Ints
 ) -> Columns:
-    """`states`, `last` and `guess` hold names. `last` is None if the learner does not say it."""
-    visited = np.flatnonzero(visits)
-    shown = np.sort(visited[np.argsort(-visits[visited], kind="stable")[:MOST_STATES]])
+    """`states` and `actions` name the states and the pairs. `last` is the learner's own policy."""
+    shown = _listed(seen)
+    first, has_guess = seen.first_pair[shown], guess[shown] != NO_GUESS
+    guessed = first + np.maximum(guess[shown], 0)
     return {
         "state": states[shown],
-        "action": np.full(len(shown), "", object) if last is None else last[shown],
-        "best_guess": guess[shown],
-        "visits": visits[shown],
+        "action": np.full(len(shown), "", object) if last is None else actions[first + last[shown]],
+        "best_guess": np.where(has_guess, actions[guessed], ""),
+        "visits": seen.state_visits[shown],
+        "tries": np.where(has_guess, seen.visits[guessed], 0).astype(object),
     }
 
 
-def _seen(problem: SSP, counts: Ints) -> Seen:
+def _listed(seen: Seen) -> Ints:
+    visits = seen.state_visits
+    visited = np.flatnonzero(visits)
+    return np.sort(visited[np.argsort(-visits[visited], kind="stable")[:MOST_STATES]])
+
+
+def _seen(problem: SSP, trial: Trial) -> Seen:
     """Only the outcomes that came about are taken from the problem, so this is what was seen."""
-    happened = np.flatnonzero(counts)
+    happened = np.flatnonzero(trial.outcomes)
     first = np.searchsorted(happened, problem.first_outcome)
     pair = np.searchsorted(problem.first_outcome, happened, "right") - 1
-    paid = np.bincount(pair, counts[happened] * problem.cost[happened], problem.pairs).astype(float)
-    return Seen(problem.first_pair, first, problem.next_state[happened], counts[happened], paid)
+    times, cost = trial.outcomes[happened], problem.cost[happened]
+    sums = (
+        np.bincount(pair, times * paid, problem.pairs).astype(float) for paid in (cost, cost**2)
+    )
+    return Seen(problem.first_pair, first, problem.next_state[happened], times, trial.visits, *sums)
 
 
 def has_map(problem: SSP) -> bool:

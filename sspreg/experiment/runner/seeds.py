@@ -111,7 +111,7 @@ class Seed(Observer):
             regret=None if math.isnan(point.regret) else point.regret,
             pseudo_regret=None if math.isnan(point.pseudo_regret) else point.pseudo_regret,
             seconds=round(seconds, 6),
-            absent=OF_SIMULATORS,
+            absent=OF_SIMULATORS | {"best_guess_states", "best_guess_lacking"},
         )
 
     def _observed(self, reached: list[Checkpoint], end: Checkpoint | None) -> dict[str, Columns]:

@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 Status = Literal["complete", "step_limit", "interrupted"]
 OF_SIMULATORS = frozenset(
     {"best_guess_return", "best_guess_return_margin", "best_guess_truncated", "truncated"}
+    | {"late_return", "late_return_margin"}
 )
 _OF_THE_SOLUTION = "optimal_cost", "b_star", "t_star", "diameter"
 # The keys that a guarantee holds for at any value, as long as the bounds among them are bounds
@@ -67,6 +68,10 @@ class SeedEntry(_Record):
     best_guess_return: float | None = None
     best_guess_return_margin: float | None = None
     best_guess_truncated: float | None = None  # a share of its fresh episodes
+    best_guess_states: int | None = None  # that have a guess
+    best_guess_lacking: float | None = None  # the share of its episodes that need the fallback
+    late_return: float | None = None  # the learner's own, in its last episodes
+    late_return_margin: float | None = None
     truncated: int | None = None
     seconds: float
 
@@ -96,10 +101,24 @@ class Fingerprints(_Record):
     algorithm: str | None = None  # of a user's own code
     learner_revision: int = 1
     engine_revision: int = 1
+    behaviour: str | None = None  # of a simulator, from version 0.4 on
 
     @property
     def revisions(self) -> tuple[int, int]:
         return self.learner_revision, self.engine_revision
+
+    @property
+    def of_problem(self) -> str:
+        return self.behaviour or self.problem
+
+    def has_other_problem(self, other: "Fingerprints") -> bool:
+        """Behaviour counts where both have a record of it."""
+        if self.behaviour and other.behaviour:
+            return self.behaviour != other.behaviour
+        return self.problem != other.problem
+
+    def with_problem(self, mark: str) -> "Fingerprints":
+        return replace(self, problem=mark, behaviour=None, absent=self.absent | {"behaviour"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +132,8 @@ class ProblemFigures(_Record):
     t_star: float
     diameter: float
     lower_bound_rate: float | None = None
+    first_action: int | None = None  # of a simulator
+    has_masks: bool | None = None  # whether it says which actions are allowed, and is obeyed
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:

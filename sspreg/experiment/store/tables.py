@@ -17,6 +17,7 @@ CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.c
 KNOWN, POLICY = "known.csv", "policy.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 OPTIONAL = "regret", "pseudo_regret"  # which the regret.csv of a simulator may lack
+_MAY_LACK = {CURVES: OPTIONAL, POLICY: ("tries",)}  # version 0.3 did not count the tries
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
 KINDS: dict[str, dict[str, type | None]] = {
@@ -30,7 +31,10 @@ KINDS: dict[str, dict[str, type | None]] = {
         **{"gap": None, "pseudo_regret": float},
     },
     TRACE: {"seed": int, "episode": int, "policy_cost": None, "start_value": None},
-    POLICY: {"seed": int, "state": str, "action": str, "best_guess": str, "visits": int},
+    POLICY: {
+        **{"seed": int, "state": str, "action": str, "best_guess": str},
+        **{"visits": int, "tries": None},
+    },
     KNOWN: {"seed": int, "state": str, "episode": int, "estimate": float, "optimal_cost": float},
     AUDIT: {
         **{"seed": int, "plan": None, "episode": int},
@@ -71,7 +75,7 @@ def from_text(file: str, text: str) -> Columns:
     """Raise KeyError if a column is missing, and ValueError if a row or a cell is wrong."""
     lines = io.StringIO(text.rstrip())
     names = [cell_text(name) for name in next(csv.reader(lines), [])]
-    needed = [name for name in KINDS[file] if file != CURVES or name not in OPTIONAL]
+    needed = [name for name in KINDS[file] if name not in _MAY_LACK.get(file, ())]
     if missing := [name for name in needed if name not in names]:
         raise KeyError(missing[0])
     kinds = np.dtype([("", _dtype(file, name)) for name in names])

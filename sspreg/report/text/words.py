@@ -5,7 +5,6 @@ Each function returns its sentences, or none where they would not be true or wou
 
 import math
 from collections.abc import Sequence
-from statistics import median
 
 import numpy as np
 
@@ -14,11 +13,11 @@ from sspreg.report.data.results import METRICS, Result, windows
 from sspreg.report.data.standings import Standings
 from sspreg.report.tables.table import interval, written
 from sspreg.report.text.guarantees import of_tuned_constants, unmet_premises
+from sspreg.report.text.guesses import doubts, of_guess, of_returns
 from sspreg.support.errors import in_words
 from sspreg.support.numerics.statistics import mean, seeds_for_quantile
 
 MOST_RESULTS, MOST_PROBLEMS = 6, 2  # past which the table must speak for them
-_WORSE = 1.1  # times the last policy's cost, from which a best guess is warned of
 _MEANINGS = {
     "pseudo_regret": "Pseudo-regret is the expected extra cost of the learner's actions over the "
     "optimal ones, summed over all K episodes.",
@@ -37,13 +36,18 @@ def summary_in_words(standings: Standings) -> list[str]:
         for rivals in problems:
             paragraphs.append(_of_problem(rivals[0]))
             paragraphs.append(_of_last_episodes(rivals) + _of_growth(rivals, settings.metric))
-            paragraphs[-1] += _of_best_guess(rivals[0]) if len(results) == 1 else []
-            paragraphs += map(_of_poor_guess, rivals)
+            paragraphs[-1] += of_guess(standings.rows[0]) if len(results) == 1 else []
             by_theorem = {
                 r.declared.theorem: said for r in rivals[::-1] if (said := _of_theorem(r))
             }
             paragraphs += reversed(by_theorem.values())
             paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
+    doubted = [said for said in map(doubts, results) if said]
+    paragraphs += [of_returns(results), *doubted[:MOST_RESULTS]]
+    if more := len(doubted[MOST_RESULTS:]):
+        paragraphs[-1].append(
+            f"The best guess is also missing or poor in {more:,} more of the rows."
+        )
     paragraphs.append(_of_few_seeds(standings))
     return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
         results
@@ -116,50 +120,6 @@ def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
         f"{in_words(factors)}. Growth like √K would give {math.sqrt(end / start):.2g}, and never "
         f"improving would give {end / start:.2g}."
         for (start, end), factors in clauses.items()
-    ]
-
-
-def _guesses(result: Result) -> list[tuple[float, float]]:
-    """Return the exact costs of each seed's best guess and last policy; inf if improper."""
-    entries = [result.seeds[seed].entry for seed in result.finished]
-    if result.members or not result.has_model:
-        return []
-    costs = [
-        (e.best_guess_cost, e.final_policy_cost)
-        for e in entries
-        if "best_guess_cost" not in e.absent
-    ]
-    return [(math.inf if a is None else a, math.inf if b is None else b) for a, b in costs]
-
-
-def _of_best_guess(result: Result) -> list[str]:
-    guesses = [guess for guess, _ in _guesses(result)]
-    if not guesses or math.isinf(typical := median(guesses)):
-        return []
-    which = " in the median seed" if len(guesses) > 1 else ""
-    sentences = [f"The best guess in policy.csv costs {written(float(typical))} an episode{which}."]
-    if result.has_adversary:
-        optimal = written(result.summary.problem.optimal_cost)
-        sentences.append(
-            f"That is from the problem's usual start, where the optimal policy costs {optimal}, "
-            "and not from the adversary's starts."
-        )
-    if result.config["horizon"]:
-        sentences.append(
-            "That cost covers at most H steps, but the guess was chosen as if there were no "
-            "horizon."
-        )
-    return sentences
-
-
-def _of_poor_guess(result: Result) -> list[str]:
-    both = _guesses(result)
-    if not (poor := sum(guess > _WORSE * last or math.isinf(guess) for guess, last in both)):
-        return []
-    return [
-        f"In {poor} of {len(both)} seeds of {result.algorithm} on {result.problem}, the best guess "
-        "may never reach the goal, or costs over 10% more than the last policy. See summary.json "
-        "before you deploy one."
     ]
 
 
