@@ -1,13 +1,19 @@
 """A problem from a Gymnasium environment that publishes its transition table `P`."""
 
 import inspect
+import math
 import warnings
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sspreg.envs.formats.tables.numbers import truth
+from sspreg.envs.playing import Copy, on_trial
 from sspreg.problem.assembly import Columns, assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, check_size
@@ -18,6 +24,7 @@ from sspreg.support.schema import NonNegative, Probability
 
 _RESETS = 200
 _REMAKES = 2
+_CHECKED_STEPS, _CHECKED_EPISODE = 2000, 200  # the steps of all episodes, and the most of one
 
 
 class _Table(NamedTuple):
@@ -57,6 +64,7 @@ def from_gymnasium(
         )
     table = _read(env, id)
     start = _start(env, id, int(max(table.state.max(), table.next_state.max())) + 1)
+    _check_play(wrapped, env, table, start, id)
     live = _live(table, start)
     table = _Table._make(column[live[table.state]] for column in table)
     objective = Objective(cost == "reward", discount)
@@ -83,16 +91,16 @@ def from_gymnasium(
     ).noting(*_notes(wrapped, id, np.unique(table.next_state[table.ends & ~wins])))
 
 
-def _layers(env: Any) -> list[Any]:
+def layers(env: Any) -> list[Any]:
     """Return the wrappers from the outside in, and last the environment itself."""
-    return [env] if env is env.unwrapped else [env, *_layers(env.env)]
+    return [env] if env is env.unwrapped else [env, *layers(env.env)]
 
 
 def _owner(wrapped: Any, id: str) -> Any:
     """Return the outermost layer that has a table, which no wrapper around it may falsify."""
     import gymnasium
 
-    for layer in _layers(wrapped):
+    for layer in layers(wrapped):
         if hasattr(layer, "P"):
             return layer
         if isinstance(layer, gymnasium.RewardWrapper | gymnasium.ActionWrapper):
@@ -126,6 +134,62 @@ def _read(env: Any, id: str) -> _Table:
         ) from None
     state, action, successor = (column.astype(np.int64) for column in (state, action, successor))
     return _Table(state, action, probability, successor, reward, ends != 0)
+
+
+def _check_play(wrapped: Any, owner: Any, table: _Table, start: Floats, id: str) -> None:
+    """Play the least tried actions. Each step must be a row of the table, and each start its own.
+
+    A wrapper may rename the observations, so the state is what the table's owner last gave.
+    """
+    rows = defaultdict(list)
+    for state, action, _, *outcome in zip(*(column.tolist() for column in table), strict=True):
+        rows[state, action].append(outcome)
+    given, tries = _noting_observations(owner), Counter[tuple[int, int]]()
+    with on_trial(copy := Copy(wrapped, id)), suppress(NotImplementedError):  # only a table
+        left = 0
+        for _ in range(_CHECKED_STEPS):
+            if not left:
+                copy.reset()
+                state, left = given[-1], _CHECKED_EPISODE
+                if not isinstance(
+                    state, int | np.integer
+                ):  # its table numbers the states in its own way
+                    return
+                if not (0 <= state < len(start) and start[state]):
+                    raise _not_followed(id, f"reset() gave the state {state}, which is no start")
+            actions = [(state, action) for action in copy.allowed if (state, action) in rows]
+            if not actions:  # which is refused with the rest of the table
+                return
+            tries[pair := min(actions, key=tries.__getitem__)] += 1
+            answer, state = copy.step(pair[1]), given[-1]
+            if not any(
+                (to, ends) == (state, answer.terminated)
+                and math.isclose(reward, answer.reward, rel_tol=1e-6)
+                for to, reward, ends in rows[pair]
+            ):
+                found = f"state {state} and the reward {answer.reward:g}"
+                found += ", and ended the episode" * answer.terminated
+                raise _not_followed(id, f"in state {pair[0]}, step({pair[1]}) gave {found}")
+            left = 0 if answer.terminated or answer.truncated else left - 1
+
+
+def _noting_observations(env: Any) -> list[Any]:
+    """Return a list to which `env` adds each observation from now on."""
+    given = []
+
+    def noting(method: Callable[..., Any], *arguments: Any, **keys: Any) -> Any:
+        given.append((answer := method(*arguments, **keys))[0])
+        return answer
+
+    env.reset, env.step = partial(noting, env.reset), partial(noting, env.step)
+    return given
+
+
+def _not_followed(id: str, what: str) -> InputError:
+    return InputError(
+        f"env.id: the table P of {id} does not describe how it plays: {what}. A wrapper may have "
+        f"changed it. To learn on it as it plays, use env=simulator env.id={id}."
+    )
 
 
 def _live(table: _Table, start: Floats) -> Bools:
@@ -183,7 +247,7 @@ def make_environment(id: str, kwargs: dict[str, Any], check: bool = True) -> Any
 
 
 def _start(env: Any, id: str, states: int) -> Floats:
-    for layer, name in product(_layers(env), ("initial_state_distrib", "isd")):
+    for layer, name in product(layers(env), ("initial_state_distrib", "isd")):
         weights = getattr(layer, name, None)
         # A wrapper with a table of its own may number the states anew.
         if weights is not None and (layer is env or len(weights) == states):

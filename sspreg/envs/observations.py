@@ -1,4 +1,4 @@
-"""The observations of a Gymnasium environment as states: how many there are, and their names."""
+"""The observations of a Gymnasium environment as states: their number, names and masks."""
 
 import math
 from collections.abc import Hashable
@@ -8,8 +8,10 @@ import numpy as np
 
 from sspreg.support.errors import InputError
 
+_MASK_NAMES = "action_mask", "action_masks"
 
-def count_of(space: Any, id: str) -> float:
+
+def count_of(space: Any) -> float:
     """Return how many values a space has, or infinity if it does not say."""
     from gymnasium import spaces
 
@@ -21,24 +23,50 @@ def count_of(space: Any, id: str) -> float:
         case spaces.MultiBinary():
             return math.prod([2.0] * math.prod(space.shape))
         case spaces.Tuple():
-            return math.prod(count_of(part, id) for part in space.spaces)
+            return math.prod(count_of(part) for part in space.spaces)
         case spaces.Dict():
-            return math.prod(count_of(part, id) for part in space.spaces.values())
-        case spaces.Box() if np.dtype(space.dtype).kind == "f":
-            raise InputError(
-                f"env.id: {id} has continuous observations, and every learner here keeps a table. "
-                "Register it behind a wrapper that sorts them into a few bins, with a space of "
-                "whole numbers, or round them in your own loop with sspreg.online."
-            )
+            return math.prod(count_of(part) for part in space.spaces.values())
         case spaces.Box():
-            return math.prod((space.high.astype(float) - space.low + 1).ravel().tolist())
+            lengths = np.floor(space.high.astype(float)) - np.ceil(space.low.astype(float)) + 1
+            return math.prod(np.maximum(lengths, 1).ravel().tolist())
     return math.inf
+
+
+def check_whole(observation: Any, space: Any, id: str) -> None:
+    """A `Box` holds floats by default, also where its numbers are whole."""
+    from gymnasium import spaces
+
+    match space:
+        case spaces.Tuple() if isinstance(observation, tuple | list):
+            for part, own in zip(observation, space.spaces, strict=False):
+                check_whole(part, own, id)
+        case spaces.Dict() if isinstance(observation, dict):
+            for name, part in observation.items():
+                check_whole(part, space.spaces.get(name), id)
+        case spaces.Box() if np.dtype(space.dtype).kind == "f" and np.any(
+            np.rint(observation) != observation
+        ):
+            raise InputError(
+                f"env.id: {id} has continuous observations, such as {name_of(observation):.60}, "
+                "and every learner here keeps a table. Register it behind a wrapper that sorts "
+                "them into a few numbered bins, or round them in your own loop with "
+                "sspreg.online."
+            )
+
+
+def mask_in(observation: Any, info: Any) -> Any:
+    """Return the action mask that one of the two holds, or None."""
+    for holder in info, observation:
+        for name in _MASK_NAMES:
+            if isinstance(holder, dict) and holder.get(name) is not None:
+                return holder[name]
+    return None
 
 
 def key_of(observation: Any) -> Hashable:
     """Return a value that is equal for equal observations."""
     if isinstance(observation, np.ndarray):
-        return tuple(observation.ravel().tolist())
+        return tuple(observation.ravel().tolist()) if observation.ndim else observation.item()
     if isinstance(observation, tuple | list):
         return tuple(map(key_of, observation))
     if isinstance(observation, dict):

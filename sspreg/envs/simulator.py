@@ -1,15 +1,19 @@
 """A Gymnasium environment that can only be played, as it publishes no transition table."""
 
+import time
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from sspreg.envs.from_gym import make_environment, with_booleans
-from sspreg.envs.observations import count_of
+from sspreg.envs.observations import check_whole, count_of
+from sspreg.envs.playing import Copy, script, seeded
 from sspreg.problem.model import MAX_COST
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, Range
 
 MOST_STATES = 100_000  # which an observation space may have, unless env.max_states is set
+_COPIES = 3, 20  # the least and the most that are compared
+_SECONDS = 1.0  # after which the least will do
 
 Discount = Annotated[float, Range(0, 1, open_high=True)]
 
@@ -26,11 +30,18 @@ class Simulator:
     high: float
     discount: float | None
     optimal_cost: float | None  # if the user knows it
+    masks: bool  # whether action masks are obeyed
+    has_masks: bool = False  # whether it gave any of those in the script
+    answers: str = ""  # a hash of what it gave in the script, if that can be repeated
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
 
-    def make(self) -> Any:
-        return make_environment(self.name, self.kwargs, check=False)
+    def make(self) -> Copy:
+        """Making it may draw from the global generators, or seed them. Neither is kept."""
+        with seeded(None):
+            return Copy(
+                make_environment(self.name, self.kwargs, check=False), self.name, self.masks
+            )
 
     @property
     def states(self) -> int:
@@ -72,12 +83,14 @@ def simulator(
     reward_range: list[Annotated[float, Range(-MAX_COST, MAX_COST)]] | None = None,
     discount: Discount | None = None,
     optimal_cost: Annotated[float, Range(-MAX_COST, MAX_COST)] | None = None,
+    masks: bool = False,  # as in the stored runs that lack this key; the config's default is true
 ) -> Simulator:
     reward_range = [-1.0, 0.0] if reward_range is None else reward_range
     if len(reward_range) != 2 or reward_range[0] > reward_range[1]:
         raise InputError(f"env.reward_range must be [LOW,HIGH], not {reward_range}.")
-    kwargs = with_booleans(id, kwargs or {})
-    env = make_environment(id, kwargs, check=False)
+    with seeded(None):
+        kwargs = with_booleans(id, kwargs or {})
+        env = make_environment(id, kwargs, check=False)
     from gymnasium.spaces import Discrete
 
     if not isinstance(env.action_space, Discrete):
@@ -85,19 +98,53 @@ def simulator(
             f"env.id: the actions of {id} are {env.action_space}, and must be Discrete. Register "
             "it behind a wrapper that numbers a few of them."
         )
-    count = count_of(env.observation_space, id)
+    count, first = count_of(env.observation_space), int(env.action_space.start)
+    actions = range(first, first + int(env.action_space.n))
+    env.close()
+    observations = int(min(count, max_states or MOST_STATES))
+    low, high = reward_range
+    made = _tried_out(
+        Simulator(id, kwargs, observations, actions, low, high, discount, optimal_cost, masks)
+    )
     if max_states is None and count > MOST_STATES:
         raise InputError(
             f"env.max_states is required, as the observation space of {id} allows over "
             f"{MOST_STATES:,} values. Set it to a bound on how many can really occur."
         )
-    first = int(env.action_space.start)
-    actions = range(first, first + int(env.action_space.n))
-    observations = int(min(count, max_states or count))
-    env.close()
-    low, high = reward_range
-    made = Simulator(id, kwargs, observations, actions, low, high, discount, optimal_cost)
-    return replace(made, notes=_of_optimal_cost(made))
+    return replace(made, notes=(*made.notes, *_of_optimal_cost(made)))
+
+
+def _tried_out(made: Simulator) -> Simulator:
+    """Play the script twice on one copy, and then on fresh ones. All should answer alike."""
+    began, copy, notes = time.monotonic(), made.make(), []
+    answers, observations = script(copy)
+    for observation in observations:
+        check_whole(observation, copy.env.observation_space, made.name)
+    if copy.has_masks:
+        notes.append(
+            f"{made.name} has action masks, and only the actions that they allow are played. "
+            "env.masks=false ignores them, as version 0.3 did."
+        )
+    if script(copy)[0] != answers:
+        answers = ""
+        notes.append(
+            f"{made.name} plays differently after the same reset(seed=0). So a run cannot be "
+            "repeated, and its seeds may share their luck or get different problems. Call "
+            "super().reset(seed=seed), and draw from self.np_random."
+        )
+    copy.env.close()
+    for compared in range(1, _COPIES[1] if answers else 0):
+        if compared >= _COPIES[0] and time.monotonic() > began + _SECONDS:
+            break
+        other = made.make()
+        if script(other)[0] != answers:
+            raise InputError(
+                f"env.id: {made.name} is another problem each time it is made, as two copies "
+                "answer the same actions differently under the same seed. Each seed would learn "
+                "its own problem. Fix what its constructor draws, for example by env.kwargs."
+            )
+        other.env.close()
+    return replace(made, has_masks=copy.has_masks, answers=answers, notes=tuple(notes))
 
 
 def _of_optimal_cost(made: Simulator) -> tuple[str, ...]:

@@ -1,26 +1,34 @@
 """Playing the episodes of a simulator: to learn, and to try out a finished policy."""
 
+from collections import deque
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.envs.observations import key_of, name_of
+from sspreg.envs.observations import check_whole, key_of, name_of
+from sspreg.envs.playing import Answer
 from sspreg.envs.simulator import Simulator
-from sspreg.problem.guessing import Seen
-from sspreg.stepwise.stepping import Stepper
+from sspreg.learning.experience import StepLog
+from sspreg.problem.guessing import NO_GUESS, Seen
+from sspreg.stepwise.stepping import Stepper, as_seen
 from sspreg.support.errors import InputError
-from sspreg.support.numerics.arrays import Ints, owners
+from sspreg.support.numerics.arrays import Ints
 
+MOST_JUDGED = 40_000  # episodes, by which a policy is judged
 _NEGLIGIBLE = 1e-6  # the discount factor from which a return is no longer added to
+_ROUNDING = 1e-6  # of the largest reward; single precision has seven digits
 
 
 class FreshEpisode(NamedTuple):
     earned: float
     is_truncated: bool
+    needs_fallback: bool
 
 
 class Episodes:
+    """Where a mask allows n actions, the learner's action i means the allowed action i modulo n."""
+
     def __init__(
         self,
         simulator: Simulator,
@@ -29,26 +37,31 @@ class Episodes:
         seed: np.random.SeedSequence,
     ) -> None:
         self.simulator, self.stepper, self.cost_scale = simulator, stepper, cost_scale
-        self.env, self._rng = simulator.make(), np.random.default_rng(seed)
-        self.env.reset(seed=int(self._rng.integers(2**31)))
+        self.copy, self._rng = simulator.make(), np.random.default_rng(seed)
+        self.copy.seed(int(self._rng.integers(2**31)))
         self.names: list[str] = []  # of the states, in the order in which they came
         self._numbers: dict[Hashable, int] = {}
+        self._allowed: dict[int, Any] = {}  # the actions that each state allowed when last played
         self._ended, self._goal = simulator.observations, simulator.states
+        # The steps as they were: with the actions that were meant, and no endings by the discount
+        self._log = StepLog(stepper.briefing.states, stepper.briefing.pairs)
+        self._slack = _ROUNDING * max(abs(simulator.low), abs(simulator.high))
         self.episodes = self.truncated = self.steps = 0
         self.cost = 0.0
+        self.latest_costs = deque[float](maxlen=MOST_JUDGED)  # of whole episodes
 
     def learn(self, most_steps: int) -> bool:
         """Play one episode. Return False if the total of steps reaches `most_steps` first."""
-        simulator, stepper = self.simulator, self.stepper
-        state = self._number(self.env.reset()[0])
+        simulator, stepper, before = self.simulator, self.stepper, self.cost
+        state = self._number(self.copy.reset())
         while state != self._goal:
             if self.steps >= most_steps:
                 return False
-            action = stepper.act(state)
-            cost, next_state, truncated = self._step(state, action)
+            chosen = stepper.act(state)
+            cost, next_state, truncated = self._step(state, chosen)
             if simulator.discount is not None and self._rng.random() >= simulator.discount:
                 next_state = self._goal
-            stepper.observe(state, action, cost / self.cost_scale, next_state)
+            stepper.observe(state, chosen, cost / self.cost_scale, next_state)
             self.steps, self.cost, state = self.steps + 1, self.cost + cost, next_state
             if truncated and state != self._goal:
                 # It earns nothing more. That is booked as a cost, but the learner does not see it.
@@ -56,40 +69,46 @@ class Episodes:
                 stepper.restart()
                 break
         self.episodes += 1
+        self.latest_costs.append(self.cost - before)
         return True
 
-    def _step(self, state: int, action: int) -> tuple[float, int, bool]:
+    def _step(self, state: int, chosen: int) -> tuple[float, int, bool]:
         """Return the cost, the next state, and whether the time ran out before an ending."""
-        simulator = self.simulator
+        simulator, discount = self.simulator, self.simulator.discount
         if state == self._ended:
             return simulator.top, state, False
+        allowed = self._allowed[state] = self.copy.allowed
+        action = allowed[chosen % len(allowed)]
+        pair = state * len(simulator.actions) + action
         observation, reward, terminated, truncated = self._played(action)
-        if simulator.discount is not None:
-            next_state = self._ended if terminated else self._number(observation)
-            return simulator.top - reward, next_state, truncated and not terminated
         if terminated:
-            return simulator.top - reward, self._goal, False
-        if reward > 0:
+            cost, in_ended = simulator.top - reward, (discount or 0) * simulator.offset
+            self._log.add(pair, self._goal, cost + in_ended)
+            return cost, self._goal if discount is None else self._ended, False
+        if discount is None and reward > self._slack:
             raise InputError(
                 f"{simulator.name} gave the positive reward {reward:g} on a step that does not end "
                 "the episode. Set env.discount."
             )
-        return 0.0 - reward, self._number(observation), truncated
+        cost = max(0.0, -reward) if discount is None else simulator.top - reward
+        self._log.add(pair, next_state := self._number(observation), cost)
+        return cost, next_state, truncated
 
-    def _played(self, action: int) -> tuple[Any, float, bool, bool]:
-        simulator = self.simulator
-        observation, reward, terminated, truncated, _ = self.env.step(simulator.actions[action])
-        if not simulator.low <= reward <= simulator.high:
+    def _played(self, action: int) -> Answer:
+        answer, low, high = self.copy.step(action), self.simulator.low, self.simulator.high
+        if low <= answer.reward <= high:
+            return answer
+        if not low - self._slack <= answer.reward <= high + self._slack:
             raise InputError(
-                f"{simulator.name} gave the reward {reward:g}, and env.reward_range is "
-                f"[{simulator.low:g},{simulator.high:g}]. Set it to the least and the greatest "
-                "reward of a step."
+                f"{self.simulator.name} gave the reward {answer.reward:.8g}, and env.reward_range "
+                f"is [{low:.8g},{high:.8g}]. Set it to the least and the greatest reward of a step."
             )
-        return observation, float(reward), bool(terminated), bool(truncated)
+        return answer._replace(reward=min(max(answer.reward, low), high))
 
     def _number(self, observation: Any) -> int:
         key = key_of(observation)
         if key not in self._numbers:
+            check_whole(observation, self.copy.env.observation_space, self.simulator.name)
             if len(self.names) == self.simulator.observations:
                 raise InputError(
                     f"{self.simulator.name} gave over {len(self.names):,} different observations. "
@@ -100,35 +119,28 @@ class Episodes:
         return self._numbers[key]
 
     def seen(self) -> Seen:
-        """Return the steps that were seen. The discount's endings count by their known chance."""
-        seen, discount = self.stepper.seen(), self.simulator.discount
-        if discount is None:
-            return seen
-        pair, goes_on, visits = owners(seen.first), seen.next_state != self._goal, seen.visits
-        onward = np.bincount(pair[goes_on], seen.times[goes_on], len(visits))
-        moves = seen.times[goes_on] * (discount * visits / np.maximum(onward, 1))[pair[goes_on]]
-        # A pair whose next state was never seen says nothing of the future, and counts as untried.
-        known = np.flatnonzero(onward)
-        pairs = np.append(pair[goes_on], known)
-        order = np.argsort(pairs, kind="stable")
-        return seen._replace(
-            first=np.searchsorted(pairs[order], np.arange(len(visits) + 1)),
-            next_state=np.append(seen.next_state[goes_on], np.full(len(known), self._goal))[order],
-            times=np.append(moves, (1 - discount) * visits[known])[order],
-        )
+        return as_seen(self._log, self.stepper.briefing)
 
-    def fresh_episode(self, actions: Ints, most_steps: int) -> FreshEpisode | None:
-        """Play one episode of a policy. Return None if it lasts over `most_steps`.
+    def last_actions(self) -> Ints | None:
+        """Return the actions that the learner's present policy means, if it says it."""
+        if (chosen := self.stepper.last_actions()) is None:
+            return None
+        meant = chosen.copy()
+        for state, allowed in self._allowed.items():
+            meant[state] = allowed[chosen[state] % len(allowed)]
+        return meant
 
-        It plays the first action for an observation that never came while learning.
-        """
-        observation, earned, factor = self.env.reset()[0], 0.0, 1.0
+    def fresh_episode(self, guess: Ints, most_steps: int) -> FreshEpisode | None:
+        """Play one episode as `sspreg.deploy` would. Return None if it lasts over `most_steps`."""
+        observation, earned, factor, needs_fallback = self.copy.reset(), 0.0, 1.0, False
         discount = 1.0 if self.simulator.discount is None else self.simulator.discount
         for _ in range(most_steps):
             state = self._numbers.get(key_of(observation))
-            action = 0 if state is None else actions.item(state)
+            action = NO_GUESS if state is None else guess.item(state)
+            if action not in self.copy.allowed:
+                action, needs_fallback = self.copy.allowed[0], True
             observation, reward, terminated, truncated = self._played(action)
             earned, factor = earned + factor * reward, factor * discount
             if terminated or truncated or factor < _NEGLIGIBLE:
-                return FreshEpisode(earned, truncated and not terminated)
+                return FreshEpisode(earned, truncated and not terminated, needs_fallback)
         return None

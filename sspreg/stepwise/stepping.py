@@ -103,9 +103,11 @@ class Stepper:
             return None
         return likeliest_actions(checked_policy(answer, first_pair), first_pair)
 
-    def seen(self) -> Seen:
-        own = self.log.experience()
-        return Seen(self.briefing.first_pair, own.first, own.next_state, own.count, own.cost_sum)
+
+def as_seen(log: StepLog, briefing: Briefing) -> Seen:
+    own = log.experience()
+    steps = own.first, own.next_state, own.count
+    return Seen(briefing.first_pair, *steps, own.visits, own.cost_sum, own.cost_square_sum)
 
 
 def told_numbers(

@@ -84,6 +84,12 @@ def _execute(
         if stored := sum(len(claim.folder.stored) for claim in claims):
             left = sum(len(claim.folder.missing) for claim in claims)
             say(f"Resuming {out}: {stored:,} seeds are stored, and {left:,} are left to play.")
+        for folder in (claim.folder for claim in claims if claim.folder.is_unchecked):
+            say(
+                f"Warning: {folder.path} is from version 0.3, which kept no record of how its "
+                "simulator behaved. If a wrapper or an argument has changed since, its old and "
+                "new seeds are of different problems."
+            )
         if sweep.launcher is None:
             failures = runner.play(claims)
         else:

@@ -11,6 +11,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -83,6 +84,14 @@ def of_class(learner: type) -> str:
         walk.add(learner)
     except RecursionError:
         raise UnreadableError("deeply nested value") from None
+    return walk.digest.hexdigest()[:16]
+
+
+def of_value(value: Any) -> str:
+    """Hash what can be read of a value."""
+    walk = _Walk("")
+    with suppress(UnreadableError, RecursionError):
+        walk.add(value)
     return walk.digest.hexdigest()[:16]
 
 

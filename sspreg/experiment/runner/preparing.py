@@ -21,12 +21,10 @@ from sspreg.experiment.store.identity import revisions
 from sspreg.learning.kinds import makes_plans
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, optional_answer
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
-from sspreg.problem.model import SSP
+from sspreg.problem.model import SMALL_COST, SSP
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, solve
 from sspreg.support.errors import InputError, listing
-
-_SMALL_COST = 0.1
 
 
 def leaps(setup: ModelSetup) -> bool:
@@ -83,7 +81,8 @@ def with_models(setups: Sequence[Setup]) -> list[ModelSetup]:
 
 
 def caveats(setups: Sequence[Setup]) -> list[str]:
-    return [line for s in with_models(setups) for line in (*_of_learner(s), *_of_repeat(s))]
+    of_learners = [line for setup in with_models(setups) for line in _of_learner(setup)]
+    return of_learners + [line for setup in setups for line in _of_repeat(setup)]
 
 
 def _of_learner(setup: ModelSetup) -> Iterator[str]:
@@ -107,7 +106,7 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
             f"{algo['name']} assumes that there is none. Seeds may stay in it until the step limit."
         )
     largest = float(problem.cost.max())
-    if 0 < largest / problem.cost_scale <= _SMALL_COST and not setup.kind.unit_free:
+    if 0 < largest / problem.cost_scale <= SMALL_COST and not setup.kind.unit_free:
         yield (
             f"Warning: the largest cost of {problem.name} is {largest:g}, and {algo['name']} "
             "allows for costs up to 1, so it may explore far too long. rescale_costs=true scales "
@@ -145,7 +144,7 @@ def _of_repeat(setup: Setup) -> Iterator[str]:
     folder, expected = setup.job.repeats
     now = setup.fingerprints
     then = replace(now, **expected)
-    if then.problem != now.problem:
+    if then.has_other_problem(now):
         raise InputError(f"{folder}: the problem {setup.problem.name} has changed since this run.")
     if then.algorithm != now.algorithm:
         raise InputError(

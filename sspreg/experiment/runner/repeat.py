@@ -78,9 +78,9 @@ def _job(
     job = check_job(config, catalogue.code_folders(working_folder=False), problem)
     named = base_config(catalogue, [f"algo={job.algo['name']}"])["algo"]
     if "algo" in keys:
-        expected = {"problem": expected["problem"]}
+        expected = {key: expected[key] for key in ("problem", "behaviour")}
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
-        del expected["problem"]
+        del expected["problem"], expected["behaviour"]
     played = [entry.seed for entry in summary.seeds]
     job = replace(
         job,

@@ -55,6 +55,11 @@ class Setup(ABC):
         """A hash of the problem."""
 
     @property
+    def behaviour(self) -> str | None:
+        """A hash of what a simulator does."""
+        return None
+
+    @property
     @abstractmethod
     def told(self) -> dict[str, float]:
         """The numbers that the learner is told, in the problem's units."""
@@ -114,6 +119,8 @@ class Setup(ABC):
             algorithm=self.job.code or fingerprint(self.kind),
             learner_revision=built_in.revision_for(self.job.algo, self.may_have_free_steps),
             engine_revision=simulate.revision(self.kind, run.starts, run.engine, run.max_steps),
+            behaviour=self.behaviour,
+            absent=frozenset({"behaviour"}),
         )
 
     @property

@@ -7,31 +7,36 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from sspreg.algos.factory import build_learner
 from sspreg.engine.observers import Checkpoint, Observer, Point
 from sspreg.engine.simulate import STEPS_IN_PYTHON, step_limit
+from sspreg.envs.from_gym import layers
+from sspreg.envs.playing import seeded
 from sspreg.envs.simulator import Simulator
-from sspreg.experiment.config.fingerprints import is_library
+from sspreg.experiment.config.fingerprints import is_library, of_value
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.usercode import fingerprint, is_built_in
-from sspreg.experiment.runner.seed_tables import policy_rows
+from sspreg.experiment.runner.seed_tables import listed_guess, policy_rows
 from sspreg.experiment.runner.setup import Ending, Findings, Setup
-from sspreg.experiment.store.tables import POLICY, Columns
+from sspreg.experiment.store.tables import POLICY
 from sspreg.learning.briefing import Briefing
 from sspreg.learning.learners import Agent, Planner
-from sspreg.problem.guessing import best_guess
+from sspreg.problem.guessing import NO_GUESS
 from sspreg.problem.model import scale_of_costs
-from sspreg.stepwise.episodes import Episodes
+from sspreg.stepwise.episodes import MOST_JUDGED, Episodes
 from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
-from sspreg.support.numerics.arrays import Ints
+from sspreg.support.numerics.arrays import Floats, Ints
 
-_FRESH_EPISODES = 100, 40_000  # the least and the most; between these, a fifth of K
+_FEWEST_FRESH = 100  # episodes; otherwise a fifth of K are played, up to `MOST_JUDGED`
 _LONGEST_FRESH = 100_000  # steps of one episode
+_NO_RETURN = dict.fromkeys(
+    ("best_guess_return", "best_guess_return_margin", "best_guess_truncated")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +60,32 @@ class SimulatorSetup(Setup):
     @cached_property
     def digest(self) -> str:
         """There is no table to hash, so the code of a user's own environment stands for it."""
-        kind = type(self.problem.make().unwrapped)
-        file = getattr(sys.modules.get(kind.__module__), "__file__", None)
-        code = "" if is_library(kind.__module__, file) else fingerprint(kind)
+        code = _own_code(type(self.problem.make().env.unwrapped))
         return hashlib.sha256(f"{self.problem.name} {code}".encode()).hexdigest()[:16]
 
+    @cached_property
+    def behaviour(self) -> str:
+        """The script sees only a part of a problem, so all the user's code and arguments count."""
+        env = self.problem.make().env
+        makers = [*map(type, layers(env)), _entry_point(env.spec)]
+        registered = of_value([env.spec.kwargs, env.spec.max_episode_steps])
+        parts = [
+            self.digest,
+            self.problem.answers,
+            registered,
+            *filter(None, map(_own_code, makers)),
+        ]
+        return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+
     def problem_figures(self) -> dict[str, Any]:
-        states, actions = self.problem.states, len(self.problem.actions)
-        known = {"states": states, "pairs": states * actions}
-        unknown = dict.fromkeys(("b_star", "t_star", "diameter"))
-        return known | {"optimal_cost": self.problem.optimal_cost} | unknown
+        problem = self.problem
+        return dict.fromkeys(("b_star", "t_star", "diameter")) | {
+            "states": problem.states,
+            "pairs": problem.states * len(problem.actions),
+            "optimal_cost": problem.optimal_cost,
+            "first_action": problem.actions[0],
+            "has_masks": problem.has_masks,
+        }
 
     def briefing(self) -> Briefing:
         sizes = self.problem.states, len(self.problem.actions)
@@ -95,31 +116,49 @@ class SimulatorSetup(Setup):
         observers: Sequence[Observer],
         progress: Callable[[int], None],
     ) -> Ending:
-        play = Episodes(self.problem, Stepper(learner), self.cost_scale, seed)
-        for checkpoint in self.checkpoints:
-            limit = step_limit(self.job.settings.max_steps, STEPS_IN_PYTHON, checkpoint)
-            while play.episodes < checkpoint and play.learn(limit):
-                progress(play.episodes)
-            if play.episodes < checkpoint:
-                break
-            for observer in observers:
-                observer.reached(_checkpoint(play))
+        for_learning, for_judging = seed.generate_state(2).tolist()
+        with seeded(for_learning):
+            play = Episodes(self.problem, Stepper(learner), self.cost_scale, seed)
+            for checkpoint in self.checkpoints:
+                limit = step_limit(self.job.settings.max_steps, STEPS_IN_PYTHON, checkpoint)
+                while play.episodes < checkpoint and play.learn(limit):
+                    progress(play.episodes)
+                if play.episodes < checkpoint:
+                    break
+                for observer in observers:
+                    observer.reached(_checkpoint(play))
         play.stepper.catch_up()
         visits = play.stepper.log.experience().visits
-        return Ending(_checkpoint(play), visits, partial(self._findings, play))
+        return Ending(_checkpoint(play), visits, partial(self._findings, play, for_judging))
 
-    def _findings(self, play: Episodes) -> Findings:
-        last = play.stepper.last_actions()
-        guess = best_guess(play.seen(), last)
-        tried = _tried_out(play, guess, self.job.settings.episodes)
-        play.env.close()
-        numbers = {
-            "truncated": play.truncated,
-            "best_guess_return": tried.mean_return,
-            "best_guess_return_margin": tried.margin,
-            "best_guess_truncated": tried.share_truncated,
-        }
-        return Findings(numbers, {POLICY: _policies(play, last, guess)})
+    def _findings(self, play: Episodes, seed: int) -> Findings:
+        simulator, seen = self.problem, play.seen()
+        guess = listed_guess(seen, simulator.discount)
+        numbers: dict[str, Any] = {"truncated": play.truncated}
+        numbers["best_guess_states"] = int((guess != NO_GUESS).sum())
+        with seeded(seed):
+            numbers |= _on_fresh_episodes(play, guess, self.job.settings.episodes // 5)
+        play.copy.env.close()
+        late = np.array(play.latest_costs)[-max(play.episodes // 5, 1) :]
+        numbers["late_return"], numbers["late_return_margin"] = _estimate(simulator.offset - late)
+        names = np.tile(np.array([str(a) for a in simulator.actions], object), simulator.states)
+        rows = policy_rows(seen, np.array(play.names, object), names, play.last_actions(), guess)
+        return Findings(numbers, {POLICY: rows})
+
+
+def _own_code(made: Any) -> str:
+    """Hash the files of a user's class or function. A library's counts for nothing."""
+    module = getattr(made, "__module__", None) or "builtins"
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return "" if is_library(module, file) else str(fingerprint(made))
+
+
+def _entry_point(spec: Any) -> Any:
+    from gymnasium.envs.registration import load_env_creator
+
+    made = spec.entry_point
+    made = load_env_creator(made) if isinstance(made, str) else made
+    return made.func if isinstance(made, partial) else made
 
 
 def _checkpoint(play: Episodes) -> Checkpoint:
@@ -131,29 +170,26 @@ def _checkpoint(play: Episodes) -> Checkpoint:
     return Checkpoint(point, *counts)
 
 
-class _TriedOut(NamedTuple):
-    """A policy on fresh episodes. Nothing is known if one of them would not end."""
+def _on_fresh_episodes(play: Episodes, guess: Ints, episodes: int) -> dict[str, Any]:
+    """Return fields of `SeedEntry`. A return needs a guess, and episodes that end."""
+    if (guess == NO_GUESS).all():
+        return _NO_RETURN
+    played = []
+    for _ in range(int(np.clip(episodes, _FEWEST_FRESH, MOST_JUDGED))):
+        if (episode := play.fresh_episode(guess, _LONGEST_FRESH)) is None:
+            return _NO_RETURN
+        played.append(episode)
+    mean_return, margin = _estimate(np.array([episode.earned for episode in played]))
+    return {
+        "best_guess_return": mean_return,
+        "best_guess_return_margin": margin,
+        "best_guess_truncated": fmean(episode.is_truncated for episode in played),
+        "best_guess_lacking": fmean(episode.needs_fallback for episode in played),
+    }
 
-    mean_return: float | None = None
-    margin: float | None = None  # the half-width of its 95% interval
-    share_truncated: float | None = None
 
-
-def _tried_out(play: Episodes, guess: Ints, episodes: int) -> _TriedOut:
+def _estimate(returns: Floats) -> tuple[float | None, float | None]:
+    """Return the mean and the half-width of its 95% interval, if there are two returns or more."""
     from sspreg.support.numerics.statistics import margin
 
-    played = []
-    for _ in range(int(np.clip(episodes // 5, *_FRESH_EPISODES))):
-        if (episode := play.fresh_episode(guess, _LONGEST_FRESH)) is None:
-            return _TriedOut()
-        played.append(episode)
-    returns = [episode.earned for episode in played]
-    share_truncated = fmean(episode.is_truncated for episode in played)
-    return _TriedOut(fmean(returns), float(margin(np.array(returns))), share_truncated)
-
-
-def _policies(play: Episodes, last: Ints | None, guess: Ints) -> Columns:
-    names = np.array([str(action) for action in play.simulator.actions], object)
-    visits = play.stepper.seen().state_visits[: len(play.names)].astype(np.int64)
-    last_names = None if last is None else names[last]
-    return policy_rows(np.array(play.names, object), last_names, names[guess], visits)
+    return (fmean(returns), float(margin(returns))) if len(returns) > 1 else (None, None)

@@ -26,6 +26,7 @@ ADDED = {
     "env.give_up_cost": None,
     "env.goal": None,
     "env.ignore": None,
+    "env.masks": False,
     "env.moves": 4,
     "env.property": None,
     "env.rewards": None,
@@ -45,19 +46,24 @@ def defining(config: dict[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in flat if k not in _INCIDENTAL and not k.startswith("report.")}
 
 
-def _effective(config: dict[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in defining(config).items() if k not in ADDED or v != ADDED[k]}
+def _keys(summary: Summary) -> dict[str, Any]:
+    """Obeying masks changes nothing where there are none."""
+    keys = defining(summary.config)
+    return keys if summary.problem.has_masks else keys | {"env.masks": False}
 
 
-def identity(summary: Summary) -> str:
-    return json.dumps([_effective(summary.config), summary.fingerprints.to_json()], sort_keys=True)
+def identity(summary: Summary, with_behaviour: bool = True) -> str:
+    keys = {k: v for k, v in _keys(summary).items() if k not in ADDED or v != ADDED[k]}
+    prints = summary.fingerprints
+    prints = prints if with_behaviour else prints.with_problem(prints.problem)
+    return json.dumps([keys, prints.to_json()], sort_keys=True)
 
 
 def differences(
     stored: Summary, wanted: Summary, ignored: frozenset[str] = frozenset()
 ) -> list[str]:
     """Name what differs between two summaries, apart from the `ignored` keys and their effects."""
-    old, new = (ADDED | defining(summary.config) for summary in (stored, wanted))
+    old, new = (ADDED | _keys(summary) for summary in (stored, wanted))
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     # Another env or algo, or other constants, bring other values with them.
     for key, group in (("env.name", "env."), ("algo.name", "algo."), ("algo.constants", "algo.")):
@@ -75,7 +81,7 @@ def differences(
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
         old_file != new_file and not ignored.isdisjoint(_FILES)
     )
-    if before.problem != after.problem and not explained:
+    if before.has_other_problem(after) and not explained:
         found.append(f"the problem {new_file or wanted.problem_name} has changed")
     if before.algorithm != after.algorithm and "algo.name" not in changed:
         found.append(_change_of_code(str(new["algo._target_"]), before, after))

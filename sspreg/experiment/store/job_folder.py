@@ -50,6 +50,7 @@ class JobFolder:
     summary: Summary
     stored: list[int]  # those of the job's seeds that the folder had when it was opened
     missing: list[int]  # the others
+    is_unchecked: bool = False  # whether its seeds are of a simulator whose behaviour has no record
 
     def begin(self) -> None:
         """Start the job here, or take it up again. A run with no finished seed gives way."""
@@ -152,20 +153,22 @@ def _open(
     out: Path, path: Path, request: Request, held: tuple[Summary, set[int]] | None
 ) -> JobFolder:
     seeds: set[int] = set()
+    is_unchecked = False
     if held is None:
         _refuse_foreign_files(path)
     else:
         summary, seeds = held
         if seeds:
             _refuse(out, path, differences(summary, request.summary))
+            is_unchecked = not (summary.problem.has_model or summary.fingerprints.behaviour)
     stored = [seed for seed in request.seeds if seed in seeds]
     missing = [seed for seed in request.seeds if seed not in seeds]
-    return JobFolder(path, request.summary, stored, missing)
+    return JobFolder(path, request.summary, stored, missing, is_unchecked)
 
 
 def _home_key(summary: Summary) -> tuple[str, int, str | None]:
-    """Jobs with the same key share a folder in a sweep."""
-    return identity(summary), summary.config["seed"], summary.config["label"]
+    """Jobs with the same key share a folder in a sweep, if they may be pooled at all."""
+    return identity(summary, with_behaviour=False), summary.config["seed"], summary.config["label"]
 
 
 def _refuse(out: Path, path: Path, found: list[str]) -> None:

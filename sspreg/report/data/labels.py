@@ -100,7 +100,8 @@ def _in_name(key: str, group: Sequence[Result]) -> bool:
 def _tell_apart(results: Sequence[Result], label: str, key: Callable[[Result], Hashable]) -> None:
     """Mark results that have one label although their file or code differed."""
     for group in grouped(results, key).values():
-        marks = [str(getattr(result.summary.fingerprints, label)) for result in group]
+        prints = [result.summary.fingerprints for result in group]
+        marks = [own.of_problem if label == "problem" else str(own.algorithm) for own in prints]
         if len(set(marks)) > 1:
             for result, mark in zip(group, marks, strict=True):
                 setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")

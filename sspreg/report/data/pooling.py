@@ -37,7 +37,7 @@ def pooled(results: Sequence[Result], key: str | None) -> list[Result]:
 
 
 def _instance(key: str) -> Callable[[Result], tuple[str, str]]:
-    return lambda result: (show(result.config[key]), result.summary.fingerprints.problem)
+    return lambda result: (show(result.config[key]), result.summary.fingerprints.of_problem)
 
 
 def _settings(result: Result, key: str) -> dict[str, Any]:
@@ -50,7 +50,7 @@ def _family(result: Result, key: str) -> str:
 
 
 def _learner(result: Result, key: str) -> str:
-    code = replace(result.summary.fingerprints, problem=_POOLED).to_json()
+    code = result.summary.fingerprints.with_problem(_POOLED).to_json()
     return json.dumps([_settings(result, key), code], sort_keys=True)
 
 
@@ -68,7 +68,7 @@ def _merged(members: dict[int, Result], instances: int, name: str, key: str) -> 
     summary = replace(
         first.summary,
         config=config,
-        fingerprints=replace(first.summary.fingerprints, problem=_POOLED),
+        fingerprints=first.summary.fingerprints.with_problem(_POOLED),
         problem_name=name,
         problem=_mean_record([member.summary.problem for member in members.values()]),
         seeds=[],

@@ -98,10 +98,11 @@ def _lines(results: Sequence[Result], key: str) -> list[tuple[Result, list[Resul
     def rest(result: Result) -> str:
         config = defining(result.summary.config)
         files = [result.config.get(name) for name in ("env.path", "env.map")]
-        fingerprints = result.summary.fingerprints.to_json()
+        fingerprints = result.summary.fingerprints
         if key.startswith("env.") or (key == "episodes" and not any(files)):
-            del fingerprints["problem"]  # it may follow from the key
-        return repr([config | {key: None}, fingerprints, files if key.startswith("env.") else None])
+            fingerprints = fingerprints.with_problem("")  # it may follow from the key
+        files = files if key.startswith("env.") else []
+        return repr([config | {key: None}, fingerprints.to_json(), files])
 
     numeric = [r for r in results if type(r.config.get(key)) in (int, float)]
     groups = [g for g in grouped(numeric, rest).values() if len({r.config[key] for r in g}) > 1]
@@ -117,8 +118,8 @@ def _without(group: list[Result], key: str) -> Result:
     summary = group[0].summary
     if len({result.summary.problem_name for result in group}) > 1:
         summary = replace(summary, problem_name=group[0].config["env.name"])
-    if len({result.summary.fingerprints.problem for result in group}) > 1:
-        summary = replace(summary, fingerprints=replace(summary.fingerprints, problem=""))
+    if len({result.summary.fingerprints.of_problem for result in group}) > 1:
+        summary = replace(summary, fingerprints=summary.fingerprints.with_problem(""))
     head = replace(group[0], summary=summary)
     head.config[key] = None
     return head
