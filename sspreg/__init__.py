@@ -8,6 +8,7 @@ from sspreg.support.provenance import VERSION
 if TYPE_CHECKING:
     from sspreg.api import (
         audit,
+        deploy,
         load,
         load_policy,
         load_problem,
@@ -51,6 +52,7 @@ __all__ = [
     "Solution",
     "audit",
     "check_learner",
+    "deploy",
     "from_arrays",
     "from_dataframe",
     "load",

@@ -30,14 +30,15 @@ from sspreg.report.data.standings import standings_of
 from sspreg.report.pages.report import report_settings
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
-from sspreg.support.schema import Count, Positive, Seed, check_value
+from sspreg.support.schema import Seed, check_value
 from sspreg.tools.run import Outcome, execute
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from sspreg.stepwise.learner import OnlineLearner
+    from sspreg.stepwise.learner import Actions, OnlineLearner
+    from sspreg.tools.deploy import DeployedPolicy
     from sspreg.tools.stress.stress import WorstCase
 
 _MOST_NOTES = 6
@@ -131,8 +132,10 @@ def online(
     algo: str | type,
     *,
     states: int,
-    actions: int,
+    actions: "int | Actions",
+    most_actions: int | None = None,
     max_cost: float = 1.0,
+    discount: float | None = None,
     seed: int = 0,
     config_dir: Folder | None = None,
     **keys: Any,
@@ -140,15 +143,12 @@ def online(
     """Return a learner for your own loop, with the methods `act`, `observe`, `policy` and `model`.
 
     `algo` is a name or a class, and `keys` are those of its config. It takes up to `states`
-    different states, the actions from 0 up to `actions`, and costs from 0 to `max_cost`.
+    different states, and costs from 0 to `max_cost`. `actions` is their number, a list of their
+    names, or a function from a state to such a list, which has at most `most_actions` entries.
     """
-    from sspreg.stepwise.learner import online_learner
+    from sspreg.stepwise.learner import checked_task, online_learner
 
-    sizes = (
-        check_value(_item(states), Count, "states"),
-        check_value(_item(actions), Count, "actions"),
-    )
-    max_cost = check_value(_item(max_cost), Positive, "max_cost")
+    task = checked_task(*map(_item, (states, actions, most_actions, max_cost, discount)))
     rng = np.random.default_rng(check_value(_item(seed), Seed, "seed"))
     classes = [algo] if inspect.isclass(algo) else []
     catalogue = Catalogue(_folders(config_dir), classes)
@@ -160,7 +160,7 @@ def online(
     for note in idle_keys(job):
         warnings.warn(note, stacklevel=2)
     kind = job.kind or locate("algo", job.algo, job.folders)
-    return online_learner(kind, job.algo, sizes, max_cost, rng, is_class=bool(classes))
+    return online_learner(kind, job.algo, task, rng, is_class=bool(classes))
 
 
 def load_problem(*overrides: str, config_dir: Folder | None = None) -> SSP:
@@ -201,7 +201,27 @@ def load_policy(*folders: Folder) -> "pd.DataFrame":
 
     States and actions are text. `best_guess` is the action to deploy.
     """
-    return _rows(folders, POLICY, "These runs are from before version 0.3, and have no policy.csv.")
+    import pandas as pd
+
+    rows = _rows(folders, POLICY, "These runs are from before version 0.3, and have no policy.csv.")
+    return rows.assign(tries=pd.to_numeric(rows["tries"]))
+
+
+def deploy(folder: Folder, seed: int | None = None, fallback: Any = None) -> "DeployedPolicy":
+    """Return the best guess of one seed, by default the first, as a function of the observation.
+
+    Where it has no guess, or a mask forbids it, `fallback` is played: an action, or a function of
+    the observation. For a Gymnasium environment that is by default the first allowed action.
+    """
+    from sspreg.tools.deploy import DeployedPolicy
+
+    result, *others = _results([folder])
+    if others:
+        raise InputError(f"{folder} holds several jobs. Name one, such as {result.folder}.")
+    stored = [number for number in result.seeds if result.has_rows(number, POLICY)]
+    if (seed := stored[0] if seed is None and stored else seed) not in stored:
+        raise InputError(f"{folder} has a policy for these seeds only: {stored or 'none'}.")
+    return DeployedPolicy(result.summary, result.seeds[seed].tables[POLICY], fallback)
 
 
 def _rows(folders: Sequence[Folder], file: str, if_none: str) -> "pd.DataFrame":

@@ -1,104 +1,233 @@
 """A learner for the user's own loop: what `sspreg.online` returns."""
 
+import pickle
+import warnings
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable, Sequence, Set
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sspreg.algos.factory import build_learner, learner_config
+from sspreg.envs.simulator import Discount
+from sspreg.learning.experience import StepLog
 from sspreg.problem.assembly import assemble
-from sspreg.problem.guessing import best_guess
-from sspreg.problem.model import GOAL, SSP
+from sspreg.problem.conversion import Objective
+from sspreg.problem.guessing import NO_GUESS, Seen, best_guess
+from sspreg.problem.model import GOAL, SMALL_COST, SSP
 from sspreg.stepwise import pickles
-from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
-from sspreg.support.errors import InputError
+from sspreg.stepwise.stepping import Stepper, as_seen, blind_briefing, told_numbers
+from sspreg.support.errors import InputError, listing
+from sspreg.support.numerics.arrays import Bools, owners
+from sspreg.support.numerics.graph import can_end, can_reach
+from sspreg.support.schema import Count, Positive, check_value
+
+Actions = Sequence[Any] | Callable[[Any], Sequence[Any]]  # those of every state, or of one
+_COSTS_JUDGED = 500  # steps, after which the costs so far are compared with max_cost
+_NO_GOAL = "No step has reached the goal. If the task never ends, give sspreg.online a discount."
+
+
+class Task(NamedTuple):
+    """What the user says of the problem."""
+
+    states: int
+    actions: Actions
+    most_actions: int
+    max_cost: float
+    discount: float | None
 
 
 class OnlineLearner:
-    """States are any hashable values, and actions are numbers from 0.
+    """States are any hashable values. Where a state has n actions, the learner's ith is i modulo n.
 
     A pickled learner goes on exactly as it would have, within one version of sspreg. A later
     version keeps all that it has seen.
     """
 
-    _keys: dict[str, Any] | None = None  # of its config; a pickle of version 0.3 lacks them
-
-    def __init__(self, stepper: Stepper, max_cost: float, keys: dict[str, Any]) -> None:
-        self._stepper, self._max_cost, self._keys = stepper, max_cost, keys
-        self._goal, self._actions = stepper.briefing.states, stepper.briefing.most_actions
+    def __init__(self, stepper: Stepper, task: Task, keys: dict[str, Any] | None) -> None:
+        self._stepper, self._task, self._keys = stepper, task, keys  # the keys of its config
         self._numbers: dict[Hashable, int] = {}  # of the states, in the order in which they came
-        self._starts = Counter[int]()
-        self._at: int | None = None  # the state that play is in; None between episodes
-        self._has_acted = False  # there
+        self._actions: dict[int, Sequence[Any]] = {}  # what a function gave for each state
+        # The steps as they were: with the actions that were meant, and no endings by the discount
+        self._log = StepLog(task.states, stepper.briefing.pairs)
+        self._steps, self._highest_cost, self._minds_small_costs = 0, 0.0, False
+        self._arrived: int | None = None  # the state that the latest step led to
+        self._broken_off = Counter[int]()  # the episodes that `restart` ended in each state
+        self._at: int | None = None  # where the learner believes it is; None between episodes
+        self._chosen: int | None = None  # its action there
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_stepper": pickles.packed(self._stepper, self._keys)}
+        return vars(self) | {
+            "_stepper": pickles.packed(self._stepper, self._keys),
+            "_task": pickles.exact(tuple(self._task)),
+            "_log": pickles.plain_log(self._log),
+        }
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
+        if "_task" not in stored:
+            self._take_over_from_version_0_3(stored)
+            return
         vars(self).update(stored)
-        if isinstance(packed := stored["_stepper"], dict):  # and not the stepper itself, as in 0.3
-            self._stepper = pickles.unpacked(packed)
-            self._has_acted &= self._stepper.has_acted
+        self._stepper = pickles.unpacked(stored["_stepper"])
+        self._task = Task(*pickle.loads(stored["_task"]))
+        self._log = StepLog.of(pickles.experience_of(stored["_log"], self._task.states))
+        self._chosen = self._chosen if self._stepper.has_acted else None
 
-    def act(self, state: Hashable) -> int:
-        """Return the action to play. Any state but the one that play arrived in is a restart."""
+    def _take_over_from_version_0_3(self, stored: dict[str, Any]) -> None:
+        """It held the stepper itself, and counted the starts as they came."""
+        stepper, actions = stored["_stepper"], stored["_actions"]
+        task = Task(stored["_goal"], range(actions), actions, stored["_max_cost"], None)
+        OnlineLearner.__init__(self, stepper, task, None)
+        self._numbers, self._log = stored["_numbers"], StepLog.of(stepper.log.experience())
+        self._at = self._arrived = stored["_at"]
+        self._chosen = 0 if stored["_has_acted"] else None
+        for state, starts in enumerate(self._starts(self._seen())):
+            self._broken_off[state] = stored["_starts"][state] - starts
+
+    def act(self, state: Hashable) -> Any:
+        """Return the action to play."""
         self._check_room(state)
+        actions = self._actions_of(state)
         number = self._numbers.setdefault(state, len(self._numbers))
-        if number != self._at:
-            self.restart()
-            self._starts[number] += 1
-            self._at = number
-        action, self._has_acted = self._stepper.act(number), True
-        return action
+        if self._at not in (None, number):  # another episode, be it new or under way
+            self._stepper.restart()
+        if callable(self._task.actions):
+            self._actions[number] = actions
+        self._at, self._chosen = number, self._stepper.act(number)
+        return actions[self._chosen % len(actions)]
 
     def observe(
-        self, state: Hashable, action: int, cost: float, next_state: Hashable, done: bool = False
+        self, state: Hashable, action: Any, cost: float, next_state: Hashable, done: bool = False
     ) -> None:
         """Learn from a step. `done` says that it reached the goal, and is false at a time limit."""
-        if not (isinstance(cost, float | int | Real) and 0 <= cost <= self._max_cost):
+        task = self._task
+        if not (isinstance(cost, float | int | Real) and 0 <= cost <= task.max_cost):
             raise InputError(
-                f"The cost must be a number from 0 to max_cost, which is {self._max_cost:g}, "
+                f"The cost must be a number from 0 to max_cost, which is {task.max_cost:g}, "
                 f"not {cost!r}."
             )
-        if not (isinstance(action, int | np.integer) and 0 <= action < self._actions):
-            raise InputError(f"The action must be from 0 to {self._actions - 1}, not {action!r}.")
         self._check_room(state, state if done else next_state)
-        if not (self._has_acted and self._numbers.get(state) == self._at):
+        index = _index_of(action, actions := self._actions_of(state), state)
+        if self._chosen is None or self._numbers.get(state) != self._at:
             self.act(state)  # a step that the learner did not choose, such as one from a log
-        here = self._numbers[state]
-        there = self._goal if done else self._numbers.setdefault(next_state, len(self._numbers))
-        self._stepper.observe(here, int(action), float(cost) / self._max_cost, there)
-        self._at, self._has_acted = None if done else there, False
+        here, goal, chosen = self._numbers[state], task.states, self._chosen or 0
+        there = goal if done else self._numbers.setdefault(next_state, len(self._numbers))
+        self._log.add(
+            here * task.most_actions + index, there, scaled := float(cost) / task.max_cost
+        )
+        ends = task.discount is not None and self._stepper.learner.rng.random() >= task.discount
+        chosen = chosen if chosen % len(actions) == index else index
+        self._stepper.observe(here, chosen, scaled, goal if ends else there)
+        self._arrived, self._chosen = None if done else there, None
+        self._at = None if ends else self._arrived
+        self._judge_cost(cost)
 
-    def restart(self) -> None:
-        """Break off the episode. `act` does this by itself if the next one starts elsewhere."""
+    def restart(self, state: Hashable = None) -> None:
+        """Break off an episode: that of the latest step, or the one which is in `state`."""
+        number = self._arrived if state is None else self._numbers.get(state)
+        if number is not None:
+            self._broken_off[number] += 1
         if self._at is not None:
             self._stepper.restart()
-        self._at, self._has_acted = None, False
+        self._arrived = None if number == self._arrived else self._arrived
+        self._at = self._chosen = None
 
-    def policy(self) -> dict[Any, int]:
-        """Return the best guess for each state that was acted in. It explores no more."""
-        seen = self._stepper.seen()
-        actions = best_guess(seen, self._stepper.last_actions()).tolist()
-        visits = seen.state_visits
-        return {state: actions[n] for state, n in self._numbers.items() if visits[n]}
+    def policy(self) -> dict[Any, Any]:
+        """Return the best guess for each state that has one. It explores no more."""
+        guess = best_guess(self._seen(), self._task.discount).tolist()
+        found = {
+            state: self._actions_of(state)[guess[number]]
+            for state, number in self._numbers.items()
+            if guess[number] != NO_GUESS
+        }
+        if self._numbers and not found:
+            warnings.warn(f"There is no best guess. {_NO_GOAL}", stacklevel=2)
+        return found
+
+    def new_state_rate(self) -> float:
+        """Estimate the chance that the next step is made in a state that was never acted in.
+
+        This is Good and Turing's estimate: the states acted in just once, over all steps.
+        """
+        visits = self._seen().state_visits
+        return float((visits == 1).sum() / visits.sum()) if visits.any() else 1.0
 
     def model(self) -> SSP:
-        """Return the problem that was seen: the frequencies, and each pair's mean cost."""
-        if not (own := self._stepper.log.experience()).steps:
+        """Return the problem that was seen: the frequencies, and each pair's mean cost.
+
+        It leaves out the steps of which it is not yet known where they end. Its optimal cost is
+        optimistic, and no estimate of what `policy()` costs.
+        """
+        seen, task = self._seen(), self._task
+        if not seen.visits.any():
             raise InputError("The learner has seen no step yet.")
-        state, action = np.divmod(own.pair, self._actions)
-        next_state = np.where(own.next_state == self._goal, GOAL, own.next_state)
-        cost = own.mean_cost[own.pair] * self._max_cost
-        names, acted = list(map(str, self._numbers)), set(state.tolist())
+        is_finished = self._finished(seen)
+        kept = np.append(is_finished, True)[seen.next_state]
+        starts = np.maximum(self._starts(seen), 0) * is_finished[: len(self._numbers)]
+        if not starts.any():
+            raise InputError(f"There is no model yet. {_NO_GOAL}")
+        pair, times = owners(seen.first)[kept], seen.times[kept]
+        state, index = np.divmod(pair, task.most_actions)
+        values, names = list(self._numbers), list(map(str, self._numbers))
+        labels = [str(self._actions_of(values[s])[i]) for s, i in zip(state, index, strict=True)]
+        listed = labels if callable(task.actions) else map(str, task.actions)
+        action = {label: number for number, label in enumerate(dict.fromkeys(listed))}
+        next_state = np.where(seen.next_state == task.states, GOAL, seen.next_state)[kept]
+        chance = times / np.bincount(pair, times)[pair]
+        cost = seen.cost_sum[pair] / seen.visits[pair] * task.max_cost
         return assemble(
             "the learner's model",
-            (state, action, next_state, own.probability, cost),
-            [self._starts[number] * (number in acted) for number in range(len(names))],
-            state_names=names if len(set(names)) == len(names) else list(map(repr, self._numbers)),
+            (state, [action[label] for label in labels], next_state, chance, cost),
+            starts,
+            state_names=names if len(set(names)) == len(names) else list(map(repr, values)),
+            action_names=None if isinstance(task.actions, range) else list(action),
+            objective=Objective(discount=task.discount),
         )
+
+    def _seen(self) -> Seen:
+        return as_seen(self._log, self._stepper.briefing)
+
+    def _starts(self, seen: Seen) -> list[int]:
+        """An episode began in a state whenever it was left once more than it was entered.
+
+        So the order of the steps does not matter. The latest arrival has had no time to leave.
+        """
+        entered = np.bincount(seen.next_state, seen.times, len(seen.first_pair))[:-1]
+        balance = (seen.state_visits - entered).tolist()[: len(self._numbers)]
+        return [b + self._broken_off[s] + (s == self._arrived) for s, b in enumerate(balance)]
+
+    def _finished(self, seen: Seen) -> Bools:
+        """Return the states whose future has been seen. A trap that was given up is one."""
+        is_open = seen.state_visits == 0
+        if self._task.discount is None:
+            is_latest = np.arange(len(is_open)) == self._arrived
+            is_open = can_reach(seen.graph, is_open | is_latest) & ~can_end(seen.graph)
+        state = owners(seen.first) // self._task.most_actions
+        while True:  # a state whose steps all lead to open ones is open too
+            goes_on = ~np.append(is_open, False)[seen.next_state]
+            if np.array_equal(wider := np.bincount(state, goes_on, len(is_open)) == 0, is_open):
+                return ~is_open
+            is_open = wider
+
+    def _actions_of(self, state: Hashable) -> Sequence[Any]:
+        if not callable(given := self._task.actions):
+            return given
+        known = self._actions.get(self._numbers.get(state, -1))
+        return known or _checked_actions(
+            given(state), self._task.most_actions, f"actions({state!r})"
+        )
+
+    def _judge_cost(self, cost: float) -> None:
+        self._steps, self._highest_cost = self._steps + 1, max(self._highest_cost, cost)
+        is_due = self._steps == _COSTS_JUDGED and self._minds_small_costs
+        if is_due and 0 < self._highest_cost <= SMALL_COST * self._task.max_cost:
+            warnings.warn(
+                f"The highest cost so far is {self._highest_cost:g}, and max_cost is "
+                f"{self._task.max_cost:g}. This learner allows for costs that high, so it may "
+                "explore far too long. Set max_cost to the highest cost that can occur.",
+                stacklevel=3,
+            )
 
     def _check_room(self, *states: Hashable) -> None:
         try:
@@ -108,25 +237,69 @@ class OnlineLearner:
         for state in new:
             if _holds_nan(state):
                 raise InputError(f"The state {state!r} holds NaN, which is never equal to itself.")
-            if len(self._numbers) + len(new) > self._goal:
+            if len(self._numbers) + len(new) > self._task.states:
                 raise InputError(
                     f"{state!r} is one state too many: this learner was made with "
-                    f"states={self._goal}."
+                    f"states={self._task.states}."
                 )
 
 
 def online_learner(
-    kind: Any,
-    algo: dict[str, Any],
-    sizes: tuple[int, int],
-    max_cost: float,
-    rng: np.random.Generator,
-    is_class: bool,
+    kind: Any, algo: dict[str, Any], task: Task, rng: np.random.Generator, is_class: bool
 ) -> OnlineLearner:
-    """`sizes` are the states and the actions. `is_class` says that the user gave `kind` itself."""
+    """`is_class` says that the user gave `kind` itself."""
     config = learner_config(kind, algo, finite_horizon=False)
-    briefing = blind_briefing(*sizes, told_numbers(config, None, "", is_class), max_cost)
-    return OnlineLearner(Stepper(build_learner(config, briefing, rng)), max_cost, config.arguments)
+    told = told_numbers(config, None, "", is_class)
+    briefing = blind_briefing(task.states, task.most_actions, told, task.max_cost)
+    learner = OnlineLearner(Stepper(build_learner(config, briefing, rng)), task, config.arguments)
+    learner._minds_small_costs = not kind.unit_free
+    return learner
+
+
+def checked_task(
+    states: Any, actions: Any, most_actions: Any, max_cost: Any, discount: Any
+) -> Task:
+    """Check the arguments of `sspreg.online`."""
+    most = check_value(most_actions, Count | None, "most_actions")
+    if callable(actions):
+        if most is None:
+            raise InputError("actions is a function, so most_actions must bound what it returns.")
+    elif isinstance(actions, Iterable):
+        actions = _checked_actions(actions, most, "actions")
+    else:
+        actions = range(check_value(actions, Count, "actions"))
+    return Task(
+        states=check_value(states, Count, "states"),
+        actions=actions,
+        most_actions=most if callable(actions) else len(actions),
+        max_cost=check_value(max_cost, Positive, "max_cost"),
+        discount=check_value(discount, Discount | None, "discount"),
+    )
+
+
+def _checked_actions(given: Any, most: int | None, source: str) -> list[Any]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{source} must be a list of actions, not {given!r}.")
+    actions = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    if isinstance(given, Set):  # whose order changes from one process to the next
+        actions.sort(key=str)
+    if not actions or len(set(map(str, actions))) < len(actions):
+        raise InputError(f"{source} must name at least one action, and none twice: {actions!r}.")
+    if most is not None and len(actions) > most:
+        raise InputError(f"{source} has {len(actions):,} actions, and most_actions is {most:,}.")
+    return actions
+
+
+def _index_of(action: Any, actions: Sequence[Any], state: Hashable) -> int:
+    if isinstance(actions, range):
+        if not (isinstance(action, int | np.integer) and 0 <= action < len(actions)):
+            raise InputError(f"The action must be from 0 to {len(actions) - 1}, not {action!r}.")
+        return int(action)
+    if action not in actions:
+        raise InputError(
+            f"{action!r} is no action of {state!r}, which has {listing(map(str, actions))}."
+        )
+    return actions.index(action)
 
 
 def _holds_nan(state: Any) -> bool:

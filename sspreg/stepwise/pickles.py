@@ -18,7 +18,7 @@ import numpy as np
 
 from sspreg.algos.factory import build_learner, learner_config
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
-from sspreg.learning.experience import Experience
+from sspreg.learning.experience import Experience, StepLog
 from sspreg.learning.learners import is_built_in
 from sspreg.stepwise.stepping import Stepper, blind_briefing
 from sspreg.support.errors import InputError
@@ -38,7 +38,7 @@ sys.modules.update({old: import_module(new) for old, new in _OLD_MODULES.items()
 
 def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
     """`keys` are those that the learner was made with. Version 0.3 did not keep them."""
-    task, seen = stepper.briefing, stepper.log.experience()
+    task = stepper.briefing
     is_reduced = isinstance(task, FiniteHorizonBriefing)
     learner: Any = vars(stepper.learner)["learner"] if is_reduced else stepper.learner
     if keys is None:
@@ -47,11 +47,11 @@ def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
-        "exact": _exact(stepper),
+        "exact": exact(stepper),
         "class": (type(learner).__module__, type(learner).__qualname__),
         "keys": keys,
         "briefing": _plain_briefing(task),
-        "seen": {name: getattr(seen, name).tolist() for name in (*_SUMS, *_COUNTS)},
+        "seen": plain_log(stepper.log),
     }
 
 
@@ -67,10 +67,8 @@ def unpacked(stored: dict[str, Any]) -> Stepper:
     config = learner_config(kind, {"name": name, "_target_": name, **stored["keys"]}, False)
     task = _briefing(stored["briefing"])
     stepper = Stepper(build_learner(config, task, np.random.default_rng(0)))
-    sums: dict[str, Any] = {name: np.array(stored["seen"][name], float) for name in _SUMS}
-    counts: dict[str, Any] = {name: np.array(stored["seen"][name], np.int64) for name in _COUNTS}
     outcome = "It has been made again from all that it had seen, and may take other actions"
-    if not stepper.take_over(Experience(task.states, **sums, **counts)):
+    if not stepper.take_over(experience_of(stored["seen"], task.states)):
         outcome = "It cannot learn from old steps, so it explores anew. Its policy() has them all"
     warnings.warn(
         f"This learner was pickled by sspreg {stored['version']}. {outcome}.", stacklevel=3
@@ -78,13 +76,27 @@ def unpacked(stored: dict[str, Any]) -> Stepper:
     return stepper
 
 
-def _exact(stepper: Stepper) -> bytes:
+def plain_log(log: StepLog) -> dict[str, list[Any]]:
+    seen = log.experience()
+    return {name: getattr(seen, name).tolist() for name in (*_SUMS, *_COUNTS)}
+
+
+def experience_of(plain: dict[str, list[Any]], states: int) -> Experience:
+    sums: dict[str, Any] = {name: np.array(plain[name], float) for name in _SUMS}
+    counts: dict[str, Any] = {name: np.array(plain[name], np.int64) for name in _COUNTS}
+    return Experience(states, **sums, **counts)
+
+
+def exact(value: Any) -> bytes:
     try:
-        return pickle.dumps(stepper)
-    except (pickle.PicklingError, AttributeError):  # a class that has no name to be imported by
+        return pickle.dumps(value)
+    except (
+        pickle.PicklingError,
+        AttributeError,
+    ):  # a class or function with no name to be imported by
         import cloudpickle
 
-        return cloudpickle.dumps(stepper)
+        return cloudpickle.dumps(value)
 
 
 def _plain_briefing(task: Briefing) -> dict[str, Any]:

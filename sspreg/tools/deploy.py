@@ -1,0 +1,63 @@
+"""A stored best guess as a function from an observation to an action: `sspreg.deploy`."""
+
+import ast
+import re
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from sspreg.envs.observations import key_of, mask_in, name_of
+from sspreg.experiment.store.summary import Summary
+from sspreg.experiment.store.tables import Columns
+from sspreg.support.errors import InputError
+
+
+class DeployedPolicy:
+    """Call it with an observation, and with the step's `info` if that holds an action mask."""
+
+    def __init__(self, summary: Summary, rows: Columns, fallback: Any) -> None:
+        """`rows` are those of one seed in policy.csv."""
+        listed = zip(rows["state"], rows["best_guess"], strict=True)
+        self._by_name = {state: _action(guess) for state, guess in listed if guess}
+        self._by_value = {_value(state): guess for state, guess in self._by_name.items()}
+        if not self._by_name:
+            raise InputError(
+                "This seed has no best guess, as no episode reached the goal. If the task never "
+                "ends, run it with env.discount."
+            )
+        self._masks, self._fallback = summary.config["env"].get("masks"), fallback
+        self._first_action = summary.problem.first_action  # None where actions have names
+        if summary.config["env"]["name"] == "gymnasium":
+            self._first_action = 0
+        elif self._first_action is None and not summary.problem.has_model:  # from version 0.3
+            self._first_action = min(map(int, filter(None, [*rows["action"], *rows["best_guess"]])))
+
+    def __call__(self, observation: Any, info: Mapping[str, Any] | None = None) -> Any:
+        name = name_of(observation)
+        action = self._by_name[name] if name in self._by_name else self._by_value.get(_value(name))
+        allowed = self._allowed(observation, info)
+        if action is not None and (allowed is None or action in allowed):
+            return action
+        if self._fallback is not None:
+            return self._fallback(observation) if callable(self._fallback) else self._fallback
+        if self._first_action is None:
+            raise InputError(f"The policy has no guess for {name}. Give sspreg.deploy a fallback.")
+        return allowed[0] if allowed else self._first_action
+
+    def _allowed(self, observation: Any, info: Any) -> list[int] | None:
+        mask = mask_in(observation, info) if self._masks else None
+        return None if mask is None else (np.flatnonzero(mask) + (self._first_action or 0)).tolist()
+
+
+def _action(name: str) -> int | str:
+    return int(name) if re.fullmatch("0|-?[1-9][0-9]*", name) else name
+
+
+def _value(name: str) -> Hashable:
+    """Return what is equal for names such as "[0, 1]", "(0, 1)" and "[0.0, 1.0]"."""
+    with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        hash(key := key_of(ast.literal_eval(name)))  # which a set would fail
+        return key
+    return name
