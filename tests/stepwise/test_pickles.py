@@ -11,8 +11,10 @@ from support import EXAMPLES, ROOT, play_online
 
 import sspreg
 from sspreg.experiment.config.catalogue import built_in
+from sspreg.stepwise import pickles
 
 PINNED = ROOT / "tests/data/release_4/online"
+PACKED = pickles.packed
 SEEN = yaml.safe_load((PINNED / "seen.yaml").read_bytes())
 
 
@@ -24,7 +26,7 @@ def pinned(monkeypatch):
 
 def in_a_later_version(learner, monkeypatch):
     """Load it where nothing of its exact state can be used."""
-    monkeypatch.setattr("sspreg.stepwise.pickles._exact", lambda stepper: b"no pickle")
+    monkeypatch.setattr(pickles, "packed", lambda *given: PACKED(*given) | {"exact": b"no pickle"})
     with pytest.warns(UserWarning, match=f"pickled by sspreg {sspreg.__version__}"):
         return pickle.loads(pickle.dumps(learner))
 

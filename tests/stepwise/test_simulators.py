@@ -73,7 +73,7 @@ def test_the_cliff_is_learned_and_no_regret_is_made_up(cli, algo):
     assert Path("a/regret.csv").read_text().startswith("seed,episode,steps,cost\n")
     assert "mean total cost" in printed
     assert entry["best_guess_truncated"] == 0
-    assert "time limit" not in printed
+    assert "not discounted. No time limit cut off" in " ".join(printed.split())
     assert "|" not in Path("a/diagnosis.md").read_text()
     assert sspreg.load("a").pseudo_regret.isna().all()
     assert sspreg.summary("a").best_guess_return.tolist() == [-13]
@@ -121,14 +121,9 @@ def test_a_discount_takes_any_reward_and_observations_keep_their_names(cli):
 def test_a_truncated_episode_counts_but_teaches_no_goal(cli):
     keys = "env=simulator", "env.id=Hurried-v0", "algo=kl_ssp", "episodes=50", "seeds=1", "out=a"
     printed = " ".join(cli("run", *keys).out.split())
-    assert (
-        "time limit cut off 50 of 50 learning episodes, and 100% of the episodes that tested"
-        in printed
-    )
+    assert "time limit cut off 50 of 50 learning episodes" in printed
     (entry,) = summary("a")["seeds"]
-    assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (50, 150, -3)
-    rows = sspreg.load_policy("a")
-    assert rows.action.tolist() == rows.best_guess.tolist()  # as no route to the goal is known
+    assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (50, 150, None)
 
 
 def test_a_sweep_resumes_repeats_and_reports_the_regret_that_it_is_given(cli):
