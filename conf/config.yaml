@@ -20,12 +20,15 @@ label: null  # what plots and tables call the learner
 jobs: null  # the number of processes; by default one for each available core
 out: null  # the folder for the results; by default a new one under outputs/
 rescale_costs: false  # scale the costs that the learner sees up, so that the largest is 1
-trace: false  # also record the exact cost of the learner's policy at each checkpoint
+b_star_factor: 1  # a learner that is told the exact B* is told this multiple of it
+t_star_factor: 1  # the same for T*
+trace: false  # also record the exact costs of the learner's policy and best guess at each checkpoint
 audit: false  # also check every plan against the true model, as `sspreg audit` does
 compile: true  # false runs your CompiledAgent in plain Python, for a debugger
 sweep: []  # lines of overrides; each line is run as with -m
 problems: []  # lines of overrides; each is combined with every line of sweep
-also: []  # learners to add to each line of sweep that lists several
+also: []  # learners that get the jobs of the experiment's main learner too
+figures: {}  # figures to draw from the results, by name; see docs/own-figures.md
 if_leaps: false  # leave this job out unless its learner can use engine=leap
 
 report:

@@ -75,6 +75,7 @@ class PlainPlay:
         if isinstance(task := self.learner.briefing, FiniteHorizonBriefing):
             self.interval = task.horizon, task.terminal_costs.max() * self.problem.cost_scale
         self.visits, self.curve, self.next_question = Counter(), [], 0
+        self.outcomes = np.zeros(len(self.problem.cost), np.int64)
         self.episodes = self.steps = self.begun = 0
         self.cost = self.optimal_total = self.pseudo_regret = 0.0
         self.start = self.worst([np.ones(self.problem.pairs)] * (self.interval or (1,))[0])
@@ -111,6 +112,7 @@ class PlainPlay:
             outcome = first + self.draw(problem.probability[first:end])
             cost, next_state = problem.cost[outcome], int(problem.next_state[outcome])
             self.stepper.observe(state, action, cost / problem.cost_scale, next_state)
+            self.outcomes[outcome] += 1
             self.visits[problem.state_names[state], problem.action_names[pair]] += 1
             self.cost, self.steps, age, state = (
                 self.cost + cost,
@@ -192,4 +194,4 @@ class PlainPlay:
         follower, regret = self.stepper.follower, self.cost - self.optimal_total
         point = Point(self.episodes, self.steps, self.cost, regret, self.pseudo_regret)
         counts = (follower.intervals, follower.plans) if follower else (self.begun, 0)
-        return Checkpoint(point, *counts, self.policy_cost)
+        return Checkpoint(point, *counts, self.policy_cost, self.outcomes)

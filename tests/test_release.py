@@ -180,9 +180,12 @@ def test_a_traced_run_loads_reports_and_takes_more_seeds(cli, name):
     cli("report", "o", "--out", "r")
     assert "15,000" in Path("r/summary.md").read_text("utf-8")  # by which the policy has settled
     assert "2 seeds are stored" in cli("run", "--from", "o", "seeds=3", "jobs=1", "out=o").err
-    for table in ("regret.csv", "pairs.csv", "trace.csv"):
+    for table in ("regret.csv", "pairs.csv"):
         before = (DATA / "release_3/traced" / table).read_bytes()
         assert Path("o", table).read_bytes().startswith(before + b"2,")
+    trace = pd.read_csv("o/trace.csv")  # which has gained a column, empty for the old seeds
+    pd.testing.assert_frame_equal(trace.query("seed < 2")[list(stored)], stored, check_exact=True)
+    assert trace.best_guess_cost.notna().tolist() == (trace.seed == 2).tolist()
 
 
 def test_a_class_keeps_its_fingerprint_wherever_sspreg_defines_the_names_that_it_uses():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from sspreg.engine.players import Player
+from sspreg.support.numerics.arrays import Ints
 
 Rows = list[dict[str, Any]]
 PolicyCost = Callable[[], float | None]  # infinite if the policy is improper, and None if not known
@@ -26,6 +27,7 @@ class Checkpoint(NamedTuple):
     intervals: int
     plans: int
     policy_cost: PolicyCost = lambda: None
+    outcomes: Ints | None = None  # the count of each outcome, valid until play goes on
 
 
 class Observer:

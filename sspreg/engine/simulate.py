@@ -95,13 +95,13 @@ def simulate(
                 observer.paused(player)
             progress(player.play.episodes)
         player.catch_up()
+        outcomes = play.counts[: len(problem.cost)]
         final = Point(play.episodes, play.steps, *player.meter.read())
         if play.episodes < checkpoint:
             break
         curve.append(final)
         for observer in observers:
-            observer.reached(Checkpoint(final, play.intervals, play.plans, policy_cost))
-    outcomes = play.counts[: len(problem.cost)]
+            observer.reached(Checkpoint(final, play.intervals, play.plans, policy_cost, outcomes))
     visits = np.add.reduceat(outcomes, problem.first_outcome[:-1])
     policy = player.policy()
     cost = player.policy_cost(policy)

@@ -124,7 +124,8 @@ class Composer:
         composed = self.groups(point)
         experiment = composed.hydra.runtime.choices.get("experiment")
         apart = {g: self._built_in(g, name, experiment) for g, name in self._apart(point).items()}
-        return copy.deepcopy(self.plain(composed) | apart)
+        config = self.plain(composed) | apart
+        return copy.deepcopy({key: config[key] for key in config if key != "figures"})
 
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
         composed, config = self.groups(point), self.chosen(point)

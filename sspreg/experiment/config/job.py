@@ -11,6 +11,7 @@ from sspreg.support.errors import InputError, listing, suggestion
 from sspreg.support.schema import (
     Count,
     NonNegative,
+    Positive,
     Range,
     Seed,
     check_arguments,
@@ -67,6 +68,8 @@ class RunSettings:
     jobs: Annotated[int, Range(1, 4096)] | None
     out: Path | None
     rescale_costs: bool
+    b_star_factor: Positive
+    t_star_factor: Positive
     if_leaps: bool
     trace: bool
     audit: bool

@@ -4,13 +4,14 @@ import itertools
 import math
 import shlex
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.composer import Choices, Composer
 from sspreg.experiment.config.conventions import idle_settings
+from sspreg.experiment.config.figures import FigureSpec, check_figures
 from sspreg.experiment.config.job import OF_THE_SWEEP, Job, check_job, departures
 from sspreg.experiment.config.key_notes import changed_meanings, idle_keys, with_selected_learner
 from sspreg.experiment.config.overrides import Override
@@ -29,6 +30,7 @@ class Sweep:
     launcher: list[str] | None  # the overrides that configure it, unless it is the default
     notes: tuple[str, ...] = ()  # on its Hydra settings, and on keys that some learners lack
     command: tuple[str, ...] = ()  # the words after `sspreg` that give it, if any do
+    figures: dict[str, FigureSpec] = field(default_factory=dict)
 
     def warnings(self) -> list[str]:
         """Return, each once, what there is to say of its keys before anything is played."""
@@ -54,12 +56,13 @@ def compose(
     base = composer.groups(first)
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
     lines, problems, also = (_listed(key, typed, composer.plain(base)) for key in OF_THE_SWEEP)
+    figures = check_figures(composer.plain(base).get("figures"))
     default = base.hydra.launcher._target_.endswith(".BasicLauncher")
     hydra = composer.hydra_settings(base)
     multirun = (
         multirun
         or "MULTIRUN" in str(hydra.get("mode"))
-        or bool(lines or problems or also or params)
+        or bool(lines or problems or also or params or figures)
         or not default
     )
     for key, values in typed.items():
@@ -67,7 +70,7 @@ def compose(
             raise InputError(f"{key} has {len(values)} values: add -m to run a sweep.")
     grids = _grids(composer, typed, params, lines, [] if "env" in typed else problems)
     if also:
-        _add_learners(composer, grids, also, composer.plain(base)["algo"]["name"])
+        _add_learners(composer, grids, also, composer.plain(base)["algo"]["name"], typed)
     if (count := sum(math.prod(map(len, grid.values())) for grid in grids)) > MAX_JOBS:
         raise InputError(f"The sweep has {count:,} jobs. The limit is {MAX_JOBS:,}.")
     points, notes = [], idle_settings(hydra)
@@ -90,7 +93,7 @@ def compose(
             "out differs between the jobs. A sweep has one folder, with one for each job in it."
         )
     launcher = None if default else composer.for_hydra(first)
-    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes))
+    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes), (), figures)
 
 
 def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
@@ -136,10 +139,21 @@ def _lacking_notes(lacking: dict[str, list[str]]) -> Iterator[str]:
         yield f"{key} applies to {in_words(owners)} alone, as the other learners have no such key."
 
 
-def _add_learners(composer: Composer, grids: list[Choices], names: list[str], default: str) -> None:
-    """Add learners to the lines that sweep over several, or to all if none does."""
-    usual, *added = composer.parse([f"algo={','.join([default, *names])}"])["algo"]
-    for grid in [grid for grid in grids if len(grid.get("algo", ())) > 1] or grids:
+def _add_learners(
+    composer: Composer, grids: list[Choices], names: list[str], main: str, typed: Choices
+) -> None:
+    """Add learners to the lines that compare several, and to those of the `main` learner as it is.
+
+    If there are no such lines, they join all.
+    """
+    usual, *added = composer.parse([f"algo={','.join([main, *names])}"])["algo"]
+
+    def is_joined(grid: Choices) -> bool:
+        learners = [option.text for option in grid.get("algo", [usual])]
+        is_variant = any(key.startswith("algo.") and key not in typed for key in grid)
+        return len(learners) > 1 or (learners == [main] and not is_variant)
+
+    for grid in list(filter(is_joined, grids)) or grids:
         grid["algo"] = [*grid.get("algo", [usual]), *added]
 
 

@@ -64,8 +64,8 @@ class ModelSetup(Setup):
     def told(self) -> dict[str, float]:
         """The numbers that the learner is told, in the problem's units."""
         exact = {
-            "b_star": (self.finite or self.solution).b_star,
-            "t_star": self.solution.t_star,
+            "b_star": (self.finite or self.solution).b_star * self.job.settings.b_star_factor,
+            "t_star": self.solution.t_star * self.job.settings.t_star_factor,
             "episodes": self.job.settings.episodes,
         }
         declared = asdict(self.config.knowledge)
@@ -172,7 +172,7 @@ class ModelSetup(Setup):
     def observers(self, learner: Planner | Agent) -> list[Observer]:
         found: list[Observer] = []
         if self.job.settings.trace:
-            found.append(Tracer(self.kind, learner, self.problem))
+            found.append(Tracer(self.kind, learner, self.problem, self.finite))
         if self.job.settings.audit:
             optimal = (self.finite or self.solution).values
             found.append(Auditor(learner, self.problem, optimal, self.audit_constants()))

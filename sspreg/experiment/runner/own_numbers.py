@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from sspreg.engine.observers import Checkpoint, Observer, Rows
+from sspreg.experiment.runner.seed_tables import guess_cost
 from sspreg.experiment.store.summary import SeedEntry
 from sspreg.experiment.store.tables import KINDS, TRACE
 from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
+from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError
 
@@ -41,13 +43,17 @@ def details(kind: Any, learner: Learner, episodes: int, cost_scale: float) -> Nu
 class Tracer(Observer):
     """Keeps the rows of trace.csv."""
 
-    def __init__(self, kind: Any, learner: Learner, problem: SSP) -> None:
-        self.kind, self.learner, self.problem = kind, learner, problem
+    def __init__(
+        self, kind: Any, learner: Learner, problem: SSP, finite: FiniteHorizonSolution | None
+    ) -> None:
+        self.kind, self.learner, self.problem, self.finite = kind, learner, problem, finite
         self.rows: Rows = []
 
     def reached(self, checkpoint: Checkpoint) -> None:
         with without_drawing(self.learner.rng):
             row = {"policy_cost": checkpoint.policy_cost(), "start_value": self._start_value()}
+            if checkpoint.outcomes is not None:
+                row["best_guess_cost"] = guess_cost(self.problem, self.finite, checkpoint.outcomes)
             row |= _checked(self.kind, "trace", optional_answer(self.learner, "trace"))
         row = {
             name: int(value) if isinstance(value, bool) else value for name, value in row.items()

@@ -126,6 +126,13 @@ def try_out(setup: ModelSetup) -> list[str]:
     return notes
 
 
+def own_names(setup: ModelSetup) -> list[str]:
+    """Return the names that a learner will give to numbers of its own."""
+    details = _answer(setup, lambda learner: learner.details(1))
+    traced = _answer(setup, lambda learner: optional_answer(learner, "trace"))
+    return [*details, *traced, *(["seed.horizon", "burn_in"] * (setup.horizon > 1))]
+
+
 def _answer(setup: ModelSetup, ask: Callable[[Any], Any]) -> Any:
     """A learner that cannot answer yet plays an episode. Any other fault is left for the run."""
     with suppress(Exception):

@@ -23,24 +23,37 @@ MOST_PAIRS, BUSIEST_PAIRS = 500, 10  # a seed's rows in pairs.csv, and those kep
 
 def policies_of(problem: SSP, finite: FiniteHorizonSolution | None, trial: Trial) -> Findings:
     """Return policy.csv, and what its guesses cost, with the first action where it has none."""
-    seen, first = _seen(problem, trial), problem.first_pair[:-1]
+    seen = _seen(problem, trial.outcomes)
     last = None if trial.policy is None else likeliest_actions(trial.policy, problem.first_pair)
     guess = listed_guess(seen)
     rows = policy_rows(seen, problem.state_names, problem.action_names, last, guess)
-    played, lacks = np.maximum(guess, 0), guess == NO_GUESS
-    numbers = {"final_policy_cost": trial.policy_cost, "best_guess_cost": None}
-    numbers["best_guess_states"] = int((~lacks).sum())
-    if lacks.all():
-        return Findings(numbers, {POLICY: rows})
-    if finite:
-        pairs, ends = (first + played).astype(np.uint32)[None], np.array([finite.horizon])
-        excess = float(problem.start @ finite.excess(pairs, ends))
-        numbers["best_guess_cost"] = finite.optimal_cost + excess
-    else:
-        is_last = isinstance(trial.policy, np.ndarray) and np.array_equal(played, trial.policy)
-        numbers["best_guess_cost"] = trial.policy_cost if is_last else policy_cost(problem, played)
-        numbers["best_guess_lacking"] = chance_of_meeting(problem, played, lacks)
+    lacks = guess == NO_GUESS
+    is_last = isinstance(trial.policy, np.ndarray) and np.array_equal(guess, trial.policy)
+    numbers = {
+        "final_policy_cost": trial.policy_cost,
+        "best_guess_cost": trial.policy_cost
+        if is_last and not finite
+        else _cost(problem, finite, guess),
+        "best_guess_states": int((~lacks).sum()),
+    }
+    if not (lacks.all() or finite):
+        numbers["best_guess_lacking"] = chance_of_meeting(problem, np.maximum(guess, 0), lacks)
     return Findings(numbers, {POLICY: rows})
+
+
+def guess_cost(problem: SSP, finite: FiniteHorizonSolution | None, outcomes: Ints) -> float | None:
+    """Return the exact cost of the best guess after these outcomes, if there is a proper one."""
+    return _cost(problem, finite, listed_guess(_seen(problem, outcomes)))
+
+
+def _cost(problem: SSP, finite: FiniteHorizonSolution | None, guess: Ints) -> float | None:
+    if (guess == NO_GUESS).all():
+        return None
+    played = np.maximum(guess, 0)
+    if finite is None:
+        return policy_cost(problem, played)
+    pairs, ends = (problem.first_pair[:-1] + played).astype(np.uint32), np.array([finite.horizon])
+    return finite.optimal_cost + float(problem.start @ finite.excess(pairs[None], ends))
 
 
 def listed_guess(seen: Seen, discount: float | None = None) -> Ints:
@@ -72,16 +85,17 @@ def _listed(seen: Seen) -> Ints:
     return np.sort(visited[np.argsort(-visits[visited], kind="stable")[:MOST_STATES]])
 
 
-def _seen(problem: SSP, trial: Trial) -> Seen:
+def _seen(problem: SSP, outcomes: Ints) -> Seen:
     """Only the outcomes that came about are taken from the problem, so this is what was seen."""
-    happened = np.flatnonzero(trial.outcomes)
+    happened = np.flatnonzero(outcomes)
     first = np.searchsorted(happened, problem.first_outcome)
     pair = np.searchsorted(problem.first_outcome, happened, "right") - 1
-    times, cost = trial.outcomes[happened], problem.cost[happened]
+    times, cost = outcomes[happened], problem.cost[happened]
     sums = (
         np.bincount(pair, times * paid, problem.pairs).astype(float) for paid in (cost, cost**2)
     )
-    return Seen(problem.first_pair, first, problem.next_state[happened], times, trial.visits, *sums)
+    visits = np.add.reduceat(outcomes, problem.first_outcome[:-1])
+    return Seen(problem.first_pair, first, problem.next_state[happened], times, visits, *sums)
 
 
 def has_map(problem: SSP) -> bool:

@@ -98,6 +98,8 @@ class SimulatorSetup(Setup):
         settings = self.job.settings
         needing_a_model = {
             "horizon": settings.horizon,
+            "b_star_factor": settings.b_star_factor != 1,
+            "t_star_factor": settings.t_star_factor != 1,
             "trace=true": settings.trace,
             "An audit": settings.audit,
             "starts=worst": settings.starts == "worst",

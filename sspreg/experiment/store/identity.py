@@ -13,6 +13,8 @@ _INCIDENTAL = "seed", "seeds", "label", *_FILES
 # Keys that earlier releases lacked, each with the value at which it changes nothing
 ADDED = {
     "rescale_costs": False,
+    "b_star_factor": 1,
+    "t_star_factor": 1,
     "trace": False,
     "audit": False,
     "starts": "given",

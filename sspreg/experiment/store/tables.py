@@ -17,7 +17,8 @@ CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.c
 KNOWN, POLICY = "known.csv", "policy.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 OPTIONAL = "regret", "pseudo_regret"  # which the regret.csv of a simulator may lack
-_MAY_LACK = {CURVES: OPTIONAL, POLICY: ("tries",)}  # version 0.3 did not count the tries
+# Those, and the columns that version 0.3 did not have
+_MAY_LACK = {CURVES: OPTIONAL, POLICY: ("tries",), TRACE: ("best_guess_cost",)}
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
 KINDS: dict[str, dict[str, type | None]] = {
@@ -30,7 +31,10 @@ KINDS: dict[str, dict[str, type | None]] = {
         **{"seed": int, "state": str, "action": str, "visits": int},
         **{"gap": None, "pseudo_regret": float},
     },
-    TRACE: {"seed": int, "episode": int, "policy_cost": None, "start_value": None},
+    TRACE: {
+        **{"seed": int, "episode": int},
+        **dict.fromkeys(("policy_cost", "start_value", "best_guess_cost")),
+    },
     POLICY: {
         **{"seed": int, "state": str, "action": str, "best_guess": str},
         **{"visits": int, "tries": None},

@@ -24,4 +24,5 @@ ENVS, ALGOS = CATALOGUE.options("env"), CATALOGUE.options("algo")
 )
 def test_as_hydra_composes(choices):
     expected = Composer(CATALOGUE).plain(CATALOGUE.compose(choices.split()))
+    del expected["figures"]  # which is of the sweep, and of no job
     assert repr(base_config(CATALOGUE, choices.split())) == repr(expected)

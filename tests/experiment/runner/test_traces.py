@@ -101,7 +101,7 @@ def test_a_learners_own_figures_are_text_and_survive_resuming(cli):
     assert "stored as 'learner_seed'" in cli(*words, "trace=true", "out=o").err
     cli(*words, "trace=true", "seeds=3", "out=o")
     trace = sspreg.load_trace("o")
-    assert list(trace.columns[6:]) == ["=a,\nb", "n", "learner_seed"]
+    assert list(trace.columns[7:]) == ["=a,\nb", "n", "learner_seed"]
     assert (set(trace.seed), set(trace.n)) == ({0, 1, 2}, {3})
     cli(*words, "seeds=3", "out=plain")
     assert Path("o/regret.csv").read_bytes() == Path("plain/regret.csv").read_bytes()

@@ -1,0 +1,66 @@
+"""A figure as data: a few choices over the table of results. See docs/own-figures.md."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from omegaconf import OmegaConf
+
+from sspreg.experiment.config.yaml_files import read_config
+from sspreg.support.errors import InputError
+from sspreg.support.schema import Count, check_arguments, check_value
+
+Columns = list[str] | str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureSpec:
+    value: str = "pseudo_regret"
+    x: str = "episode"  # which gives curves over time
+    y: str | None = None  # which makes a heat map
+    line: Columns = None
+    panel: Columns = None
+    where: dict[str, Any] = field(default_factory=dict)
+    over: dict[str, Literal["mean", "max"]] = field(default_factory=dict)
+    relative_to: str | None = None
+    fit: Literal["power"] | None = None
+    min_points: Count = 1  # a line with fewer is left out
+    guide: list[float | str] | float | str | None = None
+    title: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    caption: str | None = None
+
+    @property
+    def is_over_time(self) -> bool:
+        return self.x == "episode"
+
+    @property
+    def guides(self) -> list[float | str]:
+        return listed(self.guide)
+
+
+def listed(value: Any) -> list[Any]:
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
+def check_figures(given: Any) -> dict[str, FigureSpec]:
+    """Check the fields. The columns that they name are checked against the jobs, later."""
+    figures = {}
+    for name, fields in check_value(given or {}, dict[str, Any], "figures").items():
+        fields = check_value(fields or {}, dict[str, Any], f"figures.{name}")
+        stated = {key: value for key, value in fields.items() if value is not None}
+        spec = figures[name] = FigureSpec(**check_arguments(FigureSpec, stated, f"figures.{name}."))
+        if spec.y and (spec.fit or spec.guides or spec.is_over_time):
+            raise InputError(
+                f"figures.{name}: y makes a heat map, which needs x, and no fit or guide."
+            )
+    return figures
+
+
+def read_figures(file: Path) -> dict[str, FigureSpec]:
+    """Return the `figures` of a file, such as an experiment's."""
+    config: Any = OmegaConf.to_container(read_config(file)[0])
+    if not config.get("figures"):
+        raise InputError(f"--figures: {file} has no `figures:` with a figure under it.")
+    return check_figures(config["figures"])
