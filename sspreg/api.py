@@ -23,6 +23,7 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
+from sspreg.report.data.frame import results_frame
 from sspreg.report.data.labels import labelled, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, read_results
@@ -30,7 +31,7 @@ from sspreg.report.data.standings import standings_of
 from sspreg.report.pages.report import report_settings
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
-from sspreg.support.schema import Seed, check_value
+from sspreg.support.schema import NonNegative, Seed, check_value
 from sspreg.tools.run import Outcome, execute
 
 if TYPE_CHECKING:
@@ -188,6 +189,12 @@ def load(*folders: Folder) -> "pd.DataFrame":
         frame["status"] = frame["seed"].map({n: s.entry.status for n, s in result.seeds.items()})
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
+
+
+def results(*folders: Folder, epsilon: float | None = None) -> "pd.DataFrame":
+    """Return a row for each job and seed: its config, its problem's facts, and its numbers."""
+    epsilon = check_value(epsilon, NonNegative | None, "epsilon")
+    return results_frame(_results(folders), epsilon).reset_index(drop=True)
 
 
 def load_trace(*folders: Folder) -> "pd.DataFrame":

@@ -134,10 +134,15 @@ def _best_guess_return(result: Result) -> Estimate:
     return Estimate(over_seeds.value, float(np.fmax(over_seeds.margin, within)))
 
 
+def near_enough(optimum: float, epsilon: float | None) -> float:
+    """Return how much more than the optimum a policy may cost, and still be within ε."""
+    return (_NEAR * optimum if epsilon is None else epsilon) + _ROUNDING * optimum
+
+
 def _traced(result: Result, epsilon: float | None) -> Traced:
     settled, counts, failed = [], [], []
     for trace, optimum in result.traces:
-        near = (_NEAR * optimum if epsilon is None else epsilon) + _ROUNDING * optimum
+        near = near_enough(optimum, epsilon)
         if not np.isnan(trace["policy_cost"]).all():
             is_far = ~(trace["policy_cost"] <= optimum + near)
             last = np.flatnonzero(is_far).max(initial=-1)

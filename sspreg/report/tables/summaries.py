@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sspreg.experiment.config.overrides import show
+from sspreg.report.data.frame import facts
 from sspreg.report.data.labels import differing
 from sspreg.report.data.results import METRICS, Result
 from sspreg.report.data.standings import Standing, Standings
@@ -163,6 +164,8 @@ def seeds_table(results: Sequence[Result]) -> Table:
                 else {"status": "missing"}
             )
             own = [(entry | {"seed": seed}).get(name) for name in figures]
-            rows.append([*labels, result.episodes, *values, *own])
+            rows.append([*labels, result.episodes, *values, *own, *facts(result).values()])
     keys = [f"config.{key}" if key in figures else key for key in keys]
-    return Table(["problem", "algorithm", "env", "algo", "K", *keys, *figures], rows)
+    return Table(
+        ["problem", "algorithm", "env", "algo", "K", *keys, *figures, *facts(results[0])], rows
+    )
