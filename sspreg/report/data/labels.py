@@ -18,6 +18,9 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     return groups
 
 
+VARIES = "varies"  # the value of a key along a line, which no label names
+
+
 def of_problem(key: str) -> bool:
     return key.startswith("env.") or key in ("horizon", "terminal_cost", "starts")
 
@@ -79,8 +82,16 @@ def labelled(results: Sequence[Result]) -> list[Result]:
 def named_keys(result: Result, keys: Iterable[str], always: Sequence[str] = ()) -> str:
     """A key in `always` is named even if the result was played without it."""
     values = {key: ADDED.get(key, "default") for key in always} | result.config
-    present = [key for key in dict.fromkeys(keys) if key in values]
+    present = [key for key in dict.fromkeys(keys) if values.get(key, VARIES) is not VARIES]
     return "".join(f", {key.rpartition('.')[2]}={show(values[key])}" for key in present)
+
+
+def shared_name(results: Sequence[Result]) -> str:
+    """Return the parts of their problems' names that all the results share."""
+    names = [result.summary.problem_name.split(", ") for result in results]
+    shared = [part for part in names[0] if all(part in name for name in names)]
+    is_named = shared[:1] == names[0][:1]
+    return ", ".join(shared if is_named else [results[0].config["env.name"], *shared])
 
 
 def _family(result: Result) -> tuple[str, str | None]:

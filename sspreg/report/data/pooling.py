@@ -13,7 +13,7 @@ from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.summary import ProblemFigures, SeedEntry
 from sspreg.experiment.store.tables import CURVES, KINDS
-from sspreg.report.data.labels import grouped, of_problem
+from sspreg.report.data.labels import grouped, of_problem, shared_name
 from sspreg.report.data.results import Result
 
 Record = TypeVar("Record", ProblemFigures, SeedEntry)
@@ -29,7 +29,7 @@ def pooled(results: Sequence[Result], key: str | None) -> list[Result]:
     with_key = [result for result in results if key in result.config]
     for family in grouped(with_key, lambda result: _family(result, key)).values():
         instances = {instance: n for n, instance in enumerate(grouped(family, _instance(key)))}
-        name = _name(family, len(instances))
+        name = f"{shared_name(family)}, {len(instances)} instances"
         for members in grouped(family, lambda result: _learner(result, key)).values():
             numbered = {instances[_instance(key)(member)]: member for member in members}
             found.append(_merged(numbered, len(instances), name, key))
@@ -52,13 +52,6 @@ def _family(result: Result, key: str) -> str:
 def _learner(result: Result, key: str) -> str:
     code = result.summary.fingerprints.with_problem(_POOLED).to_json()
     return json.dumps([_settings(result, key), code], sort_keys=True)
-
-
-def _name(family: Sequence[Result], count: int) -> str:
-    """Keep the parts of the name that all instances share."""
-    names = [result.summary.problem_name.split(", ") for result in family]
-    shared = [part for part in names[0] if all(part in name for name in names)]
-    return ", ".join([*(shared or [family[0].config["env.name"]]), f"{count} instances"])
 
 
 def _merged(members: dict[int, Result], instances: int, name: str, key: str) -> Result:

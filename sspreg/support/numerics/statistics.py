@@ -94,6 +94,24 @@ def difference(first: BySeed, second: BySeed, error: float = ERROR) -> Estimate:
     return Estimate(value, float(stdtrit(freedom, 1 - error / 2)) * math.sqrt(variances.sum()))
 
 
+def ratio_samples(above: BySeed, below: BySeed) -> BySeed:
+    """Return samples whose mean is the ratio of the means, and whose spread is its error's.
+
+    This is the delta method, paired where seeds are shared. A side that has fewer seeds is
+    stretched, so that it keeps the width of its own interval.
+    """
+    seeds, bottom = sorted({*above, *below}), mean(below).value
+    ratio = mean(above).value / bottom
+    samples = np.full(len(seeds), ratio)
+    for side, weight in (above, 1 / bottom), (below, -ratio / bottom):
+        centre, own_margin = mean(side)
+        errors = np.array([side.get(seed, centre) - centre for seed in seeds])
+        stretch = own_margin / margin(errors) if len(side) < len(seeds) and errors.any() else 1
+        samples += weight * stretch * errors
+    has_interval = min(len(above), len(below)) > 1
+    return dict(zip(seeds, samples.tolist(), strict=True)) if has_interval else {seeds[0]: ratio}
+
+
 def is_like_best(own: BySeed, best: BySeed, comparisons: int) -> bool | None:
     """Whether a learner is as good as the best, as far as a test can see. None if it has one seed.
 
