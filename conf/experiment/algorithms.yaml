@@ -14,3 +14,5 @@ hydra:
 report:
   figure: algorithms
   job_plots: false
+figures:
+  regret: {}

@@ -17,3 +17,13 @@ hydra:
 report:
   figure: dense
   job_plots: false
+figures:
+  regret: &against_states
+    title: random MDPs with dense transitions
+    x: env.states
+    over: {env.seed: mean}
+    fit: power
+  ratio:
+    <<: *against_states
+    relative_to: ulcvi_reduction
+    guide: 0.5

@@ -20,3 +20,5 @@ hydra:
 report:
   figure: horizon
   job_plots: false
+figures:
+  horizon: {x: horizon, fit: power}

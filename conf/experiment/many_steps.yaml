@@ -16,3 +16,11 @@ sweep:
 report:
   figure: many_steps
   job_plots: false
+figures:
+  episodes:
+    x: episodes
+    xlabel: episodes K
+    over: {env.epsilon_scale: max}
+    panel: env.name  # as the control plays another ε
+    fit: power
+    guide: 0.5

@@ -26,3 +26,40 @@ sweep:
 report:
   figure: minimax
   job_plots: false
+figures:
+  episodes: &worst_case
+    x: episodes
+    xlabel: episodes K
+    where: {env.states: commonest, env.actions: commonest, env.b_star: commonest}
+    panel: [env.states, env.actions, env.b_star]
+    over: {env.epsilon_scale: max}
+    min_points: 2
+    fit: power
+    guide: [0.5, theory.lower_bound]
+  states:
+    <<: *worst_case
+    x: env.states
+    xlabel: states S
+    where: {episodes: commonest, env.actions: commonest, env.b_star: commonest}
+    panel: [episodes, env.actions, env.b_star]
+  actions:
+    <<: *worst_case
+    x: env.actions
+    xlabel: actions A
+    where: {episodes: commonest, env.states: commonest, env.b_star: commonest}
+    panel: [episodes, env.states, env.b_star]
+  small_costs: &costs
+    <<: *worst_case
+    x: env.b_star
+    xlabel: B* < 1
+    where:
+      {episodes: commonest, env.states: commonest, env.actions: commonest,
+       env.b_star: [0.01, 0.03, 0.1, 0.25]}
+    panel: [episodes, env.states, env.actions]
+  large_costs:
+    <<: *costs
+    xlabel: B* ≥ 1
+    where:
+      {episodes: commonest, env.states: commonest, env.actions: commonest,
+       env.b_star: [4, 10, 30, 100]}
+    guide: 1

@@ -17,6 +17,7 @@ import yaml
 
 from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.figures import read_figures
 from sspreg.experiment.config.sweep import Sweep, command_words, compose
 from sspreg.experiment.runner.repeat import repeat
 from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
@@ -120,11 +121,14 @@ def report(options: Namespace) -> int:
     from sspreg.report.pages.report import draw_report
 
     runs, names = find_runs(options.folders), _names(options.name)
+    figures = options.figures and read_figures(options.figures)
     out = report_folder(options.out, options.folders, runs)
     check_writable(out)
     out = out or make_out(None)
     keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
-    written = draw_report(runs, out, name=names, **{key: getattr(options, key) for key in keys})
+    written = draw_report(
+        runs, out, figures, name=names, **{key: getattr(options, key) for key in keys}
+    )
     repeats = [["run", "--from", str(folder)] for folder in options.folders[:_MOST_COMMANDS]]
     write_page(written, out, [*repeats, ["report", *options.words]])
     return _conclude(written, out, written.damaged)

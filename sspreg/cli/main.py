@@ -72,6 +72,8 @@ def _add_report_options(parser: _Parser) -> None:
     add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
     about = "the folder to write to; by default the DIR, if there is only one"
     add("--out", type=_path, metavar="DIR", help=about)
+    about = "draw the `figures:` of this file, such as an experiment's"
+    add("--figures", type=_path, metavar="FILE", help=about)
     about = "what is plotted; by default what the runs were made with"
     add("--metric", choices=["pseudo_regret", "regret", "cost"], help=about)
     about = "draw the mean with its 95%% interval, the median with quantiles, or every seed"

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names, check_pool
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import explain
@@ -18,6 +19,7 @@ from sspreg.support.system.standby import Caller, call_here
 
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator
+    from sspreg.experiment.runner.setup import Setup
     from sspreg.problem.model import SSP
     from sspreg.report.pages.page import Report
 
@@ -76,6 +78,8 @@ def _execute(
     notes += [f"{name} does not leap, so its longest runs are left out." for name in slow.values()]
     if not setups:
         raise InputError("if_leaps leaves no job to play.")
+    if sweep.figures:
+        _check_figures(sweep, setups)
     for note in dict.fromkeys(notes):
         say(note)
     out = make_out(sweep.jobs[0].settings.out)
@@ -99,9 +103,22 @@ def _execute(
         drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
         maps = {claim.folder.path: drawn.get(claim.setup.job) for claim in claims}
         job = sweep.jobs[0]
-        shape = job.report, job.settings.jobs, sweep.multirun, sweep.command
+        shape = job.report, job.settings.jobs, sweep.multirun, sweep.command, sweep.figures
         outcome = draw(partial(_report, *shape, maps, out))
     return replace(outcome, failures=failures + outcome.failures)
+
+
+def _check_figures(sweep: Sweep, setups: "Sequence[Setup]") -> None:
+    """Work the figures out for jobs that have no seed yet."""
+    from sspreg.experiment.runner.preparing import own_names, with_models
+    from sspreg.report.data.labels import labelled, renamed
+    from sspreg.report.data.results import Result
+    from sspreg.report.figures.declared import computed
+
+    jobs = [Result(setup.blank_summary(), Path(), wanted=set(setup.job.seeds)) for setup in setups]
+    learners = {setup.kind: setup for setup in with_models(setups)}.values()
+    own = [name for setup in learners for name in own_names(setup)]
+    computed(sweep.figures, labelled(renamed(jobs, sweep.jobs[0].report.name)), own_numbers=own)
 
 
 def _report(
@@ -109,6 +126,7 @@ def _report(
     workers: int | None,
     multirun: bool,
     command: Sequence[str],
+    figures: dict[str, FigureSpec],
     runs: "dict[Path, SSP | None]",
     out: Path,
 ) -> Outcome:
@@ -118,7 +136,9 @@ def _report(
 
     drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
     if multirun:
-        drawings.append((out, partial(draw_report, find_runs([out]), out, **vars(settings))))
+        drawings.append(
+            (out, partial(draw_report, find_runs([out]), out, figures, **vars(settings)))
+        )
     if settings.job_plots or not multirun:
         settings = replace(settings, paper=settings.paper and not multirun)
         for folder, problem in runs.items():

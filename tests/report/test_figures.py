@@ -171,8 +171,7 @@ def test_dense(figure):
 
 def test_knowledge(figure):
     def regret(config, seed, episode):
-        told = config["algo.b_star"]
-        return {None: 7, "exact": 100}.get(told) or 100 * told / config["b_star"]
+        return 7 if config["algo.b_star"] is None else 100 * config["b_star_factor"]
 
     points, findings = figure("knowledge", regret)
     assert len(findings) == 10

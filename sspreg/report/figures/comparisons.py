@@ -6,17 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, learner, log_axes
+from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
-from sspreg.report.plots.comparisons import comparison
-from sspreg.report.plots.legends import looks_of, seeds_note
-from sspreg.report.plots.scaling import Series, series
+from sspreg.report.plots.legends import seeds_note
 from sspreg.report.tables.table import Table
-from sspreg.support.numerics.statistics import BySeed, Estimate, mean
+from sspreg.support.numerics.statistics import Estimate, mean
 
 METRIC = "pseudo_regret"
 # Regret at K = 10,000 on the default grid with known costs, read off figure 1 of Jafarnia-Jahromi
@@ -35,17 +32,6 @@ def _cell(result: Result | None) -> Estimate | str:
     if result is None or not result.unfinished:
         return mean(result.finals(METRIC)) if result else ""
     return f"{result.unfinished} of {result.total} unfinished"
-
-
-def algorithms(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    points = Points()
-    points.add_curves(results)
-    problems = list(dict.fromkeys(result.problem for result in results))
-    findings = Table(["algorithm", *problems], [])
-    for label, group in grouped(results, lambda result: result.algorithm).items():
-        by_problem = {result.problem: result for result in group}
-        findings.rows.append([label, *(_cell(by_problem.get(problem)) for problem in problems)])
-    return comparison(results, ReportSettings(), looks_of(results)), points, findings
 
 
 def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
@@ -83,63 +69,6 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         practical = _cell(ours.get((name, "practical", "random")))
         findings.rows.append([name, paper, *by_ties, tuned, practical])
     return figure, points, findings
-
-
-def horizon(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    panels = grouped(
-        results,
-        lambda r: f"{r.summary.problem_name}; {r.config['algo.constants']}, K={show(r.episodes)}",
-    )
-    figure, axes = style.panels(len(panels))
-    points, findings = Points(), Table(["setting", "algorithm", "B*", "exponent in H"], [])
-    for ax, (title, group) in zip(axes, panels.items(), strict=True):
-        for name, members in grouped(group, learner).items():
-            line = series(name.label, members, "horizon", METRIC)
-            points.draw(ax, title, line, name.algorithm, name.trimmed)
-            bounds = [member.summary.problem.b_star for member in members]
-            findings.rows.append(
-                [title, name.label, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
-            )
-        log_axes(ax, title, "horizon H", "final pseudo-regret")
-    style.legend_below(figure, axes, seeds_note(results))
-    return figure, points, findings
-
-
-def dense(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    """A sample is one instance, as the seeds of an instance are not independent of each other."""
-    if any(result.unfinished for result in results):
-        raise ValueError("means over instances cannot be taken with unfinished seeds")
-    figure, (left, right) = style.panels(2)
-    points, findings = Points(), Table(["setting", "quantity", "exponent in S"], [])
-    settings = grouped(results, lambda r: f"{r.config['algo.constants']}, K={show(r.episodes)}")
-    for variant, (setting, group) in enumerate(settings.items()):
-        lines = {}
-        for name, members in grouped(group, learner).items():
-            by_size = dict(sorted(grouped(members, lambda r: r.config["env.states"]).items()))
-            samples = [_pooled(instances) for instances in by_size.values()]
-            line = lines[name.algorithm] = Series(f"{name.label}; {setting}", [*by_size], samples)
-            points.draw(left, "regret", line, name.algorithm, variant)
-            findings.rows.append([setting, name.label, line.slope])
-        ratios = map(_ratio, lines["bernstein_ssp"].samples, lines["ulcvi_reduction"].samples)
-        ratio = Series(f"ratio; {setting}", line.x, list(ratios))
-        points.draw(right, "ratio", ratio, "ratio", variant, role="optimum")
-        findings.rows.append([setting, "ratio", ratio.slope])
-    claim = np.sqrt(np.array(ratio.x) / ratio.x[0]) * mean(ratio.samples[0]).value
-    style.line(right, ratio.x, claim, "slope 1/2", color="0.6", linestyle=":")
-    log_axes(left, "random MDPs with dense transitions", "states S", "final pseudo-regret")
-    log_axes(right, "bernstein_ssp over ulcvi_reduction", "states S", "ratio of the means")
-    style.legend_below(figure, [left, right], "mean and 95% interval over instances")
-    return figure, points, findings
-
-
-def _pooled(instances: Sequence[Result]) -> BySeed:
-    return {result.config["env.seed"]: mean(result.finals(METRIC)).value for result in instances}
-
-
-def _ratio(above: BySeed, below: BySeed) -> BySeed:
-    """Return samples whose mean is the ratio of the means, and whose spread is its error's."""
-    top, bottom = mean(above).value, mean(below).value
-    return {key: top / bottom * (1 + above[key] / top - below[key] / bottom) for key in above}
 
 
 def adversary(results: Sequence[Result]) -> tuple[Figure, Table, Table]:

@@ -1,34 +1,42 @@
 """Which function draws which figure, and the files that every figure leaves."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from sspreg.experiment.config.catalogue import CONF
+from sspreg.experiment.config.figures import read_figures
 from sspreg.report.data.results import Result
-from sspreg.report.figures import comparisons, ladder, minimax, rates, reduction, suite
+from sspreg.report.figures import comparisons, findings, ladder, rates, reduction, suite
+from sspreg.report.figures.declared import computed
 from sspreg.report.plots import style
+from sspreg.report.plots.lines import drawn, panels_of
 from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table
-from sspreg.support.errors import RunError
+from sspreg.support.errors import InputError, RunError
 
 # Each returns the figure, the points that it shows, and the table of what was measured.
-_FIGURES: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] = {
-    "algorithms": comparisons.algorithms,
+_DRAWN_BY_CODE: dict[str, Callable[[Sequence[Result]], tuple[Figure, Table, Table]]] = {
     "published": comparisons.published,
-    "minimax": minimax.minimax,
     "paper_constants": reduction.paper_constants,
     "ladder": ladder.ladder,
     "adversary": comparisons.adversary,
-    "many_steps": minimax.minimax,
-    "horizon": comparisons.horizon,
-    "dense": comparisons.dense,
-    "knowledge": reduction.knowledge,
     "bookkeeping": reduction.bookkeeping,
     "rates": rates.rates,
     "suite": suite.suite,
     "benchmarks": suite.suite,
+}
+# The others declare their figures in conf/experiment/, and only their two tables are code.
+_TABLES = {
+    "algorithms": findings.algorithms,
+    "minimax": findings.minimax,
+    "many_steps": findings.minimax,
+    "horizon": findings.horizon,
+    "dense": findings.dense,
+    "knowledge": findings.knowledge,
 }
 
 
@@ -41,16 +49,24 @@ class Figured(NamedTuple):
 @style.styled()
 def save_figure(name: str, results: Sequence[Result], out: Path) -> Figured:
     try:
-        figure, points, findings = _FIGURES[name](results)
-    except (LookupError, ValueError, StopIteration, ZeroDivisionError) as error:
+        figure, points, found = _DRAWN_BY_CODE.get(name, partial(_declared, name))(results)
+    except (InputError, LookupError, ValueError, StopIteration, ZeroDivisionError) as error:
         raise RunError(
             f"report.figure={name} needs finished runs like those of experiment={name} ({error!r})."
         ) from error
     caption = "The figure of this experiment. The table has what was measured in it."
     texts = {
         "figure.csv": points.csv(),
-        "findings.csv": findings.csv(),
-        "findings.md": findings.markdown(),
-        "findings.tex": findings.latex(),
+        "findings.csv": found.csv(),
+        "findings.md": found.markdown(),
+        "findings.tex": found.latex(),
     }
-    return Figured(style.save(figure, out / "figure", caption), findings, texts)
+    return Figured(style.save(figure, out / "figure", caption), found, texts)
+
+
+def _declared(name: str, results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+    """Put the panels of all its figures side by side."""
+    figures = computed(read_figures(CONF / "experiment" / f"{name}.yaml"), results)
+    if not (panels := [panel for _, spec, lines in figures for panel in panels_of(spec, lines)]):
+        raise ValueError("no line has enough points")
+    return drawn(panels), *_TABLES[name](figures)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
+from sspreg.report.data.lines import Line
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.scaling import Series
+from sspreg.report.plots.lines import draw_line
 from sspreg.report.tables.table import Table
-from sspreg.support.numerics.statistics import margin, mean
+from sspreg.support.numerics.statistics import margin
 
 
 class Name(NamedTuple):
@@ -32,19 +33,13 @@ class Points(Table):
         super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
         self.palette = style.Palette()
 
-    def draw(
-        self,
-        ax: Axes,
-        panel: str,
-        series: Series,
-        algorithm: str,
-        variant: int = 0,
-        role: str = "learner",
-    ) -> None:
-        """Draw a series in the look of an algorithm's variant, and record it."""
-        series.draw(ax, **self.palette.look((algorithm, variant), algorithm, role))
-        for x, by_seed in zip(series.x, series.samples, strict=True):
-            self.rows.append([panel, series.label, x, *mean(by_seed), len(by_seed)])
+    def draw(self, ax: Axes, panel: str, line: Line, algorithm: str, variant: int = 0) -> None:
+        """Draw a line in the look of an algorithm's variant, and record it."""
+        draw_line(ax, line, **self.palette.look((algorithm, variant), algorithm))
+        self.record(panel, line.label, line)
+
+    def record(self, panel: str, label: str, line: Line) -> None:
+        self.rows += ([panel, label, p.x, *p.estimate, len(p.samples)] for p in line.whole)
 
     def add_curves(self, results: Sequence[Result]) -> None:
         for result in results:

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.store.tables import KNOWN, joined
 from sspreg.report.data.labels import grouped
+from sspreg.report.data.lines import Line, Point
 from sspreg.report.data.results import Result
 from sspreg.report.figures.points import Points, log_axes
 from sspreg.report.plots import style
 from sspreg.report.plots.curves import draw_curves
 from sspreg.report.plots.legends import looks_of, seeds_note
-from sspreg.report.plots.scaling import Series, series
 from sspreg.report.plots.theory import UNKNOWN_CONSTANT, draw_terms
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.statistics import mean
@@ -112,45 +112,6 @@ def _draw_known_states(above: Axes, below: Axes, run: Result) -> dict[str, objec
     }
 
 
-def knowledge(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    problems = _by_problem(results)
-    figure, axes = style.panels(len(problems))
-    points, findings = Points(), Table(["the learner is given", *problems], [])
-    cells: dict[str, list[object]] = {}
-    for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        truth = group[0].summary.problem
-        (unknown,) = (r for r in group if r.declared.theorem == "unknown_b")
-        (exact,) = (
-            r for r in group if r.config["algo.b_star"] == r.config["algo.t_star"] == "exact"
-        )
-        rows = {"the truth": exact, "no B* (ulcvi_unknown_b)": unknown}
-        for variant, (key, name) in enumerate((("b_star", "B*"), ("t_star", "T*"))):
-            wrong = [r for r in group if r.config[f"algo.{key}"] not in ("exact", None)]
-            factors = {r.summary.told[key] / getattr(truth, key): r for r in [exact, *wrong]}
-            rows |= {f"{f:.2g} × {name}": r for f, r in sorted(factors.items()) if r is not exact}
-            whole = sorted(factor for factor, result in factors.items() if not result.unfinished)
-            samples = [factors[factor].finals(METRIC) for factor in whole]
-            points.draw(
-                ax,
-                title,
-                Series(f"ulcvi_reduction, wrong {name}", whole, list(samples)),
-                "ulcvi",
-                variant,
-            )
-        level = Series("ulcvi_unknown_b", [0.1, 10], [unknown.finals(METRIC)] * 2)
-        points.draw(ax, title, level, "ulcvi_unknown_b")
-        log_axes(ax, title, "the value given ÷ the true value", "final pseudo-regret")
-        style.note(ax, [f"{told}: unfinished seeds" for told, r in rows.items() if r.unfinished])
-        for told, result in rows.items():
-            unfinished = f"{result.unfinished} of {result.total} unfinished"
-            cells.setdefault(told, []).append(
-                unfinished if result.unfinished else mean(result.finals(METRIC))
-            )
-    findings.rows = [[told, *row] for told, row in cells.items()]
-    style.legend_below(figure, axes, f"practical constants; {seeds_note(results)}")
-    return figure, points, findings
-
-
 def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     figure, (left, right) = style.panels(2)
     points = Points()
@@ -158,25 +119,24 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     findings = Table([*header, "plans per doubling of K"], [])
     cases = grouped(results, lambda r: f"{r.problem}, {r.config['algo.constants']} constants")
     for variant, (title, group) in enumerate(cases.items()):
-        intervals, plans = (
-            series(title, group, "episodes", name) for name in ("intervals", "plans")
+        whole = sorted((r for r in group if not r.unfinished), key=lambda r: r.episodes)
+        label = title + " [unfinished runs left out]" * (len(whole) < len(group))
+        sizes, pairs = (
+            [r.episodes for r in whole],
+            [(r.episodes, r.finals("intervals")) for r in whole],
         )
-        pairs = list(zip(intervals.x, intervals.samples, strict=True))
         shares = [{seed: count / k for seed, count in by_seed.items()} for k, by_seed in pairs]
+        plans = [Point(r.episodes, r.finals("plans")) for r in whole]
         points.draw(
-            left,
-            "intervals ÷ K",
-            Series(intervals.label, intervals.x, list(shares)),
-            "ulcvi",
-            variant,
+            left, "intervals ÷ K", Line(label, list(map(Point, sizes, shares))), "ulcvi", variant
         )
-        points.draw(right, "plans", plans, "ulcvi", variant)
+        points.draw(right, "plans", Line(label, plans), "ulcvi", variant)
         bounds = {r.episodes: _plan_bounds(r) for r in group}
         look = points.palette.look(("ulcvi", variant), "ulcvi") | {"marker": "", "linewidth": 0.6}
         style.line(
             right,
-            plans.x,
-            [mean(bounds[int(k)]).value for k in plans.x],
+            sizes,
+            [mean(bounds[int(k)]).value for k in sizes],
             f"3SA ln MH, {title}",
             **look,
         )
@@ -184,12 +144,12 @@ def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             n / bounds[r.episodes][seed] for r in group for seed, n in r.finals("plans").items()
         ]
         growth = np.polyfit(
-            np.log2(np.array(plans.x, float)), [mean(s).value for s in plans.samples], 1
+            np.log2(np.array(sizes, float)), [point.estimate.value for point in plans], 1
         )[0]
         most = max(max(by_seed.values()) for by_seed in shares)
         extra = max(max(by_seed.values()) - k for k, by_seed in pairs)
         findings.rows.append([title, float(most), int(extra), max(used), float(growth)])
-    style.line(left, intervals.x, [4] * len(intervals.x), "4K, the bound's first term", color="0.6")
+    style.line(left, sizes, [4] * len(sizes), "4K, the bound's first term", color="0.6")
     log_axes(left, "intervals", "episodes K", "intervals M ÷ K")
     log_axes(right, "plans", "episodes K", "plans")
     style.legend_below(figure, [left, right], seeds_note(results))

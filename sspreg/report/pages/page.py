@@ -103,7 +103,12 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
         most=MOST,
     )
     write_file(folder / PAGE, page)
-    drawn = [file.name for files, _ in report.pictures + report.spare for file in files]
+    drawn = [
+        file.name
+        for files, _ in report.pictures + report.spare
+        for file in files
+        if file.parent == folder
+    ]
     replace_report(folder, [PAGE, *drawn, *report.texts])
 
 

@@ -1,21 +1,21 @@
 """The report on a set of stored runs, and on a single one."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
+from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names
 from sspreg.problem.model import SSP
-from sspreg.report.data.labels import labelled, renamed
+from sspreg.report.data.labels import differing, grouped, labelled, of_problem, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, known_metric, read_results
 from sspreg.report.data.standings import Standings, standings_of
 from sspreg.report.pages.page import Report
 from sspreg.report.plots import comparisons, maps
-from sspreg.report.plots.scaling import save_scalings
 from sspreg.report.plots.style import Picture
 from sspreg.report.plots.traces import save_audit_picture, save_traces
 from sspreg.report.tables.summaries import (
@@ -34,16 +34,23 @@ from sspreg.support.errors import in_words
 from sspreg.support.schema import check_arguments
 
 _MOST_NAMED = 3  # learners, or problems, in a title
+_NOT_QUANTITIES = "env.seed", "checkpoints", "max_steps"
 _NO_DECISIONS = "No action is known to add regret.\n"
 
 
-def draw_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
+def draw_report(
+    folders: Sequence[Path],
+    out: Path,
+    figures: Mapping[str, FigureSpec] | None = None,
+    **given: Any,
+) -> Report:
     """Draw the plots, and return them with the rest. A setting of None is the runs' own."""
     results, damaged = read_results(folders)
     if not results:
         return Report(None, damaged)
     settings = report_settings(results, given)
     results = labelled(renamed(results, settings.name))
+    declared = _declared(figures, results, settings, out) if figures else []
     whole = labelled(pooled(results, settings.pool)) if settings.pool else results
     standings = standings_of(whole, settings)
     report, table = _begin(results, standings, out), summary_table(standings)
@@ -51,7 +58,9 @@ def draw_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     report.texts["results.csv"] = seeds_table(results).csv()
     report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
     if settings.figure:
-        return _with_figure(report, settings.figure, results, out)
+        report = _with_figure(report, settings.figure, results, out)
+        report.pictures += declared
+        return report
 
     compared = comparisons.save_comparison(whole, settings, out / "comparison")
     if len(whole) == 1:
@@ -61,11 +70,42 @@ def draw_report(folders: Sequence[Path], out: Path, **given: Any) -> Report:
     elif settings.metric != "cost":
         of_costs = replace(settings, metric="cost")
         compared += comparisons.save_comparison(whole, of_costs, out / "episode_cost")
-    scalings, slopes = save_scalings(whole, settings.metric, out)
-    if slopes.rows:
-        report.texts["slopes.csv"] = slopes.csv()
-    report.pictures = compared + scalings + report.pictures
+    if swept := _swept_numbers(whole):
+        from sspreg.report.figures.declared import save_own_figures  # which loads pandas
+
+        scalings, slopes = save_own_figures(whole, swept, settings.metric, out)
+        compared += scalings
+        if slopes.rows:
+            report.texts["slopes.csv"] = slopes.csv()
+    report.pictures = declared + compared + report.pictures
     return _with_audits(report, results, out)
+
+
+def _declared(
+    figures: Mapping[str, FigureSpec],
+    results: Sequence[Result],
+    settings: ReportSettings,
+    out: Path,
+) -> list[Picture]:
+    from sspreg.report.figures.declared import computed, save_declared
+
+    return save_declared(computed(figures, results, settings.epsilon), out)
+
+
+def _swept_numbers(results: Sequence[Result]) -> list[str]:
+    """Return the keys that have several numbers for one learner or one kind of problem."""
+
+    def is_swept(key: str) -> bool:
+        families = grouped(
+            results, lambda r: r.config["env.name" if of_problem(key) else "algo.name"]
+        )
+        values = (
+            {r.config[key] for r in own if type(r.config.get(key)) in (int, float)}
+            for own in families.values()
+        )
+        return any(len(own) > 1 for own in values)
+
+    return [key for key in differing(results) if key not in _NOT_QUANTITIES and is_swept(key)]
 
 
 def draw_run(folder: Path, settings: ReportSettings) -> Report:

@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from sspreg.support.system.files import write_file
 
@@ -132,6 +133,13 @@ def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, power)))
 
 
+def ticks_at(ax: Axes, places: Sequence[float]) -> None:
+    """Put the ticks of x at these few places, unless two would be too close to read."""
+    gaps = np.diff(ax.xaxis.get_transform().transform(np.array(places, float)))
+    if gaps.min() > gaps.sum() / 8:
+        ax.xaxis.set_major_locator(FixedLocator([float(f"{place:.3g}") for place in places]))
+
+
 def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = math.ceil(count / columns)
@@ -159,7 +167,8 @@ def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None)
     longest = max((len(part) for label in entries for part in label.split("\n")), default=1)
     columns = max(min(int(width / (0.6 + 0.055 * longest)), len(entries)), 1)
     lines = sum(label.count("\n") + 1 for label in entries) / columns
-    figure.set_size_inches(width, height + 0.15 * (math.ceil(lines) + bool(title)))
+    lines = math.ceil(lines) + len((title or "").splitlines())
+    figure.set_size_inches(width, height + 0.15 * lines)
     figure.legend(
         list(entries.values()),
         list(entries),
