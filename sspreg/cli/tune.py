@@ -66,7 +66,8 @@ def tune(options: Namespace) -> int:
             keep = partial(_keep, out, sweep.catalogue, job, fixed)
             choices[name] = searches[name].choose(stress if options.stress else None, keep)
             say(f"{name}: {described(choices[name])}")
-    print(write_table(out, choices).text(len(jobs)))
+    table = write_table(out, choices, method)
+    print(table.text(len(jobs)), f"{table.caption} See candidates.csv.", sep="\n")
     folders = " ".join(f"-cd {shlex.quote(str(folder))}" for folder in (*options.config_dir, out))
     words = [f"algo={name}_tuned", *(word for key, word in typed.items() if key in _OF_THE_RUN)]
     print(f"Use it: sspreg run {folders} {shlex.join(words)}")

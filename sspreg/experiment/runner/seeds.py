@@ -80,10 +80,10 @@ class Seed(Observer):
         """It is infinite if the seed ran out of steps."""
         return self.ending.checkpoint.point.pseudo_regret if self.is_complete else math.inf
 
-    def result(self) -> SeedResult:
+    def result(self, with_findings: bool = True) -> SeedResult:
         """Return what is stored of the seed, once it has been played."""
         setup, end = self.setup, self.ending.checkpoint
-        numbers, tables = self.ending.findings()
+        numbers, tables = self.ending.findings() if with_findings else ({}, {})
         own = details(setup.kind, self.learner, end.point.episode, setup.cost_scale)
         entry = self.entry("complete" if self.is_complete else "step_limit", end, self._seconds)
         entry = replace(entry, **numbers, absent=entry.absent - set(numbers), more=own)

@@ -12,7 +12,7 @@ from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.overrides import show
 from sspreg.report.tables.table import Table, written
 from sspreg.support.system.files import write_file
-from sspreg.tools.tune.search import Candidate, Choice
+from sspreg.tools.tune.search import Candidate, Choice, Method, score
 
 _ROBUST = {True: "yes", False: "no", None: "not tested"}
 
@@ -30,19 +30,32 @@ def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str,
     return file
 
 
-def write_table(out: Path, choices: dict[str, Choice]) -> Table:
+def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
     header = ["algorithm", "chosen", "score", "robust", "first-round winner", "its score"]
-    table = Table([*header, "reported score"], [])
+    table = Table([*header, "reported score"], [], _budget(method))
     for name, choice in choices.items():
         chosen = _listed(choice.constants), _score(choice.score), _ROBUST[choice.robust]
         boldest = _listed(choice.boldest), _score(choice.boldest_score)
         table.rows.append([name, *chosen, *boldest, _score(choice.reported)])
     write_file(out / "tuning.md", table.markdown())
     write_file(out / "tuning.csv", table.csv())
-    stressed = [
-        [name, _listed(constants), _score(score), _score(ratio)]
+    keys = list({key: None for choice in choices.values() for key in choice.constants})
+    rows = [
+        [name, *map(constants.get, keys), _score(score(regrets)), *map(_score, regrets.values())]
         for name, choice in choices.items()
-        for constants, score, ratio in choice.stressed
+        for constants, regrets in sorted(choice.tried, key=lambda tried: score(tried[1]))
+    ]
+    header = [
+        "algorithm",
+        *(f"algo.{key}" for key in keys),
+        "score",
+        *dict.fromkeys(method.choose_on),
+    ]
+    write_file(out / "candidates.csv", Table(header, rows).csv())
+    stressed = [
+        [name, _listed(constants), _score(final), _score(ratio)]
+        for name, choice in choices.items()
+        for constants, final, ratio in choice.stressed
     ]
     if stressed:
         finalists = Table(["algorithm", "finalist", "score", "worst ratio"], stressed)
@@ -51,9 +64,17 @@ def write_table(out: Path, choices: dict[str, Choice]) -> Table:
     return table
 
 
+def _budget(method: Method) -> str:
+    return (
+        f"Tuned for K = {method.episodes:,}. Each learner had up to {method.candidates:,} "
+        f"candidates, each with {method.seeds['first_round']} seeds on each problem to choose on, "
+        f"of which there were {len(method.choose_on)}."
+    )
+
+
 def described(choice: Choice) -> str:
-    score, robust = written(_score(choice.score)), _ROBUST[choice.robust]
-    lines = [f"{_listed(choice.constants)}; score {score}; robust: {robust}"]
+    final, robust = written(_score(choice.score)), _ROBUST[choice.robust]
+    lines = [f"{_listed(choice.constants)}; score {final}; robust: {robust}"]
     for constants, _, ratio in choice.stressed:
         lines.append(f"  finalist {_listed(constants)}: worst ratio {written(_score(ratio))}")
     return "\n".join(lines)
@@ -63,5 +84,5 @@ def _listed(constants: Candidate) -> str:
     return ", ".join(f"{key}={show(value)}" for key, value in constants.items())
 
 
-def _score(score: float) -> float | str:
-    return score if math.isfinite(score) else "unfinished"
+def _score(value: float) -> float | str:
+    return value if math.isfinite(value) else "unfinished"

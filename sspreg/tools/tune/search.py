@@ -42,6 +42,7 @@ class Choice(NamedTuple):
     boldest_score: float
     reported: float  # the choice's score on the problems and seeds that played no part in it
     stressed: list[tuple[Candidate, float, float]]  # with its score and worst ratio, if asked
+    tried: list[tuple[Candidate, dict[str, float]]]  # the first round's mean regret, by problem
 
 
 def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Candidate]:
@@ -60,6 +61,11 @@ def candidates(ranges: Ranges, present: dict[str, Any], count: int) -> list[Cand
         if candidate not in found:
             found.append(candidate)
     return found[:count]
+
+
+def score(regrets: dict[str, float]) -> float:
+    """The geometric mean over the problems."""
+    return math.exp(fmean(math.log(max(regret, 1e-9)) for regret in regrets.values()))
 
 
 def winner(scores: Sequence[float], worst_ratios: Sequence[float]) -> int:
@@ -101,7 +107,8 @@ class Search:
         `chosen` is given the winner at once, before the long step that reports its score.
         """
         method, drawn = self.method, self.drawn
-        first = self.scores(drawn, method.choose_on, FIRST_ROUND, "first_round")
+        regrets = self.regrets(drawn, method.choose_on, FIRST_ROUND, "first_round")
+        first, tried = list(map(score, regrets)), list(zip(drawn, regrets, strict=True))
         ranked = [drawn[index] for index in sorted(range(len(drawn)), key=first.__getitem__)]
         passed = list(islice(filter(self.is_robust, ranked), method.finalists))
         finalists = passed or ranked[: method.finalists]
@@ -112,19 +119,24 @@ class Search:
         (reported,) = self.scores([finalists[best]], method.report_on, REPORT, "report")
         robust = None if method.robust is None else bool(passed)
         stressed = list(zip(finalists, final, ratios, strict=False))
-        return Choice(finalists[best], final[best], robust, ranked[0], boldest, reported, stressed)
+        return Choice(
+            finalists[best], final[best], robust, ranked[0], boldest, reported, stressed, tried
+        )
 
     def scores(
         self, settings: Sequence[Candidate], problems: Sequence[str], first_seed: int, stage: str
     ) -> list[float]:
-        """The geometric mean, over the problems, of the mean pseudo-regret."""
+        return list(map(score, self.regrets(settings, problems, first_seed, stage)))
+
+    def regrets(
+        self, settings: Sequence[Candidate], problems: Sequence[str], first_seed: int, stage: str
+    ) -> list[dict[str, float]]:
+        """Return the mean pseudo-regret of each setting on each problem."""
         size = f"episodes={self.method.episodes} seeds={self.method.seeds[stage]}"
         lines = [f"{self._line(c)} {problem} {size}" for c in settings for problem in problems]
         name = f"{self.algorithm}, {stage.replace('_', ' ')}"
-        logs = (
-            math.log(max(fmean(row), 1e-9)) for row in self.trials.regrets(lines, first_seed, name)
-        )
-        return [math.exp(fmean(islice(logs, len(problems)))) for _ in settings]
+        rows = iter(self.trials.regrets(lines, first_seed, name, as_runs=first_seed == FIRST_ROUND))
+        return [{problem: fmean(next(rows)) for problem in problems} for _ in settings]
 
     def is_robust(self, candidate: Candidate) -> bool:
         """Constants that are too bold win short runs, and then have a stuck seed now and then.

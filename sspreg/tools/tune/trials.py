@@ -15,7 +15,10 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
+from sspreg.experiment.runner.setup import Setup
 from sspreg.experiment.store.identity import identity
+from sspreg.experiment.store.job_folder import Request, open_run
+from sspreg.experiment.store.store import SeedResult
 from sspreg.support.errors import RunError
 from sspreg.support.system.pool import Failure
 
@@ -27,7 +30,7 @@ class Trials:
 
     def keep_in(self, out: Path) -> None:
         """Take up the results that are in `out`, and add new ones there."""
-        self.path = out / "trials.jsonl"
+        self.path, self.runs = out / "trials.jsonl", out / "candidates"
         with suppress(FileNotFoundError):
             for line in self.path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a line that a crash cut short
@@ -42,11 +45,16 @@ class Trials:
             jobs += compose(words, catalogue=self.catalogue).jobs
         return prepare(jobs, build_problems(jobs))
 
-    def regrets(self, lines: Sequence[str], first_seed: int, stage: str) -> list[list[float]]:
-        """Return each seed's pseudo-regret for each line. It is infinite if it did not finish."""
-        setups = self.setups(lines)
+    def regrets(
+        self, lines: Sequence[str], first_seed: int, stage: str, as_runs: bool = False
+    ) -> list[list[float]]:
+        """Return each seed's pseudo-regret for each line. It is infinite if it did not finish.
+
+        `as_runs` also stores each line as a run, so that figures can be drawn of them.
+        """
+        setups = self.setups([f"{line} seed={first_seed}" for line in lines])
         keys = [_key(setup) for setup in setups]
-        seeds = [range(first_seed, first_seed + setup.job.settings.seeds) for setup in setups]
+        seeds = [setup.job.seeds for setup in setups]
         work = {
             (key, seed): Batch(setup, [seed])
             for key, setup, numbers in zip(keys, setups, seeds, strict=True)
@@ -56,16 +64,27 @@ class Trials:
         names = list(work)
         with (
             closing(Progress(len(work), name=stage)) as progress,
-            closing(play_seeds(list(work.values()), Seed.pseudo_regret, progress)) as results,
+            closing(play_seeds(list(work.values()), _outcome, progress)) as results,
         ):
             for index, result in results:
                 if isinstance(result, Failure):
                     raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
-                self._keep(*names[index], result[0] if result[0] < math.inf else None)
+                ((regret, stored),), (key, seed) = result, names[index]
+                if as_runs:
+                    self._store(key, work[key, seed].setup, stored)
+                self._keep(key, seed, regret if regret < math.inf else None)
         found = [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
         ]
         return [[math.inf if regret is None else regret for regret in row] for row in found]
+
+    def _store(self, key: str, setup: Setup, seed: SeedResult) -> None:
+        folder = open_run(self.runs / key, Request(key, setup.blank_summary(), setup.job.seeds))
+        if not folder.stored:
+            folder.begin()
+        folder.add(seed)
+        if folder.is_whole():
+            folder.fold()
 
     def _keep(self, key: str, seed: int, regret: float | None) -> None:
         self.known[key, seed] = regret
@@ -74,6 +93,10 @@ class Trials:
                 file.write("\n" + json.dumps([key, seed, regret]))
         except OSError as error:
             raise RunError(f"Cannot write {self.path}: {error.strerror}.") from None
+
+
+def _outcome(seed: Seed) -> tuple[float, SeedResult]:
+    return seed.pseudo_regret(), seed.result(with_findings=False)
 
 
 def _key(setup: ModelSetup) -> str:

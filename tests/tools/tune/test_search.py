@@ -22,7 +22,7 @@ METHOD = Method(
 
 def search(regrets):
     trials = SimpleNamespace(
-        setups=lambda lines: [setup("algo=q_learning")], regrets=lambda *_: regrets
+        setups=lambda lines: [setup("algo=q_learning")], regrets=lambda *_, **__: regrets
     )
     return Search("q_learning", {"epsilon": (0.01, 0.1)}, METHOD, trials)
 
