@@ -1,12 +1,14 @@
-"""The README and the tutorial, followed as a newcomer would. Run these with `make test-manual`."""
+"""Pages of the manual, followed as a newcomer would. Run these with `make test-manual`."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from pages import README, ROOT, TUTORIAL, Block, blocks, missing_from, run
 from tutorial_notebook import NOTEBOOK
 
+GUIDE = ROOT / "docs/own-figures.md"
 PROGRAMS = os.environ.get("SSPREG_INSTALLED")  # the bin folder of an environment with the wheel
 pytestmark = pytest.mark.skipif(not PROGRAMS, reason="run `make test-manual`")
 
@@ -16,9 +18,10 @@ def test_the_installed_sspreg_is_not_the_checkouts(tmp_path):
     assert Path(where.strip()).parent != ROOT / "sspreg"
 
 
-@pytest.mark.parametrize("page", [README, TUTORIAL], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [README, TUTORIAL, GUIDE], ids=lambda page: page.name)
 def test_every_command_runs_and_prints_what_is_shown(page, tmp_path):
     printed, outputs = "", 0
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=lambda *_: ["results"])
     for block in blocks(page):
         if block.text.startswith("make run"):  # which needs the checkout, and runs this
             block = Block("bash", "sspreg run")

@@ -39,7 +39,8 @@ _WORDS = METRICS | {
     "episodes_to_epsilon": "episodes until the best guess is within ε",
     **dict.fromkeys(("env.states", "problem.states"), "states S"),
     **dict.fromkeys(("env.b_star", "problem.b_star"), "the optimal policy's cost B*"),
-    **dict.fromkeys(("env.epsilon", "env.epsilon_scale"), "ε"),
+    "env.epsilon": "ε",
+    "env.epsilon_scale": "the scale of ε",
 }
 
 

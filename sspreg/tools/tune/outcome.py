@@ -67,8 +67,8 @@ def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
 def _budget(method: Method) -> str:
     return (
         f"Tuned for K = {method.episodes:,}. Each learner had up to {method.candidates:,} "
-        f"candidates, each with {method.seeds['first_round']} seeds on each problem to choose on, "
-        f"of which there were {len(method.choose_on)}."
+        f"candidates, each with {method.seeds['first_round']} seeds on each problem to choose on "
+        f"({len(method.choose_on)} in all)."
     )
 
 
