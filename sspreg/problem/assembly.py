@@ -55,6 +55,7 @@ def assemble(
     table = _tabulate(name, columns, names, labels)
     indices = numbered or not state_names, numbered or not action_names
     whole = SSP(name, start=weights / weights.sum(), layout=layout, numbered=indices, **table)
+    whole = replace(whole, give_up=None if give_up_cost is None else labels[-1])
     if objective != COSTS:
         whole = _as_ssp(whole, objective)
     return _playable(whole, locate or (lambda _: name))

@@ -56,6 +56,7 @@ class SSP:
     dead_ends: tuple[str, ...] = ()  # left out, with the actions that risk them
     numbered: tuple[bool, bool] = (False, False)  # whether states, and actions, came as indices
     conversion: str = ""  # how the input became an SSP, if it was not one
+    give_up: str | None = None  # the name of the action that `give_up_cost` has added
     value_offset: Floats | None = None  # if it had rewards: a state's value is this minus its cost
     over_starts: Literal["min", "max"] | None = None  # what it asks for, beside the mean
     reading: tuple[str, ...] = ()  # how its file was understood, in sentences

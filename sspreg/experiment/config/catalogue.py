@@ -37,7 +37,7 @@ class Catalogue:
         if taken := self.classes.keys() & self.files["algo"].keys():
             raise InputError(f"algo={min(taken)} exists already. Rename the class.")
         self._composed: dict[tuple[str, ...], DictConfig] = {}
-        self._own_keys: dict[tuple[str, ...], frozenset[str]] = {}
+        self._own: dict[tuple[str, ...], dict[Path, frozenset[str]]] = {}
 
     def code_folders(self, working_folder: bool) -> tuple[Path, ...]:
         """Return where users' code is looked for."""
@@ -100,18 +100,26 @@ class Catalogue:
 
     def keys_in_own_files(self, overrides: Sequence[str]) -> frozenset[str]:
         """Return the keys, such as `algo.delta`, that the user's files set under these choices."""
+        return frozenset(key for keys in self._own_files(overrides).values() for key in keys)
+
+    def own_configs(self, env: str, algo: str) -> tuple[Path, ...]:
+        """Return the user's files that define a problem and a learner, with those they extend."""
+        chosen = {"env": env, "algo": algo}.items()
+        own = [f"{group}={name}" for group, name in chosen if self.is_users(group, name)]
+        return tuple(self._own_files(own)) if own else ()
+
+    def _own_files(self, overrides: Sequence[str]) -> dict[Path, frozenset[str]]:
         key = tuple(overrides)
-        if self.folders and key not in self._own_keys:
+        if self.folders and key not in self._own:
             with config_errors():
                 used = self.loader.compute_defaults_list("config", [*key], RunMode.RUN).defaults
-            files = {(f / f"{d.config_path}.yaml", d.package) for d in used for f in self.folders}
-            self._own_keys[key] = frozenset(
-                name
-                for path, package in files
+            files = {f / f"{d.config_path}.yaml": d.package for d in used for f in self.folders}
+            self._own[key] = {
+                path: frozenset(keys_set(path, package))
+                for path, package in files.items()
                 if path.is_file()
-                for name in keys_set(path, package)
-            )
-        return self._own_keys.get(key, frozenset())
+            }
+        return self._own.get(key, {})
 
 
 @cache

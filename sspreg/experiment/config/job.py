@@ -110,6 +110,7 @@ class Job:
     search: Ranges = field(default_factory=dict)
     departs: tuple[str, ...] = ()  # the keys of `algo` whose values are not those of its file
     given: frozenset[str] = frozenset()  # the keys that the user set, such as `algo.delta`
+    configs: tuple[Path, ...] = ()  # the user's own files that define `env` and `algo`
     more_seeds: tuple[int, ...] = ()
     repeats: tuple[Path, dict[str, Any]] | None = None  # a stored run, and its fingerprints
 

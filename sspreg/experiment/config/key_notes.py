@@ -49,7 +49,7 @@ def changed_meanings(job: Job) -> Iterator[str]:
     active = given - {key.removeprefix("algo.") for key, _ in idle(job)}
     for key, effect, old_values in changes.found_in(algo, given, active):
         overrides = " ".join(f"algo.{name}={show(value)}" for name, value in old_values.items())
-        yield f"algo.{key} {effect} add {overrides}."
+        yield f"If you are upgrading from an earlier sspreg: algo.{key} {effect} add {overrides}."
     if other := changes.selected_learner(algo):
         yield (
             f"algo={algo['name']} sets keys of the bound that kl_ssp had before version 0.2, so it "

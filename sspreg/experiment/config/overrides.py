@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -14,8 +14,8 @@ from sspreg.experiment.config.hydra_private import swept_values
 from sspreg.support.errors import InputError, suggestion
 
 _MOST_VALUES = 100_000
-_WHOLE = {"out", "label"}  # never a sweep
-_PATHS = {"env.path", "env.map", "env.domain", "env.properties"}
+WHOLE = {"out", "label", "figures"}  # never a sweep
+PATHS = {"env.path", "env.map", "env.domain", "env.properties"}
 _NAMES = {
     "env.start",
     "env.goal",
@@ -28,6 +28,9 @@ _NAMES = {
 # The mappings that take any key
 _OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start", "report.name"}
 _SHAPE = re.compile(r"(\+\+|\+|~)?([^=\s]+)(?:=(.*))?", re.DOTALL)
+_BARE = re.compile(
+    r"(?!(null|true|false|inf|nan)$)(\.*/|[a-z_])[\w./:-]*", re.ASCII | re.IGNORECASE
+)
 _FOREIGN_WORD = re.compile(r"""[^][{},:'"]*[^\x00-\x7f][^][{},:'"]*""")
 
 
@@ -52,7 +55,7 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
         return [Override(prefix, key, text, text)]
     if key.startswith("report.name."):
         return [Override(prefix, key, _literal(text), text)]
-    if key in _WHOLE | _PATHS or (key in _NAMES and not text.startswith(("[", "{"))):
+    if key in WHOLE | PATHS or (key in _NAMES and not text.startswith(("[", "{"))):
         parts = _as_typed(key, text)
         return [Override(prefix, key, None if text == "null" else _literal(p), p) for p in parts]
     quoted = text if re.search("['\"]", text) else _FOREIGN_WORD.sub(_quote, text)
@@ -84,6 +87,23 @@ def show(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ",".join(f"{key}:{show(item)}" for key, item in value.items()) + "}"
     return "[" + ",".join(map(show, value)) + "]" if isinstance(value, list) else str(value)
+
+
+def typed(values: Sequence[Any]) -> str:
+    """Return the text after the = that `parse` reads as just these values."""
+    texts = [value for value in values if isinstance(value, str)]
+    is_bare = all(_BARE.fullmatch(text) for text in texts)
+
+    def one(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ",".join(f"{key}:{typed([item])}" for key, item in value.items()) + "}"
+        if isinstance(value, list):
+            return f"[{typed(value)}]"
+        if is_bare or not isinstance(value, str):
+            return show(value)
+        return f'"{value}"' if "'" in value else f"'{value}'"
+
+    return ",".join(map(one, values))
 
 
 def apply(override: Override, config: dict[str, Any]) -> None:
@@ -124,9 +144,9 @@ def _as_typed(key: str, text: str) -> list[str]:
     quoted = r"""'[^']*'|"[^"]*\""""
     if re.fullmatch(f"(?:{quoted})(?:,(?:{quoted}))*", text):
         return [part[1:-1] for part in re.findall(quoted, text)]
-    exists = key in _PATHS and os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111
+    exists = key in PATHS and os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111
     expression = key == "env.goal" and re.search(r"[=<>&|]", text)  # as in "done"&min(x,y)=0
-    return [text] if key in _WHOLE or exists or expression else text.split(",")
+    return [text] if key in WHOLE or exists or expression else text.split(",")
 
 
 def _quote(word: re.Match[str]) -> str:

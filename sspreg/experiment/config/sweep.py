@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from sspreg.experiment.config.catalogue import Catalogue
+import yaml
+
+from sspreg.experiment.config.catalogue import Catalogue, config_errors
 from sspreg.experiment.config.composer import Choices, Composer
 from sspreg.experiment.config.conventions import idle_settings
 from sspreg.experiment.config.figures import FigureSpec, check_figures
@@ -29,7 +31,6 @@ class Sweep:
     catalogue: Catalogue
     launcher: list[str] | None  # the overrides that configure it, unless it is the default
     notes: tuple[str, ...] = ()  # on its Hydra settings, and on keys that some learners lack
-    command: tuple[str, ...] = ()  # the words after `sspreg` that give it, if any do
     figures: dict[str, FigureSpec] = field(default_factory=dict)
 
     def warnings(self) -> list[str]:
@@ -56,7 +57,10 @@ def compose(
     base = composer.groups(first)
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
     lines, problems, also = (_listed(key, typed, composer.plain(base)) for key in OF_THE_SWEEP)
-    figures = check_figures(composer.plain(base).get("figures"))
+    figures = composer.plain(base).get("figures")
+    with config_errors():
+        figures = yaml.safe_load(typed.pop("figures")[0].text) if "figures" in typed else figures
+    figures = check_figures(figures)
     default = base.hydra.launcher._target_.endswith(".BasicLauncher")
     hydra = composer.hydra_settings(base)
     multirun = (
@@ -93,7 +97,7 @@ def compose(
             "out differs between the jobs. A sweep has one folder, with one for each job in it."
         )
     launcher = None if default else composer.for_hydra(first)
-    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes), (), figures)
+    return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes), figures)
 
 
 def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
@@ -106,6 +110,7 @@ def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
         code=composer.catalogue.fingerprints.get(name),
         departs=departures(job.algo, composer.named_algo(name)),
         given=composer.given(point),
+        configs=composer.catalogue.own_configs(job.env["name"], name),
     )
     return with_selected_learner(job)
 
@@ -175,8 +180,3 @@ def _naming(points: list[tuple[Override, ...]]) -> list[list[Override]]:
     named = [[o for o in point if not o.key.startswith(_NOT_IN_NAMES)] for point in points]
     shared = set.intersection(*({str(override) for override in point} for point in named))
     return [[o for o in point if str(o) not in shared] or point for point in named]
-
-
-def command_words(name: str, overrides: Sequence[str], flags: Sequence[str]) -> tuple[str, ...]:
-    """Return a command that can be run again. It gets a new folder, so `out` is left out."""
-    return name, *flags, *(word for word in overrides if not word.lstrip("+").startswith("out="))

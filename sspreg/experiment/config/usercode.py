@@ -140,3 +140,10 @@ def fingerprint(learner: type, in_memory: bool = False) -> str | None:
         return fingerprints.of_class(learner)
     except fingerprints.UnreadableError as error:
         return f"{uuid.uuid4().hex[:16]}{fingerprints.UNREADABLE}{error}"
+
+
+def own_code(name: str) -> list[Path]:
+    """Return the files of a module that has been imported, unless it belongs to a library."""
+    file = getattr(module := sys.modules.get(name), "__file__", None)
+    is_own = module and file and not fingerprints.is_library(name, file)
+    return fingerprints.source_files(module) if module and is_own else []

@@ -96,6 +96,14 @@ class ModelSetup(Setup):
         """The learner's confidence parameter δ, or the usual one if it has none."""
         return delta_of(self.job.algo)
 
+    @cached_property
+    def caveat(self) -> str | None:
+        algo = self.job.algo
+        if algo.get("constants") != "paper" or not is_built_in(algo["_target_"]):
+            return None
+        steps = self.job.settings.episodes * float(self.problem.start @ self.solution.times)
+        return self.learner(np.random.default_rng(0)).caveat(steps)
+
     def learner(self, rng: np.random.Generator) -> Planner | Agent:
         if self.config.traits.role == "optimum":
             return self.kind(self.briefing(), rng, (self.finite or self.solution).policy)

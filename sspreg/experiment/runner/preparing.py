@@ -89,13 +89,12 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
     """Build a built-in learner once: it may refuse its config, or know that it cannot learn."""
     algo, episodes, problem = setup.job.algo, setup.job.settings.episodes, setup.problem
     if is_built_in(algo["_target_"]):
-        learner = setup.learner(np.random.default_rng(0))
-        steps = episodes * float(problem.start @ setup.solution.times)
-        if algo.get("constants") == "paper" and (reason := learner.caveat(steps)):
-            yield (
-                f"With paper constants, {algo['name']} on {problem.name} needs more than "
-                f"{episodes:,} episodes to learn: {reason}."
-            )
+        setup.learner(np.random.default_rng(0))
+    if setup.caveat:
+        yield (
+            f"With paper constants, {algo['name']} on {problem.name} needs more than "
+            f"{episodes:,} episodes to learn: {setup.caveat}."
+        )
     try:
         yield from (f"Warning: {note}" for note in try_out(setup))
     except OwnNumbersError as error:

@@ -87,6 +87,7 @@ def _job(
         swept=tuple(summary.swept),
         departs=departures(job.algo, named),
         given=frozenset(keys),
+        configs=catalogue.own_configs(job.env["name"], job.algo["name"]),
         more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),
         repeats=(run, expected),
     )

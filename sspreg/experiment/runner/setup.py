@@ -1,11 +1,13 @@
 """A job made ready to play. modelled.py has the kind with a true model, simulated.py the other."""
 
+import glob
 import math
 import platform
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -15,11 +17,13 @@ from sspreg.engine import simulate
 from sspreg.engine.observers import Checkpoint, Observer
 from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.job import Job
-from sspreg.experiment.config.usercode import fingerprint, is_built_in
+from sspreg.experiment.config.overrides import PATHS, flatten
+from sspreg.experiment.config.usercode import fingerprint, is_built_in, own_code
 from sspreg.experiment.store.summary import (
     Declared,
     Fingerprints,
     ProblemFigures,
+    Sources,
     Summary,
     TheoremTerms,
 )
@@ -28,6 +32,7 @@ from sspreg.learning.learners import Agent, Planner
 from sspreg.problem.model import SSP
 from sspreg.support import provenance
 from sspreg.support.numerics.arrays import Ints
+from sspreg.support.system.files import from_here
 
 
 class Findings(NamedTuple):
@@ -79,6 +84,11 @@ class Setup(ABC):
 
     @abstractmethod
     def problem_figures(self) -> dict[str, Any]: ...
+
+    @property
+    def caveat(self) -> str | None:
+        """Why the printed constants of a built-in learner learn nothing within K episodes."""
+        return None
 
     def theorem_terms(self) -> TheoremTerms | None:
         return None
@@ -143,9 +153,41 @@ class Setup(ABC):
             theorem=self.theorem_terms(),
             told={**self.told, "known_costs": self.config.knowledge.known_costs},
             learner=Declared.of(self.job.config),
+            sources=self.sources,
+            caveat=self.caveat,
             seeds=[],
-            absent=frozenset({"conversion", "theorem"}),
+            absent=frozenset({"conversion", "theorem", "caveat"}),
         )
+
+    @cached_property
+    def sources(self) -> Sources | None:
+        job = self.job
+        if job.code:
+            return None
+        targets = [str(group.get("_target_")).rpartition(".")[0] for group in (job.env, job.algo)]
+        modules = [*targets, str(job.env.get("id")).rpartition(":")[0]]
+        code = [file for name in modules for file in own_code(name)]
+        folders = [file.parents[1] for file in job.configs]
+        for file in code:  # which is found in a folder of configs, or in the working folder
+            if file.parent != Path.cwd() and not set(folders) & set(file.parents):
+                folders += [folder for folder in job.folders if folder in file.parents][:1]
+        files = [*job.configs, *code, *_problem_files(job.env)]
+        return Sources(
+            config_dirs=sorted(set(map(from_here, folders))),
+            files=sorted(set(map(from_here, files))),
+        )
+
+
+def _problem_files(env: dict[str, Any]) -> Iterator[Path]:
+    """The readers of PPDDL and of Storm's formats also look for files beside the one named."""
+    for file in (
+        Path(path) for key, path in flatten({"env": env}).items() if key in PATHS and path
+    ):
+        yield file
+        if env.keys() & {"domain", "properties"}:
+            beside = set(file.parent.glob(glob.escape(file.name.partition(".")[0]) + "*.*"))
+            yield from sorted(other for other in beside if other.suffix != file.suffix)
+            yield from () if env.get("domain", True) else file.parent.glob("domain.pddl")
 
 
 @lru_cache(maxsize=1)

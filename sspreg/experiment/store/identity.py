@@ -4,12 +4,11 @@ import json
 from typing import Any
 
 from sspreg.experiment.config.fingerprints import UNREADABLE
-from sspreg.experiment.config.overrides import flatten, show
+from sspreg.experiment.config.overrides import PATHS, flatten, show
 from sspreg.experiment.store.summary import Fingerprints, Summary
 
 # These keys leave a seed's result as it is. A problem's file counts by its content.
-_FILES = "env.path", "env.map", "env.domain", "env.properties"
-_INCIDENTAL = "seed", "seeds", "label", *_FILES
+_INCIDENTAL = "seed", "seeds", "label", *PATHS
 # Keys that earlier releases lacked, each with the value at which it changes nothing
 ADDED = {
     "rescale_costs": False,
@@ -81,7 +80,7 @@ def differences(
         return [f"another version of sspreg played it, and this one plays differently ({revised})"]
     old_file, new_file = (_file(summary) for summary in (stored, wanted))
     explained = any(key.startswith(("env.", "episodes")) for key in changed) or (
-        old_file != new_file and not ignored.isdisjoint(_FILES)
+        old_file != new_file and not ignored.isdisjoint(PATHS)
     )
     if before.has_other_problem(after) and not explained:
         found.append(f"the problem {new_file or wanted.problem_name} has changed")

@@ -32,6 +32,7 @@ def packed(problem: SSP) -> bytes:
         "numbered": problem.numbered,
         "arrows": problem.layout and problem.layout.arrows,
         "conversion": problem.conversion,
+        "give_up": problem.give_up,
         "over_starts": problem.over_starts,
     }
     arrays = {name: getattr(problem, name) for name in _ARRAYS}
@@ -65,6 +66,7 @@ def unpacked(path: Path, digest: str) -> SSP:
             layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
             numbered=tuple(about["numbered"]),
             conversion=str(about.get("conversion", "")),
+            give_up=about.get("give_up", "give up"),  # its usual name, before version 0.4
             value_offset=file["value_offset"] if "value_offset" in sizes else None,
             over_starts=about.get("over_starts"),
         )

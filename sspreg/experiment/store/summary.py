@@ -167,6 +167,7 @@ class Declared(_Record):
     has_printed_constants: bool = False  # whether it comes from a paper, which prints some
     guarantee: bool = False  # whether it has one in this setting, with these very constants
     dropped_terms: list[str] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)  # the keys that differ from their named set
 
     @classmethod
     def of(cls, config: dict[str, Any]) -> "Declared":
@@ -177,15 +178,24 @@ class Declared(_Record):
         traits = traits_of(locate("algo", algo, ()))
         setting = "finite_horizon" if config["horizon"] else "ssp"
         is_covered = setting in traits.guaranteed_in and algo.get("constants") != "practical"
-        is_unchanged = any(set(departures(algo, own)) <= _FREE_KEYS for own in built_in)
+        changed = min((set(departures(algo, own)) - _FREE_KEYS for own in built_in), key=len)
         sets = [value for value in built_in[0].values() if isinstance(value, dict)]
         return cls(
             role=traits.role,
             theorem=traits.theorem,
             has_printed_constants=any("paper" in values for values in sets),
-            guarantee=is_covered and is_unchanged,
+            guarantee=is_covered and not changed,
+            changed=sorted(changed),
             dropped_terms=[term for key, term in traits.terms if algo.get(key) == 0],
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sources(_Record):
+    """What a command needs of the user's own, to play the job again."""
+
+    config_dirs: list[str]
+    files: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,6 +214,8 @@ class Summary(_Record):
     theorem: TheoremTerms | None = None
     told: dict[str, Any]
     learner: Declared | None = None  # None in a run from before version 0.4
+    sources: Sources | None = None  # likewise, and if the learner was a class given from Python
+    caveat: str | None = None  # why the printed constants learn nothing within K episodes
     seeds: list[SeedEntry]
 
     @classmethod
@@ -213,7 +225,7 @@ class Summary(_Record):
             "problem": ProblemFigures.from_json(stored["problem"]),
             "seeds": [SeedEntry.from_json(entry) for entry in stored["seeds"]],
         }
-        for name, kind in (("theorem", TheoremTerms), ("learner", Declared)):
+        for name, kind in (("theorem", TheoremTerms), ("learner", Declared), ("sources", Sources)):
             if stored.get(name) is not None:
                 records[name] = kind.from_json(stored[name])
         return super().from_json(stored | records)

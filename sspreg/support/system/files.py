@@ -47,3 +47,8 @@ def csv_text(rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:
 def cell_text(cell: str) -> str:
     """Undo the apostrophe that `csv_text` adds."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def from_here(path: Path) -> str:
+    """Write a path as it would be typed in the working folder."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

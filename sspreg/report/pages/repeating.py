@@ -1,0 +1,168 @@
+"""The one command that repeats what a page shows, built from the stored jobs."""
+
+import json
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from omegaconf import OmegaConf
+
+from sspreg.algos.changes import selected_learner
+from sspreg.experiment.config.catalogue import CONF, built_in
+from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.job import NOT_STORED, ReportSettings, arguments, departures
+from sspreg.experiment.config.overrides import PATHS, WHOLE, typed
+from sspreg.experiment.store.identity import ADDED
+from sspreg.experiment.store.problem_file import PROBLEM
+from sspreg.experiment.store.store import SUMMARY
+from sspreg.experiment.store.summary import Sources, Summary
+from sspreg.report.data.labels import grouped
+from sspreg.report.data.results import Result
+from sspreg.support.system.files import from_here
+
+Grid = dict[str, list[Any]]  # the values of each key, which stand for all their combinations
+
+
+class Command(NamedTuple):
+    text: str  # empty if no command can repeat the page
+    files: list[str]  # that it needs
+
+
+def run_command(
+    results: Sequence[Result],
+    settings: ReportSettings,
+    figures: Mapping[str, FigureSpec] | None = None,
+) -> Command:
+    """Return the command that plays the seeds of `results` again, and reports on them."""
+    shown = _departing(asdict(settings), asdict(ReportSettings()))
+    names, learners = (
+        shown.pop("name", {}),
+        {r.config["label"] or r.config["algo.name"] for r in results},
+    )
+    last = [f"report.{key}={typed([value])}" for key, value in shown.items()]
+    last += [f"report.name.{name}={text}" for name, text in names.items() if name in learners]
+    if not all(result.config.get("env._target_") for result in results):
+        return _from_folders(results, last)
+    if figures:
+        fields = {
+            name: _departing(asdict(own), asdict(FigureSpec())) for name, own in figures.items()
+        }
+        last.append(f"figures={json.dumps(fields, ensure_ascii=False)}")
+    jobs = [job for result in results for job in _with_seeds(result)]
+    keys = {key.lstrip("+") for job in jobs for key in overrides_of(job)}
+    grids = _merged([{k: [v] for k, v in overrides_of(job, keys).items()} for job in jobs])
+    lines = [words_of(grid) for grid in grids]
+    shared = [word for word in lines[0] if all(word in line for line in lines)]
+    if len(lines) > 1:
+        own = (shlex.join(word for word in line if word not in shared) for line in lines)
+        shared.append(f"sweep=[{','.join(json.dumps(line, ensure_ascii=False) for line in own)}]")
+    return command(["run", *["-m"] * (len(jobs) > 1), *shared, *last], [r.summary for r in results])
+
+
+def command(
+    words: Sequence[str], summaries: Sequence[Summary], files: Sequence[str] = ()
+) -> Command:
+    """Add the folders of the user's configs to `words`, which follow `sspreg`."""
+    sources = [own for summary in summaries if (own := _sources(summary))]
+    if len(sources) < len(summaries):
+        return Command("", [])
+    folders = dict.fromkeys(folder for own in sources for folder in own.config_dirs)
+    flags = [word for folder in folders for word in ("-cd", folder)]
+    needed = sorted({*files, *(file for own in sources for file in own.files)})
+    return Command(shlex.join(["sspreg", words[0], *flags, *words[1:]]), needed)
+
+
+def _sources(summary: Summary) -> Sources | None:
+    """A run from before version 0.4 has no record, so only its problem's files are known."""
+    env, algo = summary.config["env"], summary.config["algo"]
+    is_built_in = _defaults("algo", algo) and (_defaults("env", env) or "_target_" not in env)
+    if summary.sources or not is_built_in or ":" in str(env.get("id")):
+        return summary.sources
+    return Sources(config_dirs=[], files=[v for k, v in env.items() if f"env.{k}" in PATHS and v])
+
+
+def _from_folders(results: Sequence[Result], last: list[str]) -> Command:
+    """A problem that no config gives, such as one from Python, is kept with its run."""
+    if any(r.wanted != set(r.summary.wanted) for r in results):  # its seeds lie in several folders
+        return Command("", [])
+    folders = [result.folder.absolute() for result in results]
+    files = [folder / name for folder in folders for name in (SUMMARY, PROBLEM)]
+    words = ["run", "--from", from_here(Path(os.path.commonpath(folders))), *last]
+    return command(words, [r.summary for r in results], [from_here(f) for f in files if f.exists()])
+
+
+def _with_seeds(result: Result) -> list[dict[str, Any]]:
+    """Return a config for each unbroken row of seeds. Those not played yet are left out."""
+    played = {number for number, seed in result.seeds.items() if seed.entry.is_final}
+    seeds = played | result.wanted if result.summary.status == "failed" else played
+    rows = groupby(enumerate(sorted(seeds or result.wanted)), lambda both: both[1] - both[0])
+    return [
+        result.summary.config | {"seed": row[0], "seeds": len(row)}
+        for row in ([seed for _, seed in own] for _, own in rows)
+    ]
+
+
+def overrides_of(config: dict[str, Any], always: set[str] | None = None) -> dict[str, Any]:
+    """Return the keys in which a stored config differs from today's defaults, and `always`."""
+    usual: Any = OmegaConf.to_container(built_in(".", "config"))
+    usual |= {"env": "grid", "algo": "ulcvi_reduction"}
+    found, inner = {}, dict[str, Any]()
+    for key in "env", "algo", *config:
+        value = config[key]["name"] if key in ("env", "algo") else config[key]
+        if key not in ("report", *NOT_STORED) and (
+            value != usual.get(key, value) or key in (always or ())
+        ):
+            found[key] = value
+    for group in "env", "algo":
+        inner |= _of_group(group, config[group], always or set())
+    return found | inner
+
+
+def _of_group(group: str, stored: dict[str, Any], always: set[str]) -> dict[str, Any]:
+    """Every key of a user's own config is given, as its file may have been edited since."""
+    if (usual := _defaults(group, stored)) is None:
+        return {f"++{group}.{key}": value for key, value in arguments(stored).items()}
+    lacking = [key for key in arguments(usual) if key not in stored and key != "_search_"]
+    values = {key: ADDED[name] for key in lacking if (name := f"{group}.{key}") in ADDED} | stored
+    changed = [key for key in departures(values, usual) if values[key] != [usual.get(key)]]
+    found = {
+        f"{'+' * (key not in usual)}{group}.{key}": value
+        for key, value in arguments(values).items()
+        if key in changed
+        or f"{group}.{key}" in always
+        or (key in ("constants", "setting") and value != usual.get(key))
+    }
+    removed = [] if selected_learner(stored) else [key for key in lacking if key not in values]
+    return found | dict.fromkeys(f"~{group}.{key}" for key in removed)
+
+
+def _defaults(group: str, stored: dict[str, Any]) -> dict[str, Any] | None:
+    """Return the built-in config of that name, if there is one. A stored name is only text."""
+    if stored["name"] not in (file.stem for file in (CONF / group).glob("*.yaml")):
+        return None
+    usual: Any = OmegaConf.to_container(built_in(group, stored["name"]))
+    return usual
+
+
+def _departing(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value != usual[key]}
+
+
+def _merged(grids: list[Grid]) -> list[Grid]:
+    """Join the grids that differ in the values of only one key."""
+    for key in dict.fromkeys(key for grid in grids for key in grid if key not in WHOLE):
+        alike = grouped(grids, lambda grid, key=key: repr((key in grid, grid | {key: None})))  # type: ignore[misc]
+        grids = [
+            own[0]
+            | ({key: [value for grid in own for value in grid[key]]} if key in own[0] else {})
+            for own in alike.values()
+        ]
+    return grids
+
+
+def words_of(grid: Grid) -> list[str]:
+    return [key if key[0] == "~" else f"{key}={typed(values)}" for key, values in grid.items()]
