@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from tqdm import tqdm
@@ -24,9 +24,15 @@ _SHAPE = "{desc}{percentage:3.0f}%|{bar}| {n:.2f}/{total} {unit} [{elapsed}{post
 
 
 class Forecast:
-    def __init__(self, jobs: Sequence[Hashable], workers: int) -> None:
-        """`jobs` has the job of each task, and a task is one seed."""
-        self._jobs, self._workers = jobs, workers
+    def __init__(
+        self, jobs: Sequence[Hashable], workers: int, steady: Collection[Hashable]
+    ) -> None:
+        """`jobs` has the job of each task, and a task is one seed.
+
+        Only a `steady` job is timed before a seed of it has finished. One that leaps may play its
+        last billion episodes in less time than its first ten.
+        """
+        self._jobs, self._workers, self._steady = jobs, workers, steady
         self._left = Counter(jobs)
         self._finished: dict[Hashable, list[float]] = {job: [] for job in jobs}  # their seconds
         self._first: dict[int, _Sighting] = {}  # of each task in hand
@@ -49,12 +55,16 @@ class Forecast:
         longest = 0.0
         for task, latest in self._latest.items():
             job, first = self._jobs[task], self._first[task]
-            if latest.share > first.share:
+            if latest.share > first.share and job in self._steady:
                 a_seed.setdefault(job, (latest.time - first.time) / (latest.share - first.share))
             seeds_left[job] -= latest.share
             longest = max(longest, a_seed.get(job, 0) * (1 - latest.share))
         total = sum(seconds * seeds_left[job] for job, seconds in a_seed.items())
         return max(total / self._workers, longest), len(a_seed) == len(seeds_left)
+
+    @property
+    def seeds_finished(self) -> int:
+        return sum(map(len, self._finished.values()))
 
 
 class Progress:
@@ -90,6 +100,7 @@ class Progress:
         is_whole = True
         if self.forecast and self._mark[1]:
             left, is_whole = self.forecast.left()
+            left = left if is_whole or left >= 1 else math.inf
         time_left = duration(left, "about" if is_whole else "at least") if left < math.inf else ""
         if self._bar is not None:
             self._bar.n = min(done, self.seeds)
@@ -108,8 +119,10 @@ class Progress:
         if elapsed >= self._next_line:
             self._next_line, self._mark = elapsed + max(LINE_EVERY, elapsed / 10), (elapsed, done)
             rest = time_left and f"; {time_left} left"
-            share = f"{done:,.0f}" if done >= 100 else f"{done:.3g}"
-            line = f"{share} of {self.seeds:,} {self.unit} after {duration(elapsed)}{rest}."
+            count = self.forecast.seeds_finished if self.forecast else int(done)
+            line = f"{count:,} of {self.seeds:,} {self.unit} done after {duration(elapsed)}{rest}."
+            if self.advice and not (count or rest):
+                line, self.advice = f"{line} {self.advice()}", None
             if self._bar is None:
                 print(self.name + line, file=sys.stderr, flush=True)
 

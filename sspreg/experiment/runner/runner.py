@@ -13,7 +13,7 @@ from sspreg.experiment.runner.setup import Setup
 from sspreg.experiment.store.job_folder import JobFolder, Request, open_run, open_sweep
 from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, packed
 from sspreg.experiment.store.store import LOG
-from sspreg.learning.kinds import Delegator, SteppingPlanner
+from sspreg.learning.kinds import Delegator, SteppingPlanner, makes_plans
 from sspreg.learning.learners import Agent
 from sspreg.support.errors import InputError, RunError, listing
 from sspreg.support.numerics.jit import load_numba
@@ -58,9 +58,10 @@ def play(claims: Sequence[Claim]) -> list[str]:
     failures: dict[Path, dict[int, Failure]] = {}
     load_numba()
     workers = claims[0].setup.job.settings.jobs
-    forecast = Forecast([claim.folder.path for claim, _ in work], workers or cores())
+    steady = {claim.folder.path for claim in claims if _plays_every_step(claim.setup)}
+    forecast = Forecast([claim.folder.path for claim, _ in work], workers or cores(), steady)
     advice = partial(_advice, [claim.setup for claim in claims])
-    progress = Progress(len(work), advice, forecast=forecast if len(claims) > 1 else None)
+    progress = Progress(len(work), advice, forecast=forecast)
     with (
         _folded_if_interrupted(claims, left),
         closing(progress),
@@ -86,6 +87,10 @@ def play(claims: Sequence[Claim]) -> list[str]:
         f"  See {folder / LOG}"
         for folder, seeds in failures.items()
     ]
+
+
+def _plays_every_step(setup: Setup) -> bool:
+    return not (makes_plans(setup.kind) and setup.has_model) or setup.job.settings.engine == "step"
 
 
 @contextmanager
