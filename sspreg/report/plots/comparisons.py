@@ -21,8 +21,7 @@ from sspreg.report.plots.style import Picture
 @style.styled()
 def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
     """Draw the regret, and beside it the cost of an episode."""
-    config = result.config
-    constants = f", {config['algo.constants']} constants" if "algo.constants" in config else ""
+    constants = f", {result.constants} constants" if result.constants else ""
     label = result.learner + constants + named_keys(result, result.departs)
     alone = [replace(result, algorithm=label)]
     figure, axes = style.panels(1 if settings.metric == "cost" else 2)

@@ -19,12 +19,15 @@ _BANDS = {
 
 
 def looks_of(results: Sequence[Result]) -> Looks:
-    """No two labels share a colour. Where two want one, a built-in learner keeps its own."""
-    ordered = sorted(results, key=lambda result: not is_built_in(result.config["algo._target_"]))
+    """No two labels share a colour. Where two want one, the paper's or a built-in one keeps it."""
+    ordered = sorted(
+        results, key=lambda r: (not r.declared.theorem, not is_built_in(r.config["algo._target_"]))
+    )
     by_wish = grouped(
         ordered, lambda r: style.look(r.config["algo.name"], 0, r.declared.role)["color"]
     )
-    firsts, palette = [group[0] for group in by_wish.values()], style.Palette()
+    firsts = [group[0] for group in by_wish.values()]
+    palette = style.Palette(len({r.algorithm for r in results if r.declared.role == "learner"}))
     return {
         r.algorithm: palette.look(r.algorithm, r.config["algo.name"], r.declared.role)
         for r in firsts + ordered

@@ -49,8 +49,8 @@ def save_visits(problem: SSP, result: Result, folder: Path) -> list[Picture]:
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "
     legend = f"visits, mean of {len(seeds)} {kind}{'seed' if len(seeds) == 1 else 'seeds'}"
-    _save(problem, cells, actions, LogNorm(), title, legend, folder / "visits")
-    return visits_in(folder)
+    drawn = _save(problem, cells, actions, LogNorm(), title, legend, folder / "visits")
+    return [own._replace(inches=drawn.inches, boxes=drawn.boxes) for own in visits_in(folder)]
 
 
 def visits_in(folder: Path) -> list[Picture]:
@@ -69,7 +69,7 @@ def _save(
     title: str,
     legend: str,
     stem: Path,
-) -> None:
+) -> Picture:
     layout = problem.layout
     assert layout is not None
     rows, columns = cells.shape
@@ -115,4 +115,4 @@ def _save(
     ax.set_title(style.plain(title, int(13 * size[0])))
     ax.grid(False)
     ax.locator_params(integer=True, min_n_ticks=1)
-    style.save(figure, stem)
+    return style.save(figure, stem)

@@ -20,6 +20,7 @@ from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from sspreg.report.plots.fonts import add_fallbacks
 from sspreg.support.system.files import write_file
 
 Item = TypeVar("Item")
@@ -46,6 +47,12 @@ STYLE: Any = {
 # be distinguished by everyone, so each algorithm has a marker as well.
 _COLOURS = ["#0072B2", "#D55E00", "#56B4E9", "#E69F00", "#CC79A7", "#332288"]
 _COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#444444"]
+_HUES = {
+    **dict.fromkeys(("#009E73", "#999933"), "green"),
+    **dict.fromkeys(("#D55E00", "#E69F00", "#663300"), "orange"),
+    **dict.fromkeys(("#0072B2", "#56B4E9", "#332288"), "blue"),
+    **dict.fromkeys(("#CC79A7", "#882255", "#EE3377"), "pink"),
+}
 _OF_ROLES = {"control": ("#888888", "x"), "optimum": ("#000000", "+")}
 _SALT = b"177630"  # one with which no two of the first eleven learners share a colour
 _MARKERS = "os^vDPX<>"
@@ -68,7 +75,9 @@ def look(algorithm: str, variant: int = 0, role: str = "learner") -> dict[str, A
 class Palette:
     """Gives each curve of a figure its own colour: its algorithm's, unless that is taken."""
 
-    def __init__(self) -> None:
+    def __init__(self, curves: int = 1) -> None:
+        """If there are few `curves`, no two of them get one hue either."""
+        self._hues = _HUES if curves <= len(set(_HUES.values())) else {}
         self._looks: dict[Hashable, dict[str, Any]] = {}
         self._wishes = Counter[str]()  # how many curves wanted each colour
 
@@ -76,7 +85,10 @@ class Palette:
         if curve not in self._looks:
             wish = look(algorithm, role=role)["color"]
             taken = {other["color"] for other in self._looks.values()}
-            free = (c for c in itertools.chain([wish], _COLOURS, _more_colours()) if c not in taken)
+            hues = {self._hues[colour] for colour in taken if colour in self._hues}
+            apart = (c for c in (wish, *self._hues) if self._hues.get(c) not in hues)
+            every = itertools.chain(apart, [wish], _COLOURS, _more_colours())
+            free = (colour for colour in every if colour not in taken)
             self._looks[curve] = look(algorithm, self._wishes[wish], role) | {"color": next(free)}
             self._wishes[wish] += 1
         return dict(self._looks[curve])
@@ -188,21 +200,30 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
 class Picture(NamedTuple):
     files: list[Path]  # the first is the one that a page shows
     caption: str
+    inches: float = PANEL[0]  # its width
+    legend: tuple[tuple[str, str], ...] = ()  # each label, with its colour
+    boxes: str = ""  # the letters that no font has
 
 
 def save(
     figure: Figure, stem: Path, caption: str = "", formats: Sequence[str] = ("png", "pdf")
 ) -> Picture:
     files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
+    boxes = add_fallbacks(figure)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter is drawn as a box
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # which the page says
         for suffix, file in zip(formats, files, strict=True):
             content = io.BytesIO()
             metadata = {"CreationDate": None} if suffix == "pdf" else None
             figure.savefig(content, format=suffix, dpi=170, metadata=metadata)
             write_file(file, content.getvalue())
             figure.set_layout_engine("none")  # the layout is known now
-    return Picture(files, caption)
+    legend = tuple(
+        (text.get_text().replace(r"\$", "$"), to_hex(handle.get_color()))
+        for own in figure.legends
+        for text, handle in zip(own.get_texts(), own.get_lines(), strict=True)
+    )
+    return Picture(files, caption, figure.get_figwidth(), legend, boxes)
 
 
 @contextmanager

@@ -1,20 +1,22 @@
 """What a learner believed as it played: the plots of a trace and of an audit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from sspreg.experiment.audit.checks import AUDIT
+from sspreg.experiment.audit.checks import AUDIT, VIOLATIONS
 from sspreg.experiment.store.tables import Columns
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of
 from sspreg.report.plots.style import Picture
+from sspreg.report.text.audits import audit_of
 
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -78,19 +80,41 @@ def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) ->
 
 @style.styled()
 def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
-    audited = [result for result in results if _audited_plans(result)]
+    """Draw the seed in which optimism fails earliest, or else the first."""
+    drawings: list[Callable[[Axes], None]] = []
+    for result in filter(_audited_plans, results):
+        first = (audit := audit_of(result)) and audit.checks["optimism"].first
+        seed = first.seed if first else min(_audited_plans(result))
+        drawings.append(partial(_draw_start, result, seed))
+        drawings += [partial(_draw_failures, result, seed, first.state)] if first else []
     caption = (
-        "The learner's values of the start, beside the true ones. Optimism holds there while "
-        "J_lower stays below J*."
+        "The learner's values beside the true ones, under each plan of one seed. Optimism holds in "
+        "a state while J_lower stays at or below J*."
     )
     pictures = []
-    for shown, page in style.pages(audited, stem):
+    for shown, page in style.pages(drawings, stem):
         figure, axes = style.panels(len(shown))
-        for ax, result in zip(axes, shown, strict=True):
-            _draw_audit(ax, result)
-        style.legend_below(figure, axes, "values of the start state, under each plan of one seed")
+        for ax, draw in zip(axes, shown, strict=True):
+            draw(ax)
+        style.legend_below(figure, axes)
         pictures.append(style.save(figure, page, caption))
     return pictures
+
+
+def _draw_failures(result: Result, seed: int, state: str, ax: Axes) -> None:
+    """violations.csv has one failing state for each plan. Draw the rows that name `state`."""
+    table = result.seeds[seed].tables[VIOLATIONS]
+    own = (table["check"] == "optimism") & (table["state"] == state)
+    episodes, lower, optimal = (table[n][own].astype(float) for n in ("episode", "value", "bound"))
+    ax.vlines(episodes, optimal, lower, color="0.8", linewidth=0.6)
+    style.line(
+        ax, episodes, lower, "J_lower where optimism fails", color="#CC79A7", marker="x", ls=""
+    )
+    style.line(ax, episodes, optimal, "J* there", color="black", marker="_", ls="")
+    style.scale(ax, "x", True)
+    style.scale(ax, "y", False)
+    title = style.plain(f"state '{state}', where optimism fails first, in seed {seed}")
+    ax.set(title=title, xlabel="episode", ylabel="cost")
 
 
 def _audited_plans(result: Result) -> dict[int, Columns]:
@@ -104,21 +128,14 @@ def _audited_plans(result: Result) -> dict[int, Columns]:
     return found
 
 
-def _draw_audit(ax: Axes, result: Result) -> None:
-    """Draw the first seed in which optimism fails, or else the first."""
-    tables = _audited_plans(result)
-    seed = min(tables, key=lambda n: (not (tables[n]["optimism"] == "fails").any(), n))
-    table = tables[seed]
+def _draw_start(result: Result, seed: int, ax: Axes) -> None:
+    table = _audited_plans(result)[seed]
     episodes = np.append(table["episode"], result.seeds[seed].entry.episodes + 1).astype(float)
     values = {name: table[name].astype(float) for name in _LINES}
     for name, (label, look) in _LINES.items():
         if np.isfinite(values[name]).any():
             held = np.append(values[name], values[name][-1])
             style.line(ax, episodes, held, label, drawstyle="steps-post", **look)
-    if (failed := table["optimism"] == "fails").any():
-        crosses: Any = {"color": "#CC79A7", "marker": "x", "linestyle": "none"}
-        x, y = episodes[:-1][failed], values["j_lower"][failed]
-        style.line(ax, x, y, "optimism fails, in some state", **crosses)
     optimum = values["j_star"].max(initial=0)
     highest = max(row.max(initial=0, where=np.isfinite(row)) for row in values.values())
     style.scale(ax, "x", True)
@@ -129,5 +146,5 @@ def _draw_audit(ax: Axes, result: Result) -> None:
         ax.set_yticks(ticks, [style.number(float(f"{tick:.3g}")) for tick in ticks])
         ax.minorticks_off()
     ax.set_ylim(bottom=-0.05 * optimum if optimum else None)
-    title = style.plain(f"{result.algorithm} on {result.problem}, seed {seed}")
+    title = style.plain(f"the start of {result.problem}; {result.algorithm}, seed {seed}")
     ax.set(title=title, xlabel="episode", ylabel="cost")
