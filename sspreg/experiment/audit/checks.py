@@ -14,6 +14,7 @@ ROUNDING = 1e-9  # a violation by less than this share of the numbers compared d
 class Check(NamedTuple):
     statement: str
     source: str  # its place in the paper
+    violation: str  # says a value and the bound that it is above
     needs: str  # what a learner lacks if it is not checked
     vacuous: str = ""  # why it may say nothing
 
@@ -23,27 +24,32 @@ CHECKS = {
     "greedy": Check(
         "The policy takes an action of least Q, by the learner's own estimate of Q.",
         "Definition 1 (ii)",
+        "the chosen action has a Q of {}, and the least is {}",
         "a finite-horizon learner's estimate of Q",
     ),
     "optimism": Check(
         "The learner's lower value J_lower is at most the optimal value, in every state and step.",
         "Definition 1 (iii) and Lemma B.2",
+        "the lower value is {}, and the optimal value is {}",
         "a learner that says its optimistic values",
     ),
     "pessimism": Check(
         "The true cost of the learner's policy is at most its upper value J_upper.",
         "Lemma B.2",
+        "the policy costs {}, and the upper value is {}",
         "a learner that keeps an upper value",
     ),
     "good_event": Check(
         "The estimated costs, transitions and variances satisfy all five confidence bounds.",
         "Lemma B.1",
+        "an estimate is off by {}, and the lemma allows {}",
         "ULCVI's bonus and logarithm",
     ),
     "known_pairs": Check(
         "A pair with over ω ln(MHSA/δ) visits is accurate: its cost with the bonus is within B*/H "
         "of the truth, and its transitions are within 1/(9H).",
         "Definition 1 (iv) and section B.2",
+        "the pair is inaccurate after {} visits, and should be accurate after {}",
         "ULCVI, for which the paper gives ω",
         "No pair had that many visits.",
     ),
@@ -51,6 +57,7 @@ CHECKS = {
         "From every state, an interval reaches the goal or an inaccurate pair with a chance of at "
         "least 1/2.",
         "Lemma A.3",
+        "an interval reaches neither with the chance {}, and the lemma allows {}",
         f"the estimated costs of {_REDUCTION}",
         "No pair was accurate, so every interval starts in an inaccurate one.",
     ),
@@ -58,22 +65,26 @@ CHECKS = {
         "The cost of an interval up to the goal or an inaccurate pair has a second moment of at "
         "most 2e5 B*² + 4B*.",
         "Lemma A.3",
+        "the second moment is {}, and the lemma allows {}",
         f"the estimated costs of {_REDUCTION}",
         "No pair was accurate, so that cost is 0.",
     ),
     "intervals": Check(
         "The number of intervals M is at most 4K + 4e4 SAω ln(KT*SAω/δ).",
         "Lemma 4.3",
+        "there are {} intervals, and the lemma allows {}",
         "ULCVI in the reduction",
     ),
     "plans": Check(
         "The learner makes at most 3SA ln(MH) plans in M intervals.",
         "section 5, after equation (2)",
+        "there are {} plans, and the paper allows {}",
         "a finite-horizon learner",
     ),
     "b_star_estimate": Check(
         "The estimate B̃ of each known state is at least the state's optimal cost.",
         "Lemma C.1",
+        "the optimal cost is {}, and its estimate is only {}",
         "algo=ulcvi_unknown_b",
         "No state became known.",
     ),

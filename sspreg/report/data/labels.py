@@ -59,8 +59,12 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             name, constants = _family(result)
             label = result.config["label"] and (result.alias or result.config["label"])
             suffix = ""
-            if constants and (paper or constants != "practical") and not name.endswith(constants):
-                suffix = f" ({constants})"
+            if (
+                constants
+                and (paper or constants != "practical")
+                and not name.endswith(own := str(result.constants))
+            ):
+                suffix = f" ({own})"
             shown = [*keys, *result.departs, *shared]
             suffix += named_keys(result, shown, keys + shared)
             result.algorithm = label or (result.alias or name) + suffix

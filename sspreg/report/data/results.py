@@ -64,6 +64,12 @@ class Result:
         return self.summary.learner or Declared.of(self.summary.config)
 
     @property
+    def constants(self) -> str | None:
+        """The name of its constants. A guaranteed set with a change is no longer that set."""
+        name = self.config.get("algo.constants")
+        return f"changed {name}" if name in ("paper", "proven") and self.declared.changed else name
+
+    @property
     def has_model(self) -> bool:
         return self.summary.problem.has_model
 

@@ -1,6 +1,7 @@
 """Which function draws which figure, and the files that every figure leaves."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from sspreg.experiment.config.catalogue import CONF
 from sspreg.experiment.config.figures import read_figures
 from sspreg.report.data.results import Result
 from sspreg.report.figures import comparisons, findings, ladder, rates, reduction, suite
+from sspreg.report.figures.conclusions import READINGS
 from sspreg.report.figures.declared import computed
 from sspreg.report.plots import style
 from sspreg.report.plots.lines import drawn, panels_of
@@ -43,6 +45,7 @@ _TABLES = {
 class Figured(NamedTuple):
     picture: Picture
     findings: Table
+    conclusions: list[str]
     texts: dict[str, str]  # its other files, by name
 
 
@@ -54,6 +57,7 @@ def save_figure(name: str, results: Sequence[Result], out: Path) -> Figured:
         raise RunError(
             f"report.figure={name} needs finished runs like those of experiment={name} ({error!r})."
         ) from error
+    shown = replace(found, caption=found.caption or READINGS[name].caption)
     caption = "The figure of this experiment. The table has what was measured in it."
     texts = {
         "figure.csv": points.csv(),
@@ -61,7 +65,8 @@ def save_figure(name: str, results: Sequence[Result], out: Path) -> Figured:
         "findings.md": found.markdown(),
         "findings.tex": found.latex(),
     }
-    return Figured(style.save(figure, out / "figure", caption), found, texts)
+    picture = style.save(figure, out / "figure", caption)
+    return Figured(picture, shown, READINGS[name].conclusions(found), texts)
 
 
 def _declared(name: str, results: Sequence[Result]) -> tuple[Figure, Table, Table]:

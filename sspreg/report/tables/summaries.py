@@ -16,6 +16,7 @@ from sspreg.support.numerics.statistics import (
 )
 
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
+AT_THE_START = f"{OPTIMISM} at the start"  # which the files call by its released name
 
 
 def summary_table(standings: Standings) -> Table:
@@ -92,10 +93,9 @@ def _with_margin(name: str, estimate: Estimate) -> dict[str, float]:
 
 def _caption(standings: Standings) -> str:
     name, unit = METRICS[standings.settings.metric], standings.unit
-    caption = (
-        f"Final {name} over the finished {unit}; ± gives the 95% interval. A row with unfinished "
-        f"{unit} is biased low, and is not ranked."
-    )
+    caption = f"Final {name} over the finished {unit}; ± gives the 95% confidence interval."
+    if any(row.result.unfinished for row in standings.rows):
+        caption += f" A row with unfinished {unit} may be far too low, and is not ranked."
     if standings.comparisons:
         caption += (
             f" A row is like the best unless a t-test tells them apart at the level "
@@ -121,7 +121,9 @@ def brief_table(standings: Standings) -> Table:
         SETTLED: True,  # which depends on the number of checkpoints
     }
     idle = [name for name, is_idle in says_nothing.items() if is_idle]
-    return summary_table(standings).without(idle)
+    table = summary_table(standings).without(idle)
+    table.header = [AT_THE_START if name == OPTIMISM else name for name in table.header]
+    return table
 
 
 def paper_table(standings: Standings) -> str:

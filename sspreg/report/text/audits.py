@@ -1,18 +1,20 @@
 """The verdicts of an audit, from the rows that its seeds stored."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
-from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS, Verdict
+from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS, Check, Verdict
 from sspreg.experiment.store.tables import Columns, joined
 from sspreg.problem.theorem import delta_of
 from sspreg.report.data.results import Result
 from sspreg.report.tables.table import percent
 from sspreg.report.text.guarantees import unmet_premises
+from sspreg.support.errors import in_words
 
 EVIDENCE = (
     "A pass is evidence from these seeds, and not a proof. Definition 1 (i), the learner's own "
@@ -22,12 +24,22 @@ _NOT_THE_PAPERS = (
     "The paper's lemmas do not cover this learner. It might raise its values on purpose, for "
     "example by giving every action a minimum cost, so this failure need not be a bug."
 )
+_PARTS = {  # the five bounds of the good event
+    part: f"the estimated {what} is off by {{}}, and the lemma's bound {part} allows {{}}"
+    for part, what in {
+        "E^c": "cost",
+        "E^cv": "standard deviation of the cost",
+        "E^p": "chance of a next state",
+        "E^pv1": "mean of the next state's value",
+        "E^pv2": "standard deviation of the next state's value",
+    }.items()
+}
 _BY_WEIGHT: tuple[Verdict, ...] = "fails", "holds", "vacuous", "not checked"
 
 
 @dataclass(frozen=True)
 class Place:
-    """The first violation: a row of violations.csv."""
+    """The earliest violation: a row of violations.csv."""
 
     seed: int
     episode: int
@@ -38,13 +50,15 @@ class Place:
     value: float
     bound: float
 
-    def text(self) -> str:
+    def text(self, check: Check) -> str:
         parts = [f"seed {self.seed}", f"episode {self.episode:,}"]
         parts += [f"step {self.step:,}"] if self.step else []
         parts += [f"state '{self.state}'"] if self.state else []
         parts += [f"action '{self.action}'"] if self.action else []
-        subject = f"{self.part} has " if self.part else ""
-        return f"{', '.join(parts)}: {subject}{self.value:.6g} against at most {self.bound:.6g}"
+        found = (_PARTS.get(self.part) or check.violation).format(
+            f"{self.value:.6g}", f"{self.bound:.6g}"
+        )
+        return f"{', '.join(parts)}: {found}"
 
 
 @dataclass(frozen=True)
@@ -68,6 +82,20 @@ class Audit:
     unmet_premises: list[str]
     ulcvi_never_played: bool  # in Algorithm 4
 
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, found in self.checks.items() if found.verdict == "fails"]
+
+    def headline(self) -> str:
+        verdicts = Counter(found.verdict for found in self.checks.values())
+        fail = f"{len(self.failed)} of the {len(CHECKS)} checks fail{'s' * (len(self.failed) == 1)}"
+        fail = f"{fail}: {in_words(self.failed)}" if self.failed else "no check fails"
+        return (
+            f"In the audit of {self.algorithm} on {self.problem}, {fail}. The verdict is 'holds' "
+            f"for {verdicts['holds']}, 'vacuous' (nothing to check) for {verdicts['vacuous']}, and "
+            f"'not checked' for {verdicts['not checked']}."
+        )
+
     def explanation(self, name: str) -> str:
         """Say why a check has its verdict, if there is more to say."""
         check, found = CHECKS[name], self.checks[name]
@@ -80,7 +108,7 @@ class Audit:
             text = f"It fails in {_share(found.failed_seeds, found.seeds, 'seeds')}"
             text += f" and {_share(found.failed_plans, found.plans, 'plans')}" * bool(found.plans)
             text += f", where δ allows {100 * self.delta:g}% of the seeds."
-            text += f" First at {found.first.text()}."
+            text += f" The earliest failure is in {found.first.text(check)}."
         if found.first and self.checks["plans"].verdict == "not checked":
             text += f" {_NOT_THE_PAPERS}"
         if name == "known_pairs" and found.verdict != "not checked" and self.inaccurate_visits:
@@ -136,10 +164,12 @@ def _outcome(name: str, rows: Columns, violations: Sequence[Columns]) -> Outcome
 
 
 def _first_violation(name: str, violations: Sequence[Columns]) -> Place | None:
-    for table in violations:
-        if (own := table["check"] == name).any():
-            return Place(**{key: table[key].item(own.argmax()) for key in Place.__annotations__})
-    return None
+    places = (
+        Place(**{key: table[key].item(own.argmax()) for key in Place.__annotations__})
+        for table in violations
+        if (own := table["check"] == name).any()
+    )
+    return min(places, key=lambda place: (place.episode, place.seed), default=None)
 
 
 def _share(count: int, whole: int, unit: str) -> str:

@@ -1,38 +1,85 @@
-"""Saying when a run has a paper's learner, and yet not its guarantee."""
+"""Saying what each learner was given, and whether it has a guarantee."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sspreg.algos.parts.settings import ReductionSettings
+from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.tables.table import written
 from sspreg.support.errors import in_words
 from sspreg.support.schema import pick
 
 _ROUNDING = 1e-9
+_MOST_LEARNERS = 20  # paragraphs
 
 
-def of_tuned_constants(results: Sequence[Result]) -> list[str]:
-    sentences: dict[str, None] = {}
-    others: dict[str, None] = {}
-    for result in results:
-        name, declared = result.config["algo.name"], result.declared
-        if result.config.get("algo.constants") != "practical":
-            continue
-        if declared.theorem:
-            dropped = declared.dropped_terms
-            sentences.setdefault(
-                f"{name} plays with tuned constants, and has no guarantee. "
-                + (f"Its bonus drops {in_words(dropped)}. " if dropped else "")
-                + "algo.constants=paper plays the algorithm as printed."
+def of_learners(results: Sequence[Result]) -> list[str]:
+    """Return a paragraph for each learner, or for each kind of its jobs if they differ."""
+    results = [member for result in results for member in _with_label(result)]
+    paragraphs = []
+    for learner, own in grouped(results, lambda result: result.learner).items():
+        kinds = grouped(own, lambda result: f"{_given(result)} {_guarantee(result)}")
+        labels = {said: dict.fromkeys(r.algorithm for r in jobs) for said, jobs in kinds.items()}
+        is_clear = sum(map(len, labels.values())) == len({result.algorithm for result in own})
+        for said, (first, *others) in labels.items():
+            subject = (
+                learner if len(kinds) == 1 else f"In {len(kinds[said]):,} of its jobs, {learner}"
             )
-        elif declared.has_printed_constants:
-            others.setdefault(name)
-    if others:
-        sentences.setdefault(
-            f"The constants of {in_words(list(others))} are tuned, and have no guarantee. "
-            "algo.constants=paper gives the printed ones."
-        )
-    return list(sentences)
+            paragraphs.append(
+                f"{first if len(kinds) > 1 and is_clear and not others else subject} {said}"
+            )
+    if more := len(paragraphs[_MOST_LEARNERS:]):
+        paragraphs[_MOST_LEARNERS:] = [f"Each job's summary.json says this of {more:,} more."]
+    if any(r.declared.has_printed_constants and _constants(r) == "practical" for r in results):
+        paragraphs[-1] += " algo.constants=paper plays a published learner as it is printed."
+    return paragraphs
+
+
+def _with_label(result: Result) -> list[Result]:
+    return [replace(member, algorithm=result.algorithm) for member in result.members] or [result]
+
+
+def _constants(result: Result) -> str | None:
+    return result.config.get("algo.constants")
+
+
+def _given(result: Result) -> str:
+    if result.declared.role == "optimum":
+        return "is given the optimal policy."
+    told, truths, given = result.summary.told, _truths(result), []
+    for key, (symbol, true) in truths.items():
+        if key in told:
+            is_true = math.isclose(told[key], true, rel_tol=_ROUNDING)
+            given.append(symbol if is_true else f"a chosen value for {symbol}")
+    given += ["the true costs"] if told.get("known_costs") else []
+    return f"is given {in_words(given) if given else 'no prior knowledge'}."
+
+
+def _truths(result: Result) -> dict[str, tuple[str, float]]:
+    problem = result.summary.problem
+    sizes = {"b_star": ("B*", problem.b_star), "t_star": ("T*", problem.t_star)}
+    return sizes | {"episodes": ("K", result.episodes)}
+
+
+def _guarantee(result: Result) -> str:
+    declared = result.declared
+    if declared.role != "learner":
+        return "It does not learn."
+    if declared.guarantee:
+        unmet = ", but not all its premises hold here" if unmet_premises(result) else ""
+        return f"It has the constants for which its guarantee is stated{unmet}."
+    dropped = f" Its bonus drops {in_words(declared.dropped_terms)}." * bool(
+        declared.dropped_terms and declared.theorem
+    )
+    if _constants(result) == "practical" and declared.has_printed_constants:
+        return f"It plays with tuned constants, and has no guarantee.{dropped}"
+    if _constants(result) in ("paper", "proven") and declared.changed:
+        changed = in_words([f"algo.{key}" for key in declared.changed])
+        usual = f"the {_constants(result)} constants"
+        return f"It has no guarantee, as it differs from {usual} in {changed}.{dropped}"
+    return "sspreg knows of no guarantee for it."
 
 
 def unmet_premises(result: Result) -> list[str]:
@@ -44,11 +91,10 @@ def unmet_premises(result: Result) -> list[str]:
 
 
 def _of_prior_knowledge(result: Result) -> list[str]:
-    problem, told = result.summary.problem, result.summary.told
-    truths = {"b_star": ("B*", problem.b_star), "t_star": ("T*", problem.t_star)}
+    told, truths = result.summary.told, _truths(result)
     return [
         f"{result.algorithm} needs an upper bound on {symbol}. It was given "
-        f"{written(float(told[key]))}, which is below the true {symbol} of {written(true)}."
+        f"{written(float(told[key]))}, which is below the true {symbol} of {written(float(true))}."
         for key, (symbol, true) in truths.items()
         if key in told and told[key] < true * (1 - _ROUNDING)
     ]

@@ -12,7 +12,7 @@ from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import METRICS, Result, windows
 from sspreg.report.data.standings import Standings
 from sspreg.report.tables.table import interval, written
-from sspreg.report.text.guarantees import of_tuned_constants, unmet_premises
+from sspreg.report.text.guarantees import of_learners, unmet_premises
 from sspreg.report.text.guesses import doubts, of_guess, of_returns
 from sspreg.support.errors import in_words
 from sspreg.support.numerics.statistics import mean, seeds_for_quantile
@@ -31,6 +31,7 @@ def summary_in_words(standings: Standings) -> list[str]:
     """Return a few short paragraphs."""
     results, settings = [row.result for row in standings.rows], standings.settings
     paragraphs = [[_MEANINGS[settings.metric], *_of_simulators(results, settings.metric)]]
+    paragraphs += [_of_few_seeds(standings), _of_traces(standings)]
     problems = grouped(results, lambda result: result.problem).values()
     if len(results) <= MOST_RESULTS and len(problems) <= MOST_PROBLEMS:
         for rivals in problems:
@@ -41,17 +42,41 @@ def summary_in_words(standings: Standings) -> list[str]:
                 r.declared.theorem: said for r in rivals[::-1] if (said := _of_theorem(r))
             }
             paragraphs += reversed(by_theorem.values())
-            paragraphs += (unmet_premises(r) for r in rivals if not r.config.get("audit"))
+    paragraphs += ([said] for said in of_learners(results))
+    premises = (unmet_premises(r) for r in results if not r.config.get("audit"))
+    for kind in premises, map(_of_caveat, results), map(_of_conversion, results):
+        distinct = dict.fromkeys(" ".join(sentences) for sentences in kind if sentences)
+        paragraphs += ([paragraph] for paragraph in list(distinct)[:MOST_RESULTS])
     doubted = [said for said in map(doubts, results) if said]
     paragraphs += [of_returns(results), *doubted[:MOST_RESULTS]]
     if more := len(doubted[MOST_RESULTS:]):
         paragraphs[-1].append(
             f"The best guess is also missing or poor in {more:,} more of the rows."
         )
-    paragraphs.append(_of_few_seeds(standings))
-    return [" ".join(sentences) for sentences in paragraphs if sentences] + of_tuned_constants(
-        results
-    )
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
+
+
+def _of_caveat(result: Result) -> list[str]:
+    if result.members or not (reason := result.summary.caveat):
+        return []
+    needs = f"needs more than {result.episodes:,} episodes to learn"
+    return [f"{result.algorithm} on {result.problem} {needs}: {reason}."]
+
+
+def _of_conversion(result: Result) -> list[str]:
+    how = result.summary.conversion
+    return [f"{result.summary.problem_name} was made an SSP with costs: {how}."] if how else []
+
+
+def _of_traces(standings: Standings) -> list[str]:
+    if all(
+        r.result.config.get("audit") or math.isnan(r.traced.optimism_failed) for r in standings.rows
+    ):
+        return []
+    return [
+        "The trace checks optimism only for the start's value, and only at checkpoints. "
+        "`sspreg audit` checks every state under every plan, and may find more failures."
+    ]
 
 
 def _short(value: float) -> str:
@@ -125,7 +150,8 @@ def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
 
 def _of_theorem(result: Result) -> list[str]:
     is_covered = result.declared.theorem and not (result.config["horizon"] or result.members)
-    if not is_covered or not (theorem := result.theorem):
+    is_changed = result.constants != result.config.get("algo.constants")
+    if not is_covered or is_changed or not (theorem := result.theorem):
         return []
     first, *others = theorem.terms(result.episodes)
     if not np.isfinite(others).all():
@@ -134,9 +160,9 @@ def _of_theorem(result: Result) -> list[str]:
     if not theorem.knows_b_star:
         which, count, rest = "theorem for an unknown B*", "three", "the others are"
     sentences = [
-        f"The paper's {which} bounds regret by an unknown constant times the sum of {count} terms. "
-        f"At this K, the one that grows like √K is {_short(first)}, and {rest} "
-        f"{in_words([_short(term) for term in others])}."
+        f"With the printed constants, the paper's {which} bounds regret by an unknown constant "
+        f"times the sum of {count} terms. At this K, the one that grows like √K is "
+        f"{_short(first)}, and {rest} {in_words([_short(term) for term in others])}."
     ]
     powers = np.arange(math.ceil(math.log10(result.episodes)), 250)
     leading, *later = theorem.terms(10.0**powers)
@@ -150,9 +176,14 @@ def _of_few_seeds(standings: Standings) -> list[str]:
     sentences, unit, quantile = [], standings.unit, standings.settings.quantile
     if any(row.likeness == "too few seeds" for row in standings.rows):
         sentences.append(
-            "Where the table says 'too few seeds', a learner could be as good as the best, or "
-            f"twice as bad. More {unit} would tell."
+            "'Too few seeds' means that the test finds no significant difference from the best, "
+            f"and cannot rule out twice the best mean either. More {unit} would tell."
         )
+        if standings.comparisons > 1:
+            sentences.append(
+                f"The test is stricter than the ±, as it allows for "
+                f"{standings.comparisons:,} comparisons."
+            )
     fewest = min(len(row.result.finished) for row in standings.rows)
     if quantile and fewest < (needed := seeds_for_quantile(quantile)):
         sentences.append(

@@ -1,0 +1,102 @@
+"""What a report says first: which seeds did not finish, which checks fail, and who did best."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sspreg.experiment.config.overrides import show
+from sspreg.report.data.labels import grouped
+from sspreg.report.data.results import METRICS, Result
+from sspreg.report.data.standings import Standing, Standings
+from sspreg.report.tables.table import interval, written
+from sspreg.report.text.audits import Audit
+from sspreg.support.errors import in_words
+
+_MOST_LISTED = 8  # problems or audits, past which they are counted instead
+_MOST_NAMED = 3  # jobs, in one sentence
+
+
+def of_unfinished(results: Sequence[Result]) -> list[str]:
+    """`results` are not pooled."""
+    if not (lacking := [result for result in results if result.unfinished]):
+        return []
+    causes = Counter[str]()
+    for result in lacking:
+        stopped = sum(seed.entry.status == "step_limit" for seed in result.seeds.values())
+        rest = "failed" if result.summary.status == "failed" else "interrupted or not yet played"
+        causes += Counter({"stopped at the step limit": stopped, rest: result.unfinished - stopped})
+    names = [f"{result.algorithm} on {result.problem}" for result in lacking]
+    whose = in_words(names) if len(names) <= _MOST_NAMED else f"{len(names):,} jobs"
+    return [
+        f"{causes.total():,} of {sum(result.total for result in results):,} seeds did not finish: "
+        f"{in_words([f'{count:,} {cause}' for cause, count in causes.items()])}. This concerns "
+        f"{whose}. A mean leaves such seeds out, so it may be far too low."
+    ]
+
+
+def of_audits(audits: Sequence[Audit]) -> list[str]:
+    if len(audits) <= _MOST_LISTED:
+        return [audit.headline() for audit in audits]
+    failures = Counter(name for audit in audits for name in audit.failed)
+    counts = [f"{name} in {count:,}" for name, count in failures.items()]
+    checks = f"these checks fail: {in_words(counts)}" if counts else "no check fails"
+    return [f"In the {len(audits):,} audits, {checks}."]
+
+
+def of_winners(standings: Standings) -> list[str]:
+    """Return a paragraph for each problem and K that has a learner whose seeds all finished."""
+    contests = [rows for rows in standings.contests if any(row.is_best for row in rows)]
+    metric = METRICS[standings.settings.metric]
+    if len(contests) <= _MOST_LISTED:
+        return [_of_contest(rows, metric) for rows in contests]
+    if not (fought := [_ranking(rows) for rows in contests if len(_ranking(rows)) > 1]):
+        means = [_ranking(rows)[0].mean.value for rows in contests]
+        span = f"{written(min(means))} to {written(max(means))}"
+        return [f"Over the {len(contests):,} problems, the mean {metric} ranges from {span}."]
+    wins = [
+        f"{name} in {len(own):,} (significantly in {sum(not _alike(rows) for rows in own):,})"
+        for name, own in grouped(fought, lambda rows: rows[0].result.learner).items()
+    ]
+    return [
+        f"The table compares learners in {len(fought):,} cases. The least mean {metric} is that of "
+        f"{in_words(wins)}."
+    ]
+
+
+def _ranking(rows: list[Standing]) -> list[Standing]:
+    return sorted((row for row in rows if row.likeness), key=lambda row: row.mean.value)
+
+
+def _alike(ranking: list[Standing]) -> list[Standing]:
+    return [row for row in ranking[1:] if row.likeness != "no"]
+
+
+def _of_contest(rows: list[Standing], metric: str) -> str:
+    best, *others = ranking = _ranking(rows)
+    where = f"On {best.result.problem} at K = {_count(best.result.episodes)}"
+    if not others:
+        return f"{where}, {best.result.algorithm} has a mean {metric} of {interval(best.mean)}."
+    left_out = [row.result.algorithm for row in rows if not row.likeness]
+    where += f", leaving {in_words(left_out)} aside" if left_out else ""
+    second, alike = others[0], _alike(ranking)
+    if second.mean.value == best.mean.value:
+        tied = [row.result.algorithm for row in ranking if row.mean.value == best.mean.value]
+        return (
+            f"{where}, {in_words(tied)} share the least mean {metric}: {written(best.mean.value)}."
+        )
+    verdict = "The difference is significant."
+    if min(len(row.result.finished) for row in (best, second)) < 2:
+        verdict = f"One {best.result.unit[:-1]} is too few to test the difference."
+    elif second.likeness != "no":
+        verdict = "The difference is not significant."
+    elif alike:
+        names = in_words([row.result.algorithm for row in alike])
+        verdict = f"That difference is significant, but the difference from {names} is not."
+    return (
+        f"{where}, {best.result.algorithm} has the least mean {metric}: "
+        f"{written(best.mean.value)}, against {written(second.mean.value)} for "
+        f"{second.result.algorithm}. {verdict}"
+    )
+
+
+def _count(episodes: int) -> str:
+    return f"{episodes:,}" if episodes < 1e6 else show(episodes)
