@@ -7,7 +7,8 @@ import numpy as np
 
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
-from sspreg.learning.learners import Agent, Traits
+from sspreg.learning.kinds import IntervalAgent
+from sspreg.learning.learners import Traits
 from sspreg.paper.algorithm_1 import Step, reduction
 from sspreg.paper.algorithm_2 import ULCVI
 from sspreg.support.errors import InputError
@@ -21,7 +22,7 @@ class PlainSettings:
     delta: Delta
 
 
-class PlainULCVI(Agent):
+class PlainULCVI(IntervalAgent):
     schema = PlainSettings
     traits = Traits(theorem="known_b", guaranteed_in=("ssp",))
     ulcvi: ULCVI
@@ -90,6 +91,9 @@ class PlainULCVI(Agent):
             self._action = self._play.send(self._interval[0].s if self._interval else self._state)
             for step in self._interval:
                 self._action = self._play.send((step.C, step.s_next))
+
+    def held_plan(self) -> tuple[object, int]:
+        return self.ulcvi.plan, self.ulcvi.H
 
     def final_actions(self) -> Ints | None:
         return self.ulcvi.plan.policy[0, :-1] if self.ulcvi.m else None

@@ -151,6 +151,9 @@ class UnknownB(Delegator, IntervalPlanner):
         others = experience.visits - turns.experience.visits
         return replace(plan, visit_limits=others + np.asarray(plan.visit_limits))
 
+    def at_play(self) -> tuple[str, int | None]:
+        return "ULCVI" if self._playing is None else "Bernstein-SSP", self._playing
+
     def credit(self, now: Situation) -> None:
         state = self._playing
         turns = self._main if state is None else self._delegates[state][1]

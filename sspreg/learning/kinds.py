@@ -97,6 +97,10 @@ class Delegator(Planner):
         """Return a new plan of a state's delegate."""
 
     @abstractmethod
+    def at_play(self) -> tuple[str, int | None]:
+        """While they take turns, return the name of the one that plays, and its state if any."""
+
+    @abstractmethod
     def credit(self, now: Situation) -> None:
         """While they take turns, give what the last plan gathered to the planner that played it."""
 
@@ -107,6 +111,14 @@ class Delegator(Planner):
     @abstractmethod
     def note_delegate(self, state: int, episodes: int, cost: float, all_episodes: int) -> None:
         """Take note of a delegate's totals, at a time when `all_episodes` have ended."""
+
+
+class IntervalAgent(Agent):
+    """An agent that follows plans of its own, in intervals of at most H steps."""
+
+    @abstractmethod
+    def held_plan(self) -> tuple[object, int]:
+        """Return the plan in play, which is another object after each planning, and H."""
 
 
 class SteppingPlanner(KernelAgent, Planner):

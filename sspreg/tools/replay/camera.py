@@ -1,20 +1,17 @@
-"""`sspreg replay`: playing one seed's first intervals a step at a time, and the page of them."""
+"""Playing one seed's first intervals a step at a time, to record them."""
 
-import math
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sspreg.engine.agents import AgentPlay
 from sspreg.engine.observers import Observer
 from sspreg.engine.play import Play
-from sspreg.engine.players import Player
+from sspreg.engine.players import Player, first_row
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import explain
 from sspreg.experiment.runner.modelled import ModelSetup
@@ -22,38 +19,23 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.seeds import Seed
 from sspreg.experiment.store.folders import make_out
+from sspreg.learning.kinds import Delegator, IntervalAgent, SteppingPlanner
 from sspreg.learning.learners import Learner, checked_values, without_drawing
-from sspreg.problem.model import SSP, Layout
-from sspreg.problem.policies import likeliest_actions
-from sspreg.report.pages.page import rendered, terms_in
+from sspreg.problem.policies import Mixture
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.arrays import Ints
 from sspreg.support.system.files import write_file
+from sspreg.tools.replay.page import (
+    MOST_INTERVALS,
+    MOST_STATES,
+    MOST_STEPS,
+    Beliefs,
+    Ending,
+    Frame,
+    replay_page,
+)
 
 REPLAY = "replay.html"
-MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
-_MOST_CELLS = 2500  # of a map that is drawn
-
-Ending = Literal["goal", "horizon", "plan", "limit"]
-
-
-class Beliefs(NamedTuple):
-    """Either is None if the learner does not say it."""
-
-    values: list[float] | None  # of each state, in the problem's unit
-    policy: list[int] | None  # the pair that it plays, or most likely plays, in each state
-
-
-@dataclass
-class Frame:
-    """One interval. A learner that decides step by step has no plans, and one for each episode."""
-
-    episode: int
-    beliefs: Beliefs  # as the interval began
-    plan: int = 0  # the number of plans so far
-    why: str = ""  # a new plan was made for it, if one was
-    outcomes: list[int] = field(default_factory=list)  # of its steps
-    ending: Ending = "limit"  # which is the replay's own limit on steps
 
 
 def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
@@ -68,17 +50,7 @@ def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
         raise
     except Exception as error:
         raise RunError(explain(error, setup.decision)) from None
-    learner = job.settings.label or job.algo["name"]
-    page = rendered(
-        REPLAY,
-        title=f"{learner} on {setup.problem.name}, seed {job.settings.seed}",
-        constants=job.algo.get("constants"),
-        data=_of_problem(setup) | {"frames": _of_frames(frames, setup.problem)},
-        terms=terms_in("episode interval seed policy plan optimism constants"),
-        commands=[shlex.join(["sspreg", *sweep.command])],
-        limits={"intervals": MOST_INTERVALS, "steps": MOST_STEPS, "states": MOST_STATES},
-    )
-    write_file(file := make_out(job.settings.out) / REPLAY, page)
+    write_file(file := make_out(job.settings.out) / REPLAY, replay_page(setup, frames))
     return file, len(frames)
 
 
@@ -108,8 +80,12 @@ class _Camera(Observer):
 
     def __init__(self, frames: list[Frame], learner: Learner) -> None:
         self.frames, self.learner = frames, learner
-        self._frame: Frame | None = None  # of the interval under way, or about to begin
+        self._frame: Frame | None = None  # of the interval under way
         self._counts: Ints | int = 0  # of each outcome, before the last step
+        # What was so before the last step, and is needed if that step began a frame:
+        self._episode, self._why, self._beliefs = 1, "", Beliefs(None, None)
+        self._plans: dict[tuple[str, int | None], tuple[int, object]] = {}  # of each who plays
+        self._playing: tuple[str, int | None] = "", None
 
     def paused(self, player: Player) -> None:
         play = player.play
@@ -120,101 +96,85 @@ class _Camera(Observer):
         if self._frame is None:
             if len(self.frames) >= MOST_INTERVALS or play.steps >= MOST_STEPS:
                 raise _EnoughError
-            beliefs = _beliefs(player, self.learner) if _is_agent(play) else Beliefs(None, None)
-            why = _why_plan_ended(play) if play.expired and not _is_agent(play) else ""
-            self._frame = Frame(play.episodes + 1, beliefs, why=why)
+            self._episode = play.episodes + 1
+            if isinstance(play, AgentPlay):
+                self._beliefs = _beliefs(self.learner, player)
+            else:
+                self._why = _why_plan_ended(play) if play.expired else ""
 
     def _add_step(self, player: Player, outcome: int) -> None:
-        frame, play = self._frame, player.play
-        assert frame is not None
-        if not frame.outcomes:
-            self.frames.append(frame)
-            if not _is_agent(play):  # the plan is made with the first step, and then stays
-                frame.beliefs, frame.plan = _beliefs(player, self.learner), play.plans
-        frame.outcomes.append(outcome)
-        if ending := _ending(play, frame):
-            frame.ending, self._frame = ending, None
+        if self._frame is None:
+            self._frame = self._new_frame(player)
+            self.frames.append(self._frame)
+        self._frame.outcomes.append(outcome)
+        if ending := self._ending(player.play, self._frame):
+            self._frame.ending, self._frame = ending, None
+
+    def _new_frame(self, player: Player) -> Frame:
+        """A plan is made with the first step of its interval, and then stays."""
+        learner, play, last_playing = self.learner, player.play, self._playing
+        if isinstance(learner, IntervalAgent):
+            number, last = self._plans.get(last_playing, (0, None))
+            is_new = (plan := learner.held_plan()[0]) is not last
+            self._plans[last_playing] = number + is_new, plan
+            return Frame(self._episode, _beliefs(learner, player), number + is_new, is_new, "")
+        if isinstance(play, AgentPlay):
+            return Frame(self._episode, self._beliefs, 0, False, "")
+        self._playing = learner.at_play() if isinstance(learner, Delegator) else last_playing
+        if is_new := play.plans > max((n for n, _ in self._plans.values()), default=0):
+            self._plans[self._playing] = play.plans, None
+        why = self._why if is_new and self._playing == last_playing else ""
+        beliefs, (name, state) = _beliefs(learner, player), self._playing
+        if state is not None:
+            unknown = play.problem.state_names[state]
+            why += f" {name} plays to the end of the episode, as '{unknown}' is still unknown."
+            beliefs = beliefs._replace(values=None)  # which are those of the other planner
+        elif name:
+            why += f" {name} plays, as the state is known."
+        return Frame(self._episode, beliefs, self._plans[self._playing][0], is_new, why.strip())
+
+    def _ending(self, play: Play, frame: Frame) -> Ending | None:
+        if play.problem.next_state[frame.outcomes[-1]] == play.problem.states:
+            return "end"
+        if isinstance(self.learner, IntervalAgent):
+            if len(frame.outcomes) == self.learner.held_plan()[1]:
+                return "horizon"
+        elif isinstance(play, AgentPlay):
+            if isinstance(self.learner, SteppingPlanner) and self.learner.holds_plans:
+                return "first plan"
+        elif len(frame.outcomes) == play.rules.layer_ends[-1]:
+            return "horizon"
+        elif play.expired:
+            return "plan"
+        return "limit" if play.steps >= MOST_STEPS else None
 
 
-def _is_agent(play: Play) -> bool:
-    return isinstance(play, AgentPlay)
-
-
-def _ending(play: Play, frame: Frame) -> Ending | None:
-    if play.problem.next_state[frame.outcomes[-1]] == play.problem.states:
-        return "goal"
-    if frame.plan and len(frame.outcomes) == play.rules.layer_ends[-1]:
-        return "horizon"
-    if frame.plan and play.expired:
-        return "plan"
-    return "limit" if play.steps >= MOST_STEPS else None
-
-
-def _beliefs(player: Player, learner: Learner) -> Beliefs:
-    problem = player.play.problem
+def _beliefs(learner: Learner, player: Player) -> Beliefs:
+    play, problem = player.play, player.play.problem
     with without_drawing(learner.rng):
-        values, policy = checked_values(learner), player.policy()
-    actions = None if policy is None else likeliest_actions(policy, problem.first_pair)
-    return Beliefs(
-        None if values is None else (values * problem.cost_scale).tolist(),
-        None if actions is None else (problem.first_pair[:-1] + actions).tolist(),
-    )
+        values = checked_values(learner)
+        policy = player.policy() if isinstance(play, AgentPlay) else first_row(play)
+    chances = None
+    if isinstance(policy, Mixture):
+        every = enumerate(policy.chances(problem.first_pair).tolist())
+        chances = {pair: chance for pair, chance in every if chance}
+    elif policy is not None:
+        chances = dict.fromkeys((problem.first_pair[:-1] + policy).tolist(), 1.0)
+    return Beliefs(None if values is None else (values * problem.cost_scale).tolist(), chances)
 
 
 def _why_plan_ended(play: Play) -> str:
     if not play.plans:
-        return "It is the first one."
+        return ""
     problem = play.problem
-    if len(full := np.flatnonzero(play.rules.room <= 0)):
+    visits = np.add.reduceat(play.counts[: len(problem.cost)], problem.first_outcome[:-1])
+    if len(full := np.flatnonzero((play.rules.room <= 0) & (visits > 0))):
         pair, state = full[0], problem.state_names[problem.state_of_pair[full[0]]]
-        visits = play.counts[problem.first_outcome[pair] : problem.first_outcome[pair + 1]].sum()
-        others = f" So did {len(full) - 1:,} more state-action pairs." if len(full) > 2 else ""
-        others = " So did one more state-action pair." if len(full) == 2 else others
+        others = f" So did {len(full) - 1:,} more." if len(full) > 1 else ""
         return (
             f"The action '{problem.action_names[pair]}' in '{state}' reached the last plan's limit "
-            f"on its visits, and now has {visits:,}.{others}"
+            f"on its visits, and now has {visits[pair]:,}.{others}"
         )
     if play.episodes >= play.last_episode or play.intervals >= play.last_interval:
         return "The last plan was made for a fixed number of episodes or intervals."
-    return "Play arrived in a state in which the last plan hands over to another."
-
-
-def _of_problem(setup: ModelSetup) -> dict[str, Any]:
-    problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
-    return {
-        "states": list(map(str, problem.state_names)),
-        "actions": list(map(str, problem.action_names)),
-        "stateOfPair": problem.state_of_pair.tolist(),
-        "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
-        "isOptimal": (gaps == 0).tolist(),
-        "map": _of_map(problem.layout),
-    }
-
-
-def _of_map(layout: Layout | None) -> dict[str, Any] | None:
-    if layout is None or layout.walls.size > _MOST_CELLS:
-        return None
-    arrays = {name: getattr(layout, name).tolist() for name in ("walls", "goals", "cell", "shown")}
-    return arrays | {"arrows": layout.arrows}
-
-
-def _of_frames(frames: list[Frame], problem: SSP) -> list[dict[str, Any]]:
-    """A frame whose beliefs are those of the one before leaves them out, to keep the page small."""
-    listed: list[dict[str, Any]] = []
-    for frame, before in zip(frames, [None, *frames], strict=False):
-        listed.append(
-            {
-                **{name: getattr(frame, name) for name in ("episode", "plan", "why", "ending")},
-                "pairs": problem.pair_of_outcome[frame.outcomes].tolist(),
-                "last": int(problem.next_state[frame.outcomes[-1]]),
-                "cost": float(problem.cost[frame.outcomes].sum()),
-            }
-        )
-        if before is None or frame.beliefs != before.beliefs:
-            values, policy = frame.beliefs
-            listed[-1]["beliefs"] = {"values": values and _numbers(values), "policy": policy}
-    return listed
-
-
-def _numbers(values: list[float]) -> list[float | None]:
-    return [float(f"{value:.4g}") if math.isfinite(value) else None for value in values]
+    return ""

@@ -8,42 +8,38 @@ const MOST_LISTED = 60; // steps of a path that are written out
 
 const number = (value, digits = 4) =>
   value == null ? "–" : value.toLocaleString("en", { maximumSignificantDigits: digits });
-const steps = (count) => `${count.toLocaleString("en")} ${count === 1 ? "step" : "steps"}`;
-const stateName = (state) => (state === goal ? "the goal" : data.states[state]);
 const isWorse = (pair) => !data.isOptimal[pair];
 
 data.frames.forEach((frame, index) => {
-  const before = data.frames[index - 1] ?? { totalSteps: 0, totalCost: 0 };
-  frame.beliefs ??= before.beliefs;
-  frame.totalSteps = before.totalSteps + frame.pairs.length;
-  frame.totalCost = before.totalCost + frame.cost;
+  frame.beliefs ??= data.frames[index - 1].beliefs;
   frame.states = frame.pairs.map((pair) => data.stateOfPair[pair]);
 });
 
+// Returns, for each state, the pairs that the policy may play there, each with its chance.
+function choices(policy) {
+  const found = data.states.map(() => []);
+  for (const [pair, chance] of Object.entries(policy ?? {})) {
+    found[data.stateOfPair[pair]].push([pair, chance]);
+  }
+  return found;
+}
+
 function tell(frame, index) {
-  const length = steps(frame.pairs.length);
-  const ending = {
-    goal: `It reached the goal in ${length}`,
-    horizon: `It was cut off at H = ${length}, in ${stateName(frame.last)}`,
-    plan: `Its plan expired after ${length}, in ${stateName(frame.last)}`,
-    limit: `The replay stopped it after ${length}`,
-  }[frame.ending];
   byId("heading").textContent =
     `Interval ${index + 1} of ${data.frames.length}, in episode ${frame.episode}`;
-  byId("outcome").textContent = `${ending}, at a cost of ${number(frame.cost, 6)}.`;
-  if (frame.plan === 0) {
-    byId("why").textContent = "The learner decides anew at every step, and holds no plan.";
-  } else if (frame.why) {
-    byId("why").textContent = `It begins plan ${frame.plan}. ${frame.why}`;
-  } else {
-    byId("why").textContent = `It keeps plan ${frame.plan}.`;
-  }
-  byId("totals").textContent =
-    `So far: ${steps(frame.totalSteps)}, at a cost of ${number(frame.totalCost, 8)}.`;
-  const moves = frame.pairs.slice(0, MOST_LISTED).map(
-    (pair) => `${stateName(data.stateOfPair[pair])} [${data.actions[pair]}]`);
+  for (const part of ["outcome", "why", "totals"]) byId(part).textContent = frame[part];
+  const moves = frame.pairs.slice(0, MOST_LISTED).map((pair, step) =>
+    `${data.states[frame.states[step]]} [${data.actions[pair]}]` +
+    (frame.crashes.includes(step) ? " crash" : ""));
   if (frame.pairs.length > MOST_LISTED) moves.push("…");
-  byId("path").textContent = `Path: ${[...moves, stateName(frame.last)].join(" → ")}`;
+  const last = data.states[frame.last] ?? (frame.ending === "goal" ? "the goal" : "the end");
+  byId("path").textContent = `Path: ${[...moves, last].join(" → ")}`;
+}
+
+function actionText(own) {
+  if (own.length === 1) return data.actions[own[0][0]] + (isWorse(own[0][0]) ? " (not optimal)" : "");
+  const parts = own.map(([pair, chance]) => `${data.actions[pair]} ${number(100 * chance, 2)}%`);
+  return parts.join(", ") || "–";
 }
 
 function fillTable(frame) {
@@ -51,12 +47,12 @@ function fillTable(frame) {
   const counts = data.states.map(() => 0);
   frame.states.forEach((state) => counts[state]++);
   byId("states").replaceChildren();
-  data.states.forEach((name, state) => {
+  choices(policy).forEach((own, state) => {
     const row = byId("states").insertRow();
-    const pair = policy?.[state];
-    const action = policy ? data.actions[pair] + (isWorse(pair) ? " (not optimal)" : "") : "–";
-    const cells = [name, number(values?.[state]), number(data.optimalValues[state]), action];
-    for (const text of [...cells, counts[state] || ""]) row.insertCell().textContent = text;
+    const cells = [data.states[state], number(values?.[state]), number(data.optimalValues[state])];
+    for (const text of [...cells, actionText(own), counts[state] || ""]) {
+      row.insertCell().textContent = text;
+    }
     row.classList.toggle("visited", counts[state] > 0);
   });
 }
@@ -81,56 +77,95 @@ function drawCells() {
   }));
 }
 
-function nearestGoal([x, y]) {
-  const centres = data.map.goals.flatMap((row, r) =>
-    row.flatMap((isGoal, c) => (isGoal ? [[100 * c + 50, 100 * r + 50]] : [])));
-  const distance = ([a, b]) => Math.hypot(a - x, b - y);
-  return centres.sort((first, second) => distance(first) - distance(second))[0] ?? [x, y];
+// The problem does not say which goal cell was entered, so one is drawn only if no other is possible.
+function enteredGoal(state) {
+  const [row, column] = data.map.cell[state];
+  const beside = Object.values(data.map.arrows)
+    .map(([down, right]) => [row + down, column + right])
+    .filter(([y, x]) => data.map.goals[y]?.[x]);
+  return beside.length === 1 && !data.map.isTrack ? beside : [];
 }
 
 function drawPath(frame) {
-  const points = frame.states.map(centre);
-  points.push(frame.last === goal ? nearestGoal(points.at(-1)) : centre(frame.last));
-  draw("polyline", {
-    points: points.join(" "), fill: "none", stroke: "#f5c374", "stroke-width": 12,
+  const points = [...frame.states, frame.last].filter((state) => state !== goal).map(centre);
+  if (frame.ending === "goal") {
+    points.push(...enteredGoal(frame.states.at(-1)).map(([y, x]) => [100 * x + 50, 100 * y + 50]));
+  }
+  // A crash moves the pen, and draws no line.
+  const isJump = (index) => index === 0 || frame.crashes.includes(index - 1);
+  draw("path", {
+    id: "trail", d: points.map((point, index) => (isJump(index) ? "M" : "L") + point).join(""),
+    fill: "none", stroke: "#f5c374", "stroke-width": 12,
     "stroke-linejoin": "round", "stroke-linecap": "round",
   });
   draw("circle", { cx: points[0][0], cy: points[0][1], r: 20, fill: "#f5c374" });
+  const pen = { fill: "none", stroke: "#a35f00", "stroke-width": 4 };
+  for (const [x, y] of frame.crashes.map((step) => points[step])) {
+    draw("path", { class: "crash", d: `M${x + 26} ${y - 10}l20 20m0 -20l-20 20`, ...pen });
+  }
+  const [x, y] = points.at(-1);
+  if (frame.ending === "goes on") draw("circle", { id: "end", cx: x, cy: y, r: 22, ...pen });
+  else draw("rect", { id: "end", x: x - 21, y: y - 21, width: 42, height: 42, ...pen });
 }
 
-function drawBeliefs({ values, policy }) {
-  data.states.forEach((_, state) => {
-    if (!data.map.shown[state]) return;
+// On a track a cell has many states, one for each speed, so only those on the path are drawn.
+function drawnStates(frame) {
+  if (!data.map.isTrack) return data.states.map((_, state) => state);
+  return [...new Map(frame.states.map((state) => [`${data.map.cell[state]}`, state])).values()];
+}
+
+function drawBeliefs(frame) {
+  const { values, policy } = frame.beliefs;
+  const chosen = choices(policy);
+  for (const state of drawnStates(frame)) {
     const [x, y] = centre(state);
     draw("text", { x, y: y - 27, "font-size": 17, fill: "#0072b2" }, number(values?.[state], 3));
     draw("text", { x, y: y + 40, "font-size": 17 }, number(data.optimalValues[state], 3));
-    const [down, right] = (policy && data.map.arrows[data.actions[policy[state]]]) ?? [0, 0];
-    if (!down && !right) return;
-    draw("path", {
-      d: "M-16 0H15M6 -8L15 0L6 8", fill: "none", "stroke-width": 3.5,
-      stroke: isWorse(policy[state]) ? "#c62800" : "black",
-      transform: `translate(${x} ${y}) rotate(${(Math.atan2(down, right) * 180) / Math.PI})`,
-    });
-  });
+    for (const [pair, chance] of chosen[state]) {
+      const look = {
+        class: "action", fill: "none", "stroke-width": 3.5, opacity: 0.3 + 0.7 * chance,
+        stroke: isWorse(pair) ? "#c62800" : "black",
+      };
+      const [down, right] = data.map.arrows[data.actions[pair]] ?? [];
+      if (down === undefined) draw("text", { x, y: y + 5, "font-size": 15, fill: look.stroke }, data.actions[pair]);
+      else if (!down && !right) draw("circle", { cx: x, cy: y, r: 6, ...look });
+      else draw("path", {
+        d: `M${chance < 1 ? 0 : -16} 0H18M11 -6L18 0L11 6`, ...look,
+        transform: `translate(${x} ${y}) rotate(${(Math.atan2(down, right) * 180) / Math.PI})`,
+      });
+    }
+  }
 }
 
-function show() {
-  const frame = data.frames[slider.value - 1];
-  tell(frame, slider.value - 1);
+// The address keeps the interval, so that it is still there after Back or a reload.
+function show(interval) {
+  slider.value = interval; // which keeps it within its range
+  const index = slider.value - 1;
+  const frame = data.frames[index];
+  history.replaceState(null, "", `#${index + 1}`);
+  tell(frame, index);
   fillTable(frame);
   if (!data.map) return;
   byId("map").replaceChildren();
   drawCells();
   drawPath(frame);
-  drawBeliefs(frame.beliefs);
+  drawBeliefs(frame);
 }
 
-slider.addEventListener("input", show);
+const move = (change) => show(Number(slider.value) + change);
+const showAddressed = () => show(parseInt(location.hash.slice(1), 10) || 1);
+const KEYS = {
+  ArrowLeft: -1, ArrowRight: 1, PageUp: -1, PageDown: 1,
+  Home: -data.frames.length, End: data.frames.length,
+};
+
+slider.addEventListener("input", () => move(0));
+byId("previous").addEventListener("click", () => move(-1));
+byId("next").addEventListener("click", () => move(1));
+addEventListener("hashchange", showAddressed);
 document.addEventListener("keydown", (event) => {
-  const change = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!change || event.altKey || event.metaKey) return;
+  if (!KEYS[event.key] || event.altKey || event.metaKey || event.ctrlKey) return;
   event.preventDefault(); // or the slider, if it has the focus, would move twice
-  slider.value = Number(slider.value) + change;
-  show();
+  move(KEYS[event.key]);
 });
-show();
+showAddressed();

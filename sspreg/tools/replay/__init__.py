@@ -1,0 +1,1 @@
+"""`sspreg replay`: one seed's first intervals, on a page that steps through them."""

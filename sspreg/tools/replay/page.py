@@ -1,0 +1,153 @@
+"""replay.html: the frames of one seed, each with what there is to say of it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from sspreg.experiment.runner.modelled import ModelSetup
+from sspreg.problem.model import SSP, Layout
+from sspreg.report.pages.page import rendered, terms_in
+from sspreg.report.pages.repeating import command, overrides_of, words_of
+
+MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
+_MOST_CELLS = 2500  # of a map that is drawn
+
+# "end" is the SSP's goal, whatever that stands for. "limit" is the replay's own limit on steps.
+Ending = Literal["end", "horizon", "plan", "first plan", "limit"]
+
+
+class Beliefs(NamedTuple):
+    """Either is None if the learner does not say it."""
+
+    values: list[float] | None  # of each state, in the problem's unit
+    policy: dict[int, float] | None  # the chance of each pair that it may play
+
+
+@dataclass
+class Frame:
+    """One interval. A learner that decides step by step has no plans, and one for each episode."""
+
+    episode: int
+    beliefs: Beliefs  # as the interval began
+    plan: int  # its number, or 0 if there is none
+    is_new: bool  # whether that plan begins here
+    why: str  # the last plan ended, or who plays now
+    outcomes: list[int] = field(default_factory=list)  # of its steps
+    ending: Ending = "limit"
+
+
+def replay_page(setup: ModelSetup, frames: list[Frame]) -> str:
+    job, problem = setup.job, setup.problem
+    keys = overrides_of(job.config)
+    words = ["replay", *words_of({key: [value] for key, value in keys.items()})]
+    learner = job.settings.label or job.algo["name"]
+    return rendered(
+        "replay.html",
+        title=f"{learner} on {problem.name}, seed {job.settings.seed}",
+        constants=job.algo.get("constants"),
+        conversion=problem.conversion,
+        data=_of_problem(setup) | {"frames": _of_frames(frames, setup)},
+        terms=terms_in("the paper episode interval seed policy plan optimism constants bonus"),
+        command=command(words, [setup.blank_summary()]),
+        limits={"intervals": MOST_INTERVALS, "steps": MOST_STEPS, "states": MOST_STATES},
+    )
+
+
+def _of_problem(setup: ModelSetup) -> dict[str, Any]:
+    problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
+    return {
+        "states": list(map(str, problem.state_names)),
+        "actions": list(map(str, problem.action_names)),
+        "stateOfPair": problem.state_of_pair.tolist(),
+        "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
+        "isOptimal": (gaps == 0).tolist(),
+        "map": _of_map(problem.layout),
+    }
+
+
+def _of_map(layout: Layout | None) -> dict[str, Any] | None:
+    if layout is None or layout.walls.size > _MOST_CELLS:
+        return None
+    arrays = {name: getattr(layout, name).tolist() for name in ("walls", "goals", "cell")}
+    return arrays | {"arrows": layout.arrows, "isTrack": not layout.shown.all()}
+
+
+def _of_frames(frames: list[Frame], setup: ModelSetup) -> list[dict[str, Any]]:
+    """A frame whose beliefs are those of the one before leaves them out, to keep the page small."""
+    problem, listed, steps, total = setup.problem, [], 0, 0.0
+    for frame, before in zip(frames, [None, *frames], strict=False):
+        cost = float(problem.cost[frame.outcomes].sum())
+        cost += setup.finite.terminal_cost if setup.finite and frame.ending == "horizon" else 0
+        steps, total = steps + len(frame.outcomes), total + cost
+        ending, happened, then = _outcome(frame, setup)
+        own = {
+            "episode": frame.episode,
+            "pairs": problem.pair_of_outcome[frame.outcomes].tolist(),
+            "last": int(problem.next_state[frame.outcomes[-1]]),
+            "crashes": _crashes(frame, problem),
+            "ending": ending,
+            "outcome": f"{happened}, at a cost of {cost:,.6g}.{then}",
+            "why": _of_plan(frame, setup),
+            "totals": f"So far: {_steps(steps)}, at a cost of {total:,.8g}.",
+        }
+        if before is None or frame.beliefs != before.beliefs:
+            values, policy = frame.beliefs
+            own["beliefs"] = {"values": values and _numbers(values), "policy": policy}
+        listed.append(own)
+    return listed
+
+
+def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
+    """Return the mark for the end of the path, what happened, and what follows."""
+    problem, last, length = setup.problem, frame.outcomes[-1], _steps(len(frame.outcomes))
+    if frame.ending != "end":
+        where = f"{length}, in {problem.state_names[problem.next_state[last]]}"
+        happened = {
+            "horizon": f"It was cut off at H = {where}",
+            "plan": f"Its plan expired after {where}",
+            "first plan": f"The learner began to hold plans after {where}",
+            "limit": f"The replay stopped it after {where}",
+        }[frame.ending]
+        if setup.finite and frame.ending == "horizon":
+            return "ends", happened, " That ends the episode, and includes its terminal cost."
+        return "goes on", happened, " The episode goes on."
+    pair = problem.pair_of_outcome[last]
+    if problem.action_names[pair] == problem.give_up:
+        return "ends", f"It gave up after {length}", ""
+    if not problem.conversion:
+        return "goal", f"It reached the goal in {length}", ""
+    # Rewards and discounts make an ending of every way to stop: a hole as well as a goal.
+    discount = setup.job.env.get("discount") or 1
+    if math.isclose(problem.transitions[[pair]][:, [problem.states]].sum(), 1 - discount):
+        return "ends", f"The discount ended the episode after {length}", ""
+    return "ends", f"The episode ended after {length}", ""
+
+
+def _of_plan(frame: Frame, setup: ModelSetup) -> str:
+    if not frame.plan:
+        return "The learner decides anew at every step, and holds no plan."
+    said = [f"It {'begins' if frame.is_new else 'keeps'} plan {frame.plan}.", frame.why]
+    if setup.caveat and frame.beliefs.values and not any(frame.beliefs.values):
+        said.append("All its values are 0, as the printed bonus still outweighs the costs.")
+    return " ".join(filter(None, said))
+
+
+def _crashes(frame: Frame, problem: SSP) -> list[int]:
+    """Return the steps that left a car at rest in another cell, which only a crash does."""
+    if (layout := problem.layout) is None or layout.shown.all():
+        return []
+    here = problem.state_of_pair[problem.pair_of_outcome[frame.outcomes]]
+    there = problem.next_state[frame.outcomes]
+    there = np.where(there == problem.states, here, there)
+    has_moved = (layout.cell[here] != layout.cell[there]).any(axis=1)
+    return np.flatnonzero(has_moved & layout.shown[there]).tolist()
+
+
+def _steps(count: int) -> str:
+    return f"{count:,} step{'s' * (count != 1)}"
+
+
+def _numbers(values: list[float]) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values]
