@@ -15,19 +15,22 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.store.folders import PAGE, STRESS, check_writable, file_name, make_out
 from sspreg.experiment.store.store import SUMMARY
+from sspreg.experiment.store.tables import CURVES, joined
 from sspreg.problem.model import SSP
-from sspreg.report.data.results import read_results
+from sspreg.report.data.results import Result, read_results
 from sspreg.report.pages.page import Report, write_page
+from sspreg.report.pages.repeating import Command, command, overrides_of, words_of
 from sspreg.report.plots.comparisons import save_comparison
 from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, escaped, written
+from sspreg.report.text.guarantees import of_learners
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.statistics import Span
 from sspreg.tools.stress import verdict
 from sspreg.tools.stress.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
 from sspreg.tools.stress.search import FRESH_SEEDS, Search, first_seed
 
-WORST, FAILED = "worst.csv", "failed.csv"
+WORST, FAILED, LONGER = "worst.csv", "failed.csv", "longer.csv"
 _SEEDS_IF_UNFINISHED = 8  # few, because a seed that does not finish takes long
 
 
@@ -57,29 +60,32 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
         say(f"Warning: {note}")
     try:
         found = worst_problems(setups, problems)
-        growth = _growth(setups[0], found[0])
+        longer = _played_longer(setups[0], found[0])
     except PlayerError as error:
         export(error.problem, kept := make_out(out) / FAILED)
         raise RunError(f"{error} The problem is in {kept}.") from None
 
     out, names = make_out(out), [setup.job.algo["name"] for setup in setups]
     worst, table = found[0], _write_problems(found, names, out)
-    curves = _write_curves(setups, worst, out)
+    curves, results = _write_curves(setups, worst, out)
     ratio = verdict.ratio_span(worst)
     rival = names[worst.best_rival]
     explanation = f"{_headline(names[0], rival, worst, ratio)} {verdict.what_fools(worst, rival)}"
-    if worst.ratio < math.inf:
-        explanation += f" {verdict.how_it_grows(growth, setups[0].job.settings.episodes)}"
+    texts, growth = {"stress.csv": table.csv()}, math.nan if worst.mean(0) else 1.0
+    if longer:
+        explanation += f" {verdict.how_it_grows(worst, longer)}"
+        texts[LONGER], growth = _curves_of(longer).csv(), longer.mean(0) / worst.mean(0)
     page = Report(
         table,
-        words=[explanation],
+        answer=[explanation],
+        command=_command(setups, problems),
+        words=of_learners(results),
         title=f"The worst problem found for {names[0]}",
         pictures=[curves],
-        texts={STRESS: f"{escaped(explanation)}\n\n{table.markdown()}", "stress.csv": table.csv()},
+        texts={STRESS: f"{escaped(explanation)}\n\n{table.markdown()}", **texts},
         listing=(out / WORST).read_text("utf-8"),
     )
-    again = ["run", "--from", str(out / "curves")]
-    write_page(page, out, [sweep.command, again] if sweep.command else [again])
+    write_page(page, out)
     interval = ratio.low, ratio.high
     return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
 
@@ -112,14 +118,32 @@ def _first_fresh_seed(setup: ModelSetup) -> int:
     return first_seed(setup.job.settings.seed) + FRESH_SEEDS
 
 
-def _growth(learner: ModelSetup, worst: Candidate) -> float:
-    """Return by how much the mean regret grows over ten times the episodes, on the same seeds."""
+def _played_longer(learner: ModelSetup, worst: Candidate) -> Candidate | None:
+    """Play the same seeds for ten times the episodes, unless they have no regret to compare."""
     if not 0 < worst.mean(0) < math.inf:
-        return math.nan if worst.mean(0) else 1.0
+        return None
     longer = with_settings(learner, episodes=min(10 * learner.job.settings.episodes, 10**15))
     again = replace(worst, played={})
     Arena([longer], hurried=False).play([again], worst.seeds, _first_fresh_seed(learner))
-    return again.mean(0) / worst.mean(0)
+    return again
+
+
+def _curves_of(candidate: Candidate) -> Table:
+    seeds = {seed.result.entry.seed: seed.result for seed in candidate.played[0] if seed.result}
+    columns = joined([result.tables[CURVES] for result in seeds.values()])
+    return Table(
+        list(columns),
+        [list(row) for row in zip(*(c.tolist() for c in columns.values()), strict=True)],
+    )
+
+
+def _command(setups: Sequence[ModelSetup], problems: int) -> Command:
+    learner, *rivals = (setup.job for setup in setups)
+    keys = overrides_of(learner.config, always={"algo", "seeds"})
+    keys.pop("checkpoints", None)  # which a stress test sets itself
+    flags = "--against", ",".join(job.algo["name"] for job in rivals), "--problems", str(problems)
+    words = ["stress", *words_of({key: [value] for key, value in keys.items()}), *flags]
+    return command(words, [setup.blank_summary() for setup in setups])
 
 
 def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
@@ -134,21 +158,25 @@ def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
 
 def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path) -> Table:
     rivals = [f"{name} (rival)" if name == names[0] else name for name in names[1:]]
-    table = Table(["problem", "rows", "seeds", "ratio", names[0], *rivals], [])
-    table.caption = (
-        "The last columns are mean pseudo-regrets, on seeds that the search did not use. "
-        "The ratio has its 95% interval in brackets."
-    )
+    table = Table(["problem", "rows", "seeds", "seeds of a rival", "ratio", names[0], *rivals], [])
     for place, candidate in enumerate(found):
         file = f"runner-up-{place}.csv" if place else WORST
         export(candidate.problem, out / file)
         ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
         means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
-        table.rows.append([file, len(candidate.sketch), candidate.seeds, ratio, *means])
+        seeds = candidate.seeds, len(candidate.played[1])
+        table.rows.append([file, len(candidate.sketch), *seeds, ratio, *means])
+    table.caption = (
+        "The last columns are mean pseudo-regrets, on seeds that the search did not use."
+    )
+    if any(isinstance(ratio, Span) and ratio.low >= 0 for ratio in table.column("ratio")):
+        table.caption += " Brackets hold a ratio's 95% confidence interval."
     return table
 
 
-def _write_curves(setups: Sequence[ModelSetup], worst: Candidate, out: Path) -> Picture:
+def _write_curves(
+    setups: Sequence[ModelSetup], worst: Candidate, out: Path
+) -> tuple[Picture, list[Result]]:
     """Store the fresh seeds as ordinary runs, which `report` and `--from` take, and draw them."""
     results, problem = [], replace(worst.problem, name=WORST)
     for player, setup in enumerate(setups):
@@ -165,4 +193,4 @@ def _write_curves(setups: Sequence[ModelSetup], worst: Candidate, out: Path) -> 
         results.append(result)
     (picture,) = save_comparison(results, setups[0].job.report, out / "curves")
     caption = "The regret of the learner and of its rivals on the worst problem, on fresh seeds."
-    return picture._replace(caption=caption)
+    return picture._replace(caption=caption), results

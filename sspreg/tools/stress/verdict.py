@@ -1,15 +1,18 @@
 """Saying in words what fools a learner."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
+from sspreg.experiment.store.tables import CURVES, POLICY
 from sspreg.report.tables.table import written
+from sspreg.support.errors import in_words
 from sspreg.support.numerics.statistics import Span, plausible_means, span
 from sspreg.tools.stress.arena import Candidate
 
 _RARE = 0.1  # a chance
-_LINEAR = 5  # the growth of regret when K grows tenfold; √K gives 3.2
+_LINEAR = 0.5  # the share of an episode's regret that is left at ten times K; √K leaves 0.32
 
 
 def ratio_span(candidate: Candidate) -> Span:
@@ -42,6 +45,7 @@ def what_fools(candidate: Candidate, rival: str) -> str:
         f"{worse} instead adds {solution.gaps[wrong]:.3g} to the regret."
     )
     share = f"That makes {losses[wrong] / losses.sum():.0%} of its regret."
+    last = _last_actions(candidate, state)
     # Many cheap tries are one decision, so count the steps that left the state.
     leaving = 1 - problem.transitions[[wrong, right]][:, [state]].toarray().ravel()
     fooled = visits[visits[:, wrong] * leaving[0] > visits[:, right] * leaving[1]]
@@ -49,21 +53,49 @@ def what_fools(candidate: Candidate, rival: str) -> str:
         tries = _times(np.median(fooled[:, right]))
         return (
             f"{fact}{_rarity(candidate, right)} In {len(fooled)} of {len(seeds)} seeds the learner "
-            f"prefers {worse} after trying {best} about {tries} a seed. {share}"
+            f"prefers {worse}, and tries {best} only about {tries} a seed. {share}{last}"
         )
     theirs = np.mean([seed.visits[wrong] for seed in candidate.played[candidate.best_rival]])
     own, others = _times(visits[:, wrong].mean()), _times(theirs)
     comparison = "" if own == others else f", while {rival} plays it {others}"
-    return f"{fact} The learner finds that out. It plays {worse} {own}{comparison}. {share}"
+    return f"{fact} The learner plays {worse} {own} a seed{comparison}. {share}{last}"
 
 
-def how_it_grows(growth: float, episodes: int) -> str:
-    longer = f"With {10 * episodes:,} episodes, ten times as many,"
-    if not growth < math.inf:
-        return f"{longer} a seed does not finish."
-    change = "hardly changes" if f"{growth:.2g}" == "1" else f"is multiplied by {growth:.2g}"
-    verdict = "so it still grows almost linearly" if growth >= _LINEAR else "so it is not linear"
-    return f"{longer} its regret {change}, {verdict}."
+def _last_actions(candidate: Candidate, state: int) -> str:
+    """Say what the seeds' last policies do in a state, if they all say it."""
+    name, actions = candidate.problem.state_names[state], Counter[str]()
+    for seed in candidate.played[0]:
+        assert seed.result is not None
+        policy = seed.result.tables[POLICY]
+        actions.update(filter(None, policy["action"][policy["state"] == name].tolist()))
+    if actions.total() < candidate.seeds:
+        return ""
+    counts = in_words([f"'{action}' in {count}" for action, count in actions.most_common()])
+    return f" There its last policy plays {counts} of the {candidate.seeds} seeds."
+
+
+def how_it_grows(worst: Candidate, longer: Candidate) -> str:
+    """Compare the second halves of the two runs, which a cost at the start leaves alone."""
+    if longer.mean(0) == math.inf:
+        return "With ten times as many episodes, a seed does not finish."
+    (episodes, before), (more, after) = _late_rate(worst), _late_rate(longer)
+    rates = (
+        f"In the second half of its {episodes:,} episodes, an episode adds {before:.3g} to its "
+        f"regret, and in the second half of {more:,} it adds {after:.3g}"
+    )
+    if not before:
+        return f"{rates}."
+    verdict = "still grows almost linearly" if after >= _LINEAR * before else "is slowing down"
+    return f"{rates}. So the regret {verdict}."
+
+
+def _late_rate(candidate: Candidate) -> tuple[int, float]:
+    """Return K, and the mean pseudo-regret of an episode after the first K/2."""
+    curves = [seed.result.tables[CURVES] for seed in candidate.played[0] if seed.result]
+    episodes = np.append(0, curves[0]["episode"])
+    regret = np.append(0, np.mean([curve["pseudo_regret"] for curve in curves], axis=0))
+    half = np.searchsorted(episodes, episodes[-1] // 2)
+    return int(episodes[-1]), float((regret[-1] - regret[half]) / (episodes[-1] - episodes[half]))
 
 
 def _times(count: float) -> str:
