@@ -17,7 +17,7 @@ from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
 from sspreg.experiment.config.key_notes import idle_keys
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.config.sweep import command_words, compose
+from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.config.usercode import locate
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
@@ -86,9 +86,6 @@ def _run(
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
         sweep = replace(sweep, multirun=False)
-    if problem is None and not classes:  # which no command line could give
-        flags = ["-m"] * sweep.multirun + ([] if config_dir is None else ["-cd", str(config_dir)])
-        sweep = replace(sweep, command=command_words("run", overrides, flags))
     if problem is not None:
         if any(override.lstrip("+~").startswith(("env=", "env.")) for override in overrides):
             raise InputError("Give either a problem or overrides of env, not both.")

@@ -8,7 +8,6 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +17,7 @@ import yaml
 from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.figures import read_figures
-from sspreg.experiment.config.sweep import Sweep, command_words, compose
+from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.runner.repeat import repeat
 from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
 from sspreg.support.errors import InputError
@@ -29,13 +28,12 @@ from sspreg.tools.stress.players import budget, players
 if TYPE_CHECKING:
     from sspreg.report.pages.page import Report
 
-_MOST_ROWS, _MOST_NOTES, _MOST_AUDITS, _MOST_COMMANDS = 60, 6, 4, 10
+_MOST_ROWS, _MOST_NOTES, _MOST_AUDITS = 60, 6, 4
 
 
 def stress(options: Namespace) -> int:
     against = None if options.against is None else options.against.split(",")
     sweep = players(options.overrides, against, Catalogue(options.config_dir))
-    sweep = replace(sweep, command=("stress", *options.words))
     problems = budget(options.problems, "--problems")
 
     from sspreg.tools.stress.stress import WORST
@@ -65,12 +63,12 @@ def say(message: str) -> None:
 
 
 def run(options: Namespace) -> int:
-    outcome = _play(options, "run")
+    outcome = _play(options)
     return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
 
 
 def audit(options: Namespace) -> int:
-    outcome = _play(options, "audit", "++audit=true")
+    outcome = _play(options, "++audit=true")
     if outcome is None or not options.json:
         return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
     print(json.dumps(outcome.audits_as_json(), indent=1))
@@ -78,35 +76,32 @@ def audit(options: Namespace) -> int:
 
 
 def replay(options: Namespace) -> int:
-    sweep = sweep_of(options, "replay")
+    sweep = sweep_of(options)
     settings = sweep.jobs[0].settings
     if len(sweep.jobs) > 1:
         raise InputError("replay shows one job, and this is a sweep.")
     check_writable(settings.out)
 
-    from sspreg.tools.replay import write_replay
+    from sspreg.tools.replay.camera import write_replay
 
     file, intervals = write_replay(sweep, say)
     print(f"The first {intervals:,} intervals of seed {settings.seed} are in {file}")
     return 0
 
 
-def sweep_of(options: Namespace, command: str, *more: str) -> Sweep:
+def sweep_of(options: Namespace, *more: str) -> Sweep:
     """Return the jobs of a command that takes the keys of `run`."""
     make = partial(repeat, options.stored) if options.stored else compose
-    sweep = make([*options.overrides, *more], options.multirun, options.config_dir)
-    flags = ["-m"] * options.multirun + folder_flags(options)
-    flags += ["--from", str(options.stored)] if options.stored else []
-    return replace(sweep, command=command_words(command, options.overrides, flags))
+    return make([*options.overrides, *more], options.multirun, options.config_dir)
 
 
 def folder_flags(options: Namespace) -> list[str]:
     return [word for folder in options.config_dir for word in ("-cd", str(folder))]
 
 
-def _play(options: Namespace, command: str, *more: str) -> Outcome | None:
+def _play(options: Namespace, *more: str) -> Outcome | None:
     """Run the sweep, or with --cfg only print its configs."""
-    sweep = sweep_of(options, command, *more)
+    sweep = sweep_of(options, *more)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
@@ -129,8 +124,7 @@ def report(options: Namespace) -> int:
     written = draw_report(
         runs, out, figures, name=names, **{key: getattr(options, key) for key in keys}
     )
-    repeats = [["run", "--from", str(folder)] for folder in options.folders[:_MOST_COMMANDS]]
-    write_page(written, out, [*repeats, ["report", *options.words]])
+    write_page(written, out)
     return _conclude(written, out, written.damaged)
 
 
@@ -146,6 +140,8 @@ def _conclude(report: "Report | None", folder: Path, failures: Sequence[str]) ->
         from sspreg.report.tables.table import wrapped
 
         width = shutil.get_terminal_size((1000, 0)).columns
+        for paragraph in report.answer:
+            print(wrapped(paragraph, width), end="\n\n")
         print(report.table.text(_MOST_ROWS))
         for paragraph in (*report.words, *report.notes[:_MOST_NOTES]):
             print(f"\n{wrapped(paragraph, width)}")

@@ -128,7 +128,6 @@ def _dispatch(words: list[str]) -> int:
     # Hydra's own spelling is `--cfg job`.
     words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
     options = _parser(command).parse_intermixed_args(words)
-    options.words = words  # for a page to say how it was made
 
     from sspreg.cli import commands, solve, tune
 

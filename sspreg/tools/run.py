@@ -103,7 +103,7 @@ def _execute(
         drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
         maps = {claim.folder.path: drawn.get(claim.setup.job) for claim in claims}
         job = sweep.jobs[0]
-        shape = job.report, job.settings.jobs, sweep.multirun, sweep.command, sweep.figures
+        shape = job.report, job.settings.jobs, sweep.multirun, sweep.figures
         outcome = draw(partial(_report, *shape, maps, out))
     return replace(outcome, failures=failures + outcome.failures)
 
@@ -125,7 +125,6 @@ def _report(
     settings: ReportSettings,
     workers: int | None,
     multirun: bool,
-    command: Sequence[str],
     figures: dict[str, FigureSpec],
     runs: "dict[Path, SSP | None]",
     out: Path,
@@ -152,8 +151,7 @@ def _report(
         if isinstance(reports[index], Report):
             if isinstance(visits := reports.get(index + 1), list):  # after the regret
                 reports[index].pictures[1:1] = visits
-            typed = [command] if command and folder == out else []
-            write_page(reports[index], folder, [*typed, ["run", "--from", str(folder)]])
+            write_page(reports[index], folder)
     faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
     if isinstance(reports[0], Failure):
         return Outcome(out, None, faults)

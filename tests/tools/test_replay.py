@@ -9,7 +9,7 @@ import pytest
 from support import play, setup, write
 
 from sspreg.tools import replay
-from sspreg.tools.replay import first_frames
+from sspreg.tools.replay.camera import first_frames
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,6 @@
 
 import base64
 import re
-import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -13,6 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from sspreg.experiment.audit.checks import CHECKS
 from sspreg.experiment.store.folders import PAGE, replace_report
+from sspreg.report.pages.repeating import Command
+from sspreg.report.plots.fonts import missing_letters
 from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
@@ -21,6 +21,8 @@ from sspreg.support.system.files import write_file
 
 MOST = {"rows": 300, "notes": 30, "audits": 8, "pictures": 8}  # the folder's files have the rest
 TERMS = {
+    "the paper": "Minimax Regret for Stochastic Shortest Path, by Cohen, Efroni, Mansour and "
+    "Rosenberg (NeurIPS 2021).",
     "episode": "One attempt to get from the start to the goal. K is the number of episodes.",
     "seed": "One independent repetition of the K episodes, with its own random numbers.",
     "policy": "A rule that gives an action for each state. The optimal policy reaches the goal at "
@@ -31,9 +33,11 @@ TERMS = {
     "B*": "The optimal policy's expected cost, from the state where that is largest.",
     "T*": "The optimal policy's expected number of steps, from the state where that is largest.",
     "±": "Half the width of the 95% confidence interval of a mean.",
+    "significant": "A t-test finds the difference at the level 5%, which is shared between all the "
+    "pairs of learners that the table compares.",
     "minus best": "The difference from the learner with the least mean on the same problem.",
-    "like best": "'yes' if a test finds no difference from the best learner, and rules out twice "
-    "its mean. 'no' if it finds a difference.",
+    "like best": "'no' if the difference from the best learner is significant. 'yes' if it is "
+    "not, and the test rules out twice the best mean.",
     "best guess": "The optimal policy of the model that a seed has seen. It no longer explores.",
     "constants": "The numbers in a learner's formulas. The printed ones are those of its paper. "
     "The practical ones were tuned for low regret, and carry no guarantee.",
@@ -55,6 +59,8 @@ class Report:
     """What the terminal and the page show."""
 
     table: Table | None = None
+    answer: list[str] = field(default_factory=list)  # the paragraphs that come before the table
+    command: Command | None = None
     damaged: list[str] = field(default_factory=list)  # a message for each run that was skipped
     notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
     audits: list[Audit] = field(default_factory=list)
@@ -67,25 +73,16 @@ class Report:
     listing: str = ""  # the text of a small file that the words speak of
 
 
-def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) -> None:
-    """Write the page and its other files, in the place of the folder's last report.
-
-    `commands` are words that follow `sspreg`.
-    """
+def write_page(report: Report, folder: Path) -> None:
+    """Write the page and its other files, in the place of the folder's last report."""
     if report.table is None:
         return
     for name, text in report.texts.items():
         write_file(folder / name, text)
-    pictures = [
-        {
-            "name": files[0].name,
-            "caption": caption,
-            "data": base64.b64encode(files[0].read_bytes()).decode(),
-        }
-        for files, caption in report.pictures[: MOST["pictures"]]
-    ]
-    said = [*report.words, *report.table.header, report.table.caption]
-    said += [picture["caption"] for picture in pictures]
+    pictures = report.pictures[: MOST["pictures"]]
+    report.notes[:0] = missing_letters(report.pictures)
+    said = [*report.answer, *report.words, *report.table.header, report.table.caption]
+    said += [picture.caption for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
     said += [cell for row in report.table.cells()[:2] for cell in row]
     constant, columns = split_constant([list(c) for c in zip(*report.table.cells(), strict=True)])
@@ -94,26 +91,23 @@ def write_page(report: Report, folder: Path, commands: Sequence[Sequence[str]]) 
         report=report,
         constant=constant,
         cells=list(zip(*columns, strict=True)),
-        pictures=pictures,
-        more_pictures=[files[0].name for files, _ in report.pictures[MOST["pictures"] :]],
+        pictures=[(p, base64.b64encode(p.files[0].read_bytes()).decode()) for p in pictures],
+        more_pictures=[picture.files[0].name for picture in report.pictures[len(pictures) :]],
         terms=terms_in(" ".join(said)),
-        commands=[shlex.join(["sspreg", *words]) for words in commands],
+        command=report.command,
         checks=CHECKS,
         evidence=EVIDENCE,
         most=MOST,
     )
     write_file(folder / PAGE, page)
-    drawn = [
-        file.name
-        for files, _ in report.pictures + report.spare
-        for file in files
-        if file.parent == folder
-    ]
+    files = (file for picture in report.pictures + report.spare for file in picture.files)
+    drawn = [file.name for file in files if file.parent == folder]
     replace_report(folder, [PAGE, *drawn, *report.texts])
 
 
 def terms_in(text: str) -> dict[str, str]:
     """Return the terms that occur in `text`, with their meanings."""
+    text = re.sub("(95%|confidence|no) interval", "±", text)  # which is no part of an episode
     found = (term for term in TERMS if re.search(rf"(?<![a-z]){re.escape(term)}", text, re.I))
     return {term: TERMS[term] for term in found}
 

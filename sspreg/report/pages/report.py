@@ -9,25 +9,28 @@ from typing import Any
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names
+from sspreg.experiment.config.overrides import show
 from sspreg.problem.model import SSP
 from sspreg.report.data.labels import differing, grouped, labelled, of_problem, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, known_metric, read_results
 from sspreg.report.data.standings import Standings, standings_of
 from sspreg.report.pages.page import Report
+from sspreg.report.pages.repeating import run_command
 from sspreg.report.plots import comparisons, maps
 from sspreg.report.plots.style import Picture
 from sspreg.report.plots.traces import save_audit_picture, save_traces
 from sspreg.report.tables.summaries import (
-    OPTIMISM,
+    AT_THE_START,
     brief_table,
     paper_table,
     seeds_table,
     summary_table,
 )
 from sspreg.report.tables.table import escaped
-from sspreg.report.text import diagnosis
+from sspreg.report.text import answer, diagnosis
 from sspreg.report.text.audits import as_json, audits
+from sspreg.report.text.guarantees import of_learners
 from sspreg.report.text.words import summary_in_words
 from sspreg.support import provenance
 from sspreg.support.errors import in_words
@@ -35,7 +38,6 @@ from sspreg.support.schema import check_arguments
 
 _MOST_NAMED = 3  # learners, or problems, in a title
 _NOT_QUANTITIES = "env.seed", "checkpoints", "max_steps"
-_NO_DECISIONS = "No action is known to add regret.\n"
 
 
 def draw_report(
@@ -54,7 +56,7 @@ def draw_report(
     whole = labelled(pooled(results, settings.pool)) if settings.pool else results
     standings = standings_of(whole, settings)
     report, table = _begin(results, standings, out), summary_table(standings)
-    report.damaged = damaged
+    report.damaged, report.command = damaged, run_command(results, settings, figures)
     report.texts["results.csv"] = seeds_table(results).csv()
     report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
     if settings.figure:
@@ -116,6 +118,8 @@ def draw_run(folder: Path, settings: ReportSettings) -> Report:
     settings = replace(settings, metric=known_metric(results, settings.metric))
     results = labelled(renamed(results, settings.name))
     report = _begin(results, standings_of(results, settings), folder)
+    own = replace(settings, figure=None, pool=None, job_plots=True)  # the rest is of its sweep
+    report.command = run_command(results, own)
     if results[0].seeds:
         report.pictures.insert(0, comparisons.save_run(results[0], settings, folder / "regret"))
     return _with_audits(report, results, folder)
@@ -150,11 +154,15 @@ def _begin(results: Sequence[Result], standings: Standings, out: Path) -> Report
     notes, found = diagnosis.flags(results), diagnosis.decisions(results)
     return Report(
         table=brief_table(standings),
+        answer=answer.of_unfinished(results) + answer.of_winners(standings),
         notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
         words=summary_in_words(standings),
         title=_title(whole),
         pictures=save_traces(whole, out / "trace"),
-        texts={"table.tex": paper_table(standings), "diagnosis.md": _diagnosis(notes, found)},
+        texts={
+            "table.tex": paper_table(standings),
+            "diagnosis.md": _diagnosis(results, notes, found),
+        },
         played_by=sorted({provenance.describe(v.get("sspreg"), v.get("commit")) for v in versions}),
     )
 
@@ -175,25 +183,45 @@ def _with_figure(report: Report, name: str, results: Sequence[Result], out: Path
 
     figure = save_figure(name, results, out)
     report.table, report.title = figure.findings, f"Experiment {name}"
-    report.words = [Catalogue().summary("experiment", name)]
+    question = Catalogue().summary("experiment", name)
+    report.answer = [*answer.of_unfinished(results), question, *figure.conclusions]
+    report.words = [_sizes(results), *of_learners(results)]
     report.pictures, report.spare = [figure.picture], report.pictures
     report.texts |= figure.texts
     return report
 
 
+def _sizes(results: Sequence[Result]) -> str:
+    def span(counts: list[int]) -> str:
+        return " to ".join(dict.fromkeys(map(show, (min(counts), max(counts)))))
+
+    episodes, seeds = span([r.episodes for r in results]), span([r.total for r in results])
+    return (
+        f"The {len(results):,} jobs have K = {episodes} episodes, and {seeds} seeds each. "
+        "Pseudo-regret is in each problem's own unit of cost."
+    )
+
+
 def _with_audits(report: Report, results: Sequence[Result], out: Path) -> Report:
     if found := audits(results):
         report.audits = found
+        place = len(answer.of_unfinished(results))
+        report.answer[place:place] = answer.of_audits(found)
         report.texts["audit.json"] = json.dumps(as_json(found), indent=1, ensure_ascii=False)
         report.pictures += save_audit_picture(results, out / "audit")
-        report.table = report.table and report.table.without([OPTIMISM])  # the audit is stricter
+        report.table = report.table and report.table.without(
+            [AT_THE_START]
+        )  # the audit is stricter
     return report
 
 
-def _diagnosis(notes: list[str], found: list[diagnosis.Decision]) -> str:
+def _diagnosis(results: Sequence[Result], notes: list[str], found: list[diagnosis.Decision]) -> str:
     listed = "".join(f"- {escaped(note)}\n" for note in notes)
-    table = diagnosis.decisions_table(found).markdown()
-    return f"{listed}\n{table if found else _NO_DECISIONS}".lstrip()
+    rest = diagnosis.decisions_table(found).markdown() if found else ""
+    if not all(result.has_model for result in results):
+        rest += "\nA simulator has no true model, so the regret of its actions is not known.\n"
+    rest = rest or "No finished seed has a record of an action that adds regret.\n"
+    return f"{listed}\n{rest}".lstrip()
 
 
 def _agreed(results: Sequence[Result], key: str) -> Any:
