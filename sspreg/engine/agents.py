@@ -62,19 +62,26 @@ class AgentPlay(Play):
         self.read_clock()
 
     @cached_property
-    def _users_loop(self) -> tuple[Any, list[str]]:
-        """The compiled loop, and the names that it reads."""
-        assert isinstance(self.agent, CompiledAgent)
-        frozen = compiled.frozen_in(compiled.methods(self.agent))
-        return _users_loop(frozen), compiled.names_used(self.agent)
+    def _users_loop(self) -> tuple[Any, Any]:
+        """The compiled loop, and what it gets as `self`. Both are made once, as that takes long."""
+        import numba
 
-    def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
+        agent = self.agent
+        assert isinstance(agent, CompiledAgent)
+        loop = _users_loop(compiled.frozen_in(compiled.methods(agent)))
+        memory = compiled.stand_in(agent, compiled.names_used(agent))
+        typed = loop.compile((numba.typeof(memory), numba.typeof(self._arguments((0, 0)))))
+        return lambda memory, *others: typed(memory, others), memory
+
+    def _arguments(self, until: tuple[int, int]) -> tuple[Any, ...]:
         problem = self.problem
         model = self.aliases, problem.first_pair, problem.first_outcome, problem.scaled_cost
-        until = episodes, min(steps, self.steps + at_once)
-        stop, action = loop(memory, *model, self.counts, self.clock, self.stream, until)
+        return *model, self.counts, self.clock, self.stream, until
+
+    def _run(self, loop: Any, memory: Any, episodes: int, steps: int, at_once: int) -> int:
+        stop, action = loop(memory, *self._arguments((episodes, min(steps, self.steps + at_once))))
         if stop == _INVALID:
-            raise invalid_action(action, self.clock[STATE], problem.first_pair)
+            raise invalid_action(action, self.clock[STATE], self.problem.first_pair)
         return stop
 
     def _run_users(self, agent: CompiledAgent, episodes: int, steps: int) -> None:
@@ -84,10 +91,9 @@ class AgentPlay(Play):
             self._run(_loop(_checked_act, type(agent).observe), agent, episodes, steps, 2000)
             return
         try:
-            loop, named = self._users_loop
-            self._run(loop, compiled.stand_in(agent, named), episodes, steps, STEPS_PER_CALL // 4)
+            self._run(*self._users_loop, episodes, steps, STEPS_PER_CALL // 4)
         except (NumbaError, NotImplementedError) as error:
-            compiled.check_action_type(agent, named)
+            compiled.check_action_type(agent, compiled.names_used(agent))
             raise LearnerError(compiled.compile_failure(error, compiled.methods(agent))) from None
         except (IndexError, ArithmeticError, ValueError, AssertionError) as error:
             raise LearnerError(
@@ -154,7 +160,7 @@ def _users_loop(frozen: tuple[Any, ...]) -> Any:
     act, observe = map(compiled.compiled, frozen[:2])
     loop = numba.njit(forceinline=True, no_cpython_wrapper=True)(_loop(act, observe))
 
-    def lending_loop(memory: Any, *others: Any) -> tuple[int, int]:
+    def lending_loop(memory: Any, others: Any) -> tuple[int, int]:
         return loop(borrowed(memory), *others)
 
     return numba.njit(nogil=True)(lending_loop)

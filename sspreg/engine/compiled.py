@@ -149,6 +149,8 @@ def compile_failure(error: Exception, functions: list[Function]) -> str:
     if assignment := next(_assignments(functions), None):
         where = assignment
         why = "an attribute cannot be assigned to. Keep a number that changes in an array"
+    elif "'integers') for NumPyRandomGeneratorType" in text:
+        why = "its rng.integers needs both ends. Write self.rng.integers(0, n)"
     elif "Unknown attribute" in why:
         why = f"{why.partition(' of type')[0]}. Call a function of self in the place of a method"
     where = where or f"{first.co_filename}, line {first.co_firstlineno}"

@@ -49,6 +49,7 @@ def test_the_example_gives_the_same_curve_uncompiled(cli):
         ("self.tries[state] += len(open('x').name)", "Untyped global name 'open'"),
         ("self.count += 1", "Keep a number that changes in an array"),
         ("self.tries[state] += self.act(0)", "a function of self"),
+        ("self.tries[state] += self.rng.integers(2)", "Write self.rng.integers(0, n)"),
     ],
 )
 def test_an_error_in_compiling_names_the_line(cli, line, message):
