@@ -71,6 +71,9 @@ class QLearning(KernelAgent):
     def settings(self) -> QLearningSettings:
         return QLearningSettings(epsilon=self.memory.epsilon, rate_power=self.memory.rate_power)
 
+    def drawn_among(self) -> Floats:
+        return self.memory.values
+
     def final_actions(self) -> Ints:
         first_pair = self.memory.first_pair
         return argmin_by_row(self.memory.values, first_pair) - first_pair[:-1]

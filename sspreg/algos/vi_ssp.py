@@ -121,6 +121,9 @@ class VISSP(KernelAgent):
         tally = self.memory.tally
         self.memory = self.memory._replace(tally=with_room(tally, tally.totals[0].moves + BLOCK))
 
+    def drawn_among(self) -> Floats:
+        return self.memory.action_values
+
     def final_actions(self) -> Ints:
         first_pair = self.briefing.first_pair
         return argmin_by_row(self.memory.action_values, first_pair) - first_pair[:-1]

@@ -6,6 +6,7 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any, Literal, NamedTuple
@@ -80,15 +81,20 @@ def from_gymnasium(
         wins = wins & np.isin(table.next_state, _goal_states(env, id, goal, finals, paid))
     if not objective.rewards:
         table = table._replace(reward=np.ones(len(wins)))
-    return assemble(
+    problem = assemble(
         id,
         _outcomes(table, wins, start, live, id),
         start[live],
-        state_names=[str(number) for number in np.flatnonzero(live)],
+        state_names=(own := [str(number) for number in np.flatnonzero(live)]),
         give_up_cost=give_up_cost,
         numbered=True,
         objective=objective,
-    ).noting(*_notes(wrapped, id, np.unique(table.next_state[table.ends & ~wins])))
+    )
+    # A discount may add the state "ended", whose number must be no state of the environment.
+    names = np.where(np.isin(problem.state_names, own), problem.state_names, str(len(live)))
+    return replace(problem, state_names=names).noting(
+        *_notes(wrapped, id, np.unique(table.next_state[table.ends & ~wins]))
+    )
 
 
 def layers(env: Any) -> list[Any]:

@@ -55,6 +55,10 @@ def racetrack(
             cell=states[:, :2],
             shown=(states[:, 2] == 0) & (states[:, 3] == 0),
             arrows=dict(zip(_ACTIONS, map(tuple, _ACCELERATIONS.tolist()), strict=True)),
+            stops={
+                action: [f"{-down:+d} {-right:+d}" for down, right in pushes[own > 0].tolist()]
+                for action, own in zip(_ACTIONS, chances, strict=True)
+            },
         ),
         locate=lambda _: str(path),
         give_up_cost=give_up_cost,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Agent, FiniteHorizonLearner, Planner
 from sspreg.learning.plan import Plan, Situation
-from sspreg.support.numerics.arrays import Bools, Ints, entries_of
+from sspreg.support.numerics.arrays import Bools, Floats, Ints, entries_of
 from sspreg.support.schema import IdleKeys
 
 
@@ -24,6 +24,10 @@ class KernelAgent(Agent):
     memory: Any
     choose: Callable[[Any, int], int]
     update: Callable[[Any, int, int, float, int], bool]
+
+    def drawn_among(self) -> Floats | None:
+        """Return its Q of each pair, if it breaks ties between the least of them at random."""
+        return None
 
     def attend(self) -> None:
         """Do what compiled code cannot, such as taking more memory."""

@@ -30,6 +30,7 @@ class Layout:
     cell: Ints  # the (row, column) of each state
     shown: Bools  # the states that stand for their cell: on a track, those at rest
     arrows: dict[str, tuple[int, int]]  # the (row, column) direction of each action
+    stops: dict[str, list[str]] | None = None  # on a track, the speeds that each action can cancel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +57,10 @@ class SSP:
     dead_ends: tuple[str, ...] = ()  # left out, with the actions that risk them
     numbered: tuple[bool, bool] = (False, False)  # whether states, and actions, came as indices
     conversion: str = ""  # how the input became an SSP, if it was not one
-    give_up: str | None = None  # the name of the action that `give_up_cost` has added
     value_offset: Floats | None = None  # if it had rewards: a state's value is this minus its cost
     over_starts: Literal["min", "max"] | None = None  # what it asks for, beside the mean
     reading: tuple[str, ...] = ()  # how its file was understood, in sentences
+    give_up: str | None = None  # the name of the action that `give_up_cost` has added
 
     def __repr__(self) -> str:
         return f"<SSP {self.name}: {self.states:,} states, {self.pairs:,} state-action pairs>"

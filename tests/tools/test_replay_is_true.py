@@ -9,6 +9,7 @@ import json
 import math
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -104,15 +105,16 @@ OUTCOMES = {  # each with the `ending` that goes with it
     ),
     "cut off": ("goes on", f"It was cut off at H = {GOES_ON}"),
     "expired": ("goes on", f"Its plan expired after {GOES_ON}"),
+    "handed over": ("goes on", f"It came to an unknown state after {GOES_ON}"),
     "began to plan": ("goes on", f"The learner began to hold plans after {GOES_ON}"),
     "stopped": ("goes on", f"The replay stopped it after {GOES_ON}"),
 }
 TOTALS = f"So far: {STEPS}, {COST}"
 WHY = (
     r"((?P<no_plan>The learner decides anew at every step, and holds no plan\.)"
-    r"|It (?P<verb>begins|keeps) plan (?P<number>[\d,]+)\.)"
+    r"|It (?P<verb>begins|keeps|goes back to) plan (?P<number>[\d,]+)\.)"
     r"( The action '(?P<action>[^']+)' in '(?P<state>[^']+)' reached the last plan's limit on its "
-    r"visits, and now has (?P<visits>[\d,]+)\.( So did (?P<more>[\d,]+) more\.)?"
+    r"visits, and now has (?P<visits>[\d,]+) in all\.( So did (?P<more>[\d,]+) more\.)?"
     r"|(?P<term> The last plan was made for a fixed number of episodes or intervals\.))?"
     r"( Bernstein-SSP plays to the end of the episode, as '(?P<unknown>[^']+)' is still unknown\."
     r"|(?P<known> ULCVI plays, as the state is known\.))?"
@@ -346,6 +348,9 @@ class Checker:
         interval, shown = self.intervals[index], np.zeros(self.problem.pairs)
         for pair, chance in (frame["beliefs"]["policy"] or {}).items():
             shown[int(pair)] = chance
+        if interval.turn and interval.turn.player == ULCVI:  # which never acts in an unknown state
+            is_known = ~interval.turn.plan.hand_back[self.problem.state_of_pair]
+            interval = replace(interval, chances=interval.chances * is_known)
         epsilon, first = self.job.algo.get("epsilon", 0), interval.pairs[0]
         if (wrong := np.abs(shown - interval.chances) > epsilon + 1e-6).any():
             pair = wrong.argmax()
@@ -409,7 +414,7 @@ DOCTORED = [  # in a frame's JSON: a pattern, what replaces it, and a part of th
     ("begins plan", "keeps plan", "the plan is new"),
     (r"It begins plan 1\.", "The learner decides anew at every step, and holds no plan.", "a plan"),
     ("now has ", "now has 9", "at their limit"),
-    (r"The action .*? has \d+\.", "The last plan was made for a fixed number of episodes or "
+    (r"The action .*? has \d+ in all\.", "The last plan was made for a fixed number of episodes or "
      "intervals.", "has not run its term"),
     (r"Bernstein-SSP plays .*? unknown\.", "ULCVI plays, as the state is known.", "the player is"),
     (r"is known\.", "is known. All its values are 0, as the printed bonus still outweighs the "

@@ -19,7 +19,7 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.seeds import Seed
 from sspreg.experiment.store.folders import make_out
-from sspreg.learning.kinds import Delegator, IntervalAgent, SteppingPlanner
+from sspreg.learning.kinds import Delegator, IntervalAgent, KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Learner, checked_values, without_drawing
 from sspreg.problem.policies import Mixture
 from sspreg.support.errors import InputError, RunError
@@ -131,6 +131,9 @@ class _Camera(Observer):
             beliefs = beliefs._replace(values=None)  # which are those of the other planner
         elif name:
             why += f" {name} plays, as the state is known."
+            plays = ~np.asarray(play.plan.hand_back)[play.problem.state_of_pair]
+            own = {pair: chance for pair, chance in (beliefs.policy or {}).items() if plays[pair]}
+            beliefs = beliefs._replace(policy=own)
         return Frame(self._episode, beliefs, self._plans[self._playing][0], is_new, why.strip())
 
     def _ending(self, play: Play, frame: Frame) -> Ending | None:
@@ -145,7 +148,9 @@ class _Camera(Observer):
         elif len(frame.outcomes) == play.rules.layer_ends[-1]:
             return "horizon"
         elif play.expired:
-            return "plan"
+            state, hand_back = play.problem.next_state[frame.outcomes[-1]], play.plan.hand_back
+            is_delegated = isinstance(self.learner, Delegator) and hand_back is not None
+            return "hand-over" if is_delegated and np.asarray(hand_back)[state] else "plan"
         return "limit" if play.steps >= MOST_STEPS else None
 
 
@@ -154,6 +159,9 @@ def _beliefs(learner: Learner, player: Player) -> Beliefs:
     with without_drawing(learner.rng):
         values = checked_values(learner)
         policy = player.policy() if isinstance(play, AgentPlay) else first_row(play)
+    if isinstance(learner, KernelAgent) and (q := learner.drawn_among()) is not None:
+        least = np.minimum.reduceat(q, problem.first_pair[:-1])
+        policy = Mixture(1.0 * (q == least[problem.state_of_pair]))
     chances = None
     if isinstance(policy, Mixture):
         every = enumerate(policy.chances(problem.first_pair).tolist())
@@ -173,7 +181,7 @@ def _why_plan_ended(play: Play) -> str:
         others = f" So did {len(full) - 1:,} more." if len(full) > 1 else ""
         return (
             f"The action '{problem.action_names[pair]}' in '{state}' reached the last plan's limit "
-            f"on its visits, and now has {visits[pair]:,}.{others}"
+            f"on its visits, and now has {visits[pair]:,} in all.{others}"
         )
     if play.episodes >= play.last_episode or play.intervals >= play.last_interval:
         return "The last plan was made for a fixed number of episodes or intervals."

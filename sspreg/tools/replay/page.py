@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.problem.model import SSP, Layout
 from sspreg.report.pages.page import rendered, terms_in
@@ -15,7 +13,7 @@ MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
 _MOST_CELLS = 2500  # of a map that is drawn
 
 # "end" is the SSP's goal, whatever that stands for. "limit" is the replay's own limit on steps.
-Ending = Literal["end", "horizon", "plan", "first plan", "limit"]
+Ending = Literal["end", "horizon", "plan", "hand-over", "first plan", "limit"]
 
 
 class Beliefs(NamedTuple):
@@ -89,7 +87,7 @@ def _of_frames(frames: list[Frame], setup: ModelSetup) -> list[dict[str, Any]]:
             "crashes": _crashes(frame, problem),
             "ending": ending,
             "outcome": f"{happened}, at a cost of {cost:,.6g}.{then}",
-            "why": _of_plan(frame, setup),
+            "why": _of_plan(frame, before, setup),
             "totals": f"So far: {_steps(steps)}, at a cost of {total:,.8g}.",
         }
         if before is None or frame.beliefs != before.beliefs:
@@ -107,6 +105,7 @@ def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
         happened = {
             "horizon": f"It was cut off at H = {where}",
             "plan": f"Its plan expired after {where}",
+            "hand-over": f"It came to an unknown state after {where}",
             "first plan": f"The learner began to hold plans after {where}",
             "limit": f"The replay stopped it after {where}",
         }[frame.ending]
@@ -125,24 +124,30 @@ def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
     return "ends", f"The episode ended after {length}", ""
 
 
-def _of_plan(frame: Frame, setup: ModelSetup) -> str:
+def _of_plan(frame: Frame, before: Frame | None, setup: ModelSetup) -> str:
     if not frame.plan:
         return "The learner decides anew at every step, and holds no plan."
-    said = [f"It {'begins' if frame.is_new else 'keeps'} plan {frame.plan}.", frame.why]
+    verb = "keeps" if before and before.plan == frame.plan else "goes back to"
+    said = [f"It {'begins' if frame.is_new else verb} plan {frame.plan}.", frame.why]
     if setup.caveat and frame.beliefs.values and not any(frame.beliefs.values):
         said.append("All its values are 0, as the printed bonus still outweighs the costs.")
     return " ".join(filter(None, said))
 
 
 def _crashes(frame: Frame, problem: SSP) -> list[int]:
-    """Return the steps that left a car at rest in another cell, which only a crash does."""
+    """Return the steps that left a car at rest where no acceleration could have stopped it."""
     if (layout := problem.layout) is None or layout.shown.all():
         return []
-    here = problem.state_of_pair[problem.pair_of_outcome[frame.outcomes]]
-    there = problem.next_state[frame.outcomes]
-    there = np.where(there == problem.states, here, there)
-    has_moved = (layout.cell[here] != layout.cell[there]).any(axis=1)
-    return np.flatnonzero(has_moved & layout.shown[there]).tolist()
+    crashes = []
+    for step, outcome in enumerate(frame.outcomes):
+        pair, there = problem.pair_of_outcome[outcome], problem.next_state[outcome]
+        if there != problem.states and layout.shown[there]:
+            here = problem.state_of_pair[pair]
+            speed = problem.state_names[here].partition(" ")[2]
+            can_stop = not layout.stops or speed in layout.stops[problem.action_names[pair]]
+            if not can_stop or (layout.cell[here] != layout.cell[there]).any():
+                crashes.append(step)
+    return crashes
 
 
 def _steps(count: int) -> str:
