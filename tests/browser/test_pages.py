@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import HEADER, setup, write
+from support import EXAMPLES, HEADER, setup, write
 
 import sspreg
 
@@ -15,6 +15,9 @@ pytestmark = [
 ]
 NAMES = "</script><script>alert(1)</script>", "$x$", "a|b"
 AWKWARD = "env=table", "env.path=t.csv", "label=<b>&amp;"
+SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll("td, th, .legend li, #legend li")]
+    .flatMap((part) => [getComputedStyle(part), getComputedStyle(part, "::before")])
+    .map((style) => parseFloat(style.fontSize)))"""
 QUIET = "--disable-background-networking", "--disable-component-update", "--disable-quic"
 
 
@@ -31,7 +34,7 @@ def browser():
 @pytest.fixture
 def opened(browser):
     """Open a file at a phone's width. It must fit, make no request and log no error."""
-    page, faults = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page, faults = browser.new_page(viewport={"width": 390, "height": 700}, has_touch=True), []
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
@@ -41,7 +44,7 @@ def opened(browser):
 
     def open_file(name):
         page.goto(Path(name).resolve().as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") == 375
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         return page
 
@@ -63,9 +66,10 @@ def test_the_default_runs_page(cli, opened):
     assert Path("o/report.html").stat().st_size < 1e6
     assert page.locator("img").count() == 2
     mean = page.locator("td").first.inner_text()
+    assert mean in page.inner_text("#answer")
     assert "±" in mean
     assert mean in printed
-    assert page.locator("pre").all_inner_texts() == ["sspreg run", "sspreg run --from o"]
+    assert page.inner_text("#command") == "sspreg run"
     assert {"pseudo-regret", "B*", "seed"} <= set(page.locator("dt").all_inner_texts())
 
 
@@ -81,9 +85,15 @@ def test_the_default_runs_page(cli, opened):
 def test_the_other_kinds_of_page(cli, opened, command, text):
     cli(*command.split(), "out=o")
     page = opened("o/report.html")
-    assert text in page.inner_text("body")
+    assert text in page.text_content("body")
     assert page.locator("img").count() > 0
-    assert page.locator("pre").all_inner_texts()[-2].startswith(f"sspreg {command}")
+    assert page.evaluate(SMALLEST_TEXT) >= 9
+    assert page.locator("#answer p").first.bounding_box()["y"] < 200
+    assert page.locator(".legend li").first.is_visible()
+    for image in page.locator("img").all():  # whose smallest text has 6.5 points, at 170 dpi
+        assert image.evaluate("image => image.width / image.naturalWidth") * 6.5 / 72 * 170 >= 9
+    for cell in page.locator("td").all():
+        assert cell.evaluate("cell => cell.getBoundingClientRect().right") <= 390
 
 
 @pytest.mark.usefixtures("awkward_table")
@@ -91,7 +101,7 @@ def test_names_stay_text(cli, opened):
     cli("run", *AWKWARD, "episodes=20", "seeds=2", "out=o")
     page = opened("o/report.html")
     assert page.inner_text("h1") == "<b>&amp; on t.csv"
-    assert NAMES[0] in page.inner_text("ul")
+    assert NAMES[0] in page.locator("ul").last.inner_text()
     cli("replay", *AWKWARD, "out=o")
     page = opened("o/replay.html")
     page.locator("#slider").fill("200")
@@ -119,4 +129,43 @@ def test_a_frame_of_the_replay_has_the_numbers_of_the_run(cli, opened):
     start = page.locator("#states tr").nth(int(ready.problem.start.argmax())).locator("td")
     shown = [float(cell) for cell in start.all_text_contents()[1:3]]
     assert shown == pytest.approx([trace.start_value, ready.solution.optimal_cost], rel=1e-3)
-    assert page.locator("#map path").count() == 11
+    assert page.locator("#map .action").count() == 11
+
+
+def test_a_replay_steps_by_touch_and_keeps_its_place(cli, opened):
+    cli("replay", "algo.t_star=1", "out=o")
+    page, places = opened("o/replay.html"), set()
+    for button in ["next"] * 6 + ["previous"]:
+        page.tap(f"#{button}")
+        places.add(page.evaluate("document.getElementById('map').getBoundingClientRect().y"))
+        goes_on = "The episode goes on." in page.inner_text("#outcome")
+        assert page.locator("circle#end" if goes_on else "rect#end").count() == 1
+    assert len(places) == 1
+    assert page.evaluate(SMALLEST_TEXT) >= 9
+    page.keyboard.press("PageDown")
+    page.reload()
+    assert page.inner_text("#heading").startswith("Interval 7 of")
+    page.goto("about:blank")
+    page.go_back()
+    assert page.inner_text("#heading").startswith("Interval 7 of")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    for part in "#map", "#legend":
+        assert page.locator(part).evaluate("part => part.getBoundingClientRect().bottom") <= 720
+
+
+def test_a_random_policy_and_a_number_that_is_rounded_once(cli, opened):
+    cli("replay", "algo=uniform", "episodes=1", "out=o")
+    page = opened("o/replay.html")
+    assert page.locator("#map .action").count() == 44
+    assert "left 25%" in page.text_content("#states")
+    values = [f"{value:.3g}" for value in setup("env=grid").solution.values]
+    assert "4.98" in values
+    assert set(values) <= set(page.locator("#map text").all_text_contents())
+
+
+def test_a_crash_is_no_drive_through_the_wall(cli, opened):
+    track = EXAMPLES / "problems/bend.racetrack"
+    cli("replay", "env=racetrack", f"env.path={track}", "algo=uniform", "episodes=1", "out=o")
+    page = opened("o/replay.html")
+    crashes = page.locator(".crash").count()
+    assert page.get_attribute("#trail", "d").count("M") == crashes + 1 > 1

@@ -23,12 +23,14 @@ def test_labels_name_the_constants_that_depart(cli, monkeypatch):
     printed = cli(
         "run", *QUICK, "algo=bernstein_ssp", "algo.constants=paper", "algo.root_term=1", "out=o"
     )
-    assert "bernstein_ssp (paper), root_term=1" in printed.out
-    assert set(drawn) == {"bernstein_ssp, paper constants, root_term=1"}
+    assert "bernstein_ssp (changed paper constants), root_term=1" in printed.out
+    assert set(drawn) == {"bernstein_ssp, changed paper constants, root_term=1"}
     stored = summary("o")
     del stored["departs"]  # as in the first release
     Path("o/summary.json").write_text(json.dumps(stored))
-    assert sspreg.summary("o").algorithm[0] == "bernstein_ssp (paper), root_term=1"
+    assert (
+        sspreg.summary("o").algorithm[0] == "bernstein_ssp (changed paper constants), root_term=1"
+    )
 
 
 def test_labels_name_just_the_keys_that_differ():

@@ -1,13 +1,18 @@
 """The user's matplotlib settings."""
 
+import re
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 import pytest
+from matplotlib import font_manager
+from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.figure import Figure
 from support import python
 
 import sspreg
+from sspreg.report.plots import fonts
 
 
 @pytest.mark.renders
@@ -26,3 +31,24 @@ def test_jupyters_backend_need_not_be_installed():
     python("-m", "sspreg", "solve", "out=o", MPLBACKEND="module://matplotlib_inline.backend_inline")
     python("-m", "sspreg", "solve", "out=o", MPLBACKEND="inline")
     assert Path("o/solution.png").exists()
+
+
+def test_a_few_curves_have_different_hues(cli):
+    cli("run", "-m", "algo=ulcvi_reduction,bernstein_ssp,kl_ssp", "episodes=9", "seeds=1", "out=o")
+    colours = set(re.findall('color: (#.{6})">●', Path("o/report.html").read_text("utf-8")))
+    hues = sorted(rgb_to_hsv(to_rgb(colour))[0] for colour in colours - {"#000000"})
+    assert len(hues) == 3
+    assert min(np.diff(hues)) > 0.1
+
+
+@pytest.mark.fonts
+@pytest.mark.parametrize("is_installed", [True, False])
+def test_another_script_gets_an_installed_font_or_a_warning(cli, monkeypatch, is_installed):
+    """matplotlib ships a font with ⌖, which stands in for one that the system has."""
+    stix = [font_manager.findfont("STIXGeneral")] * is_installed
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: stix)
+    fonts._family_with.cache_clear()
+    printed = cli("run", "label=⌖", "env=chain", "episodes=9", "seeds=1", "out=o").out
+    fonts._family_with.cache_clear()
+    assert ("No installed font has the letters ⌖" in printed) != is_installed
+    assert (b"STIXGeneral" in Path("o/regret.pdf").read_bytes()) == is_installed

@@ -60,5 +60,6 @@ def test_a_problem_that_costs_nothing_has_no_second_term(cli):
 
 def test_only_learners_with_a_paper_are_said_to_lack_its_guarantee(cli):
     words = "algo=eb_ssp,psrl_ssp,kl_ssp,uniform", "episodes=9", "seeds=1", "report.job_plots=false"
-    assert "The constants of eb_ssp and psrl_ssp are tuned" in cli("run", "-m", *words).out
+    said = [line for line in cli("run", "-m", *words).out.splitlines() if "tuned constants" in line]
+    assert [line.split()[0] for line in said] == ["eb_ssp", "psrl_ssp"]
     assert "algo.constants=paper gives the printed" in " ".join(cli("list").out.split())

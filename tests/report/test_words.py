@@ -11,6 +11,7 @@ from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result
 from sspreg.report.data.standings import standings_of
 from sspreg.report.tables.summaries import brief_table
+from sspreg.report.text.answer import of_winners
 from sspreg.report.text.words import summary_in_words
 
 OPTIMUM = setup("env=grid").solution.optimal_cost
@@ -116,15 +117,35 @@ CASES = {
         lambda: said(result("env=grid")),
         lambda: said(result("algo=euler_reduction")),
     ),
-    "ulcvi_reduction plays with tuned constants, and has no guarantee": (
+    "ulcvi_reduction is given B*, T* and K. It plays with tuned constants, and has no guarantee": (
         lambda: said(result("env=grid")),
         lambda: said(result("algo.constants=paper")),
     ),
-    "The constants of eb_ssp are tuned": (
-        lambda: said(result("algo=eb_ssp")),
-        lambda: said(result(), result("algo=eb_ssp algo.constants=paper")),
+    "It has the constants for which its guarantee is stated.": (
+        lambda: said(result("algo.constants=paper algo.delta=0.01")),
+        lambda: said(result("algo.constants=paper b_star_factor=0.5"), result("algo=eb_ssp")),
     ),
-    "'too few seeds'": (
+    "no guarantee, as it differs from the paper constants in algo.horizon_term": (
+        lambda: said(result("algo.constants=paper algo.horizon_term=0")),
+        lambda: said(result("algo.horizon_term=1"), result("algo.constants=paper")),
+    ),
+    "the paper's theorem bounds": (
+        lambda: said(result("algo.constants=paper")),
+        lambda: said(result("algo.constants=paper algo.horizon_term=0")),
+    ),
+    "a chosen value for B*, T*, K and the true costs": (
+        lambda: said(result("b_star_factor=2 +algo.known_costs=true"), result()),
+        lambda: said(result("b_star_factor=2"), result("+algo.known_costs=true")),
+    ),
+    "needs more than 10,000 episodes to learn: ": (
+        lambda: said(result("algo.constants=paper")),
+        lambda: said(result("env=grid")),
+    ),
+    "was made an SSP with costs: a step costs": (
+        lambda: said(result("env=river_swim algo=kl_ssp")),
+        lambda: said(result()),
+    ),
+    "'Too few seeds' means that the test finds no significant difference": (
         lambda: said(result(scales=(3, 3.6, 4.2)), result("algo=eb_ssp", scales=(4, 10, 33))),
         lambda: said(result(scales=(3, 3.6, 4.2)), result("algo=eb_ssp", scales=(3.1, 3.6, 4.3))),
     ),
@@ -155,3 +176,24 @@ def test_columns_that_say_nothing_are_dropped():
     assert idle <= header(
         result(scales=(1, 2, 3)), result("algo=eb_ssp"), result("env=grid", **UNFINISHED)
     )
+
+
+def answer(*results):
+    return " ".join(of_winners(standings_of(labelled(results), ReportSettings())))
+
+
+@pytest.mark.parametrize(
+    ("scales", "verdict"),
+    [
+        ([(3, 3.1, 2.9)], "100, against 300 for eb_ssp. The difference is significant."),
+        ([(0.5, 1, 4.5)], "100, against 200 for eb_ssp. The difference is not significant."),
+        ([(3, 3.1, 2.9), (1, 2, 90)], "is significant, but the difference from uniform is not."),
+        ([(3,)], "One seed is too few to test the difference."),
+        ([(1, 1, 1)], "eb_ssp and kl_ssp share the least mean pseudo-regret: 100."),
+        ([(3, 3.1, 2.9), (0.1, 0.1, None)], "leaving uniform aside, kl_ssp has the least"),
+    ],
+)
+def test_the_answer_names_the_best_learner(scales, verdict):
+    names = "eb_ssp", "uniform"
+    rivals = [result(f"algo={name}", scales=own) for name, own in zip(names, scales, strict=False)]
+    assert verdict in answer(result(), *rivals)

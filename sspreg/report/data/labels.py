@@ -64,7 +64,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
                 and (paper or constants != "practical")
                 and not name.endswith(own := str(result.constants))
             ):
-                suffix = f" ({own})"
+                suffix = f" ({own})" if own == constants else f" ({own} constants)"
             shown = [*keys, *result.departs, *shared]
             suffix += named_keys(result, shown, keys + shared)
             result.algorithm = label or (result.alias or name) + suffix

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,7 +61,12 @@ class Result:
     @cached_property
     def declared(self) -> Declared:
         """What its learner is. For a run from before version 0.4, its `_target_` says so."""
-        return self.summary.learner or Declared.of(self.summary.config)
+        if self.summary.learner:
+            return self.summary.learner
+        today = Declared.of(self.summary.config)  # whose defaults may differ from that version's
+        return replace(
+            today, changed=[key for key in today.changed if f"algo.{key}" in self.departs]
+        )
 
     @property
     def constants(self) -> str | None:

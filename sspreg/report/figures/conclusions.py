@@ -34,11 +34,9 @@ def _extremes(what: str, table: Table, names: int = 1, only: str = "") -> list[s
 def _against_theory(table: Table) -> list[str]:
     tested = [row for row in table.rows if row[2].margin >= 0]
     above = [f"{name} against {x}" for x, name, fit, theory, _ in tested if fit.ends[0] > theory]
-    rest = f" These are {in_words(above)}." if above else ""
-    return [
-        f"Of the {len(tested)} exponents that have a confidence interval, {len(above)} lie "
-        f"significantly above the theory's.{rest}"
-    ]
+    found = f"these lie significantly above the theory's: {in_words(above)}" if above else ""
+    found = found or "none lies significantly above the theory's"
+    return [f"Of the {len(tested)} exponents that have a confidence interval, {found}."]
 
 
 def _against_published(table: Table) -> list[str]:

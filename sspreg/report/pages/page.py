@@ -81,7 +81,7 @@ def write_page(report: Report, folder: Path) -> None:
         write_file(folder / name, text)
     pictures = report.pictures[: MOST["pictures"]]
     report.notes[:0] = missing_letters(report.pictures)
-    said = [*report.answer, *report.words, *report.table.header, report.table.caption]
+    said = ["the paper", *report.answer, *report.words, *report.table.header, report.table.caption]
     said += [picture.caption for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
     said += [cell for row in report.table.cells()[:2] for cell in row]

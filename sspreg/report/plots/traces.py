@@ -89,7 +89,8 @@ def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
         drawings += [partial(_draw_failures, result, seed, first.state)] if first else []
     caption = (
         "The learner's values beside the true ones, under each plan of one seed. Optimism holds in "
-        "a state while J_lower stays at or below J*."
+        "a state while J_lower stays at or below J*. Both also depend on the step of the interval, "
+        "and a failure is drawn for the first step at which it occurs."
     )
     pictures = []
     for shown, page in style.pages(drawings, stem):

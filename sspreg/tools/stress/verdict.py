@@ -64,9 +64,7 @@ def what_fools(candidate: Candidate, rival: str) -> str:
 def _last_actions(candidate: Candidate, state: int) -> str:
     """Say what the seeds' last policies do in a state, if they all say it."""
     name, actions = candidate.problem.state_names[state], Counter[str]()
-    for seed in candidate.played[0]:
-        assert seed.result is not None
-        policy = seed.result.tables[POLICY]
+    for policy in (seed.result.tables[POLICY] for seed in candidate.played[0] if seed.result):
         actions.update(filter(None, policy["action"][policy["state"] == name].tolist()))
     if actions.total() < candidate.seeds:
         return ""

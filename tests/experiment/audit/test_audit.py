@@ -201,7 +201,8 @@ def test_the_command_changes_no_curve_and_says_where_optimism_first_fails(cli):
     assert (found["optimism"]["verdict"], found["pessimism"]["verdict"]) == ("fails", "not checked")
     plans = pd.read_csv("o/audit.csv").dropna(subset="plan")
     failed, first = plans[plans.optimism == "fails"], found["optimism"]["first"]
-    assert (first["seed"], first["episode"]) == (failed.seed.iloc[0], failed.episode.iloc[0])
+    assert (first["episode"], first["seed"]) == min(zip(failed.episode, failed.seed, strict=True))
+    assert first["seed"] > failed.seed.min()
     assert f"{failed.seed.nunique()} of 3 seeds" in printed
     assert f"{len(failed)} of {len(plans)} plans" in printed
     assert f"step {first['step']}, state '{first['state']}'" in printed

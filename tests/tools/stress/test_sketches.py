@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import made_up_seed, setup
 
 from sspreg.problem.model import GOAL
 from sspreg.tools.stress import candidates
@@ -63,7 +64,8 @@ def test_many_cheap_tries_do_not_pass_for_a_preference():
 
 
 @pytest.mark.parametrize(
-    ("rivals_tries", "ending"), [(1, "once. That"), (7, "once, while rival plays it 7 times. That")]
+    ("rivals_tries", "ending"),
+    [(1, "once a seed. That"), (7, "once a seed, while rival plays it 7 times. That")],
 )
 def test_a_rival_is_named_only_if_it_plays_the_worse_action_more_or_less(rivals_tries, ending):
     problem, solution = solved(TWO_ARMS)
@@ -73,8 +75,16 @@ def test_a_rival_is_named_only_if_it_plays_the_worse_action_more_or_less(rivals_
 
 
 @pytest.mark.parametrize(
-    ("growth", "words"),
-    [(1.01, "hardly changes, so it is not"), (3.2, "by 3.2, so it is not"), (9.5, "linearly")],
+    ("regret", "words"),
+    [
+        (lambda k: 500 + k, "adds 1. So the regret still grows almost linearly."),
+        (lambda k: k**0.5, "adds 0.0185. So the regret is slowing down."),
+        (lambda k: min(k, 9), "adds 0 to its regret, and in the second half of 1,000 it adds 0."),
+    ],
 )
-def test_the_sentence_on_growth(growth, words):
-    assert words in how_it_grows(growth, 100)
+def test_the_sentence_on_growth(regret, words):
+    def candidate(episodes):
+        stored = made_up_seed(setup(f"episodes={episodes}"), 0, regret)
+        return Candidate(TWO_ARMS, *solved(TWO_ARMS), 1, {0: [Played(1.0, None, stored)]})
+
+    assert how_it_grows(candidate(100), candidate(1000)).endswith(words)
