@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from matplotlib.figure import Figure
 from support import play
 
+import sspreg.report.pages.rehearsal  # noqa: F401  (so reports are drawn in this process)
 from sspreg.cli.main import run_command
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report.plots.style import STYLE

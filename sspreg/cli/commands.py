@@ -7,7 +7,6 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,8 +20,8 @@ from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.runner.repeat import repeat
 from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
 from sspreg.support.errors import InputError
-from sspreg.support.system.standby import call_here, standing_by
-from sspreg.tools.run import DRAWING, Outcome, execute
+from sspreg.support.system.standby import call_here
+from sspreg.tools.run import Outcome, execute
 from sspreg.tools.stress.players import budget, players
 
 if TYPE_CHECKING:
@@ -106,9 +105,7 @@ def _play(options: Namespace, *more: str) -> Outcome | None:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return None
-    in_one_process = sweep.jobs[0].settings.jobs == 1
-    with nullcontext(call_here) if in_one_process else standing_by(*DRAWING) as draw:
-        return execute(sweep, say, draw)
+    return execute(sweep, say, call_here if sweep.jobs[0].settings.jobs == 1 else options.draw)
 
 
 def report(options: Namespace) -> int:

@@ -23,9 +23,6 @@ if TYPE_CHECKING:
     from sspreg.problem.model import SSP
     from sspreg.report.pages.page import Report
 
-# What a report needs, and takes longest to load
-DRAWING = "sspreg.report.pages.report", "matplotlib.backends.backend_pdf"
-
 
 @dataclass(frozen=True)
 class Outcome:

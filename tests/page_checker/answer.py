@@ -148,11 +148,17 @@ def _wins(page, metric, tally):
     equal(sum(number(wins) for _, wins, _ in shown), len(rankings))
 
 
-@says("Over the {n} problems, the mean {metric} ranges from {n} to {n}.")
+@says("In {n} of them, several learners share the least.")
+def _ties(page, ties):
+    page.said |= {("the result", row.setting) for row in page.rows}
+    equal(number(ties), sum(len(page.winners(setting)) > 1 for setting in _contests(page)))
+
+
+@says("Over the {n} cases in the table, the mean {metric} ranges from {n} to {n}.")
 def _range(page, problems, metric, least, most):
     equal(METRICS[metric], page.metric)
     page.said |= {("the result", row.setting) for row in page.rows}
     rows = [row for row in page.rows if row.ranked] or page.rows  # the optimal policy, if alone
-    equal(number(problems), len({row.problem for row in rows}))
+    equal(number(problems), len({row.setting for row in rows}))
     rounded(least, min(map(page.mean, rows)))
     rounded(most, max(map(page.mean, rows)))

@@ -131,13 +131,13 @@ def _understated(page, label, symbol, told, same_symbol, true):
 
 @premises(
     "The finite-horizon learner is given a bound on the optimal cost. The paper assumes that this "
-    "bound is at most H times the largest cost of a step. Here the bound is {n} times a step's "
-    "largest cost, but H is only {n}."
+    "bound is at most H, once costs are scaled to be at most 1. Here the bound is {n}, "
+    "but H is only {n}."
 )
 def _short_horizon(page, times, horizon):
     runs = [run for run in page.runs if run.seeds[0].get("horizon") == number(horizon)]
     require(runs, "no run has that horizon")
-    ratios = [_bound(run) / run.largest_cost for run in runs]
+    ratios = [_bound(run) / run.summary["cost_scale"] for run in runs]
     rounded(times, min(ratios, key=lambda ratio: abs(ratio - number(times))))
     require(number(times) > number(horizon), "the bound is not above H")
 
@@ -154,20 +154,21 @@ def _about(text, found, what):
 
 
 @says(
-    "{learner} on {text} needs more than {n} episodes to learn: its bonus outweighs every cost "
-    "until an action has been tried about {n} times, and this run tries each about {n} times."
+    "{learner} on {text} may need more than {n} episodes to learn: its bonus outweighs every cost "
+    "until an action has been tried about {n} times, and K optimal episodes have only about "
+    "{n} steps for each action."
 )
 def _burn_in(page, label, problem, episodes, needed, tries):
     run = _too_short(page, label, problem, episodes)
     require(f"tried about {needed} times" in run.summary["caveat"], "the run stored another number")
     require(number(needed) >= number(tries), "the run has enough tries")
-    if run.finished:
-        _about(tries, run.values("steps").mean() / run.facts["pairs"], "the mean of a pair's tries")
+    most = run.episodes * run.facts["t_star"] / run.facts["pairs"]  # from the slowest state
+    require(run.episodes / run.facts["pairs"] / 1.5 <= number(tries) <= 1.5 * most, "other steps")
 
 
 @says(
-    "{learner} on {text} needs more than {n} episodes to learn: a state becomes known only after "
-    "{n} episodes, so the reduction never starts and this run is Bernstein-SSP throughout."
+    "{learner} on {text} may need more than {n} episodes to learn: a state becomes known only "
+    "after {n} episodes, so the reduction never starts and this run is Bernstein-SSP throughout."
 )
 def _warm_up(page, label, problem, episodes, needed):
     run = _too_short(page, label, problem, episodes)
@@ -178,9 +179,9 @@ def _warm_up(page, label, problem, episodes, needed):
 
 
 @says(
-    "{learner} on {text} needs more than {n} episodes to learn: the printed bonus outweighs every "
-    "cost for far more steps than plain Python can play. algo=ulcvi_reduction algo.constants=paper "
-    "plays the same algorithm to 1e15 episodes."
+    "{learner} on {text} may need more than {n} episodes to learn: the printed bonus outweighs "
+    "every cost for far more steps than plain Python can play. algo=ulcvi_reduction "
+    "algo.constants=paper plays the same algorithm to 1e15 episodes."
 )
 def _plain_python(page, label, problem, episodes):
     equal(_too_short(page, label, problem, episodes).name, "ulcvi_plain")

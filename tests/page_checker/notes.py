@@ -67,11 +67,11 @@ def _regret_of(page):
 
 
 @says(
-    "{learner} on {text}: [seeds|seed] {text} [are|is] still linear: the second half cost about as "
-    "much as the first."
+    "{learner} on {text}: [seeds|seed] {text} [are|is] still linear: the second half cost nearly "
+    "as much as the first, or more."
 )
 def _linear(page, label, problem, seeds):
-    """The manual promises over 0.8 times as much. Over 3 times is not "about as much" either."""
+    """The manual promises over 0.8 times as much."""
     run = page.job(label, problem)
     curves = run.of_finished("regret.csv")
     for seed in _seeds(seeds):
@@ -82,7 +82,7 @@ def _linear(page, label, problem, seeds):
         firsts = [*regret[regret.index <= middle].tail(1), *regret[regret.index >= middle].head(1)]
         ratios = [(regret.iloc[-1] - first) / first for first in firsts if first > 0]
         halves = f"{firsts[0]:.3g} and {regret.iloc[-1] - firsts[0]:.3g}"
-        similar = any(0.8 - NOISE <= ratio <= 3 + NOISE for ratio in ratios)
+        similar = any(ratio >= 0.8 - NOISE for ratio in ratios)
         require(similar, f"the halves of seed {seed} cost {halves}")
 
 

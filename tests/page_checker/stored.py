@@ -4,7 +4,6 @@ import json
 import re
 from functools import cache, cached_property
 
-import numpy as np
 import pandas as pd
 
 TEXT_COLUMNS = ["state", "action", "next_state", "best_guess"]
@@ -68,15 +67,6 @@ class Run:
         horizon = f", horizon={self.config['horizon']}" if self.config["horizon"] else ""
         starts = ", starts=worst" if self.config["starts"] == "worst" else ""
         return self.summary["problem_name"] + horizon + starts
-
-    @cached_property
-    def largest_cost(self):
-        """A built-in problem is not stored. Its steps cost up to 1, unless they were scaled."""
-        file = self.folders[0] / "problem.npz"
-        if not file.exists():
-            return self.summary["cost_scale"]
-        with np.load(file) as arrays:
-            return arrays["cost"].max()
 
     def fits(self, label, names):
         """Is a label such as `ulcvi (changed paper), log_scale=0.1` true of this run?"""

@@ -19,9 +19,9 @@ def check(page):
     page.rivals = [run for run in page.runs if run.folders[0].name.startswith("rival-")]
     (page.run,) = set(page.runs) - set(page.rivals)
     page.problem = Problem(page.folder / "worst.csv")
-    above, below, listing = page.take("table")
-    if not page.run.unfinished:  # or else play stopped at that seed, and the rest are not stored
-        page.attempt(above.text, equal, above.text, f"seeds: {len(page.run.seeds)}")
+    *above, below, listing = page.take("table")
+    seeds = above[0].text.removeprefix("seeds: ") if above else page.lines[0]["seeds"]
+    page.attempt("the seeds", equal, seeds, str(len(page.run.seeds)))
     page.attempt("the listing", equal, listing.text, page.problem.text.strip())
     for line in page.lines:
         page.attempt(str(line), _line, page, line)
@@ -109,9 +109,17 @@ caption.fixed(
     lambda page: set(page.columns[4:]) == {run.name for run in page.runs},
 )
 caption.fixed(
+    "The rows are in the order of the search, which these seeds do not bear out.",
+    lambda page: max(map(_shown_ratio, page.lines[1:]), default=0) >= _shown_ratio(page.lines[0]),
+)
+caption.fixed(
     "Brackets hold a ratio's 95% confidence interval.",
     lambda page: any("(" in line["ratio"] for line in page.lines),
 )
+
+
+def _shown_ratio(line):
+    return np.inf if line["ratio"] == "unfinished" else number(line["ratio"].split()[0])
 
 
 def _rival(page, name):
@@ -211,7 +219,7 @@ def _share(page, share):
     percent(share, lost * page.problem.gap(page.state, page.action) / _regret(page.run))
 
 
-@says("There its last policy plays {text} of the {n} seeds.")
+@says("There its last policy favours {text} of the {n} seeds.")
 def _last_policy(page, counts, seeds):
     require(page.run.name != "uniform", "uniform plays every action equally often")
     policy = page.run.table("policy.csv")

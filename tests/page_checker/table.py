@@ -157,6 +157,10 @@ def _level(page, pairs):
 
 
 caption.fixed(
+    "A row is like the best unless a t-test tells them apart at the level 5%.",
+    lambda page: page.comparisons == 1,
+)
+caption.fixed(
     "The best guess's return is an estimate, from fresh episodes after the last.",
     lambda page: "best guess return" in page.columns,
 )

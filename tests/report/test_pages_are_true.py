@@ -253,7 +253,7 @@ DOCTORED = {
         ("difference is significant", "difference is not significant", "is not significant"),
         (r'(data-name="median">)', r"\g<1>1", "median of"),
         (r'(data-name="like best">)no', r"\1yes", "like best of"),
-        ("5%/1", "5%/2", "at the level"),
+        ("the level 5%", "the level 5%/2", "at the level"),
         (r"(uniform paid )", r"\g<1>1", "In the last"),
         ("is given no prior knowledge", "is given B*", "is given B*"),
         (r"<p>uniform is given.*?</p>", "", "Missing: what it was given"),

@@ -33,7 +33,7 @@ def test_a_trace_says_that_it_checks_only_the_start(cli):
 
 def test_a_stress_test_says_what_its_seeds_did(cli):
     text = page(cli, "stress algo=q_learning --problems 5 episodes=300 seeds=4")
-    assert "its last policy plays 'a2' in 4 of the 4 seeds" in text
+    assert "its last policy favours 'a2' in 4 of the 4 seeds" in text
     assert "still grows almost linearly" in text
     assert 'data-name="seeds of a rival">1<' in text
     assert "rackets" not in text
@@ -69,3 +69,8 @@ def test_a_confidence_interval_is_no_part_of_an_episode(text, is_defined):
 def test_a_warning_on_a_changed_key_says_whom_it_concerns(cli):
     said = cli("run", "algo.log_scale=1", "episodes=3", "seeds=1").err
     assert said.startswith("Warning: If you are upgrading")
+
+
+def test_a_trace_with_no_proper_policy_is_drawn(cli):
+    keys = "algo=vi_ssp algo.constants=paper episodes=100 seeds=1 trace=true report.job_plots=false"
+    assert "trace.png" in page(cli, f"run -m env=coupon,chain {keys}")

@@ -137,7 +137,7 @@ CASES = {
         lambda: said(result("b_star_factor=2 +algo.known_costs=true"), result()),
         lambda: said(result("b_star_factor=2"), result("+algo.known_costs=true")),
     ),
-    "needs more than 10,000 episodes to learn: ": (
+    "may need more than 10,000 episodes to learn: ": (
         lambda: said(result("algo.constants=paper")),
         lambda: said(result("env=grid")),
     ),

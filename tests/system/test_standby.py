@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it needs a fork
 
 @pytest.fixture
 def module(monkeypatch, tmp_path):
-    write("slow_to_load.py", "")
+    write("slow_to_load.py", "def prepare(): pass")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(standby, "cores", lambda: 2)
     return "slow_to_load"

@@ -59,5 +59,5 @@ def burn_in_caveat(visits: float, briefing: Briefing, steps: float) -> str | Non
         return None
     return (
         f"its bonus outweighs every cost until an action has been tried about {visits:.0e} times, "
-        f"and this run tries each about {steps / briefing.pairs:.0e} times"
+        f"and K optimal episodes have only about {steps / briefing.pairs:.0e} steps for each action"
     )

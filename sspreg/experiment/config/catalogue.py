@@ -138,7 +138,9 @@ def configs_of(target: str) -> list[dict[str, Any]]:
     """Return the built-in configs of a learner's class. A user's class has none."""
     texts = {path.stem: path.read_text("utf-8") for path in sorted((CONF / "algo").glob("*.yaml"))}
     # Parsing every file would be slow. Only one that names the target, or inherits one, can fit.
-    names = [name for name, text in texts.items() if target in text or "_target_" not in text]
+    names = [name for name, text in texts.items() if target in text]
+    for base in names:  # which grows
+        names += [name for name in texts if f"- {base}\n" in texts[name] and name not in names]
     configs: list[Any] = [OmegaConf.to_container(built_in("algo", name)) for name in names]
     return [config for config in configs if config["_target_"] == target]
 

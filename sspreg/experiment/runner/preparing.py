@@ -92,7 +92,7 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
         setup.learner(np.random.default_rng(0))
     if setup.caveat:
         yield (
-            f"With paper constants, {algo['name']} on {problem.name} needs more than "
+            f"With paper constants, {algo['name']} on {problem.name} may need more than "
             f"{episodes:,} episodes to learn: {setup.caveat}."
         )
     try:

@@ -140,7 +140,13 @@ def near_enough(optimum: float, epsilon: float | None) -> float:
 
 
 def _traced(result: Result, epsilon: float | None) -> Traced:
-    settled, counts, failed = [], [], []
+    if result.members:  # each finished instance counts once
+        parts = [_traced(member, epsilon) for member in result.members if not member.unfinished]
+        settled = [part.settled_by for part in parts if not math.isnan(part.settled_by)]
+        counts = [part.far.value for part in parts if not math.isnan(part.far.value)]
+        shares = [part.optimism_failed for part in parts if not math.isnan(part.optimism_failed)]
+        return _summed_up(settled, counts, shares)
+    settled, counts, failed = [], [], list[float]()
     for trace, optimum in result.traces:
         near = near_enough(optimum, epsilon)
         if not np.isnan(trace["policy_cost"]).all():
@@ -150,6 +156,10 @@ def _traced(result: Result, epsilon: float | None) -> Traced:
             counts.append(_episodes_far(trace["episode"], is_far))
         if not np.isnan(trace["start_value"]).all():
             failed.append(bool((trace["start_value"] > optimum * (1 + _ROUNDING)).any()))
+    return _summed_up(settled, counts, failed)
+
+
+def _summed_up(settled: list[float], counts: list[float], failed: list[float]) -> Traced:
     return Traced(
         settled_by=float(median_high(settled)) if settled else math.nan,
         optimism_failed=fmean(failed) if failed else math.nan,

@@ -14,10 +14,10 @@ from sspreg.experiment.store.folders import file_name
 from sspreg.report.data.arranging import text_of
 from sspreg.report.data.frame import results_frame
 from sspreg.report.data.lines import Line, lines_of
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.lines import drawn, flaws, intervals_note, measured, panels_of, words
-from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.system.files import write_file

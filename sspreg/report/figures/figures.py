@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from sspreg.experiment.config.catalogue import CONF
 from sspreg.experiment.config.figures import read_figures
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.figures import comparisons, findings, ladder, rates, reduction, suite
 from sspreg.report.figures.conclusions import READINGS
 from sspreg.report.figures.declared import computed
 from sspreg.report.plots import style
 from sspreg.report.plots.lines import drawn, panels_of
-from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table
 from sspreg.support.errors import InputError, RunError
 

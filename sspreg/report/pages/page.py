@@ -5,19 +5,19 @@ import re
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from typing import TYPE_CHECKING, Any
 
 from sspreg.experiment.audit.checks import CHECKS
 from sspreg.experiment.store.folders import PAGE, replace_report
+from sspreg.report.data.pictures import Picture, missing_letters
 from sspreg.report.pages.repeating import Command
-from sspreg.report.plots.fonts import missing_letters
-from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance
 from sspreg.support.system.files import write_file
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 MOST = {"rows": 300, "notes": 30, "audits": 8, "pictures": 8}  # the folder's files have the rest
 TERMS = {
@@ -112,19 +112,21 @@ def terms_in(text: str) -> dict[str, str]:
     return {term: TERMS[term] for term in found}
 
 
-def rendered(template: str, **values: Any) -> str:
+def rendered(name: str, **values: Any) -> str:
     """Fill in a file of templates/. Every value is escaped, so users' text stays text."""
-    return _templates().get_template(template).render(version=_version(), **values)
+    return template(name).render(version=version(), **values)
 
 
 @cache
-def _version() -> str:
+def version() -> str:
     """Finding the commit runs git, and a sweep has a page for each job."""
     return provenance.describe(provenance.VERSION, provenance.commit())
 
 
 @cache
-def _templates() -> Environment:
+def template(name: str) -> "Template":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
     loader = FileSystemLoader(Path(__file__).with_name("templates"))
     return Environment(
         loader=loader,
@@ -132,4 +134,4 @@ def _templates() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-    )
+    ).get_template(name)

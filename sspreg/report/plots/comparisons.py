@@ -11,11 +11,11 @@ from sspreg.experiment.config.job import ReportSettings
 from sspreg.experiment.config.overrides import show
 from sspreg.experiment.store.folders import file_name
 from sspreg.report.data.labels import grouped, named_keys
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.curves import draw_costs, draw_curves
 from sspreg.report.plots.legends import Looks, constants_note, curves_note, looks_of
-from sspreg.report.plots.style import Picture
 
 
 @style.styled()
@@ -24,7 +24,7 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
     constants = f", {result.constants} constants" if result.constants else ""
     label = result.learner + constants + named_keys(result, result.departs)
     alone = [replace(result, algorithm=label)]
-    figure, axes = style.panels(1 if settings.metric == "cost" else 2)
+    figure, axes = style.panels(1 if settings.metric == "cost" else 2, quick=True)
     draw_curves(axes[0], alone, settings, looks_of(alone), guide=True)
     if settings.metric != "cost":
         draw_costs(axes[1], alone, looks_of(alone), settings.x)
@@ -43,7 +43,7 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
 def comparison(results: Sequence[Result], settings: ReportSettings, looks: Looks) -> Figure:
     """Draw a panel for each problem."""
     problems = grouped(results, lambda result: result.problem)
-    figure, axes = style.panels(len(problems))
+    figure, axes = style.panels(len(problems), quick=True)
     for ax, (title, group) in zip(axes, problems.items(), strict=True):
         draw_curves(ax, group, settings, looks)
         ax.set_title(style.plain(title))

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from sspreg.experiment.store.tables import VISITS
 from sspreg.problem.model import SSP
 from sspreg.report.data.labels import named_keys
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.style import Picture
 from sspreg.support.numerics.arrays import Floats
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells
@@ -87,10 +86,12 @@ def _save(
     colours = ListedColormap(["0.8", "#009E73"])
     ax.imshow(fixed, cmap=colours, vmin=0, vmax=1, extent=extent, interpolation="nearest")
 
+    is_dark = np.ma.filled(norm(np.ma.masked_invalid(cells)) < 0.55, False) | layout.goals
+
     def write(row: float, column: float, text: str, size: float = min(8, 50 * side)) -> None:
-        outline = [withStroke(linewidth=size / 5, foreground="black")]
-        place: Any = {"ha": "center", "va": "center", "path_effects": outline}
-        ax.text(column + 1, row + 1, text, color="white", size=size, **place)
+        colour = "white" if is_dark[round(row), round(column)] else "black"
+        look: Any = {"ha": "center", "va": "center", "color": colour, "size": size}
+        ax.text(column + 1, row + 1, text, in_layout=False, **look)
 
     if cells.size <= _MOST_ARROWS:
         states = [

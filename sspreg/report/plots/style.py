@@ -6,12 +6,13 @@ import itertools
 import math
 import re
 import textwrap
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, TypeVar
 
 import matplotlib.style
 import numpy as np
@@ -20,7 +21,9 @@ from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from sspreg.report.plots.fonts import add_fallbacks
+from sspreg.report.data.pictures import Picture
+from sspreg.report.plots.fonts import add_fallbacks, own_font
+from sspreg.report.plots.frames import Frame, lay_out
 from sspreg.support.system.files import write_file
 
 Item = TypeVar("Item")
@@ -30,6 +33,8 @@ PANELS_ON_A_PAGE = 12
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
+    "axes.titley": 1.0,  # which spares searching for a free place
+    "figure.dpi": 170,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -40,7 +45,12 @@ STYLE: Any = {
     "lines.linewidth": 1.3,
     "lines.markersize": 3.5,
     "pdf.fonttype": 42,
+    "text.hinting": "no_hinting",
     "text.usetex": False,
+}
+_OF_FORMATS: Any = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 2}},
 }
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
@@ -108,6 +118,8 @@ def grey_look(index: int) -> dict[str, Any]:
 
 def plain(text: str, width: int = 52) -> str:
     """Wrap text, and keep matplotlib from reading it as mathematics."""
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)  # these count twice
+    width = max(width * len(text) // max(len(text) + wide, 1), 4)
     return textwrap.fill(text, width, max_lines=4, placeholder=" …").replace("$", r"\$")
 
 
@@ -132,7 +144,7 @@ def number(value: float, power: bool = False) -> str:
 def scale(ax: Axes, which: Literal["x", "y"], log: bool) -> None:
     """Set an axis's scale and ticks, once its data are drawn."""
     axis = ax.xaxis if which == "x" else ax.yaxis
-    if log:
+    if log and axis.get_data_interval()[1] > 0:  # or it has nothing to show
         ax.set(**{f"{which}scale": "log"})
         low, high = axis.get_view_interval()
         decades = math.log10(high / low)
@@ -152,11 +164,14 @@ def ticks_at(ax: Axes, places: Sequence[float]) -> None:
         ax.xaxis.set_major_locator(FixedLocator([float(f"{place:.3g}") for place in places]))
 
 
-def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, columns: int | None = None, quick: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """`quick` panels may have only what frames.py draws: numbers as ticks, labels and titles."""
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = math.ceil(count / columns)
     size = PANEL[0] * columns, PANEL[1] * rows
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout=None if quick else "constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
@@ -197,27 +212,24 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
     ax.plot(x, y, label=plain(label), gid="listed", **style)
 
 
-class Picture(NamedTuple):
-    files: list[Path]  # the first is the one that a page shows
-    caption: str
-    inches: float = PANEL[0]  # its width
-    legend: tuple[tuple[str, str], ...] = ()  # each label, with its colour
-    boxes: str = ""  # the letters that no font has
-
-
 def save(
     figure: Figure, stem: Path, caption: str = "", formats: Sequence[str] = ("png", "pdf")
 ) -> Picture:
     files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
+    layout = figure.get_layout_engine()
+    frames = [] if layout else [Frame(figure, ax) for ax in figure.axes]
     boxes = add_fallbacks(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # which the page says
+        if layout:
+            layout.execute(figure)
+            figure.set_layout_engine(None)  # or `savefig` would draw twice for each file
+        else:
+            lay_out(figure, frames)
         for suffix, file in zip(formats, files, strict=True):
             content = io.BytesIO()
-            metadata = {"CreationDate": None} if suffix == "pdf" else None
-            figure.savefig(content, format=suffix, dpi=170, metadata=metadata)
+            figure.savefig(content, format=suffix, **_OF_FORMATS[suffix])
             write_file(file, content.getvalue())
-            figure.set_layout_engine("none")  # the layout is known now
     legend = tuple(
         (text.get_text().replace(r"\$", "$"), to_hex(handle.get_color()))
         for own in figure.legends
@@ -229,5 +241,5 @@ def save(
 @contextmanager
 def styled() -> Iterator[None]:
     """The shared look, as a context or a decorator. A user's matplotlibrc plays no part."""
-    with matplotlib.style.context(["default", STYLE]):
+    with matplotlib.style.context(["default", STYLE, {"font.family": own_font()}]):
         yield

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from sspreg.experiment.audit.checks import AUDIT, VIOLATIONS
 from sspreg.experiment.store.tables import Columns
 from sspreg.report.data.labels import grouped
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.report.plots.legends import Looks, looks_of
-from sspreg.report.plots.style import Picture
 from sspreg.report.text.audits import audit_of
 
 _COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}

@@ -16,6 +16,7 @@ from sspreg.support.numerics.statistics import (
 )
 
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
+_ALL_PAIRS = "which allows for every pair of learners in the table."
 AT_THE_START = f"{OPTIMISM} at the start"  # which the files call by its released name
 
 
@@ -97,9 +98,8 @@ def _caption(standings: Standings) -> str:
     if any(row.result.unfinished for row in standings.rows):
         caption += f" A row with unfinished {unit} may be far too low, and is not ranked."
     if standings.comparisons:
-        caption += (
-            f" A row is like the best unless a t-test tells them apart at the level "
-            f"5%/{standings.comparisons}, which allows for every pair of learners in the table."
+        caption += " A row is like the best unless a t-test tells them apart at the level " + (
+            "5%." if standings.comparisons == 1 else f"5%/{standings.comparisons}, {_ALL_PAIRS}"
         )
     if standings.has_traces and any(row.result.has_adversary for row in standings.rows):
         caption += (

@@ -1,5 +1,6 @@
 """What a report says first: which seeds did not finish, which checks fail, and who did best."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -51,15 +52,26 @@ def of_winners(standings: Standings) -> list[str]:
     if not (fought := [_ranking(rows) for rows in contests if len(_ranking(rows)) > 1]):
         means = [_ranking(rows)[0].mean.value for rows in contests]
         span = f"{written(min(means))} to {written(max(means))}"
-        return [f"Over the {len(contests):,} problems, the mean {metric} ranges from {span}."]
+        return [
+            f"Over the {len(contests):,} cases in the table, the mean {metric} ranges from {span}."
+        ]
+    won = grouped(
+        (rows for rows in fought if len(_least(rows)) == 1), lambda rows: rows[0].result.learner
+    )
     wins = [
         f"{name} in {len(own):,} (significantly in {sum(not _alike(rows) for rows in own):,})"
-        for name, own in grouped(fought, lambda rows: rows[0].result.learner).items()
+        for name, own in won.items()
     ]
-    return [
-        f"The table compares learners in {len(fought):,} cases. The least mean {metric} is that of "
-        f"{in_words(wins)}."
-    ]
+    said = f"The table compares learners in {len(fought):,} cases."
+    said += f" The least mean {metric} is that of {in_words(wins)}." if wins else ""
+    ties = len(fought) - sum(map(len, won.values()))
+    return [said + f" In {ties:,} of them, several learners share the least." * bool(ties)]
+
+
+def _least(ranking: list[Standing]) -> list[Standing]:
+    """Return the best row, with those that differ from it only by rounding."""
+    best = ranking[0].mean.value
+    return [row for row in ranking if math.isclose(row.mean.value, best, abs_tol=1e-12)]
 
 
 def _ranking(rows: list[Standing]) -> list[Standing]:
@@ -78,8 +90,7 @@ def _of_contest(rows: list[Standing], metric: str) -> str:
     left_out = [row.result.algorithm for row in rows if not row.likeness]
     where += f", leaving {in_words(left_out)} aside" if left_out else ""
     second, alike = others[0], _alike(ranking)
-    if second.mean.value == best.mean.value:
-        tied = [row.result.algorithm for row in ranking if row.mean.value == best.mean.value]
+    if len(tied := [row.result.algorithm for row in _least(ranking)]) > 1:
         return (
             f"{where}, {in_words(tied)} share the least mean {metric}: {written(best.mean.value)}."
         )

@@ -134,7 +134,8 @@ def _suspect(result: Result) -> list[str]:
             linear &= quarters.min(axis=1) > _STEADY * quarters.max(axis=1)
         if seeds := np.array(result.finished)[linear].tolist():
             lines.append(
-                f"{_seeds(seeds)} still linear: the second half cost about as much as the first."
+                f"{_seeds(seeds)} still linear: the second half cost nearly as much as the first, "
+                "or more."
             )
     return lines
 

@@ -113,6 +113,6 @@ def _of_the_horizon(result: Result) -> list[str]:
         return []
     return [
         "The finite-horizon learner is given a bound on the optimal cost. The paper assumes that "
-        "this bound is at most H times the largest cost of a step. Here the bound is "
-        f"{written(float(bound))} times a step's largest cost, but H is only {horizon:,}."
+        "this bound is at most H, once costs are scaled to be at most 1. Here the bound is "
+        f"{written(float(bound))}, but H is only {horizon:,}."
     ]

@@ -59,7 +59,7 @@ def summary_in_words(standings: Standings) -> list[str]:
 def _of_caveat(result: Result) -> list[str]:
     if result.members or not (reason := result.summary.caveat):
         return []
-    needs = f"needs more than {result.episodes:,} episodes to learn"
+    needs = f"may need more than {result.episodes:,} episodes to learn"
     return [f"{result.algorithm} on {result.problem} {needs}: {reason}."]
 
 
@@ -184,7 +184,7 @@ def _of_few_seeds(standings: Standings) -> list[str]:
                 f"The test is stricter than the ±, as it allows for "
                 f"{standings.comparisons:,} comparisons."
             )
-    fewest = min(len(row.result.finished) for row in standings.rows)
+    fewest = min(filter(None, (len(row.result.finished) for row in standings.rows)), default=0)
     if quantile and fewest < (needed := seeds_for_quantile(quantile)):
         sentences.append(
             f"The {quantile:g} quantile needs at least {needed:,} {unit}, "

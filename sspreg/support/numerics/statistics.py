@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit  # the function behind scipy.stats.t.ppf, far quicker to import
 
 from sspreg.support.numerics.arrays import Floats
 
@@ -19,7 +18,7 @@ def margin(samples: Floats, error: float = ERROR) -> Any:
     count = len(samples)
     if count < 2:
         return np.full(samples.shape[1:], math.nan)
-    return stdtrit(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
+    return _t_quantile(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
 
 
 class Estimate(NamedTuple):
@@ -91,7 +90,7 @@ def difference(first: BySeed, second: BySeed, error: float = ERROR) -> Estimate:
     if not variances.any():
         return Estimate(value, 0.0)
     freedom = 1 / ((variances / variances.sum()) ** 2 / (counts - 1)).sum()
-    return Estimate(value, float(stdtrit(freedom, 1 - error / 2)) * math.sqrt(variances.sum()))
+    return Estimate(value, _t_quantile(freedom, 1 - error / 2) * math.sqrt(variances.sum()))
 
 
 def ratio_samples(above: BySeed, below: BySeed) -> BySeed:
@@ -151,7 +150,7 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
     if len(x) > 2:
         residuals = logs - logs.mean() - value * centred
         variance = residuals @ residuals / (len(x) - 2) / (centred @ centred)
-        margins.append(stdtrit(len(x) - 2, 0.975) * math.sqrt(variance))
+        margins.append(_t_quantile(len(x) - 2, 0.975) * math.sqrt(variance))
     if min(map(len, samples)) > 1:
         influence: dict[int, float] = {}
         for weight, centre, by_seed in zip(weights, means, samples, strict=True):
@@ -165,3 +164,10 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
 def negligible_regret(b_star: float) -> float:
     """In a ratio, a regret counts as at least this: the cost of one episode, or 1 if that is 0."""
     return b_star or 1.0
+
+
+def _t_quantile(freedom: float, level: float) -> float:
+    """This is the function behind scipy.stats.t.ppf. A command that only prints never loads it."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, level))

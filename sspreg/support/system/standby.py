@@ -18,17 +18,18 @@ def call_here(function: Callable[[], Result]) -> Result:
 
 
 @contextmanager
-def standing_by(*modules: str) -> Iterator[Caller[Any]]:
-    """Yield a way to make one call where the modules are loaded. The call must bear repeating.
+def standing_by(module: str) -> Iterator[Caller[Any]]:
+    """Yield a way to make one call where the `prepare()` of a module has been called.
 
-    If anything goes wrong there, it is made again here, where its error can be raised.
+    The call must bear repeating. If anything goes wrong there, it is made again here, where
+    its error can be raised.
     """
-    if not can_fork() or cores() == 1 or all(module in sys.modules for module in modules):
+    if not can_fork() or cores() == 1 or module in sys.modules:
         yield call_here
         return
     context = multiprocessing.get_context("fork")
     pipe, theirs = context.Pipe()
-    process = context.Process(target=_wait_for_call, args=(modules, theirs))
+    process = context.Process(target=_wait_for_call, args=(module, theirs))
     start_quietly(process)
     theirs.close()
 
@@ -46,9 +47,8 @@ def standing_by(*modules: str) -> Iterator[Caller[Any]]:
         pipe.close()
 
 
-def _wait_for_call(modules: tuple[str, ...], pipe: Any) -> None:
+def _wait_for_call(module: str, pipe: Any) -> None:
     become_worker()
     with suppress(Exception):
-        for module in modules:
-            import_module(module)
+        import_module(module).prepare()
         pipe.send(pipe.recv()())

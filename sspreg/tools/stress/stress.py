@@ -17,11 +17,11 @@ from sspreg.experiment.store.folders import PAGE, STRESS, check_writable, file_n
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.tables import CURVES, joined
 from sspreg.problem.model import SSP
+from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result, read_results
 from sspreg.report.pages.page import Report, write_page
 from sspreg.report.pages.repeating import Command, command, overrides_of, words_of
 from sspreg.report.plots.comparisons import save_comparison
-from sspreg.report.plots.style import Picture
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.report.text.guarantees import of_learners
 from sspreg.support.errors import InputError, RunError
@@ -70,7 +70,8 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
     curves, results = _write_curves(setups, worst, out)
     ratio = verdict.ratio_span(worst)
     rival = names[worst.best_rival]
-    explanation = f"{_headline(names[0], rival, worst, ratio)} {verdict.what_fools(worst, rival)}"
+    mistake = verdict.what_fools(worst, rival, results[0].declared.role == "learner")
+    explanation = f"{_headline(names[0], rival, worst, ratio)} {mistake}"
     texts, growth = {"stress.csv": table.csv()}, math.nan if worst.mean(0) else 1.0
     if longer:
         explanation += f" {verdict.how_it_grows(worst, longer)}"
@@ -164,11 +165,16 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
         export(candidate.problem, out / file)
         ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
         means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
-        seeds = candidate.seeds, len(candidate.played[1])
+        # The seeds after one that did not finish are not played, and only repeat its entry.
+        seeds = [len(set(map(id, candidate.played[player]))) for player in (0, 1)]
         table.rows.append([file, len(candidate.sketch), *seeds, ratio, *means])
     table.caption = (
         "The last columns are mean pseudo-regrets, on seeds that the search did not use."
     )
+    if any(candidate.ratio > found[0].ratio for candidate in found):
+        table.caption += (
+            " The rows are in the order of the search, which these seeds do not bear out."
+        )
     if any(isinstance(ratio, Span) and ratio.low >= 0 for ratio in table.column("ratio")):
         table.caption += " Brackets hold a ratio's 95% confidence interval."
     return table

@@ -27,7 +27,8 @@ def ratio_span(candidate: Candidate) -> Span:
     return span(learner / np.maximum(np.min(rivals, axis=0), candidate.floor))
 
 
-def what_fools(candidate: Candidate, rival: str) -> str:
+def what_fools(candidate: Candidate, rival: str, learns: bool = True) -> str:
+    """A control that does not learn has no preference, and no last policy to speak of."""
     if candidate.ratio == math.inf:
         return _where_it_stays(candidate)
     problem, solution = candidate.problem, candidate.solution
@@ -45,11 +46,11 @@ def what_fools(candidate: Candidate, rival: str) -> str:
         f"{worse} instead adds {solution.gaps[wrong]:.3g} to the regret."
     )
     share = f"That makes {losses[wrong] / losses.sum():.0%} of its regret."
-    last = _last_actions(candidate, state)
+    last = _last_actions(candidate, state) if learns else ""
     # Many cheap tries are one decision, so count the steps that left the state.
     leaving = 1 - problem.transitions[[wrong, right]][:, [state]].toarray().ravel()
     fooled = visits[visits[:, wrong] * leaving[0] > visits[:, right] * leaving[1]]
-    if fooled[:, wrong].sum() > visits[:, wrong].sum() / 2:
+    if learns and fooled[:, wrong].sum() > visits[:, wrong].sum() / 2:
         tries = _times(np.median(fooled[:, right]))
         return (
             f"{fact}{_rarity(candidate, right)} In {len(fooled)} of {len(seeds)} seeds the learner "
@@ -69,7 +70,7 @@ def _last_actions(candidate: Candidate, state: int) -> str:
     if actions.total() < candidate.seeds:
         return ""
     counts = in_words([f"'{action}' in {count}" for action, count in actions.most_common()])
-    return f" There its last policy plays {counts} of the {candidate.seeds} seeds."
+    return f" There its last policy favours {counts} of the {candidate.seeds} seeds."
 
 
 def how_it_grows(worst: Candidate, longer: Candidate) -> str:

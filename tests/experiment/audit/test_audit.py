@@ -253,7 +253,7 @@ def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
     [
         (
             "algo=ulcvi horizon=2 terminal_cost=500",
-            "is 502 times a step's largest cost, but H is only 2.",
+            "is 502, but H is only 2.",
         ),
         ("algo.b_star=1000", "Here the bound is 9,000 times a step's largest cost"),
         (
