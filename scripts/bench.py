@@ -42,6 +42,7 @@ from sspreg.support.numerics.jit import kernel
 from sspreg.support.numerics.statistics import mean
 
 WALK = 30_000_000  # steps
+SWEEP = "-m algo=ulcvi_reduction,kl_ssp env=random_mdp env.seed=range(20) seeds=5"
 _MOST_STATES = {"kl_ssp": 100_000, "vi_ssp": 25_000}  # past which the later learners are left out
 
 
@@ -127,8 +128,14 @@ def agents() -> Table:
         [name, short(speed), f"{speed / speeds[0]:.2g}", short(first), f"{run / in_a_run[0]:.2g}"]
         for name, speed, first, run in zip(ready, speeds, loading, in_a_run, strict=True)
     ]
+    few = [
+        replace(one, job=replace(one.job, settings=replace(one.job.settings, episodes=1000)))
+        for one in ready.values()
+    ]
+    brief = fastest(*(partial(one_seed, one) for one in few))
+    rows = [[*row, short(1e3 * taken)] for row, taken in zip(rows, brief, strict=True)]
     header = ["agent", "steps a second", "÷ q_learning's", "first seed, seconds"]
-    return Table([*header, "÷ q_learning's, in five seeds"], rows)
+    return Table([*header, "÷ q_learning's, in five seeds", "a seed of K = 1,000, ms"], rows)
 
 
 def short_runs() -> Table:
@@ -208,7 +215,7 @@ def _between_plans(ready: ModelSetup) -> tuple[list[float], int]:
     learner.plan, learner.amend = timed(learner.plan, -1), timed(learner.amend, -1)
     while play.plans < 1000:
         times.append(0.0)
-        timed(player.next_plan, 1)()
+        timed(player.next_plan, 1)(None)
         while not play.expired:
             play.advance(NEVER, NEVER)
     return times, play.steps
@@ -355,16 +362,28 @@ def _losses(shape: str, states: int) -> None:
 
 
 def first_run() -> Table:
-    """The whole default command, on all cores."""
+    """Whole commands, on all cores. Learning is the seeds' own time, of all the processor's."""
+    table = Table(["command", "empty cache, seconds", "warm cache", "share that is learning"], [])
     with tempfile.TemporaryDirectory() as folder:
+        shares = []
 
-        def run(cache: str) -> None:
-            command = sys.executable, "-m", "sspreg", "run", f"out={tempfile.mkdtemp(dir=folder)}"
-            caching = os.environ | {"NUMBA_CACHE_DIR": cache}
+        def run(words: str, cache: str | None) -> None:
+            out, before = tempfile.mkdtemp(dir=folder), _processor_seconds()
+            caching = os.environ | {"NUMBA_CACHE_DIR": cache or tempfile.mkdtemp(dir=folder)}
+            command = sys.executable, "-m", "sspreg", "run", *words.split(), f"out={out}"
             subprocess.run(command, env=caching, check=True, stdout=subprocess.DEVNULL)
+            used = _processor_seconds() - before
+            shares.append(sspreg.results(out).seconds.sum() / used)
 
-        times = fastest(lambda: run(tempfile.mkdtemp(dir=folder)), partial(run, folder), rounds=4)
-    return Table(["empty cache, seconds", "warm cache"], [list(map(short, times))])
+        for name, words in ("the default run", ""), ("the sweep", SWEEP):
+            times = fastest(partial(run, words, None), partial(run, words, folder), rounds=4)
+            table.rows.append([name, *map(short, times), f"{shares[-1]:.0%}"])
+    return table
+
+
+def _processor_seconds() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
 
 
 def alone(line: str) -> dict[str, Any]:

@@ -7,9 +7,10 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
@@ -20,7 +21,7 @@ from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.runner.repeat import repeat
 from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
 from sspreg.support.errors import InputError
-from sspreg.support.system.standby import call_here
+from sspreg.support.system.standby import Caller, call_here, standing_by
 from sspreg.tools.run import Outcome, execute
 from sspreg.tools.stress.players import budget, players
 
@@ -100,12 +101,20 @@ def folder_flags(options: Namespace) -> list[str]:
 
 def _play(options: Namespace, *more: str) -> Outcome | None:
     """Run the sweep, or with --cfg only print its configs."""
-    sweep = sweep_of(options, *more)
+    is_alone = options.cfg or "jobs=1" in options.overrides
+    # Another core begins at once to load what draws, which takes as long as loading what plays.
+    with (
+        nullcontext(call_here) if is_alone else standing_by("sspreg.report.pages.rehearsal") as draw
+    ):
+        return _play_and_draw(sweep_of(options, *more), options, draw)
+
+
+def _play_and_draw(sweep: Sweep, options: Namespace, draw: Caller[Any]) -> Outcome | None:
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return None
-    return execute(sweep, say, call_here if sweep.jobs[0].settings.jobs == 1 else options.draw)
+    return execute(sweep, say, call_here if sweep.jobs[0].settings.jobs == 1 else draw)
 
 
 def report(options: Namespace) -> int:

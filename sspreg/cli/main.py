@@ -14,7 +14,6 @@ from typing import Any, NoReturn
 from sspreg.cli.help_texts import COMMANDS, OVERVIEW, epilogue
 from sspreg.support import provenance
 from sspreg.support.errors import InputError, RunError, suggestion
-from sspreg.support.system.standby import call_here, standing_by
 from sspreg.support.system.streams import forgive_failed_writes, lost_output
 
 _PLAYING = "run", "audit"
@@ -129,15 +128,7 @@ def _dispatch(words: list[str]) -> int:
     # Hydra's own spelling is `--cfg job`.
     words = [w for i, w in enumerate(words) if w != "job" or words[i - 1] not in ("-c", "--cfg")]
     options = _parser(command).parse_intermixed_args(words)
-    if command not in ("run", "audit") or options.cfg or "jobs=1" in options.overrides:
-        options.draw = call_here
-        return _act(command, options)
-    # Loading what draws takes as long as loading what plays, so another core begins with it now.
-    with standing_by("sspreg.report.pages.rehearsal") as options.draw:
-        return _act(command, options)
 
-
-def _act(command: str, options: argparse.Namespace) -> int:
     from sspreg.cli import commands, solve, tune
 
     actions = {
@@ -164,7 +155,7 @@ def main() -> int:
             stream.reconfigure(errors="replace")
     forgive_failed_writes()
     # Searching the imported libraries for garbage, at start and exit, is a fifth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(700_000)
     atexit.register(gc.freeze)
     return run_command(sys.argv[1:])
 

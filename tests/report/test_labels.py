@@ -18,7 +18,7 @@ def test_labels_name_the_constants_that_depart(cli, monkeypatch):
     monkeypatch.setattr(
         Figure,
         "savefig",
-        lambda figure, *_, **__: drawn.append(figure.legends[0].texts[0].get_text()),
+        lambda figure, *_, **__: drawn.append(figure.axes[0].lines[0].get_label()),
     )
     printed = cli(
         "run", *QUICK, "algo=bernstein_ssp", "algo.constants=paper", "algo.root_term=1", "out=o"

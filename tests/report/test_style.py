@@ -9,6 +9,7 @@ import pytest
 from matplotlib import font_manager
 from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from support import python
 
 import sspreg
@@ -52,3 +53,29 @@ def test_another_script_gets_an_installed_font_or_a_warning(cli, monkeypatch, is
     fonts._family_with.cache_clear()
     assert ("No installed font has the letters ⌖" in printed) != is_installed
     assert (b"STIXGeneral" in Path("o/regret.pdf").read_bytes()) == is_installed
+
+
+@pytest.mark.renders
+@pytest.mark.parametrize(
+    "keys", ["label=東京" + "大阪" * 40, "report.metric=cost label=" + "W" * 200]
+)
+def test_nothing_is_clipped(cli, keys):
+    words = "-m env=chain,lower_bound episodes=1e9 seeds=2 checkpoints=9 report.band=median"
+    cli("run", *words.split(), *keys.split(), "out=o")
+    for file in Path("o").rglob("*.png"):
+        pixels = imread(file)
+        assert min(edge.min() for edge in (pixels[[0, -1]], pixels[:, [0, -1]])) == 1, file
+
+
+@pytest.mark.fonts
+def test_a_damaged_copy_of_the_font_is_not_used(cli, monkeypatch, tmp_path, caplog):
+    monkeypatch.setattr(mpl, "get_cachedir", lambda: tmp_path)
+    assert fonts.own_font.__wrapped__() == fonts.OWN
+    font_manager.fontManager.ttflist.pop()
+    (file,) = tmp_path.glob("*.ttf")
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / file.name).write_bytes(b"damaged")
+    monkeypatch.setattr(mpl, "get_cachedir", lambda: tmp_path / "other")
+    assert fonts.own_font.__wrapped__() == fonts.WHOLE
+    cli("run", "env=chain", "episodes=9", "seeds=1", "out=o")
+    assert "findfont" not in caplog.text

@@ -31,6 +31,7 @@ def packed(problem: SSP) -> bytes:
         "actions": list(labels),
         "numbered": problem.numbered,
         "arrows": problem.layout and problem.layout.arrows,
+        "stops": problem.layout and problem.layout.stops,
         "conversion": problem.conversion,
         "give_up": problem.give_up,
         "over_starts": problem.over_starts,
@@ -58,12 +59,13 @@ def unpacked(path: Path, digest: str) -> SSP:
         about = json.loads(file["about"].tobytes())
         arrows = {name: tuple(arrow) for name, arrow in (about["arrows"] or {}).items()}
         arrays: dict[str, Any] = {name: file[name] for name in _ARRAYS}
+        drawn: dict[str, Any] = {name: file[name] for name in _LAYOUT if arrows}
         problem = SSP(
             about["name"],
             **arrays,
             state_names=np.array(about["states"], dtype=object),
             action_names=np.array(about["actions"], dtype=object)[file["action"]],
-            layout=Layout(**{n: file[n] for n in _LAYOUT}, arrows=arrows) if arrows else None,
+            layout=Layout(**drawn, arrows=arrows, stops=about.get("stops")) if arrows else None,
             numbered=tuple(about["numbered"]),
             conversion=str(about.get("conversion", "")),
             give_up=about.get("give_up", "give up"),  # its usual name, before version 0.4

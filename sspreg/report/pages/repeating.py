@@ -5,6 +5,7 @@ import os
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -108,8 +109,7 @@ def _with_seeds(result: Result) -> list[dict[str, Any]]:
 
 def overrides_of(config: dict[str, Any], always: set[str] | None = None) -> dict[str, Any]:
     """Return the keys in which a stored config differs from today's defaults, and `always`."""
-    usual: Any = OmegaConf.to_container(built_in(".", "config"))
-    usual |= {"env": "grid", "algo": "ulcvi_reduction"}
+    usual = _file(".", "config") | {"env": "grid", "algo": "ulcvi_reduction"}
     found, inner = {}, dict[str, Any]()
     for key in "env", "algo", *config:
         value = config[key]["name"] if key in ("env", "algo") else config[key]
@@ -142,10 +142,17 @@ def _of_group(group: str, stored: dict[str, Any], always: set[str]) -> dict[str,
 
 def _defaults(group: str, stored: dict[str, Any]) -> dict[str, Any] | None:
     """Return the built-in config of that name, if there is one. A stored name is only text."""
-    if stored["name"] not in (file.stem for file in (CONF / group).glob("*.yaml")):
-        return None
-    usual: Any = OmegaConf.to_container(built_in(group, stored["name"]))
-    return usual
+    return _file(group, stored["name"]) if stored["name"] in _names(group) else None
+
+
+@cache
+def _names(group: str) -> list[str]:
+    return [file.stem for file in (CONF / group).glob("*.yaml")]
+
+
+@cache
+def _file(group: str, name: str) -> Any:
+    return OmegaConf.to_container(built_in(group, name))
 
 
 def _departing(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:

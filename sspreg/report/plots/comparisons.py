@@ -32,7 +32,7 @@ def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
     note = curves_note(alone, settings)
     if note != (of_costs := curves_note(alone, replace(settings, metric="cost"))):
         note = f"left: {note}; right: {of_costs}"
-    style.legend_below(figure, axes, note)
+    style.legend_below(figure, axes, style.plain(note, 62 * len(axes)))
     caption = (
         "How learning went. A learner is improving while its regret grows more slowly than K, and "
         "the cost of an episode then falls towards the optimal policy's."

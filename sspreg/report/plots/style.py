@@ -8,6 +8,7 @@ import re
 import textwrap
 import unicodedata
 import warnings
+import zlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,11 +20,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from sspreg.report.data.pictures import Picture
 from sspreg.report.plots.fonts import add_fallbacks, own_font
-from sspreg.report.plots.frames import Frame, lay_out
+from sspreg.report.plots.frames import QuickLayout
 from sspreg.support.system.files import write_file
 
 Item = TypeVar("Item")
@@ -50,7 +52,7 @@ STYLE: Any = {
 }
 _OF_FORMATS: Any = {
     "pdf": {"metadata": {"CreationDate": None}},
-    "png": {"pil_kwargs": {"compress_level": 2}},
+    "png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},
 }
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
@@ -187,9 +189,16 @@ def marks(index: int, points: int) -> tuple[float, float] | int:
     return (0.03 * (index % 7), 0.21) if points > 12 else 1
 
 
+def listed_lines(axes: Iterable[Axes]) -> dict[str, Line2D]:
+    return {str(line.get_label()): line for ax in axes for line in ax.lines if line.get_gid()}
+
+
 def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None) -> None:
     """Add one legend for all the panels, and grow the figure to hold it."""
-    entries = {str(line.get_label()): line for ax in axes for line in ax.lines if line.get_gid()}
+    entries = listed_lines(axes)
+    if not figure.get_layout_engine():  # its panels are quick ones, and `save` adds the legend
+        figure.set_label(title)
+        return
     width, height = figure.get_size_inches()
     longest = max((len(part) for label in entries for part in label.split("\n")), default=1)
     columns = max(min(int(width / (0.6 + 0.055 * longest)), len(entries)), 1)
@@ -216,25 +225,21 @@ def save(
     figure: Figure, stem: Path, caption: str = "", formats: Sequence[str] = ("png", "pdf")
 ) -> Picture:
     files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
-    layout = figure.get_layout_engine()
-    frames = [] if layout else [Frame(figure, ax) for ax in figure.axes]
+    layout, lines = figure.get_layout_engine(), listed_lines(figure.axes)
+    quick = None if layout else QuickLayout(figure, list(lines.values()))
     boxes = add_fallbacks(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # which the page says
         if layout:
             layout.execute(figure)
             figure.set_layout_engine(None)  # or `savefig` would draw twice for each file
-        else:
-            lay_out(figure, frames)
+        if quick:
+            quick.execute()
         for suffix, file in zip(formats, files, strict=True):
             content = io.BytesIO()
             figure.savefig(content, format=suffix, **_OF_FORMATS[suffix])
             write_file(file, content.getvalue())
-    legend = tuple(
-        (text.get_text().replace(r"\$", "$"), to_hex(handle.get_color()))
-        for own in figure.legends
-        for text, handle in zip(own.get_texts(), own.get_lines(), strict=True)
-    )
+    legend = tuple((label.replace(r"\$", "$"), to_hex(n.get_color())) for label, n in lines.items())
     return Picture(files, caption, figure.get_figwidth(), legend, boxes)
 
 
