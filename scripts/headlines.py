@@ -51,7 +51,7 @@ def _of_the_ranking() -> str:
     return (
         "With practical constants, on [five problems that others chose]"
         f"(docs/rankings.md#problems-that-others-chose), it typically has {paper:.1f} times the "
-        f"regret of the best of {len(means)} learners. `kl_ssp` has {own:.1f} times."
+        f"regret of each problem's best of {len(means)} learners. `kl_ssp` has {own:.1f} times."
     )
 
 
@@ -59,8 +59,8 @@ def _of_speed() -> str:
     (row,) = (row for row in table("benchmarks.md", "engines") if row["episodes"] == "1e15")
     return (
         f"A seed of the first run, extended to 1e15 episodes, [takes {float(row['auto']):.1g} "
-        "seconds](docs/benchmarks.md#leaping-against-stepping). It skips steps, yet has exactly "
-        "the right distribution."
+        "seconds](docs/benchmarks.md#leaping-against-stepping). It skips steps, yet its "
+        "regret has exactly the right distribution."
     )
 
 

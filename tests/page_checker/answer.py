@@ -16,7 +16,7 @@ def check(page):
         page.must_say("the result", setting)
 
 
-@says("{n} of {n} seeds did not finish: {n} stopped at the step limit.")
+@says("{n} of {n} seeds in all did not finish: {n} stopped at the step limit (max_steps).")
 def _unfinished(page, unfinished, seeds, stopped):
     statuses = [seed["status"] for run in page.runs for seed in run.seeds]
     equal(number(seeds), len(statuses))
@@ -67,7 +67,7 @@ def _nobody_is_passed_over(page, rows, aside):
         require(row.unfinished or mean > least or tied(mean, least), f"{row} has less")
 
 
-@says("On {text} at K = {n}, {learner} has a mean {metric} of {mean}.")
+@says("On {text} after {n} episodes, {learner} has a mean {metric} of {mean}.")
 def _alone(page, problem, episodes, label, metric, mean):
     row = page.row(label, _rows_on(page, problem, episodes, metric))
     require(page.subject in ([], [row]), "other learners should be compared with it")
@@ -75,8 +75,8 @@ def _alone(page, problem, episodes, label, metric, mean):
 
 
 @says(
-    "On {text} at K = {n}, [leaving {learners} aside, |]{learner} has the least mean {metric}: "
-    "{n}, against {n} for {learner}."
+    "On {text} after {n} episodes, [leaving {learners} aside, |]{learner} has the least mean "
+    "{metric}: {mean}, against {mean} for the next, {learner}."
 )
 def _winner(page, problem, episodes, aside, winner, metric, least, next_least, second):
     rows = _rows_on(page, problem, episodes, metric, aside)
@@ -85,14 +85,14 @@ def _winner(page, problem, episodes, aside, winner, metric, least, next_least, s
     require(second in page.subject[1:], f"{second} is not ranked behind it")
     require(tied(page.mean(second), page.mean(page.subject[1])), f"{page.subject[1]} is second")
     _nobody_is_passed_over(page, rows, aside)
-    rounded(least, page.mean(winner))
-    rounded(next_least, page.mean(second))
+    mean_of(least, winner.finals(page.metric))
+    mean_of(next_least, second.finals(page.metric))
     page.subject = [winner, second, *(row for row in page.subject[1:] if row is not second)]
 
 
 @says(
-    "On {text} at K = {n}, [leaving {learners} aside, |]{learners} share the least mean {metric}: "
-    "{n}."
+    "On {text} after {n} episodes, [leaving {learners} aside, |]{learners} share the least "
+    "mean {metric}: {n}."
 )
 def _tie(page, problem, episodes, aside, labels, metric, least):
     rows = _rows_on(page, problem, episodes, metric, aside)

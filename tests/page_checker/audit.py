@@ -70,12 +70,12 @@ def _section(page, heading):
             remarks.read(page, block.text)
 
 
-@in_answer("In the audit of {learner} on {text}, no check fails.")
+@in_answer("For {learner} on {text}, no check fails.")
 def _none_fails(page, label, problem):
     equal([], _failing(page.job(label, problem)))
 
 
-@in_answer("In the audit of {learner} on {text}, {n} of the {n} checks [fail|fails]: {text}.")
+@in_answer("For {learner} on {text}, {n} of the {n} checks [fail|fails]: {text}.")
 def _some_fail(page, label, problem, count, total, names):
     run = page.job(label, problem)
     page.said.add(("the failing checks in the answer", run))
@@ -91,10 +91,17 @@ def _many_audits(page, audits, tally):
     equal(shown, dict(Counter(name for run in page.runs for name in _failing(run))))
 
 
-@in_answer(
-    "The verdict is 'holds' for {n}, 'vacuous' (nothing to check) for {n}, and 'not checked' for "
-    "{n}."
+in_answer.fixed(
+    "An audit checks the lemmas of the paper's proof on every plan of a learner.",
+    lambda page: any(run.config["audit"] for run in page.runs),
 )
+in_answer.fixed(
+    "This learner has no guarantee, so a failure does not contradict the paper.",
+    lambda page: _failing(page.run) and not page.run.summary["learner"]["guarantee"],
+)
+
+
+@in_answer("Of the checks, {n} held, {n} never applied, and {n} could not be checked.")
 def _other_verdicts(page, *counts):
     found = Counter(verdict(page.run, name) for name in STATEMENTS)
     equal([*map(number, counts)], [found["holds"], found["vacuous"], found["not checked"]])

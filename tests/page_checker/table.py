@@ -142,15 +142,15 @@ def _what_is_shown(page, metric, units):
     equal(units, "instances" if page.rows[0].pooled else "seeds")
 
 
-@caption("A row with unfinished [seeds|instances] may be far too low, and is not ranked.")
+@caption("A row with unfinished [seeds|instances] is not compared with the others.")
 def _unfinished_rows(page):
     require(any(row.unfinished for row in page.rows), "every seed finished")
     page.said.add(("that unfinished rows are too low", "the caption"))
 
 
 @caption(
-    "A row is like the best unless a t-test tells them apart at the level 5%/{n}, which allows for "
-    "every pair of learners in the table."
+    "A row is like the best unless a t-test tells them apart at the level 5%, shared between the "
+    "table's {n} pairs of learners."
 )
 def _level(page, pairs):
     equal(number(pairs), page.comparisons)

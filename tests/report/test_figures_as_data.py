@@ -20,9 +20,10 @@ from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.summary import SeedEntry
 from sspreg.report.data.frame import results_frame
 from sspreg.report.data.labels import labelled
-from sspreg.report.data.lines import lines_of
+from sspreg.report.data.lines import Line, Point, lines_of
 from sspreg.report.data.results import Result, read_results
 from sspreg.report.figures.declared import computed
+from sspreg.report.plots.lines import _guide_curves
 
 EXPERIMENT = """\
 algo: [mine, ulcvi_reduction]
@@ -328,3 +329,79 @@ def test_a_search_shows_its_candidates_and_a_figure_can_draw_them(cli):
         table["env=chain env.states=3"].tolist()
     )
     assert draw(cli, "t/candidates", x="algo.bonus").x.tolist() == table["algo.bonus"].tolist()
+
+
+def sweep(cli, *words):
+    cli("run", "-m", "episodes=50", "seeds=2", "report.job_plots=false", *words, "out=o")
+
+
+def test_a_key_that_moves_with_the_axis_is_named(cli):
+    cli(
+        "run",
+        "env=chain",
+        "seeds=2",
+        "out=o",
+        "sweep=['episodes=9 env.states=3','episodes=20 env.states=6']",
+    )
+    assert pd.read_csv("o/slopes.csv").algorithm[0] == "ulcvi_reduction (with episodes 9 to 20)"
+    page = Path("o/report.html").read_text("utf-8")
+    assert "against states S (with episodes 9 to 20)" in page
+    assert "exponent" not in page
+
+
+def test_a_line_of_several_learners_or_problems_has_the_name_of_none(cli):
+    sweep(cli, "algo=kl_ssp,eb_ssp,uniform", "env=grid,coupon")
+    means = sspreg.summary("o").groupby("algorithm")["mean"].mean()
+    drawn = draw(cli, "o", x="episodes", over={"env.name": "mean"})
+    assert set(drawn.panel) == {"2 kinds of problem"}
+    assert drawn.set_index("line").value.to_dict() == pytest.approx(means.to_dict())
+    drawn = draw(cli, "o", x="algo.name", y="env.name")
+    assert (set(drawn.line), len(drawn)) == ({"3 learners"}, 6)
+    assert "only be a slope" in draw(cli, "o", 2, relative_to="uniform", guide="problem.b_star")
+    assert "would hide the seeds" in draw(cli, "o", 2, where={"status": "complete"})
+
+
+@pytest.mark.parametrize(
+    ("other", "over", "flaw"),
+    [("env.seed=1,2", {"env.seed": "mean"}, "other instances"), ("episodes=60", {}, "another K")],
+)
+def test_a_ratio_needs_the_same_instances_and_k(cli, other, over, flaw):
+    first = "env.seed=0,1,2" if over else "episodes=50"
+    lines = f"sweep=['algo=kl_ssp {first}','algo=eb_ssp {other}']"
+    cli(
+        "run",
+        "env=random_mdp",
+        "env.states=2,3",
+        "seeds=2",
+        "report.job_plots=false",
+        lines,
+        "out=o",
+    )
+    drawn = draw(cli, "o", x="env.states", over=over, relative_to="kl_ssp")
+    assert drawn.value.isna().tolist() == drawn.line.str.startswith("eb_ssp").tolist()
+    assert flaw in Path("r/report.html").read_text("utf-8")
+
+
+@pytest.mark.renders
+def test_a_line_with_no_value_and_weights_as_an_axis_are_drawn(cli):
+    keys = (
+        "env=table",
+        f"env.path={EXAMPLES}/problems/ferry.csv",
+        "env.start={pier:1},{pier:1,village:3}",
+    )
+    sweep(cli, *keys, "figures={a: {relative_to: theory.lower_bound}, b: {x: env.start}}")
+    assert pd.read_csv("o/figures/a.csv").value.isna().all()
+    assert pd.read_csv("o/figures/b.csv").x.tolist() == ["{pier:1,village:3}", "{pier:1}"]
+
+
+def test_the_starts_of_one_version_are_no_revisions(cli):
+    sweep(cli, "starts=given,worst")
+    assert set(sspreg.summary("o").algorithm) == {"ulcvi_reduction"}
+    assert draw(cli, "o", x="starts").panel.nunique() == 1
+
+
+def test_two_problems_in_a_panel_have_a_guide_each():
+    lines = [
+        Line("", [Point(1, {}), Point(4, {})], guides={"g": g}) for g in ([1, 2], [3, 6], [1, 2])
+    ]
+    assert _guide_curves(lines, "g") == [{1: 1, 4: 2}, {1: 3, 4: 6}]

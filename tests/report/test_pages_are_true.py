@@ -249,7 +249,7 @@ SMALL = "env=chain env.states=3 episodes=100 seeds=4 checkpoints=30 jobs=1 repor
 DOCTORED = {
     f"run -m algo=kl_ssp,uniform {SMALL}": [
         (r"(least mean pseudo-regret: )", r"\g<1>1", "has the least mean"),
-        (r"kl_ssp( has the least.*? for )uniform", r"uniform\1kl_ssp", "not the one best"),
+        (r"kl_ssp( has the least.*? the next, )uniform", r"uniform\1kl_ssp", "not the one best"),
         ("difference is significant", "difference is not significant", "is not significant"),
         (r'(data-name="median">)', r"\g<1>1", "median of"),
         (r'(data-name="like best">)no', r"\1yes", "like best of"),
@@ -260,11 +260,11 @@ DOCTORED = {
         ("</p>", " It is the fastest, too.</p>", "Unknown sentence"),
     ],
     f"run algo=uniform max_steps=50 {SMALL}": [
-        (r"<p>4 of 4 seeds did not finish.*?</p>", "", "Missing: the unfinished seeds"),
+        (r"<p>4 of 4 seeds in all did not finish.*?</p>", "", "Missing: the unfinished seeds"),
         ("4 of 4 seeds ended", "3 of 4 seeds ended", "ended at the step_limit"),
     ],
     f"audit {SMALL}": [
-        (r"<p>In the audit.*?</p>", "", "Missing: the failing checks"),
+        (r"<p>An audit checks.*?</p>", "", "Missing: the failing checks"),
         (">fails</span>", ">holds</span>", "Audit of"),
         (r"(earliest failure is in seed \d+, episode )", r"\g<1>9", "The earliest failure"),
         ("plays with tuned constants, and has no guarantee", "does not learn", "does not learn"),

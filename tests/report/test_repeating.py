@@ -51,7 +51,7 @@ def assert_repeats(cli, page, needs=()):
         f"audit {SHORT} algo.constants=paper algo.horizon_term=0 +algo.known_costs=true",
         f"run -m {SHORT} algo=kl_ssp,eb_ssp env=grid,chain report.name.kl_ssp=K report.x=steps",
         f"run -m {SHORT} env=random_mdp env.seed=0,1,2 algo=kl_ssp,uniform report.pool=env.seed",
-        f"run {SHORT} algo=ulcvi horizon=4 ~algo.repair_gap trace=true label=it's,東",
+        f"run {SHORT} algo=ulcvi horizon=4 ~algo.repair_gap trace=true label=\"it's,東",
         f"run {SHORT} algo=kl_ssp algo.log_scale=0.94 label=old env.start=[r1c1,r2c1]",
         "run -m algo=uniform,kl_ssp episodes=30 max_steps=900",
         "run experiment=bookkeeping episodes=10,30 seeds=2",
@@ -126,6 +126,14 @@ def test_the_curves_of_a_stress_test(cli):
     assert_repeats(cli, "o/curves/report.html", needs)
 
 
+def test_two_versions_of_a_file_get_no_command(cli):
+    for cost in "12":
+        write("t.csv", f"state,action,next_state,probability,cost\na,go,goal,1,{cost}\n")
+        cli("run", "env=table", "env.path=t.csv", *SHORT.split(), f"out=o/{cost}")
+    cli("report", "o")
+    assert parts("o/report.html")[0] is None
+
+
 def test_a_class_from_python_gets_no_command():
     class Mine(sspreg.Agent):
         def act(self, state):
@@ -161,6 +169,11 @@ TEXT = st.text("ab1 ,.-=é:[", min_size=1) | st.sampled_from(["null", "1e3", "tr
 VALUES = st.none() | st.booleans() | st.integers(-9, 10**15) | st.floats(-1e15, 1e15) | TEXT
 
 
-@given(st.lists(VALUES | st.lists(VALUES) | st.dictionaries(st.just("k"), VALUES), min_size=1))
+@given(
+    st.lists(
+        VALUES | st.lists(VALUES) | st.dictionaries(st.sampled_from(["k", "x:y z"]), VALUES),
+        min_size=1,
+    )
+)
 def test_values_are_read_as_they_were_written(values):
     assert [override.value for override in parse(f"algo.x={typed(values)}", list)] == values

@@ -185,8 +185,11 @@ def answer(*results):
 @pytest.mark.parametrize(
     ("scales", "verdict"),
     [
-        ([(3, 3.1, 2.9)], "100, against 300 for eb_ssp. The difference is significant."),
-        ([(0.5, 1, 4.5)], "100, against 200 for eb_ssp. The difference is not significant."),
+        (
+            [(3, 3.1, 2.9)],
+            "100 ± 0, against 300 ± 25 for the next, eb_ssp. The difference is significant.",
+        ),
+        ([(0.5, 1, 4.5)], "200 ± 541 for the next, eb_ssp. The difference is not significant."),
         ([(3, 3.1, 2.9), (1, 2, 90)], "is significant, but the difference from uniform is not."),
         ([(3,)], "One seed is too few to test the difference."),
         ([(1, 1, 1)], "eb_ssp and kl_ssp share the least mean pseudo-regret: 100."),

@@ -55,6 +55,8 @@ def check_figures(given: Any) -> dict[str, FigureSpec]:
             raise InputError(
                 f"figures.{name}: y makes a heat map, which needs x, and no fit or guide."
             )
+        if spec.relative_to and any(isinstance(guide, str) for guide in spec.guides):
+            raise InputError(f"figures.{name}: beside relative_to, a guide can only be a slope.")
     return figures
 
 

@@ -96,10 +96,12 @@ def typed(values: Sequence[Any]) -> str:
 
     def one(value: Any) -> str:
         if isinstance(value, dict):
-            return "{" + ",".join(f"{key}:{typed([item])}" for key, item in value.items()) + "}"
+            keys = (re.sub(r"[][(){}:=,\\]", r"\\\g<0>", str(key)) for key in value)
+            items = zip(keys, value.values(), strict=True)
+            return "{" + ",".join(f"{key}:{typed([item])}" for key, item in items) + "}"
         if isinstance(value, list):
             return f"[{typed(value)}]"
-        if is_bare or not isinstance(value, str):
+        if is_bare or not isinstance(value, str) or {"'", '"'} <= set(value):  # taken as typed
             return show(value)
         return f'"{value}"' if "'" in value else f"'{value}'"
 

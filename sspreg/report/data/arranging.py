@@ -16,12 +16,23 @@ import pandas as pd
 from sspreg.experiment.config.figures import FigureSpec, listed
 from sspreg.experiment.config.overrides import show
 from sspreg.experiment.store.identity import ADDED, defining
-from sspreg.report.data.labels import VARIES, differing, grouped, labelled, shared_name
+from sspreg.report.data.labels import (
+    VARIES,
+    differing,
+    grouped,
+    has_revisions,
+    labelled,
+    shared_name,
+)
 from sspreg.report.data.results import Result
 from sspreg.support.errors import InputError, listing, suggestion
 
 _CODE = "the code or the file that they were played with"
 _COMMONEST = "commonest"  # under `where`, the number that most jobs have
+_COMING_WITH: dict[str, tuple[str, ...]] = {  # the keys that another learner or problem brings
+    **dict.fromkeys(("algo.name", "algorithm"), ("algo.", "label", _CODE)),
+    **dict.fromkeys(("env.name", "problem"), ("env.",)),
+}
 _NEVER_MOVING = {"env.name", "algo.name", "algo.constants", "label", _CODE}
 
 
@@ -41,6 +52,8 @@ def check_columns(spec: FigureSpec, columns: Collection[str], over_time: Collect
     named |= {"line": listed(spec.line), "panel": listed(spec.panel)}
     named |= {"where": list(spec.where), "over": list(spec.over), "value": [spec.value]}
     named["guide"] = [guide for guide in spec.guides if isinstance(guide, str)]
+    if "status" in spec.where:
+        raise InputError("where: choosing by status would hide the seeds that did not finish.")
     for field, names in named.items():
         valid = over_time if field == "value" and spec.is_over_time else columns
         for name in (name for name in names if name not in valid):
@@ -99,6 +112,11 @@ def arranged(spec: FigureSpec, results: Sequence[Result], rows: pd.DataFrame) ->
     labelled(heads)
     found: Arrangement = {}
     for line, head in zip(lines, heads, strict=True):
+        members = [results[job] for cell in line for job in cell.jobs]
+        if len(names := {(r.config["algo.name"], r.learner) for r in members}) > 1:
+            head.algorithm = head.alias = f"{len(names)} learners"
+        if len(kinds := {result.config["env.name"] for result in members}) > 1:
+            head.problem = f"{len(kinds)} kinds of problem"
         for cell in line:
             row = jobs.loc[cell.jobs[0]]
             labels = (
@@ -122,8 +140,10 @@ def _texts(
     by_config = grouped(own, lambda result: repr(defining(result.summary.config)))
     versions = {r: place for twins in by_config.values() for place, r in enumerate(twins)}
     prints = [result.summary.fingerprints for result in own]
+    is_revised = has_revisions(own)
     texts[_CODE] = [
-        repr((versions[r], p.algorithm, p.revisions)) for r, p in zip(own, prints, strict=True)
+        repr((versions[result], mark.algorithm, is_revised and mark.revisions))
+        for result, mark in zip(own, prints, strict=True)
     ]
     first = rows[~rows.index.duplicated()]
     texts |= {name: list(map(text_of, first[name])) for name in columns if name not in texts}
@@ -131,25 +151,31 @@ def _texts(
 
 
 def _splitting(jobs: pd.DataFrame, keys: list[str], axes: list[str], kept: list[str]) -> list[str]:
-    """Return the keys that are no axis, and do not move with one.
-
-    A key moves with an axis if, while the other keys are held fixed, each gives the other.
-    """
+    """Return the keys that are no axis, and do not move with one."""
     keys = [key for key in keys if key not in axes or key in kept]
     for key in sorted(keys, key=lambda key: -jobs[key].nunique()) if axes else ():
-        if key not in _NEVER_MOVING and key not in kept:
-            others = [other for other in keys if other != key]
-
-            def count(*more: str, others: list[str] = others) -> int:
-                return len(jobs.drop_duplicates([*others, *more]))
-
-            if count(key) == count() or any(count(key) == count(a) == count(key, a) for a in axes):
-                keys = others
+        others = [other for other in keys if other != key]
+        if key not in kept and any(_moves(jobs, key, axis, others) for axis in axes):
+            keys = others
     return keys
 
 
+def _moves(jobs: pd.DataFrame, key: str, axis: str, others: list[str]) -> bool:
+    """A key moves with an axis if, while the other keys are held fixed, each gives the other."""
+
+    def gives(known: list[str], unknown: str) -> bool:
+        return len(_groups(jobs, known)) == len(_groups(jobs, [*known, unknown]))
+
+    if key.startswith(_COMING_WITH.get(axis, ())) and gives([axis], key):
+        return True
+    if key in _NEVER_MOVING:
+        return False
+    return gives(others, key) or (gives([*others, axis], key) and gives([*others, key], axis))
+
+
 def _groups(jobs: pd.DataFrame, keys: list[str]) -> list[list[int]]:
-    return [list(group.index) for _, group in jobs.groupby(keys, sort=False)]
+    cells = zip(jobs.index, *(jobs[key].tolist() for key in keys), strict=True)
+    return [[row[0] for row in rows] for rows in grouped(cells, lambda row: row[1:]).values()]
 
 
 def _place(rows: pd.DataFrame, column: str | None) -> Any:

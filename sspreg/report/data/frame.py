@@ -30,7 +30,7 @@ def results_frame(results: Sequence[Result], epsilon: float | None = None) -> "p
     for job, result in enumerate(results):
         own = {key: value for key, value in added.items() if "." not in key} | result.config
         config = {
-            key: show(value) if isinstance(value, list) else value
+            key: show(value) if isinstance(value, list | dict) else value
             for key, value in own.items()
             if key != "seed" and not key.startswith("report.")
         }

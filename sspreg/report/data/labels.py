@@ -77,10 +77,20 @@ def labelled(results: Sequence[Result]) -> list[Result]:
     _tell_apart(results, "algorithm", lambda result: (result.problem, result.algorithm))
     for group in grouped(results, lambda result: result.config["algo.name"]).values():
         marks = [".".join(map(str, r.summary.fingerprints.revisions)) for r in group]
-        if len(set(marks)) > 1:
+        if len(set(marks)) > 1 and has_revisions(group):
             for result, mark in zip(group, marks, strict=True):
                 result.algorithm += f" [revision {mark}]"
     return sorted(results, key=_order)
+
+
+def has_revisions(results: Sequence[Result]) -> bool:
+    """Whether several versions played them. Within one, a revision only follows from the config."""
+    versions = {
+        (r.summary.versions.get("sspreg"), r.summary.versions.get("commit")) for r in results
+    }
+    by_config = grouped(results, lambda result: repr(defining(result.summary.config))).values()
+    revisions = ({r.summary.fingerprints.revisions for r in twins} for twins in by_config)
+    return len(versions) > 1 or any(len(own) > 1 for own in revisions)
 
 
 def named_keys(result: Result, keys: Iterable[str], always: Sequence[str] = ()) -> str:

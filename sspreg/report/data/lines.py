@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 
 from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.overrides import show
 from sspreg.experiment.store.tables import CURVES, KINDS, TRACE
 from sspreg.report.data.arranging import Cell, arranged, check_columns, chosen_rows, text_of
+from sspreg.report.data.labels import differing
 from sspreg.report.data.results import Result
 from sspreg.support.errors import InputError, listing, suggestion
 from sspreg.support.numerics.statistics import BySeed, Estimate, mean, ratio_samples, slope
+
+_UNIT = "one sample"  # a column that numbers the seeds, or with `mean` the instances
 
 
 class Point(NamedTuple):
@@ -22,6 +26,10 @@ class Point(NamedTuple):
     y: Any = None
     flaw: str = ""  # why it has no samples, such as "2 of 10 seeds unfinished"
     jobs: tuple[Result, ...] = ()
+
+    @property
+    def has_x(self) -> bool:
+        return not (isinstance(self.x, float) and math.isnan(self.x))
 
     @property
     def estimate(self) -> Estimate:
@@ -34,6 +42,7 @@ class Line:
     points: list[Point]
     panel: str = ""
     guides: dict[str, list[float]] = field(default_factory=dict)  # columns, at each point
+    moving: dict[str, str] = field(default_factory=dict)  # the keys that vary with x, and how far
 
     @property
     def whole(self) -> list[Point]:
@@ -61,14 +70,31 @@ def lines_of(
         if name in frame and not pd.api.types.is_numeric_dtype(frame[name]):
             raise InputError(f"the column '{name}' does not hold numbers.")
     rows, lines = chosen_rows(spec, frame), []
+    if len(rows) and not any(results[job].knows(spec.value) for job in rows.index):
+        raise InputError(f"value: these simulators have no {spec.value}. Use value: cost.")
+    instances = [key for key, how in spec.over.items() if how == "mean"]
+    units = rows.groupby(instances, dropna=False).ngroup() if instances else rows["seed"]
+    rows = rows.assign(**{_UNIT: units.to_numpy()})
     for (panel, label), cells in arranged(spec, results, rows).items():
         points, guides = [], {name: list[float]() for name in spec.guides if isinstance(name, str)}
         for cell in sorted(cells, key=lambda cell: (in_order(cell.x), in_order(cell.y))):
             points += (own := _points(spec, cell, results, rows))
             for name, values in guides.items():
-                values += _column_at(own, name, rows.loc[cell.jobs], spec)
-        lines.append(Line(label, points, panel, guides))
-    return _relative(lines, spec.relative_to, list(frame))
+                jobs = rows.loc[cell.jobs]
+                values += (jobs[name].mean() * _so_far(own, name, jobs, spec)).tolist()
+        lines.append(Line(label, points, panel, guides, _moving(spec, points)))
+    return _relative(lines, spec, list(frame))
+
+
+def _moving(spec: FigureSpec, points: list[Point]) -> dict[str, str]:
+    """Return the range of each key that changes along a line, beside its own axes."""
+    jobs = list({job: None for point in points for job in point.jobs})
+    ranges = {}
+    for key in differing(jobs) if not spec.is_over_time else ():
+        values = sorted((job.config.get(key) for job in jobs), key=in_order)
+        if key not in (spec.x, spec.y, *spec.over) and None not in values and "_target_" not in key:
+            ranges[key] = f"{show(values[0])} to {show(values[-1])}"
+    return {} if {"algo.name", "env.name"} & set(differing(jobs)) else ranges
 
 
 def in_order(value: Any) -> tuple[bool, Any]:
@@ -76,12 +102,11 @@ def in_order(value: Any) -> tuple[bool, Any]:
     return not is_number, value if is_number else text_of(value)
 
 
-def _column_at(points: list[Point], name: str, rows: pd.DataFrame, spec: FigureSpec) -> list[float]:
-    """Over time, the paper's rates are those for K episodes so far."""
-    values = np.full(len(points), rows[name].mean())
+def _so_far(points: list[Point], name: str, rows: pd.DataFrame, spec: FigureSpec) -> Any:
+    """Return a column's factor at each point. Over time, a rate is that of the episodes so far."""
     if spec.is_over_time and name.startswith("theory."):
-        values *= np.sqrt([point.x / rows["episodes"].iloc[0] for point in points])
-    return values.tolist()
+        return np.sqrt([point.x / rows["episodes"].iloc[0] for point in points])
+    return np.ones(len(points))
 
 
 def _points(
@@ -90,7 +115,7 @@ def _points(
     """Return the cell's one point, or over time one for each checkpoint."""
     jobs, own = tuple(results[job] for job in cell.jobs), rows.loc[cell.jobs]
     blank = Point(math.nan if spec.is_over_time else cell.x, {}, cell.y, jobs=jobs)
-    if "max" in spec.over.values() and _halves(spec, own).nunique() < 2:
+    if "max" in spec.over.values() and (own[_UNIT] % 2).nunique() < 2:
         raise InputError("max chooses on half of the seeds or instances, so it needs two or more.")
     if unfinished := int((own["status"] != "complete").sum()):
         return [blank._replace(flaw=f"{unfinished} of {len(own)} {jobs[0].unit} unfinished")]
@@ -101,10 +126,9 @@ def _points(
     )
     points = [blank._replace(x=place) for place in places]
     if spec.relative_to in rows:
-        divisors = own[spec.relative_to].to_numpy(float)
-        growth = np.array(_column_at(points, str(spec.relative_to), own, spec))
         with np.errstate(all="ignore"):
-            values = values / np.outer(divisors, growth / divisors.mean())
+            values = values / own[[spec.relative_to]].to_numpy(float)
+        values /= _so_far(points, str(spec.relative_to), own, spec)
     lacking = (~np.isfinite(values)).sum(axis=0)
     return [
         point._replace(flaw=f"{count} of {len(own)} {jobs[0].unit} have no value")
@@ -128,34 +152,26 @@ def _over_time(
     return table.index.tolist(), table.to_numpy().T
 
 
-def _units(spec: FigureSpec, own: pd.DataFrame) -> Any:
-    """Number what counts as one sample: a seed, or with `mean` an instance."""
-    if not (keys := [key for key, how in spec.over.items() if how == "mean"]):
-        return own["seed"].to_numpy()
-    return own.groupby(keys, dropna=False).ngroup().to_numpy()
-
-
-def _halves(spec: FigureSpec, own: pd.DataFrame) -> pd.Series:
-    return pd.Series(_units(spec, own) % 2)
-
-
 def _samples(spec: FigureSpec, own: pd.DataFrame, values: Any) -> list[BySeed]:
-    """`max` chooses on the even samples and returns the odd ones, so the choice adds no bias."""
-    keys = [key for key, how in spec.over.items() if how == "max"]
-    choices = own.groupby(keys, dropna=False).ngroup().to_numpy() if keys else np.zeros(len(own))
-    means = pd.DataFrame(np.nan_to_num(values)).groupby([choices, _units(spec, own)]).mean()
-    choice, unit = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
-    is_even, found = unit % 2 == 0, list[BySeed]()
-    worst = means[is_even].groupby(level=0).mean().idxmax().tolist() if keys else None
-    for place, column in enumerate(means.to_numpy().T):
-        kept = slice(None) if worst is None else ~is_even & (choice == worst[place])
-        found.append(dict(zip(unit[kept].tolist(), column[kept].tolist(), strict=True)))
+    """Return the samples of each column of `values`, which has a row for each row of `own`.
+
+    `max` chooses on the even samples and returns the odd ones, so the choice adds no bias.
+    """
+    table, units = pd.DataFrame(np.nan_to_num(values)), own[_UNIT].to_numpy()
+    if not (keys := [key for key, how in spec.over.items() if how == "max"]):
+        return [column.to_dict() for _, column in table.groupby(units).mean().items()]
+    choices, is_even = own.groupby(keys, dropna=False).ngroup().to_numpy(), units % 2 == 0
+    worst = table[is_even].groupby(choices[is_even]).mean().idxmax()
+    found = []
+    for place, column in table.items():
+        kept = ~is_even & (choices == worst[place])
+        found.append(column[kept].groupby(units[kept]).mean().to_dict())
     return found
 
 
-def _relative(lines: list[Line], name: str | None, columns: list[str]) -> list[Line]:
+def _relative(lines: list[Line], spec: FigureSpec, columns: list[str]) -> list[Line]:
     """Divide by a learner's line in the same panel. Of several, take the like K and constants."""
-    if name is None or name in columns or not lines:
+    if (name := spec.relative_to) is None or name in columns or not lines:
         return lines
 
     def names(line: Line) -> list[str]:
@@ -181,15 +197,21 @@ def _relative(lines: list[Line], name: str | None, columns: list[str]) -> list[L
         below = {(text_of(p.x), text_of(p.y)): p for base in fitting for p in base.points}
         level = below.get(("null", "null"))
         points = [
-            _ratio(p, below.get((text_of(p.x), text_of(p.y)), level), name) for p in line.points
+            _ratio(p, below.get((text_of(p.x), text_of(p.y)), level), spec) for p in line.points
         ]
         divided.append(replace(line, points=points))
     return divided
 
 
-def _ratio(point: Point, base: Point | None, name: str) -> Point:
+def _ratio(point: Point, base: Point | None, spec: FigureSpec) -> Point:
     if point.flaw:
         return point
     if base is None or base.flaw or base.estimate.value == 0:
-        return point._replace(samples={}, flaw=f"{name} has no value to divide by")
-    return point._replace(samples=ratio_samples(point.samples, base.samples))
+        fault = "has no value to divide by"
+    elif base.jobs[0].episodes != point.jobs[0].episodes:
+        fault = "was played with another K"
+    elif "mean" in spec.over.values() and base.samples.keys() != point.samples.keys():
+        fault = "was played on other instances"
+    else:
+        return point._replace(samples=ratio_samples(point.samples, base.samples))
+    return point._replace(samples={}, flaw=f"{spec.relative_to} {fault}")

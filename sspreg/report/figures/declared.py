@@ -17,7 +17,15 @@ from sspreg.report.data.lines import Line, lines_of
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.lines import drawn, flaws, intervals_note, measured, panels_of, words
+from sspreg.report.plots.lines import (
+    drawn,
+    flaws,
+    intervals_note,
+    measured,
+    moving_note,
+    panels_of,
+    words,
+)
 from sspreg.report.tables.table import Table
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.system.files import write_file
@@ -100,6 +108,7 @@ def _plain_name(name: str, taken: set[str]) -> str:
 
 def _caption(spec: FigureSpec, lines: Sequence[Line]) -> str:
     against = in_words([spec.xlabel or words(spec.x), *([words(spec.y)] if spec.y else [])])
+    against += moving_note(lines)
     caption = f"The {measured(spec)} against {against}: {intervals_note(spec, lines)}."
     return caption + " An exponent of 0.5 means growth like the square root." * bool(spec.fit)
 
@@ -153,6 +162,7 @@ def save_own_figures(
         for line in lines:
             left_out = len(line.points) - len(line.whole)
             label = line.label + f" [{left_out} with unfinished seeds left out]" * bool(left_out)
+            label += moving_note([line])
             slopes.rows.append([key, line.panel, label, line.slope.value, *line.slope.ends])
         save(replace(spec, fit="power" if _is_size(key, lines) else None), lines, f"scaling-{key}")
     constants = [key for key in dict.fromkeys(slopes.column("key")) if key.startswith("algo.")]
@@ -165,6 +175,8 @@ def save_own_figures(
 
 def _is_size(key: str, lines: Sequence[Line]) -> bool:
     """An exponent means something against K or a problem's size, and not against a constant."""
+    if any("episodes" in line.moving for line in lines):  # the exponent would be of two things
+        return False
     sizes = ({p.jobs[0].summary.problem.pairs for p in line.points} for line in lines)
     return key in ("episodes", "horizon", "env.b_star") or any(len(own) > 1 for own in sizes)
 

@@ -6,7 +6,6 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,16 +20,21 @@ from sspreg.experiment.store.identity import ADDED
 from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.summary import Sources, Summary
-from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.support.system.files import from_here
 
 Grid = dict[str, list[Any]]  # the values of each key, which stand for all their combinations
 
+_NO_RECORD = (
+    "the runs do not record which files define a learner or a problem of yours. That is so for a "
+    "class that was given from Python, and for runs from before version 0.4"
+)
+
 
 class Command(NamedTuple):
     text: str  # empty if no command can repeat the page
     files: list[str]  # that it needs
+    obstacle: str = ""
 
 
 def run_command(
@@ -46,6 +50,8 @@ def run_command(
     )
     last = [f"report.{key}={typed([value])}" for key, value in shown.items()]
     last += [f"report.name.{name}={text}" for name, text in names.items() if name in learners]
+    if len({repr(result.summary.config) for result in results}) < len(results):
+        return Command("", [], "the page compares several versions of one file or of sspreg")
     if not all(result.config.get("env._target_") for result in results):
         return _from_folders(results, last)
     if figures:
@@ -70,7 +76,7 @@ def command(
     """Add the folders of the user's configs to `words`, which follow `sspreg`."""
     sources = [own for summary in summaries if (own := _sources(summary))]
     if len(sources) < len(summaries):
-        return Command("", [])
+        return Command("", [], _NO_RECORD)
     folders = dict.fromkeys(folder for own in sources for folder in own.config_dirs)
     flags = [word for folder in folders for word in ("-cd", folder)]
     needed = sorted({*files, *(file for own in sources for file in own.files)})
@@ -89,7 +95,7 @@ def _sources(summary: Summary) -> Sources | None:
 def _from_folders(results: Sequence[Result], last: list[str]) -> Command:
     """A problem that no config gives, such as one from Python, is kept with its run."""
     if any(r.wanted != set(r.summary.wanted) for r in results):  # its seeds lie in several folders
-        return Command("", [])
+        return Command("", [], "the seeds of a problem from Python lie in several folders")
     folders = [result.folder.absolute() for result in results]
     files = [folder / name for folder in folders for name in (SUMMARY, PROBLEM)]
     words = ["run", "--from", from_here(Path(os.path.commonpath(folders))), *last]
@@ -100,11 +106,13 @@ def _with_seeds(result: Result) -> list[dict[str, Any]]:
     """Return a config for each unbroken row of seeds. Those not played yet are left out."""
     played = {number for number, seed in result.seeds.items() if seed.entry.is_final}
     seeds = played | result.wanted if result.summary.status == "failed" else played
-    rows = groupby(enumerate(sorted(seeds or result.wanted)), lambda both: both[1] - both[0])
-    return [
-        result.summary.config | {"seed": row[0], "seeds": len(row)}
-        for row in ([seed for _, seed in own] for _, own in rows)
-    ]
+    rows: list[list[int]] = []
+    for seed in sorted(seeds or result.wanted):
+        if rows and rows[-1][-1] == seed - 1:
+            rows[-1].append(seed)
+        else:
+            rows.append([seed])
+    return [result.summary.config | {"seed": row[0], "seeds": len(row)} for row in rows]
 
 
 def overrides_of(config: dict[str, Any], always: set[str] | None = None) -> dict[str, Any]:
@@ -162,12 +170,14 @@ def _departing(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
 def _merged(grids: list[Grid]) -> list[Grid]:
     """Join the grids that differ in the values of only one key."""
     for key in dict.fromkeys(key for grid in grids for key in grid if key not in WHOLE):
-        alike = grouped(grids, lambda grid, key=key: repr((key in grid, grid | {key: None})))  # type: ignore[misc]
-        grids = [
-            own[0]
-            | ({key: [value for grid in own for value in grid[key]]} if key in own[0] else {})
-            for own in alike.values()
-        ]
+        joined: dict[str, Grid] = {}
+        for grid in grids:
+            rest = repr({k: None if k == key else values for k, values in grid.items()})
+            if rest in joined:
+                joined[rest][key] += grid[key]
+            else:
+                joined[rest] = grid
+        grids = list(joined.values())
     return grids
 
 

@@ -27,6 +27,8 @@ _WORDS = METRICS | {
     "episode": "episode k",
     "episodes": "episodes K",
     "horizon": "horizon H",
+    "algo.name": "learner",
+    "env.name": "problem",
     "env.actions": "actions A",
     "problem.pairs": "state-action pairs SA",
     "problem.t_star": "the optimal policy's steps T*",
@@ -60,6 +62,14 @@ def measured(spec: FigureSpec) -> str:
     )
 
 
+def moving_note(lines: Sequence[Line]) -> str:
+    """Name the keys that change along with an axis, as a reader would take them for fixed."""
+    parts = {
+        f"{k.rpartition('.')[2]} {span}": None for line in lines for k, span in line.moving.items()
+    }
+    return f" (with {', '.join(parts)})" if parts else ""
+
+
 def intervals_note(spec: FigureSpec, lines: Sequence[Line]) -> str:
     counts = sorted({len(point.samples) for line in lines for point in line.whole}) or [0]
     unit = "instances" if "mean" in spec.over.values() else lines[0].first.unit
@@ -76,10 +86,9 @@ def flaws(spec: FigureSpec, lines: Sequence[Line]) -> list[str]:
     for line in lines:
         if flawed := [point for point in line.points if point.flaw]:
             first = flawed[0]
-            at = f" at {text_of(first.x)}" * (first.x == first.x) + f", {text_of(first.y)}" * bool(
-                spec.y
-            )
-            more = f", and {len(flawed) - 1} more points are missing" * (len(flawed) > 1)
+            at = f" at {text_of(first.x)}" if first.has_x else ""
+            at += f", {text_of(first.y)}" if spec.y else ""
+            more = f", and {len(flawed) - 1} more points are missing" if flawed[1:] else ""
             said.append(f"{line.label}{at}: {first.flaw}{more}")
     return said
 
@@ -104,7 +113,10 @@ def drawn(panels: Sequence[Panel], columns: int | None = None) -> Figure:
             _draw_heat_map(ax, spec, lines[0])
         else:
             _draw_lines(ax, spec, lines, looks)
-        ax.set(title=style.plain(title, 48), xlabel=style.plain(spec.xlabel or words(spec.x)))
+        ax.set(
+            title=style.plain(title, 48),
+            xlabel=style.plain(spec.xlabel or words(spec.x) + moving_note(lines)),
+        )
         ax.set_ylabel(style.plain(spec.ylabel or (words(spec.y) if spec.y else measured(spec)), 36))
     note = constants_note([line.first for line in every]) + intervals_note(panels[0][0], every)
     style.legend_below(figure, axes, style.plain(note, round(17 * figure.get_figwidth())))
@@ -118,23 +130,23 @@ def draw_line(ax: Axes, line: Line, x: Sequence[float] | None = None, **look: An
     colour = look["color"]
     if len(x) > _MANY_POINTS:
         ax.fill_between(x, values - margins, values + margins, color=colour, alpha=0.2, lw=0)
-        look |= {"markevery": style.marks(len(ax.lines), len(x))}
+        look |= {"markevery": style.marks(len(ax.lines), len(line.whole))}
     else:
         ax.errorbar(x, values, margins, fmt="none", ecolor=colour, elinewidth=0.8)
     style.line(ax, np.array(x, float), values, line.label, **look)
     for place, point in zip(x, line.points, strict=True):
-        if point.flaw and place == place:
+        if point.flaw and not math.isnan(place):
             ax.plot(place, 0.03, "x", color=colour, ms=5, transform=ax.get_xaxis_transform())
 
 
 def _draw_lines(ax: Axes, spec: FigureSpec, lines: list[Line], looks: Looks) -> None:
-    places = sorted({p.x for line in lines for p in line.points if p.x == p.x}, key=in_order)
+    places = sorted({p.x for line in lines for p in line.points if p.has_x}, key=in_order)
     are_numbers = all(type(place) in (int, float) for place in places)
     spot = {place: place if are_numbers else index for index, place in enumerate(places)}
     ends = [spot[place] for place in places[:1] + places[-1:]] or [1]
     for line in lines:
         look = looks[line.label]
-        if line.points[0].x == line.points[0].x or len(line.points) > 1:
+        if line.points[0].has_x or len(line.points) > 1:
             draw_line(ax, line, [spot.get(point.x, math.nan) for point in line.points], **look)
         elif line.whole:  # its jobs lack the column, so it is the same at every x
             draw_line(ax, Line(line.label, line.points * len(ends)), ends, **look | {"marker": ""})
@@ -165,12 +177,8 @@ def _draw_guides(ax: Axes, spec: FigureSpec, lines: list[Line]) -> None:
     longest = max(lines, key=lambda line: len(line.whole))
     for guide in spec.guides:
         if isinstance(guide, str):
-            pairs = (zip(line.points, line.guides[guide], strict=True) for line in lines)
-            known = sorted(
-                {p.x: v for own in pairs for p, v in own if p.x == p.x and v == v}.items()
-            )
-            if known:
-                x, y = np.array(known, float).T
+            for curve in _guide_curves(lines, guide):
+                x, y = np.array(sorted(curve.items()), float).T
                 style.line(ax, x, y, words(guide), color="black", ls=":")
         elif whole := [p for p in longest.whole if p.x > 0 and p.estimate.value > 0]:
             x = np.array([point.x for point in whole], float)
@@ -178,6 +186,20 @@ def _draw_guides(ax: Axes, spec: FigureSpec, lines: list[Line]) -> None:
             style.line(
                 ax, x, y, f"slope {guide:g}", color="0.6", ls="--" if guide < 1 else "-.", lw=0.8
             )
+
+
+def _guide_curves(lines: list[Line], column: str) -> list[dict[float, float]]:
+    """Lines share a curve unless the column differs between them, as on two problems."""
+    curves: list[dict[float, float]] = []
+    for line in lines:
+        both = zip(line.points, line.guides[column], strict=True)
+        own = {point.x: value for point, value in both if point.has_x and not math.isnan(value)}
+        fitting = [c for c in curves if all(math.isclose(c.get(x, y), y) for x, y in own.items())]
+        if fitting:
+            fitting[0] |= own
+        elif own:
+            curves.append(own)
+    return curves
 
 
 def _draw_heat_map(ax: Axes, spec: FigureSpec, line: Line) -> None:

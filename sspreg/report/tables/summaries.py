@@ -16,7 +16,6 @@ from sspreg.support.numerics.statistics import (
 )
 
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
-_ALL_PAIRS = "which allows for every pair of learners in the table."
 AT_THE_START = f"{OPTIMISM} at the start"  # which the files call by its released name
 
 
@@ -96,11 +95,11 @@ def _caption(standings: Standings) -> str:
     name, unit = METRICS[standings.settings.metric], standings.unit
     caption = f"Final {name} over the finished {unit}; ± gives the 95% confidence interval."
     if any(row.result.unfinished for row in standings.rows):
-        caption += f" A row with unfinished {unit} may be far too low, and is not ranked."
-    if standings.comparisons:
-        caption += " A row is like the best unless a t-test tells them apart at the level " + (
-            "5%." if standings.comparisons == 1 else f"5%/{standings.comparisons}, {_ALL_PAIRS}"
-        )
+        caption += f" A row with unfinished {unit} is not compared with the others."
+    if pairs := standings.comparisons:
+        shared = f", shared between the table's {pairs:,} pairs of learners" if pairs > 1 else ""
+        caption += " A row is like the best unless a t-test tells them apart at the level 5%"
+        caption += f"{shared}."
     if standings.has_traces and any(row.result.has_adversary for row in standings.rows):
         caption += (
             " The trace judges a policy from the problem's usual start, and not from the starts "

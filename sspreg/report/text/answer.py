@@ -24,23 +24,26 @@ def of_unfinished(results: Sequence[Result]) -> list[str]:
     for result in lacking:
         stopped = sum(seed.entry.status == "step_limit" for seed in result.seeds.values())
         rest = "failed" if result.summary.status == "failed" else "interrupted or not yet played"
-        causes += Counter({"stopped at the step limit": stopped, rest: result.unfinished - stopped})
+        causes += Counter(
+            {"stopped at the step limit (max_steps)": stopped, rest: result.unfinished - stopped}
+        )
     names = [f"{result.algorithm} on {result.problem}" for result in lacking]
     whose = in_words(names) if len(names) <= _MOST_NAMED else f"{len(names):,} jobs"
     return [
-        f"{causes.total():,} of {sum(result.total for result in results):,} seeds did not finish: "
-        f"{in_words([f'{count:,} {cause}' for cause, count in causes.items()])}. This concerns "
-        f"{whose}. A mean leaves such seeds out, so it may be far too low."
+        f"{causes.total():,} of {sum(result.total for result in results):,} seeds in all did not "
+        f"finish: {in_words([f'{count:,} {cause}' for cause, count in causes.items()])}. This "
+        f"concerns {whose}. A mean leaves such seeds out, so it may be far too low."
     ]
 
 
 def of_audits(audits: Sequence[Audit]) -> list[str]:
+    purpose = "An audit checks the lemmas of the paper's proof on every plan of a learner."
     if len(audits) <= _MOST_LISTED:
-        return [audit.headline() for audit in audits]
+        return [f"{purpose} {audits[0].headline()}", *(audit.headline() for audit in audits[1:])]
     failures = Counter(name for audit in audits for name in audit.failed)
     counts = [f"{name} in {count:,}" for name, count in failures.items()]
     checks = f"these checks fail: {in_words(counts)}" if counts else "no check fails"
-    return [f"In the {len(audits):,} audits, {checks}."]
+    return [f"{purpose} In the {len(audits):,} audits, {checks}."]
 
 
 def of_winners(standings: Standings) -> list[str]:
@@ -84,7 +87,7 @@ def _alike(ranking: list[Standing]) -> list[Standing]:
 
 def _of_contest(rows: list[Standing], metric: str) -> str:
     best, *others = ranking = _ranking(rows)
-    where = f"On {best.result.problem} at K = {_count(best.result.episodes)}"
+    where = f"On {best.result.problem} after {_count(best.result.episodes)} episodes"
     if not others:
         return f"{where}, {best.result.algorithm} has a mean {metric} of {interval(best.mean)}."
     left_out = [row.result.algorithm for row in rows if not row.likeness]
@@ -104,7 +107,7 @@ def _of_contest(rows: list[Standing], metric: str) -> str:
         verdict = f"That difference is significant, but the difference from {names} is not."
     return (
         f"{where}, {best.result.algorithm} has the least mean {metric}: "
-        f"{written(best.mean.value)}, against {written(second.mean.value)} for "
+        f"{interval(best.mean)}, against {interval(second.mean)} for the next, "
         f"{second.result.algorithm}. {verdict}"
     )
 

@@ -34,6 +34,7 @@ _PARTS = {  # the five bounds of the good event
         "E^pv2": "standard deviation of the next state's value",
     }.items()
 }
+_EXPECTED = " This learner has no guarantee, so a failure does not contradict the paper."
 _BY_WEIGHT: tuple[Verdict, ...] = "fails", "holds", "vacuous", "not checked"
 
 
@@ -81,6 +82,7 @@ class Audit:
     inaccurate_visits: int | None  # the most that a pair had while it was not accurate
     unmet_premises: list[str]
     ulcvi_never_played: bool  # in Algorithm 4
+    has_guarantee: bool
 
     @property
     def failed(self) -> list[str]:
@@ -91,10 +93,10 @@ class Audit:
         fail = f"{len(self.failed)} of the {len(CHECKS)} checks fail{'s' * (len(self.failed) == 1)}"
         fail = f"{fail}: {in_words(self.failed)}" if self.failed else "no check fails"
         return (
-            f"In the audit of {self.algorithm} on {self.problem}, {fail}. The verdict is 'holds' "
-            f"for {verdicts['holds']}, 'vacuous' (nothing to check) for {verdicts['vacuous']}, and "
-            f"'not checked' for {verdicts['not checked']}."
-        )
+            f"For {self.algorithm} on {self.problem}, {fail}. Of the checks, {verdicts['holds']} "
+            f"held, {verdicts['vacuous']} never applied, and {verdicts['not checked']} could not "
+            "be checked."
+        ) + (_EXPECTED if self.failed and not self.has_guarantee else "")
 
     def explanation(self, name: str) -> str:
         """Say why a check has its verdict, if there is more to say."""
@@ -145,7 +147,15 @@ def audit_of(result: Result) -> Audit | None:
     premises = unmet_premises(result)
     is_idle = result.declared.theorem == "unknown_b" and not any(rows["plan"])
     return Audit(
-        result.problem, result.algorithm, delta, len(seeds), checks, most, premises, is_idle
+        result.problem,
+        result.algorithm,
+        delta,
+        len(seeds),
+        checks,
+        most,
+        premises,
+        is_idle,
+        result.declared.guarantee,
     )
 
 

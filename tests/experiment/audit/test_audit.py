@@ -255,14 +255,14 @@ def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
             "algo=ulcvi horizon=2 terminal_cost=500",
             "is 502, but H is only 2.",
         ),
-        ("algo.b_star=1000", "Here the bound is 9,000 times a step's largest cost"),
+        ("algo.b_star=1000", "Here the bound is 9,000, but H"),
         (
             "algo.b_star=1000 algo.terminal_factor=1",
-            "Here the bound is 2,000 times a step's largest cost",
+            "Here the bound is 2,000, but H",
         ),
         (
             "algo.b_star=7 algo.terminal_factor=999",
-            "Here the bound is 7,000 times a step's largest cost",
+            "Here the bound is 7,000, but H",
         ),
         ("algo.b_star=2", "It was given 2, which is below the true B* of 6.036."),
         ("algo.t_star=5", "It was given 5, which is below the true T*"),
