@@ -18,6 +18,7 @@ report:
   job_plots: false
 figures:
   episodes:
+    title: the lower-bound problem
     x: episodes
     xlabel: episodes K
     over: {env.epsilon_scale: max}

@@ -13,7 +13,8 @@ from matplotlib.image import imread
 from support import python
 
 import sspreg
-from sspreg.report.plots import fonts
+from sspreg.report.plots import fonts, style
+from sspreg.report.plots.frames import QuickLayout
 
 
 @pytest.mark.renders
@@ -79,3 +80,22 @@ def test_a_damaged_copy_of_the_font_is_not_used(cli, monkeypatch, tmp_path, capl
     assert fonts.own_font.__wrapped__() == fonts.WHOLE
     cli("run", "env=chain", "episodes=9", "seeds=1", "out=o")
     assert "findfont" not in caplog.text
+
+
+@pytest.mark.parametrize("is_log", [False, True])
+def test_a_quick_panels_ticks_stand_at_their_values(is_log):
+    with style.styled():
+        figure, axes = style.panels(3, columns=2, quick=True)
+        for size, ax in zip((40, 700, 9000), axes, strict=True):
+            style.line(ax, [2, size], [3, 7 * size], "a line", color="black")
+            style.scale(ax, "x", is_log)
+            style.scale(ax, "y", is_log)
+        layout = QuickLayout(figure, [])
+        layout.execute()
+    for frame in layout.frames:
+        to_data = figure.transFigure + frame.ax.transData.inverted()
+        for axis, ticks in enumerate((frame.across, frame.up)):
+            shown = [float(text.get_text().replace(",", "")) for text in ticks.values()]
+            places = [to_data.transform(text.get_position())[axis] for text in ticks.values()]
+            assert places == pytest.approx(shown, abs=1e-6)
+            assert len(shown) > 1

@@ -85,7 +85,7 @@ def adversary(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
         for (name, constants), both in grouped(group, _learner).items():
             by_starts = {result.config["starts"]: result for result in both}
             label = f"{name}, {constants} constants" if constants else name
-            look = points.palette.look(label, name)
+            look = points.palette.look(label, name, both[0].declared.role)
             for starts, dashes in (("given", ":"), ("worst", "-")):
                 episodes, rows = by_starts[starts].curves(METRIC)
                 line = look | {"linestyle": dashes, "marker": ""}

@@ -3,7 +3,7 @@
 import json
 import os
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -16,7 +16,7 @@ from sspreg.experiment.config.catalogue import CONF, built_in
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import NOT_STORED, ReportSettings, arguments, departures
 from sspreg.experiment.config.overrides import PATHS, WHOLE, typed
-from sspreg.experiment.store.identity import ADDED
+from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.summary import Sources, Summary
@@ -44,13 +44,12 @@ def run_command(
 ) -> Command:
     """Return the command that plays the seeds of `results` again, and reports on them."""
     shown = _departing(asdict(settings), asdict(ReportSettings()))
-    names, learners = (
-        shown.pop("name", {}),
-        {r.config["label"] or r.config["algo.name"] for r in results},
-    )
+    names = shown.pop("name", {})
+    learners = {result.config["label"] or result.config["algo.name"] for result in results}
     last = [f"report.{key}={typed([value])}" for key, value in shown.items()]
     last += [f"report.name.{name}={text}" for name, text in names.items() if name in learners]
-    if len({repr(result.summary.config) for result in results}) < len(results):
+    configs = {repr([defining(r.summary.config), *map(r.config.get, PATHS)]) for r in results}
+    if len(configs) < len(results) and all(r.config.get("env._target_") for r in results):
         return Command("", [], "the page compares several versions of one file or of sspreg")
     if not all(result.config.get("env._target_") for result in results):
         return _from_folders(results, last)
@@ -115,22 +114,21 @@ def _with_seeds(result: Result) -> list[dict[str, Any]]:
     return [result.summary.config | {"seed": row[0], "seeds": len(row)} for row in rows]
 
 
-def overrides_of(config: dict[str, Any], always: set[str] | None = None) -> dict[str, Any]:
+def overrides_of(config: dict[str, Any], always: Collection[str] = ()) -> dict[str, Any]:
     """Return the keys in which a stored config differs from today's defaults, and `always`."""
     usual = _file(".", "config") | {"env": "grid", "algo": "ulcvi_reduction"}
-    found, inner = {}, dict[str, Any]()
-    for key in "env", "algo", *config:
-        value = config[key]["name"] if key in ("env", "algo") else config[key]
-        if key not in ("report", *NOT_STORED) and (
-            value != usual.get(key, value) or key in (always or ())
-        ):
-            found[key] = value
-    for group in "env", "algo":
-        inner |= _of_group(group, config[group], always or set())
-    return found | inner
+    names = {group: config[group]["name"] for group in ("env", "algo")}
+    found = {
+        key: value
+        for key, value in (names | config | names).items()
+        if key not in ("report", *NOT_STORED) and (value != usual.get(key, value) or key in always)
+    }
+    return (
+        found | _of_group("env", config["env"], always) | _of_group("algo", config["algo"], always)
+    )
 
 
-def _of_group(group: str, stored: dict[str, Any], always: set[str]) -> dict[str, Any]:
+def _of_group(group: str, stored: dict[str, Any], always: Collection[str]) -> dict[str, Any]:
     """Every key of a user's own config is given, as its file may have been edited since."""
     if (usual := _defaults(group, stored)) is None:
         return {f"++{group}.{key}": value for key, value in arguments(stored).items()}

@@ -112,10 +112,8 @@ class Key:
 
     def place(self, width: float) -> float:
         """Fill as many columns as fit. Return the height that it takes, in inches."""
-        figure, sizes = (
-            self.figure,
-            [_fitted(text, width - _SAMPLE - 4 * _GAP) for text in self.texts],
-        )
+        figure = self.figure
+        sizes = [_fitted(text, width - _SAMPLE - 4 * _GAP) for text in self.texts]
         widths = [size[0] + _SAMPLE + 4 * _GAP for size in sizes]
         for count in range(1, len(sizes) + 1):  # of rows
             columns = [max(widths[first : first + count]) for first in range(0, len(sizes), count)]

@@ -56,7 +56,9 @@ def measured(spec: FigureSpec) -> str:
     if spec.value in METRICS and not spec.is_over_time:
         name = f"final {name}"
     if worst := [words(key) for key, how in spec.over.items() if how == "max"]:
-        name = f"largest {words(spec.value)} over {' and '.join(worst)}"
+        name = f"largest {words(spec.value)} over {' and '.join(worst)}".replace(
+            "the scale of ", ""
+        )
     return (
         f"{name} ÷ {_WORDS.get(spec.relative_to, spec.relative_to)}" if spec.relative_to else name
     )

@@ -21,19 +21,19 @@ def of_learners(results: Sequence[Result]) -> list[str]:
     paragraphs = []
     for learner, own in grouped(results, lambda result: result.learner).items():
         kinds = grouped(own, lambda result: f"{_given(result)} {_guarantee(result)}")
-        labels = {said: dict.fromkeys(r.algorithm for r in jobs) for said, jobs in kinds.items()}
-        is_clear = sum(map(len, labels.values())) == len({result.algorithm for result in own})
-        for said, (first, *others) in labels.items():
-            subject = (
-                learner if len(kinds) == 1 else f"In {len(kinds[said]):,} of its jobs, {learner}"
-            )
-            paragraphs.append(
-                f"{first if len(kinds) > 1 and is_clear and not others else subject} {said}"
-            )
+        for said, jobs in kinds.items():
+            labels = {result.algorithm for result in jobs}
+            if len(kinds) == 1:
+                subject = learner
+            elif len(labels) == 1 and not any(r.algorithm in labels for r in own if r not in jobs):
+                subject = jobs[0].algorithm
+            else:
+                subject = f"In {len(jobs):,} of its jobs, {learner}"
+            paragraphs.append(f"{subject} {said}")
     if more := len(paragraphs[_MOST_LEARNERS:]):
         paragraphs[_MOST_LEARNERS:] = [f"Each job's summary.json says this of {more:,} more."]
     if any(r.declared.has_printed_constants and _constants(r) == "practical" for r in results):
-        paragraphs[-1] += " algo.constants=paper plays a published learner as it is printed."
+        paragraphs.append("algo.constants=paper plays a published learner as it is printed.")
     return paragraphs
 
 
