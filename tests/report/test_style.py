@@ -86,7 +86,7 @@ def test_a_damaged_copy_of_the_font_is_not_used(cli, monkeypatch, tmp_path, capl
 def test_a_quick_panels_ticks_stand_at_their_values(is_log):
     with style.styled():
         figure, axes = style.panels(3, columns=2, quick=True)
-        for size, ax in zip((40, 700, 9000), axes, strict=True):
+        for size, ax in zip((40, 700, 2000), axes, strict=True):
             style.line(ax, [2, size], [3, 7 * size], "a line", color="black")
             style.scale(ax, "x", is_log)
             style.scale(ax, "y", is_log)
