@@ -14,7 +14,7 @@ import numpy as np
 
 from sspreg.problem.policies import moves_among
 from sspreg.support.numerics.arrays import Bools, Floats, Ints, argmin_by_row, offsets, owners
-from sspreg.support.numerics.evaluation import CarefulEvaluation
+from sspreg.support.numerics.evaluation import CarefulEvaluation, DenseEvaluation
 from sspreg.support.numerics.graph import Graph, can_end, only
 from sspreg.support.numerics.policy_iteration import policy_iteration
 
@@ -22,6 +22,7 @@ NO_GUESS = -1
 _DOUBT = 0.05  # w
 _WELL_KNOWN = 10  # visits, from which a state's value has a say in U
 _ROUNDS = 2  # in which the standard errors are worked out anew from the values
+_FEW_STATES = 90  # up to which the model is solved as a dense matrix
 
 
 class Seen(NamedTuple):
@@ -92,7 +93,8 @@ class _Model:
         chances = self.frequency * (self.trust * discount)[self.pair]
         ending = doubt + self.trust * (1 - discount)
         moves = moves_among(self.states, tried, chances, ending)
-        self.evaluate = CarefulEvaluation(moves, always=False)
+        method = DenseEvaluation if len(self.states) <= _FEW_STATES else CarefulEvaluation
+        self.evaluate = method(moves, always=False)
 
     def cautious_policy(self) -> Ints:
         """U is twice the mean cost of an episode, or twice the highest well-known value if more."""

@@ -7,11 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import bicgstab, splu
 from threadpoolctl import ThreadpoolController
 
-from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.arrays import Floats, Ints, owners
 from sspreg.support.numerics.chain import Chain, chain_of, rows_of
 from sspreg.support.numerics.elimination import Effort, Step, eliminate
 from sspreg.support.numerics.sweeps import sweeping_order, swept
@@ -136,6 +137,19 @@ class CarefulEvaluation(Evaluation):
             return True
         times, is_tiny = solve(np.ones(len(values))), values < _TINY * values.max()
         return bool(0.5 < times.min() <= times.max() < _SLOW and not values[is_tiny].any())
+
+
+class DenseEvaluation(CarefulEvaluation):
+    """For a few states, where setting up sparse factors takes far longer than finding them."""
+
+    def _solver(self, chain: Chain) -> Callable[[Floats], Floats]:
+        state = owners(chain.first.astype(np.int64))
+        matrix = np.diag(chain.ending + np.bincount(state, chain.chance, len(chain.ending)))
+        np.subtract.at(matrix, (state, chain.column), chain.chance)
+        factors, pivots, is_singular = lapack.dgetrf(matrix)
+        if is_singular:
+            raise RuntimeError("singular")  # as the sparse method does
+        return lambda costs: lapack.dgetrs(factors, pivots, costs)[0]
 
 
 def _without_noise(values: Floats) -> Floats:
