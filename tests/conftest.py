@@ -26,7 +26,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-gc.set_threshold(100_000)  # as the command line does
+gc.set_threshold(700_000)  # as the command line does
 
 
 @pytest.fixture(autouse=True)

@@ -124,6 +124,7 @@ def test_in_sweeps_traces_audits_and_repeats(cli):
         "algo=hoeffding,q_learning",
         "starts=given,worst",
         "trace=true",
+        "checkpoints=20",
         "out=o",
     ).out
     assert "grid 3×4, starts=worst" in printed

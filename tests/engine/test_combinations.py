@@ -7,6 +7,7 @@ import gc
 import math
 import os
 from dataclasses import replace
+from functools import cache
 from numbers import Real
 
 import numpy as np
@@ -254,13 +255,14 @@ def test_a_combination(number, monkeypatch):
         return [comparable(one, ready) for one in found]
 
     expected = samples(None, range(1 if is_sure else 12))
+    expected_again = cache(lambda: samples(None, range(300, 420)))
     for engine in ENGINES:
         found = samples(engine, range(len(expected)))
         if is_sure:
             assert differences(found[0], expected[0])[:3] == [], engine
         elif least_p_value(found, expected) < 0.02:  # look again, with many fresh seeds
-            again = samples(engine, range(100, 220)), samples(None, range(300, 420))
-            assert least_p_value(*again) > 1e-6, engine
+            again = samples(engine, range(100, 220))
+            assert least_p_value(again, expected_again()) > 1e-6, engine
 
 
 @pytest.mark.parametrize("number", range(1, 80, 2))

@@ -54,6 +54,7 @@ def plain_guess(counts, costs, discount):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_guess_follows_its_formula(seed, monkeypatch):
     monkeypatch.setattr("sspreg.problem.guessing._FEW_STATES", 90 * (seed % 2))  # dense or sparse
+    monkeypatch.delattr("sspreg.support.numerics.evaluation.eliminate")  # which would mend a fault
     rng, discount = np.random.default_rng(seed), [None, None, 0.8][seed % 3]
     counts = rng.integers(1, 6, (6 * ACTIONS, 7)) * (rng.random((6 * ACTIONS, 7)) < 0.35)
     counts[rng.random(len(counts)) < 0.3] = counts[-ACTIONS:] = 0

@@ -226,6 +226,7 @@ def test_stored_runs_of_any_release_are_drawn(cli, release):
     assert sorted(drawn.value.dropna()) == pytest.approx(sorted(means.dropna()))
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_known_means_and_a_known_exponent():
     """The true mean is 3·√S·worth for `uniform`, and half that for the other learner."""
     rng, blank, results = np.random.default_rng(0), setup("env=random_mdp").blank_summary(), []

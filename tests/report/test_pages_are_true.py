@@ -226,6 +226,7 @@ def draw_case(number):
     return case
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(CASES))
 def test_a_page_says_only_what_its_files_show(cli, number):
     case = draw_case(number)

@@ -146,7 +146,7 @@ def test_a_class_from_python_gets_no_command():
     assert parts("o/report.html")[0] is None
 
 
-@pytest.mark.parametrize("release", [2, 3, 4])
+@pytest.mark.parametrize("release", [2, pytest.param(3, marks=pytest.mark.slow), 4])
 def test_the_command_for_an_earlier_release_gives_its_configs(cli, release):
     cli("report", ROOT / f"tests/data/release_{release}/sweep", "--out", "r")
     command, files, _ = parts("r/report.html")

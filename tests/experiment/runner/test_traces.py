@@ -75,7 +75,8 @@ def test_the_policys_cost_against_a_linear_solve_and_the_verdicts():
     assert sspreg.summary(out, epsilon=1000).policy_settled_by[0] == 1
 
 
-def test_the_count_of_poor_episodes_does_not_depend_on_the_checkpoints():
+def test_the_count_of_poor_episodes_does_not_depend_on_the_checkpoints(monkeypatch):
+    monkeypatch.setattr("sspreg.experiment.runner.own_numbers.guess_cost", lambda *given: None)
     few, every = (
         sspreg.summary(
             sspreg.run("episodes=500", "seeds=12", "trace=true", "engine=step", checkpoints=n)
