@@ -45,4 +45,4 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     nbclient.execute(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
-    assert any("optimism: fails" in output.get("text", "") for output in outputs)
+    assert "optimism: fails" in "".join(output.get("text", "") for output in outputs)
