@@ -350,6 +350,13 @@ def test_a_key_that_moves_with_the_axis_is_named(cli):
     assert "exponent" not in page
 
 
+def test_the_key_that_sets_an_axis_is_not_named_beside_it(cli):
+    sweep(cli, "b_star_factor=1,3", "figures={a: {x: told.b_star_factor}}")
+    page = Path("o/report.html").read_text("utf-8")
+    assert "the B* given" in page
+    assert "(with b_star_factor" not in page
+
+
 def test_a_line_of_several_learners_or_problems_has_the_name_of_none(cli):
     sweep(cli, "algo=kl_ssp,eb_ssp,uniform", "env=grid,coupon")
     means = sspreg.summary("o").groupby("algorithm")["mean"].mean()

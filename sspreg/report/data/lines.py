@@ -89,10 +89,11 @@ def lines_of(
 def _moving(spec: FigureSpec, points: list[Point]) -> dict[str, str]:
     """Return the range of each key that changes along a line, beside its own axes."""
     jobs = list({job: None for point in points for job in point.jobs})
+    axes = [key.removeprefix("told.") for key in (spec.x, spec.y, *spec.over) if key]
     ranges = {}
     for key in differing(jobs) if not spec.is_over_time else ():
         values = sorted((job.config.get(key) for job in jobs), key=in_order)
-        if key not in (spec.x, spec.y, *spec.over) and None not in values and "_target_" not in key:
+        if key not in axes and None not in values and "_target_" not in key:
             ranges[key] = f"{show(values[0])} to {show(values[-1])}"
     return {} if {"algo.name", "env.name"} & set(differing(jobs)) else ranges
 
