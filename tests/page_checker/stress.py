@@ -102,11 +102,12 @@ def _line(page, line):
             _ratio(line["ratio"], expected)
         else:
             within(line["ratio"].split()[0], expected, 0.012 * expected)
+            require(not _is_floored(page, line) or _names_the_floor(page), "the floor is not named")
 
 
 caption.fixed(
     "The last columns are mean pseudo-regrets, on seeds that the search did not use.",
-    lambda page: set(page.columns[4:]) == {run.name for run in page.runs},
+    lambda page: set(page.columns[-len(page.runs) :]) == {run.name for run in page.runs},
 )
 caption.fixed(
     "The rows are in the order of the search, which these seeds do not bear out.",
@@ -116,6 +117,20 @@ caption.fixed(
     "Brackets hold a ratio's 95% confidence interval.",
     lambda page: any("(" in line["ratio"] for line in page.lines),
 )
+caption.fixed(
+    "In a ratio, a rival's regret counts as at least the optimal cost times ln K, and as at least "
+    "the largest cost of a step.",
+    lambda page: any(_is_floored(page, line) for line in page.lines[1:]),
+)
+
+
+def _is_floored(page, line):
+    means = [number(line[run.name]) for run in page.rivals if line[run.name] != "unfinished"]
+    return min(means) <= Problem(page.folder / line["problem"]).floor(page.run.episodes)
+
+
+def _names_the_floor(page):
+    return "regret counts as at least" in (page.folder / "report.html").read_text("utf-8")
 
 
 def _shown_ratio(line):

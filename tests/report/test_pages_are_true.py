@@ -16,6 +16,7 @@ from page_checker import check_page
 from support import EXAMPLES, FINITE_HORIZON
 
 CASES = int(os.environ.get("SSPREG_PAGES", "20"))
+LUCKY_RIVAL = 169  # a stress test in which the floor stands in for a runner-up's rival
 REDUCTIONS = ["ulcvi_reduction", "ucbvi_reduction", "ucbvi_bernstein_reduction", "euler_reduction"]
 BASELINES = ["bernstein_ssp", "eb_ssp", "uc_ssp", "vi_ssp", "psrl_ssp"]
 PUBLISHED = [*REDUCTIONS, "ulcvi_unknown_b", *BASELINES]
@@ -227,7 +228,7 @@ def draw_case(number):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", range(CASES))
+@pytest.mark.parametrize("number", sorted({*range(CASES), LUCKY_RIVAL}))
 def test_a_page_says_only_what_its_files_show(cli, number):
     case = draw_case(number)
     if "env=simulator" in case.commands[0]:

@@ -175,6 +175,11 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
         table.caption += (
             " The rows are in the order of the search, which these seeds do not bear out."
         )
+    if any(candidate.is_floored and candidate.ratio < math.inf for candidate in found[1:]):
+        table.caption += (
+            " In a ratio, a rival's regret counts as at least the optimal cost times ln K, and as "
+            "at least the largest cost of a step."
+        )
     if any(isinstance(ratio, Span) and ratio.low >= 0 for ratio in table.column("ratio")):
         table.caption += " Brackets hold a ratio's 95% confidence interval."
     return table
