@@ -336,6 +336,16 @@ def sweep(cli, *words):
     cli("run", "-m", "episodes=50", "seeds=2", "report.job_plots=false", *words, "out=o")
 
 
+@pytest.mark.parametrize("jobs", ["algo=kl_ssp", "-m algo=kl_ssp,uniform"])
+def test_a_figure_may_have_the_name_of_a_runs_file(cli, jobs):
+    figures = "figures={regret: {}, trace: {}, policy: {}, summary: {}, results: {}}"
+    for _ in range(2):
+        cli("run", *jobs.split(), "episodes=50", "seeds=2", figures, "out=o")
+    assert Path("o/figures/regret.csv").is_file()
+    cli("report", "o")
+    assert len(sspreg.results("o")) == 2 * len(jobs.split(","))
+
+
 def test_a_key_that_moves_with_the_axis_is_named(cli):
     cli(
         "run",

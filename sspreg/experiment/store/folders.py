@@ -18,6 +18,7 @@ from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.files import write_file
 
 PAGE, STRESS = "report.html", "stress.md"
+FIGURES = "figures"  # the folder of a report's declared figures
 _REPORTED = ".report.json"  # the files of a folder's last report, each with a hash of its content
 
 Key = TypeVar("Key")
@@ -29,11 +30,16 @@ def find_runs(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         if not path.is_dir():
             raise InputError(f"{path}: there is no such folder.")
-        found = [Path(root) for root, _, files in os.walk(path) if {SUMMARY, CURVES} & set(files)]
+        found = [Path(root) for root, _, files in os.walk(path) if _is_run(Path(root), files)]
         if not found:
             raise InputError(f"{path}: no run is stored in or under this folder.")
         folders |= {folder.resolve(): folder for folder in sorted(found)}
     return list(folders.values())
+
+
+def _is_run(folder: Path, files: list[str]) -> bool:
+    """Curves without a summary are a damaged run, unless they are a figure that has their name."""
+    return SUMMARY in files or (CURVES in files and folder.name != FIGURES)
 
 
 def check_writable(out: Path | None) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sspreg.experiment.config.figures import FigureSpec
-from sspreg.experiment.store.folders import file_name
+from sspreg.experiment.store.folders import FIGURES, file_name
 from sspreg.report.data.arranging import text_of
 from sspreg.report.data.frame import results_frame
 from sspreg.report.data.lines import Line, lines_of
@@ -30,7 +30,6 @@ from sspreg.report.tables.table import Table
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.system.files import write_file
 
-FOLDER = "figures"
 _MOST_ROWS = 12  # of one line over time, in a LaTeX table
 
 
@@ -77,7 +76,7 @@ def save_declared(figures: Sequence[Computed], out: Path) -> list[Picture]:
     """Write each figure's picture, one column wide, and its numbers."""
     pictures, taken = [], set[str]()
     for name, spec, lines in (figure for figure in figures if figure.lines):
-        stem = out / FOLDER / _plain_name(name, taken)
+        stem = out / FIGURES / _plain_name(name, taken)
         caption = spec.caption or _caption(spec, lines)
         caption += "".join(f" No value for {flaw}." for flaw in flaws(spec, lines))
         pictures.append(style.save(drawn(panels_of(spec, lines), columns=1), stem, caption))
