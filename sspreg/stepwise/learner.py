@@ -17,7 +17,7 @@ from sspreg.problem.conversion import Objective
 from sspreg.problem.guessing import NO_GUESS, Seen, best_guess
 from sspreg.problem.model import GOAL, SMALL_COST, SSP
 from sspreg.stepwise import pickles
-from sspreg.stepwise.stepping import Stepper, as_seen, blind_briefing, told_numbers
+from sspreg.stepwise.stepping import INTEGER, Stepper, as_seen, blind_briefing, told_numbers
 from sspreg.support.errors import InputError, listing
 from sspreg.support.numerics.arrays import Bools, owners
 from sspreg.support.numerics.graph import can_end, can_reach
@@ -25,6 +25,7 @@ from sspreg.support.schema import Count, Positive, check_value
 
 Actions = Sequence[Any] | Callable[[Any], Sequence[Any]]  # those of every state, or of one
 _COSTS_JUDGED = 500  # steps, after which the costs so far are compared with max_cost
+_NUMBER = float | int | Real  # made once, with the quick tests first, as each step is checked
 _NO_GOAL = "No step has reached the goal. If the task never ends, give sspreg.online a discount."
 
 
@@ -87,7 +88,7 @@ class OnlineLearner:
 
     def act(self, state: Hashable) -> Any:
         """Return the action to play."""
-        self._check_room(state)
+        self._check_room(state, state)
         actions = self._actions_of(state)
         number = self._numbers.setdefault(state, len(self._numbers))
         if self._at not in (None, number):  # another episode, be it new or under way
@@ -102,7 +103,7 @@ class OnlineLearner:
     ) -> None:
         """Learn from a step. `done` says that it reached the goal, and is false at a time limit."""
         task = self._task
-        if not (isinstance(cost, float | int | Real) and 0 <= cost <= task.max_cost):
+        if not (isinstance(cost, _NUMBER) and 0 <= cost <= task.max_cost):
             raise InputError(
                 f"The cost must be a number from 0 to max_cost, which is {task.max_cost:g}, "
                 f"not {cost!r}."
@@ -121,7 +122,8 @@ class OnlineLearner:
         self._stepper.observe(here, chosen, scaled, goal if ends else there)
         self._arrived, self._chosen = None if done else there, None
         self._at = None if ends else self._arrived
-        self._judge_cost(cost)
+        if self._steps < _COSTS_JUDGED:
+            self._judge_cost(cost)
 
     def restart(self, state: Hashable = None) -> None:
         """Break off an episode: that of the latest step, or the one which is in `state`."""
@@ -229,9 +231,11 @@ class OnlineLearner:
                 stacklevel=3,
             )
 
-    def _check_room(self, *states: Hashable) -> None:
+    def _check_room(self, here: Hashable, there: Hashable) -> None:
         try:
-            new = {state for state in states if state not in self._numbers}
+            if here in self._numbers and there in self._numbers:
+                return
+            new = {state for state in (here, there) if state not in self._numbers}
         except TypeError as error:
             raise InputError(f"A state must be hashable, such as a tuple ({error}).") from None
         for state in new:
@@ -292,7 +296,7 @@ def _checked_actions(given: Any, most: int | None, source: str) -> list[Any]:
 
 def _index_of(action: Any, actions: Sequence[Any], state: Hashable) -> int:
     if isinstance(actions, range):
-        if not (isinstance(action, int | np.integer) and 0 <= action < len(actions)):
+        if not (isinstance(action, INTEGER) and 0 <= action < len(actions)):
             raise InputError(f"The action must be from 0 to {len(actions) - 1}, not {action!r}.")
         return int(action)
     if action not in actions:

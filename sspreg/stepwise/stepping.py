@@ -23,6 +23,7 @@ from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import entry_point
 
+INTEGER = int | np.integer
 _MEANINGS = {
     "b_star": "a bound on the optimal expected cost from any state",
     "t_star": "a bound on the expected steps of the optimal policy from any state",
@@ -47,7 +48,7 @@ class Stepper:
 
     def act(self, state: int) -> int:
         action, self.has_acted = self._agent.act(state), True
-        if not (isinstance(action, int | np.integer) and 0 <= action < self.briefing.most_actions):
+        if not (isinstance(action, INTEGER) and 0 <= action < self.briefing.most_actions):
             raise invalid_action(action, state, self.briefing.first_pair)
         return int(action)
 
