@@ -18,7 +18,7 @@ run: $(VENV)
 test: $(VENV_TEST)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not slow' $(ARGS)
 
-# The few tests that start new interpreters, or play for many seconds
+# The tests that start new interpreters, or play for many seconds
 test-slow: $(VENV_TEST)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow $(ARGS)
 

@@ -25,6 +25,8 @@ from sspreg.report.data.results import Result, read_results
 from sspreg.report.figures.declared import computed
 from sspreg.report.plots.lines import _guide_curves
 
+pytestmark = pytest.mark.slow  # nearly every test plays a sweep and draws its report
+
 EXPERIMENT = """\
 algo: [mine, ulcvi_reduction]
 episodes: 60
@@ -226,7 +228,6 @@ def test_stored_runs_of_any_release_are_drawn(cli, release):
     assert sorted(drawn.value.dropna()) == pytest.approx(sorted(means.dropna()))
 
 
-@pytest.mark.slow
 def test_the_intervals_cover_known_means_and_a_known_exponent():
     """The true mean is 3·√S·worth for `uniform`, and half that for the other learner."""
     rng, blank, results = np.random.default_rng(0), setup("env=random_mdp").blank_summary(), []
@@ -298,7 +299,6 @@ SMALL = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_a_learner_of_ones_own_is_drawn_beside_the_others(cli, name):
     keys = f"experiment={name} also=optimist seeds=2 out=o {SMALL[name]}"

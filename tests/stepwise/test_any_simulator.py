@@ -86,6 +86,7 @@ class Wrapped(gymnasium.Env):
         return observation, self.drawn.rewards[pair], self.state == STATES, False, info
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(14))
 def test_the_guess_is_near_optimal_and_its_stated_return_covers_the_true_one(number):
     env, id = Wrapped(number), f"Drawn{number}-v0"

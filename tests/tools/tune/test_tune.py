@@ -96,6 +96,7 @@ def test_the_winner_is_written_before_its_score_is_reported(cli, monkeypatch):
     assert "range_term" in Path("t/algo/eb_ssp_tuned.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_tune_can_stress_its_finalists(cli):
     words = ["tune", "algo=q_learning", "episodes=30", "jobs=1", "out=t", "--candidates=3"]
     words += [
