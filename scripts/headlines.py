@@ -58,7 +58,7 @@ def _of_the_ranking() -> str:
 def _of_speed() -> str:
     (row,) = (row for row in table("benchmarks.md", "engines") if row["episodes"] == "1e15")
     return (
-        f"A seed of the first run, extended to 1e15 episodes, [takes {float(row['auto']):.1g} "
+        f"A seed of the default run, extended to 1e15 episodes, [takes {float(row['auto']):.1g} "
         "seconds](docs/benchmarks.md#leaping-against-stepping). It skips steps, yet its "
         "regret has exactly the right distribution."
     )

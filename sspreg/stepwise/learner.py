@@ -25,7 +25,7 @@ from sspreg.support.schema import Count, Positive, check_value
 
 Actions = Sequence[Any] | Callable[[Any], Sequence[Any]]  # those of every state, or of one
 _COSTS_JUDGED = 500  # steps, after which the costs so far are compared with max_cost
-_NUMBER = float | int | Real  # made once, with the quick tests first, as each step is checked
+_NUMBER = float | int | Real  # Real alone would do, but is slow to check at every step
 _NO_GOAL = "No step has reached the goal. If the task never ends, give sspreg.online a discount."
 
 

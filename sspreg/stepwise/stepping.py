@@ -23,7 +23,7 @@ from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import entry_point
 
-INTEGER = int | np.integer
+INTEGER = int | np.integer  # built once, as every step checks its action against it
 _MEANINGS = {
     "b_star": "a bound on the optimal expected cost from any state",
     "t_star": "a bound on the expected steps of the optimal policy from any state",

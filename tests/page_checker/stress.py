@@ -118,8 +118,8 @@ caption.fixed(
     lambda page: any("(" in line["ratio"] for line in page.lines),
 )
 caption.fixed(
-    "In a ratio, a rival's regret counts as at least the optimal cost times ln K, and as at least "
-    "the largest cost of a step.",
+    "A ratio divides the learner's regret by the largest of three numbers: the best rival's "
+    "regret, the optimal cost times ln K, and the largest cost of a step.",
     lambda page: any(_is_floored(page, line) for line in page.lines[1:]),
 )
 
@@ -130,7 +130,7 @@ def _is_floored(page, line):
 
 
 def _names_the_floor(page):
-    return "regret counts as at least" in (page.folder / "report.html").read_text("utf-8")
+    return "the largest of three numbers" in (page.folder / "report.html").read_text("utf-8")
 
 
 def _shown_ratio(line):

@@ -177,8 +177,8 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
         )
     if any(candidate.is_floored and candidate.ratio < math.inf for candidate in found[1:]):
         table.caption += (
-            " In a ratio, a rival's regret counts as at least the optimal cost times ln K, and as "
-            "at least the largest cost of a step."
+            " A ratio divides the learner's regret by the largest of three numbers: the best "
+            "rival's regret, the optimal cost times ln K, and the largest cost of a step."
         )
     if any(isinstance(ratio, Span) and ratio.low >= 0 for ratio in table.column("ratio")):
         table.caption += " Brackets hold a ratio's 95% confidence interval."

@@ -76,6 +76,7 @@ def test_the_policys_cost_against_a_linear_solve_and_the_verdicts():
 
 
 def test_the_count_of_poor_episodes_does_not_depend_on_the_checkpoints(monkeypatch):
+    """The count does not use the best guess, which would take most of the time."""
     monkeypatch.setattr("sspreg.experiment.runner.own_numbers.guess_cost", lambda *given: None)
     few, every = (
         sspreg.summary(
