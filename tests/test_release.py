@@ -21,6 +21,7 @@ from sspreg.experiment.config.usercode import fingerprint
 
 DATA = ROOT / "tests/data"
 RELEASES = "release_1", "release_2", "release_3", "release_4"
+STORED = (*RELEASES, "release_5")
 OFFERED = {name: yaml.safe_load((DATA / name / "offered.yaml").read_bytes()) for name in RELEASES}
 
 
@@ -88,7 +89,7 @@ def test_every_key_of_a_learner_can_be_typed_and_reaches_it(release):
         assert {key: job.algo[key] for key in keys} == keys
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", STORED)
 def test_a_stored_run_loads_and_reports(cli, release):
     run = DATA / release / "run"
     stored = pd.read_csv(run / "regret.csv")
@@ -96,7 +97,7 @@ def test_a_stored_run_loads_and_reports(cli, release):
     assert "ulcvi_reduction" in cli("report", run, "--out", "o").out
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", STORED)
 def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     sweep = DATA / release / "sweep"
     tables = map(pd.read_csv, sorted(sweep.glob("*/regret.csv")))
@@ -125,6 +126,11 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
         "release_4/run",
         "release_4/sweep/algo=kl_ssp",
         "release_4/sweep/algo=psrl_ssp",
+        "release_5/run",
+        "release_5/lower_bound",
+        "release_5/sweep/algo=kl_ssp_proven",
+        "release_5/sweep/algo=ucbvi_reduction",
+        "release_5/stress/curves/q_learning",
     ],
 )
 def test_stored_runs_are_repeated(cli, name):
@@ -132,8 +138,9 @@ def test_stored_runs_are_repeated(cli, name):
     assert_same_curves("o", DATA / name)
 
 
-def test_a_stored_audit_is_reported_and_repeated(cli):
-    stored = DATA / "release_4/audit"
+@pytest.mark.parametrize("release", ["release_4", "release_5"])
+def test_a_stored_audit_is_reported_and_repeated(cli, release):
+    stored = DATA / release / "audit"
     cli("report", stored, "--out", "r")
     cli("run", "--from", stored, "jobs=1", "out=o")
     assert_same_curves("o", stored)
@@ -147,11 +154,16 @@ def test_a_stored_audit_is_reported_and_repeated(cli):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]), ("masked", [])],
+    [
+        ("release_4/simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]),
+        ("release_4/masked", []),
+        ("release_5/simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]),
+        ("release_5/time_limit", []),
+    ],
 )
 def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, words):
-    stored = DATA / "release_4" / name
-    policy = pd.read_csv(stored / "policy.csv", dtype={"state": str, "best_guess": str})
+    stored = DATA / name
+    policy = pd.read_csv(stored / "policy.csv", dtype=str, keep_default_na=False)
     assert sspreg.load_policy(stored).best_guess.tolist() == policy.best_guess.tolist()
     assert "best guess return" in cli("report", stored, "--out", "r").out
     cli("run", "--from", stored, *words, "jobs=1", "out=o")
@@ -165,6 +177,35 @@ def test_a_folder_of_the_fourth_release_takes_more_seeds_unless_it_was_wrong(cli
     shutil.copytree(DATA / "release_4" / name, "o")
     said = cli("run", "--from", "o", "seeds=3", "out=o", status=2 * (name == "worst")).err
     assert ("engines: revision 1 then, 2 now" if name == "worst" else "2 seeds are stored") in said
+
+
+@pytest.mark.parametrize("name", ["run", "audit", "sweep/algo=kl_ssp_proven", "own_reduction"])
+def test_a_folder_of_the_fifth_release_takes_more_seeds(cli, name):
+    shutil.copytree(stored := DATA / "release_5" / name, "o")
+    said = cli("run", "-cd", EXAMPLES / "algorithms", "--from", "o", "seeds=3", "out=o").err
+    assert "2 seeds are stored" in said
+    assert (
+        Path("o/regret.csv").read_bytes().startswith((stored / "regret.csv").read_bytes() + b"2,")
+    )
+
+
+def test_a_stored_tuning_is_used_reported_and_resumed(cli):
+    shutil.copytree(stored := DATA / "release_5/tuning", "o")
+    cli("run", "-cd", "o", "algo=eb_ssp_tuned", "episodes=20", "seeds=1")
+    assert len(sspreg.summary("o/candidates")) == 2
+    words = "--range", "range_term=0.1:10", "--candidates", 2, "--no-robustness", "episodes=100"
+    problems = "--choose-on", "env=chain env.states=3", "--report-on", "env=chain env.states=2"
+    cli("tune", "algo=eb_ssp", *words, *problems, "out=o")
+    for name in "trials.jsonl", "candidates.csv", "algo/eb_ssp_tuned.yaml":
+        assert Path("o", name).read_bytes() == (stored / name).read_bytes()
+
+
+def test_a_stored_stress_test_is_reported(cli):
+    shutil.copytree(stored := DATA / "release_5/stress", "o")
+    cli("report", "o")
+    means = pd.read_csv("o/curves/results.csv").groupby("algo").pseudo_regret.mean()
+    worst = pd.read_csv(stored / "stress.csv").iloc[0]
+    assert means.to_dict() == pytest.approx({name: worst[name] for name in means.index})
 
 
 def test_a_learner_that_was_revised_is_repeated_with_a_warning(cli):

@@ -56,13 +56,12 @@ def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
 
 
 def unpacked(stored: dict[str, Any]) -> Stepper:
-    """A user's own learner may hold anything, so its exact state is tried in any version."""
+    """The exact state is used if it still opens. The tests go on with that of every release."""
     if stored["format"] > FORMAT:
         raise InputError(f"This learner was pickled by sspreg {stored['version']}. Upgrade sspreg.")
+    with suppress(Exception):
+        return pickle.loads(stored["exact"])
     module, name = stored["class"]
-    if stored["version"] == VERSION or not module.startswith("sspreg."):
-        with suppress(Exception):
-            return pickle.loads(stored["exact"])
     kind = attrgetter(name)(import_module(module))
     config = learner_config(kind, {"name": name, "_target_": name, **stored["keys"]}, False)
     task = _briefing(stored["briefing"])

@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"
 COMMIT_FILE = Path(__file__).with_name("COMMIT")  # a build from a checkout puts it in the package
 
 

@@ -13,15 +13,19 @@ import sspreg
 from sspreg.experiment.config.catalogue import built_in
 from sspreg.stepwise import pickles
 
-PINNED = ROOT / "tests/data/release_4/online"
+DATA = ROOT / "tests/data"
 PACKED = pickles.packed
-SEEN = yaml.safe_load((PINNED / "seen.yaml").read_bytes())
+SEEN = {
+    f"{release}/online/{name}": seen
+    for release in ("release_4", "release_5")
+    for name, seen in yaml.safe_load((DATA / release / "online/seen.yaml").read_bytes()).items()
+}
 
 
 @pytest.fixture
 def pinned(monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES / "algorithms")
-    return lambda name: pickle.loads((PINNED / f"{name}.pickle").read_bytes())
+    return lambda name: pickle.loads((DATA / f"{name}.pickle").read_bytes())
 
 
 def in_a_later_version(learner, monkeypatch):
@@ -35,8 +39,9 @@ def steps_of(learner):
     return learner._stepper.log.experience().steps
 
 
+@pytest.mark.filterwarnings("error:This learner was pickled")
 @pytest.mark.parametrize("name", SEEN)
-def test_a_learner_of_the_fourth_release_keeps_what_it_saw_and_goes_on(name, pinned):
+def test_a_learner_of_an_earlier_release_keeps_what_it_saw_and_goes_on(name, pinned):
     learner = pinned(name)
     assert (steps_of(learner), learner.model().digest) == (SEEN[name]["steps"], SEEN[name]["model"])
     twin = pickle.loads(pickle.dumps(learner))
@@ -45,7 +50,7 @@ def test_a_learner_of_the_fourth_release_keeps_what_it_saw_and_goes_on(name, pin
     assert steps_of(learner) == SEEN[name]["steps"] + 200
 
 
-@pytest.mark.parametrize("name", sorted(set(SEEN) - {"kl_ssp_with_plans"}))
+@pytest.mark.parametrize("name", [name for name in SEEN if "plans" not in name])
 def test_the_plain_state_alone_keeps_what_it_saw(name, pinned, monkeypatch):
     learner = in_a_later_version(pinned(name), monkeypatch)
     assert (steps_of(learner), learner.model().digest) == (SEEN[name]["steps"], SEEN[name]["model"])
@@ -64,8 +69,9 @@ def test_a_learner_that_is_made_again_does_not_explore_from_nothing(name, pinned
     told = {"b_star": 7, "t_star": 7, "episodes": 100}
     keys = {key: value for key, value in told.items() if built_in("algo", name).get(key)}
     new = arrivals(sspreg.online(name, states=11, actions=4, max_cost=2, **keys))
-    exact = arrivals(pinned(name))
-    assert arrivals(in_a_later_version(pinned(name), monkeypatch)) > (new + exact) / 2 > new
+    stored = f"release_4/online/{name}"
+    exact = arrivals(pinned(stored))
+    assert arrivals(in_a_later_version(pinned(stored), monkeypatch)) > (new + exact) / 2 > new
 
 
 def test_its_keys_are_kept_and_the_plain_state_names_no_class_of_ours(monkeypatch):

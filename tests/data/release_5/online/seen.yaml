@@ -1,0 +1,27 @@
+# Learners that commit c867853 pickled on the default grid: their steps, and their model's digest.
+bernstein_ssp: {model: 0fc85b1874cd5392, steps: 1500}
+eb_ssp: {model: 2a65c2a36f748f36, steps: 1500}
+euler_reduction: {model: bbd203fa1e2eaf43, steps: 1500}
+kl_ssp: {model: b36a6939ce79297c, steps: 1500}
+kl_ssp_bold: {model: 2e76617ae9afb69e, steps: 1500}
+kl_ssp_proven: {model: fd4c239daafc7d8e, steps: 1500}
+kl_ssp_with_bold_keys: {model: 2d279dac0c49d6f0, steps: 1500}
+kl_ssp_with_discount: {model: 580b1ad7173febc9, steps: 1500}
+kl_ssp_with_plans: {model: 11610cad2a481191, steps: 300000}
+own_compiled_sarsa: {model: f15b3e78713c6c0d, steps: 1500}
+own_hoeffding: {model: a9f175e06f4f5e83, steps: 1500}
+own_optimist: {model: e020856bf23ddd1b, steps: 1500}
+own_policy_optimiser: {model: 0dc64f05407e7779, steps: 1500}
+own_sarsa: {model: a96bf8d9a9fab954, steps: 1500}
+psrl_ssp: {model: 44b0cd52705ba1f7, steps: 1500}
+q_learning: {model: 2e58735474708d94, steps: 1500}
+uc_ssp: {model: abf93d51c03761ff, steps: 1500}
+ucbvi_bernstein_reduction: {model: 6261720b1ac2b32f, steps: 1500}
+ucbvi_reduction: {model: 2102dabefe72931b, steps: 1500}
+ulcvi_eager: {model: 3bc1e64796cd42d2, steps: 1500}
+ulcvi_plain: {model: 9456ba2f3f9c8f2c, steps: 1500}
+ulcvi_reduction: {model: fd947a487643c8cf, steps: 1500}
+ulcvi_reduction_with_repairs: {model: 37d9841557695927, steps: 1500}
+ulcvi_unknown_b: {model: 611499319fa03993, steps: 1500}
+uniform: {model: 0981b2c8fbb920c3, steps: 1500}
+vi_ssp: {model: 0348542076f28e49, steps: 1500}
