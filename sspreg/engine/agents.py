@@ -17,7 +17,7 @@ from sspreg.learning.learners import Agent, CompiledAgent
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError
 from sspreg.support.numerics.arrays import Ints, Words
-from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.jit import is_disabled, kernel
 from sspreg.support.numerics.memory import WORTH_IT_FROM, borrowed, prefetch
 
 _BATCH = 128  # outcomes drawn at a time for an agent written in Python
@@ -87,7 +87,7 @@ class AgentPlay(Play):
     def _run_users(self, agent: CompiledAgent, episodes: int, steps: int) -> None:
         from numba.core.errors import NumbaError
 
-        if not agent.compiled:
+        if not agent.compiled or is_disabled():
             self._run(_loop(_checked_act, type(agent).observe), agent, episodes, steps, 2000)
             return
         try:

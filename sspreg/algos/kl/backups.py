@@ -62,13 +62,13 @@ def _estimate(memory: Memory, state: int, first: Index, end: Index) -> float:
     tally, bound, lowest = memory.tally, memory.constants.bound, math.inf
     for pair in range(first, end):
         estimate = memory.estimates[pair - first]
-        estimate.known = estimate.mean = estimate.bonus = 0.0
+        estimate.known = estimate.centre = estimate.bonus = 0.0
         if not tally.pairs[pair].visits:
             estimate.known = memory.known_costs[pair] if len(memory.known_costs) else 0.0
         elif bound == PROVEN:
             estimate.known = proven_value(memory, pair)
         else:
-            estimate.mean, estimate.variance, least = next_moments(tally, memory.values, pair)
+            estimate.centre, estimate.variance, least = next_moments(tally, memory.values, pair)
             lowest = min(lowest, least)
     for pair in range(first, end):
         if tally.pairs[pair].visits and bound == BOLD:
@@ -77,8 +77,8 @@ def _estimate(memory: Memory, state: int, first: Index, end: Index) -> float:
             practical_bonus(memory, state, pair, memory.estimates[pair - first])
     for index in range(end - first):
         estimate = memory.estimates[index]
-        shrunk = math.exp(-estimate.bonus / estimate.mean) if estimate.bonus else 1.0
-        estimate.value = estimate.known + estimate.mean * shrunk
+        shrunk = math.exp(-estimate.bonus / estimate.centre) if estimate.bonus else 1.0
+        estimate.value = estimate.known + estimate.centre * shrunk
     return lowest
 
 

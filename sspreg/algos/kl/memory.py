@@ -39,10 +39,10 @@ class LastBackup:
 
 
 class Estimate:
-    """What an action's value is made from: Q = known + mean · exp(−bonus/mean)."""
+    """What an action's value is made from: Q = known + centre · exp(−bonus/centre)."""
 
     known: float  # the part that needs no bonus
-    mean: float  # m, and v
+    centre: float  # the mean m, and v
     variance: float
     bonus: float
     value: float  # Q

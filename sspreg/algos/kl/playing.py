@@ -6,7 +6,7 @@ for whole plans to be cheaper than that, it holds plans instead, and so can leap
 
 import copy
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -90,6 +90,11 @@ class KLLearner(SteppingPlanner):
             seed=int(rng.integers(2**62)),
         )
         set_floor(self.memory, True)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Scratch space is made anew, so its fields may differ from those that were pickled."""
+        vars(self).update(stored)
+        self.memory = self.memory._replace(estimates=records(Estimate, self.briefing.most_actions))
 
     def attend(self) -> None:
         tally, clock = self.memory.tally, self.memory.clock[0]

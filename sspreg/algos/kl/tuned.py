@@ -37,9 +37,9 @@ def practical_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -
     if len(memory.known_costs):
         estimate.known = memory.known_costs[pair] + top_up(memory, pair, memory.known_costs[pair])
     else:
-        estimate.mean += played.cost + top_up(memory, pair, played.cost)
+        estimate.centre += played.cost + top_up(memory, pair, played.cost)
         estimate.variance += played.cost_variance
-    mean, variance, budget = estimate.mean, estimate.variance, _budget(memory, state, pair)
+    mean, variance, budget = estimate.centre, estimate.variance, _budget(memory, state, pair)
     unseen = budget**2 / (budget + memory.constants.delay) if budget else 0.0  # F
     share = 1 / played.visits
     reach = mean + variance / mean if mean else 0.0  # R
@@ -73,11 +73,11 @@ def bold_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> Non
     tally, c = memory.tally, memory.constants.bold
     played, floor, route = tally.pairs[pair], memory.clock[0].floor, memory.last[state].route
     lowest = memory.last[state].lowest
-    cheaper, nearer = 0.0, max(estimate.mean - lowest, 0.0)
+    cheaper, nearer = 0.0, max(estimate.centre - lowest, 0.0)
     if len(memory.known_costs):
         estimate.known = max(memory.known_costs[pair], floor)
     else:
-        estimate.mean += max(played.cost, floor)
+        estimate.centre += max(played.cost, floor)
         estimate.variance += played.cost_variance
         cheaper = max(played.cost - tally.totals[0].cheapest, 0.0)
     neglect = math.log(tally.states[state].exits + 1.0) - math.log(played.exits + 1.0)
@@ -93,4 +93,4 @@ def bold_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> Non
         unseen = max(unseen, c.stay_scale * neglect)
     share = 1 / played.visits
     seen = math.sqrt(2 * estimate.variance * log * share) + reach * share
-    estimate.bonus = max(estimate.mean * unseen * share, seen)
+    estimate.bonus = max(estimate.centre * unseen * share, seen)

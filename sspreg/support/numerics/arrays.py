@@ -80,5 +80,6 @@ def records(kind: type[Kind], count: int) -> Records[Kind]:
     code read and write `table[index].field`, and Python also has the whole column `table["field"]`.
     """
     hints = get_type_hints(kind, include_extras=True)
+    assert not any(hasattr(np.record, name) for name in hints), "Python would read NumPy's method"
     fields = [(name, np.uint32 if hint == Small else hint) for name, hint in hints.items()]
     return cast(Records[Kind], np.zeros(count, np.dtype((np.record, fields), align=True)))

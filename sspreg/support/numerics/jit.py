@@ -46,6 +46,8 @@ def entry_point(function: Callable[..., Any], *examples: Any) -> Callable[..., A
     """Return a helper as a cached kernel that trusts its arguments to be of the examples' types."""
     import numba
 
+    if is_disabled():
+        return function
     return _as_kernel(function).dispatcher.compile(tuple(map(numba.typeof, examples)))
 
 
@@ -58,7 +60,15 @@ def _as_kernel(function: Any) -> "_Compiled":
 
 def needs_compiling(function: Callable[..., Any]) -> bool:
     """Return whether a kernel is missing from a cache that other processes could fill."""
-    return cast(_Compiled, function).missing_from_cache() is not None
+    return not is_disabled() and cast(_Compiled, function).missing_from_cache() is not None
+
+
+@cache
+def is_disabled() -> bool:
+    """With NUMBA_DISABLE_JIT=1 all code runs as Python, for a debugger."""
+    import numba
+
+    return bool(numba.config.DISABLE_JIT)
 
 
 def load_numba() -> None:
@@ -76,6 +86,10 @@ def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
 class _Intrinsic:
     def __init__(self, definition: Callable[..., Any]) -> None:
         self.definition = definition
+
+    def __call__(self, value: Any, *_: Any) -> Any:
+        """Ours change no result, so uncompiled they only hand their first argument back."""
+        return value
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -96,8 +110,15 @@ class _Compiled:
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._called:
+            if is_disabled():  # NumPy's floats may be divided by 0, as compiled ones may
+                own = (np.float64(value) if type(value) is float else value for value in arguments)
+                return self._in_python(tuple(own))
             self._compile_alone(arguments)
         return self.dispatcher(*arguments)
+
+    def _in_python(self, arguments: tuple[Any, ...]) -> Any:
+        with np.errstate(all="ignore"):  # as compiled code warns of nothing
+            return self.function(*arguments)
 
     def _compile_alone(self, arguments: tuple[Any, ...]) -> None:
         """Of several processes, one compiles and the others wait, and then read its cache file."""
@@ -206,8 +227,7 @@ class _Brief(_Compiled):
         if self._called or self.spent > _PYTHON_SECONDS or _entries(arguments) > _PYTHON_ENTRIES:
             return super().__call__(*arguments)
         began = time.perf_counter()
-        with np.errstate(all="ignore"):  # as compiled code warns of nothing
-            result = self.function(*arguments)
+        result = self._in_python(arguments)
         self.spent += time.perf_counter() - began
         return result
 
