@@ -52,6 +52,7 @@ lint: $(VENV_DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python scripts/lint_writes.py
 
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -66,30 +67,19 @@ manual: $(VENV)
 	$(BIN)/python scripts/headlines.py
 	$(BIN)/python scripts/tutorial_notebook.py
 
-# A change to what is played discards a figure's stored seeds. Any other change only redraws it.
+# sspreg plays the jobs whose config or revision has changed, and draws each figure again.
 FIGURES := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
 RANKINGS := suite benchmarks rates algorithms
-SOURCE := $(sort $(shell find sspreg -name '*.py' -o -path '*/templates/*'))
-DRAWING := $(filter sspreg/report/% sspreg/cli/% sspreg/api.py,$(SOURCE))
-PLAYING := $(filter-out $(DRAWING),$(SOURCE)) $(sort $(wildcard conf/*.yaml conf/env/* conf/algo/*))
 .PHONY: $(FIGURES:%=figure-%)
 
 figures: $(FIGURES:%=figure-%)
 	$(BIN)/python scripts/headlines.py
 
-$(FIGURES:%=figure-%): figure-%: docs/figures/%.png
-
-$(FIGURES:%=docs/figures/%.png): docs/figures/%.png: outputs/figures/%/findings.md
-	$(BIN)/python scripts/embed.py docs/$(if $(filter $*,$(RANKINGS)),rankings,figures).md $*=$<
-	cp $(<D)/figure.png $@
-
-$(FIGURES:%=outputs/figures/%/findings.md): outputs/figures/%/findings.md: \
-		conf/experiment/%.yaml $(PLAYING) $(DRAWING) | $(VENV)
-	@digest=$$(cat $< $(PLAYING) | cksum); \
-	if [ "$$(cat $(@D)/.inputs 2>/dev/null)" != "$$digest" ]; then \
-		rm -rf $(@D) && mkdir -p $(@D) && echo "$$digest" > $(@D)/.inputs; \
-	fi
-	$(BIN)/sspreg run experiment=$* out=$(@D)
+$(FIGURES:%=figure-%): figure-%: $(VENV)
+	$(BIN)/sspreg run experiment=$* out=outputs/figures/$*
+	$(BIN)/python scripts/embed.py docs/$(if $(filter $*,$(RANKINGS)),rankings,figures).md \
+		$*=outputs/figures/$*/findings.md
+	cp outputs/figures/$*/figure.png docs/figures/$*.png
 
 # `make bench RLBERRY=1` also measures rlberry, in an environment of its own.
 bench: $(VENV_TEST) $(if $(RLBERRY),$(PEER)/.installed)

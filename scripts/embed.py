@@ -6,8 +6,6 @@ A table goes between the lines `<!-- NAME -->` and `<!-- end -->`.
 import sys
 from pathlib import Path
 
-from sspreg.support.system.files import write_file
-
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
@@ -16,7 +14,7 @@ def embed(page: Path, name: str, table: str) -> None:
     _, closing, after = rest.partition("<!-- end -->\n")
     if not closing:
         sys.exit(f"{page} has no place for the table '{name}'.")
-    write_file(page, f"{before}{opening}{table}{closing}{after}")
+    page.write_text(f"{before}{opening}{table}{closing}{after}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -10,8 +10,6 @@ from typing import Any
 
 from pages import ROOT, TUTORIAL, Block, blocks, run
 
-from sspreg.support.system.files import write_file
-
 NOTEBOOK = ROOT / "examples/tutorial.ipynb"
 _SET_UP = """\
 # Work in a new folder, with the sspreg that is installed beside this kernel.
@@ -63,5 +61,5 @@ def renew_pictures() -> None:
 
 
 if __name__ == "__main__":
-    write_file(NOTEBOOK, notebook())
+    NOTEBOOK.write_text(notebook(), "utf-8")
     renew_pictures()

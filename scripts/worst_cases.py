@@ -12,7 +12,6 @@ from pathlib import Path
 import sspreg
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.support.numerics.statistics import Span
-from sspreg.support.system.files import write_file
 from sspreg.tools.stress.stress import WorstCase
 
 KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
@@ -40,11 +39,10 @@ HEADER = ["algorithm", "problems tried", "ratio", "growth", "problem", "its cost
 
 def row(name: str, folder: Path) -> str:
     if not (folder / "row.md").exists():
-        shutil.rmtree(folder, ignore_errors=True)
         budget = PROBLEMS[name]
         found = sspreg.stress(name, problems=budget, seeds=min(budget, 200), out=folder)
-        write_file(folder / "row.md", f"| {' | '.join(_cells(name, found))} |\n")
-    write_file(KEPT / f"{name}.csv", (folder / "worst.csv").read_bytes())
+        (folder / "row.md").write_text(f"| {' | '.join(_cells(name, found))} |\n", "utf-8")
+    shutil.copy(folder / "worst.csv", KEPT / f"{name}.csv")
     return (folder / "row.md").read_text("utf-8")
 
 
@@ -62,4 +60,4 @@ if __name__ == "__main__":
     out = Path(sys.argv[1])
     KEPT.mkdir(exist_ok=True)
     rows = "".join(row(name, out / name) for name in PROBLEMS)
-    write_file(out / "worst-cases.md", Table(HEADER, []).markdown() + rows)
+    (out / "worst-cases.md").write_text(Table(HEADER, []).markdown() + rows, "utf-8")

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,7 +17,7 @@ from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, 
 from sspreg.experiment.config.key_notes import idle_keys
 from sspreg.experiment.config.overrides import show
 from sspreg.experiment.config.sweep import compose
-from sspreg.experiment.config.usercode import locate
+from sspreg.experiment.config.usercode import imports_restored, locate
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
@@ -32,6 +31,7 @@ from sspreg.report.pages.report import report_settings
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import NonNegative, Seed, check_value
+from sspreg.support.system.streams import say
 from sspreg.tools.run import Outcome, execute
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ def audit(
     return _run(overrides, out, problem, config_dir, keys | {"audit": True}).audits_as_json()
 
 
+@imports_restored()
 def _run(
     typed: Sequence[str],
     out: Folder | None,
@@ -91,9 +92,9 @@ def _run(
             raise InputError("Give either a problem or overrides of env, not both.")
         jobs = [replace(job, env={"name": "python"}, problem=problem) for job in sweep.jobs]
         sweep = replace(sweep, jobs=jobs)
-    outcome = execute(sweep, lambda note: print(note, file=sys.stderr))
+    outcome = execute(sweep)
     for note in outcome.report.notes[:_MOST_NOTES] if outcome.report else ():
-        print(note, file=sys.stderr)
+        say(note)
     if outcome.failures:
         raise RunError("\n".join(outcome.failures))
     return outcome
@@ -119,11 +120,10 @@ def stress(
     rivals = against.split(",") if isinstance(against, str) else _many(against)
     catalogue = Catalogue(_folders(config_dir), [*classes, *filter(inspect.isclass, rivals)])
     names = None if against is None else [getattr(rival, "__name__", rival) for rival in rivals]
-    sweep = players(overrides, names, catalogue)
-    folder = sweep.jobs[0].settings.out if out is None else Path(out).expanduser()
-    return search(
-        sweep, budget(problems, "problems"), folder, lambda note: print(note, file=sys.stderr)
-    )
+    with imports_restored():
+        sweep = players(overrides, names, catalogue)
+        folder = sweep.jobs[0].settings.out if out is None else Path(out).expanduser()
+        return search(sweep, budget(problems, "problems"), folder)
 
 
 def online(
@@ -163,7 +163,8 @@ def online(
 
 def load_problem(*overrides: str, config_dir: Folder | None = None) -> SSP:
     """Return the problem that overrides such as "env=grid", "env.rows=5" describe."""
-    (problem,) = build_problems(compose(overrides, folders=_folders(config_dir)).jobs[:1])
+    with imports_restored():
+        (problem,) = build_problems(compose(overrides, folders=_folders(config_dir)).jobs[:1])
     for note in problem.notes:
         warnings.warn(note, stacklevel=2)
     return problem

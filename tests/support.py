@@ -180,6 +180,10 @@ def write(name, text):
     return Path(name)
 
 
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
 def saved(content, encoding="utf-8"):
     Path("file").write_bytes(content.encode(encoding))
     return Path("file")

@@ -3,11 +3,11 @@
 import json
 import shlex
 import shutil
-import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,12 +16,21 @@ import yaml
 
 from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.figures import read_figures
+from sspreg.experiment.config.figures import check_figures, fields_of, read_figures
 from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.runner.repeat import repeat
-from sspreg.experiment.store.folders import check_writable, find_runs, make_out, report_folder
+from sspreg.experiment.store.declaration import (
+    Declaration,
+    check_declaration,
+    read_declaration,
+    write_declaration,
+)
+from sspreg.experiment.store.folders import find_runs, report_folder
+from sspreg.experiment.store.job_folder import REPORT
 from sspreg.support.errors import InputError
+from sspreg.support.system.outputs import Folder, check_writable, make_out
 from sspreg.support.system.standby import Caller, call_here, standing_by
+from sspreg.support.system.streams import say
 from sspreg.tools.run import Outcome, execute
 from sspreg.tools.stress.players import budget, players
 
@@ -39,7 +48,7 @@ def stress(options: Namespace) -> int:
     from sspreg.tools.stress.stress import WORST
     from sspreg.tools.stress.stress import stress as run
 
-    found = run(sweep, problems, options.out or sweep.jobs[0].settings.out, say)
+    found = run(sweep, problems, options.out or sweep.jobs[0].settings.out)
     print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")
     print((found.folder / WORST).read_text("utf-8"))
     print(found.table.text(len(found.table.rows)))
@@ -56,10 +65,6 @@ _OF_CONSTANTS = (
     "Those of ULCVI drop the H³ term, the term with the upper value, and the logarithm with δ. "
     "algo.constants=paper gives the printed constants."
 )
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
 
 
 def run(options: Namespace) -> int:
@@ -84,7 +89,7 @@ def replay(options: Namespace) -> int:
 
     from sspreg.tools.replay.camera import write_replay
 
-    file, intervals = write_replay(sweep, say)
+    file, intervals = write_replay(sweep)
     print(f"The first {intervals:,} intervals of seed {settings.seed} are in {file}")
     return 0
 
@@ -114,24 +119,33 @@ def _play_and_draw(sweep: Sweep, options: Namespace, draw: Caller[Any]) -> Outco
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return None
-    return execute(sweep, say, call_here if sweep.jobs[0].settings.jobs == 1 else draw)
+    return execute(sweep, call_here if sweep.jobs[0].settings.jobs == 1 else draw)
 
 
 def report(options: Namespace) -> int:
-    from sspreg.report.pages.page import write_page
-    from sspreg.report.pages.report import draw_report
+    from sspreg.report.pages.page import files_of
+    from sspreg.report.pages.report import Figures, draw_report
 
     runs, names = find_runs(options.folders), _names(options.name)
-    figures = options.figures and read_figures(options.figures)
+    source, *others = options.folders
+    declared = Declaration() if others else read_declaration(source)
+    if options.figures:
+        declared = replace(declared, figures=fields_of(read_figures(options.figures)))
+    figures = Figures(check_figures(declared.figures), are_stored=not options.figures)
     out = report_folder(options.out, options.folders, runs)
     check_writable(out)
     out = out or make_out(None)
     keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
-    written = draw_report(
+    drawn = draw_report(
         runs, out, figures, name=names, **{key: getattr(options, key) for key in keys}
     )
-    write_page(written, out)
-    return _conclude(written, out, written.damaged)
+    if files := files_of(drawn):
+        Folder(out).check(files)
+        if declared.figures and not others and out.resolve() == source.resolve():
+            check_declaration(out, declared)
+            write_declaration(out, declared)
+        Folder(out).replace(REPORT, files)
+    return _conclude(drawn, out, drawn.damaged)
 
 
 def _names(given: Sequence[str]) -> dict[str, str] | None:

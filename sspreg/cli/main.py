@@ -8,12 +8,12 @@ import os
 import sys
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NoReturn
 
 from sspreg.cli.help_texts import COMMANDS, OVERVIEW, epilogue
 from sspreg.support import provenance
 from sspreg.support.errors import InputError, RunError, suggestion
+from sspreg.support.system.paths import expanded
 from sspreg.support.system.streams import forgive_failed_writes, lost_output
 
 _PLAYING = "run", "audit"
@@ -37,7 +37,9 @@ def _parser(command: str) -> _Parser:
         return parser
     add = parser.add_argument
     about = "a folder with your own env/, algo/ and experiment/ configs"
-    add("-cd", "--config-dir", action="append", default=[], type=_path, metavar="DIR", help=about)
+    add(
+        "-cd", "--config-dir", action="append", default=[], type=expanded, metavar="DIR", help=about
+    )
     if command != "list":
         add("overrides", nargs="*", metavar="KEY=VALUE", help="a setting of the config")
     if command == "audit":
@@ -48,7 +50,7 @@ def _parser(command: str) -> _Parser:
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
     if command in (*_PLAYING, "replay"):
         about = "take the config of a stored run or sweep"
-        add("--from", dest="stored", type=_path, metavar="DIR", help=about)
+        add("--from", dest="stored", type=expanded, metavar="DIR", help=about)
     if command == "replay":
         parser.set_defaults(multirun=False)
     if command == "tune":
@@ -59,21 +61,31 @@ def _parser(command: str) -> _Parser:
     if command in ("tune", "stress"):
         about = "how many problems a stress test tries; by default 3000"
         add("--problems", type=float, metavar="N", help=about)
-        add("--out", type=_path, metavar="DIR", help="the same as out=DIR")
+        add("--out", type=expanded, metavar="DIR", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")
-        add("--export", type=_path, metavar="FILE", help="write the problem as .csv, .tsv or .xlsx")
-        add("--out", type=_path, metavar="DIR", help="the folder for the picture of a map or track")
+        add(
+            "--export",
+            type=expanded,
+            metavar="FILE",
+            help="write the problem as .csv, .tsv or .xlsx",
+        )
+        add(
+            "--out",
+            type=expanded,
+            metavar="DIR",
+            help="the folder for the picture of a map or track",
+        )
     return parser
 
 
 def _add_report_options(parser: _Parser) -> None:
     add = parser.add_argument
-    add("folders", nargs="+", type=_path, metavar="DIR", help="runs, or folders of runs")
+    add("folders", nargs="+", type=expanded, metavar="DIR", help="runs, or folders of runs")
     about = "the folder to write to; by default the DIR, if there is only one"
-    add("--out", type=_path, metavar="DIR", help=about)
+    add("--out", type=expanded, metavar="DIR", help=about)
     about = "draw the `figures:` of this file, such as an experiment's"
-    add("--figures", type=_path, metavar="FILE", help=about)
+    add("--figures", type=expanded, metavar="FILE", help=about)
     about = "what is plotted; by default what the runs were made with"
     add("--metric", choices=["pseudo_regret", "regret", "cost"], help=about)
     about = "draw the mean with its 95%% interval, the median with quantiles, or every seed"
@@ -103,10 +115,6 @@ def _add_tune_options(parser: _Parser) -> None:
     about = "skip the test that no seed has far more regret than the others"
     add("--no-robustness", action="store_true", help=about)
     add("--stress", action="store_true", help="also run a stress test on the three best settings")
-
-
-def _path(text: str) -> Path:
-    return Path(os.path.expanduser(text))  # noqa: PTH111 (leaves "~draft" as it is)
 
 
 def _dispatch(words: list[str]) -> int:

@@ -4,19 +4,19 @@ import json
 import math
 import textwrap
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sspreg.cli.commands import say
+from sspreg.envs.formats.tables.export import check_export, exported
 from sspreg.experiment.config.job import RunSettings
 from sspreg.experiment.config.overrides import show as typed
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.runner.problems import build_problems
-from sspreg.experiment.store.folders import check_writable, make_out
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
+from sspreg.support.system.outputs import Folder, check_writable, create, make_out
+from sspreg.support.system.streams import say
 
 if TYPE_CHECKING:
     from sspreg.problem.solver import Solution
@@ -53,22 +53,24 @@ def show(options: Namespace) -> int:
     out = options.out or job.settings.out
     for folder in filter(None, (out, options.export and options.export.parent)):
         check_writable(folder)
+    if options.export:
+        check_export(options.export)
     (problem,) = build_problems([job])
+    if problem.layout and out:
+        Folder(out).check(["solution.png", "solution.pdf"])
     for note in (*sweep.warnings(), *problem.notes):
         say(f"Warning: {note}")
     answer = _solve(problem, job.settings)
     if options.export:
-        from sspreg.envs.formats.tables.export import export
-
-        export(problem, options.export)
+        create(options.export, exported(problem, options.export.suffix.lower()))
         say(f"Exported: {options.export}")
     (_print_json if options.json else _print_text)(problem, answer)
     if problem.layout and (out or not options.json):
         from sspreg.report.plots.maps import save_solution
 
-        stem = Path(make_out(out), "solution")
-        save_solution(problem, np.array(answer.values), answer.actions, stem)
-        say(f"Picture: {stem}.png")
+        picture = save_solution(problem, np.array(answer.values), answer.actions, "solution")
+        Folder(out := make_out(out)).replace("solution", picture.files)
+        say(f"Picture: {out / picture.name}")
     return 0
 
 

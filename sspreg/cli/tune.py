@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from sspreg.cli.commands import say
 from sspreg.experiment.config.catalogue import CONF, Catalogue
 from sspreg.experiment.config.composer import base_config
 from sspreg.experiment.config.job import Job, Ranges, check_ranges
 from sspreg.experiment.config.sweep import Sweep, compose
-from sspreg.experiment.store.folders import check_writable, make_out, resumable
+from sspreg.experiment.store.folders import resumable
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, check_value
+from sspreg.support.system.outputs import check_writable, make_out
+from sspreg.support.system.streams import say
 from sspreg.tools.stress.players import budget, players
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def tune(options: Namespace) -> int:
     check_writable(out)
 
     # Only now, with the command line known to be good, is it worth loading the compiled code.
-    from sspreg.tools.tune.outcome import described, write_table
+    from sspreg.tools.tune.outcome import check_folder, described, write_table
     from sspreg.tools.tune.search import Search
     from sspreg.tools.tune.trials import Trials
 
@@ -55,6 +56,7 @@ def tune(options: Namespace) -> int:
     for note in sweep.warnings():
         say(f"Warning: {note}")
     out = make_out(out)
+    check_folder(out, jobs, options.stress)
     trials.keep_in(out)
     of_stress = [
         w for key, w in typed.items() if key.startswith("algo.") or key in ("jobs", "episodes")

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -11,6 +10,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
 from sspreg.support.errors import InputError, suggestion
+from sspreg.support.system.paths import expanded
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def _convert(value: Any, kind: Any) -> Any:
     elif kind is str and number:
         return str(value)
     elif kind is Path and isinstance(value, str | Path) and str(value) and "\0" not in str(value):
-        return Path(os.path.expanduser(value))  # noqa: PTH111 (leaves "~draft" as it is)
+        return expanded(value)
     elif kind is not Path and origin not in (dict, list) and isinstance(value, origin or kind):
         return value
     raise _MismatchError

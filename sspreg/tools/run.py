@@ -7,19 +7,22 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.figures import FigureSpec, check_figures, fields_of
 from sspreg.experiment.config.job import ReportSettings, check_names, check_pool
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import explain
 from sspreg.experiment.runner.problems import build_any
-from sspreg.experiment.store.folders import check_writable, find_runs, make_out, resumable
+from sspreg.experiment.store.folders import resumable
 from sspreg.support.errors import InputError
+from sspreg.support.system.outputs import Folder, check_writable, make_out
 from sspreg.support.system.pool import Failure, run_tasks
 from sspreg.support.system.standby import Caller, call_here
+from sspreg.support.system.streams import say
 
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator
     from sspreg.experiment.runner.setup import Setup
+    from sspreg.experiment.store.layout import Layout
     from sspreg.problem.model import SSP
     from sspreg.report.pages.page import Report
 
@@ -36,10 +39,10 @@ class Outcome:
         return as_json(self.report.audits if self.report else []) | {"folder": str(self.folder)}
 
 
-def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_here) -> Outcome:
+def execute(sweep: Sweep, draw: Caller[Any] = call_here) -> Outcome:
     """Run `sweep`. Bad input is refused before anything is written.
 
-    Notes go to `say`, and `draw` makes the call that writes the report.
+    `draw` makes the call that writes the report.
     """
     check_writable(sweep.jobs[0].settings.out)
     check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
@@ -50,15 +53,14 @@ def execute(sweep: Sweep, say: Callable[[str], None], draw: Caller[Any] = call_h
     from sspreg.experiment.runner.precompiling import compiling_ahead
 
     with compiling_ahead(sweep):
-        return _execute(sweep, build_any(sweep.jobs), say, draw)
+        return _execute(sweep, build_any(sweep.jobs), draw)
 
 
-def _execute(
-    sweep: Sweep, problems: "list[SSP | Simulator]", say: Callable[[str], None], draw: Caller[Any]
-) -> Outcome:
+def _execute(sweep: Sweep, problems: "list[SSP | Simulator]", draw: Caller[Any]) -> Outcome:
     from sspreg.experiment.runner import runner
     from sspreg.experiment.runner.preparing import caveats, leaps, prepare, with_models
     from sspreg.experiment.runner.seed_tables import has_map
+    from sspreg.experiment.store.layout import lay_out
     from sspreg.experiment.store.summary import check_storable
 
     for job in sweep.jobs:
@@ -80,27 +82,35 @@ def _execute(
     for note in dict.fromkeys(notes):
         say(note)
     out = make_out(sweep.jobs[0].settings.out)
+    requests = [setup.request() for setup in setups]
+    layout = lay_out(out, requests, sweep.multirun, fields_of(sweep.figures))
+    drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
+    maps = {job.path: drawn.get(setup.job) for job, setup in zip(layout.jobs, setups, strict=True)}
+    _check_report(sweep, layout, maps)
     with resumable(out):
-        claims = runner.claim_folders(setups, out, sweep.multirun)
-        if stored := sum(len(claim.folder.stored) for claim in claims):
-            left = sum(len(claim.folder.missing) for claim in claims)
+        for note in layout.begin():
+            say(note)
+        claims = runner.claims_of(setups, layout.jobs)
+        if stored := sum(len(job.stored) for job in layout.jobs):
+            left = sum(len(job.missing) for job in layout.jobs)
             say(f"Resuming {out}: {stored:,} seeds are stored, and {left:,} are left to play.")
-        for folder in (claim.folder for claim in claims if claim.folder.is_unchecked):
-            say(
-                f"Warning: {folder.path} is from version 0.3, which kept no record of how its "
-                "simulator behaved. If a wrapper or an argument has changed since, its old and "
-                "new seeds are of different problems."
-            )
+        for path in (job.path for job in layout.jobs if job.stored and job.path in layout.held):
+            before = layout.held[path].summary
+            if not (before.problem.has_model or before.fingerprints.behaviour):
+                say(
+                    f"Warning: {path} is from version 0.3, which kept no record of how its "
+                    "simulator behaved. If a wrapper or an argument has changed since, its old and "
+                    "new seeds are of different problems."
+                )
         if sweep.launcher is None:
             failures = runner.play(claims)
         else:
             from sspreg.experiment.cluster.launching import launch
 
             failures = launch(sweep, claims, out)
-        drawn = {setup.job: setup.problem for setup in solved if has_map(setup.problem)}
-        maps = {claim.folder.path: drawn.get(claim.setup.job) for claim in claims}
-        job = sweep.jobs[0]
-        shape = job.report, job.settings.jobs, sweep.multirun, sweep.figures
+        first, figures = sweep.jobs[0], check_figures(layout.declaration.figures)
+        shown = layout.shown if sweep.multirun else None
+        shape = first.report, first.settings.jobs, shown, (figures, not sweep.figures)
         outcome = draw(partial(_report, *shape, maps, out))
     return replace(outcome, failures=failures + outcome.failures)
 
@@ -118,27 +128,52 @@ def _check_figures(sweep: Sweep, setups: "Sequence[Setup]") -> None:
     computed(sweep.figures, labelled(renamed(jobs, sweep.jobs[0].report.name)), own_numbers=own)
 
 
+def _check_report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]") -> None:
+    """Refuse any file that is in the way of the report."""
+    from sspreg.report.data import names
+    from sspreg.report.data.labels import labelled
+    from sspreg.report.data.pooling import pooled
+    from sspreg.report.data.results import Result
+
+    settings, figures = sweep.jobs[0].report, list(layout.declaration.figures)
+    summaries = {job.path: job.summary for job in layout.jobs}
+    summaries |= {path: layout.held[path].summary for path in layout.others}
+    results = [Result(own, path, wanted=set(own.wanted)) for path, own in summaries.items()]
+    if settings.job_plots or not sweep.multirun:
+        own = replace(settings, paper=settings.paper and not sweep.multirun)
+        for result in results[: len(layout.jobs)]:
+            files = names.of_run(labelled([result])[0], own, [] if sweep.multirun else figures)
+            files += names.pictures(["visits"] if maps[result.folder] else [])
+            Folder(result.folder).check(files)
+    if sweep.multirun:
+        whole = labelled(pooled(results, settings.pool))
+        Folder(layout.out).check(names.of_sweep(whole, settings, figures))
+
+
 def _report(
     settings: ReportSettings,
     workers: int | None,
-    multirun: bool,
-    figures: dict[str, FigureSpec],
+    shown: list[Path] | None,
+    declared: tuple[dict[str, FigureSpec], bool],
     runs: "dict[Path, SSP | None]",
     out: Path,
 ) -> Outcome:
-    """Draw the plots side by side. `runs` has each job's folder, and its map if it has one."""
-    from sspreg.report.pages.page import Report, write_page
-    from sspreg.report.pages.report import draw_report, draw_run, draw_visits
+    """Draw the plots side by side. `runs` has each job's folder, and its map if it has one.
 
+    The report of a sweep is on the folders that are `shown`.
+    """
+    from sspreg.report.pages.page import Report, write_page
+    from sspreg.report.pages.report import Figures, draw_report, draw_run, draw_visits
+
+    figures = Figures(*declared)
     drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
-    if multirun:
-        drawings.append(
-            (out, partial(draw_report, find_runs([out]), out, figures, **vars(settings)))
-        )
-    if settings.job_plots or not multirun:
-        settings = replace(settings, paper=settings.paper and not multirun)
+    if shown:
+        drawings.append((out, partial(draw_report, shown, out, figures, **vars(settings))))
+    if settings.job_plots or not shown:
+        if shown:
+            settings, figures = replace(settings, paper=False), Figures({})
         for folder, problem in runs.items():
-            drawings.append((folder, partial(draw_run, folder, settings)))
+            drawings.append((folder, partial(draw_run, folder, settings, figures)))
             if problem:
                 drawings.append((folder, partial(draw_visits, folder, problem, settings)))
     tasks = [partial(_draw, drawing) for _, drawing in drawings]

@@ -16,7 +16,7 @@ from sspreg.experiment.cluster import task
 from sspreg.experiment.cluster.submitting import OnSlurm, gist, on_this_machine
 from sspreg.experiment.cluster.task import Work
 from sspreg.experiment.config.catalogue import config_errors
-from sspreg.experiment.config.hydra_private import launcher_context
+from sspreg.experiment.config.hydra_private import hydra_globals, launcher_context
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.runner import runner
 from sspreg.support.errors import RunError
@@ -35,7 +35,8 @@ def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]
     work = [(claim.setup.job, claim.folder.path.absolute()) for claim in claims]
     target = config.hydra.launcher._target_
     if "hydra_submitit_launcher" not in target:
-        causes = list(_launch(sweep, config, work))
+        with hydra_globals():
+            causes = list(_launch(sweep, config, work))
     elif target.endswith(".LocalLauncher"):
         causes = list(on_this_machine(config, work))
     else:
@@ -53,10 +54,11 @@ def launch(sweep: Sweep, claims: Sequence[runner.Claim], out: Path) -> list[str]
 
 
 def _log_folder(out: Path) -> Path:
-    """Return `.launcher` in `out`, unless that has a %, which submitit and Slurm would expand."""
+    """Return a folder beside `out`, as the launcher's files are full of absolute paths.
+
+    It lies above any folder with a % in its name, which submitit and Slurm would expand.
+    """
     out = out.resolve()
-    if "%" not in str(out):
-        return out / ".launcher"
     above = next(folder for folder in out.parents if "%" not in str(folder))
     return above / f".launcher-{hashlib.sha256(bytes(out)).hexdigest()[:8]}"
 

@@ -14,15 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
-from tqdm import tqdm
 
 from sspreg.experiment.cluster import slurm
 from sspreg.experiment.cluster.task import OUT_OF_TIME, TERMINATED, Work, packed, play_packed
 from sspreg.experiment.config.catalogue import config_errors
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.runner.progress import Progress
+from sspreg.experiment.runner.progress import Bar, Progress
 from sspreg.support.errors import RunError
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import Folder
 from sspreg.support.system.pool import cores
 
 MAX_ARRAY = 1000  # tasks: Slurm refuses a larger array by default
@@ -113,7 +112,7 @@ class OnSlurm:
                 self._submitted |= {
                     str(to): task.job_id for (_, to), task in zip(work, tasks, strict=True)
                 }
-                write_file(self._file, json.dumps(self._submitted))
+                Folder(self._file.parent).add(_SUBMITTED, json.dumps(self._submitted))
                 _say(f"Submitted Slurm job {slurm.jobs_of(ids)[-1]}, with {len(tasks):,} tasks.")
             ends = self._wait(ids, progress)
         except KeyboardInterrupt as interrupt:
@@ -183,7 +182,7 @@ def _after(progress: Progress, before: int, more: int) -> None:
 
 
 def _say(line: str) -> None:
-    tqdm.write(line, sys.stderr)
+    Bar.write(line, sys.stderr)
     sys.stderr.flush()
 
 
@@ -229,12 +228,13 @@ def _cancelled(tasks: Sequence[str]) -> str:
 @contextmanager
 def _safe_path() -> Iterator[None]:
     """Do what -P does for the helper process that submitit starts beside a local task."""
-    before = os.environ.get("PYTHONSAFEPATH", "")
+    before = os.environ.get("PYTHONSAFEPATH")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
         yield
     finally:
-        os.environ["PYTHONSAFEPATH"] = before  # to Python, an empty value is none
+        del os.environ["PYTHONSAFEPATH"]
+        os.environ.update({} if before is None else {"PYTHONSAFEPATH": before})
 
 
 def _executor(config: DictConfig, cluster: str) -> Any:

@@ -60,7 +60,7 @@ def play(work: Work) -> str:
     """Return what went wrong, if anything."""
     job, folder = work
     try:
-        setups = prepare([job], build_any([job]))
-        return "\n".join(runner.play(runner.claim_folders(setups, folder, multirun=False)))
+        (setup,) = prepare([job], build_any([job]))
+        return "\n".join(runner.play([runner.claim_folder(setup, folder)]))
     except (InputError, RunError) as error:
         return str(error)

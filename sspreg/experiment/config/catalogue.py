@@ -12,10 +12,11 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from sspreg.experiment.config.hydra_private import config_loader
+from sspreg.experiment.config.hydra_private import config_loader, hydra_globals
 from sspreg.experiment.config.usercode import fingerprint
 from sspreg.experiment.config.yaml_files import keys_set, read_yaml_text
 from sspreg.support.errors import InputError, listing, suggestion
+from sspreg.support.system.paths import expanded
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
@@ -28,7 +29,7 @@ class Catalogue:
         if len(self.classes) < len(set(classes)):
             raise InputError("Two of the learners' classes have one name. Rename one.")
         self.fingerprints = {n: fingerprint(k, in_memory=True) for n, k in self.classes.items()}
-        self.folders = tuple(folder.expanduser().resolve() for folder in folders)
+        self.folders = tuple(expanded(folder).resolve() for folder in folders)
         for folder in self.folders:
             if not folder.is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder.")
@@ -147,9 +148,10 @@ def configs_of(target: str) -> list[dict[str, Any]]:
 
 @contextmanager
 def config_errors() -> Iterator[None]:
-    """Turn what Hydra, OmegaConf and YAML raise into one line."""
+    """Let Hydra work, and turn what it, OmegaConf and YAML raise into one line."""
     try:
-        yield
+        with hydra_globals():
+            yield
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
         text = str(error).split("Config search path")[0].split("    object_type")[0]
         raise InputError(f"Cannot read the config: {' '.join(text.split())}") from None

@@ -1,6 +1,7 @@
 """A figure as data: a few choices over the table of results. See docs/own-figures.md."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -58,6 +59,15 @@ def check_figures(given: Any) -> dict[str, FigureSpec]:
         if spec.relative_to and any(isinstance(guide, str) for guide in spec.guides):
             raise InputError(f"figures.{name}: beside relative_to, a guide can only be a slope.")
     return figures
+
+
+def fields_of(figures: Mapping[str, FigureSpec]) -> dict[str, Any]:
+    """Undo `check_figures`. A field that has its default is left out."""
+    usual = asdict(FigureSpec())
+    return {
+        name: {key: value for key, value in asdict(spec).items() if value != usual[key]}
+        for name, spec in figures.items()
+    }
 
 
 def read_figures(file: Path) -> dict[str, FigureSpec]:

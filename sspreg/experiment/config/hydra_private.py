@@ -4,6 +4,7 @@ Hydra's public `compose` builds a loader for every call, and cannot add a folder
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from hydra.core.override_parser.types import Glob, Override, Transformer
 from hydra.core.utils import setup_globals
 from hydra.plugins.config_source import ConfigResult
 from hydra.types import HydraContext
+from omegaconf.basecontainer import BaseContainer
 
 from sspreg.experiment.config.yaml_files import as_hydra_wants, read_config
 
@@ -41,13 +43,26 @@ class _UserFolder(FileConfigSource):
 
 def config_loader(built_in: Path, folders: Sequence[Path]) -> ConfigLoader:
     """Return a loader of the built-in configs and those in the user's folders."""
-    version.setbase("1.3")
-    setup_globals()
     SourcesRegistry.instance().register(_UserFolder)
     search_path = create_config_search_path(f"file://{built_in}")
     for folder in folders:
         search_path.prepend("command-line", f"sspreg://{folder}", SearchPathQuery("schema"))
     return ConfigLoaderImpl(search_path)
+
+
+@contextmanager
+def hydra_globals() -> Iterator[None]:
+    """Give Hydra its version and resolvers for a while. A calling program may have its own."""
+    holder, resolvers = version.VersionBase.instance(), BaseContainer._resolvers
+    before = holder.version_base, dict(resolvers)
+    version.setbase("1.3")
+    setup_globals()
+    try:
+        yield
+    finally:
+        holder.version_base = before[0]
+        resolvers.clear()
+        resolvers.update(before[1])
 
 
 def launcher_context(loader: ConfigLoader) -> HydraContext:

@@ -1,11 +1,13 @@
 """A job: one checked config. Checking it loads no compiled code."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.parts.settings import Knowledge, ReductionSettings
+from sspreg.experiment.config.overrides import NAMES, PATHS
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError, listing, suggestion
 from sspreg.support.schema import (
@@ -18,6 +20,7 @@ from sspreg.support.schema import (
     check_value,
     pick,
 )
+from sspreg.support.system.paths import expanded, portable
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
@@ -104,6 +107,7 @@ class Job:
     folders: tuple[Path, ...] = ()  # where users' code is looked for
     name: str = ""  # the overrides that set it apart in its sweep
     swept: tuple[str, ...] = ()  # their keys
+    experiment: str | None = None  # the named experiment that declares it
     problem: "SSP | None" = None  # given from Python, in the place of `env`
     kind: type | None = None  # in the place of `algo._target_`, as a class given from Python is
     code: str | None = None  # the fingerprint of `kind`, taken once, as the class may change
@@ -153,6 +157,7 @@ def check_job(
         raise InputError("terminal_cost needs a finite-horizon problem: add horizon=H.")
     checked = ReportSettings(**check_arguments(ReportSettings, report, "report."))
     ranges = check_value(algo.pop("_search_", None) or {}, dict[str, Any], "algo._search_")
+    env, algo = (_with_paths(*group, expanded) for group in (("env", env), ("algo", algo)))
     env, algo = env if problem else _check_env(env, folders), _check_algo(algo)
     search = check_ranges({k: v for k, v in ranges.items() if k in algo}, algo, "algo._search_.")
     return Job(settings, checked, env, algo, folders, problem=problem, search=search)
@@ -209,6 +214,23 @@ def _has_sets(value: Any) -> bool:
 def arguments(group: dict[str, Any]) -> dict[str, Any]:
     """Return the keys of `env` or `algo` that are for its target."""
     return {key: value for key, value in group.items() if key not in ("name", "_target_")}
+
+
+def with_portable_paths(key: str, value: Any) -> Any:
+    """Return the value of a key, such as `env` or `env.path`, as it is stored."""
+    return _with_paths(key, value, portable)
+
+
+def _with_paths(key: str, value: Any, change: Callable[[str], Path | str]) -> Any:
+    """Besides the keys that are paths, a key of the user's own may name a file that exists."""
+    if isinstance(value, dict):
+        return {name: _with_paths(f"{key}.{name}", item, change) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_with_paths(key, item, change) for item in value]
+    if not isinstance(value, str) or key.startswith(tuple(NAMES)):
+        return value
+    is_path = key in PATHS or (len(Path(value).parts) > 1 and os.path.lexists(expanded(value)))
+    return str(change(value)) if is_path and str(change(value)) != str(Path(value)) else value
 
 
 def _check_env(env: dict[str, Any], folders: tuple[Path, ...]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from sspreg.support.errors import InputError, suggestion
 _MOST_VALUES = 100_000
 WHOLE = {"out", "label", "figures"}  # never a sweep
 PATHS = {"env.path", "env.map", "env.domain", "env.properties"}
-_NAMES = {
+NAMES = {
     "env.start",
     "env.goal",
     "env.sheet",
@@ -55,7 +55,7 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
         return [Override(prefix, key, text, text)]
     if key.startswith("report.name."):
         return [Override(prefix, key, _literal(text), text)]
-    if key in WHOLE | PATHS or (key in _NAMES and not text.startswith(("[", "{"))):
+    if key in WHOLE | PATHS or (key in NAMES and not text.startswith(("[", "{"))):
         parts = _as_typed(key, text)
         return [Override(prefix, key, None if text == "null" else _literal(p), p) for p in parts]
     quoted = text if re.search("['\"]", text) else _FOREIGN_WORD.sub(_quote, text)

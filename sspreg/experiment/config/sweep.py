@@ -14,7 +14,13 @@ from sspreg.experiment.config.catalogue import Catalogue, config_errors
 from sspreg.experiment.config.composer import Choices, Composer
 from sspreg.experiment.config.conventions import idle_settings
 from sspreg.experiment.config.figures import FigureSpec, check_figures
-from sspreg.experiment.config.job import OF_THE_SWEEP, Job, check_job, departures
+from sspreg.experiment.config.job import (
+    OF_THE_SWEEP,
+    Job,
+    check_job,
+    departures,
+    with_portable_paths,
+)
 from sspreg.experiment.config.key_notes import changed_meanings, idle_keys, with_selected_learner
 from sspreg.experiment.config.overrides import Override
 from sspreg.support.errors import InputError, in_words
@@ -86,18 +92,25 @@ def compose(
             points.append(tuple(override for override in point if override.key not in idle))
     folder_keys = ("sweep.dir", "run.dir") if multirun else ("run.dir", "sweep.dir")
     out = next((hydra[key] for key in folder_keys if key in hydra), None)
+    experiment = base.hydra.runtime.choices.get("experiment")
     jobs: dict[str, Job] = {}
     for point, naming in zip(points, _naming(points), strict=True):
-        name = ",".join(f"{override.key}={override.text}" for override in naming)
+        name = name_of(naming)
         job = _job(composer, point, out)
         swept = tuple(override.key for override in naming)
-        jobs.setdefault(repr(job.config), replace(job, name=name or "default", swept=swept))
+        job = replace(job, name=name or "default", swept=swept, experiment=experiment)
+        jobs.setdefault(repr(job.config), job)
     if len({job.settings.out for job in jobs.values()}) > 1:
         raise InputError(
             "out differs between the jobs. A sweep has one folder, with one for each job in it."
         )
     launcher = None if default else composer.for_hydra(first)
     return Sweep(list(jobs.values()), multirun, catalogue, launcher, tuple(notes), figures)
+
+
+def name_of(overrides: Sequence[Override]) -> str:
+    """Return the name of the job that these set apart, which is that of its folder too."""
+    return ",".join(f"{o.key}={with_portable_paths(o.key, o.text)}" for o in overrides)
 
 
 def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:

@@ -5,8 +5,8 @@ import inspect
 import sys
 import traceback
 import uuid
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib.machinery import PathFinder
 from importlib.util import cache_from_source
 from pathlib import Path
@@ -48,6 +48,17 @@ def search_in(places: Sequence[Path]) -> None:
     _places[:] = [str(place) for place in places if str(place) not in sys.path]
     sys.path.extend(_places)
     importlib.invalidate_caches()
+
+
+@contextmanager
+def imports_restored() -> Iterator[None]:
+    """Afterwards the caller has its own import path again, and the modules that it had imported."""
+    path, places, modules = sys.path[:], _places[:], dict(sys.modules)
+    try:
+        yield
+    finally:
+        sys.path[:], _places[:] = path, places
+        sys.modules.update(modules)
 
 
 def _fresh(name: str) -> ModuleType:

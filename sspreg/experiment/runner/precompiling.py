@@ -18,13 +18,13 @@ from sspreg.learning.plan import NEVER, Plan, Situation
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
 from sspreg.support.numerics.jit import load_numba, needs_compiling
-from sspreg.support.system.pool import cores, in_background
+from sspreg.support.system.pool import can_have_workers, cores, in_background
 
 
 def compiling_ahead(sweep: Sweep) -> AbstractContextManager[None]:
     """If the cache is empty, have other processes fill it by playing a problem of one step."""
     spare = (sweep.jobs[0].settings.jobs or cores()) - 1
-    if not spare or sweep.launcher or not needs_compiling(walk):
+    if not (spare and can_have_workers()) or sweep.launcher or not needs_compiling(walk):
         return nullcontext()
     load_numba()
     built_in = [job for job in sweep.jobs if is_built_in(job.algo["_target_"])]

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Sequence
@@ -15,7 +16,11 @@ class _Sighting(NamedTuple):
     share: float  # of the seed that was done by then
 
 
-tqdm.monitor_interval = 0  # no thread, which a fork could catch holding a lock
+class Bar(tqdm):  # type: ignore[type-arg]
+    monitor_interval = 0  # no thread, which a fork could catch holding a lock
+
+
+Bar.set_lock(threading.RLock())  # tqdm's own would fix the start method of multiprocessing
 
 FORECAST_AFTER = 12.0  # seconds
 LONG = 600.0  # seconds, past which a run is said to be long
@@ -88,7 +93,7 @@ class Progress:
         self._stalled = False
         self._bar: Any = None
         if sys.stderr.isatty() or "ipykernel" in sys.modules:  # a notebook redraws a line too
-            self._bar = tqdm(total=seeds, desc=self.name, unit=unit, bar_format=_SHAPE, leave=False)
+            self._bar = Bar(total=seeds, desc=self.name, unit=unit, bar_format=_SHAPE, leave=False)
             self._bar.miniters, self._bar.dynamic_miniters = 0, False
 
     def __call__(self, done: float) -> None:
@@ -109,10 +114,10 @@ class Progress:
         measured = elapsed >= FORECAST_AFTER and since >= FORECAST_AFTER / 3
         if self.advice and measured and LONG < left < math.inf:
             text = f"At its present speed, this run will take {time_left}. {self.advice()}"
-            tqdm.write(text, sys.stderr)
+            Bar.write(text, sys.stderr)
             self.advice = None
         if self.advice and since >= 1.5 * FORECAST_AFTER and not gained and not self._stalled:
-            tqdm.write(
+            Bar.write(
                 "Still compiling, or in one long episode: the time left is unknown.", sys.stderr
             )
             self._stalled = True

@@ -17,7 +17,7 @@ from sspreg.experiment.config.composer import base_config
 from sspreg.experiment.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
 from sspreg.experiment.config.key_notes import with_selected_learner
 from sspreg.experiment.config.overrides import Override, apply, parse
-from sspreg.experiment.config.sweep import Sweep, compose
+from sspreg.experiment.config.sweep import Sweep, compose, name_of
 from sspreg.experiment.store import store
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, unpacked
@@ -42,10 +42,9 @@ def repeat(
     runs, jobs, problems = find_runs([folder]), {}, {}  # type: ignore[var-annotated]
     for run, point in itertools.product(runs, itertools.product(*typed)):
         job = _job(run, point, catalogue, problems)
-        parts = [str(override) for override in point if override.key in swept]
-        if run != folder:
-            parts.insert(0, run.name)
-        job = replace(job, name=",".join(parts) or "default", swept=(*job.swept, *swept))
+        parts = run.name * (run != folder), name_of([o for o in point if o.key in swept])
+        name = ",".join(filter(None, parts)) or "default"
+        job = replace(job, name=name, swept=(*job.swept, *swept))
         jobs.setdefault((repr(job.config), job.problem), job)
     return replace(
         launch, jobs=list(jobs.values()), multirun=launch.multirun or multirun or runs != [folder]
@@ -81,7 +80,7 @@ def _job(
         expected = {key: expected[key] for key in ("problem", "behaviour")}
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
         del expected["problem"], expected["behaviour"]
-    played = [entry.seed for entry in summary.seeds]
+    played = [entry.seed for entry in summary.seeds if summary.counts(entry.seed)]
     job = replace(
         job,
         swept=tuple(summary.swept),

@@ -10,14 +10,14 @@ from pathlib import Path
 from sspreg.experiment.runner.progress import Forecast, Progress
 from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
 from sspreg.experiment.runner.setup import Setup
-from sspreg.experiment.store.job_folder import JobFolder, Request, open_run, open_sweep
+from sspreg.experiment.store.job_folder import JobFolder
+from sspreg.experiment.store.layout import open_run
 from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, packed
 from sspreg.experiment.store.store import LOG
 from sspreg.learning.kinds import Delegator, SteppingPlanner, makes_plans
 from sspreg.learning.learners import Agent
 from sspreg.support.errors import InputError, RunError, listing
 from sspreg.support.numerics.jit import load_numba
-from sspreg.support.system.files import write_file
 from sspreg.support.system.pool import Failure, cores
 
 _LARGE = 300  # states, from which planning takes most of a run
@@ -31,18 +31,22 @@ class Claim:
     folder: JobFolder
 
 
-def claim_folders(setups: Sequence[Setup], out: Path, multirun: bool) -> list[Claim]:
-    """Give each job its folder, or refuse them all."""
-    requests = [Request(s.job.name, s.blank_summary(), s.job.seeds) for s in setups]
-    folders = open_sweep(out, requests) if multirun else [open_run(out, requests[0])]
+def claim_folder(setup: Setup, path: Path) -> Claim:
+    """Begin a single job in its folder, or refuse it."""
+    folder = open_run(path, setup.request())
+    folder.begin()
+    return claims_of([setup], [folder])[0]
+
+
+def claims_of(setups: Sequence[Setup], folders: Sequence[JobFolder]) -> list[Claim]:
+    """Each job has begun in its folder. Keep its problem there, if the config cannot give it."""
+    claims = [Claim(setup, folder) for setup, folder in zip(setups, folders, strict=True)]
     pack = cache(packed)
     for setup, folder in zip(setups, folders, strict=True):
-        folder.begin()
-        file = folder.path / PROBLEM
-        is_kept = folder.stored and file.exists()
+        is_kept = folder.stored and (folder.path / PROBLEM).exists()
         if setup.has_model and has_outside_source(setup.job.env) and not is_kept:
-            write_file(file, pack(setup.problem))
-    return [Claim(setup, folder) for setup, folder in zip(setups, folders, strict=True)]
+            folder.keep_problem(pack(setup.problem))
+    return claims
 
 
 def play(claims: Sequence[Claim]) -> list[str]:
@@ -72,7 +76,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
             folder, path = claim.folder, claim.folder.path
             if isinstance(result, Failure):
                 failures.setdefault(path, {})[seed] = result
-                write_file(path / LOG, _log(failures[path]))
+                folder.log(_log(failures[path]))
                 forecast.finished(index, 0)
             else:
                 folder.add(result[0])
@@ -80,8 +84,7 @@ def play(claims: Sequence[Claim]) -> list[str]:
             left[path] -= 1
             if not left[path]:
                 folder.fold(failed=path in failures)
-                if path not in failures:
-                    (path / LOG).unlink(missing_ok=True)
+                folder.log(_log(failures.get(path, {})))
     return [
         f"{len(seeds)} of the seeds failed. Seed {min(seeds)}: {seeds[min(seeds)].message}\n"
         f"  See {folder / LOG}"

@@ -19,6 +19,7 @@ from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.overrides import PATHS, flatten
 from sspreg.experiment.config.usercode import fingerprint, is_built_in, own_code
+from sspreg.experiment.store.job_folder import Request
 from sspreg.experiment.store.summary import (
     Declared,
     Fingerprints,
@@ -32,7 +33,6 @@ from sspreg.learning.learners import Agent, Planner
 from sspreg.problem.model import SSP
 from sspreg.support import provenance
 from sspreg.support.numerics.arrays import Ints
-from sspreg.support.system.files import from_here
 
 
 class Findings(NamedTuple):
@@ -143,6 +143,7 @@ class Setup(ABC):
         return Summary(
             config=self.job.config,
             swept=list(self.job.swept),
+            experiment=self.job.experiment,
             versions=_versions(),
             departs=list(self.job.departs),
             fingerprints=self.fingerprints,
@@ -156,8 +157,11 @@ class Setup(ABC):
             sources=self.sources,
             caveat=self.caveat,
             seeds=[],
-            absent=frozenset({"conversion", "theorem", "caveat"}),
-        )
+            absent=frozenset({"conversion", "theorem", "caveat", "experiment"}),
+        ).without_paths()
+
+    def request(self) -> Request:
+        return Request(self.job.name, self.blank_summary(), self.job.seeds)
 
     @cached_property
     def sources(self) -> Sources | None:
@@ -172,10 +176,7 @@ class Setup(ABC):
             if file.parent != Path.cwd() and not set(folders) & set(file.parents):
                 folders += [folder for folder in job.folders if folder in file.parents][:1]
         files = [*job.configs, *code, *_problem_files(job.env)]
-        return Sources(
-            config_dirs=sorted(set(map(from_here, folders))),
-            files=sorted(set(map(from_here, files))),
-        )
+        return Sources(config_dirs=list(map(str, folders)), files=list(map(str, files)))
 
 
 def _problem_files(env: dict[str, Any]) -> Iterator[Path]:

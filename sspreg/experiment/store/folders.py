@@ -1,25 +1,21 @@
-"""Finding and naming the folders of runs, and keeping each to what belongs there."""
+"""Finding and naming the folders of runs."""
 
 import hashlib
-import itertools
-import json
 import os
 import re
-import tempfile
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+from sspreg.experiment.store.declaration import DECLARATION, read_declaration
 from sspreg.experiment.store.store import SUMMARY
-from sspreg.experiment.store.tables import CURVES, KINDS
+from sspreg.experiment.store.tables import CURVES
 from sspreg.support.errors import InputError, RunError
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import ASIDE
 
 PAGE, STRESS = "report.html", "stress.md"
 FIGURES = "figures"  # the folder of a report's declared figures
-_REPORTED = ".report.json"  # the files of a folder's last report, each with a hash of its content
 
 Key = TypeVar("Key")
 
@@ -30,57 +26,25 @@ def find_runs(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         if not path.is_dir():
             raise InputError(f"{path}: there is no such folder.")
-        found = [Path(root) for root, _, files in os.walk(path) if _is_run(Path(root), files)]
-        if not found:
+        if not (found := list(_runs_under(path))):
             raise InputError(f"{path}: no run is stored in or under this folder.")
-        folders |= {folder.resolve(): folder for folder in sorted(found)}
+        folders |= {folder.resolve(): folder for folder in found}
     return list(folders.values())
+
+
+def _runs_under(path: Path) -> Iterator[Path]:
+    """Runs that were set aside are passed over, and so are those that are no longer declared."""
+    for root, inner, files in os.walk(path):
+        if _is_run(Path(root), files):
+            yield Path(root)
+        declared = read_declaration(Path(root)).jobs if DECLARATION in files else None
+        present = set(inner) - {ASIDE}
+        inner[:] = sorted(present) if declared is None else [n for n in declared if n in present]
 
 
 def _is_run(folder: Path, files: list[str]) -> bool:
     """Curves without a summary are a damaged run, unless they are a figure that has their name."""
     return SUMMARY in files or (CURVES in files and folder.name != FIGURES)
-
-
-def check_writable(out: Path | None) -> None:
-    """Refuse a folder that `make_out` could not make or write to, and leave nothing behind."""
-    out = out or Path("outputs")
-    try:
-        existing = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        raise InputError(f"out: cannot write to {out}: {error.strerror}.") from None
-
-
-def make_out(out: Path | None) -> Path:
-    """Make `out`, or else a folder under `outputs/` that no other run has."""
-    stamp = time.strftime("%Y-%m-%d_%H-%M-%S")
-    for number in itertools.count(1):
-        folder = out or Path("outputs", stamp if number == 1 else f"{stamp}_{number}")
-        try:
-            folder.mkdir(parents=True, exist_ok=out is not None)
-        except OSError as error:
-            if out is None and isinstance(error, FileExistsError) and folder.is_dir():
-                continue
-            raise InputError(f"out: cannot write to {folder}: {error.strerror}.") from None
-        break
-    return folder
-
-
-def replace_report(folder: Path, names: Sequence[str]) -> None:
-    """Note the files of a folder's report. Remove those of the last one, unless edited."""
-    with suppress(OSError, ValueError, AttributeError):  # there was none, or its list is damaged
-        for name, digest in json.loads((folder / _REPORTED).read_bytes()).items():
-            is_ours = name == Path(name).name and name not in (SUMMARY, *KINDS)
-            if is_ours and name not in names and _digest(folder / name) == digest:
-                (folder / name).unlink()
-        (folder / _REPORTED).unlink()
-    if names:
-        write_file(folder / _REPORTED, json.dumps({name: _digest(folder / name) for name in names}))
-
-
-def _digest(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()[:16] if file.is_file() else "missing"
 
 
 def report_folder(out: Path | None, folders: Sequence[Path], runs: Sequence[Path]) -> Path | None:

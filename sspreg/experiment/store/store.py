@@ -21,9 +21,11 @@ from sspreg.experiment.store import tables
 from sspreg.experiment.store.summary import FORMAT_VERSION, SeedEntry, Summary
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
 from sspreg.support.errors import InputError
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import Folder
 
 SUMMARY, LOG = "summary.json", "run.log"
+RUN = "run"  # the group of the summary, the tables and the seeds that are stored alone
+_NOT_A_SEED = ValueError, TypeError, KeyError, AttributeError
 
 
 class DamagedRunError(InputError):
@@ -52,7 +54,7 @@ def read_summary(folder: Path) -> Summary:
         _check_summary(summary := Summary.from_json(stored))
     if (seeds := summary.config["seeds"]) > MAX_SEEDS:
         raise InputError(f"{path}: {seeds:,} seeds, past the limit of {MAX_SEEDS:,}.")
-    return summary
+    return summary.without_paths()
 
 
 def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
@@ -83,43 +85,53 @@ def stored_seeds(folder: Path) -> tuple[Summary, set[int]]:
     return summary, {entry.seed for entry in alone + summary.seeds if entry.is_final}
 
 
-def write_seed(folder: Path, result: SeedResult) -> None:
-    name = f"{result.entry.seed}{'' if result.entry.is_final else '.playing'}.json"
+def seed_file(seed: int, is_final: bool) -> str:
+    return f"seeds/{seed}{'' if is_final else '.playing'}.json"
+
+
+def files_of_the_run(folder: Path) -> list[str]:
+    """Return the files that `read` takes something from, with the summary last."""
+    tables = {file for result in read(folder)[1].values() for file in result.tables}
+    alone = [path.relative_to(folder).as_posix() for path, _ in _seeds_alone(folder)]
+    return [*(name for name in sorted(tables) if (folder / name).exists()), *alone, SUMMARY]
+
+
+def write_seed(folder: Folder, result: SeedResult) -> None:
     texts = {file: tables.as_text(columns) for file, columns in result.tables.items()}
     stored = {"summary": result.entry.to_json(), "tables": texts}
-    write_file(folder / "seeds" / name, json.dumps(stored))
+    folder.add(seed_file(result.entry.seed, result.entry.is_final), json.dumps(stored), RUN)
 
 
 def write(
-    folder: Path, summary: Summary, results: dict[int, SeedResult], failed: bool = False
+    folder: Folder, summary: Summary, results: dict[int, SeedResult], failed: bool = False
 ) -> None:
     """Write the tables and the summary, and then remove the seeds that were stored alone."""
+    files = {}
     for file in KINDS:
         if parts := [result.tables[file] for result in results.values() if file in result.tables]:
-            write_file(folder / file, tables.as_text(tables.joined(parts)), durable=True)
+            files[file] = tables.as_text(tables.joined(parts))
     entries = [result.entry for result in results.values()]
     status = "complete" if all(entry.status == "complete" for entry in entries) else "step_limit"
     if not {entry.seed for entry in entries if entry.is_final}.issuperset(summary.wanted):
         status = "failed" if failed else "incomplete"
     stored = replace(summary, status=status, seeds=entries).to_json()
     text = json.dumps(stored, indent=1, ensure_ascii=False, allow_nan=False)
-    write_file(folder / SUMMARY, text + "\n", durable=bool(results))
-    for path in [*folder.glob("seeds/*.json"), *folder.glob("seeds/.*.part")]:
-        if path.stem.removesuffix(".playing").isdecimal() or path.suffix == ".part":
-            path.unlink()
-    with suppress(OSError):
-        (folder / "seeds").rmdir()
+    folder.replace(RUN, files | {SUMMARY: text + "\n"}, is_read=True, durable=bool(results))
 
 
 def _read_journal(folder: Path) -> dict[int, SeedResult]:
     results: dict[int, SeedResult] = {}
-    for path in folder.glob("seeds/*.json"):
-        # One that is gone has been folded in. One that a power cut left empty is played again.
-        with suppress(FileNotFoundError, ValueError, TypeError, KeyError):
-            result = _read_seed(path)
-            if result.entry.is_final or result.entry.seed not in results:
-                results[result.entry.seed] = result
+    for _, result in _seeds_alone(folder):
+        if result.entry.is_final or result.entry.seed not in results:
+            results[result.entry.seed] = result
     return results
+
+
+def _seeds_alone(folder: Path) -> Iterator[tuple[Path, SeedResult]]:
+    for path in folder.glob("seeds/[0-9]*.json"):
+        # One that is gone has been folded in. One that a power cut left empty is played again.
+        with suppress(FileNotFoundError, IsADirectoryError, *_NOT_A_SEED):
+            yield path, _read_seed(path)
 
 
 def _read_seed(path: Path) -> SeedResult:

@@ -6,11 +6,12 @@ from typing import Any, Literal, Self
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.experiment.config.catalogue import configs_of
-from sspreg.experiment.config.job import departures
+from sspreg.experiment.config.job import departures, with_portable_paths
 from sspreg.experiment.config.usercode import locate
 from sspreg.learning.learners import traits_of
 from sspreg.support.errors import InputError
 from sspreg.support.schema import check_value
+from sspreg.support.system.paths import portable
 
 FORMAT_VERSION = 1
 Status = Literal["complete", "step_limit", "interrupted"]
@@ -204,6 +205,7 @@ class Summary(_Record):
     status: str = "incomplete"
     config: dict[str, Any]
     swept: list[str]
+    experiment: str | None = None  # that declares the job, and so which of its seeds count
     versions: dict[str, str | None]
     departs: list[str] | None = None
     fingerprints: Fingerprints
@@ -237,6 +239,20 @@ class Summary(_Record):
     def wanted(self) -> range:
         """The seeds that the config asks for."""
         return range(self.config["seed"], self.config["seed"] + self.config["seeds"])
+
+    def counts(self, seed: int) -> bool:
+        """Seeds that an experiment no longer declares stay stored, and are left out."""
+        return self.experiment is None or seed in self.wanted
+
+    def without_paths(self) -> "Summary":
+        """Return it with no absolute path."""
+        groups = {name: with_portable_paths(name, self.config[name]) for name in ("env", "algo")}
+        sources = self.sources and replace(
+            self.sources,
+            config_dirs=sorted(set(map(portable, self.sources.config_dirs))),
+            files=sorted(set(map(portable, self.sources.files))),
+        )
+        return replace(self, config=self.config | groups, sources=sources)
 
 
 def check_storable(value: Any, key: str = "") -> None:

@@ -74,7 +74,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             keys = ["algo.name"]  # which says it all
         for result in group:  # one label was given to several settings
             result.algorithm += named_keys(result, [key for key in keys if key != "algo._target_"])
-    _tell_apart(results, "algorithm", lambda result: (result.problem, result.algorithm))
+    _tell_apart(results, "algorithm", lambda result: result.algorithm)
     for group in grouped(results, lambda result: result.config["algo.name"]).values():
         marks = [".".join(map(str, r.summary.fingerprints.revisions)) for r in group]
         if len(set(marks)) > 1 and has_revisions(group):

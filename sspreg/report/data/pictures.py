@@ -1,16 +1,19 @@
 """What is known of a picture once it is drawn. A command prints this without loading matplotlib."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import NamedTuple
 
 
 class Picture(NamedTuple):
-    files: list[Path]  # the first is the one that a page shows
+    files: dict[str, bytes]  # by their names from the folder; a page shows the first
     caption: str
     inches: float = 3.4  # its width
     legend: tuple[tuple[str, str], ...] = ()  # each label, with its colour
     boxes: str = ""  # the letters that no font has
+
+    @property
+    def name(self) -> str:
+        return next(iter(self.files))
 
 
 def missing_letters(pictures: Iterable[Picture]) -> list[str]:

@@ -191,6 +191,7 @@ def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
         except DamagedRunError as error:
             damaged.append(f"{error} The run was skipped.")
             continue
+        seeds = {number: seed for number, seed in seeds.items() if summary.counts(number)}
         run = Result(summary, folder, seeds, set(summary.wanted))
         if (earlier := pooled.get(key := identity(summary))) is not None:
             final = {number: seed for number, seed in seeds.items() if seed.entry.is_final}

@@ -1,19 +1,16 @@
 """The files of declared figures: those of `figures:`, and those that a sweep draws by itself."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
-from pathlib import Path
 from typing import NamedTuple
 
 from sspreg.experiment.config.figures import FigureSpec
-from sspreg.experiment.store.folders import FIGURES, file_name
 from sspreg.report.data.arranging import text_of
 from sspreg.report.data.frame import results_frame
 from sspreg.report.data.lines import Line, lines_of
+from sspreg.report.data.names import PANELS_ON_A_PAGE, stem_of_keys
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
@@ -28,7 +25,6 @@ from sspreg.report.plots.lines import (
 )
 from sspreg.report.tables.table import Table
 from sspreg.support.errors import InputError, in_words
-from sspreg.support.system.files import write_file
 
 _MOST_ROWS = 12  # of one line over time, in a LaTeX table
 
@@ -54,9 +50,9 @@ def computed(
     for name, spec in figures.items():
         with _blaming(name):
             lines = lines_of(spec, results, frame, own_numbers)
-            if (count := len(panels_of(spec, lines))) > style.PANELS_ON_A_PAGE:
+            if (count := len(panels_of(spec, lines))) > PANELS_ON_A_PAGE:
                 raise InputError(
-                    f"it would have {count} panels, and the limit is {style.PANELS_ON_A_PAGE}. "
+                    f"it would have {count} panels, and the limit is {PANELS_ON_A_PAGE}. "
                     "Choose some with where, or join them with over."
                 )
         found.append(Computed(name, spec, lines))
@@ -72,37 +68,24 @@ def _blaming(name: str) -> Iterator[None]:
 
 
 @style.styled()
-def save_declared(figures: Sequence[Computed], out: Path) -> list[Picture]:
-    """Write each figure's picture, one column wide, and its numbers."""
-    pictures, taken = [], set[str]()
-    for name, spec, lines in (figure for figure in figures if figure.lines):
-        stem = out / FIGURES / _plain_name(name, taken)
-        caption = spec.caption or _caption(spec, lines)
-        caption += "".join(f" No value for {flaw}." for flaw in flaws(spec, lines))
-        pictures.append(style.save(drawn(panels_of(spec, lines), columns=1), stem, caption))
-        rows = [
-            [line.panel, line.label, point.x, point.y, point.estimate.value, *point.estimate.ends]
-            for line in lines
-            for point in line.points
-        ]
-        texts = {"csv": Table(["panel", "line", "x", "y", "value", "low", "high"], rows).csv()}
-        texts["tex"] = replace(_table(spec, lines), caption=caption).latex()
-        if spec.fit:
-            fits = [[line.panel, line.label, line.slope.value, *line.slope.ends] for line in lines]
-            texts["fit.csv"] = Table(["panel", "line", "exponent", "low", "high"], fits).csv()
-        else:
-            stem.with_name(f"{stem.name}.fit.csv").unlink(missing_ok=True)
-        for suffix, text in texts.items():
-            write_file(stem.with_name(f"{stem.name}.{suffix}"), text)
-    return pictures
-
-
-def _plain_name(name: str, taken: set[str]) -> str:
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    plain = re.sub(r"[^A-Za-z0-9_-]+", "_", letters).strip("_") or "figure"
-    plain = file_name(plain, salt=name if plain.casefold() in taken else "")
-    taken.add(plain.casefold())
-    return plain
+def save_declared(figure: Computed, stem: str) -> Picture:
+    """Return a figure's picture, one column wide. Its files include those of its numbers."""
+    _, spec, lines = figure
+    caption = spec.caption or _caption(spec, lines)
+    caption += "".join(f" No value for {flaw}." for flaw in flaws(spec, lines))
+    picture = style.save(drawn(panels_of(spec, lines), columns=1), stem, caption)
+    rows = [
+        [line.panel, line.label, point.x, point.y, point.estimate.value, *point.estimate.ends]
+        for line in lines
+        for point in line.points
+    ]
+    texts = {"csv": Table(["panel", "line", "x", "y", "value", "low", "high"], rows).csv()}
+    texts["tex"] = replace(_table(spec, lines), caption=caption).latex()
+    if spec.fit:
+        fits = [[line.panel, line.label, line.slope.value, *line.slope.ends] for line in lines]
+        texts["fit.csv"] = Table(["panel", "line", "exponent", "low", "high"], fits).csv()
+    numbers = {f"{stem}.{suffix}": text.encode(errors="replace") for suffix, text in texts.items()}
+    return picture._replace(files=picture.files | numbers)
 
 
 def _caption(spec: FigureSpec, lines: Sequence[Line]) -> str:
@@ -134,7 +117,7 @@ def _short(place: object) -> str:
 
 @style.styled()
 def save_own_figures(
-    results: Sequence[Result], keys: Sequence[str], metric: str, out: Path
+    results: Sequence[Result], keys: Sequence[str], metric: str
 ) -> tuple[list[Picture], Table]:
     """Draw `scaling-KEY` for the swept numbers `keys`, and a heat map for two constants.
 
@@ -147,9 +130,8 @@ def save_own_figures(
         is_number = frame[spec.x].map(lambda cell: type(cell) in (int, float) and cell == cell)
         return lines_of(spec, results, frame[is_number.to_numpy()].infer_objects())
 
-    def save(spec: FigureSpec, lines: list[Line], name: str) -> None:
-        figure = drawn(panels_of(spec, lines)[: style.PANELS_ON_A_PAGE])
-        stem = out / re.sub(r"[^A-Za-z0-9_.-]", "_", name)
+    def save(spec: FigureSpec, lines: list[Line], stem: str) -> None:
+        figure = drawn(panels_of(spec, lines)[:PANELS_ON_A_PAGE])
         pictures.append(style.save(figure, stem, _caption(spec, lines)))
 
     for key in keys:
@@ -163,12 +145,13 @@ def save_own_figures(
             label = line.label + f" [{left_out} with unfinished seeds left out]" * bool(left_out)
             label += moving_note([line])
             slopes.rows.append([key, line.panel, label, line.slope.value, *line.slope.ends])
-        save(replace(spec, fit="power" if _is_size(key, lines) else None), lines, f"scaling-{key}")
+        fitted = replace(spec, fit="power" if _is_size(key, lines) else None)
+        save(fitted, lines, stem_of_keys("scaling", key))
     constants = [key for key in dict.fromkeys(slopes.column("key")) if key.startswith("algo.")]
     for x, y in combinations(constants, 2):
         lines = lines_along(spec := FigureSpec(value=metric, x=x, y=y, min_points=4))
         if grids := [line for line in lines if _is_grid(line)]:
-            save(spec, grids, f"heat-{x}-{y}")
+            save(spec, grids, stem_of_keys("heat", x, y))
     return pictures, slopes
 
 

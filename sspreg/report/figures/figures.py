@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -50,7 +49,7 @@ class Figured(NamedTuple):
 
 
 @style.styled()
-def save_figure(name: str, results: Sequence[Result], out: Path) -> Figured:
+def save_figure(name: str, results: Sequence[Result]) -> Figured:
     try:
         figure, points, found = _DRAWN_BY_CODE.get(name, partial(_declared, name))(results)
     except (InputError, LookupError, ValueError, StopIteration, ZeroDivisionError) as error:
@@ -65,7 +64,7 @@ def save_figure(name: str, results: Sequence[Result], out: Path) -> Figured:
         "findings.md": found.markdown(),
         "findings.tex": found.latex(),
     }
-    picture = style.save(figure, out / "figure", caption)
+    picture = style.save(figure, "figure", caption)
     return Figured(picture, shown, READINGS[name].conclusions(found), texts)
 
 

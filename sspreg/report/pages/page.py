@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sspreg.experiment.audit.checks import CHECKS
-from sspreg.experiment.store.folders import PAGE, replace_report
+from sspreg.experiment.store.folders import PAGE
+from sspreg.experiment.store.job_folder import REPORT
 from sspreg.report.data.pictures import Picture, missing_letters
 from sspreg.report.pages.repeating import Command
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import Folder
+from sspreg.support.system.paths import without_paths
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -75,12 +77,16 @@ class Report:
 
 def write_page(report: Report, folder: Path) -> None:
     """Write the page and its other files, in the place of the folder's last report."""
+    if report.table is not None:
+        Folder(folder).replace(REPORT, files_of(report))
+
+
+def files_of(report: Report) -> dict[str, str | bytes]:
+    """Return the content of each file of a report. The page, which shows the rest, comes last."""
     if report.table is None:
-        return
-    for name, text in report.texts.items():
-        write_file(folder / name, text)
+        return {}
     pictures = report.pictures[: MOST["pictures"]]
-    report.notes[:0] = missing_letters(report.pictures)
+    report.notes[:0] = [n for n in missing_letters(report.pictures) if n not in report.notes]
     said = ["the paper", *report.answer, *report.words, *report.table.header, report.table.caption]
     said += [picture.caption for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
@@ -89,20 +95,19 @@ def write_page(report: Report, folder: Path) -> None:
     page = rendered(
         PAGE,
         report=report,
+        notes=list(map(without_paths, report.damaged)) + report.notes,
         constant=constant,
         cells=list(zip(*columns, strict=True)),
-        pictures=[(p, base64.b64encode(p.files[0].read_bytes()).decode()) for p in pictures],
-        more_pictures=[picture.files[0].name for picture in report.pictures[len(pictures) :]],
+        pictures=[(p, base64.b64encode(p.files[p.name]).decode()) for p in pictures],
+        more_pictures=[picture.name for picture in report.pictures[len(pictures) :]],
         terms=terms_in(" ".join(said)),
         command=report.command,
         checks=CHECKS,
         evidence=EVIDENCE,
         most=MOST,
     )
-    write_file(folder / PAGE, page)
-    files = (file for picture in report.pictures + report.spare for file in picture.files)
-    drawn = [file.name for file in files if file.parent == folder]
-    replace_report(folder, [PAGE, *drawn, *report.texts])
+    drawn = {n: data for own in report.pictures + report.spare for n, data in own.files.items()}
+    return {**report.texts, **drawn, PAGE: page}
 
 
 def terms_in(text: str) -> dict[str, str]:

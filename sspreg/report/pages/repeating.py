@@ -13,7 +13,7 @@ from omegaconf import OmegaConf
 
 from sspreg.algos.changes import selected_learner
 from sspreg.experiment.config.catalogue import CONF, built_in
-from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.figures import FigureSpec, fields_of
 from sspreg.experiment.config.job import NOT_STORED, ReportSettings, arguments, departures
 from sspreg.experiment.config.overrides import PATHS, WHOLE, typed
 from sspreg.experiment.store.identity import ADDED, defining
@@ -21,7 +21,7 @@ from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.summary import Sources, Summary
 from sspreg.report.data.results import Result
-from sspreg.support.system.files import from_here
+from sspreg.support.system.paths import portable
 
 Grid = dict[str, list[Any]]  # the values of each key, which stand for all their combinations
 
@@ -54,10 +54,7 @@ def run_command(
     if not all(result.config.get("env._target_") for result in results):
         return _from_folders(results, last)
     if figures:
-        fields = {
-            name: _departing(asdict(own), asdict(FigureSpec())) for name, own in figures.items()
-        }
-        last.append(f"figures={json.dumps(fields, ensure_ascii=False)}")
+        last.append(f"figures={json.dumps(fields_of(figures), ensure_ascii=False)}")
     jobs = [job for result in results for job in _with_seeds(result)]
     keys = {key.lstrip("+") for job in jobs for key in overrides_of(job)}
     grids = _merged([{k: [v] for k, v in overrides_of(job, keys).items()} for job in jobs])
@@ -97,8 +94,8 @@ def _from_folders(results: Sequence[Result], last: list[str]) -> Command:
         return Command("", [], "the seeds of a problem from Python lie in several folders")
     folders = [result.folder.absolute() for result in results]
     files = [folder / name for folder in folders for name in (SUMMARY, PROBLEM)]
-    words = ["run", "--from", from_here(Path(os.path.commonpath(folders))), *last]
-    return command(words, [r.summary for r in results], [from_here(f) for f in files if f.exists()])
+    words = ["run", "--from", portable(Path(os.path.commonpath(folders))), *last]
+    return command(words, [r.summary for r in results], [portable(f) for f in files if f.exists()])
 
 
 def _with_seeds(result: Result) -> list[dict[str, Any]]:

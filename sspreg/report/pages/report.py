@@ -4,14 +4,15 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names
 from sspreg.experiment.config.overrides import show
 from sspreg.problem.model import SSP
-from sspreg.report.data.labels import differing, grouped, labelled, of_problem, renamed
+from sspreg.report.data.labels import labelled, renamed
+from sspreg.report.data.names import stems_of_figures, swept_numbers
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, known_metric, read_results
@@ -33,102 +34,109 @@ from sspreg.report.text.audits import as_json, audits
 from sspreg.report.text.guarantees import of_learners
 from sspreg.report.text.words import summary_in_words
 from sspreg.support import provenance
-from sspreg.support.errors import in_words
+from sspreg.support.errors import InputError, in_words
 from sspreg.support.schema import check_arguments
 
 _MOST_NAMED = 3  # learners, or problems, in a title
-_NOT_QUANTITIES = "env.seed", "checkpoints", "max_steps"
 
 
-def draw_report(
-    folders: Sequence[Path],
-    out: Path,
-    figures: Mapping[str, FigureSpec] | None = None,
-    **given: Any,
-) -> Report:
+class Figures(NamedTuple):
+    """The declared figures of a report."""
+
+    specs: Mapping[str, FigureSpec]
+    are_stored: bool = False  # by an earlier command, so they may no longer fit the jobs
+
+
+def draw_report(folders: Sequence[Path], out: Path, figures: Figures, **given: Any) -> Report:
     """Draw the plots, and return them with the rest. A setting of None is the runs' own."""
     results, damaged = read_results(folders)
     if not results:
-        return Report(None, damaged)
+        return Report(None, damaged=damaged)
     settings = report_settings(results, given)
     results = labelled(renamed(results, settings.name))
-    declared = _declared(figures, results, settings, out) if figures else []
+    declared = _declared(figures, results, settings)
     whole = labelled(pooled(results, settings.pool)) if settings.pool else results
     standings = standings_of(whole, settings)
-    report, table = _begin(results, standings, out), summary_table(standings)
-    report.damaged, report.command = damaged, run_command(results, settings, figures)
+    report, table = _begin(results, standings), summary_table(standings)
+    report.damaged, report.command = damaged, run_command(results, settings, declared.specs)
+    report.notes[:0] = declared.notes
     report.texts["results.csv"] = seeds_table(results).csv()
     report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
     if settings.figure:
-        report = _with_figure(report, settings.figure, results, out)
-        report.pictures += declared
+        report = _with_figure(report, settings.figure, results)
+        report.pictures += declared.pictures
         return report
 
-    compared = comparisons.save_comparison(whole, settings, out / "comparison")
+    compared = comparisons.save_comparison(whole, settings, "comparison")
     if len(whole) == 1:
         report.spare += compared
-        own_visits = maps.visits_in(out) if whole[0].folder.samefile(out) else []
-        compared = [comparisons.save_run(whole[0], settings, out / "regret"), *own_visits]
+        own_visits = maps.visits_in(out) if whole[0].folder.resolve() == out.resolve() else []
+        compared = [comparisons.save_run(whole[0], settings, "regret"), *own_visits]
     elif settings.metric != "cost":
         of_costs = replace(settings, metric="cost")
-        compared += comparisons.save_comparison(whole, of_costs, out / "episode_cost")
-    if swept := _swept_numbers(whole):
+        compared += comparisons.save_comparison(whole, of_costs, "episode_cost")
+    if swept := swept_numbers(whole):
         from sspreg.report.figures.declared import save_own_figures  # which loads pandas
 
-        scalings, slopes = save_own_figures(whole, swept, settings.metric, out)
+        scalings, slopes = save_own_figures(whole, swept, settings.metric)
         compared += scalings
         if slopes.rows:
             report.texts["slopes.csv"] = slopes.csv()
-    report.pictures = declared + compared + report.pictures
-    return _with_audits(report, results, out)
+    report.pictures = declared.pictures + compared + report.pictures
+    return _with_audits(report, results)
 
 
-def _declared(
-    figures: Mapping[str, FigureSpec],
-    results: Sequence[Result],
-    settings: ReportSettings,
-    out: Path,
-) -> list[Picture]:
-    from sspreg.report.figures.declared import computed, save_declared
-
-    return save_declared(computed(figures, results, settings.epsilon), out)
+class _Drawn(NamedTuple):
+    specs: dict[str, FigureSpec]  # those that fit the jobs
+    pictures: list[Picture]
+    notes: list[str]  # on the figures that have no picture
 
 
-def _swept_numbers(results: Sequence[Result]) -> list[str]:
-    """Return the keys that have several numbers for one learner or one kind of problem."""
+def _declared(figures: Figures, results: Sequence[Result], settings: ReportSettings) -> _Drawn:
+    drawn = _Drawn({}, [], [])
+    for name, stem in stems_of_figures(figures.specs).items():
+        from sspreg.report.figures.declared import computed, save_declared  # which loads pandas
 
-    def is_swept(key: str) -> bool:
-        families = grouped(
-            results, lambda r: r.config["env.name" if of_problem(key) else "algo.name"]
-        )
-        values = (
-            {r.config[key] for r in own if type(r.config.get(key)) in (int, float)}
-            for own in families.values()
-        )
-        return any(len(own) > 1 for own in values)
+        try:
+            (figure,) = computed({name: figures.specs[name]}, results, settings.epsilon)
+        except InputError as error:
+            if not figures.are_stored:
+                raise
+            drawn.notes.append(f"The figure '{name}' no longer fits, and has no files: {error}")
+            continue
+        drawn.specs[name] = figure.spec
+        if figure.lines:
+            drawn.pictures.append(save_declared(figure, stem))
+        else:
+            drawn.notes.append(
+                f"The figure '{name}' has no files, as none of its lines has the "
+                f"{figure.spec.min_points} points that min_points asks for."
+            )
+    return drawn
 
-    return [key for key in differing(results) if key not in _NOT_QUANTITIES and is_swept(key)]
 
-
-def draw_run(folder: Path, settings: ReportSettings) -> Report:
-    """Draw the regret of one run, in its folder."""
+def draw_run(folder: Path, settings: ReportSettings, figures: Figures) -> Report:
+    """Draw the regret of one run."""
     results, damaged = read_results([folder])
     if not results:
-        return Report(None, damaged)
+        return Report(None, damaged=damaged)
     settings = replace(settings, metric=known_metric(results, settings.metric))
     results = labelled(renamed(results, settings.name))
-    report = _begin(results, standings_of(results, settings), folder)
+    report = _begin(results, standings_of(results, settings))
+    declared = _declared(figures, results, settings)
     own = replace(settings, figure=None, pool=None, job_plots=True)  # the rest is of its sweep
-    report.command = run_command(results, own)
+    report.command = run_command(results, own, declared.specs)
     if results[0].seeds:
-        report.pictures.insert(0, comparisons.save_run(results[0], settings, folder / "regret"))
-    return _with_audits(report, results, folder)
+        report.pictures.insert(0, comparisons.save_run(results[0], settings, "regret"))
+    report.pictures += declared.pictures
+    report.notes[:0] = declared.notes
+    return _with_audits(report, results)
 
 
 def draw_visits(folder: Path, problem: SSP, settings: ReportSettings) -> list[Picture]:
-    """Draw where the learner of one run went, in its folder."""
+    """Draw where the learner of one run went."""
     results = renamed(read_results([folder])[0], settings.name)
-    return maps.save_visits(problem, results[0], folder) if results else []
+    return maps.save_visits(problem, results[0]) if results else []
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -145,11 +153,9 @@ def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportS
     return replace(settings, metric=known_metric(results, settings.metric))
 
 
-def _begin(results: Sequence[Result], standings: Standings, out: Path) -> Report:
+def _begin(results: Sequence[Result], standings: Standings) -> Report:
     """Return what every report has. The `standings` are of the `results` after any pooling."""
     whole, settings = [row.result for row in standings.rows], standings.settings
-    if settings.paper:
-        comparisons.save_for_paper(whole, settings, out / "paper")
     versions = (result.summary.versions for result in results)
     notes, found = diagnosis.flags(results), diagnosis.decisions(results)
     return Report(
@@ -158,7 +164,8 @@ def _begin(results: Sequence[Result], standings: Standings, out: Path) -> Report
         notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
         words=summary_in_words(standings),
         title=_title(whole),
-        pictures=save_traces(whole, out / "trace"),
+        pictures=save_traces(whole, "trace"),
+        spare=comparisons.save_for_paper(whole, settings) if settings.paper else [],
         texts={
             "table.tex": paper_table(standings),
             "diagnosis.md": _diagnosis(results, notes, found),
@@ -177,16 +184,16 @@ def _title(results: Sequence[Result]) -> str:
     return f"{named(learners, 'learners')} on {named(problems, 'problems')}"
 
 
-def _with_figure(report: Report, name: str, results: Sequence[Result], out: Path) -> Report:
+def _with_figure(report: Report, name: str, results: Sequence[Result]) -> Report:
     """A named experiment's findings and its question take the place of the usual summary."""
     from sspreg.report.figures.figures import save_figure
 
-    figure = save_figure(name, results, out)
+    figure = save_figure(name, results)
     report.table, report.title = figure.findings, f"Experiment {name}"
     question = Catalogue().summary("experiment", name)
     report.answer = [*answer.of_unfinished(results), question, *figure.conclusions]
     report.words = [_sizes(results), *of_learners(results)]
-    report.pictures, report.spare = [figure.picture], report.pictures
+    report.pictures, report.spare = [figure.picture], report.spare + report.pictures
     report.texts |= figure.texts
     return report
 
@@ -202,13 +209,13 @@ def _sizes(results: Sequence[Result]) -> str:
     )
 
 
-def _with_audits(report: Report, results: Sequence[Result], out: Path) -> Report:
+def _with_audits(report: Report, results: Sequence[Result]) -> Report:
     if found := audits(results):
         report.audits = found
         place = len(answer.of_unfinished(results))
         report.answer[place:place] = answer.of_audits(found)
         report.texts["audit.json"] = json.dumps(as_json(found), indent=1, ensure_ascii=False)
-        report.pictures += save_audit_picture(results, out / "audit")
+        report.pictures += save_audit_picture(results, "audit")
         report.table = report.table and report.table.without(
             [AT_THE_START]
         )  # the audit is stricter

@@ -1,16 +1,13 @@
 """The files of curves: one run's plot, the comparison of several, and PDFs for a paper."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from sspreg.experiment.config.job import ReportSettings
-from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.folders import file_name
 from sspreg.report.data.labels import grouped, named_keys
+from sspreg.report.data.names import stems_for_paper
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
@@ -19,7 +16,7 @@ from sspreg.report.plots.legends import Looks, constants_note, curves_note, look
 
 
 @style.styled()
-def save_run(result: Result, settings: ReportSettings, stem: Path) -> Picture:
+def save_run(result: Result, settings: ReportSettings, stem: str) -> Picture:
     """Draw the regret, and beside it the cost of an episode."""
     constants = f", {result.constants} constants" if result.constants else ""
     label = result.learner + constants + named_keys(result, result.departs)
@@ -54,7 +51,7 @@ def comparison(results: Sequence[Result], settings: ReportSettings, looks: Looks
 
 @style.styled()
 def save_comparison(
-    results: Sequence[Result], settings: ReportSettings, stem: Path
+    results: Sequence[Result], settings: ReportSettings, stem: str
 ) -> list[Picture]:
     problems, looks = list(grouped(results, lambda r: r.problem).values()), looks_of(results)
     caption = "The learners compared, with a panel for each problem. Lower is better."
@@ -68,18 +65,13 @@ def save_comparison(
 
 
 @style.styled()
-def save_for_paper(results: Sequence[Result], settings: ReportSettings, folder: Path) -> None:
+def save_for_paper(results: Sequence[Result], settings: ReportSettings) -> list[Picture]:
     """Save a PDF for each problem: one column wide, with no title, and readable in grey."""
-    taken, looks = set(), looks_of(results)
-    several = len({result.episodes for result in results}) > 1
-    for title, group in grouped(
-        results, lambda r: f"{r.problem} K={show(r.episodes)}" if several else r.problem
-    ).items():
+    pictures, looks = [], looks_of(results)
+    for stem, group in stems_for_paper(results).items():
         figure, (ax,) = style.panels(1)
         grey = {r.algorithm: looks[r.algorithm] | style.grey_look(i) for i, r in enumerate(group)}
         draw_curves(ax, group, settings, grey)
         style.legend_below(figure, [ax], curves_note(group, settings))
-        name = re.sub(r"[^\w=-]+", "_", title.replace("×", "x")).strip("_") or "problem"
-        name = file_name(name, salt=title if name.casefold() in taken else "")
-        taken.add(name.casefold())
-        style.save(figure, folder / name, formats=["pdf"])
+        pictures.append(style.save(figure, stem, formats=["pdf"]))
+    return pictures

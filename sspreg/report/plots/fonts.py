@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from sspreg.support.errors import RunError
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import create
 
 WHOLE, OWN = "DejaVu Sans", "DejaVu Sans for sspreg"
 _USUAL = "".join(map(chr, range(32, 127))) + "±×÷−√∞≥≤→…†‡·²³¹⁰⁴⁵⁶⁷⁸⁹⁻δεℓ"
@@ -30,7 +30,7 @@ def own_font() -> str:
     file = Path(matplotlib.get_cachedir(), f"sspreg-{mark}.ttf")
     try:
         if not file.exists():
-            write_file(file, _cut_down(whole))
+            create(file, _cut_down(whole))
         font_manager.get_font(file)
     except (OSError, RuntimeError, RunError):  # the disk is full, or the copy is damaged
         return WHOLE

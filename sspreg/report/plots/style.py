@@ -12,7 +12,6 @@ import zlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import matplotlib.style
@@ -23,15 +22,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from sspreg.report.data import names
 from sspreg.report.data.pictures import Picture
 from sspreg.report.plots.fonts import add_fallbacks, own_font
 from sspreg.report.plots.frames import QuickLayout
-from sspreg.support.system.files import write_file
 
 Item = TypeVar("Item")
 
 PANEL = 3.4, 2.5  # inches: one column of a paper
-PANELS_ON_A_PAGE = 12
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -177,11 +175,11 @@ def panels(
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
-def pages(items: Sequence[Item], stem: Path) -> Iterator[tuple[Sequence[Item], Path]]:
-    """Yield the panels of each page, and its file's stem. Pages after the first count from 2."""
-    for page, first in enumerate(range(0, len(items), PANELS_ON_A_PAGE), start=1):
-        name = stem.name if page == 1 else f"{stem.name}-{page}"
-        yield items[first : first + PANELS_ON_A_PAGE], stem.with_name(name)
+def pages(items: Sequence[Item], stem: str) -> Iterator[tuple[Sequence[Item], str]]:
+    """Yield the panels of each page, and its file's stem."""
+    size = names.PANELS_ON_A_PAGE
+    for page, name in enumerate(names.pages(stem, len(items))):
+        yield items[page * size : (page + 1) * size], name
 
 
 def marks(index: int, points: int) -> tuple[float, float] | int:
@@ -222,9 +220,10 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
 
 
 def save(
-    figure: Figure, stem: Path, caption: str = "", formats: Sequence[str] = ("png", "pdf")
+    figure: Figure, stem: str, caption: str = "", formats: Sequence[str] = ("png", "pdf")
 ) -> Picture:
-    files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
+    """Return the content of its files. They are written with the rest of the report."""
+    files = {}
     layout, lines = figure.get_layout_engine(), listed_lines(figure.axes)
     quick = None if layout else QuickLayout(figure, list(lines.values()))
     boxes = add_fallbacks(figure)
@@ -235,10 +234,10 @@ def save(
             figure.set_layout_engine(None)  # or `savefig` would draw twice for each file
         if quick:
             quick.execute()
-        for suffix, file in zip(formats, files, strict=True):
+        for suffix in formats:
             content = io.BytesIO()
             figure.savefig(content, format=suffix, **_OF_FORMATS[suffix])
-            write_file(file, content.getvalue())
+            files[f"{stem}.{suffix}"] = content.getvalue()
     legend = tuple((label.replace(r"\$", "$"), to_hex(n.get_color())) for label, n in lines.items())
     return Picture(files, caption, figure.get_figwidth(), legend, boxes)
 

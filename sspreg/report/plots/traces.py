@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ _WIDE = 5  # times J*, past which the axis of costs is logarithmic
 
 
 @style.styled()
-def save_traces(results: Sequence[Result], stem: Path) -> list[Picture]:
+def save_traces(results: Sequence[Result], stem: str) -> list[Picture]:
     """Draw a panel for each problem and figure."""
     panels = []
     for problem, group in grouped(results, lambda result: result.problem).items():
@@ -79,7 +78,7 @@ def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) ->
 
 
 @style.styled()
-def save_audit_picture(results: Sequence[Result], stem: Path) -> list[Picture]:
+def save_audit_picture(results: Sequence[Result], stem: str) -> list[Picture]:
     """Draw the seed in which optimism fails earliest, or else the first."""
     drawings: list[Callable[[Axes], None]] = []
     for result in filter(_audited_plans, results):

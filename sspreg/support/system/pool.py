@@ -42,6 +42,11 @@ def cores() -> int:
     return min(found, max(int(granted), 1)) if granted.isdecimal() else found
 
 
+def can_have_workers() -> bool:
+    """A worker of a `multiprocessing.Pool` is a daemon, and may start no process."""
+    return not multiprocessing.current_process().daemon
+
+
 def can_fork() -> bool:
     """A fork starts with the libraries loaded and the problems solved. It is safe on Linux."""
     return sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
@@ -68,7 +73,7 @@ def run_tasks(
     By default there is one for each core. With `workers` 1, the tasks run in this process.
     Now and then `running` is told how far each task in hand has got, and `progress` the sum.
     """
-    if workers == 1:
+    if workers == 1 or not can_have_workers():
         yield from _run_here(tasks, progress, running)
         return
     context, load = _context(), _load(tasks)
@@ -152,12 +157,14 @@ def _load(tasks: Sequence[Task]) -> Sequence[Task] | bytes:
 
 @contextmanager
 def _without_main() -> Iterator[None]:
-    """Keep a spawned process from running the user's script again."""
+    """Keep a spawned process from running the user's script again, or fixing its start method."""
+    method = multiprocessing.get_start_method(allow_none=True)
     main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
     try:
         yield
     finally:
         sys.modules["__main__"] = main
+        multiprocessing.set_start_method(method, force=True)
 
 
 class _Worker:

@@ -62,4 +62,8 @@ class Heartbeat:
         seconds = time.monotonic() - self._began
         if seconds >= _EVERY * (self._beats + 1):
             self._beats = int(seconds / _EVERY)
-            print(f"{self._work}: {seconds:.0f} s so far{detail}.", file=sys.stderr, flush=True)
+            say(f"{self._work}: {seconds:.0f} s so far{detail}.")
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

@@ -1,6 +1,5 @@
 """Playing one seed's first intervals a step at a time, to record them."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -18,13 +17,13 @@ from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.seeds import Seed
-from sspreg.experiment.store.folders import make_out
 from sspreg.learning.kinds import Delegator, IntervalAgent, KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Learner, checked_values, without_drawing
 from sspreg.problem.policies import Mixture
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.arrays import Ints
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import Folder, make_out
+from sspreg.support.system.streams import say
 from sspreg.tools.replay.page import (
     MOST_INTERVALS,
     MOST_STATES,
@@ -38,9 +37,11 @@ from sspreg.tools.replay.page import (
 REPLAY = "replay.html"
 
 
-def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
+def write_replay(sweep: Sweep) -> tuple[Path, int]:
     """Return the page's file, and how many intervals it shows."""
     (job,) = sweep.jobs
+    if job.settings.out:
+        Folder(job.settings.out).check([REPLAY])
     (setup,) = prepare([job], build_problems([job]))
     for note in (*sweep.warnings(), *setup.problem.notes):
         say(f"Warning: {note}")
@@ -50,8 +51,9 @@ def write_replay(sweep: Sweep, say: Callable[[str], None]) -> tuple[Path, int]:
         raise
     except Exception as error:
         raise RunError(explain(error, setup.decision)) from None
-    write_file(file := make_out(job.settings.out) / REPLAY, replay_page(setup, frames))
-    return file, len(frames)
+    folder = Folder(make_out(job.settings.out))
+    folder.replace("replay", {REPLAY: replay_page(setup, frames)})
+    return folder.path / REPLAY, len(frames)
 
 
 def first_frames(setup: ModelSetup) -> list[Frame]:

@@ -37,8 +37,8 @@ class Frame:
 
 
 def replay_page(setup: ModelSetup, frames: list[Frame]) -> str:
-    job, problem = setup.job, setup.problem
-    keys = overrides_of(job.config)
+    job, problem, summary = setup.job, setup.problem, setup.blank_summary()
+    keys = overrides_of(summary.config)
     words = ["replay", *words_of({key: [value] for key, value in keys.items()})]
     learner = job.settings.label or job.algo["name"]
     return rendered(
@@ -48,7 +48,7 @@ def replay_page(setup: ModelSetup, frames: list[Frame]) -> str:
         conversion=problem.conversion,
         data=_of_problem(setup) | {"frames": _of_frames(frames, setup)},
         terms=terms_in("the paper episode interval seed policy plan optimism constants bonus"),
-        command=command(words, [setup.blank_summary()]),
+        command=command(words, [summary]),
         limits={"intervals": MOST_INTERVALS, "steps": MOST_STEPS, "states": MOST_STATES},
     )
 

@@ -1,19 +1,19 @@
 """A stress test from start to end: search, measure on fresh seeds, and write what was found."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sspreg.envs.formats.tables.export import export
+from sspreg.envs.formats.tables.export import exported
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.runner import runner
 from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
-from sspreg.experiment.store.folders import PAGE, STRESS, check_writable, file_name, make_out
+from sspreg.experiment.store.folders import PAGE, STRESS, file_name
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.tables import CURVES, joined
 from sspreg.problem.model import SSP
@@ -26,6 +26,8 @@ from sspreg.report.tables.table import Table, escaped, written
 from sspreg.report.text.guarantees import of_learners
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.statistics import Span
+from sspreg.support.system.outputs import Folder, check_writable, make_out
+from sspreg.support.system.streams import say
 from sspreg.tools.stress import verdict
 from sspreg.tools.stress.arena import Arena, Candidate, PlayerError, seeds_of, with_settings
 from sspreg.tools.stress.search import FRESH_SEEDS, Search, first_seed
@@ -48,13 +50,11 @@ class WorstCase:
     folder: Path
 
 
-def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], None]) -> WorstCase:
+def stress(sweep: Sweep, problems: int, out: Path | None) -> WorstCase:
     """`sweep` has the learner's job and then its rivals', and `problems` is the budget."""
     check_writable(out)
-    if out and any((out / name).exists() for name in (WORST, FAILED, "curves")):
-        raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
-    if out and any((out / name).exists() for name in (PAGE, SUMMARY)):
-        raise InputError(f"out: {out} holds a run or a report. Choose another out.")
+    if out:
+        _check_folder(Folder(out))
     setups = prepare(sweep.jobs, build_problems(sweep.jobs))
     for note in sweep.warnings():
         say(f"Warning: {note}")
@@ -62,8 +62,8 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
         found = worst_problems(setups, problems)
         longer = _played_longer(setups[0], found[0])
     except PlayerError as error:
-        export(error.problem, kept := make_out(out) / FAILED)
-        raise RunError(f"{error} The problem is in {kept}.") from None
+        Folder(out := make_out(out)).add(FAILED, exported(error.problem))
+        raise RunError(f"{error} The problem is in {out / FAILED}.") from None
 
     out, names = make_out(out), [setup.job.algo["name"] for setup in setups]
     worst, table = found[0], _write_problems(found, names, out)
@@ -89,6 +89,18 @@ def stress(sweep: Sweep, problems: int, out: Path | None, say: Callable[[str], N
     write_page(page, out)
     interval = ratio.low, ratio.high
     return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
+
+
+def _check_folder(folder: Folder) -> None:
+    """A stress test needs a folder of its own."""
+    out = folder.path
+    if any(map(folder.lists, (WORST, FAILED, STRESS))):
+        raise InputError(f"out: {out} holds an earlier stress test. Choose another out.")
+    if any(map(folder.lists, (PAGE, SUMMARY))):
+        raise InputError(f"out: {out} holds a run or a report. Choose another out.")
+    problems = [WORST, FAILED, *(file.name for file in out.glob("runner-up-[0-9].csv"))]
+    report = PAGE, STRESS, "stress.csv", LONGER, "curves.png", "curves.pdf"
+    folder.check([*problems, *report, "curves"])
 
 
 def worst_problems(setups: Sequence[ModelSetup], problems: int) -> list[Candidate]:
@@ -139,12 +151,13 @@ def _curves_of(candidate: Candidate) -> Table:
 
 
 def _command(setups: Sequence[ModelSetup], problems: int) -> Command:
-    learner, *rivals = (setup.job for setup in setups)
+    summaries = learner, *rivals = [setup.blank_summary() for setup in setups]
     keys = overrides_of(learner.config, always={"algo", "seeds"})
     keys.pop("checkpoints", None)  # which a stress test sets itself
-    flags = "--against", ",".join(job.algo["name"] for job in rivals), "--problems", str(problems)
+    names = (rival.config["algo"]["name"] for rival in rivals)
+    flags = "--against", ",".join(names), "--problems", str(problems)
     words = ["stress", *words_of({key: [value] for key, value in keys.items()}), *flags]
-    return command(words, [setup.blank_summary() for setup in setups])
+    return command(words, summaries)
 
 
 def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
@@ -162,7 +175,7 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
     table = Table(["problem", "rows", "seeds", "seeds of a rival", "ratio", names[0], *rivals], [])
     for place, candidate in enumerate(found):
         file = f"runner-up-{place}.csv" if place else WORST
-        export(candidate.problem, out / file)
+        Folder(out).add(file, exported(candidate.problem))
         ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
         means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
         # The seeds after one that did not finish are not played, and only repeat its entry.
@@ -197,11 +210,11 @@ def _write_curves(
         job = replace(setup.job, env={"name": "stress"}, problem=problem)
         setup = replace(setup, job=job, problem=problem, solution=worst.solution)
         folder = out / "curves" / file_name(f"rival-{name}" if player else name)
-        (claim,) = runner.claim_folders([setup], folder, multirun=False)
+        claim = runner.claim_folder(setup, folder)
         claim.folder.fold(more=[seed.result for seed in worst.played[player] if seed.result])
         (result,), _ = read_results([folder])
         result.problem, result.algorithm = WORST, f"{name} (rival)" if player else name
         results.append(result)
-    (picture,) = save_comparison(results, setups[0].job.report, out / "curves")
+    (picture,) = save_comparison(results, setups[0].job.report, "curves")
     caption = "The regret of the learner and of its rivals on the worst problem, on fresh seeds."
     return picture._replace(caption=caption), results

@@ -1,6 +1,7 @@
 """What a search leaves behind: a config for each learner, and a table."""
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,25 @@ import yaml
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.composer import base_config
-from sspreg.experiment.config.job import Job
+from sspreg.experiment.config.job import Job, with_portable_paths
 from sspreg.experiment.config.overrides import show
 from sspreg.report.tables.table import Table, written
-from sspreg.support.system.files import write_file
+from sspreg.support.system.outputs import Folder
+from sspreg.support.system.paths import without_paths
 from sspreg.tools.tune.search import Candidate, Choice, Method, score
 
 _ROBUST = {True: "yes", False: "no", None: "not tested"}
+
+
+def check_folder(out: Path, learners: Iterable[str], is_stressed: bool) -> None:
+    """Refuse a file that is in the way of those below."""
+    finalists = ["finalists.md", "finalists.csv"] if is_stressed else []
+    tables = "tuning.md", "tuning.csv", "candidates.csv", *finalists
+    Folder(out).check([*map(_config_file, learners), *tables])
+
+
+def _config_file(learner: str) -> str:
+    return f"algo/{learner}_tuned.yaml"
 
 
 def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, Any]) -> Path:
@@ -25,9 +38,11 @@ def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str,
         key: {named_set: value} if isinstance(base.get(key), dict) else value
         for key, value in constants.items()
     }
-    text = yaml.safe_dump({"defaults": [name, "_self_"], **values}, sort_keys=False)
-    write_file(file := out / "algo" / f"{name}_tuned.yaml", f"# {name}, tuned.\n{text}")
-    return file
+    config = {"defaults": [name, "_self_"], **with_portable_paths("algo", values)}
+    text = yaml.safe_dump(config, sort_keys=False)
+    file = _config_file(name)
+    Folder(out).replace(file, {file: f"# {name}, tuned.\n{text}"})
+    return out / file
 
 
 def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
@@ -37,8 +52,7 @@ def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
         chosen = _listed(choice.constants), _score(choice.score), _ROBUST[choice.robust]
         boldest = _listed(choice.boldest), _score(choice.boldest_score)
         table.rows.append([name, *chosen, *boldest, _score(choice.reported)])
-    write_file(out / "tuning.md", table.markdown())
-    write_file(out / "tuning.csv", table.csv())
+    files = {"tuning.md": table.markdown(), "tuning.csv": table.csv()}
     keys = list({key: None for choice in choices.values() for key in choice.constants})
     rows = [
         [name, *map(constants.get, keys), _score(score(regrets)), *map(_score, regrets.values())]
@@ -49,9 +63,9 @@ def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
         "algorithm",
         *(f"algo.{key}" for key in keys),
         "score",
-        *dict.fromkeys(method.choose_on),
+        *map(without_paths, dict.fromkeys(method.choose_on)),
     ]
-    write_file(out / "candidates.csv", Table(header, rows).csv())
+    files["candidates.csv"] = Table(header, rows).csv()
     stressed = [
         [name, _listed(constants), _score(final), _score(ratio)]
         for name, choice in choices.items()
@@ -59,8 +73,8 @@ def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:
     ]
     if stressed:
         finalists = Table(["algorithm", "finalist", "score", "worst ratio"], stressed)
-        write_file(out / "finalists.md", finalists.markdown())
-        write_file(out / "finalists.csv", finalists.csv())
+        files |= {"finalists.md": finalists.markdown(), "finalists.csv": finalists.csv()}
+    Folder(out).replace("tuning", files)
     return table
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 import shlex
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -15,12 +16,17 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.runner.seeds import Batch, Seed, play_seeds
-from sspreg.experiment.runner.setup import Setup
+from sspreg.experiment.store.declaration import Declaration, check_declaration, write_declaration
 from sspreg.experiment.store.identity import identity
-from sspreg.experiment.store.job_folder import Request, open_run
+from sspreg.experiment.store.job_folder import JobFolder
+from sspreg.experiment.store.layout import open_run
 from sspreg.experiment.store.store import SeedResult
 from sspreg.support.errors import RunError
+from sspreg.support.system.outputs import Folder, in_the_way
 from sspreg.support.system.pool import Failure
+
+_TRIALS = "trials.jsonl"
+_TRIAL = re.compile(rb'(\[("[0-9a-f]*("[-+., 0-9enul]*\]?)?)?)?\s*')  # a line, or its beginning
 
 
 class Trials:
@@ -30,12 +36,17 @@ class Trials:
 
     def keep_in(self, out: Path) -> None:
         """Take up the results that are in `out`, and add new ones there."""
-        self.path, self.runs = out / "trials.jsonl", out / "candidates"
-        with suppress(FileNotFoundError):
-            for line in self.path.read_bytes().splitlines():
-                with suppress(ValueError, TypeError):  # a line that a crash cut short
-                    key, seed, regret = json.loads(line)
-                    self.known[key, seed] = regret
+        self.folder, self.runs = Folder(out), out / "candidates"
+        self.drawn: list[str] = []  # the runs of this search; those of another stay on disk
+        file = out / _TRIALS
+        lines = file.read_bytes().split(b"\n") if file.is_file() else []
+        if file.is_symlink() or file.is_dir() or not all(map(_TRIAL.fullmatch, lines)):
+            raise in_the_way(out, [_TRIALS])
+        check_declaration(self.runs, Declaration(jobs=[]))
+        for line in lines:
+            with suppress(ValueError):  # a line that a crash cut short
+                key, seed, regret = json.loads(line)
+                self.known[key, seed] = regret
 
     def setups(self, lines: Sequence[str]) -> Sequence[ModelSetup]:
         """Return the job of each line, to which the command's own overrides are added."""
@@ -62,6 +73,7 @@ class Trials:
             if (key, seed) not in self.known
         }
         names = list(work)
+        folders = self._open(dict(zip(keys, setups, strict=True))) if as_runs else {}
         with (
             closing(Progress(len(work), name=stage)) as progress,
             closing(play_seeds(list(work.values()), _outcome, progress)) as results,
@@ -71,28 +83,27 @@ class Trials:
                     raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
                 ((regret, stored),), (key, seed) = result, names[index]
                 if as_runs:
-                    self._store(key, work[key, seed].setup, stored)
+                    _store(folders[key], stored)
                 self._keep(key, seed, regret if regret < math.inf else None)
         found = [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
         ]
         return [[math.inf if regret is None else regret for regret in row] for row in found]
 
-    def _store(self, key: str, setup: Setup, seed: SeedResult) -> None:
-        folder = open_run(self.runs / key, Request(key, setup.blank_summary(), setup.job.seeds))
-        if not folder.stored:
-            folder.begin()
-        folder.add(seed)
-        if folder.is_whole():
-            folder.fold()
+    def _open(self, setups: dict[str, ModelSetup]) -> dict[str, JobFolder]:
+        folders = {key: open_run(self.runs / key, setup.request()) for key, setup in setups.items()}
+        self.drawn += folders
+        write_declaration(self.runs, Declaration(jobs=self.drawn))
+        return folders
 
     def _keep(self, key: str, seed: int, regret: float | None) -> None:
         self.known[key, seed] = regret
-        try:
-            with self.path.open("a", encoding="utf-8") as file:
-                file.write("\n" + json.dumps([key, seed, regret]))
-        except OSError as error:
-            raise RunError(f"Cannot write {self.path}: {error.strerror}.") from None
+        self.folder.append(_TRIALS, "\n" + json.dumps([key, seed, regret]))
+
+
+def _store(folder: JobFolder, seed: SeedResult) -> None:
+    folder.begin()
+    folder.fold(more=[seed])
 
 
 def _outcome(seed: Seed) -> tuple[float, SeedResult]:

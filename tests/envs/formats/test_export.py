@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import EXAMPLES
 
-from sspreg.envs.formats.tables.export import export
+from sspreg.envs.formats.tables.export import exported
 from sspreg.envs.table import read_table
 from sspreg.problem.assembly import assemble
 
@@ -37,9 +37,8 @@ def test_export_and_reload(cli, line, suffix):
 def test_exported_names_stay_text(suffix):
     names = ["=1+1", "'=a", "goal", "-1", 'a,"b"', "#c"]
     here = np.arange(6)
-    export(
-        assemble("p", (here, 0, here + 1, 1, 1), here == 0, state_names=names), Path(f"p.{suffix}")
-    )
+    problem = assemble("p", (here, 0, here + 1, 1, 1), here == 0, state_names=names)
+    Path(f"p.{suffix}").write_bytes(exported(problem, f".{suffix}"))
     assert read_table(Path(f"p.{suffix}")).state_names.tolist() == [*names[:2], "goal_", *names[3:]]
     if suffix == "csv":
         assert Path("p.csv").read_text().splitlines()[1].startswith("'=1+1,")

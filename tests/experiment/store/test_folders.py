@@ -94,7 +94,7 @@ def test_no_page_is_overwritten_by_that_of_something_else(cli):
     assert f"Results: {Path('s/curves')}" in cli("report", "s").out
     assert "stress test" in cli("report", "o", "--out", "s", status=2).err
     assert "another run" in cli("report", "s", "--out", "o", status=2).err
-    assert "something else" in cli(*CHAIN, "out=s", status=2).err
+    assert "stress test" in cli(*CHAIN, "out=s", status=2).err
     assert "stress test" in cli(*CHAIN, "-m", "out=s", status=2).err
     assert "holds a run" in cli(*stress, "out=o", status=2).err
     assert pages == {folder: Path(folder, "report.html").read_bytes() for folder in "so"}

@@ -12,7 +12,7 @@ import pytest
 from support import forked, summary
 
 from sspreg.experiment.store import store
-from sspreg.experiment.store.folders import make_out
+from sspreg.support.system.outputs import make_out
 
 QUICK = "episodes=60", "report.job_plots=false", "env=chain"
 SWEEP = "run", "-m", "algo=ulcvi_eager,uniform", "seeds=3", *QUICK

@@ -1,6 +1,7 @@
 """Writing any problem as a table that `env=table` reads."""
 
 import io
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,24 +16,25 @@ from sspreg.envs.formats.tables.columns import (
 )
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
-from sspreg.support.system.files import csv_text, write_file
+from sspreg.support.system.files import csv_text
 
 _XLSX_ROWS = 1_048_575
 
 
-def export(problem: SSP, path: Path) -> None:
-    """Write CSV, TSV or xlsx, by the file's suffix. An existing file is left alone."""
-    suffix = path.suffix.lower()
-    if suffix not in (".csv", ".tsv", ".xlsx"):
+def check_export(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
         raise InputError(f"--export: {path} must end in .csv, .tsv or .xlsx.")
-    if path.exists():
+    if os.path.lexists(path):
         raise InputError(f"--export: {path} exists already.")
+
+
+def exported(problem: SSP, suffix: str = ".csv") -> bytes:
+    """Return the content of a CSV, TSV or xlsx file."""
     if suffix != ".xlsx":
-        write_file(path, csv_text(_rows(problem), "\t" if suffix == ".tsv" else ","))
-    elif len(problem.cost) > _XLSX_ROWS:
+        return csv_text(_rows(problem), "\t" if suffix == ".tsv" else ",").encode(errors="replace")
+    if len(problem.cost) > _XLSX_ROWS:
         raise InputError(f"--export: a sheet cannot hold {len(problem.cost):,} rows. Use .csv.")
-    else:
-        write_file(path, _workbook(_rows(problem)))
+    return _workbook(_rows(problem))
 
 
 def _rows(problem: SSP) -> Iterator[Sequence[Any]]:
