@@ -208,7 +208,7 @@ def load_policy(*folders: Folder) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    rows = _rows(folders, POLICY, "These runs are from before version 0.3, and have no policy.csv.")
+    rows = _rows(folders, POLICY, "These runs have no policy.csv. Play them again with --from.")
     return rows.assign(tries=pd.to_numeric(rows["tries"]))
 
 

@@ -3,7 +3,6 @@
 import json
 import multiprocessing
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -212,14 +211,6 @@ def forked(*words):
 def read(content, **keys):
     Path("t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     return read_table(Path("t.csv"), **keys)
-
-
-def documented(release):
-    """Return the overrides that the changelog gives for each learner."""
-    page = (ROOT / "CHANGELOG.md").read_text("utf-8")
-    table = page.partition(f"<!-- {release} -->")[2].partition("<!-- end -->")[0]
-    rows = [re.findall("`(.*?)`", line) for line in table.splitlines()[3:]]
-    return {name: [f"algo.{w}" for w in row[-1].split()] for row in rows for name in row[:-1]}
 
 
 def play_online(learner, rng, steps, state=None, cost=1):

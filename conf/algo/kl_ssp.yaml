@@ -8,13 +8,6 @@ growth: {proven: 2, practical: 1.2}  # plan again when a visit count has grown b
 patience: {proven: 0, practical: 6.8}  # larger means fewer tries of actions that look bad
 route_share: {proven: 1, practical: 1.5}  # larger means more optimism along a route
 caution: {proven: 0, practical: 5.6}  # larger means more tries of everything
-# The next six keys belong to kl_ssp_bold. Giving any of them a number selects that learner.
-log_scale: {proven: null, practical: null}
-route_scale: {proven: null, practical: null}
-stay_scale: {proven: null, practical: null}
-range_term: {proven: null, practical: null}
-log_offset: {proven: null, practical: null}
-goal_offset: {proven: null, practical: null}
 _search_:  # the ranges for `sspreg tune`; bolder values do worse under `sspreg stress`
   patience: [5.5, 7]
   route_share: [1.2, 1.5]

@@ -4,7 +4,7 @@ path: ???
 start: null  # a name, a list of names or {name: weight}; by default the first state
 goal: goal  # a name or a list of names
 sheet: null  # of a workbook that holds several tables
-encoding: null  # such as cp932; by default UTF-8, or else a guess
+encoding: null  # such as cp1252 or utf-16; by default UTF-8
 give_up_cost: null  # lets an episode end in any state, at this cost
 ignore: null  # columns to skip without a warning
 discount: null  # by default that of a column discount

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sspreg.algos.kl.memory import PRACTICAL, PROVEN, BoldConstants, Constants
+from sspreg.algos.kl.memory import PRACTICAL, PROVEN, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
 from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
@@ -26,13 +26,6 @@ class KLSettings:
     patience: NonNegative = 0.0
     route_share: NonNegative = 1.0
     caution: NonNegative = 0.0
-    # With the practical bound, any of these selects `kl_ssp_bold` instead: see changes.py.
-    log_scale: NonNegative | None = None
-    route_scale: NonNegative | None = None
-    stay_scale: NonNegative | None = None
-    range_term: NonNegative | None = None
-    log_offset: NonNegative | None = None
-    goal_offset: NonNegative | None = None
 
 
 class KLSSP(KLLearner):
@@ -44,10 +37,7 @@ class KLSSP(KLLearner):
             ["algo.delta"], lambda c: c["algo.bound"] != "proven", "only the proven bound has a δ"
         ),
         IdleKeys(
-            [
-                f"algo.{key}"
-                for key in ("patience", "route_share", "caution", *BoldConstants._fields)
-            ],
+            ["algo.patience", "algo.route_share", "algo.caution"],
             lambda c: c["algo.bound"] == "proven",
             "the proven bound has no tuned number",
         ),
@@ -64,17 +54,3 @@ class KLSSP(KLLearner):
             margin=c.caution / math.sqrt(max(wrong, 1)),
         )
         super().__init__(briefing, rng, constants, c.growth)
-
-    @property
-    def settings(self) -> KLSettings:
-        """Keys that give its constants. A learner that version 0.3 pickled has only the latter."""
-        c, states = self.memory.constants, self.briefing.states
-        wrong = max(self.briefing.pairs - states, 1)
-        return KLSettings(
-            bound="proven" if c.bound == PROVEN else "practical",
-            delta=2 * states / math.exp(c.confidence),
-            growth=self.growth,
-            patience=c.delay / math.log(1 + wrong),
-            route_share=c.share * math.sqrt(states),
-            caution=c.margin * math.sqrt(wrong),
-        )

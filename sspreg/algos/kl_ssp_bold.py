@@ -1,13 +1,12 @@
 """`kl_ssp` with a bolder bound, which a rare good outcome can fool. See docs/kl-ssp.md."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from sspreg.algos.kl.memory import BOLD, BoldConstants, Constants
 from sspreg.algos.kl.playing import KLLearner, PlanGrowth
-from sspreg.algos.parts.settings import Delta
 from sspreg.learning.briefing import Briefing
 from sspreg.support.schema import NonNegative
 
@@ -21,9 +20,6 @@ class BoldSettings:
     range_term: NonNegative
     log_offset: NonNegative
     goal_offset: NonNegative
-    # These two come with a config of `kl_ssp` that selects this learner, and play no part.
-    bound: Literal["practical"] = "practical"
-    delta: Delta = 0.1
 
 
 class BoldKLSSP(KLLearner):
@@ -32,7 +28,3 @@ class BoldKLSSP(KLLearner):
     def __init__(self, briefing: Briefing, rng: np.random.Generator, **settings: Any) -> None:
         bold = BoldConstants(**{key: float(settings[key]) for key in BoldConstants._fields})
         super().__init__(briefing, rng, Constants(BOLD, bold=bold), BoldSettings(**settings).growth)
-
-    @property
-    def settings(self) -> BoldSettings:
-        return BoldSettings(growth=self.growth, **self.memory.constants.bold._asdict())

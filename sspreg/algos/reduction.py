@@ -14,7 +14,7 @@ from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Amender, Excerpt, InnerPlan, IntervalPlanner
-from sspreg.learning.learners import FiniteHorizonLearner, optional_answer
+from sspreg.learning.learners import FiniteHorizonLearner, method_of
 from sspreg.learning.plan import Plan, Situation
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Bools, Floats
@@ -54,10 +54,10 @@ class Intervals(IntervalPlanner, Amender):
         return {"horizon": self.learner.briefing.horizon, **self.learner.details(episodes)}
 
     def trace(self) -> dict[str, float | None]:
-        return optional_answer(self.learner, "trace")
+        return method_of(self.learner, "trace")()
 
     def optimistic_values(self) -> Floats | None:
-        return optional_answer(self.learner, "optimistic_values")
+        return method_of(self.learner, "optimistic_values")()
 
     def caveat(self, steps: float) -> str | None:
         return self.learner.caveat(steps)

@@ -123,7 +123,7 @@ def _tried_out(made: Simulator) -> Simulator:
     if copy.has_masks:
         notes.append(
             f"{made.name} has action masks, and only the actions that they allow are played. "
-            "env.masks=false ignores them, as version 0.3 did."
+            "env.masks=false ignores them."
         )
     if script(copy)[0] != answers:
         answers = ""

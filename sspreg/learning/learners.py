@@ -1,6 +1,5 @@
 """The kinds of learner: the base classes from which users derive their own."""
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -79,19 +78,19 @@ def traits_of(kind: Any) -> Traits:
     return kind.traits if is_built_in(kind) else Traits()
 
 
-def optional_answer(learner: Learner, method: str, *arguments: Any) -> Any:
-    """Call an optional method, unless the learner uses its name for another thing, as `trace`."""
-    own = getattr(learner, method)
-    try:
-        inspect.signature(own).bind(*arguments)
-    except TypeError:
-        return getattr(FiniteHorizonLearner, method)(learner, *arguments)
-    return own(*arguments)
+def method_of(learner: Learner, name: str) -> Any:
+    """Return an optional method. A learner may have taken its name, as for an eligibility trace."""
+    if not callable(method := getattr(learner, name)):
+        raise LearnerError(
+            f"self.{name} of {type(learner).__name__} is no method, and sspreg calls {name}() in "
+            "this run. Rename yours"
+        )
+    return method
 
 
 def checked_values(learner: Learner) -> Floats | None:
     """Return a learner's `optimistic_values`, without the goal's."""
-    if (values := optional_answer(learner, "optimistic_values")) is None:
+    if (values := method_of(learner, "optimistic_values")()) is None:
         return None
     states = learner.briefing.states
     if np.shape(values) not in ((states,), (states + 1,)):

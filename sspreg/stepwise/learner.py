@@ -18,6 +18,7 @@ from sspreg.problem.guessing import NO_GUESS, Seen, best_guess
 from sspreg.problem.model import GOAL, SMALL_COST, SSP
 from sspreg.stepwise import pickles
 from sspreg.stepwise.stepping import INTEGER, Stepper, as_seen, blind_briefing, told_numbers
+from sspreg.support import migrations
 from sspreg.support.errors import InputError, listing
 from sspreg.support.numerics.arrays import Bools, owners
 from sspreg.support.numerics.graph import can_end, can_reach
@@ -42,11 +43,11 @@ class Task(NamedTuple):
 class OnlineLearner:
     """States are any hashable values. Where a state has n actions, the learner's ith is i modulo n.
 
-    A pickled learner goes on exactly as it would have, within one version of sspreg. A later
-    version keeps all that it has seen.
+    A pickled learner goes on exactly as it would have. If a later version of sspreg plays it
+    differently, it keeps all that it has seen.
     """
 
-    def __init__(self, stepper: Stepper, task: Task, keys: dict[str, Any] | None) -> None:
+    def __init__(self, stepper: Stepper, task: Task, keys: dict[str, Any]) -> None:
         self._stepper, self._task, self._keys = stepper, task, keys  # the keys of its config
         self._numbers: dict[Hashable, int] = {}  # of the states, in the order in which they came
         self._actions: dict[int, Sequence[Any]] = {}  # what a function gave for each state
@@ -66,25 +67,12 @@ class OnlineLearner:
         }
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        if "_task" not in stored:
-            self._take_over_from_version_0_3(stored)
-            return
-        vars(self).update(stored)
-        self._stepper = pickles.unpacked(stored["_stepper"])
-        self._task = Task(*pickle.loads(stored["_task"]))
+        stored = migrations.online_learner(stored, pickles.packed)
+        stepper, task = pickles.unpacked(stored["_stepper"]), Task(*pickle.loads(stored["_task"]))
+        OnlineLearner.__init__(self, stepper, task, stored["_keys"])
+        vars(self).update(stored, _stepper=stepper, _task=task)
         self._log = StepLog.of(pickles.experience_of(stored["_log"], self._task.states))
         self._chosen = self._chosen if self._stepper.has_acted else None
-
-    def _take_over_from_version_0_3(self, stored: dict[str, Any]) -> None:
-        """It held the stepper itself, and counted the starts as they came."""
-        stepper, actions = stored["_stepper"], stored["_actions"]
-        task = Task(stored["_goal"], range(actions), actions, stored["_max_cost"], None)
-        OnlineLearner.__init__(self, stepper, task, None)
-        self._numbers, self._log = stored["_numbers"], StepLog.of(stepper.log.experience())
-        self._at = self._arrived = stored["_at"]
-        self._chosen = 0 if stored["_has_acted"] else None
-        for state, starts in enumerate(self._starts(self._seen())):
-            self._broken_off[state] = stored["_starts"][state] - starts
 
     def act(self, state: Hashable) -> Any:
         """Return the action to play."""

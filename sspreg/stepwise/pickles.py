@@ -6,10 +6,8 @@ has seen, so any later version can make that learner again.
 """
 
 import pickle
-import sys
 import warnings
 from contextlib import suppress
-from dataclasses import asdict
 from importlib import import_module
 from operator import attrgetter
 from typing import Any
@@ -19,8 +17,8 @@ import numpy as np
 from sspreg.algos.factory import build_learner, learner_config
 from sspreg.learning.briefing import Briefing, FiniteHorizonBriefing
 from sspreg.learning.experience import Experience, StepLog
-from sspreg.learning.learners import is_built_in
 from sspreg.stepwise.stepping import Stepper, blind_briefing
+from sspreg.support import migrations
 from sspreg.support.errors import InputError
 from sspreg.support.provenance import VERSION
 
@@ -28,22 +26,14 @@ FORMAT = 1  # of the plain state
 _SUMS = "cost_sum", "cost_square_sum"
 _COUNTS = "visits", "first", "next_state", "count"
 
-# A pickle of version 0.3 has only the exact state, and names these modules, which have moved since.
-_OLD_MODULES = {
-    "sspreg.learning.estimates": "sspreg.learning.plan",
-    "sspreg.learning.step_log": "sspreg.learning.experience",
-}
-sys.modules.update({old: import_module(new) for old, new in _OLD_MODULES.items()})
+migrations.allow_moved_modules()
 
 
-def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
-    """`keys` are those that the learner was made with. Version 0.3 did not keep them."""
+def packed(stepper: Stepper, keys: dict[str, Any]) -> dict[str, Any]:
+    """`keys` are those that the learner was made with."""
     task = stepper.briefing
     is_reduced = isinstance(task, FiniteHorizonBriefing)
     learner: Any = vars(stepper.learner)["learner"] if is_reduced else stepper.learner
-    if keys is None:
-        has_settings = is_built_in(type(learner)) and hasattr(learner, "settings")
-        keys = asdict(learner.settings) if has_settings else {}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -56,7 +46,7 @@ def packed(stepper: Stepper, keys: dict[str, Any] | None) -> dict[str, Any]:
 
 
 def unpacked(stored: dict[str, Any]) -> Stepper:
-    """The exact state is used if it still opens. The tests go on with that of every release."""
+    """The exact state is used if it still opens."""
     if stored["format"] > FORMAT:
         raise InputError(f"This learner was pickled by sspreg {stored['version']}. Upgrade sspreg.")
     with suppress(Exception):

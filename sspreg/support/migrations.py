@@ -1,15 +1,203 @@
-"""Bringing what earlier releases stored to today's form, as it is read."""
+"""Bringing what earlier releases stored to today's form, as it is read.
 
+No other module knows of an earlier release. tests/data/ has stored data of every one.
+"""
+
+import csv
 import html
 import json
+import math
+import pickle
 import re
 import shlex
-from collections.abc import Iterator
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sspreg.support.system.files import digest_of
+
+Stored = dict[str, Any]
+
+# Keys that were added, each with the value that a config without it is played with
+_ADDED_TO_THE_RUN = {
+    "rescale_costs": False,
+    "b_star_factor": 1,
+    "t_star_factor": 1,
+    "trace": False,
+    "audit": False,
+    "starts": "given",
+}
+_ADDED = _ADDED_TO_THE_RUN | {
+    "env.allowed": None,
+    "env.cost": None,
+    "env.costs": None,
+    "env.discount": None,
+    "env.encoding": None,
+    "env.epsilon_scale": None,
+    "env.error_probability": None,
+    "env.give_up_cost": None,
+    "env.goal": None,
+    "env.ignore": None,
+    "env.masks": False,
+    "env.moves": 4,
+    "env.property": None,
+    "env.rewards": None,
+    "env.start": None,
+    "env.transitions": None,
+    "env.undirected": False,
+    "algo.ratio_scale": 0,
+    "algo.bernstein_loop_floor": 1,
+    "algo.repair_gap": 0,
+    "algo.sparse_costs": False,
+}
+ADDED_COLUMNS = {"policy.csv": ("tries",), "trace.csv": ("best_guess_cost",)}  # in version 0.4
+# Until version 0.5, these keys on kl_ssp selected what was its bound in version 0.1.
+_BOLD_KEYS = "log_scale", "route_scale", "stay_scale", "range_term", "log_offset", "goal_offset"
+_KL_SSP, _BOLD = "sspreg.algos.kl_ssp.KLSSP", "sspreg.algos.kl_ssp_bold.BoldKLSSP"
+# Until version 0.3 had simulators, a learner could give a number of its own one of these names.
+_OF_SIMULATORS = re.compile(r"(best_guess|late)_return(_margin)?|(best_guess_)?truncated")
+# The fingerprint of a class names the module of each public name that it uses, as it first was.
+FIRST_MODULES = {
+    "sspreg.envs.formats.to_gym": "sspreg.formats.to_gym",
+    "sspreg.learning.briefing": "sspreg.learner",
+    "sspreg.learning.experience": "sspreg.experience",
+    "sspreg.learning.learners": "sspreg.learner",
+    "sspreg.learning.plan": "sspreg.learner",
+    "sspreg.learning.plan.PlanEstimates": "sspreg.learning.estimates",
+    "sspreg.support.errors": "sspreg.errors",
+    "sspreg.tools.check_learner": "sspreg.contract",
+}
+
+
+def without_added_keys(keys: Stored) -> Stored:
+    """Leave out each key that is as it was before it existed, so that configs compare rightly."""
+    return {key: value for key, value in keys.items() if key not in _ADDED or value != _ADDED[key]}
+
+
+def summary(stored: Stored, folder: Path, derived: Callable[[Stored], Stored]) -> Stored:
+    """`derived` gives the `departs`, `learner` and `sources` that a config would have today."""
+    config = stored["config"] | {"algo": _algo(stored["config"]["algo"])}
+    config |= {key: value for key, value in _ADDED_TO_THE_RUN.items() if key not in config}
+    stored = stored | {"config": config, "seeds": list(map(_entry, stored["seeds"]))}
+    if "learner" not in stored:  # before version 0.4, whose defaults may have been others
+        today = derived(config)
+        if "departs" not in stored:
+            is_printed = config["algo"].get("constants") == "paper"
+            stored["departs"] = today["departs"] if is_printed else []
+        changed = [key for key in today["learner"]["changed"] if key in stored["departs"]]
+        stored |= {"learner": today["learner"] | {"changed": changed}, "sources": today["sources"]}
+    if stored["problem"]["b_star"] is None and "first_action" not in stored["problem"]:
+        stored["problem"] = stored["problem"] | {"first_action": _first_action(folder)}
+    return stored
+
+
+def _algo(algo: Stored) -> Stored:
+    if algo.get("_target_") != _KL_SSP:
+        return algo
+    if algo.get("bound") == "practical" and any(algo.get(key) is not None for key in _BOLD_KEYS):
+        name = "kl_ssp_bold" if algo["name"] == "kl_ssp" else algo["name"]
+        return _keys_of(_BOLD, algo) | {"name": name, "_target_": _BOLD}
+    return _keys_of(_KL_SSP, algo)
+
+
+def _keys_of(target: str, keys: Stored) -> Stored:
+    gone = {_KL_SSP: _BOLD_KEYS, _BOLD: ("bound", "delta")}.get(target, ())
+    return {key: value for key, value in keys.items() if key not in gone}
+
+
+def _entry(entry: Stored) -> Stored:
+    if entry["pseudo_regret"] is None:
+        return entry
+    return {"learner_" * bool(_OF_SIMULATORS.fullmatch(key)) + key: entry[key] for key in entry}
+
+
+def _first_action(folder: Path) -> int | None:
+    """Version 0.3 did not record where a simulator's actions begin."""
+    with suppress(OSError, ValueError, KeyError):
+        rows = csv.DictReader((folder / "policy.csv").read_text("utf-8-sig").splitlines())
+        return min(int(row[name]) for row in rows for name in ("action", "best_guess") if row[name])
+    return None
+
+
+def seed_alone(stored: Stored, columns: dict[str, Any]) -> Stored:
+    """Before version 0.3, only the rows of a trace had their header in a file of seeds/."""
+    tables = stored.get("tables") or {
+        file: rows if file == "trace.csv" else f"{','.join(columns[file])}\n{rows}"
+        for file, rows in stored["rows"].items()
+    }
+    return {"summary": _entry(stored["summary"]), "tables": tables}
+
+
+def about_a_problem(about: Stored) -> Stored:
+    """The keys that the text in problem.npz has gained."""
+    return {"stops": None, "conversion": "", "give_up": "give up", "over_starts": None} | about
+
+
+def allow_moved_modules() -> None:
+    """A pickle of version 0.3 names two modules that have moved since."""
+    sys.modules["sspreg.learning.estimates"] = import_module("sspreg.learning.plan")
+    sys.modules["sspreg.learning.step_log"] = import_module("sspreg.learning.experience")
+
+
+def online_learner(stored: Stored, packed: Callable[..., Stored]) -> Stored:
+    """Return the state of a pickled online learner. `packed` is that of stepwise/pickles.py."""
+    if "_task" not in stored:
+        stored = _online_learner_of_version_0_3(stored, packed)
+    stepper = stored["_stepper"]
+    keys = _keys_of(".".join(stepper["class"]), stepper["keys"])
+    return stored | {"_stepper": stepper | {"keys": keys}, "_keys": keys}
+
+
+def _online_learner_of_version_0_3(stored: Stored, packed: Callable[..., Stored]) -> Stored:
+    """It held the stepper itself, kept no keys, and counted the starts as they came."""
+    stepper, actions, at = stored["_stepper"], stored["_actions"], stored["_at"]
+    plain, seen = packed(stepper, _keys_from(stepper.learner)), stepper.log.experience()
+    left = seen.visits.reshape(-1, actions).sum(axis=1)
+    entered = np.bincount(seen.next_state, seen.count, len(left) + 1)
+    broken_off = {
+        state: stored["_starts"][state] - (left[state] - entered[state] + (state == at))
+        for state in range(len(stored["_numbers"]))
+    }
+    task = stored["_goal"], range(actions), actions, stored["_max_cost"], None
+    return {
+        "_stepper": plain,
+        "_task": pickle.dumps(task),
+        "_log": plain["seen"],
+        "_numbers": stored["_numbers"],
+        "_broken_off": Counter(broken_off),
+        "_at": at,
+        "_arrived": at,
+        "_chosen": 0 if stored["_has_acted"] else None,
+    }
+
+
+def _keys_from(learner: Any) -> Stored:
+    """Return keys that give a built-in learner. `kl_ssp` kept only what it had made of them."""
+    learner = vars(learner).get("learner", learner)  # which may be inside the reduction
+    target = f"{type(learner).__module__}.{type(learner).__name__}"
+    if target not in (_KL_SSP, _BOLD):
+        has_settings = target.startswith("sspreg.") and hasattr(learner, "settings")
+        return asdict(learner.settings) if has_settings else {}
+    c, states = learner.memory.constants, learner.briefing.states
+    if target == _BOLD:
+        return {"growth": learner.growth, **c.bold._asdict()}
+    wrong = max(learner.briefing.pairs - states, 1)
+    return {
+        "bound": "proven" if c.bound == 1 else "practical",
+        "delta": 2 * states / math.exp(c.confidence),
+        "growth": learner.growth,
+        "patience": c.delay / math.log(1 + wrong),
+        "route_share": c.share * math.sqrt(states),
+        "caution": c.margin * math.sqrt(wrong),
+    }
+
 
 # Before version 0.5 a folder had no list of its files. These are the names that it could have.
 _TABLES = "regret visits pairs trace policy known audit violations"
@@ -17,6 +205,9 @@ _REPORTS = re.compile(
     r"report\.html|table\.tex|(results|slopes|figure|candidates)\.csv|audit\.json|diagnosis\.md"
     r"|summary\.(md|tex)|(findings|tuning|finalists)\.(csv|md|tex)|paper/.*\.pdf|algo/.*_tuned\.yaml"
     r"|(regret|visits|trace|audit|comparison|episode_cost|figure|scaling|heat)(-.*)?\.(png|pdf)"
+)
+_OF_A_SWEEP = re.compile(
+    r"slopes|(comparison|episode_cost)(-\d+)?\.|(scaling|heat)-(env\.|algo\.|episodes|horizon)"
 )
 
 
@@ -34,19 +225,33 @@ def files_without_a_list(folder: Path) -> Iterator[tuple[str, str, str | None]]:
     yield from (("report", name, digest) for name, digest in hashes.items())
     is_report = _begins(folder / "results.csv", rb"problem,algorithm,env,algo,K,")
     is_tuning = _begins(folder / "trials.jsonl", rb'\s*\["[0-9a-f]{16}", ')
+    if _begins(folder / "declared.json", rb'\{\s*"about": "What sspreg'):  # its list has been lost
+        yield "declaration", "declared.json", digest_of((folder / "declared.json").read_bytes())
+    if _begins(folder / "replay.html", rb"<!DOCTYPE html>.*Content-Security-Policy"):
+        yield "replay", "replay.html", None
+    if _begins(folder / "solution.png", rb".*Software.Matplotlib"):
+        yield from (("solution", f"solution.{suffix}", None) for suffix in ("png", "pdf"))
     if not (is_run or hashes or is_report or is_tuning):
         return
     for file in (*folder.iterdir(), *folder.glob("paper/*"), *folder.glob("algo/*")):
         name = file.relative_to(folder).as_posix()
         if name not in hashes and _REPORTS.fullmatch(name):
-            # With no group, a file is left alone unless it is in the way.
-            yield "tuning" if is_tuning and name.startswith("finalists") else "", name, None
+            yield _group_of(file, name), name, None
     if _begins(folder / "run.log", rb"Seed \d+: "):
         yield "log", "run.log", None
     for table in folder.glob("figures/*.csv"):
         if _begins(table, rb"panel,line,x,y,value,"):
             for suffix in "png", "pdf", "tex", "csv", "fit.csv":
                 yield "report", f"figures/{table.stem}.{suffix}", None
+
+
+def _group_of(file: Path, name: str) -> str:
+    """A file that could well be the user's has no group, so it moves only if it is in the way."""
+    if name.startswith("paper/"):
+        return "report" if file.is_file() and b"[ 0 0 244.8 " in file.read_bytes() else ""
+    if name.startswith("finalists"):
+        return "tuning"
+    return "report" if _OF_A_SWEEP.match(name) else ""
 
 
 def _stored_files(folder: Path) -> Iterator[tuple[str, Path]]:

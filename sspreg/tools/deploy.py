@@ -31,8 +31,6 @@ class DeployedPolicy:
         self._first_action = summary.problem.first_action  # None where actions have names
         if summary.config["env"]["name"] == "gymnasium":
             self._first_action = 0
-        elif self._first_action is None and not summary.problem.has_model:  # from version 0.3
-            self._first_action = min(map(int, filter(None, [*rows["action"], *rows["best_guess"]])))
 
     def __call__(self, observation: Any, info: Mapping[str, Any] | None = None) -> Any:
         name = name_of(observation)

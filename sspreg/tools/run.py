@@ -94,14 +94,6 @@ def _execute(sweep: Sweep, problems: "list[SSP | Simulator]", draw: Caller[Any])
         if stored := sum(len(job.stored) for job in layout.jobs):
             left = sum(len(job.missing) for job in layout.jobs)
             say(f"Resuming {out}: {stored:,} seeds are stored, and {left:,} are left to play.")
-        for path in (job.path for job in layout.jobs if job.stored and job.path in layout.held):
-            before = layout.held[path].summary
-            if not (before.problem.has_model or before.fingerprints.behaviour):
-                say(
-                    f"Warning: {path} is from version 0.3, which kept no record of how its "
-                    "simulator behaved. If a wrapper or an argument has changed since, its old and "
-                    "new seeds are of different problems."
-                )
         if sweep.launcher is None:
             failures = runner.play(claims)
         else:

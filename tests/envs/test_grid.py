@@ -52,7 +52,7 @@ def test_maps_with_known_values(rows, success, step, prices, expected):
 
 
 @given(
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    st.sampled_from(["utf-8", "utf-8-sig"]),
     st.sampled_from(["\n", "\r\n", "\r"]),
     st.lists(st.sampled_from(["", " ", "  \t"]), min_size=5, max_size=5),
     st.integers(0, 2),

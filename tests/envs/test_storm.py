@@ -31,7 +31,7 @@ class TestStorm:
         stormpy.io.export_to_drn(stormpy.build_model(program), "w.drn")
         stormpy.io.export_jani_to_file("w.jani", program.to_jani([])[0], [])
         for name, content, words in (
-            ("w.prism", PRISM.replace("\n", "\r\n").encode("utf-16"), "done env.constants.N=4"),
+            ("w.prism", PRISM.replace("\n", "\r\n").encode("utf-8-sig"), "done env.constants.N=4"),
             ("w.prism", PRISM, "x=N&min(x,1)=1 env.constants.N=4"),
             ("w.jani", None, "done"),
             ("w.drn", Path("w.drn").read_text().replace("\n", " \n"), "done"),

@@ -45,7 +45,8 @@ def test_however_it_was_saved(
     rows[2:2] = [[""] * 6] * blank
     cells = [[row[i].replace(".", "," if ";" in mark else ".") for i in order] for row in rows]
     lines = title + [mark.join(f'"{c}"' if quoted else c for c in row) for row in cells]
-    problem = read(newline.join(lines + [""] * 2 * blank).encode(encoding))
+    named = None if encoding.startswith("utf-8") else encoding
+    problem = read(newline.join(lines + [""] * 2 * blank).encode(encoding), encoding=named)
     assert problem.state_names.tolist() == ["café", "Zürich"]
     assert cost(problem) == pytest.approx(CLEAN_COST)
 

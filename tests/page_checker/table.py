@@ -65,7 +65,7 @@ def _cell(page, row, best, column, text):
         equal(text, _like_best(page, row, best))
     elif finals.empty:
         equal(text, "n/a")
-    elif column == "optimism failed at the start":
+    elif column == "optimism failed":
         shares = row.sample(_optimism_failed).dropna()
         equal(text == "n/a", shares.empty)
         if not shares.empty:

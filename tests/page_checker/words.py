@@ -43,7 +43,7 @@ FIXED = {
     "More instances would tell.": lambda page: _too_few_seeds(page) and page.rows[0].pooled,
     "The trace checks optimism only for the start's value, and only at checkpoints. `sspreg audit` "
     "checks every state under every plan, and may find more failures.": lambda page: (
-        "optimism failed at the start" in page.columns
+        "optimism failed" in page.columns
     ),
     "That cost covers at most H steps, but the guess was chosen as if there were no "
     "horizon.": lambda page: page.run.config["horizon"],

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import HEADER, RUN, documented, play, setup, summary, write
+from support import HEADER, RUN, play, setup, summary, write
 
 import sspreg
 
@@ -85,7 +85,8 @@ def test_the_busiest_pairs_are_listed_although_they_lose_nothing():
 
 
 def test_one_burst_of_exploring_is_not_linear(cli):
-    old = documented("release_2")["bernstein_ssp"]
+    keys = "growth=2", "ratio_scale=0.025", "linear_term=1.7", "floor_cap=0.012", "loop_floor=1"
+    old = [f"algo.{key}" for key in keys]
     printed = cli("run", "env=cheap_tries", "algo=bernstein_ssp", *old, "seeds=3", "jobs=1").out
     assert "still linear" not in printed
 

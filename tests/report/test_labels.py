@@ -26,7 +26,7 @@ def test_labels_name_the_constants_that_depart(cli, monkeypatch):
     assert "bernstein_ssp (changed paper constants), root_term=1" in printed.out
     assert set(drawn) == {"bernstein_ssp, changed paper constants, root_term=1"}
     stored = summary("o")
-    del stored["departs"]  # as in the first release
+    del stored["departs"], stored["learner"]  # as in the first release
     Path("o/summary.json").write_text(json.dumps(stored))
     assert (
         sspreg.summary("o").algorithm[0] == "bernstein_ssp (changed paper constants), root_term=1"

@@ -1,7 +1,6 @@
 """A page's command, run in an empty folder that has only the files which the page names."""
 
 import html
-import json
 import re
 import shlex
 import shutil
@@ -15,6 +14,8 @@ from support import EXAMPLES, ROOT, write
 
 import sspreg
 from sspreg.experiment.config.overrides import parse, typed
+from sspreg.experiment.store.identity import defining
+from sspreg.experiment.store.store import read_summary
 
 FAULTS = ROOT / "tests/data/faults"
 SHORT = "episodes=30 seeds=2 report.job_plots=false"
@@ -52,7 +53,7 @@ def assert_repeats(cli, page, needs=()):
         f"run -m {SHORT} algo=kl_ssp,eb_ssp env=grid,chain report.name.kl_ssp=K report.x=steps",
         f"run -m {SHORT} env=random_mdp env.seed=0,1,2 algo=kl_ssp,uniform report.pool=env.seed",
         f"run {SHORT} algo=ulcvi horizon=4 ~algo.repair_gap trace=true label=\"it's,東",
-        f"run {SHORT} algo=kl_ssp algo.log_scale=0.94 label=old env.start=[r1c1,r2c1]",
+        f"run {SHORT} algo=kl_ssp_bold algo.log_scale=0.9 label=old env.start=[r1c1,r2c1]",
         "run -m algo=uniform,kl_ssp episodes=30 max_steps=900",
         "run experiment=bookkeeping episodes=10,30 seeds=2",
         f"run {SHORT} env=simulator env.id=FrozenLake-v1 env.reward_range=[0,1] algo=kl_ssp "
@@ -155,14 +156,10 @@ def test_the_command_for_an_earlier_release_gives_its_configs(cli, release):
     cli(*shlex.split(command)[1:], "report.job_plots=false", "out=o")
 
     def configs(folder):
-        found = (json.loads(f.read_bytes())["config"] for f in Path(folder).rglob("summary.json"))
-        return [(own["env"], own["algo"], own["episodes"]) for own in found]
+        found = (read_summary(file.parent) for file in Path(folder).rglob("summary.json"))
+        return sorted(repr(sorted(defining(summary).items())) for summary in found)
 
-    for env, algo, episodes in configs(ROOT / f"tests/data/release_{release}/sweep"):
-        assert any(
-            env.items() <= e.items() and algo.items() <= a.items() and k == episodes
-            for e, a, k in configs("o")
-        )
+    assert configs("o") == configs(ROOT / f"tests/data/release_{release}/sweep")
 
 
 TEXT = st.text("ab1 ,.-=é:[", min_size=1) | st.sampled_from(["null", "1e3", "true", "it's"])

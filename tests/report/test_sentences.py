@@ -26,7 +26,7 @@ def test_the_answer_comes_before_the_table_and_the_rest(cli):
 
 def test_a_trace_says_that_it_checks_only_the_start(cli):
     text = page(cli, "run trace=true episodes=30 seeds=2")
-    assert "<th>optimism failed at the start</th>" in text
+    assert "checks optimism only for the start" in text
     cli("report", "o")
     assert "| optimism failed |" in Path("o/summary.md").read_text("utf-8")
 
@@ -64,11 +64,6 @@ def test_only_exponents_whose_interval_is_above_the_theory_are_named():
 )
 def test_a_confidence_interval_is_no_part_of_an_episode(text, is_defined):
     assert ("interval" in terms_in(text)) == is_defined
-
-
-def test_a_warning_on_a_changed_key_says_whom_it_concerns(cli):
-    said = cli("run", "algo.log_scale=1", "episodes=3", "seeds=1").err
-    assert said.startswith("Warning: If you are upgrading")
 
 
 def test_a_trace_with_no_proper_policy_is_drawn(cli):

@@ -130,17 +130,16 @@ def test_registered_arguments_belong_to_the_problem(cli, change, sweep):
     assert "has changed" in cli("run", "--from", "o", "out=p", status=2).err
 
 
-def test_a_folder_without_a_record_takes_more_seeds_with_a_warning(cli):
+def test_a_folder_without_a_record_takes_no_more_seeds_and_is_still_deployed(cli):
     shutil.copytree(ROOT / "tests/data/release_4/simulator", "o")
-    stored, stored_seeds = summary("o")["config"], summary("o")["seeds"]
+    stored = summary("o")["config"]
     words = (
         f"env=simulator env.id=shop:Shop-v0 env.reward_range=[-9,0] algo={stored['algo']['name']}"
     )
     words += f" episodes={stored['episodes']} checkpoints={stored['checkpoints']} seeds=3 out=o"
-    said = " ".join(cli("run", "-cd", EXAMPLES / "simulators", *words.split()).err.split())
-    assert "kept no record of how its simulator behaved" in said
-    rows = sspreg.load_policy("o")
-    assert (rows.tries.isna() == (rows.seed < len(stored_seeds))).all()
+    said = cli("run", "-cd", EXAMPLES / "simulators", *words.split(), status=2).err
+    assert "no record of how its simulator behaved" in said
+    assert sspreg.load_policy("o").tries.isna().all()
     assert sspreg.deploy("o")((0, 0)) in range(4)
 
 

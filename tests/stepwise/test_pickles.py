@@ -78,8 +78,11 @@ def test_its_keys_are_kept_and_the_plain_state_names_no_class_of_ours(monkeypatc
     keys = {"patience": 2.5, "caution": 1.25, "route_share": 0.5, "growth": 1.5}
     learner = sspreg.online("kl_ssp", states=11, actions=4, **keys)
     play_online(learner, np.random.default_rng(0), 50)
-    settings = in_a_later_version(learner, monkeypatch)._stepper.learner.settings
-    assert {key: getattr(settings, key) for key in keys} == pytest.approx(keys)
+    again = in_a_later_version(learner, monkeypatch)._stepper.learner
+    assert (again.memory.constants, again.growth) == (
+        learner._stepper.learner.memory.constants,
+        1.5,
+    )
     codes = list(pickletools.genops(pickle.dumps(learner)))
     assert sum(code.name == "STACK_GLOBAL" for code, _, _ in codes) == 2  # itself, and a Counter
 

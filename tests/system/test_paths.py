@@ -2,11 +2,13 @@
 
 import html
 import json
+import os
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from support import EXAMPLES, ROOT, contents, summary, write
 
@@ -83,8 +85,28 @@ def test_nor_has_a_log_a_replay_or_a_damaged_runs_note(cli, root):
     assert_private("o", root)
 
 
+def test_a_file_of_ones_own_is_the_same_file_from_any_working_folder(cli, root, monkeypatch):
+    file = write("action.txt", "0").absolute()
+    code, out = ("-cd", root / "home/alice/code"), Path("o").absolute()
+    words = "run", *code, "algo=reader", f"algo.file={file}", "env=coupon", *SHORT, f"out={out}"
+    cli(*words)
+    monkeypatch.chdir(write("inner/action.txt", "1").parent)
+    assert "or set algo.file" in cli("run", *code, "--from", out, status=2).err
+    assert "2 seeds are stored" in cli(*words, "seeds=3").err
+    assert "algo.file" in cli(*words, f"algo.file={Path('action.txt').absolute()}", status=2).err
+
+
+def test_a_figure_chooses_a_file_by_its_absolute_path(cli, root):
+    tables = f"env.path={root}/scratch/alice/a.csv,{root}/scratch/alice/b.csv"
+    figures = json.dumps({"f": {"where": {"env.path": f"{root}/scratch/alice/b.csv"}}})
+    cli("run", "env=table", tables, *SHORT, f"figures={figures}", "out=o")
+    assert_private("o", root)
+    assert set(pd.read_csv("o/figures/f.csv").panel) == {"b.csv"}
+
+
 def test_every_path_comes_back(root):
-    for path in root.rglob("*"):
+    write(root / "scratch/alice_data/c.csv", "")
+    for path in (*root.rglob("*"), Path(os.path.relpath(root / "home/alice/action.txt"))):
         assert "alice" not in portable(path)
         assert expanded(portable(path)).samefile(path)
 

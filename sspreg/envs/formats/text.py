@@ -1,11 +1,10 @@
-"""Reading a user's text file, however it was saved."""
+"""Reading a user's text file."""
 
-import codecs
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,14 +15,6 @@ MAX_MAP_BYTES = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 
 Lines = list[tuple[int, str]]  # each with its number
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949"]  # Windows code pages
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -68,36 +59,30 @@ def _refuse_other_formats(path: Path, top: bytes) -> None:
 
 def decode(
     path: Path, data: bytes, encoding: str | None = None, advice: str = "Save it as UTF-8."
-) -> tuple[str, list[str]]:
-    """Return the text with plain line ends, and a note if its encoding had to be guessed."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if not marked and b"\0" in data[:1000]:
-        high, low = data[:1000:2].count(0), data[1:1000:2].count(0)
-        marked = "utf-16-be" if high > low else "utf-16-le"
-    notes = []
+) -> str:
+    """Return the text with plain line ends."""
     try:
-        text = data.decode(encoding or marked or "utf-8")
+        text = data.decode(encoding or "utf-8-sig")
     except LookupError:
         raise InputError(f"env.encoding: '{encoding}' is not the name of an encoding.") from None
     except UnicodeError as error:
-        if encoding:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(f"{path}, line {line}: this is not text in {encoding}.") from None
-        encoding = _guess_encoding(data)
-        text = data.decode(encoding, errors="surrogateescape")
-        notes.append(f"{path}: not UTF-8, so read as {encoding}. If names look wrong: {advice}")
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise _not_text(path, line, encoding, advice) from None
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if binary := re.search("[\0-\x08\x0e-\x1f\udc80-\udcff]", text):
-        line = text.count("\n", 0, binary.start()) + 1
-        raise InputError(f"{path}, line {line}: this is not text in a known encoding. {advice}")
+    if binary := re.search("[\0-\x08\x0e-\x1f]", text):
+        raise _not_text(path, text.count("\n", 0, binary.start()) + 1, encoding, advice)
     if not text.strip():
         raise InputError(f"{path}, line 1: the file is empty.")
-    return unicodedata.normalize("NFC", text), notes
+    return unicodedata.normalize("NFC", text)
+
+
+def _not_text(path: Path, line: int, encoding: str | None, advice: str) -> InputError:
+    return InputError(f"{path}, line {line}: this is not text in {encoding or 'UTF-8'}. {advice}")
 
 
 def read_lines(path: Path, limit: int) -> Lines:
     """Return each line of a map or a track with its number."""
-    text, _ = decode(path, read_bytes(path, limit))
+    text = decode(path, read_bytes(path, limit))
     return list(enumerate(text.replace("\xa0", " ").split("\n"), start=1))
 
 
@@ -118,20 +103,3 @@ def check_ends(path: Path, lines: Lines, **letters: str) -> None:
         if not any(letter in row for _, row in lines):
             span = f"lines {lines[0][0]} to {lines[-1][0]}"
             raise InputError(f"{path}, {span}: the map has no {meaning} cell ({letter}).")
-
-
-def _guess_encoding(data: bytes) -> str:
-    """Choose a code page. Detection is unreliable on a few accents, which mean Western text."""
-    from charset_normalizer import from_bytes
-
-    found = dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", data[:1_000_000]))
-    words = [word for word in found if not word.isascii()]
-    other_script = 2 * sum(bool(re.match(rb"([\x80-\xff].){2}", w)) for w in words) > len(words)
-    if other_script and (best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()):
-        return best.encoding
-    # Otherwise take the first in which it is text at all. Japanese often has bytes that both lack.
-    for encoding in ("cp1252", "cp1250", *_OTHER_SCRIPTS[2:], *_OTHER_SCRIPTS[:2]):
-        with suppress(UnicodeDecodeError):
-            data.decode(encoding)
-            return encoding
-    return "cp1252"

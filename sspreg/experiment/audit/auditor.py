@@ -13,7 +13,7 @@ from sspreg.learning.learners import (
     Agent,
     Learner,
     checked_values,
-    optional_answer,
+    method_of,
     without_drawing,
 )
 from sspreg.problem.model import SSP
@@ -87,7 +87,7 @@ class Auditor(Observer):
             inner.now.intervals + 1,
         )
         with without_drawing(learner.rng):
-            believed = optional_answer(learner, "estimates", inner.experience)
+            believed = method_of(learner, "estimates")(inner.experience)
             lower = checked_values(learner) if believed is None else None
         audited = checker.audit(inner.plan, believed, inner.experience, interval)
         if lower is not None:  # those of the first step, from a learner that says no more

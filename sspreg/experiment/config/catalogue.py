@@ -135,6 +135,13 @@ def built_in(group: str, name: str) -> DictConfig:
 
 
 @cache
+def built_in_config(group: str, name: str) -> Any:
+    """Return a file of `conf/` as a dict, or None. A stored name is only text, and no path."""
+    is_known = name in (file.stem for file in (CONF / group).glob("*.yaml"))
+    return OmegaConf.to_container(built_in(group, name)) if is_known else None
+
+
+@cache
 def configs_of(target: str) -> list[dict[str, Any]]:
     """Return the built-in configs of a learner's class. A user's class has none."""
     texts = {path.stem: path.read_text("utf-8") for path in sorted((CONF / "algo").glob("*.yaml"))}
@@ -142,7 +149,7 @@ def configs_of(target: str) -> list[dict[str, Any]]:
     names = [name for name, text in texts.items() if target in text]
     for base in names:  # which grows
         names += [name for name in texts if f"- {base}\n" in texts[name] and name not in names]
-    configs: list[Any] = [OmegaConf.to_container(built_in("algo", name)) for name in names]
+    configs = [built_in_config("algo", name) for name in names]
     return [config for config in configs if config["_target_"] == target]
 
 

@@ -1,12 +1,13 @@
 """A figure as data: a few choices over the table of results. See docs/own-figures.md."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from omegaconf import OmegaConf
 
+from sspreg.experiment.config.job import with_portable_paths
 from sspreg.experiment.config.yaml_files import read_config
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, check_arguments, check_value
@@ -51,7 +52,9 @@ def check_figures(given: Any) -> dict[str, FigureSpec]:
     for name, fields in check_value(given or {}, dict[str, Any], "figures").items():
         fields = check_value(fields or {}, dict[str, Any], f"figures.{name}")
         stated = {key: value for key, value in fields.items() if value is not None}
-        spec = figures[name] = FigureSpec(**check_arguments(FigureSpec, stated, f"figures.{name}."))
+        spec = FigureSpec(**check_arguments(FigureSpec, stated, f"figures.{name}."))
+        where = {key: with_portable_paths(key, value) for key, value in spec.where.items()}
+        figures[name] = replace(spec, where=where)
         if spec.y and (spec.fit or spec.guides or spec.is_over_time):
             raise InputError(
                 f"figures.{name}: y makes a heat map, which needs x, and no fit or guide."

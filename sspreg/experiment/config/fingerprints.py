@@ -20,19 +20,9 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from sspreg.support.migrations import FIRST_MODULES
+
 UNREADABLE = " and an unreadable "  # in a fingerprint, followed by the type of such a value
-# A fingerprint names the module of each public class or function that the learner uses. Those that
-# have moved keep their first module's name here, so that stored runs can still be resumed.
-_FIRST_MODULES = {
-    "sspreg.envs.formats.to_gym": "sspreg.formats.to_gym",
-    "sspreg.learning.briefing": "sspreg.learner",
-    "sspreg.learning.experience": "sspreg.experience",
-    "sspreg.learning.learners": "sspreg.learner",
-    "sspreg.learning.plan": "sspreg.learner",
-    "sspreg.learning.plan.PlanEstimates": "sspreg.learning.estimates",
-    "sspreg.support.errors": "sspreg.errors",
-    "sspreg.tools.check_learner": "sspreg.contract",
-}
 
 
 def is_library(module: str, file: str | None) -> bool:
@@ -146,7 +136,7 @@ class _Walk:
         home = value.__name__ if isinstance(value, ModuleType) else value.__module__ or "builtins"
         own = home.partition(".")[0] == self.own_package != "sspreg"
         library = is_library(home, getattr(sys.modules.get(home), "__file__", None)) and not own
-        home = _FIRST_MODULES.get(f"{home}.{value.__name__}") or _FIRST_MODULES.get(home, home)
+        home = FIRST_MODULES.get(f"{home}.{value.__name__}") or FIRST_MODULES.get(home, home)
         if isinstance(value, FunctionType):
             # What a library's function encloses or wraps may be the user's all the same.
             cells = [c.cell_contents for c in value.__closure__ or () if "empty" not in repr(c)]

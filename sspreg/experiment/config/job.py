@@ -20,7 +20,7 @@ from sspreg.support.schema import (
     check_value,
     pick,
 )
-from sspreg.support.system.paths import expanded, portable
+from sspreg.support.system.paths import expanded, portable, resolved
 
 if TYPE_CHECKING:
     from sspreg.problem.model import SSP
@@ -221,6 +221,10 @@ def with_portable_paths(key: str, value: Any) -> Any:
     return _with_paths(key, value, portable)
 
 
+def with_whole_paths(key: str, value: Any) -> Any:
+    return _with_paths(key, value, resolved)
+
+
 def _with_paths(key: str, value: Any, change: Callable[[str], Path | str]) -> Any:
     """Besides the keys that are paths, a key of the user's own may name a file that exists."""
     if isinstance(value, dict):
@@ -229,7 +233,7 @@ def _with_paths(key: str, value: Any, change: Callable[[str], Path | str]) -> An
         return [_with_paths(key, item, change) for item in value]
     if not isinstance(value, str) or key.startswith(tuple(NAMES)):
         return value
-    is_path = key in PATHS or (len(Path(value).parts) > 1 and os.path.lexists(expanded(value)))
+    is_path = key in PATHS or bool(value and os.path.lexists(expanded(value)))
     return str(change(value)) if is_path and str(change(value)) != str(Path(value)) else value
 
 

@@ -21,7 +21,7 @@ from sspreg.experiment.config.job import (
     departures,
     with_portable_paths,
 )
-from sspreg.experiment.config.key_notes import changed_meanings, idle_keys, with_selected_learner
+from sspreg.experiment.config.key_notes import idle_keys
 from sspreg.experiment.config.overrides import Override
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.schema import check_value
@@ -41,7 +41,7 @@ class Sweep:
 
     def warnings(self) -> list[str]:
         """Return, each once, what there is to say of its keys before anything is played."""
-        of_jobs = [note for job in self.jobs for note in (*changed_meanings(job), *idle_keys(job))]
+        of_jobs = [note for job in self.jobs for note in idle_keys(job)]
         return list(dict.fromkeys([*self.notes, *of_jobs]))
 
 
@@ -117,7 +117,7 @@ def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
     folders = composer.catalogue.code_folders(working_folder=True)
     job = check_job(composer.config(point, out), folders)
     name = job.algo["name"]
-    job = replace(
+    return replace(
         job,
         kind=composer.catalogue.classes.get(name),
         code=composer.catalogue.fingerprints.get(name),
@@ -125,7 +125,6 @@ def _job(composer: Composer, point: Sequence[Override], out: str | None) -> Job:
         given=composer.given(point),
         configs=composer.catalogue.own_configs(job.env["name"], name),
     )
-    return with_selected_learner(job)
 
 
 def _grids(

@@ -30,7 +30,7 @@ def read_config(path: Path) -> tuple[DictConfig, str]:
 
 def read_yaml_text(path: Path) -> str:
     data = read_bytes(path, MAX_BYTES)
-    return decode(path, data)[0].replace("\xa0", " ") if data.strip() else ""
+    return decode(path, data).replace("\xa0", " ") if data.strip() else ""
 
 
 def as_hydra_wants(config: DictConfig) -> DictConfig:

@@ -12,7 +12,7 @@ from sspreg.engine.observers import Checkpoint, Observer, Rows
 from sspreg.experiment.runner.seed_tables import guess_cost
 from sspreg.experiment.store.summary import SeedEntry
 from sspreg.experiment.store.tables import KINDS, TRACE
-from sspreg.learning.learners import Learner, checked_values, optional_answer, without_drawing
+from sspreg.learning.learners import Learner, checked_values, method_of, without_drawing
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError
@@ -54,7 +54,7 @@ class Tracer(Observer):
             row = {"policy_cost": checkpoint.policy_cost(), "start_value": self._start_value()}
             if checkpoint.outcomes is not None:
                 row["best_guess_cost"] = guess_cost(self.problem, self.finite, checkpoint.outcomes)
-            row |= _checked(self.kind, "trace", optional_answer(self.learner, "trace"))
+            row |= _checked(self.kind, "trace", method_of(self.learner, "trace")())
         row = {
             name: int(value) if isinstance(value, bool) else value for name, value in row.items()
         }

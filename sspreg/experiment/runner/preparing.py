@@ -14,17 +14,17 @@ from sspreg.envs.synthetic import lower_bound
 from sspreg.experiment.config.job import Job
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.experiment.runner.modelled import ModelSetup
-from sspreg.experiment.runner.own_numbers import OwnNumbersError, taken_names
+from sspreg.experiment.runner.own_numbers import taken_names
 from sspreg.experiment.runner.setup import Setup
 from sspreg.experiment.runner.simulated import SimulatorSetup
 from sspreg.experiment.store.identity import revisions
 from sspreg.learning.kinds import makes_plans
-from sspreg.learning.learners import Agent, FiniteHorizonLearner, optional_answer
+from sspreg.learning.learners import Agent, FiniteHorizonLearner, method_of
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SMALL_COST, SSP
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, solve
-from sspreg.support.errors import InputError, listing
+from sspreg.support.errors import InputError, LearnerError, listing
 
 
 def leaps(setup: ModelSetup) -> bool:
@@ -97,7 +97,7 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
         )
     try:
         yield from (f"Warning: {note}" for note in try_out(setup))
-    except OwnNumbersError as error:
+    except LearnerError as error:
         raise InputError(f"{error}.") from None
     if not setup.kind.leaves_free_loops_with(algo) and (state := free_loop(problem)) is not None:
         yield (
@@ -114,10 +114,12 @@ def _of_learner(setup: ModelSetup) -> Iterator[str]:
 
 
 def try_out(setup: ModelSetup) -> list[str]:
-    """Ask a spare learner for its own numbers. Return warnings, or raise OwnNumbersError."""
+    """Ask a spare learner for its own numbers. Return warnings, or raise LearnerError."""
     asked: dict[str, Callable[[Any], Any]] = {"details": lambda learner: learner.details(1)}
     if setup.job.settings.trace:
-        asked["trace"] = lambda learner: optional_answer(learner, "trace")
+        asked["trace"] = lambda learner: learner.trace()
+        if spare := _answer(setup, lambda learner: learner):
+            method_of(spare, "trace")
     notes = []
     for method, ask in asked.items():
         if not is_built_in(getattr(getattr(setup.kind, method), "__module__", "")):
@@ -128,7 +130,7 @@ def try_out(setup: ModelSetup) -> list[str]:
 def own_names(setup: ModelSetup) -> list[str]:
     """Return the names that a learner will give to numbers of its own."""
     details = _answer(setup, lambda learner: learner.details(1))
-    traced = _answer(setup, lambda learner: optional_answer(learner, "trace"))
+    traced = _answer(setup, lambda learner: learner.trace())
     return [*details, *traced, *(["seed.horizon", "burn_in"] * (setup.horizon > 1))]
 
 

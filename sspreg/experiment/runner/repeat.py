@@ -14,13 +14,20 @@ from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.composer import base_config
-from sspreg.experiment.config.job import NOT_STORED, OF_THE_SWEEP, Job, check_job, departures
-from sspreg.experiment.config.key_notes import with_selected_learner
-from sspreg.experiment.config.overrides import Override, apply, parse
+from sspreg.experiment.config.job import (
+    NOT_STORED,
+    OF_THE_SWEEP,
+    Job,
+    check_job,
+    departures,
+    with_whole_paths,
+)
+from sspreg.experiment.config.overrides import Override, apply, parse, show
 from sspreg.experiment.config.sweep import Sweep, compose, name_of
 from sspreg.experiment.store import store
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, unpacked
+from sspreg.experiment.store.summary import hash_of_paths
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
 
@@ -71,6 +78,15 @@ def _job(
                 "the command line, and give the module's folder with -cd."
             )
     config["algo"] = _group("algo", stored["algo"], keys, catalogue, run)
+    for key, mark in (summary.paths or {}).items():
+        group, _, name = key.partition(".")
+        if not (keys.keys() & {key, group} or (group == "env" and problem)):
+            config[group][name] = value = with_whole_paths(key, stored[group][name])
+            if hash_of_paths(key, value) != mark:
+                raise InputError(
+                    f"{run}: {key} named a file that is not {show(stored[group][name])} from "
+                    f"here. Work in the folder in which the run was made, or set {key}."
+                )
     for override in point:
         if override.key not in ("env", "algo"):
             apply(copy.deepcopy(override), config)
@@ -81,7 +97,7 @@ def _job(
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it
         del expected["problem"], expected["behaviour"]
     played = [entry.seed for entry in summary.seeds if summary.counts(entry.seed)]
-    job = replace(
+    return replace(
         job,
         swept=tuple(summary.swept),
         departs=departures(job.algo, named),
@@ -90,7 +106,6 @@ def _job(
         more_seeds=() if keys.keys() & {"seed", "seeds"} else tuple(played),
         repeats=(run, expected),
     )
-    return with_selected_learner(job)
 
 
 def _group(

@@ -157,7 +157,7 @@ class Setup(ABC):
             sources=self.sources,
             caveat=self.caveat,
             seeds=[],
-            absent=frozenset({"conversion", "theorem", "caveat", "experiment"}),
+            absent=frozenset({"conversion", "theorem", "caveat", "experiment", "paths"}),
         ).without_paths()
 
     def request(self) -> Request:

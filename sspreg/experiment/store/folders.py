@@ -39,6 +39,8 @@ def _runs_under(path: Path) -> Iterator[Path]:
             yield Path(root)
         declared = read_declaration(Path(root)).jobs if DECLARATION in files else None
         present = set(inner) - {ASIDE}
+        for name in set(declared or ()) - present:  # which a report names as missing
+            yield Path(root, Path(name).name)
         inner[:] = sorted(present) if declared is None else [n for n in declared if n in present]
 
 

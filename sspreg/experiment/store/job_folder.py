@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sspreg.experiment.store import store
 from sspreg.experiment.store.identity import differences
 from sspreg.experiment.store.problem_file import PROBLEM
-from sspreg.experiment.store.store import LOG, RUN, SUMMARY, SeedResult
+from sspreg.experiment.store.store import LOG, RUN, SUMMARY, DamagedRunError, SeedResult
 from sspreg.experiment.store.summary import Summary
 from sspreg.experiment.store.tables import KINDS
 from sspreg.support.errors import InputError, RunError
@@ -54,7 +54,11 @@ class JobFolder:
             summary = self.summary
             results: dict[int, SeedResult] = {}
             if (self.path / SUMMARY).exists():
-                earlier, results = store.read(self.path)
+                try:
+                    earlier, results = store.read(self.path)
+                except DamagedRunError as error:
+                    error.add_note(f"Restore it, or move {self.path} away to play its seeds again.")
+                    raise
                 if any(result.entry.is_final for result in results.values()):
                     self._check_owner()
                 elif differences(earlier, summary):
@@ -62,7 +66,7 @@ class JobFolder:
                     results = {}
                 swept = sorted({*earlier.swept, *summary.swept})
                 summary = replace(summary, swept=swept)
-                if results:  # the keys that this release does not know stay with the seeds
+                if results:  # the keys that sspreg does not know stay with the seeds
                     problem = replace(summary.problem, more=earlier.problem.more)
                     summary = replace(summary, problem=problem, more=earlier.more)
                 if set(filter(earlier.counts, results)) != set(filter(summary.counts, results)):

@@ -4,8 +4,9 @@ A command adds to the runs in its folder, and is refused if they are of another 
 folder of a named experiment is instead a cache of the jobs that its file declares.
 """
 
+import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,18 +14,22 @@ from typing import Any, NamedTuple
 
 from sspreg.experiment.store import store
 from sspreg.experiment.store.declaration import (
+    DECLARATION,
     Declaration,
     check_declaration,
     read_declaration,
     write_declaration,
 )
-from sspreg.experiment.store.folders import PAGE, STRESS, subfolders
+from sspreg.experiment.store.folders import PAGE, STRESS, file_name, subfolders
 from sspreg.experiment.store.identity import differences, identity
 from sspreg.experiment.store.job_folder import JobFolder, Request, give_way
 from sspreg.experiment.store.store import SUMMARY, DamagedRunError
 from sspreg.experiment.store.summary import Summary
 from sspreg.support.errors import InputError
 from sspreg.support.system.outputs import Folder
+
+_MOST_NAMED = 3
+_NAMED = re.compile("=|^default$")  # as the folder of a job is
 
 
 class Held(NamedTuple):
@@ -43,7 +48,7 @@ class Layout:
     jobs: list[JobFolder] = field(default_factory=list)  # one for each request
     held: dict[Path, Held] = field(default_factory=dict)
     others: list[Path] = field(default_factory=list)  # stored jobs that the report shows too
-    leaving: list[Path] = field(default_factory=list)  # runs that give way, or are set aside
+    leaving: dict[Path, str] = field(default_factory=dict)  # runs that give way, and why
     moving: dict[Path, Path] = field(default_factory=dict)  # where a job's seeds are, if elsewhere
 
     @property
@@ -69,13 +74,14 @@ class Layout:
             job.begin()
             if job.path in carried:
                 job.fold(more=[seed for seed in carried[job.path].values() if seed.entry.is_final])
-        notes = []
-        if changed := [path for path in outdated if path not in self.moving.values()]:
-            jobs = "1 job has" if len(changed) == 1 else f"{len(changed):,} jobs have"
-            notes.append(f"{jobs} changed. The old seeds are now in {aside}.")
+        changed = [path for path in outdated if path not in self.moving.values()]
+        notes = [f"{path} is out of date: {self.leaving[path]}." for path in changed[:_MOST_NAMED]]
+        if changed:
+            jobs = "1 job" if len(changed) == 1 else f"{len(changed):,} jobs"
+            notes.append(f"The old seeds of {jobs} are now in {aside}.")
         if left_out := self._undeclared_seeds():
             seeds = "1 stored seed is" if left_out == 1 else f"{left_out:,} stored seeds are"
-            notes.append(f"{seeds} no longer declared, and left out of the report.")
+            notes.append(f"{seeds} not declared, and left out of the report.")
         return notes
 
     def _undeclared_seeds(self) -> int:
@@ -101,8 +107,13 @@ def lay_out(
     before, experiment = read_declaration(out), requests[0].summary.experiment
     if Folder(out).lists(STRESS):
         raise InputError(f"out: {out} holds a stress test. Choose another out.")
-    if experiment and _is_folder_of(experiment, out, before):
-        layout = _as_a_cache(out, requests, multirun)
+    if experiment and before.experiment not in (experiment, None):
+        raise InputError(
+            f"out: {out} is the folder of experiment={before.experiment}. Choose another out. "
+            f"If you have only renamed the experiment, remove {out / DECLARATION}."
+        )
+    if experiment and (before.experiment or _has_no_owner(out, multirun)):
+        layout = _as_a_cache(out, requests, multirun, before)
     elif multirun:
         layout = _as_a_sweep(out, requests, before)
     else:
@@ -118,41 +129,41 @@ def lay_out(
     return layout
 
 
-def _is_folder_of(experiment: str, out: Path, before: Declaration) -> bool:
-    """Runs that have no list of their files cannot say who made them, and are taken for its own."""
-    runs = (Folder(path) for path in (out, *out.glob("*/")) if (path / SUMMARY).exists())
-    if before.experiment:
-        return before.experiment == experiment
-    return not any(run.has_list for run in runs)
+def _has_no_owner(out: Path, multirun: bool) -> bool:
+    """Runs that have no list of their files cannot say who made them."""
+    runs = [file.parent for file in (*out.glob(SUMMARY), *out.glob(f"*/{SUMMARY}"))]
+    return all((run != out) == multirun and not Folder(run).has_list for run in runs)
 
 
-def _as_a_cache(out: Path, requests: Sequence[Request], multirun: bool) -> Layout:
-    layout = Layout(out, Declaration())
+def _as_a_cache(
+    out: Path, requests: Sequence[Request], multirun: bool, before: Declaration
+) -> Layout:
+    layout = Layout(out, before)
     for file in (*sorted(out.glob(f"*/{SUMMARY}")), *out.glob(SUMMARY)):
         with suppress(DamagedRunError):  # which matters only if a job needs its folder
             layout.held[file.parent] = Held(*store.stored_seeds(file.parent))
-    held = layout.held
-    homes = {_home_key(run.summary): path for path, run in held.items()}
-    paths = _subfolders(out, requests, held) if multirun else [out]
+    held, homes = layout.held, _homes(layout, requests)
+    paths = _subfolders(layout, requests) if multirun else [out]
     for path, request in zip(paths, requests, strict=True):
         if path not in held and (path / SUMMARY).exists():
             _read(path)  # which says what is wrong with it
         finished = set[int]()
-        for source in dict.fromkeys((path, homes.get(_home_key(request.summary), path))):
-            if source in held and not differences(held[source].summary, request.summary):
-                finished |= held[source].finished
-                if source != path:  # the experiment had one job and now has more, or the reverse
-                    layout.moving[path] = source
-            elif source in held:
-                layout.leaving.append(source)
+        for source in {path, homes.get(_home_key(request.summary), path)} & held.keys():
+            if found := differences(held[source].summary, request.summary):
+                layout.leaving[source] = "; ".join(found)
+                continue
+            finished |= held[source].finished
+            if source != path:  # the experiment had one job and now has more, or the reverse
+                layout.moving[path] = source
         layout.jobs.append(JobFolder(path, request, finished))
-    declared = {_config_key(request.summary) for request in requests}
-    taken = {*paths, *layout.moving.values(), *layout.leaving}
-    layout.leaving += [
-        p for p in held if p not in taken and _config_key(held[p].summary) in declared
-    ]
-    if multirun and out in held and out not in layout.leaving:
-        layout.leaving.append(out)
+    # A job that has changed may have got a folder of another name.
+    by_config = {_config_key(request.summary): request.summary for request in requests}
+    for path in {out / name for name in before.jobs or ()} & held.keys() - set(paths):
+        wanted = by_config.get(_config_key(held[path].summary))
+        if wanted and (found := differences(held[path].summary, wanted)):
+            layout.leaving[path] = "; ".join(found)
+    if multirun and out in held:
+        layout.leaving.setdefault(out, "the experiment is now a sweep")
     return layout
 
 
@@ -169,7 +180,7 @@ def _as_a_sweep(out: Path, requests: Sequence[Request], before: Declaration) -> 
         _read(out)
         raise InputError(f"out: {out} holds a single run, and this is a sweep. Choose another out.")
     held = {file.parent: _read(file.parent) for file in sorted(out.glob(f"*/{SUMMARY}"))}
-    layout, paths = Layout(out, before, held=held), _subfolders(out, requests, held)
+    paths = _subfolders(layout := Layout(out, before, held=held), requests)
     for path, request in zip(paths, requests, strict=True):
         layout.jobs.append(_added_to(out, path, held.get(path), request))
     # A stored job that this sweep leaves out may differ from it only in keys that were swept.
@@ -186,7 +197,10 @@ def _as_a_sweep(out: Path, requests: Sequence[Request], before: Declaration) -> 
         )
         if finished:
             _refuse(out, path, found)
-        (layout.leaving if found else layout.others).append(path)
+        if found:
+            layout.leaving[path] = "; ".join(found)
+        else:
+            layout.others.append(path)
     return layout
 
 
@@ -195,13 +209,18 @@ def _read(path: Path) -> Held:
     return Held(*store.stored_seeds(path))
 
 
-def _subfolders(out: Path, requests: Sequence[Request], held: dict[Path, Held]) -> list[Path]:
-    return subfolders(
-        out,
-        [request.name for request in requests],
-        [_home_key(request.summary) for request in requests],
-        {_home_key(run.summary): path for path, run in held.items() if path != out},
-    )
+def _homes(layout: Layout, requests: Sequence[Request]) -> dict[Hashable, Path]:
+    """Return the folder of each stored job. One that the user has named is a copy of theirs."""
+    usual = {*(layout.declaration.jobs or ()), *(file_name(request.name) for request in requests)}
+    ours = (p for p in layout.held if p == layout.out or p.name in usual or _NAMED.search(p.name))
+    last_is_best = sorted(ours, key=lambda path: (path == layout.out, path.name in usual))
+    return {_home_key(layout.held[path].summary): path for path in last_is_best}
+
+
+def _subfolders(layout: Layout, requests: Sequence[Request]) -> list[Path]:
+    inner = replace(layout, held={p: run for p, run in layout.held.items() if p != layout.out})
+    names, keys = zip(*((own.name, _home_key(own.summary)) for own in requests), strict=True)
+    return subfolders(layout.out, names, keys, _homes(inner, requests))
 
 
 def _home_key(summary: Summary) -> tuple[str, int, str | None]:

@@ -15,6 +15,7 @@ import numpy as np
 from sspreg.envs.formats.arrays.npz import Archive
 from sspreg.experiment.config.usercode import is_built_in
 from sspreg.problem.model import SSP, Layout, check_size
+from sspreg.support import migrations
 from sspreg.support.errors import InputError
 
 PROBLEM = "problem.npz"
@@ -56,7 +57,7 @@ def unpacked(path: Path, digest: str) -> SSP:
     sizes = {name: math.prod(shape) for name, shape in file.shapes.items()}
     check_size(sizes.get("start", 0), max(sizes.get(n, 0) - 1 for n in _ARRAYS), str(path))
     try:
-        about = json.loads(file["about"].tobytes())
+        about = migrations.about_a_problem(json.loads(file["about"].tobytes()))
         arrows = {name: tuple(arrow) for name, arrow in (about["arrows"] or {}).items()}
         arrays: dict[str, Any] = {name: file[name] for name in _ARRAYS}
         drawn: dict[str, Any] = {name: file[name] for name in _LAYOUT if arrows}
@@ -65,12 +66,12 @@ def unpacked(path: Path, digest: str) -> SSP:
             **arrays,
             state_names=np.array(about["states"], dtype=object),
             action_names=np.array(about["actions"], dtype=object)[file["action"]],
-            layout=Layout(**drawn, arrows=arrows, stops=about.get("stops")) if arrows else None,
+            layout=Layout(**drawn, arrows=arrows, stops=about["stops"]) if arrows else None,
             numbered=tuple(about["numbered"]),
-            conversion=str(about.get("conversion", "")),
-            give_up=about.get("give_up", "give up"),  # its usual name, before version 0.4
+            conversion=str(about["conversion"]),
+            give_up=about["give_up"],
             value_offset=file["value_offset"] if "value_offset" in sizes else None,
-            over_starts=about.get("over_starts"),
+            over_starts=about["over_starts"],
         )
         if problem.digest != digest or not _is_whole(problem):
             raise ValueError("it is not the problem that was played")

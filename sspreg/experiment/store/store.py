@@ -12,14 +12,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sspreg.envs.formats.text import MAX_BYTES
 from sspreg.experiment.config.job import MAX_SEEDS
 from sspreg.experiment.store import tables
-from sspreg.experiment.store.summary import FORMAT_VERSION, SeedEntry, Summary
+from sspreg.experiment.store.summary import FORMAT_VERSION, SeedEntry, Summary, derived_from
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, TRACE, Columns
+from sspreg.support import migrations
 from sspreg.support.errors import InputError
 from sspreg.support.system.outputs import Folder
 
@@ -51,7 +53,9 @@ def read_summary(folder: Path) -> Summary:
             f"read, which is {FORMAT_VERSION}. Upgrade sspreg."
         )
     with _reading(path):
-        _check_summary(summary := Summary.from_json(stored))
+        _check_config(stored["config"])
+        summary = Summary.from_json(migrations.summary(stored, folder, derived_from))
+        _check_statuses(summary)
     if (seeds := summary.config["seeds"]) > MAX_SEEDS:
         raise InputError(f"{path}: {seeds:,} seeds, past the limit of {MAX_SEEDS:,}.")
     return summary.without_paths()
@@ -64,7 +68,6 @@ def read(folder: Path) -> tuple[Summary, dict[int, SeedResult]]:
     needed = [CURVES, TRACE] if summary.config.get("trace") else [CURVES]
     seeds, files = [entry.seed for entry in summary.seeds], {}
     for file in KINDS:
-        # Before version 0.4, an abandoned run could leave its trace to the next in its folder.
         if seeds and (file in needed or (file != TRACE and (folder / file).exists())):
             with _reading(folder / file):
                 columns = tables.from_text(file, (folder / file).read_text("utf-8-sig"))
@@ -135,23 +138,22 @@ def _seeds_alone(folder: Path) -> Iterator[tuple[Path, SeedResult]]:
 
 
 def _read_seed(path: Path) -> SeedResult:
-    stored = json.loads(path.read_bytes())
-    texts = stored.get("tables") or {  # before version 0.3, only a trace had its header here
-        file: rows if file == TRACE else f"{','.join(KINDS[file])}\n{rows}"
-        for file, rows in stored["rows"].items()
-    }
+    stored = migrations.seed_alone(json.loads(path.read_bytes()), KINDS)
+    texts = stored["tables"]
     own = {file: tables.from_text(file, texts[file]) for file in KINDS if file in texts}
     return SeedResult(SeedEntry.from_json(stored["summary"]), own)
 
 
-def _check_summary(summary: Summary) -> None:
-    config = summary.config
+def _check_config(config: dict[str, Any]) -> None:
     if not all(type(config[group]["name"]) is str for group in ("env", "algo")):
         raise ValueError("the names of its env and algo are not text")
     if not all(type(config[key]) is int for key in ("episodes", "seed", "seeds")):
         raise ValueError("its episodes and seeds are not whole numbers")
+
+
+def _check_statuses(summary: Summary) -> None:
     for entry in summary.seeds:
-        if (entry.status == "complete") != (entry.episodes == config["episodes"]):
+        if (entry.status == "complete") != (entry.episodes == summary.config["episodes"]):
             raise ValueError(f"the status of seed {entry.seed} does not fit its episodes")
 
 
@@ -179,6 +181,8 @@ def _not_a_number(word: str) -> float:
 def _reading(path: Path) -> Iterator[None]:
     try:
         yield
+    except FileNotFoundError:
+        raise DamagedRunError(f"{path} is missing.") from None
     except KeyError as error:
         raise DamagedRunError(f"{path} is damaged: {error} is missing.") from None
     except (OSError, ValueError, TypeError, csv.Error) as error:

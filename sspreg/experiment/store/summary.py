@@ -5,12 +5,14 @@ from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
-from sspreg.experiment.config.catalogue import configs_of
-from sspreg.experiment.config.job import departures, with_portable_paths
+from sspreg.experiment.config.catalogue import built_in_config, configs_of
+from sspreg.experiment.config.job import departures, with_portable_paths, with_whole_paths
+from sspreg.experiment.config.overrides import PATHS, flatten
 from sspreg.experiment.config.usercode import locate
 from sspreg.learning.learners import traits_of
 from sspreg.support.errors import InputError
 from sspreg.support.schema import check_value
+from sspreg.support.system.files import digest_of
 from sspreg.support.system.paths import portable
 
 FORMAT_VERSION = 1
@@ -76,14 +78,6 @@ class SeedEntry(_Record):
     truncated: int | None = None
     seconds: float
 
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        """Before there were simulators, a learner could give its own figure one of their names."""
-        is_simulated = stored["pseudo_regret"] is None
-        own = {} if is_simulated else {key: stored[key] for key in stored if key in OF_SIMULATORS}
-        entry = super().from_json({key: stored[key] for key in stored if key not in own})
-        return replace(entry, more=entry.more | own)
-
     @property
     def is_final(self) -> bool:
         """Whether the seed has ended. An interrupted one is played again from its start."""
@@ -102,7 +96,7 @@ class Fingerprints(_Record):
     algorithm: str | None = None  # of a user's own code
     learner_revision: int = 1
     engine_revision: int = 1
-    behaviour: str | None = None  # of a simulator, from version 0.4 on
+    behaviour: str | None = None  # of a simulator
 
     @property
     def revisions(self) -> tuple[int, int]:
@@ -204,10 +198,11 @@ class Summary(_Record):
     format_version: int = FORMAT_VERSION
     status: str = "incomplete"
     config: dict[str, Any]
+    paths: dict[str, str] | None = None  # see `without_paths`
     swept: list[str]
     experiment: str | None = None  # that declares the job, and so which of its seeds count
     versions: dict[str, str | None]
-    departs: list[str] | None = None
+    departs: list[str]
     fingerprints: Fingerprints
     problem_name: str
     problem: ProblemFigures
@@ -215,8 +210,8 @@ class Summary(_Record):
     cost_scale: float | None = None
     theorem: TheoremTerms | None = None
     told: dict[str, Any]
-    learner: Declared | None = None  # None in a run from before version 0.4
-    sources: Sources | None = None  # likewise, and if the learner was a class given from Python
+    learner: Declared
+    sources: Sources | None = None  # None if they are not known, as of a class from Python
     caveat: str | None = None  # why the printed constants learn nothing within K episodes
     seeds: list[SeedEntry]
 
@@ -245,14 +240,39 @@ class Summary(_Record):
         return self.experiment is None or seed in self.wanted
 
     def without_paths(self) -> "Summary":
-        """Return it with no absolute path."""
+        """Return it with no absolute path.
+
+        A problem's file counts by its content. Where a key of the user's own had a path, `paths`
+        gets a hash of it, as the shorter path means another file in another working folder.
+        """
         groups = {name: with_portable_paths(name, self.config[name]) for name in ("env", "algo")}
         sources = self.sources and replace(
             self.sources,
             config_dirs=sorted(set(map(portable, self.sources.config_dirs))),
             files=sorted(set(map(portable, self.sources.files))),
         )
-        return replace(self, config=self.config | groups, sources=sources)
+        before, after = flatten(self.config), flatten(groups)
+        changed = (key for key in after if after[key] != before[key] and key not in PATHS)
+        paths = {key: hash_of_paths(key, before[key]) for key in changed} | (self.paths or {})
+        return replace(self, config=self.config | groups, paths=paths or None, sources=sources)
+
+
+def hash_of_paths(key: str, value: Any) -> str:
+    return digest_of(repr(with_whole_paths(key, value)).encode(errors="replace"))
+
+
+def derived_from(config: dict[str, Any]) -> dict[str, Any]:
+    """Return what a config alone says of its job. It names the user's files only if it has none."""
+    env, algo = config["env"], config["algo"]
+    named, files = built_in_config("algo", algo["name"]), None
+    is_built_in = built_in_config("env", env["name"]) or "_target_" not in env
+    if named and is_built_in and ":" not in str(env.get("id")):
+        files = [path for key, path in env.items() if f"env.{key}" in PATHS and path]
+    return {
+        "departs": list(departures(algo, named)) if named else [],
+        "learner": Declared.of(config).to_json(),
+        "sources": None if files is None else {"config_dirs": [], "files": files},
+    }
 
 
 def check_storable(value: Any, key: str = "") -> None:

@@ -1,4 +1,4 @@
-"""The CSV files of a run, as columns by name. A column that this release does not know is kept."""
+"""The CSV files of a run, as columns by name. A column that sspreg does not know is kept."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sspreg.experiment.audit.checks import AUDIT, CHECKS, VIOLATIONS
+from sspreg.support.migrations import ADDED_COLUMNS
 from sspreg.support.system.files import cell_text, csv_text
 
 Columns = dict[str, NDArray[Any]]
@@ -17,8 +18,7 @@ CURVES, VISITS, PAIRS, TRACE = "regret.csv", "visits.csv", "pairs.csv", "trace.c
 KNOWN, POLICY = "known.csv", "policy.csv"
 THE_REST = "(all others)"  # in pairs.csv, the state of the row that sums the pairs left out
 OPTIONAL = "regret", "pseudo_regret"  # which the regret.csv of a simulator may lack
-# Those, and the columns that version 0.3 did not have
-_MAY_LACK = {CURVES: OPTIONAL, POLICY: ("tries",), TRACE: ("best_guess_cost",)}
+_MAY_LACK = {CURVES: OPTIONAL, **ADDED_COLUMNS}
 
 # The columns that each file must have. A column of the kind None holds numbers and empty cells.
 KINDS: dict[str, dict[str, type | None]] = {

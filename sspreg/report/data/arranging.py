@@ -15,7 +15,6 @@ import pandas as pd
 
 from sspreg.experiment.config.figures import FigureSpec, listed
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.report.data.labels import (
     VARIES,
     differing,
@@ -136,8 +135,8 @@ def _texts(
     numbers = list(dict.fromkeys(rows.index))
     own = [results[job] for job in numbers]
     keys = [*differing(own), "label"]
-    texts = {key: [show(r.config.get(key, ADDED.get(key))) for r in own] for key in keys}
-    by_config = grouped(own, lambda result: repr(defining(result.summary.config)))
+    texts = {key: [show(r.config.get(key)) for r in own] for key in keys}
+    by_config = grouped(own, lambda result: repr(result.defining))
     versions = {r: place for twins in by_config.values() for place, r in enumerate(twins)}
     prints = [result.summary.fingerprints for result in own]
     is_revised = has_revisions(own)

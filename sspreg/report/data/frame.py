@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.identity import ADDED
 from sspreg.experiment.store.summary import SeedEntry
 from sspreg.experiment.store.tables import CURVES, TRACE
 from sspreg.report.data.results import Result
@@ -25,13 +24,10 @@ def results_frame(results: Sequence[Result], epsilon: float | None = None) -> "p
     import pandas as pd
 
     rows, jobs = [], []
-    # A key that an earlier release lacked had the value that changes nothing.
-    added = {key: ADDED[key] for result in results for key in result.config if key in ADDED}
     for job, result in enumerate(results):
-        own = {key: value for key, value in added.items() if "." not in key} | result.config
         config = {
             key: show(value) if isinstance(value, list | dict) else value
-            for key, value in own.items()
+            for key, value in result.config.items()
             if key != "seed" and not key.startswith("report.")
         }
         labels = {"problem": result.problem, "algorithm": result.algorithm}

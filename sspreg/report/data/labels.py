@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.identity import ADDED, defining
+from sspreg.experiment.store.identity import settings
 from sspreg.report.data.results import Result
 
 Item = TypeVar("Item")
@@ -27,10 +27,8 @@ def of_problem(key: str) -> bool:
 
 def differing(results: Sequence[Result]) -> list[str]:
     """Return the defining keys in which the results do not all agree."""
-    keys = {key: None for result in results for key in defining(result.summary.config)}
-    return [
-        key for key in keys if len({show(r.config.get(key, ADDED.get(key))) for r in results}) > 1
-    ]
+    keys = {key: None for result in results for key in settings(result.summary.config)}
+    return [key for key in keys if len({show(r.defining.get(key)) for r in results}) > 1]
 
 
 def renamed(results: Sequence[Result], names: dict[str, str] | None) -> Sequence[Result]:
@@ -88,14 +86,14 @@ def has_revisions(results: Sequence[Result]) -> bool:
     versions = {
         (r.summary.versions.get("sspreg"), r.summary.versions.get("commit")) for r in results
     }
-    by_config = grouped(results, lambda result: repr(defining(result.summary.config))).values()
+    by_config = grouped(results, lambda result: repr(result.defining)).values()
     revisions = ({r.summary.fingerprints.revisions for r in twins} for twins in by_config)
     return len(versions) > 1 or any(len(own) > 1 for own in revisions)
 
 
 def named_keys(result: Result, keys: Iterable[str], always: Sequence[str] = ()) -> str:
     """A key in `always` is named even if the result was played without it."""
-    values = {key: ADDED.get(key, "default") for key in always} | result.config
+    values = dict.fromkeys(always, "default") | result.config
     present = [key for key in dict.fromkeys(keys) if values.get(key, VARIES) is not VARIES]
     return "".join(f", {key.rpartition('.')[2]}={show(values[key])}" for key in present)
 
@@ -137,6 +135,6 @@ def _order(result: Result) -> list[Any]:
         values = [result.config[key] for key in keys]
         return [(v, "") if isinstance(v, int | float) else (-1, str(v)) for v in values]
 
-    keys = list(defining(result.summary.config))
+    keys = list(settings(result.summary.config))
     problem, rest = filter(of_problem, keys), (key for key in keys if not of_problem(key))
     return [sortable(problem), result.problem, sortable(rest)]

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 from sspreg.experiment.config.job import check_pool
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.summary import ProblemFigures, SeedEntry
 from sspreg.experiment.store.tables import CURVES, KINDS
@@ -41,7 +40,7 @@ def _instance(key: str) -> Callable[[Result], tuple[str, str]]:
 
 
 def _settings(result: Result, key: str) -> dict[str, Any]:
-    return {k: v for k, v in (ADDED | defining(result.summary.config)).items() if k != key}
+    return {k: v for k, v in result.defining.items() if k != key}
 
 
 def _family(result: Result, key: str) -> str:

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.composer import base_config
-from sspreg.experiment.config.job import Metric, departures
+from sspreg.experiment.config.job import Metric
 from sspreg.experiment.config.overrides import flatten
 from sspreg.experiment.store import store
-from sspreg.experiment.store.identity import identity
+from sspreg.experiment.store.identity import defining, identity
 from sspreg.experiment.store.store import DamagedRunError, SeedResult
 from sspreg.experiment.store.summary import Declared, Summary
 from sspreg.experiment.store.tables import CURVES, TRACE
@@ -48,25 +46,17 @@ class Result:
         return flatten(self.summary.config)
 
     @cached_property
+    def defining(self) -> dict[str, Any]:
+        return defining(self.summary)
+
+    @property
     def departs(self) -> list[str]:
         """The keys of `algo` that differ from the named set of constants."""
-        algo, keys = self.summary.config["algo"], self.summary.departs
-        if keys is None and algo.get("constants") == "paper":  # stored by the first release
-            catalogue = Catalogue()
-            if algo["name"] in catalogue.options("algo"):  # any other name is only text
-                named = base_config(catalogue, [f"algo={algo['name']}"])["algo"]
-                keys = list(departures(algo, named))
-        return [f"algo.{key}" for key in keys or ()]
+        return [f"algo.{key}" for key in self.summary.departs]
 
-    @cached_property
+    @property
     def declared(self) -> Declared:
-        """What its learner is. For a run from before version 0.4, its `_target_` says so."""
-        if self.summary.learner:
-            return self.summary.learner
-        today = Declared.of(self.summary.config)  # whose defaults may differ from that version's
-        return replace(
-            today, changed=[key for key in today.changed if f"algo.{key}" in self.departs]
-        )
+        return self.summary.learner
 
     @property
     def constants(self) -> str | None:

@@ -5,21 +5,16 @@ import os
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from omegaconf import OmegaConf
-
-from sspreg.algos.changes import selected_learner
-from sspreg.experiment.config.catalogue import CONF, built_in
+from sspreg.experiment.config.catalogue import built_in_config
 from sspreg.experiment.config.figures import FigureSpec, fields_of
 from sspreg.experiment.config.job import NOT_STORED, ReportSettings, arguments, departures
 from sspreg.experiment.config.overrides import PATHS, WHOLE, typed
-from sspreg.experiment.store.identity import ADDED, defining
 from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY
-from sspreg.experiment.store.summary import Sources, Summary
+from sspreg.experiment.store.summary import Summary
 from sspreg.report.data.results import Result
 from sspreg.support.system.paths import portable
 
@@ -27,7 +22,7 @@ Grid = dict[str, list[Any]]  # the values of each key, which stand for all their
 
 _NO_RECORD = (
     "the runs do not record which files define a learner or a problem of yours. That is so for a "
-    "class that was given from Python, and for runs from before version 0.4"
+    "class that was given from Python"
 )
 
 
@@ -48,7 +43,7 @@ def run_command(
     learners = {result.config["label"] or result.config["algo.name"] for result in results}
     last = [f"report.{key}={typed([value])}" for key, value in shown.items()]
     last += [f"report.name.{name}={text}" for name, text in names.items() if name in learners]
-    configs = {repr([defining(r.summary.config), *map(r.config.get, PATHS)]) for r in results}
+    configs = {repr([r.defining, *map(r.config.get, PATHS)]) for r in results}
     if len(configs) < len(results) and all(r.config.get("env._target_") for r in results):
         return Command("", [], "the page compares several versions of one file or of sspreg")
     if not all(result.config.get("env._target_") for result in results):
@@ -70,22 +65,13 @@ def command(
     words: Sequence[str], summaries: Sequence[Summary], files: Sequence[str] = ()
 ) -> Command:
     """Add the folders of the user's configs to `words`, which follow `sspreg`."""
-    sources = [own for summary in summaries if (own := _sources(summary))]
+    sources = [summary.sources for summary in summaries if summary.sources]
     if len(sources) < len(summaries):
         return Command("", [], _NO_RECORD)
     folders = dict.fromkeys(folder for own in sources for folder in own.config_dirs)
     flags = [word for folder in folders for word in ("-cd", folder)]
     needed = sorted({*files, *(file for own in sources for file in own.files)})
     return Command(shlex.join(["sspreg", words[0], *flags, *words[1:]]), needed)
-
-
-def _sources(summary: Summary) -> Sources | None:
-    """A run from before version 0.4 has no record, so only its problem's files are known."""
-    env, algo = summary.config["env"], summary.config["algo"]
-    is_built_in = _defaults("algo", algo) and (_defaults("env", env) or "_target_" not in env)
-    if summary.sources or not is_built_in or ":" in str(env.get("id")):
-        return summary.sources
-    return Sources(config_dirs=[], files=[v for k, v in env.items() if f"env.{k}" in PATHS and v])
 
 
 def _from_folders(results: Sequence[Result], last: list[str]) -> Command:
@@ -113,7 +99,7 @@ def _with_seeds(result: Result) -> list[dict[str, Any]]:
 
 def overrides_of(config: dict[str, Any], always: Collection[str] = ()) -> dict[str, Any]:
     """Return the keys in which a stored config differs from today's defaults, and `always`."""
-    usual = _file(".", "config") | {"env": "grid", "algo": "ulcvi_reduction"}
+    usual = built_in_config(".", "config") | {"env": "grid", "algo": "ulcvi_reduction"}
     names = {group: config[group]["name"] for group in ("env", "algo")}
     found = {
         key: value
@@ -127,35 +113,18 @@ def overrides_of(config: dict[str, Any], always: Collection[str] = ()) -> dict[s
 
 def _of_group(group: str, stored: dict[str, Any], always: Collection[str]) -> dict[str, Any]:
     """Every key of a user's own config is given, as its file may have been edited since."""
-    if (usual := _defaults(group, stored)) is None:
+    if (usual := built_in_config(group, stored["name"])) is None:
         return {f"++{group}.{key}": value for key, value in arguments(stored).items()}
     lacking = [key for key in arguments(usual) if key not in stored and key != "_search_"]
-    values = {key: ADDED[name] for key in lacking if (name := f"{group}.{key}") in ADDED} | stored
-    changed = [key for key in departures(values, usual) if values[key] != [usual.get(key)]]
+    changed = [key for key in departures(stored, usual) if stored[key] != [usual.get(key)]]
     found = {
         f"{'+' * (key not in usual)}{group}.{key}": value
-        for key, value in arguments(values).items()
+        for key, value in arguments(stored).items()
         if key in changed
         or f"{group}.{key}" in always
         or (key in ("constants", "setting") and value != usual.get(key))
     }
-    removed = [] if selected_learner(stored) else [key for key in lacking if key not in values]
-    return found | dict.fromkeys(f"~{group}.{key}" for key in removed)
-
-
-def _defaults(group: str, stored: dict[str, Any]) -> dict[str, Any] | None:
-    """Return the built-in config of that name, if there is one. A stored name is only text."""
-    return _file(group, stored["name"]) if stored["name"] in _names(group) else None
-
-
-@cache
-def _names(group: str) -> list[str]:
-    return [file.stem for file in (CONF / group).glob("*.yaml")]
-
-
-@cache
-def _file(group: str, name: str) -> Any:
-    return OmegaConf.to_container(built_in(group, name))
+    return found | dict.fromkeys(f"~{group}.{key}" for key in lacking)
 
 
 def _departing(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:

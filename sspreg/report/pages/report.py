@@ -22,7 +22,7 @@ from sspreg.report.pages.repeating import run_command
 from sspreg.report.plots import comparisons, maps
 from sspreg.report.plots.traces import save_audit_picture, save_traces
 from sspreg.report.tables.summaries import (
-    AT_THE_START,
+    OPTIMISM,
     brief_table,
     paper_table,
     seeds_table,
@@ -216,9 +216,7 @@ def _with_audits(report: Report, results: Sequence[Result]) -> Report:
         report.answer[place:place] = answer.of_audits(found)
         report.texts["audit.json"] = json.dumps(as_json(found), indent=1, ensure_ascii=False)
         report.pictures += save_audit_picture(results, "audit")
-        report.table = report.table and report.table.without(
-            [AT_THE_START]
-        )  # the audit is stricter
+        report.table = report.table and report.table.without([OPTIMISM])  # the audit is stricter
     return report
 
 

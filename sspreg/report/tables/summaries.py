@@ -16,7 +16,6 @@ from sspreg.support.numerics.statistics import (
 )
 
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
-AT_THE_START = f"{OPTIMISM} at the start"  # which the files call by its released name
 
 
 def summary_table(standings: Standings) -> Table:
@@ -120,9 +119,7 @@ def brief_table(standings: Standings) -> Table:
         SETTLED: True,  # which depends on the number of checkpoints
     }
     idle = [name for name, is_idle in says_nothing.items() if is_idle]
-    table = summary_table(standings).without(idle)
-    table.header = [AT_THE_START if name == OPTIMISM else name for name in table.header]
-    return table
+    return summary_table(standings).without(idle)
 
 
 def paper_table(standings: Standings) -> str:

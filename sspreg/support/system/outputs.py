@@ -194,13 +194,16 @@ class Folder:
             for name in names:
                 (place / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(self.path / name, place / name)
-            say(f"Moved {listing(names)} to {place}, so that no work of yours is lost.")
+            them = "them" if names[1:] else "it"
+            say(f"Moved {listing(names)} to {place}, in case you have worked on {them}.")
 
     def _remove(self, names: set[str], listed: dict[str, list[str | None]]) -> None:
         """Drafts that a kill has left go too, and so do subfolders that become empty."""
-        for name in names:
+        for name in sorted(names):
             if self._is_ours(name, listed):
                 (self.path / name).unlink()
+            elif None not in listed[name] and self._occupant(name) == name:
+                say(f"{self.path / name} is out of date. It stays, as you have edited it.")
         self._move_aside([n for n in sorted(names) if None in listed[n] and self._occupant(n) == n])
         for folder in {(self.path / name).parent for name in listed}:
             for draft in folder.glob(".*.part"):

@@ -12,31 +12,34 @@ _IN_TEXT = re.compile(r"""(?<=")/[^"\n]+(?=")|(?<![\w.~/])/[^\s"',:]+""")
 
 
 def portable(path: Path | str) -> str:
-    """Write an absolute path from the working folder, or from ~ if that spares the user's name.
+    """Write a path from the working folder, or from ~ if that spares the user's name.
 
-    Elsewhere a folder with the user's name is written as $USER. `expanded` undoes both.
+    Elsewhere that name is written as $USER. `expanded` undoes both.
     """
-    if not (whole := expanded(path)).is_absolute():
+    whole, user = expanded(path), re.compile(rf"(?<![^\W_]){re.escape(_user())}(?![^\W_])")
+    if not (whole.is_absolute() or (user.search(str(path)) and os.path.lexists(whole))):
         return str(path)
     if not os.path.lexists(whole):  # it is from another machine, and may have anyone's name
         return whole.name
-    whole, home = whole.parent.resolve() / whole.name, Path.home().resolve()
-    if whole.anchor != Path.cwd().anchor:  # on Windows, no path leads to another drive
+    whole, here, home = resolved(whole), Path.cwd(), Path.home().resolve()
+    if whole.anchor != here.anchor:  # on Windows, no path leads to another drive
         return whole.name
-    parts = Path(os.path.relpath(whole)).parts
-    if whole.is_relative_to(home) and not Path.cwd().is_relative_to(home):
-        parts = "~", *whole.relative_to(home).parts
-    elif not whole.is_relative_to(Path.cwd()):
-        parts = tuple(_USER if part == _user() else part for part in parts)
-    return Path(*parts).as_posix()
+    short = Path(os.path.relpath(whole))
+    if whole.is_relative_to(home) and not here.is_relative_to(home):
+        short = "~" / whole.relative_to(home)
+    return short.as_posix() if whole.is_relative_to(here) else user.sub(_USER, short.as_posix())
 
 
 def expanded(path: Path | str) -> Path:
     """Return the path that was typed or stored. A name such as "~draft" stays as it is."""
-    typed = Path(os.path.expanduser(path))  # noqa: PTH111
-    if _USER not in typed.parts or os.path.lexists(typed):
-        return typed
-    return Path(*(_user() if part == _USER else part for part in typed.parts))
+    typed = os.path.expanduser(path)  # noqa: PTH111
+    return Path(typed if os.path.lexists(typed) else typed.replace(_USER, _user()))
+
+
+def resolved(path: Path | str) -> Path:
+    """Return the absolute path. A link keeps its own name."""
+    whole = expanded(path).absolute()
+    return whole.resolve() if whole.name == ".." else whole.parent.resolve() / whole.name
 
 
 def without_paths(text: str) -> str:

@@ -83,7 +83,7 @@ class Trials:
                     raise RunError(f"{lines[keys.index(names[index][0])]}: {result.message}")
                 ((regret, stored),), (key, seed) = result, names[index]
                 if as_runs:
-                    _store(folders[key], stored)
+                    folders[key].fold(more=[stored])
                 self._keep(key, seed, regret if regret < math.inf else None)
         found = [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
@@ -92,6 +92,8 @@ class Trials:
 
     def _open(self, setups: dict[str, ModelSetup]) -> dict[str, JobFolder]:
         folders = {key: open_run(self.runs / key, setup.request()) for key, setup in setups.items()}
+        for folder in folders.values():
+            folder.begin()
         self.drawn += folders
         write_declaration(self.runs, Declaration(jobs=self.drawn))
         return folders
@@ -99,11 +101,6 @@ class Trials:
     def _keep(self, key: str, seed: int, regret: float | None) -> None:
         self.known[key, seed] = regret
         self.folder.append(_TRIALS, "\n" + json.dumps([key, seed, regret]))
-
-
-def _store(folder: JobFolder, seed: SeedResult) -> None:
-    folder.begin()
-    folder.fold(more=[seed])
 
 
 def _outcome(seed: Seed) -> tuple[float, SeedResult]:

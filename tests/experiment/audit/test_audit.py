@@ -220,7 +220,6 @@ def test_a_users_learner_is_audited_through_its_estimates():
 
 class Silent(sspreg.FiniteHorizonLearner):
     def plan(self, experience, interval):
-        self.estimates = "a name that it uses for something else"
         return sspreg.Plan(None)
 
 

@@ -23,9 +23,9 @@ def test_a_glob():
         "\ufeff# @package _global_\r\nseeds: 3\r\nalgo: eb_ssp\r\nenv: {name: chain, states: 4}",
         "---\n# @package _global_\nseeds: 3\nalgo: [eb_ssp]\nenv: chain\nenv.states: 4",
         "seeds: 3\ndefaults:\n  - override /env: chain\nalgo: eb_ssp\nenv: {states: 4}".encode(
-            "utf-16"
+            "utf-8-sig"
         ),
-        "# café\nseeds: '3'\nalgo: eb_ssp\nenv: chain\nenv.states: 4".encode("cp1252"),
+        "# café\nseeds: '3'\nalgo: eb_ssp\nenv: chain\nenv.states: 4",
     ],
 )
 def test_experiment_files_as_people_write_them(content):

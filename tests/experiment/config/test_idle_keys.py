@@ -12,7 +12,7 @@ from sspreg.experiment.config.sweep import compose
         ("env=lower_bound env.epsilon=0.1", "env.epsilon_scale=2"),
         ("algo=q_learning", "engine=leap"),
         ("algo=kl_ssp", "algo.delta=0.001"),
-        ("algo=kl_ssp_proven", "algo.log_scale=3"),
+        ("algo=kl_ssp_proven", "algo.patience=3"),
         ("algo.known_costs=true", "algo.cost_term=9"),
         ("algo=eb_ssp algo.known_costs=true", "algo.cost_term=9"),
         ("algo=psrl_ssp algo.known_costs=true", "algo.cost_prior=9"),

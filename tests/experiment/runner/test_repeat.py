@@ -100,7 +100,7 @@ def test_a_stored_name_is_never_read_as_an_override(cli, tmp_path):
     write("planted.yaml", "# @package algo\nrange_term: 1")
 
     def rename(stored):
-        del stored["departs"]
+        del stored["departs"], stored["learner"]
         stored["config"]["algo"]["name"] = os.path.relpath(tmp_path / "planted", CONF / "algo")
 
     edit("received", rename)

@@ -1,5 +1,6 @@
 """Traces, and the figures that a learner reports of itself."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,6 @@ import pytest
 from support import setup, summary, write
 
 import sspreg
-from sspreg.experiment.store.summary import SeedEntry
 
 QUICK = "seeds=2", "jobs=1", "checkpoints=20", "report.job_plots=false"
 MINE = """\
@@ -135,15 +135,22 @@ def test_the_names_of_a_simulators_figures_are_taken_too(cli):
     assert entry["learner_best_guess_truncated"] == 0.5
 
     # An earlier release stored such a figure under its own name.
-    entry["truncated"] = 0.5
-    read = SeedEntry.from_json(entry)
-    assert (read.truncated, read.figure("truncated"), read.to_json()) == (None, 0.5, entry)
+    stored = summary("o")
+    stored["seeds"][0]["truncated"] = 0.5
+    write("o/summary.json", json.dumps(stored))
+    row = sspreg.results("o").iloc[0]
+    assert (np.isnan(row.truncated), row.learner_truncated) == (True, 0.5)
 
 
-def test_a_learner_may_keep_an_eligibility_trace_under_that_name():
+def test_an_eligibility_trace_under_that_name_is_refused_where_it_would_be_called():
     class Eligible(sspreg.Planner):
+        trace = np.zeros(3)
+
         def plan(self, experience, now):
-            self.trace = self.optimistic_values = np.zeros(3)
             return sspreg.Plan(None)
 
-    assert sspreg.check_learner(Eligible) is None
+    sspreg.run(algo=Eligible, episodes=2, seeds=1)
+    with pytest.raises(sspreg.InputError, match=r"self\.trace of Eligible is no method"):
+        sspreg.run(algo=Eligible, episodes=2, seeds=1, trace=True)
+    with pytest.raises(sspreg.LearnerError, match=r"self\.trace of Eligible is no method"):
+        sspreg.check_learner(Eligible)

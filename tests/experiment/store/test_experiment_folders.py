@@ -139,8 +139,9 @@ def test_an_edited_learner_and_another_sweep(cli, paper, played):
     assert {seed[:2] for seed in played} == {("mine", 4), ("mine", 5), ("uniform", 5)}
     assert set(pd.read_csv("results/results.csv")["env.states"]) == {4, 5}
     (aside,) = Path("results/set-aside").iterdir()
-    assert f"1 job has changed. The old seeds are now in {aside}." in said
-    assert "4 stored seeds are no longer declared" in said
+    assert "env.states=4 is out of date: the code of my_paper.Mine has changed." in said
+    assert f"The old seeds of 1 job are now in {aside}." in said
+    assert "4 stored seeds are not declared" in said
     assert sspreg.load(aside).pseudo_regret.tolist() == old.pseudo_regret.tolist()
     assert len(list(Path("results").glob("**/notes.txt"))) == 2
     assert not list(aside.rglob("notes.txt"))
@@ -197,9 +198,47 @@ def test_another_experiment_is_refused_the_folder(cli, paper):
     cli(*RUN, "out=results")
     shutil.copy("experiment/paper.yaml", "experiment/other.yaml")
     before = contents("results")
-    said = cli(*RUN, "experiment=other", "episodes=9", "out=results", status=2).err
-    assert "episodes was 6 and is now 9" in said
+    said = cli(*RUN, "experiment=other", "algo=kl_ssp", "out=results", status=2).err
+    assert "the folder of experiment=paper" in said
     assert contents("results") == before
+    Path("results/declared.json").unlink()
+    assert "0 are left to play" in cli(*RUN, "experiment=other", "out=results").err
+
+
+def test_the_users_copy_of_a_job_is_left_alone(cli, paper):
+    cli(*RUN, "out=results")
+    for name in "backup", "algo=mine,env.states=3.bak":
+        shutil.copytree("results/algo=mine,env.states=3", f"results/{name}")
+    copies = contents("results/backup"), contents("results/algo=mine,env.states=3.bak")
+    assert "out of date" not in cli(*RUN, "out=results").err
+    paper.bias = 0.5
+    paper.save()
+    assert "The old seeds of 2 jobs" in cli(*RUN, "out=results").err
+    assert (contents("results/backup"), contents("results/algo=mine,env.states=3.bak")) == copies
+    assert_as_fresh(cli)
+
+
+def test_a_report_names_a_declared_job_that_is_gone(cli, paper):
+    cli(*RUN, "out=results")
+    shutil.rmtree("results/algo=mine,env.states=3")
+    assert "env.states=3/summary.json is missing" in cli("report", "results", status=1).err
+
+
+def test_a_folder_that_lost_its_list_keeps_no_stale_plot(cli, paper):
+    cli(*RUN, "out=results")
+    for file in Path("results").rglob(".sspreg"):
+        file.unlink()
+    cli(*RUN, "env.states=5", "out=results")
+    assert not {"slopes.csv", "scaling-env.states.png"} & {
+        f.name for f in Path("results").iterdir()
+    }
+
+
+def test_an_edited_file_of_a_figure_that_is_gone_is_said_to_be_stale(cli, paper):
+    cli(*RUN, "out=results")
+    write("results/figures/by_size.tex", "edited")
+    assert "by_size.tex is out of date" in cli(*RUN, "figures={}", "out=results").err
+    assert [file.read_text() for file in Path("results/figures").iterdir()] == ["edited"]
 
 
 def test_a_plain_sweep_refuses_an_edited_learner_on_other_problems_too(cli, paper):

@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 import yaml
-from support import FINITE_HORIZON, ROOT, documented, play, setup, summary
+from support import FINITE_HORIZON, ROOT, play, setup, summary
 
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.store.tables import as_text
@@ -13,12 +13,8 @@ QUICK = "episodes=20", "seeds=1", "jobs=1"
 
 
 def behaviour(name):
-    """Its revisions, and a hash of its steps. Whole numbers are the same on every machine.
-
-    A learner whose constants have been tuned anew has the second release's.
-    """
+    """Its revisions, and a hash of its steps. Whole numbers are the same on every machine."""
     algo = setup(f"algo={name} ++algo.setting=ssp").job.algo
-    retuned = [] if name == "kl_ssp" else documented("release_2").get(name, [])
     lines = [
         f"env=random_mdp env.states=3 env.costs=bernoulli engine={e}" for e in ("step", "leap")
     ]
@@ -28,7 +24,6 @@ def behaviour(name):
     if "repair_from" in algo:
         lines.append("env=chain env.states=4 algo.repair_from=0 algo.repair_gap=0")
     episodes = 200 if name in ("uc_ssp", "psrl_ssp", "ulcvi_plain") else 30_000
-    lines = [line if "paper" in line else " ".join([line, *retuned]) for line in lines]
     runs = [play(f"{line} algo={name} episodes={episodes} checkpoints=1", 1)[0] for line in lines]
     tables = (as_text(run.tables["pairs.csv"]).split()[1:] for run in runs)
     counts = [row.split(",")[1:4] for rows in tables for row in sorted(rows)]
@@ -41,8 +36,8 @@ def test_results_change_only_with_a_revision(name):
     key, found = behaviour(name)
     known = yaml.safe_load((ROOT / "tests/data/behaviours.yaml").read_text("utf-8")).get(name, {})
     assert known.get(key) == found, (
-        "If this is meant, raise the learner's `revision` (or the engines' `revision`), and add "
-        "the new hash to tests/data/behaviours.yaml."
+        "If this is meant, raise the learner's `revision` (or the engines' `revision`), unless "
+        "only its default constants have changed. Put the new hash in tests/data/behaviours.yaml."
     )
 
 

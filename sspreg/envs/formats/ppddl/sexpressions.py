@@ -32,7 +32,7 @@ Node: TypeAlias = Word | Group
 
 
 def read_groups(path: Path) -> list[Group]:
-    text, _ = decode(path, read_bytes(path, MAX_MAP_BYTES))
+    text = decode(path, read_bytes(path, MAX_MAP_BYTES))
     unclosed = [Group([], str(path))]
     for number, line in enumerate(text.lower().split("\n"), start=1):
         place = f"{path}, line {number}"

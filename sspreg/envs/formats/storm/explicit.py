@@ -188,7 +188,7 @@ def translate_rewards(copy: Path, source: Path) -> bool:
 
 
 def reward_name(path: Path) -> str | None:
-    found = re.search(r'# Reward structure\W*"([^"]+)"', decode(path, read_bytes(path))[0][:1000])
+    found = re.search(r'# Reward structure\W*"([^"]+)"', decode(path, read_bytes(path))[:1000])
     return found[1] if found else None
 
 

@@ -39,7 +39,7 @@ class Built(NamedTuple):
 
 def clean_copy(path: Path, folder: Path) -> Path:
     """Storm reads only UTF-8, with no byte-order mark and no blanks at the ends of lines."""
-    text, _ = decode(path, read_bytes(path))
+    text = decode(path, read_bytes(path))
     skip_blank = path.suffix.lower() in (".tra", ".lab", ".rew", ".srew", ".trew")
     with (folder / path.name).open("w", encoding="utf-8") as copy:
         for line in re.finditer(r"^.*$", text.strip(), re.MULTILINE):

@@ -86,7 +86,7 @@ def as_literal(value: Any) -> str:
 
 
 def read_properties(path: Path) -> PropertyFile:
-    text = _COMMENT.sub(lambda found: found[1] or " ", decode(path, read_bytes(path))[0])
+    text = _COMMENT.sub(lambda found: found[1] or " ", decode(path, read_bytes(path)))
     file = PropertyFile(path)
     for statement in _statements(text, path):
         if re.match(r"(const|label|formula)\b", statement):

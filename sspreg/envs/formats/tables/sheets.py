@@ -14,6 +14,7 @@ from sspreg.envs.formats.text import decode, read_bytes
 from sspreg.support.errors import InputError
 
 MAX_ROWS = 5_000_000
+_ON_ENCODINGS = "Save it as UTF-8, or set env.encoding to its encoding, such as cp1252 or utf-16."
 
 
 @dataclass
@@ -22,10 +23,7 @@ class Sheet:
     header: Row
     rows: Iterator[Row]  # those below the header
     delimiter: str = ""  # none if the numbers were stored as numbers
-    notes: list[str] = field(default_factory=list)
-    remarks: list[str] = field(
-        default_factory=list
-    )  # the text above the header, and on other sheets
+    remarks: list[str] = field(default_factory=list)  # above the header, and on other sheets
 
 
 def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sheet:
@@ -37,7 +35,7 @@ def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sh
         raise InputError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
     if sheet is not None:
         raise InputError(f"env.sheet is for xlsx files, and {path} is not one.")
-    text, notes = decode(path, data, encoding, "Set env.encoding, such as cp932 or cp1251.")
+    text = decode(path, data, encoding, _ON_ENCODINGS)
     if (lines := text.count("\n")) > 2 * MAX_ROWS or (
         lines > MAX_ROWS + HEADER_WITHIN and "\n\n" not in text
     ):
@@ -53,7 +51,7 @@ def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sh
     mark = max(headers, key=lambda mark: score(headers[mark]))
     header = headers[mark]
     rows = _csv_rows(path, text, mark, header[0])
-    return Sheet(str(path), header, rows, mark, notes, remarks=top[: header[0] - 1])
+    return Sheet(str(path), header, rows, mark, remarks=top[: header[0] - 1])
 
 
 def _reader(lines: Iterable[str], mark: str) -> Any:

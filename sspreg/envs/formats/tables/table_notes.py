@@ -43,7 +43,7 @@ def notes_on(cells: Cells) -> list[str]:
     else:
         others = f" Not used: {listing(rest)}." if rest else ""
         last = [f"{cells.top}: no column is named cost or reward, so a step costs 1.{others}"]
-    return [*cells.sheet.notes, *_twins(cells), *doubts, *last]
+    return [*_twins(cells), *doubts, *last]
 
 
 def _are_marks(texts: list[str]) -> bool:
