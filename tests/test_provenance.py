@@ -21,7 +21,7 @@ def git(*words):
 def checkout():
     """Make a repository of what a build needs, and return its commit."""
     Path("sspreg/support").mkdir(parents=True)
-    code = "sspreg/__init__.py", "sspreg/support/provenance.py"
+    code = "sspreg/__init__.py", "sspreg/__init__.pyi", "sspreg/support/provenance.py"
     for name in (*code, "pyproject.toml", "CITATION.cff", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, name)
     for name in ("conf", "scripts"):

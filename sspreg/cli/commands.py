@@ -45,8 +45,7 @@ def stress(options: Namespace) -> int:
     sweep = players(options.overrides, against, Catalogue(options.config_dir))
     problems = budget(options.problems, "--problems")
 
-    from sspreg.tools.stress.stress import WORST
-    from sspreg.tools.stress.stress import stress as run
+    from sspreg.tools.stress.stress import WORST, stress as run
 
     found = run(sweep, problems, options.out or sweep.jobs[0].settings.out)
     print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")

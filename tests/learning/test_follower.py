@@ -4,8 +4,7 @@ from dataclasses import astuple, fields
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import FINITE_HORIZON, learner, record, setup
 
 from sspreg import Briefing, Plan, Planner

@@ -32,10 +32,13 @@ class Chain(NamedTuple):
     chance: Floats
     ending: Floats  # each state's chance that the episode ends
 
+    def moves(self) -> csr_array:
+        arrays = self.chance, self.column.view(np.int32), self.first.view(np.int32)
+        return csr_array(arrays, shape=(len(self.ending),) * 2)
+
     def matrix(self) -> csr_array:
         """Return I − P."""
-        arrays = self.chance, self.column.view(np.int32), self.first.view(np.int32)
-        moves = csr_array(arrays, shape=(len(self.ending),) * 2)
+        moves = self.moves()
         return diags_array(self.ending + moves.sum(axis=1), format="csr") - moves
 
     def costs_of(self, values: Floats) -> Floats:

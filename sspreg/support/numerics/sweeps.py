@@ -1,18 +1,16 @@
 """Solving a chain's equations by sweeps, one strongly connected component after another.
 
-A state that lies on no cycle then takes one substitution. Tarjan's depth-first search finds the
-components.
+A state that lies on no cycle then takes one substitution.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sspreg.support.numerics.arrays import Floats, Indices, Ints
-from sspreg.support.numerics.chain import Chain, Rows
+from sspreg.support.numerics.arrays import Floats, Indices, Ints, offsets
+from sspreg.support.numerics.chain import Chain, Rows, chain_of
 from sspreg.support.numerics.jit import helper, kernel
 
-_DONE = 2**32 - 1  # the rank of the goal, and of a state that has its component
 _CONVERGED = 1e-8  # the change at which a component is done, where the largest cost is 1 in size
 _SWEEPS = 300
 _DIVERGED = 1000  # times the first sweep's change
@@ -29,66 +27,18 @@ class Components(NamedTuple):
     first: Indices
 
 
-class _Search(NamedTuple):
-    rank: Indices  # in the order of discovery, from 1; 0 until then
-    lowest: Indices  # the least rank that a state has been seen to lead to
-    entry: Indices  # each state's next move to follow
-    path: Indices  # from the root to the state at hand
-    waiting: Indices  # the states that have a rank, and no component yet
-
-
 def components(rows: Rows, policy: Ints) -> Components:
-    """`policy` has the row of each state. The goal, which is the last column, is left out."""
-    size = len(policy) + 1
-    search = _Search(*np.zeros((5, size), np.uint32))
-    search.rank[-1] = _DONE
-    found = Components(np.empty(size - 1, np.uint32), np.zeros(size, np.uint32))
-    count = _search(rows, policy, search, found)
-    return found._replace(first=found.first[: count + 1])
+    """`policy` has the row of each state. The goal, which is the last column, is left out.
 
+    SciPy numbers a component when its depth-first search leaves it, which gives that order.
+    """
+    from scipy.sparse.csgraph import connected_components  # which a small problem does without
 
-@kernel
-def _search(rows: Rows, policy: Ints, search: _Search, found: Components) -> int:
-    """Return the number of components."""
-    first, next_state, _ = rows
-    rank, lowest, entry, path, waiting = search
-    ranked = count = height = 0
-    for root in range(len(policy)):
-        path[0], depth = root, 0 if rank[root] else 1
-        while depth:
-            state = path[depth - 1]
-            if not rank[state]:
-                ranked += 1
-                rank[state] = lowest[state] = ranked
-                entry[state], waiting[height] = first[policy[state]], state
-                height += 1
-            while entry[state] < first[policy[state] + 1] and rank[next_state[entry[state]]]:
-                head = next_state[entry[state]]
-                if rank[head] != _DONE:
-                    lowest[state] = min(lowest[state], lowest[head])
-                entry[state] += 1
-            if entry[state] < first[policy[state] + 1]:
-                path[depth] = next_state[entry[state]]
-                depth += 1
-            else:
-                depth -= 1
-                if lowest[state] == rank[state]:
-                    height = _close(search, height, state, found, count)
-                    count += 1
-    return count
-
-
-@helper
-def _close(search: _Search, height: int, state: int, found: Components, count: int) -> int:
-    """Make a component of the waiting states from `state` on. Return how many still wait."""
-    size = found.first[count]
-    while search.rank[state] != _DONE:
-        height -= 1
-        found.states[size] = search.waiting[height]
-        search.rank[search.waiting[height]] = _DONE
-        size += 1
-    found.first[count + 1] = size
-    return height
+    moves = chain_of(rows, policy, np.arange(len(policy), dtype=np.uint32)).moves()
+    moves.sum_duplicates()  # or SciPy never finds the components
+    _, number = connected_components(moves, connection="strong")
+    states, first = np.argsort(number, kind="stable"), offsets(np.bincount(number))
+    return Components(states.astype(np.uint32), first.astype(np.uint32))
 
 
 def sweeping_order(rows: Rows, policy: Ints, guess: Floats) -> Components:
