@@ -330,7 +330,7 @@ def repairs() -> Table:
     for way, keys in ways.items():
         ready = setup(f"{grid(30, 30)} {keys}")
         seeds = [Seed(ready, seed).play().result().entry for seed in range(6)]
-        regret = mean({s.seed: s.figure("pseudo_regret") for s in seeds})
+        regret = mean({s.seed: s.number("pseudo_regret") for s in seeds})
         table.rows.append([way, regret, short(fmean(s.seconds for s in seeds))])
     return table
 

@@ -22,7 +22,7 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
-from sspreg.report.data.frame import results_frame
+from sspreg.report.data.columns import results_frame
 from sspreg.report.data.labels import labelled, renamed
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, read_results
@@ -30,7 +30,7 @@ from sspreg.report.data.standings import standings_of
 from sspreg.report.pages.report import report_settings
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
-from sspreg.support.schema import NonNegative, Seed, check_value
+from sspreg.support.schema import NonNegative, SeedNumber, check_value
 from sspreg.support.system.streams import say
 from sspreg.tools.run import Outcome, execute
 
@@ -113,7 +113,7 @@ def stress(
 
     The learner and its rivals are names or classes, and keys are given as for `run`.
     """
-    from sspreg.tools.stress.players import budget, players
+    from sspreg.tools.stress.rivals import budget, players
     from sspreg.tools.stress.stress import stress as search
 
     overrides, classes = _overrides(overrides, {"algo": algo, **keys})
@@ -147,7 +147,7 @@ def online(
     from sspreg.stepwise.learner import checked_task, online_learner
 
     task = checked_task(*map(_item, (states, actions, most_actions, max_cost, discount)))
-    rng = np.random.default_rng(check_value(_item(seed), Seed, "seed"))
+    rng = np.random.default_rng(check_value(_item(seed), SeedNumber, "seed"))
     classes = [algo] if inspect.isclass(algo) else []
     catalogue = Catalogue(_folders(config_dir), classes)
     # The reduction asks for its numbers, whether or not a user's config has keys for them.
@@ -257,7 +257,7 @@ def summary(
 ) -> "pd.DataFrame":
     """Return the report's table, with a row for each problem and algorithm.
 
-    A `margin` is the half-width of a 95% interval. Only finished seeds are in the figures.
+    A `margin` is the half-width of a 95% interval. Only finished seeds count.
     """
     import pandas as pd
 

@@ -79,7 +79,7 @@ def made_up_seed(ready, seed, regret, intervals=0, plans=0, **more):
 
 
 def finals(line, seeds, name="pseudo_regret"):
-    return np.array([result.entry.figure(name) for result in play(f"{line} checkpoints=1", seeds)])
+    return np.array([result.entry.number(name) for result in play(f"{line} checkpoints=1", seeds)])
 
 
 def _totals(line, engine, seeds):

@@ -17,7 +17,7 @@ from sspreg.learning.learners import (
     FiniteHorizonLearner,
     Planner,
     Traits,
-    is_built_in,
+    is_built_in_class,
     traits_of,
 )
 from sspreg.support.errors import InputError
@@ -58,7 +58,7 @@ def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> 
         )
     keys = {key: value for key, value in algo.items() if key not in _ABOUT_THE_CONFIG}
     declared, of_reduction = pick(keys, Knowledge), {}
-    if is_built_in(kind) and algo.get("constants") == "paper":
+    if is_built_in_class(kind) and algo.get("constants") == "paper":
         declared = dict.fromkeys(kind.traits.optional, "exact") | declared
         if hasattr(getattr(kind, "schema", None), "as_printed"):
             keys["as_printed"] = True

@@ -18,7 +18,7 @@ from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.figures import check_figures, fields_of, read_figures
 from sspreg.experiment.config.sweep import Sweep, compose
-from sspreg.experiment.runner.repeat import repeat
+from sspreg.experiment.runner.stored_jobs import repeat
 from sspreg.experiment.store.declaration import (
     Declaration,
     check_declaration,
@@ -32,7 +32,7 @@ from sspreg.support.system.outputs import Folder, check_writable, make_out
 from sspreg.support.system.standby import Caller, call_here, standing_by
 from sspreg.support.system.streams import say
 from sspreg.tools.run import Outcome, execute
-from sspreg.tools.stress.players import budget, players
+from sspreg.tools.stress.rivals import budget, players
 
 if TYPE_CHECKING:
     from sspreg.report.pages.page import Report

@@ -38,7 +38,7 @@ _NAMES = {
 
 class Answer(NamedTuple):
     title: str
-    figures: dict[str, float]
+    facts: dict[str, float]
     values: list[float]  # for each state
     rewards: list[float] | None  # the same as rewards, if the input had those
     actions: list[str]
@@ -86,7 +86,7 @@ def _solve(problem: SSP, settings: RunSettings) -> Answer:
     rewards = problem.as_rewards((finite or solution).values)
     return Answer(
         title=title,
-        figures=describe(problem, solution, finite),
+        facts=describe(problem, solution, finite),
         values=(finite or solution).values.tolist(),
         rewards=None if rewards is None else rewards.tolist(),
         actions=problem.action_names[problem.first_pair[:-1] + policy].tolist(),
@@ -114,12 +114,12 @@ def _print_json(problem: SSP, answer: Answer) -> None:
         "values": dict(zip(names, answer.values, strict=True)),
         "policy": dict(zip(names, answer.actions, strict=True)),
     }
-    whole: dict[str, Any] = {"name": problem.name, **answer.figures, **by_state}
+    whole: dict[str, Any] = {"name": problem.name, **answer.facts, **by_state}
     if answer.rewards is not None:
         whole["reward_values"] = dict(zip(names, answer.rewards, strict=True))
     if problem.conversion:
         whole["conversion"] = problem.conversion
-    if "lower_bound_rate" in answer.figures:
+    if "lower_bound_rate" in answer.facts:
         whole["lower_bound_pairs"] = answer.terms
     print(json.dumps(whole, indent=1))
 
@@ -141,7 +141,7 @@ def _print_text(problem: SSP, answer: Answer) -> None:
     from sspreg.report.tables.table import Table
 
     print(answer.title)
-    for key, value in answer.figures.items():
+    for key, value in answer.facts.items():
         print(f"  {_NAMES[key]:30}{value:,.8g}")
     if problem.reading:
         print(textwrap.fill(f"How the file was read: {' '.join(problem.reading)}", 100))

@@ -18,7 +18,7 @@ from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, check_value
 from sspreg.support.system.outputs import check_writable, make_out
 from sspreg.support.system.streams import say
-from sspreg.tools.stress.players import budget, players
+from sspreg.tools.stress.rivals import budget, players
 
 if TYPE_CHECKING:
     from sspreg.tools.tune.search import Method

@@ -23,7 +23,7 @@ from sspreg.engine.rules import mixture_of, translate
 from sspreg.engine.step import STATE
 from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Delegator
-from sspreg.learning.learners import Planner, is_built_in, without_drawing
+from sspreg.learning.learners import Planner, is_built_in_class, without_drawing
 from sspreg.learning.plan import NEVER, Situation
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import Mixture, Policy, policy_losses
@@ -140,7 +140,7 @@ class Adversary(Player):
 
 def _twin(planner: Planner) -> Planner | None:
     """Return a copy to rehearse with, unless the planner ignores the start or cannot be copied."""
-    if is_built_in(type(planner)) and not isinstance(planner, Delegator):
+    if is_built_in_class(type(planner)) and not isinstance(planner, Delegator):
         return None
     try:
         return copy.deepcopy(planner, {id(planner.briefing): planner.briefing})

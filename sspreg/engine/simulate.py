@@ -18,7 +18,7 @@ from sspreg.engine.players import AgentPlayer, PlanPlayer, Player, SteppingPlaye
 from sspreg.engine.regret import FiniteHorizonMeter, RegretMeter
 from sspreg.learning.briefing import FiniteHorizonBriefing
 from sspreg.learning.kinds import Delegator, KernelAgent, SteppingPlanner, makes_plans
-from sspreg.learning.learners import Agent, CompiledAgent, Planner, is_built_in
+from sspreg.learning.learners import Agent, CompiledAgent, Planner, is_built_in_class
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.problem.policies import Policy
@@ -156,7 +156,7 @@ def revision(kind: type, starts: str, engine: str, max_steps: int | None) -> int
     plan that is due. The latter concerns only a user's plans, in runs long enough for stretches.
     """
     may_stretch = engine != "step" and (max_steps or 0) > Leap.patience
-    is_concerned = starts == "worst" or (may_stretch and not is_built_in(kind))
+    is_concerned = starts == "worst" or (may_stretch and not is_built_in_class(kind))
     return 2 if makes_plans(kind) and is_concerned else 1
 
 

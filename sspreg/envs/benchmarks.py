@@ -7,14 +7,14 @@ import numpy as np
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout
-from sspreg.support.schema import Range, Seed
+from sspreg.support.schema import Range, SeedNumber
 
 Row = tuple[int, int, int, float, float]  # state, action, next state, probability, reward
 Discount = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 _MOVES = {"up": (-1, 0), "down": (1, 0), "left": (0, -1), "right": (0, 1)}
 
 
-def deep_sea(size: Annotated[int, Range(2, 1000)] = 10, seed: Seed = 0) -> SSP:
+def deep_sea(size: Annotated[int, Range(2, 1000)] = 10, seed: SeedNumber = 0) -> SSP:
     """Each step goes one row down, and left or right. Going right every time wins 1.
 
     A step to the right costs 0.01/size. Which action goes right is drawn for each cell.
@@ -59,7 +59,7 @@ def six_arms(discount: Discount = 0.95) -> SSP:
 
 
 def combination_lock(
-    states: Annotated[int, Range(2, 10_000)] = 10, seed: Seed = 0, discount: Discount = 0.95
+    states: Annotated[int, Range(2, 10_000)] = 10, seed: SeedNumber = 0, discount: Discount = 0.95
 ) -> SSP:
     """A hidden one of two actions leads on, and the other to the start. The last state pays 1."""
     rows: list[Row] = []

@@ -13,8 +13,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from sspreg.envs.copies import Copy, on_trial
 from sspreg.envs.formats.tables.numbers import truth
-from sspreg.envs.playing import Copy, on_trial
 from sspreg.problem.assembly import Columns, assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, check_size

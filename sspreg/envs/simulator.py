@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
+from sspreg.envs.copies import Copy, script, seeded
 from sspreg.envs.from_gym import make_environment, with_booleans
 from sspreg.envs.observations import check_whole, count_of
-from sspreg.envs.playing import Copy, script, seeded
 from sspreg.problem.model import MAX_COST
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, Range

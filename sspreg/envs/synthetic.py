@@ -9,7 +9,7 @@ from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, check_size
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats
-from sspreg.support.schema import Count, Positive, Probability, Range, Seed
+from sspreg.support.schema import Count, Positive, Probability, Range, SeedNumber
 
 _PAID = np.array([0.0, 1.0])  # the two values of a Bernoulli cost
 
@@ -27,7 +27,7 @@ def chain(states: Count = 6) -> SSP:
 def random_mdp(
     states: Count = 8,
     actions: Count = 2,
-    seed: Seed = 0,
+    seed: SeedNumber = 0,
     costs: Literal["fixed", "bernoulli"] = "fixed",
     branching: Count | Literal["all"] | None = None,
 ) -> SSP:
@@ -65,7 +65,7 @@ def lower_bound(
     actions: Count = 4,
     b_star: Annotated[float, Range(0, 1e9)] = 0.25,
     epsilon: Probability | None = None,
-    seed: Seed = 0,
+    seed: SeedNumber = 0,
     episodes: Count = 10_000,
     epsilon_scale: Positive | None = None,
 ) -> SSP:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
-from sspreg.support.schema import Positive, Probability, Range, Seed
+from sspreg.support.schema import Positive, Probability, Range, SeedNumber
 
 Length = Annotated[int, Range(2, 10_000)]
 Row = tuple[int, int, int, float, float]  # state, action, next state, probability, cost
@@ -26,7 +26,7 @@ def shortcut(road: Length = 3, chance: Probability = 0.05, detour: Length = 60) 
     return _problem(f"shortcut {chance:g}, detour of {detour}", rows, ["walk", "cut"])
 
 
-def corridor(depth: Length = 8, seed: Seed = 0) -> SSP:
+def corridor(depth: Length = 8, seed: SeedNumber = 0) -> SSP:
     """A deep route that looks bad at first, beside a slow one that costs 2 · `depth`.
 
     Each room has three doors, which cost 1/2. A hidden one leads on with probability 0.9, the

@@ -50,14 +50,14 @@ class Learner:
         return cls.leaves_free_loops
 
     def details(self, episodes: int) -> dict[str, float | None]:
-        """Return figures to record with the seed's result, after `episodes` episodes.
+        """Return numbers to record with the seed's result, after `episodes` episodes.
 
         Those named in `cost_figures` are recorded in the problem's own unit of cost.
         """
         return {}
 
     def trace(self) -> dict[str, float | None]:
-        """Return figures to record at every checkpoint of a run with `trace=true`."""
+        """Return numbers to record at every checkpoint of a run with `trace=true`."""
         return {}
 
     def optimistic_values(self) -> Floats | None:
@@ -69,13 +69,13 @@ class Learner:
         return None
 
 
-def is_built_in(kind: type) -> bool:
+def is_built_in_class(kind: type) -> bool:
     return kind.__module__.startswith("sspreg.")
 
 
 def traits_of(kind: Any) -> Traits:
     """A user's class declares nothing, whatever it is called and whatever it derives from."""
-    return kind.traits if is_built_in(kind) else Traits()
+    return kind.traits if is_built_in_class(kind) else Traits()
 
 
 def method_of(learner: Learner, name: str) -> Any:

@@ -204,7 +204,7 @@ def _gaps(problem: SSP, values: Floats, policy: Ints) -> Floats:
 def describe(
     problem: SSP, solution: Solution, finite: FiniteHorizonSolution | None = None
 ) -> dict[str, float]:
-    """Return the figures that `sspreg solve --json` prints and a run records."""
+    """Return the facts that `sspreg solve --json` prints and a run records."""
     figures: dict[str, float] = {"states": problem.states, "pairs": problem.pairs}
     values = (finite or solution).values
     if (rewards := problem.as_rewards(values)) is not None:

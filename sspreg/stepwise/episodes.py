@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sspreg.envs.copies import Answer
 from sspreg.envs.observations import check_whole, key_of, name_of
-from sspreg.envs.playing import Answer
 from sspreg.envs.simulator import Simulator
 from sspreg.learning.experience import StepLog
 from sspreg.problem.guessing import NO_GUESS, Seen

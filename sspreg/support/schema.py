@@ -42,7 +42,7 @@ class IdleKeys(NamedTuple):
 
 
 Count = Annotated[int, Range(1)]
-Seed = Annotated[int, Range(0, 10**18)]
+SeedNumber = Annotated[int, Range(0, 10**18)]
 NonNegative = Annotated[float, Range(0, 1e100)]
 Positive = Annotated[float, Range(0, 1e100, open_low=True)]
 Probability = Annotated[float, Range(0, 1)]

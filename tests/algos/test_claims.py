@@ -50,7 +50,7 @@ def test_with_the_printed_constants_learning_begins_when_the_bonus_predicts():
     rate = np.mean([s.tables["regret.csv"]["pseudo_regret"] for s in seeds], axis=0) / episodes
     early = np.median(rate[(episodes >= 1e6) & (episodes <= 1e10)])
     assert 0.1 / 3 <= early <= 0.2 / 3
-    predicted = 2 * np.mean([seed.entry.figure("burn_in") for seed in seeds]) / early
+    predicted = 2 * np.mean([seed.entry.number("burn_in") for seed in seeds]) / early
     assert 1 / 5 < episodes[np.flatnonzero(rate >= early / 2)[-1] + 1] / predicted < 5
 
 
@@ -69,7 +69,7 @@ def test_the_exponent_in_the_horizon(algo, low, high):
 def test_intervals_and_plans_stay_within_their_bounds(env, episodes):
     line = f"env={env} episodes={episodes} checkpoints=1"
     for entry in (seed.entry for seed in play(line, 2)):
-        steps = entry.intervals * entry.figure("horizon")
+        steps = entry.intervals * entry.number("horizon")
         assert entry.plans < 3 * setup(line).problem.pairs * math.log(steps)
         assert episodes < 10**9 or 1 <= entry.intervals / episodes <= 1.001
 

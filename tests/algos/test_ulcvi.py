@@ -162,8 +162,8 @@ class TestUnknownB:
         line = "algo=ulcvi_unknown_b"
         assert "b_star" not in learner(line).briefing.told
         (result,) = play(line, 1)
-        assert result.entry.figure("reduction_episodes") > 5000
-        assert result.entry.figure("b_star_estimate") > setup(line).solution.b_star / 2
+        assert result.entry.number("reduction_episodes") > 5000
+        assert result.entry.number("b_star_estimate") > setup(line).solution.b_star / 2
 
     def test_the_estimate_is_a_multiple_of_the_warm_ups_mean_cost(self):
         line = "env=chain env.states=1 algo=ulcvi_unknown_b algo.warmup_episodes=7"
@@ -175,8 +175,8 @@ class TestUnknownB:
 
     def test_each_random_start_has_its_own_warm_up(self):
         (result,) = play("env=lower_bound algo=ulcvi_unknown_b algo.warmup_episodes=25", 1)
-        assert result.entry.figure("known_states") == 4
-        assert result.entry.figure("reduction_episodes") == 10_000 - 4 * 25
+        assert result.entry.number("known_states") == 4
+        assert result.entry.number("reduction_episodes") == 10_000 - 4 * 25
 
     def test_paper_constants_are_bernstein_ssp_throughout(self):
         line = "algo.constants=paper episodes=300 algo.ties=first engine=step"

@@ -131,6 +131,6 @@ def test_with_the_printed_constants_every_state_becomes_known(env):
     line = f"env={env} algo=ulcvi_unknown_b algo.constants=paper episodes=1e15 checkpoints=9"
     (result,), ready = play(line, 1), setup(line)
     known, warmup = result.tables["known.csv"], learner(line).warmup
-    assert result.entry.figure("known_states") == len(known["state"]) == ready.problem.states
-    assert result.entry.figure("reduction_episodes") == 10**15 - ready.problem.states * warmup
+    assert result.entry.number("known_states") == len(known["state"]) == ready.problem.states
+    assert result.entry.number("reduction_episodes") == 10**15 - ready.problem.states * warmup
     assert known["estimate"] == pytest.approx(10 * known["optimal_cost"], rel=0.02)

@@ -144,7 +144,7 @@ def test_a_large_problems_totals_are_a_small_ones(monkeypatch):
     monkeypatch.setattr("sspreg.engine.regret._LARGE", 0)
     (large,) = play(line, 1)
     for name in ("regret", "pseudo_regret"):
-        assert large.entry.figure(name) == pytest.approx(small.entry.figure(name), rel=1e-11)
+        assert large.entry.number(name) == pytest.approx(small.entry.number(name), rel=1e-11)
 
 
 def test_memory_does_not_grow_with_the_episodes():

@@ -18,7 +18,7 @@ from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.summary import SeedEntry
-from sspreg.report.data.frame import results_frame
+from sspreg.report.data.columns import results_frame
 from sspreg.report.data.labels import labelled
 from sspreg.report.data.lines import Line, Point, lines_of
 from sspreg.report.data.results import Result, read_results

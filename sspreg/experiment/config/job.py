@@ -15,7 +15,7 @@ from sspreg.support.schema import (
     NonNegative,
     Positive,
     Range,
-    Seed,
+    SeedNumber,
     check_arguments,
     check_value,
     pick,
@@ -60,7 +60,7 @@ FigureName = Literal[
 class RunSettings:
     episodes: Annotated[int, Range(1, 10**15)]
     seeds: Annotated[int, Range(1, MAX_SEEDS)]
-    seed: Seed
+    seed: SeedNumber
     engine: Literal["auto", "step", "leap"]
     starts: Literal["given", "worst"]
     checkpoints: Annotated[int, Range(1, 10**6)] | Literal["all"]

@@ -159,7 +159,7 @@ class ModelSetup(Setup):
                 f"horizon of {self.horizon:,} steps may be at most {MAX_SIZE:,}."
             )
 
-    def problem_figures(self) -> dict[str, Any]:
+    def problem_facts(self) -> dict[str, Any]:
         return describe(self.problem, self.solution, self.finite)
 
     def theorem_terms(self) -> TheoremTerms | None:

@@ -23,7 +23,7 @@ from sspreg.experiment.store.job_folder import Request
 from sspreg.experiment.store.summary import (
     Declared,
     Fingerprints,
-    ProblemFigures,
+    ProblemFacts,
     Sources,
     Summary,
     TheoremTerms,
@@ -83,7 +83,7 @@ class Setup(ABC):
         """Refuse a learner or a key that does not fit the problem."""
 
     @abstractmethod
-    def problem_figures(self) -> dict[str, Any]: ...
+    def problem_facts(self) -> dict[str, Any]: ...
 
     @property
     def caveat(self) -> str | None:
@@ -148,7 +148,7 @@ class Setup(ABC):
             departs=list(self.job.departs),
             fingerprints=self.fingerprints,
             problem_name=self.problem.name,
-            problem=ProblemFigures.from_json(self.problem_figures()),
+            problem=ProblemFacts.from_json(self.problem_facts()),
             conversion=self.problem.conversion or None,
             cost_scale=self.cost_scale,
             theorem=self.theorem_terms(),

@@ -14,8 +14,8 @@ import numpy as np
 from sspreg.algos.factory import build_learner
 from sspreg.engine.observers import Checkpoint, Observer, Point
 from sspreg.engine.simulate import STEPS_IN_PYTHON, step_limit
+from sspreg.envs.copies import seeded
 from sspreg.envs.from_gym import layers
-from sspreg.envs.playing import seeded
 from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.fingerprints import is_library, of_value
 from sspreg.experiment.config.job import Job
@@ -77,7 +77,7 @@ class SimulatorSetup(Setup):
         ]
         return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
-    def problem_figures(self) -> dict[str, Any]:
+    def problem_facts(self) -> dict[str, Any]:
         problem = self.problem
         return dict.fromkeys(("b_star", "t_star", "diameter")) | {
             "states": problem.states,

@@ -162,7 +162,7 @@ def _check_curves(complete: list[SeedResult]) -> None:
     most = max((len(result.tables[CURVES]["seed"]) for result in complete), default=0)
     for result in complete:
         entry, curve = result.entry, result.tables[CURVES]
-        ends = {"episode": entry.episodes} | {name: entry.figure(name) for name in OPTIONAL}
+        ends = {"episode": entry.episodes} | {name: entry.number(name) for name in OPTIONAL}
         known = {name: [end] for name, end in ends.items() if end is not None}
         last = {name: curve[name][-1:].tolist() for name in known}
         if len(curve["seed"]) < most or last != known:

@@ -28,7 +28,7 @@ _FREE_KEYS = {"delta", "known_costs", "ties", *TOLD_NUMBERS}
 
 @dataclass(frozen=True, kw_only=True)
 class _Record:
-    # The keys that have no field, such as a learner's own figures or those of a later release
+    # The keys that have no field, such as a learner's own numbers or those of a later release
     more: dict[str, Any] = field(default_factory=dict)
     absent: frozenset[str] = frozenset()  # the fields that the file leaves out while they are None
 
@@ -83,8 +83,8 @@ class SeedEntry(_Record):
         """Whether the seed has ended. An interrupted one is played again from its start."""
         return self.status != "interrupted"
 
-    def figure(self, name: str) -> Any:
-        """Return a field, or one of the learner's own figures."""
+    def number(self, name: str) -> Any:
+        """Return a field, or one of the learner's own numbers."""
         return self.more[name] if name in self.more else vars(self)[name]
 
 
@@ -117,7 +117,7 @@ class Fingerprints(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProblemFigures(_Record):
+class ProblemFacts(_Record):
     states: int
     pairs: int
     optimal_value: float | None = None
@@ -205,7 +205,7 @@ class Summary(_Record):
     departs: list[str]
     fingerprints: Fingerprints
     problem_name: str
-    problem: ProblemFigures
+    problem: ProblemFacts
     conversion: str | None = None
     cost_scale: float | None = None
     theorem: TheoremTerms | None = None
@@ -219,7 +219,7 @@ class Summary(_Record):
     def from_json(cls, stored: dict[str, Any]) -> Self:
         records: dict[str, Any] = {
             "fingerprints": Fingerprints.from_json(stored["fingerprints"]),
-            "problem": ProblemFigures.from_json(stored["problem"]),
+            "problem": ProblemFacts.from_json(stored["problem"]),
             "seeds": [SeedEntry.from_json(entry) for entry in stored["seeds"]],
         }
         for name, kind in (("theorem", TheoremTerms), ("learner", Declared), ("sources", Sources)):

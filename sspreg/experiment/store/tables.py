@@ -88,7 +88,7 @@ def from_text(file: str, text: str) -> Columns:
         rows = np.loadtxt(lines, kinds, delimiter=",", quotechar='"', comments=None, ndmin=1)
     columns = {name: rows[f"f{place}"] for place, name in enumerate(names)}
     for name, cells in columns.items():
-        if cells.dtype == object:  # a trace's further columns are the learner's own figures
+        if cells.dtype == object:  # a trace's further columns are the learner's own numbers
             is_text = KINDS[file].get(name, None if file == TRACE else str) is str
             cells[:] = [cell_text(cell) if is_text else _number(cell) for cell in cells]
     return columns

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 from sspreg.experiment.config.job import check_pool
 from sspreg.experiment.config.overrides import show
 from sspreg.experiment.store.store import SeedResult
-from sspreg.experiment.store.summary import ProblemFigures, SeedEntry
+from sspreg.experiment.store.summary import ProblemFacts, SeedEntry
 from sspreg.experiment.store.tables import CURVES, KINDS
 from sspreg.report.data.labels import grouped, of_problem, shared_name
 from sspreg.report.data.results import Result
 
-Record = TypeVar("Record", ProblemFigures, SeedEntry)
+Record = TypeVar("Record", ProblemFacts, SeedEntry)
 _POOLED = "pooled"  # in the place of the key's value, and of the problem's fingerprint
 
 

@@ -22,7 +22,7 @@ from sspreg.support.numerics.arrays import Floats
 METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret", "cost": "total cost"}
 _GROWTH = 1.25  # of the episodes, from the end of one window to that of the next
 
-Trace = dict[str, Floats]  # by column, with NaN where a figure is missing
+Trace = dict[str, Floats]  # by column, with NaN where a number is missing
 
 
 @dataclass(eq=False)
@@ -74,7 +74,7 @@ class Result:
 
     @property
     def theorem(self) -> Theorem | None:
-        """The paper's bound for its problem, if the run has the figures for it."""
+        """The paper's bound for its problem, if the run has the facts for it."""
         problem, scale = self.summary.problem, self.summary.cost_scale
         sizes = problem.b_star, problem.t_star, problem.states, problem.pairs
         delta = delta_of(self.summary.config["algo"])
@@ -104,10 +104,10 @@ class Result:
         return self.total - len(self.finished)
 
     def finals(self, name: str) -> dict[int, float]:
-        """Return a figure of each finished seed."""
+        """Return a number of each finished seed."""
         if name == "cost":  # which only the curves hold
             return {n: float(self.seeds[n].tables[CURVES][name][-1]) for n in self.finished}
-        return {seed: self.seeds[seed].entry.figure(name) for seed in self.finished}
+        return {seed: self.seeds[seed].entry.number(name) for seed in self.finished}
 
     def knows(self, metric: str) -> bool:
         """A simulator has no pseudo-regret, and a regret only if its optimal cost was given."""

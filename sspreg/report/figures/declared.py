@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.report.data.arranging import text_of
-from sspreg.report.data.frame import results_frame
+from sspreg.report.data.columns import results_frame
 from sspreg.report.data.lines import Line, lines_of
 from sspreg.report.data.names import PANELS_ON_A_PAGE, stem_of_keys
 from sspreg.report.data.pictures import Picture

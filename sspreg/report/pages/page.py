@@ -11,7 +11,7 @@ from sspreg.experiment.audit.checks import CHECKS
 from sspreg.experiment.store.folders import PAGE
 from sspreg.experiment.store.job_folder import REPORT
 from sspreg.report.data.pictures import Picture, missing_letters
-from sspreg.report.pages.repeating import Command
+from sspreg.report.pages.command import Command
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance

@@ -17,8 +17,8 @@ from sspreg.report.data.pictures import Picture
 from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, known_metric, read_results
 from sspreg.report.data.standings import Standings, standings_of
+from sspreg.report.pages.command import run_command
 from sspreg.report.pages.page import Report
-from sspreg.report.pages.repeating import run_command
 from sspreg.report.plots import comparisons, maps
 from sspreg.report.plots.traces import save_audit_picture, save_traces
 from sspreg.report.tables.summaries import (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sspreg.experiment.config.overrides import show
-from sspreg.report.data.frame import facts
+from sspreg.report.data.columns import facts
 from sspreg.report.data.labels import differing
 from sspreg.report.data.results import METRICS, Result
 from sspreg.report.data.standings import Standing, Standings

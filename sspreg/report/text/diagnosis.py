@@ -37,7 +37,7 @@ def decisions(results: Sequence[Result]) -> list[Decision]:
     for result in results:
         seeds = [seed for seed in result.finished if result.has_rows(seed, PAIRS)]
         visits, losses = _totals(result, seeds)
-        whole = sum(result.seeds[seed].entry.figure("pseudo_regret") for seed in seeds)
+        whole = sum(result.seeds[seed].entry.number("pseudo_regret") for seed in seeds)
         for pair, loss in losses.most_common(_DECISIONS):
             if loss > 0:
                 numbers = visits[pair] / len(seeds), loss / len(seeds), loss / whole

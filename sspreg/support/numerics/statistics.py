@@ -42,7 +42,7 @@ def plausible_means(samples: Sequence[float], rng: np.random.Generator) -> Float
     """Return the mean of samples that are at least 0, followed by what it might be instead.
 
     The others are drawn from Student's t on the scale of logarithms, which stays wide with few
-    seeds, as resampling them would not. Work out any figure from such arrays, and take its `span`.
+    seeds, as resampling them would not. Work out any number from such arrays, and take its `span`.
     """
     centre, count = float(np.mean(samples)), len(samples)
     if count < 2 or not 0 < centre < math.inf:
@@ -66,8 +66,8 @@ def plausible_rivals(samples: Sequence[Sequence[float]], rng: np.random.Generato
     return means
 
 
-def span(figures: Floats) -> Span:
-    value, ends = figures[0], np.quantile(figures[1:], [0.025, 0.975], method="nearest")
+def span(numbers: Floats) -> Span:
+    value, ends = numbers[0], np.quantile(numbers[1:], [0.025, 0.975], method="nearest")
     return Span(float(value), float(np.minimum(ends[0], value)), float(np.maximum(ends[1], value)))
 
 

@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.problem.model import SSP, Layout
+from sspreg.report.pages.command import command, overrides_of, words_of
 from sspreg.report.pages.page import rendered, terms_in
-from sspreg.report.pages.repeating import command, overrides_of, words_of
 
 MOST_STATES, MOST_INTERVALS, MOST_STEPS = 400, 200, 50_000
 _MOST_CELLS = 2500  # of a map that is drawn

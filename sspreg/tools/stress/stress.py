@@ -19,8 +19,8 @@ from sspreg.experiment.store.tables import CURVES, joined
 from sspreg.problem.model import SSP
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result, read_results
+from sspreg.report.pages.command import Command, command, overrides_of, words_of
 from sspreg.report.pages.page import Report, write_page
-from sspreg.report.pages.repeating import Command, command, overrides_of, words_of
 from sspreg.report.plots.comparisons import save_comparison
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.report.text.guarantees import of_learners
@@ -38,7 +38,7 @@ _SEEDS_IF_UNFINISHED = 8  # few, because a seed that does not finish takes long
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The worst problem that was found. The figures come from seeds that played no part in that."""
+    """The worst problem that was found. The numbers come from seeds that played no part in that."""
 
     problem: SSP
     ratio: float  # of its mean regret to the best rival's; infinite if a seed did not finish
