@@ -9,15 +9,16 @@ import numpy as np
 from sspreg.envs.copies import Answer
 from sspreg.envs.observations import check_whole, key_of, name_of
 from sspreg.envs.simulator import Simulator
-from sspreg.learning.experience import StepLog
 from sspreg.problem.guessing import NO_GUESS, Seen
-from sspreg.stepwise.stepping import Stepper, as_seen
+from sspreg.stepwise.learner import OnlineLearner, Task
+from sspreg.stepwise.stepping import Stepper
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Ints
 
 MOST_JUDGED = 40_000  # episodes, by which a policy is judged
 _NEGLIGIBLE = 1e-6  # the discount factor from which a return is no longer added to
 _ROUNDING = 1e-6  # of the largest reward; single precision has seven digits
+_ENDED = object()  # with a discount, the state in which an ended environment goes on paying
 
 
 class FreshEpisode(NamedTuple):
@@ -26,8 +27,8 @@ class FreshEpisode(NamedTuple):
     needs_fallback: bool
 
 
-class Episodes:
-    """Where a mask allows n actions, the learner's action i means the allowed action i modulo n."""
+class Episodes(OnlineLearner):
+    """An online learner that drives its simulator. It chooses among the actions a mask allows."""
 
     def __init__(
         self,
@@ -36,15 +37,13 @@ class Episodes:
         cost_scale: float,
         seed: np.random.SeedSequence,
     ) -> None:
-        self.simulator, self.stepper, self.cost_scale = simulator, stepper, cost_scale
-        self.copy, self._rng = simulator.make(), np.random.default_rng(seed)
-        self.copy.seed(int(self._rng.integers(2**31)))
-        self.names: list[str] = []  # of the states, in the order in which they came
-        self._numbers: dict[Hashable, int] = {}
-        self._allowed: dict[int, Any] = {}  # the actions that each state allowed when last played
-        self._ended, self._goal = simulator.observations, simulator.states
-        # The steps as they were: with the actions that were meant, and no endings by the discount
-        self._log = StepLog(stepper.briefing.states, stepper.briefing.pairs)
+        count = len(simulator.actions)
+        task = Task(simulator.states, range(count), count, cost_scale, simulator.discount)
+        super().__init__(stepper, task, {})
+        self.simulator, self.stepper, self.copy = simulator, stepper, simulator.make()
+        self.copy.seed(int(np.random.default_rng(seed).integers(2**31)))
+        self._names: dict[Hashable, str] = {}  # of the observations
+        self._allowed: dict[Hashable, Any] = {}  # what each allowed when it was last played
         self._slack = _ROUNDING * max(abs(simulator.low), abs(simulator.high))
         self.episodes = self.truncated = self.steps = 0
         self.cost = 0.0
@@ -52,47 +51,39 @@ class Episodes:
 
     def learn(self, most_steps: int) -> bool:
         """Play one episode. Return False if the total of steps reaches `most_steps` first."""
-        simulator, stepper, before = self.simulator, self.stepper, self.cost
-        state = self._number(self.copy.reset())
-        while state != self._goal:
-            if self.steps >= most_steps:
-                return False
-            chosen = stepper.act(state)
-            cost, next_state, truncated = self._step(state, chosen)
-            if simulator.discount is not None and self._rng.random() >= simulator.discount:
-                next_state = self._goal
-            stepper.observe(state, chosen, cost / self.cost_scale, next_state)
-            self.steps, self.cost, state = self.steps + 1, self.cost + cost, next_state
-            if truncated and state != self._goal:
+        before, state = self.cost, self._state_of(self.copy.reset())
+        while self.steps < most_steps:
+            allowed = self._allowed[state] = self.copy.allowed
+            action = self._act_among(state, allowed)
+            cost, state, truncated = self._step(state, action)
+            self._learn(action, cost, state, state is _ENDED and self.simulator.discount is None)
+            self.steps, self.cost = self.steps + 1, self.cost + cost
+            if truncated and self._at is not None:
                 # It earns nothing more. That is booked as a cost, but the learner does not see it.
-                self.cost, self.truncated = self.cost + simulator.offset, self.truncated + 1
-                stepper.restart()
-                break
-        self.episodes += 1
-        self.latest_costs.append(self.cost - before)
-        return True
+                self.cost, self.truncated = self.cost + self.simulator.offset, self.truncated + 1
+                self.restart()
+            if self._at is None:
+                self.episodes += 1
+                self.latest_costs.append(self.cost - before)
+                return True
+        return False
 
-    def _step(self, state: int, chosen: int) -> tuple[float, int, bool]:
+    def _step(self, state: Hashable, action: int) -> tuple[float, Hashable, bool]:
         """Return the cost, the next state, and whether the time ran out before an ending."""
-        simulator, discount = self.simulator, self.simulator.discount
-        if state == self._ended:
-            return simulator.top, state, False
-        allowed = self._allowed[state] = self.copy.allowed
-        action = allowed[chosen % len(allowed)]
-        pair = state * len(simulator.actions) + action
+        simulator = self.simulator
+        if state is _ENDED:
+            return simulator.top, _ENDED, False
         observation, reward, terminated, truncated = self._played(action)
         if terminated:
-            cost, in_ended = simulator.top - reward, (discount or 0) * simulator.offset
-            self._log.add(pair, self._goal, cost + in_ended)
-            return cost, self._goal if discount is None else self._ended, False
-        if discount is None and reward > self._slack:
+            return simulator.top - reward, _ENDED, False
+        if simulator.discount is not None:
+            return simulator.top - reward, self._state_of(observation), truncated
+        if reward > self._slack:
             raise InputError(
                 f"{simulator.name} gave the positive reward {reward:g} on a step that does not end "
                 "the episode. Set env.discount."
             )
-        cost = max(0.0, -reward) if discount is None else simulator.top - reward
-        self._log.add(pair, next_state := self._number(observation), cost)
-        return cost, next_state, truncated
+        return max(0.0, -reward), self._state_of(observation), truncated
 
     def _played(self, action: int) -> Answer:
         answer, low, high = self.copy.step(action), self.simulator.low, self.simulator.high
@@ -105,21 +96,24 @@ class Episodes:
             )
         return answer._replace(reward=min(max(answer.reward, low), high))
 
-    def _number(self, observation: Any) -> int:
+    def _state_of(self, observation: Any) -> Hashable:
         key = key_of(observation)
-        if key not in self._numbers:
+        if key not in self._names:
             check_whole(observation, self.copy.env.observation_space, self.simulator.name)
-            if len(self.names) == self.simulator.observations:
+            if len(self._names) == self.simulator.observations:
                 raise InputError(
-                    f"{self.simulator.name} gave over {len(self.names):,} different observations. "
+                    f"{self.simulator.name} gave over {len(self._names):,} different observations. "
                     "Raise env.max_states, or mend its observation space."
                 )
-            self._numbers[key] = len(self.names)
-            self.names.append(name_of(observation))
-        return self._numbers[key]
+            self._names[key] = name_of(observation)
+        return key
 
     def seen(self) -> Seen:
-        return as_seen(self._log, self.stepper.briefing)
+        return self._seen()
+
+    def names(self) -> list[str | None]:
+        """Return the name of each state by its number. That of an ended environment is None."""
+        return [self._names.get(state) for state in self._numbers]
 
     def last_actions(self) -> Ints | None:
         """Return the actions that the learner's present policy means, if it says it."""
@@ -127,7 +121,7 @@ class Episodes:
             return None
         meant = chosen.copy()
         for state, allowed in self._allowed.items():
-            meant[state] = allowed[chosen[state] % len(allowed)]
+            meant[self._numbers[state]] = allowed[chosen[self._numbers[state]] % len(allowed)]
         return meant
 
     def fresh_episode(self, guess: Ints, most_steps: int) -> FreshEpisode | None:

@@ -77,7 +77,9 @@ class OnlineLearner:
     def act(self, state: Hashable) -> Any:
         """Return the action to play."""
         self._check_room(state, state)
-        actions = self._actions_of(state)
+        return self._act_among(state, self._actions_of(state))
+
+    def _act_among(self, state: Hashable, actions: Sequence[Any]) -> Any:
         number = self._numbers.setdefault(state, len(self._numbers))
         if self._at not in (None, number):  # another episode, be it new or under way
             self._stepper.restart()
@@ -100,18 +102,21 @@ class OnlineLearner:
         index = _index_of(action, actions := self._actions_of(state), state)
         if self._chosen is None or self._numbers.get(state) != self._at:
             self.act(state)  # a step that the learner did not choose, such as one from a log
-        here, goal, chosen = self._numbers[state], task.states, self._chosen or 0
-        there = goal if done else self._numbers.setdefault(next_state, len(self._numbers))
-        self._log.add(
-            here * task.most_actions + index, there, scaled := float(cost) / task.max_cost
-        )
-        ends = task.discount is not None and self._stepper.learner.rng.random() >= task.discount
-        chosen = chosen if chosen % len(actions) == index else index
-        self._stepper.observe(here, chosen, scaled, goal if ends else there)
-        self._arrived, self._chosen = None if done else there, None
-        self._at = None if ends else self._arrived
+        if (self._chosen or 0) % len(actions) != index:
+            self._chosen = index
+        self._learn(index, float(cost), next_state, done)
         if self._steps < _COSTS_JUDGED:
             self._judge_cost(cost)
+
+    def _learn(self, index: int, cost: float, next_state: Hashable, done: bool) -> None:
+        """Learn from the step that the latest choice led to. It meant the action at `index`."""
+        task, here, chosen = self._task, self._at or 0, self._chosen or 0
+        there = task.states if done else self._numbers.setdefault(next_state, len(self._numbers))
+        self._log.add(here * task.most_actions + index, there, scaled := cost / task.max_cost)
+        ends = task.discount is not None and self._stepper.learner.rng.random() >= task.discount
+        self._stepper.observe(here, chosen, scaled, task.states if ends else there)
+        self._arrived, self._chosen = None if done else there, None
+        self._at = None if ends else self._arrived
 
     def restart(self, state: Hashable = None) -> None:
         """Break off an episode: that of the latest step, or the one which is in `state`."""

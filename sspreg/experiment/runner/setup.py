@@ -120,15 +120,19 @@ class Setup(ABC):
             self.kind, self.job.algo, finite_horizon=bool(self.job.settings.horizon)
         )
 
+    @property
+    def engine_revision(self) -> int:
+        run = self.job.settings
+        return simulate.revision(self.kind, run.starts, run.engine, run.max_steps)
+
     @cached_property
     def fingerprints(self) -> Fingerprints:
         built_in = next(kind for kind in self.kind.__mro__ if is_built_in(kind.__module__))
-        run = self.job.settings
         return Fingerprints(
             problem=self.digest,
             algorithm=self.job.code or fingerprint(self.kind),
             learner_revision=built_in.revision_for(self.job.algo, self.may_have_free_steps),
-            engine_revision=simulate.revision(self.kind, run.starts, run.engine, run.max_steps),
+            engine_revision=self.engine_revision,
             behaviour=self.behaviour,
             absent=frozenset({"behaviour"}),
         )

@@ -77,6 +77,11 @@ class SimulatorSetup(Setup):
         ]
         return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
+    @property
+    def engine_revision(self) -> int:
+        """In revision 2, the learner's own generator draws the endings of a discount."""
+        return 1 if self.problem.discount is None else 2
+
     def problem_facts(self) -> dict[str, Any]:
         problem = self.problem
         return dict.fromkeys(("b_star", "t_star", "diameter")) | {
@@ -134,8 +139,9 @@ class SimulatorSetup(Setup):
         return Ending(_checkpoint(play), visits, partial(self._findings, play, for_judging))
 
     def _findings(self, play: Episodes, seed: int) -> Findings:
-        simulator, seen = self.problem, play.seen()
+        simulator, seen, states = self.problem, play.seen(), play.names()
         guess = listed_guess(seen, simulator.discount)
+        guess[[number for number, name in enumerate(states) if name is None]] = NO_GUESS
         numbers: dict[str, Any] = {"truncated": play.truncated}
         numbers["best_guess_states"] = int((guess != NO_GUESS).sum())
         with seeded(seed):
@@ -144,8 +150,9 @@ class SimulatorSetup(Setup):
         late = np.array(play.latest_costs)[-max(play.episodes // 5, 1) :]
         numbers["late_return"], numbers["late_return_margin"] = _estimate(simulator.offset - late)
         names = np.tile(np.array([str(a) for a in simulator.actions], object), simulator.states)
-        rows = policy_rows(seen, np.array(play.names, object), names, play.last_actions(), guess)
-        return Findings(numbers, {POLICY: rows})
+        rows = policy_rows(seen, np.array(states, object), names, play.last_actions(), guess)
+        is_observed = np.array([name is not None for name in rows["state"]], bool)
+        return Findings(numbers, {POLICY: {name: rows[name][is_observed] for name in rows}})
 
 
 def _own_code(made: Any) -> str:
