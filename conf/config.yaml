@@ -35,7 +35,7 @@ report:
   metric: pseudo_regret  # what is plotted: pseudo_regret, regret or cost
   band: mean  # mean with its 95% interval, median with the 10% to 90% quantiles, or all seeds
   paper: false  # also write a PDF for each problem, one column wide and readable in grey
-  job_plots: true  # draw the plots and the page of every job of a sweep
+  job_plots: false  # in a sweep, also draw the plots and the page of every job
   figure: null  # draw the figure of this named experiment, from docs/figures.md
   divide: null  # log or sqrt: draw regret ÷ ln K or regret ÷ √K, beside what theory predicts
   pool: null  # a key such as env.seed; each learner gets one curve over all its values

@@ -41,7 +41,7 @@ def _changes_a_file(call: ast.Call) -> bool:
         return any(set(mode) <= set("rwaxbt+") and set(mode) & set("wax+") for mode in modes)
     if name == "replace":  # that of a path has one argument, and that of a text has two
         return bool(owner) and len(call.args) == len(given) == 1
-    return name == "savefig" and ast.unparse(given[0]) not in ("content", "io.BytesIO()")
+    return name == "savefig" and ast.unparse(given[0]) != "(content := io.BytesIO())"
 
 
 if __name__ == "__main__":

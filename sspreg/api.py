@@ -22,10 +22,10 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
-from sspreg.report.data.columns import results_frame
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import labelled, renamed
-from sspreg.report.data.pooling import pooled
 from sspreg.report.data.results import Result, read_results
+from sspreg.report.data.shorthand import groups_of, of_curves
 from sspreg.report.data.standings import standings_of
 from sspreg.report.pages.report import report_settings
 from sspreg.report.tables.summaries import summary_records
@@ -191,8 +191,10 @@ def load(*folders: Folder) -> "pd.DataFrame":
 
 def results(*folders: Folder, epsilon: float | None = None) -> "pd.DataFrame":
     """Return a row for each job and seed: its config, its problem's facts, and its numbers."""
+    import pandas as pd
+
     epsilon = check_value(epsilon, NonNegative | None, "epsilon")
-    return results_frame(_results(folders), epsilon).reset_index(drop=True)
+    return pd.DataFrame(Frame(_results(folders), epsilon).rows())
 
 
 def load_trace(*folders: Folder) -> "pd.DataFrame":
@@ -262,8 +264,8 @@ def summary(
     import pandas as pd
 
     given = {"pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
-    results, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
-    return pd.DataFrame(summary_records(standings_of(results, settings)))
+    frame, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
+    return pd.DataFrame(summary_records(standings_of(groups_of(frame, settings), settings)))
 
 
 def plot(
@@ -279,18 +281,20 @@ def plot(
     quantile: float | None = None,
 ) -> "Axes":
     """Draw the curves, in the style that is set. If there are several problems, name one."""
-    from sspreg.report.plots.curves import draw_curves
-    from sspreg.report.plots.legends import looks_of
-    from sspreg.report.plots.style import plain
+    from sspreg.report.figures.usual import panels
+    from sspreg.report.plots.lines import draw_panel, looks_of
+    from sspreg.report.plots.looks import Looks
+    from sspreg.report.plots.style import listed_lines
 
     given = {
         "metric": check_value(metric, Metric, "metric"),
         "band": check_value(band, Band, "band"),
     }
-    results, settings = _reported(
+    frame, settings = _reported(
         folders, pool=pool, divide=divide, name=name, x=x, quantile=quantile, **given
     )
-    names = list(dict.fromkeys(result.problem for result in results))
+    groups = groups_of(frame, settings)
+    names = list(dict.fromkeys(group.problem for group in groups))
     problem = names[0] if problem is None and len(names) == 1 else problem
     if problem not in names:
         raise InputError(f"Set problem= to one of {names}.")
@@ -298,11 +302,12 @@ def plot(
         import matplotlib.pyplot as plt
 
         ax = plt.gca()
-    shown = [result for result in results if result.problem == problem]
-    draw_curves(ax, shown, settings, looks_of(results))
-    ax.set_title(plain(problem))
-    lines = [line for line in ax.lines if line.get_gid() or str(line.get_label())[:1] != "_"]
-    by_label = {str(line.get_label()): line for line in lines}
+    (panel,) = panels(of_curves(settings), frame, [g for g in groups if g.problem == problem])
+    draw_panel(ax, panel, looks_of(panel.lines, Looks(frame.results)))
+    by_label = {
+        str(line.get_label()): line for line in ax.lines if str(line.get_label())[:1] != "_"
+    }
+    by_label |= listed_lines([ax])
     ax.legend(list(by_label.values()), list(by_label))
     return ax
 
@@ -344,7 +349,6 @@ def _results(folders: Sequence[Folder]) -> list[Result]:
     return labelled(results)
 
 
-def _reported(folders: Sequence[Folder], **given: Any) -> tuple[list[Result], ReportSettings]:
-    """Return the results as a report would pool them, and its settings."""
+def _reported(folders: Sequence[Folder], **given: Any) -> tuple[Frame, ReportSettings]:
     settings = report_settings(results := _results(folders), given)
-    return labelled(pooled(renamed(results, settings.name), settings.pool)), settings
+    return Frame(labelled(renamed(results, settings.name)), settings.epsilon), settings

@@ -11,7 +11,6 @@ from hypothesis import HealthCheck, settings
 from matplotlib.figure import Figure
 from support import play
 
-import sspreg.report.pages.rehearsal  # noqa: F401  (so reports are drawn in this process)
 from sspreg.cli.main import run_command
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.report.plots.style import STYLE
@@ -83,7 +82,7 @@ def _in_this_process(monkeypatch):
     def run_here_by_default(tasks, workers, *progress):
         return run_tasks(tasks, workers or 1, *progress)
 
-    for module in ("tools.run", "experiment.runner.seeds"):
+    for module in ("support.system.pool", "experiment.runner.seeds"):
         monkeypatch.setattr(f"sspreg.{module}.run_tasks", run_here_by_default)
 
 

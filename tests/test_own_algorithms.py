@@ -38,7 +38,7 @@ def test_the_docs_show_the_tested_example():
 
 def test_the_examples_learn_in_a_sweep(cli):
     words = "algo=optimist,hoeffding,sarsa,uniform", "env=random_mdp", "episodes=500", "seeds=2"
-    cli("run", "-m", "--config-dir", FOLDER, *words, "report.job_plots=false", "out=o")
+    cli("run", "-m", "--config-dir", FOLDER, *words, "out=o")
     means = pd.read_csv("o/results.csv").groupby("algo").pseudo_regret.mean()
     assert (means.drop("uniform") < 0.5 * means["uniform"]).all()
 
@@ -103,7 +103,7 @@ def test_a_fault_names_the_users_line_and_stops_no_other_job(cli, name, kind, bo
     Path("algo").mkdir()
     Path(f"{name}.py").write_text(f"from sspreg import *\nclass Mine({kind}):\n    {body}\n")
     Path("algo/mine.yaml").write_text(f"_target_: {name}.Mine")
-    words = "-cd", ".", "algo=mine,uniform", "episodes=9", "seeds=2", "report.job_plots=false"
+    words = "-cd", ".", "algo=mine,uniform", "episodes=9", "seeds=2"
     assert f"{name}.py, {message}" in cli("run", "-m", *words, "out=o", status=1).err
     assert "Traceback" in Path("o/algo=mine/run.log").read_text()
     assert summary("o/algo=uniform")["status"] == "complete"

@@ -11,4 +11,3 @@ problems:
   - env=lower_bound env.b_star=2 env.epsilon=0.1 starts=given,worst
 report:
   figure: adversary
-  job_plots: false

@@ -13,6 +13,5 @@ hydra:
         uc_ssp,psrl_ssp,q_learning,uniform,optimal"
 report:
   figure: algorithms
-  job_plots: false
 figures:
   regret: {}

@@ -18,4 +18,3 @@ problems:
   - env=rooms
 report:
   figure: benchmarks
-  job_plots: false

@@ -6,4 +6,3 @@ sweep:
   - env=chain algo.constants=paper episodes=10,100,1e3,1e4,1e6,1e8,1e10,1e12,1e14 seeds=4
 report:
   figure: bookkeeping
-  job_plots: false

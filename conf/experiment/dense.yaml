@@ -16,7 +16,6 @@ hydra:
       env.seed: range(16)
 report:
   figure: dense
-  job_plots: false
 figures:
   regret: &against_states
     title: random MDPs with dense transitions

@@ -19,6 +19,5 @@ hydra:
       horizon: 20,60,200,600,2000
 report:
   figure: horizon
-  job_plots: false
 figures:
   horizon: {x: horizon, fit: power}

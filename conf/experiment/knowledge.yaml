@@ -11,7 +11,6 @@ problems:
   - env=random_mdp
 report:
   figure: knowledge
-  job_plots: false
 figures:
   wrong_b_star: {x: told.b_star_factor, line: algo.name, where: {told.t_star_factor: [1, null]}}
   wrong_t_star: {x: told.t_star_factor, where: {told.b_star_factor: 1}}

@@ -24,4 +24,3 @@ problems:
   - env=lower_bound env.states=2 env.actions=2 env.epsilon=0.1
 report:
   figure: ladder
-  job_plots: false

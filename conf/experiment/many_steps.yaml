@@ -15,7 +15,6 @@ sweep:
   - algo=kl_ssp env.epsilon_scale=1.3,2,3,5 episodes=1e4,1e6,1e8,1e10 seeds=16
 report:
   figure: many_steps
-  job_plots: false
 figures:
   episodes:
     title: the lower-bound problem

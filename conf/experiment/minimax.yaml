@@ -25,7 +25,6 @@ sweep:
   - algo=kl_ssp_proven env.epsilon_scale=3,5,8 env.b_star=0.01,0.03,0.1,4,10,30,100 seeds=8
 report:
   figure: minimax
-  job_plots: false
 figures:
   episodes: &worst_case
     x: episodes

@@ -18,4 +18,3 @@ hydra:
       algo.constants: paper,practical
 report:
   figure: paper_constants
-  job_plots: false

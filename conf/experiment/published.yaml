@@ -13,4 +13,3 @@ sweep:
   - algo=psrl_ssp algo.constants=paper,practical
 report:
   figure: published
-  job_plots: false

@@ -15,4 +15,3 @@ hydra:
         bernstein_ssp,ucbvi_reduction,ucbvi_bernstein_reduction,euler_reduction,eb_ssp"
 report:
   figure: rates
-  job_plots: false

@@ -28,4 +28,3 @@ problems:
   - env=free_loop episodes=1e4 checkpoints=40 if_leaps=false
 report:
   figure: suite
-  job_plots: false

@@ -6,30 +6,18 @@ import shutil
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import yaml
 
 from sspreg.algos import FAMILIES
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.figures import check_figures, fields_of, read_figures
 from sspreg.experiment.config.sweep import Sweep, compose
 from sspreg.experiment.runner.stored_jobs import repeat
-from sspreg.experiment.store.declaration import (
-    Declaration,
-    check_declaration,
-    read_declaration,
-    write_declaration,
-)
-from sspreg.experiment.store.folders import find_runs, report_folder
-from sspreg.experiment.store.job_folder import REPORT
 from sspreg.support.errors import InputError
-from sspreg.support.system.outputs import Folder, check_writable, make_out
-from sspreg.support.system.standby import Caller, call_here, standing_by
+from sspreg.support.system.outputs import check_writable
 from sspreg.support.system.streams import say
 from sspreg.tools.run import Outcome, execute
 from sspreg.tools.stress.rivals import budget, players
@@ -105,45 +93,20 @@ def folder_flags(options: Namespace) -> list[str]:
 
 def _play(options: Namespace, *more: str) -> Outcome | None:
     """Run the sweep, or with --cfg only print its configs."""
-    is_alone = options.cfg or "jobs=1" in options.overrides
-    # Another core begins at once to load what draws, which takes as long as loading what plays.
-    with (
-        nullcontext(call_here) if is_alone else standing_by("sspreg.report.pages.rehearsal") as draw
-    ):
-        return _play_and_draw(sweep_of(options, *more), options, draw)
-
-
-def _play_and_draw(sweep: Sweep, options: Namespace, draw: Caller[Any]) -> Outcome | None:
+    sweep = sweep_of(options, *more)
     if options.cfg:
         configs = [job.config for job in sweep.jobs]
         print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
         return None
-    return execute(sweep, call_here if sweep.jobs[0].settings.jobs == 1 else draw)
+    return execute(sweep)
 
 
 def report(options: Namespace) -> int:
-    from sspreg.report.pages.page import files_of
-    from sspreg.report.pages.report import Figures, draw_report
+    from sspreg.tools.report import report_again
 
-    runs, names = find_runs(options.folders), _names(options.name)
-    source, *others = options.folders
-    declared = Declaration() if others else read_declaration(source)
-    if options.figures:
-        declared = replace(declared, figures=fields_of(read_figures(options.figures)))
-    figures = Figures(check_figures(declared.figures), are_stored=not options.figures)
-    out = report_folder(options.out, options.folders, runs)
-    check_writable(out)
-    out = out or make_out(None)
     keys = "metric", "band", "paper", "divide", "pool", "epsilon", "x", "quantile"
-    drawn = draw_report(
-        runs, out, figures, name=names, **{key: getattr(options, key) for key in keys}
-    )
-    if files := files_of(drawn):
-        Folder(out).check(files)
-        if declared.figures and not others and out.resolve() == source.resolve():
-            check_declaration(out, declared)
-            write_declaration(out, declared)
-        Folder(out).replace(REPORT, files)
+    given = {key: getattr(options, key) for key in keys} | {"name": _names(options.name)}
+    drawn, out = report_again(options.folders, options.out, options.figures, given)
     return _conclude(drawn, out, drawn.damaged)
 
 

@@ -66,9 +66,9 @@ def show(options: Namespace) -> int:
         say(f"Exported: {options.export}")
     (_print_json if options.json else _print_text)(problem, answer)
     if problem.layout and (out or not options.json):
-        from sspreg.report.plots.maps import save_solution
+        from sspreg.report.plots.maps import solution_picture
 
-        picture = save_solution(problem, np.array(answer.values), answer.actions, "solution")
+        picture = solution_picture(problem, np.array(answer.values), answer.actions, "solution")
         Folder(out := make_out(out)).replace("solution", picture.files)
         say(f"Picture: {out / picture.name}")
     return 0

@@ -32,6 +32,13 @@ class Theorem(NamedTuple):
         """√((B*² + B*) S A), the minimax rate without √K."""
         return float(np.sqrt(self.b_star * (self.b_star + self.cost_scale) * self.pairs))
 
+    def lower_bound(self, episodes: Any) -> Any:
+        """√(B* S A K)/32 where the paper's lower bound applies, and otherwise NaN."""
+        b_star = self.b_star / self.cost_scale
+        is_covered = b_star <= 0.5 + 1e-9 and self.pairs >= 2 * self.states >= 4
+        bound = self.cost_scale * np.sqrt(b_star * self.pairs * episodes) / 32
+        return np.where(is_covered & (episodes >= b_star * self.pairs), bound, np.nan)
+
     @property
     def formulas(self) -> list[str]:
         if self.knows_b_star:

@@ -1,29 +1,27 @@
 """A sweep from start to end: check it, play what is missing, and report."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sspreg.experiment.config.figures import FigureSpec, check_figures, fields_of
-from sspreg.experiment.config.job import ReportSettings, check_names, check_pool
+from sspreg.experiment.config.figures import check_figures, fields_of
+from sspreg.experiment.config.job import check_names, check_pool
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import explain
 from sspreg.experiment.runner.problems import build_any
 from sspreg.experiment.store.folders import resumable
-from sspreg.support.errors import InputError
+from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.outputs import Folder, check_writable, make_out
-from sspreg.support.system.pool import Failure, run_tasks
-from sspreg.support.system.standby import Caller, call_here
 from sspreg.support.system.streams import say
 
 if TYPE_CHECKING:
     from sspreg.envs.simulator import Simulator
     from sspreg.experiment.runner.setup import Setup
     from sspreg.experiment.store.layout import Layout
+    from sspreg.experiment.store.summary import Summary
     from sspreg.problem.model import SSP
+    from sspreg.report.data.columns import Frame
     from sspreg.report.pages.page import Report
 
 
@@ -39,11 +37,8 @@ class Outcome:
         return as_json(self.report.audits if self.report else []) | {"folder": str(self.folder)}
 
 
-def execute(sweep: Sweep, draw: Caller[Any] = call_here) -> Outcome:
-    """Run `sweep`. Bad input is refused before anything is written.
-
-    `draw` makes the call that writes the report.
-    """
+def execute(sweep: Sweep) -> Outcome:
+    """Run `sweep`. Bad input is refused before anything is written."""
     check_writable(sweep.jobs[0].settings.out)
     check_pool(sweep.jobs[0].report.pool, [job.env for job in sweep.jobs])
     if sweep.multirun or not sweep.jobs[0].repeats:  # one job of a sweep has the others' names too
@@ -53,10 +48,10 @@ def execute(sweep: Sweep, draw: Caller[Any] = call_here) -> Outcome:
     from sspreg.experiment.runner.precompiling import compiling_ahead
 
     with compiling_ahead(sweep):
-        return _execute(sweep, build_any(sweep.jobs), draw)
+        return _execute(sweep, build_any(sweep.jobs))
 
 
-def _execute(sweep: Sweep, problems: "list[SSP | Simulator]", draw: Caller[Any]) -> Outcome:
+def _execute(sweep: Sweep, problems: "list[SSP | Simulator]") -> Outcome:
     from sspreg.experiment.runner import runner
     from sspreg.experiment.runner.preparing import caveats, leaps, prepare, with_models
     from sspreg.experiment.runner.seed_tables import has_map
@@ -100,90 +95,70 @@ def _execute(sweep: Sweep, problems: "list[SSP | Simulator]", draw: Caller[Any])
             from sspreg.experiment.cluster.launching import launch
 
             failures = launch(sweep, claims, out)
-        first, figures = sweep.jobs[0], check_figures(layout.declaration.figures)
-        shown = layout.shown if sweep.multirun else None
-        shape = first.report, first.settings.jobs, shown, (figures, not sweep.figures)
-        outcome = draw(partial(_report, *shape, maps, out))
-    return replace(outcome, failures=failures + outcome.failures)
+        try:
+            report = _report(sweep, layout, maps)
+        except RunError:
+            raise
+        except Exception as error:
+            return Outcome(out, None, [*failures, f"A report failed: {explain(error)}"])
+    return Outcome(out, report, failures + report.damaged)
+
+
+def _frame(
+    summaries: "Mapping[Path, Summary]", names: Any = None, own: Sequence[str] = ()
+) -> "Frame":
+    """Return the frame of jobs that have no seed yet."""
+    from sspreg.report.data.columns import Frame
+    from sspreg.report.data.labels import labelled, renamed
+    from sspreg.report.data.results import Result
+
+    jobs = [
+        Result(summary, path, wanted=set(summary.wanted)) for path, summary in summaries.items()
+    ]
+    return Frame(labelled(renamed(jobs, names)), own=own)
 
 
 def _check_figures(sweep: Sweep, setups: "Sequence[Setup]") -> None:
-    """Work the figures out for jobs that have no seed yet."""
     from sspreg.experiment.runner.preparing import own_names, with_models
-    from sspreg.report.data.labels import labelled, renamed
-    from sspreg.report.data.results import Result
     from sspreg.report.figures.declared import computed
 
-    jobs = [Result(setup.blank_summary(), Path(), wanted=set(setup.job.seeds)) for setup in setups]
     learners = {setup.kind: setup for setup in with_models(setups)}.values()
     own = [name for setup in learners for name in own_names(setup)]
-    computed(sweep.figures, labelled(renamed(jobs, sweep.jobs[0].report.name)), own_numbers=own)
+    summaries = {Path(str(place)): setup.blank_summary() for place, setup in enumerate(setups)}
+    frame = _frame(summaries, sweep.jobs[0].report.name, own)
+    for name, spec in sweep.figures.items():
+        computed(name, spec, frame)
 
 
 def _check_report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]") -> None:
     """Refuse any file that is in the way of the report."""
-    from sspreg.report.data import names
-    from sspreg.report.data.labels import labelled
-    from sspreg.report.data.pooling import pooled
-    from sspreg.report.data.results import Result
+    from sspreg.report.data.names import of_report, pictures
 
     settings, figures = sweep.jobs[0].report, list(layout.declaration.figures)
-    summaries = {job.path: job.summary for job in layout.jobs}
-    summaries |= {path: layout.held[path].summary for path in layout.others}
-    results = [Result(own, path, wanted=set(own.wanted)) for path, own in summaries.items()]
-    if settings.job_plots or not sweep.multirun:
-        own = replace(settings, paper=settings.paper and not sweep.multirun)
-        for result in results[: len(layout.jobs)]:
-            files = names.of_run(labelled([result])[0], own, [] if sweep.multirun else figures)
-            files += names.pictures(["visits"] if maps[result.folder] else [])
-            Folder(result.folder).check(files)
     if sweep.multirun:
-        whole = labelled(pooled(results, settings.pool))
-        Folder(layout.out).check(names.of_sweep(whole, settings, figures))
+        summaries = {path: layout.held[path].summary for path in layout.others}
+        frame = _frame(summaries | {job.path: job.summary for job in layout.jobs})
+        Folder(layout.out).check(of_report(frame, settings, figures, is_of_a_sweep=True))
+        settings, figures = replace(settings, paper=False), []
+    for job in layout.jobs if settings.job_plots or not sweep.multirun else ():
+        frame, visits = _frame({job.path: job.summary}), ["visits"] if maps[job.path] else []
+        names = of_report(frame, replace(settings, pool=None), figures, is_of_a_sweep=False)
+        Folder(job.path).check([*names, *pictures(visits)])
 
 
-def _report(
-    settings: ReportSettings,
-    workers: int | None,
-    shown: list[Path] | None,
-    declared: tuple[dict[str, FigureSpec], bool],
-    runs: "dict[Path, SSP | None]",
-    out: Path,
-) -> Outcome:
-    """Draw the plots side by side. `runs` has each job's folder, and its map if it has one.
+def _report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]") -> "Report":
+    """`maps` has each job's problem, if that can be drawn."""
+    from sspreg.report.pages.report import Brief
+    from sspreg.tools.report import write_report, write_reports_of_jobs
 
-    The report of a sweep is on the folders that are `shown`.
-    """
-    from sspreg.report.pages.page import Report, write_page
-    from sspreg.report.pages.report import Figures, draw_report, draw_run, draw_visits
-
-    figures = Figures(*declared)
-    drawings: list[tuple[Path, Callable[[], Any]]] = []  # the first gives the table
-    if shown:
-        drawings.append((out, partial(draw_report, shown, out, figures, **vars(settings))))
-    if settings.job_plots or not shown:
-        if shown:
-            settings, figures = replace(settings, paper=False), Figures({})
-        for folder, problem in runs.items():
-            drawings.append((folder, partial(draw_run, folder, settings, figures)))
-            if problem:
-                drawings.append((folder, partial(draw_visits, folder, problem, settings)))
-    tasks = [partial(_draw, drawing) for _, drawing in drawings]
-    with closing(run_tasks(tasks, workers)) as finished:
-        reports = dict(finished)
-    for index, (folder, _) in enumerate(drawings):
-        if isinstance(reports[index], Report):
-            if isinstance(visits := reports.get(index + 1), list):  # after the regret
-                reports[index].pictures[1:1] = visits
-            write_page(reports[index], folder)
-    faults = [f"A report failed: {r.message}" for r in reports.values() if isinstance(r, Failure)]
-    if isinstance(reports[0], Failure):
-        return Outcome(out, None, faults)
-    return Outcome(out, reports[0], faults + reports[0].damaged)
-
-
-def _draw(drawing: Callable[[], Any], _: Callable[[float], None]) -> Any:
-    try:
-        return drawing()
-    except Exception as error:
-        return Failure(explain(error))
+    first, figures = sweep.jobs[0], check_figures(layout.declaration.figures)
+    given, workers = vars(first.report), first.settings.jobs
+    alone = given | {"figure": "none", "pool": "none", "name": None, "job_plots": "none"}
+    if not sweep.multirun:
+        brief = Brief([layout.out], alone, figures, not sweep.figures, False, maps[layout.out])
+        return write_report(brief, layout.out, workers)
+    if first.report.job_plots:
+        alone["paper"] = "none"
+        briefs = {path: Brief([path], alone, {}, False, False, maps[path]) for path in maps}
+        write_reports_of_jobs(briefs, workers)
+    return write_report(Brief(layout.shown, given, figures, not sweep.figures), layout.out, workers)

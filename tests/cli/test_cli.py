@@ -94,7 +94,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, words, message):
 def test_the_smallest_problems_run_with_every_algorithm(cli):
     names = ",".join(set(Catalogue().options("algo")) - FINITE_HORIZON)
     problems = "'env=lower_bound env.b_star=0 env.states=1 env.actions=1','env.cost=0'"
-    words = f"algo={names}", "episodes=1,20", "seeds=1", "report.job_plots=false"
+    words = f"algo={names}", "episodes=1,20", "seeds=1"
     cli("run", "-m", f"sweep=[{problems}]", *words, "out=all")
     results = pd.read_csv("all/results.csv")
     assert (len(results), set(results.status), set(results.pseudo_regret)) == (
@@ -177,7 +177,7 @@ def test_a_key_that_one_learner_has_applies_to_that_one(cli):
         "episodes=5",
         "seeds=1",
     )
-    printed = cli(*words, "algo.bonus=0,1", "report.job_plots=false", "out=o")
+    printed = cli(*words, "algo.bonus=0,1", "out=o")
     assert "algo.bonus applies to optimist alone" in printed.err
     assert list(sspreg.summary("o").algorithm) == [
         "kl_ssp",

@@ -116,7 +116,7 @@ def test_other_learners_play_against_it(algo):
 
 
 def test_in_sweeps_traces_audits_and_repeats(cli):
-    words = "-cd", EXAMPLES / "algorithms", "episodes=200", "seeds=2", "report.job_plots=false"
+    words = "-cd", EXAMPLES / "algorithms", "episodes=200", "seeds=2"
     printed = cli(
         "audit",
         "-m",

@@ -7,7 +7,7 @@ from support import EXAMPLES, summary, write
 
 import sspreg
 
-QUICK = "env=lower_bound", "episodes=50", "seeds=1", "jobs=1", "report.job_plots=false"
+QUICK = "env=lower_bound", "episodes=50", "seeds=1", "jobs=1"
 SOURCE = """\
 import numpy as np, sspreg
 ACTION = 0

@@ -55,7 +55,7 @@ def _cell(page, row, best, column, text):
     elif column == "unfinished":
         equal(number(text), row.unfinished)
     elif column == "seconds/seed":
-        seconds = [seed["seconds"] for run in row.counted for seed in run.seeds]
+        seconds = [seed["seconds"] for run in row.runs for seed in run.seeds]
         equal(text == "n/a", not seconds)
         if seconds:
             rounded(text, np.mean(seconds))

@@ -17,7 +17,7 @@ from sspreg.experiment.store.identity import defining
 from sspreg.experiment.store.store import read_summary
 
 FAULTS = ROOT / "tests/data/faults"
-SHORT = "episodes=30 seeds=2 report.job_plots=false"
+SHORT = "episodes=30 seeds=2"
 
 
 def parts(page):
@@ -74,7 +74,15 @@ def test_seeds_that_were_added_later(cli, first, word):
 
 
 def test_a_job_of_a_sweep(cli):
-    cli("run", "-m", "algo=kl_ssp,eb_ssp", "episodes=30", "report.name.kl_ssp=KL", "out=o")
+    cli(
+        "run",
+        "-m",
+        "algo=kl_ssp,eb_ssp",
+        "episodes=30",
+        "report.name.kl_ssp=KL",
+        "report.job_plots=true",
+        "out=o",
+    )
     assert assert_repeats(cli, "o/algo=eb_ssp/report.html") == "sspreg run algo=eb_ssp episodes=30"
 
 
@@ -152,7 +160,7 @@ def test_the_command_for_an_earlier_release_gives_its_configs(cli, release):
     command, files, _ = parts("r/report.html")
     for file in files:
         shutil.copy(EXAMPLES / "problems" / file, file)
-    cli(*shlex.split(command)[1:], "report.job_plots=false", "out=o")
+    cli(*shlex.split(command)[1:], "out=o")
 
     def configs(folder):
         found = (read_summary(file.parent) for file in Path(folder).rglob("summary.json"))

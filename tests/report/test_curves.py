@@ -4,10 +4,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import sspreg
-from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.report.plots import style
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 @pytest.mark.renders
@@ -21,9 +19,3 @@ def test_the_median_and_single_seeds(cli):
     assert [at_the_end.min(), at_the_end.max()] == pytest.approx(finals.quantile([0.1, 0.9]))
     ax = sspreg.plot("o", ax=Figure().add_subplot(), band="seeds")
     assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx([*finals, finals.mean()])
-
-
-def test_built_in_learners_can_be_told_apart():
-    kin = "_reduction", "_proven", "_bold", "_bernstein"  # these differ in dashes and markers
-    names = {name for name in Catalogue().options("algo") if not name.endswith(kin)}
-    assert len({tuple(style.look(name).values()) for name in names}) == len(names)

@@ -7,7 +7,7 @@ from support import HEADER, RUN, play, setup, summary, write
 
 import sspreg
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 @pytest.mark.usefixtures("small_table")

@@ -11,7 +11,7 @@ from support import EXAMPLES, summary, write
 import sspreg
 from sspreg.support.numerics.statistics import is_like_best
 
-QUICK = "seeds=3", "jobs=1", "episodes=200", "checkpoints=10", "report.job_plots=false"
+QUICK = "seeds=3", "jobs=1", "episodes=200", "checkpoints=10"
 
 
 def test_pooling_gives_one_row_with_an_interval_over_paired_instances(cli):

@@ -18,12 +18,10 @@ from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.store.store import SeedResult
 from sspreg.experiment.store.summary import SeedEntry
-from sspreg.report.data.columns import results_frame
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import labelled
-from sspreg.report.data.lines import Line, Point, lines_of
 from sspreg.report.data.results import Result, read_results
 from sspreg.report.figures.declared import computed
-from sspreg.report.plots.lines import _guide_curves
 
 pytestmark = pytest.mark.slow  # nearly every test plays a sweep and draws its report
 
@@ -32,7 +30,6 @@ algo: [mine, ulcvi_reduction]
 episodes: 60
 seeds: 4
 checkpoints: 4
-report: {job_plots: false}
 sweep:
   - env=chain env.states=2,3,5 trace=true
   - env=lower_bound env.epsilon_scale=1.3,3 episodes=400,900,2000
@@ -172,9 +169,9 @@ def draw(cli, folder, status=0, **figure):
         ),
         ("{value: plans}", "no column over time 'plans'"),
         ("{x: env.states, value: env.name}", "'env.name' does not hold numbers"),
-        ("{where: {env.states: 7}}", "no job that is left has env.states=7, only '2', '3'"),
+        ("{where: {env.states: 7}}", "no job has env.states=7. There are '2', '3'"),
         ("{x: env.states, line: env.name}", "differ in algo.name would fall on one point"),
-        ("{x: env.states, relative_to: kl}", "The learners are 'kl_ssp', 'uniform'"),
+        ("{x: env.states, relative_to: kl}", "The lines are 'kl_ssp', 'uniform'"),
         ("{x: episodes, over: {env.states: max}}", "needs two or more"),
         ("{x: episodes, over: {env.states: min}}", "figures.a.over"),
         ("{y: env.states}", "needs x"),
@@ -199,7 +196,6 @@ def test_keys_that_move_together_make_one_axis(cli):
         "experiment=e",
         "episodes=20",
         "seeds=2",
-        "report.job_plots=false",
         "out=o",
     )
     slopes = pd.read_csv("o/slopes.csv")
@@ -212,13 +208,13 @@ def test_keys_that_move_together_make_one_axis(cli):
 
 def test_unfinished_seeds_are_marked_and_not_averaged(cli):
     words = "run -m env=chain env.states=2,30 algo=uniform episodes=9 max_steps=900 seeds=2 out=o"
-    cli(*words.split(), "report.job_plots=false")
+    cli(*words.split())
     assert draw(cli, "o", x="env.states").value.isna().tolist() == [False, True]
     for file in "r/report.html", "r/figures/a.tex":
         assert "2 of 2 seeds unfinished" in Path(file).read_text("utf-8")
 
 
-@pytest.mark.parametrize("release", [1, 2, 3, 4])
+@pytest.mark.parametrize("release", [1, 2, 3, 4, 5])
 def test_stored_runs_of_any_release_are_drawn(cli, release):
     folder = EXAMPLES.parent / f"tests/data/release_{release}/sweep"
     table = sspreg.results(folder)
@@ -254,15 +250,19 @@ def test_the_intervals_cover_known_means_and_a_known_exponent():
                 for n in range([16, 6][name])
             }
             results.append(Result(replace(blank, config=config), Path(), seeds))
-    results = labelled(results)
-    frame, covered = results_frame(results), {name: [] for name in figures}
-    means = 3 * np.sqrt(frame["env.states"]) * frame["env.actions"].map({2: 1, 3: 0.9, 4: 0.6})
-    means /= frame["algo.name"].map({"uniform": 1, "other": 2})
+    results, covered = labelled(results), {name: [] for name in figures}
     for _ in range(70):
-        noisy = means * rng.gamma(8, 1 / 8, len(frame))
+        noises = [rng.gamma(8, 1 / 8, len(job.seeds)) for job in results]
         for name, (spec, _) in figures.items():
-            luck = rng.normal(1, 0.2 * (name == "mean"), len(results))[frame.index]
-            lines = lines_of(spec, results, frame.assign(pseudo_regret=noisy * luck))
+            lucks = rng.normal(1, 0.2 * (name == "mean"), len(results))
+            for job, noise, luck in zip(results, noises, lucks, strict=True):
+                keys = job.config
+                truth = 3 * keys["env.states"] ** 0.5 * {2: 1, 3: 0.9, 4: 0.6}[keys["env.actions"]]
+                truth /= {"uniform": 1, "other": 2}[keys["algo.name"]]
+                for n, seed in job.seeds.items():
+                    noisy = replace(seed.entry, pseudo_regret=truth * luck * noise[n])
+                    job.seeds[n] = replace(seed, entry=noisy)
+            lines = computed(name, spec, Frame(results)).lines
             for line in lines:
                 scale = 3 if line.label == "uniform" else 1.5
                 truths = [
@@ -323,9 +323,8 @@ def test_a_search_shows_its_candidates_and_a_figure_can_draw_them(cli):
     said = cli("tune", "-cd", EXAMPLES / "algorithms", *words.split(), *problems).out
     assert "Tuned for K = 30. Each learner had up to 3 candidates" in said
     table = pd.read_csv("t/candidates.csv").sort_values("algo.bonus")
-    (figure,) = computed(
-        {"a": FigureSpec(x="algo.bonus")}, labelled(read_results(Path("t/candidates").iterdir())[0])
-    )
+    frame = Frame(labelled(read_results(Path("t/candidates").iterdir())[0]))
+    figure = computed("a", FigureSpec(x="algo.bonus"), frame)
     assert [p.estimate.value for p in figure.lines[0].points] == pytest.approx(
         table["env=chain env.states=3"].tolist()
     )
@@ -333,7 +332,7 @@ def test_a_search_shows_its_candidates_and_a_figure_can_draw_them(cli):
 
 
 def sweep(cli, *words):
-    cli("run", "-m", "episodes=50", "seeds=2", "report.job_plots=false", *words, "out=o")
+    cli("run", "-m", "episodes=50", "seeds=2", *words, "out=o")
 
 
 @pytest.mark.parametrize("jobs", ["algo=kl_ssp", "-m algo=kl_ssp,uniform"])
@@ -379,25 +378,14 @@ def test_a_line_of_several_learners_or_problems_has_the_name_of_none(cli):
     assert "would hide the seeds" in draw(cli, "o", 2, where={"status": "complete"})
 
 
-@pytest.mark.parametrize(
-    ("other", "over", "flaw"),
-    [("env.seed=1,2", {"env.seed": "mean"}, "other instances"), ("episodes=60", {}, "another K")],
-)
-def test_a_ratio_needs_the_same_instances_and_k(cli, other, over, flaw):
-    first = "env.seed=0,1,2" if over else "episodes=50"
-    lines = f"sweep=['algo=kl_ssp {first}','algo=eb_ssp {other}']"
-    cli(
-        "run",
-        "env=random_mdp",
-        "env.states=2,3",
-        "seeds=2",
-        "report.job_plots=false",
-        lines,
-        "out=o",
-    )
-    drawn = draw(cli, "o", x="env.states", over=over, relative_to="kl_ssp")
+def test_a_ratio_needs_the_same_instances_and_k(cli):
+    words = "run", "env=random_mdp", "env.states=2,3", "seeds=2", "episodes=50"
+    cli(*words, "sweep=['algo=kl_ssp env.seed=0,1,2','algo=eb_ssp env.seed=1,2']", "out=o")
+    drawn = draw(cli, "o", x="env.states", over={"env.seed": "mean"}, relative_to="kl_ssp")
     assert drawn.value.isna().tolist() == drawn.line.str.startswith("eb_ssp").tolist()
-    assert flaw in Path("r/report.html").read_text("utf-8")
+    assert "1 of 3 instances unfinished" in Path("r/report.html").read_text("utf-8")
+    cli(*words[:-1], "sweep=['algo=kl_ssp episodes=50','algo=eb_ssp episodes=60']", "out=p")
+    assert "differ in episodes too" in draw(cli, "p", 2, x="env.states", relative_to="kl_ssp")
 
 
 @pytest.mark.renders
@@ -416,10 +404,3 @@ def test_the_starts_of_one_version_are_no_revisions(cli):
     sweep(cli, "starts=given,worst")
     assert set(sspreg.summary("o").algorithm) == {"ulcvi_reduction"}
     assert draw(cli, "o", x="starts").panel.nunique() == 1
-
-
-def test_two_problems_in_a_panel_have_a_guide_each():
-    lines = [
-        Line("", [Point(1, {}), Point(4, {})], guides={"g": g}) for g in ([1, 2], [3, 6], [1, 2])
-    ]
-    assert _guide_curves(lines, "g") == [{1: 1, 4: 2}, {1: 3, 4: 6}]

@@ -12,7 +12,7 @@ from support import ROOT
 import sspreg
 
 AWKWARD = "<script>$x$ a|b & 100%"
-SWEEP = "episodes=60", "seeds=4", "report.job_plots=false"
+SWEEP = "episodes=60", "seeds=4"
 
 
 def plotted(folder, **keys):

@@ -10,7 +10,7 @@ from support import summary
 
 import sspreg
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 def test_labels_name_the_constants_that_depart(cli, monkeypatch):
@@ -18,13 +18,13 @@ def test_labels_name_the_constants_that_depart(cli, monkeypatch):
     monkeypatch.setattr(
         Figure,
         "savefig",
-        lambda figure, *_, **__: drawn.append(figure.axes[0].lines[0].get_label()),
+        lambda figure, *_, **__: drawn.append(figure.axes[0].lines[-1].get_label()),
     )
     printed = cli(
         "run", *QUICK, "algo=bernstein_ssp", "algo.constants=paper", "algo.root_term=1", "out=o"
     )
     assert "bernstein_ssp (changed paper constants), root_term=1" in printed.out
-    assert set(drawn) == {"bernstein_ssp, changed paper constants, root_term=1"}
+    assert set(drawn) == {"bernstein_ssp (changed paper constants), root_term=1"}
     stored = summary("o")
     del stored["departs"], stored["learner"]  # as in the first release
     Path("o/summary.json").write_text(json.dumps(stored))
@@ -35,7 +35,7 @@ def test_labels_name_the_constants_that_depart(cli, monkeypatch):
 
 def test_labels_name_just_the_keys_that_differ():
     words = "env.success=0.8,0.9", "algo.constants=paper,practical", "algo.delta=0.1,0.2"
-    curves = sspreg.load(sspreg.run(*words, "episodes=5", "seeds=1", "report.job_plots=false"))
+    curves = sspreg.load(sspreg.run(*words, "episodes=5", "seeds=1"))
     assert set(curves.problem) == {"grid 3×4, success=0.8", "grid 3×4, success=0.9"}
     assert set(curves.algorithm) == {
         f"ulcvi_reduction ({constants}), delta={delta}"

@@ -156,7 +156,7 @@ def sweep_of_problems(rng, case):
             "env=coupon,free_loop",
         ]
     )
-    out = "report.job_plots=false out=out"
+    out = "out=out"
     case.add("run -m", problems, learners(rng, names), size(rng), looks(rng, names), out)
 
 
@@ -167,7 +167,7 @@ def sweep_of_a_key(rng, case):
     episodes, rest = size(rng).split(maxsplit=1)
     words = problem(rng, case), f"algo={','.join(names)}", key, rest
     if key.startswith("episodes"):
-        case.add("run -m", *words, "report.job_plots=false out=out")
+        case.add("run -m", *words, "out=out")
     else:
         case.add("run -m", *words, episodes, "out=out")
 
@@ -246,7 +246,7 @@ def test_a_page_says_only_what_its_files_show(cli, number):
         pytest.fail("\n".join([str(case), *faults]), pytrace=False)
 
 
-SMALL = "env=chain env.states=3 episodes=100 seeds=4 checkpoints=30 jobs=1 report.job_plots=false"
+SMALL = "env=chain env.states=3 episodes=100 seeds=4 checkpoints=30 jobs=1"
 # Each edit is a regular expression, what replaces its first match, and words of the fault.
 DOCTORED = {
     f"run -m algo=kl_ssp,uniform {SMALL}": [

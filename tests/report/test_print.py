@@ -9,7 +9,7 @@ import pytest
 
 from sspreg.report.tables.table import Table
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 @pytest.mark.fonts

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support import ROOT, summary
 
-QUICK = "env=chain", "env.states=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2"
 FIXTURE = ROOT / "tests/data/release_1/run"
 
 

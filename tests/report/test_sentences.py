@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sspreg.report.figures.conclusions import READINGS
+from sspreg.report.figures.named import EXPERIMENTS
 from sspreg.report.pages.page import terms_in
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.statistics import Estimate
@@ -54,7 +54,7 @@ def test_a_named_experiment_has_its_unit_its_size_and_a_conclusion(cli):
 def test_only_exponents_whose_interval_is_above_the_theory_are_named():
     fits = {"a": Estimate(0.6, 0.2), "b": Estimate(0.6, 0.05), "c": Estimate(2, float("nan"))}
     table = Table([""] * 5, [["K", name, fit, 0.5, ""] for name, fit in fits.items()])
-    (said,) = READINGS["minimax"].conclusions(table)
+    (said,) = EXPERIMENTS["minimax"].conclusions(table)
     assert said.startswith("Of the 2 exponents")
     assert said.endswith(": b against K.")
 
@@ -67,5 +67,5 @@ def test_a_confidence_interval_is_no_part_of_an_episode(text, is_defined):
 
 
 def test_a_trace_with_no_proper_policy_is_drawn(cli):
-    keys = "algo=vi_ssp algo.constants=paper episodes=100 seeds=1 trace=true report.job_plots=false"
+    keys = "algo=vi_ssp algo.constants=paper episodes=100 seeds=1 trace=true"
     assert "trace.png" in page(cli, f"run -m env=coupon,chain {keys}")

@@ -1,4 +1,4 @@
-"""The user's matplotlib settings."""
+"""How plots look: whatever the user's matplotlib settings are, and in any script."""
 
 import re
 from pathlib import Path
@@ -6,15 +6,12 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 import pytest
-from matplotlib import font_manager
 from matplotlib.colors import rgb_to_hsv, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from support import python
 
 import sspreg
-from sspreg.report.plots import fonts, style
-from sspreg.report.plots.frames import QuickLayout
 
 
 @pytest.mark.renders
@@ -44,16 +41,12 @@ def test_a_few_curves_have_different_hues(cli):
 
 
 @pytest.mark.fonts
-@pytest.mark.parametrize("is_installed", [True, False])
-def test_another_script_gets_an_installed_font_or_a_warning(cli, monkeypatch, is_installed):
+@pytest.mark.parametrize(("label", "is_installed"), [("⌖", True), ("\U00010f30", False)])
+def test_another_script_gets_an_installed_font_or_a_warning(cli, label, is_installed):
     """matplotlib ships a font with ⌖, which stands in for one that the system has."""
-    stix = [font_manager.findfont("STIXGeneral")] * is_installed
-    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: stix)
-    fonts._family_with.cache_clear()
-    printed = cli("run", "label=⌖", "env=chain", "episodes=9", "seeds=1", "out=o").out
-    fonts._family_with.cache_clear()
-    assert ("No installed font has the letters ⌖" in printed) != is_installed
-    assert (b"STIXGeneral" in Path("o/regret.pdf").read_bytes()) == is_installed
+    printed = cli("run", f"label={label}", "env=chain", "episodes=9", "seeds=1", "out=o").out
+    assert (f"No installed font has the letters {label}" in printed) != is_installed
+    assert (b"STIX" in Path("o/regret.pdf").read_bytes()) == is_installed
 
 
 @pytest.mark.renders
@@ -66,36 +59,3 @@ def test_nothing_is_clipped(cli, keys):
     for file in Path("o").rglob("*.png"):
         pixels = imread(file)
         assert min(edge.min() for edge in (pixels[[0, -1]], pixels[:, [0, -1]])) == 1, file
-
-
-@pytest.mark.fonts
-def test_a_damaged_copy_of_the_font_is_not_used(cli, monkeypatch, tmp_path, caplog):
-    monkeypatch.setattr(mpl, "get_cachedir", lambda: tmp_path)
-    assert fonts.own_font.__wrapped__() == fonts.OWN
-    font_manager.fontManager.ttflist.pop()
-    (file,) = tmp_path.glob("*.ttf")
-    (tmp_path / "other").mkdir()
-    (tmp_path / "other" / file.name).write_bytes(b"damaged")
-    monkeypatch.setattr(mpl, "get_cachedir", lambda: tmp_path / "other")
-    assert fonts.own_font.__wrapped__() == fonts.WHOLE
-    cli("run", "env=chain", "episodes=9", "seeds=1", "out=o")
-    assert "findfont" not in caplog.text
-
-
-@pytest.mark.parametrize("is_log", [False, True])
-def test_a_quick_panels_ticks_stand_at_their_values(is_log):
-    with style.styled():
-        figure, axes = style.panels(3, columns=2, quick=True)
-        for size, ax in zip((40, 700, 2000), axes, strict=True):
-            style.line(ax, [2, size], [3, 7 * size], "a line", color="black")
-            style.scale(ax, "x", is_log)
-            style.scale(ax, "y", is_log)
-        layout = QuickLayout(figure, [])
-        layout.execute()
-    for frame in layout.frames:
-        to_data = figure.transFigure + frame.ax.transData.inverted()
-        for axis, ticks in enumerate((frame.across, frame.up)):
-            shown = [float(text.get_text().replace(",", "")) for text in ticks.values()]
-            places = [to_data.transform(text.get_position())[axis] for text in ticks.values()]
-            assert places == pytest.approx(shown, abs=1e-6)
-            assert len(shown) > 1

@@ -32,7 +32,7 @@ def test_with_the_printed_constants_both_terms_are_drawn(cli):
     expected = {"leading": LEADING, "lower_order": LOWER_ORDER}
     assert summary("o")["theorem"] == pytest.approx(expected)
     ends, remark = drawn()
-    assert ends == pytest.approx([LEADING / 10, LOWER_ORDER / 10])
+    assert ends == pytest.approx([5 * math.sqrt(6 * 4), LEADING / 10, LOWER_ORDER / 10])
     assert "constant factor is unknown" in remark
 
 
@@ -40,7 +40,7 @@ def test_algorithm_4_has_a_theorem_of_three_terms(cli):
     said = cli(*RUN, "algo=ulcvi_unknown_b", "algo.constants=paper", "out=o").out
     terms = 10 * math.sqrt(4 * 100) * LOG, 5 * 2**5 * 2 * 4 * LOG**6, 5 * 2**3 * 4 * 4 * LOG**4
     assert list(summary("o")["theorem"].values()) == pytest.approx(terms)
-    assert drawn()[0] == pytest.approx([term / 10 for term in terms])
+    assert drawn()[0][1:] == pytest.approx([term / 10 for term in terms])
     assert "three terms. At this K, the one that grows like √K is 1,940, and the others" in said
 
 
@@ -50,7 +50,7 @@ def test_otherwise_the_second_term_is_in_a_remark(cli):
     ends, remark = drawn()
     assert ends == pytest.approx([5 * math.sqrt(6 * 4)])
     assert f"{LOWER_ORDER:.1e}" == "2.6e+08"
-    assert all(words in remark for words in ("2.6×10⁸ at K = 100", "constant factor is unknown"))
+    assert all(words in remark for words in ("2.6e8 at K = 100", "constant factor is unknown"))
 
 
 def test_a_problem_that_costs_nothing_has_no_second_term(cli):
@@ -59,7 +59,7 @@ def test_a_problem_that_costs_nothing_has_no_second_term(cli):
 
 
 def test_only_learners_with_a_paper_are_said_to_lack_its_guarantee(cli):
-    words = "algo=eb_ssp,psrl_ssp,kl_ssp,uniform", "episodes=9", "seeds=1", "report.job_plots=false"
+    words = "algo=eb_ssp,psrl_ssp,kl_ssp,uniform", "episodes=9", "seeds=1"
     said = [line for line in cli("run", "-m", *words).out.splitlines() if "tuned constants" in line]
     assert [line.split()[0] for line in said] == ["eb_ssp", "psrl_ssp"]
     assert "algo.constants=paper gives the printed" in " ".join(cli("list").out.split())

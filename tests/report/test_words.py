@@ -7,8 +7,10 @@ import pytest
 from support import made_up_seed, setup
 
 from sspreg.experiment.config.job import ReportSettings
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result
+from sspreg.report.data.shorthand import groups_of
 from sspreg.report.data.standings import standings_of
 from sspreg.report.tables.summaries import brief_table
 from sspreg.report.text.answer import of_winners
@@ -36,9 +38,13 @@ def simulated(optimal_cost):
     return replace(run, summary=replace(run.summary, problem=problem))
 
 
+def standings(results, **keys):
+    settings = ReportSettings(**keys)
+    return standings_of(groups_of(Frame(labelled(results)), settings), settings)
+
+
 def said(*results, **keys):
-    results, settings = labelled(results), ReportSettings(**keys)
-    return " ".join(summary_in_words(standings_of(results, settings)))
+    return " ".join(summary_in_words(standings(results, **keys)))
 
 
 OLD = {"best_guess_cost": None, "absent": frozenset({"best_guess_cost"})}
@@ -169,7 +175,7 @@ def test_a_large_sweep_gets_no_sentence_for_each_job():
 
 def test_columns_that_say_nothing_are_dropped():
     def header(*results):
-        return set(brief_table(standings_of(labelled(results), ReportSettings())).header)
+        return set(brief_table(standings(results)).header)
 
     idle = {"minus best", "unfinished", "median", "worst"}
     assert not idle & header(result())
@@ -179,7 +185,7 @@ def test_columns_that_say_nothing_are_dropped():
 
 
 def answer(*results):
-    return " ".join(of_winners(standings_of(labelled(results), ReportSettings())))
+    return " ".join(of_winners(standings(results)))
 
 
 @pytest.mark.parametrize(

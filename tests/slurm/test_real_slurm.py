@@ -26,7 +26,7 @@ class Sleeper(sspreg.Planner):
         return {"process": os.getpid()}
 """
 SWEEP = "run", "-m", "-cd", "mine", "algo=sleeper", "env=lower_bound", "episodes=20", "seeds=1"
-SWEEP += "seed=0,1", "report.job_plots=false"
+SWEEP += "seed=0,1"
 STARTS, ENDS = 120, 30  # seconds: for a task to start on a busy machine, and for the command to end
 
 

@@ -95,7 +95,7 @@ def test_the_guess_is_near_optimal_and_its_stated_return_covers_the_true_one(num
         id, Wrapped, kwargs={"number": number}, max_episode_steps=limit, disable_env_checker=True
     )
     keys = f"env=simulator env.id={id} env.max_states=6 env.discount={drawn.discount or 'null'}"
-    keys += f" env.reward_range=[-2,{int(bool(drawn.discount))}] report.job_plots=false"
+    keys += f" env.reward_range=[-2,{int(bool(drawn.discount))}]"
     folder = sspreg.run(*keys.split(), "algo=kl_ssp", "episodes=3000", "seeds=1", "jobs=1")
     policy, (entry,) = sspreg.deploy(folder), summary(folder)["seeds"]
     actions = np.array([policy(*env.shown(state)) for state in range(STATES)]) - drawn.first

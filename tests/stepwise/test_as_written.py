@@ -23,7 +23,7 @@ NUMBERS = itertools.count()
 def run(cli):
     def run(id, keys="", status=0, folder=FAULTS):
         words = f"env=simulator env.id={id} algo=kl_ssp episodes=300 seeds=1 out=o {keys}"
-        done = cli("run", "-cd", folder, *words.split(), "report.job_plots=false", status=status)
+        done = cli("run", "-cd", folder, *words.split(), status=status)
         return " ".join((done.out + done.err).split())
 
     return run
@@ -103,7 +103,7 @@ def test_an_edited_wrapper_is_not_pooled_with_its_older_self(edit, cli):
     Path("mine").mkdir()
     file = Path(shutil.copy(FAULTS / "wrapped.py", "mine"))
     words = "-cd mine env=simulator env.id=wrapped:Priced-v0 env.reward_range=[-5,0] algo=kl_ssp"
-    words += " episodes=5 report.job_plots=false"
+    words += " episodes=5"
 
     def run(more):
         call = f"from sspreg.cli.main import run_command as r; r({f'run {words} {more}'.split()})"

@@ -12,11 +12,13 @@ from scipy import stats
 from support import EXAMPLES, play, setup, summary
 
 import sspreg
-from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.figures import FigureSpec
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import read_results
-from sspreg.report.plots.curves import draw_curves
-from sspreg.report.plots.legends import looks_of
+from sspreg.report.figures.declared import computed
+from sspreg.report.plots.lines import drawn, panels_of
+from sspreg.report.plots.looks import Looks
 
 CLIFF = "env=simulator", "env.id=CliffWalking-v1", "env.reward_range=[-100,0]"
 
@@ -151,8 +153,8 @@ def test_a_regret_below_zero_is_not_left_out_in_silence():
     (result,) = labelled(read_results([sspreg.run(*keys.split())])[0])
 
     def notes():
-        ax, settings = Figure().add_subplot(), ReportSettings(metric="regret")
-        draw_curves(ax, [result], settings, looks_of([result]), guide=True)
+        spec, lines, _ = computed("a", FigureSpec(value="regret", guide=0.5), Frame([result]))
+        (ax,) = drawn(panels_of(spec, lines), Looks([result])).axes
         return " ".join(text.get_text() for text in ax.texts)
 
     regret = result.seeds[0].tables["regret.csv"]["regret"] = np.arange(1.0, 61)

@@ -66,7 +66,7 @@ def test_it_runs_inside_a_worker_of_the_callers_pool():
 def test_without_compiling_the_curves_are_the_same(cli):
     learners = "algo=ulcvi_reduction,kl_ssp,uniform,compiled_sarsa"
     words = "run", "-m", "-cd", str(EXAMPLES / "algorithms"), learners, "env=random_mdp", "seeds=1"
-    words += "episodes=3000", "checkpoints=3", "report.job_plots=false"
+    words += "episodes=3000", "checkpoints=3"
     cli(*words, "out=compiled")
     python("-m", "sspreg", *words, "out=plain", NUMBA_DISABLE_JIT="1")
     curves = [sspreg.load(Path(out)).pseudo_regret.tolist() for out in ("compiled", "plain")]

@@ -122,6 +122,6 @@ def test_the_paths_that_an_earlier_release_stored_are_not_shown(cli):
 
 @pytest.mark.slow
 def test_a_launchers_files_stay_out_of_the_folder(cli):
-    words = "env=table", f"env.path={EXAMPLES}/problems/ferry.csv", "report.job_plots=false"
+    words = "env=table", f"env.path={EXAMPLES}/problems/ferry.csv"
     cli("run", "-m", *words, *SHORT, "hydra/launcher=submitit_local", "out=o")
     assert_private("o", Path.cwd())

@@ -7,7 +7,7 @@ from support import EXAMPLES, LEARNER, python, summary, write
 
 from sspreg.support.system.pool import run_tasks
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 
 
 @pytest.mark.slow

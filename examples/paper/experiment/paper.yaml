@@ -7,8 +7,6 @@ sweep:
   - env=chain env.states=4,8,16,32
   - env=lower_bound env.epsilon_scale=1.3,2,3,5 episodes=1e4,1e6,1e8
   - env=grid algo=mine algo.bonus=0.1,1,10 algo.step=0.5,0.7,1
-report:
-  job_plots: false
 figures:
   comparison:
     where: {env.name: random_mdp}

@@ -137,8 +137,12 @@ def built_in(group: str, name: str) -> DictConfig:
 @cache
 def built_in_config(group: str, name: str) -> Any:
     """Return a file of `conf/` as a dict, or None. A stored name is only text, and no path."""
-    is_known = name in (file.stem for file in (CONF / group).glob("*.yaml"))
-    return OmegaConf.to_container(built_in(group, name)) if is_known else None
+    return OmegaConf.to_container(built_in(group, name)) if name in built_in_names(group) else None
+
+
+@cache
+def built_in_names(group: str) -> list[str]:
+    return sorted(file.stem for file in (CONF / group).glob("*.yaml"))
 
 
 @cache

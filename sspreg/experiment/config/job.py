@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from sspreg.algos.parts.settings import Knowledge, ReductionSettings
+from sspreg.experiment.config.catalogue import built_in_names
 from sspreg.experiment.config.overrides import NAMES, PATHS
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError, listing, suggestion
@@ -38,22 +39,6 @@ Band = Literal["mean", "median", "seeds"]
 Divisor = Literal["log", "sqrt"]
 XAxis = Literal["episodes", "steps"]
 Quantile = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
-FigureName = Literal[
-    "algorithms",
-    "published",
-    "minimax",
-    "paper_constants",
-    "horizon",
-    "dense",
-    "knowledge",
-    "bookkeeping",
-    "suite",
-    "rates",
-    "benchmarks",
-    "ladder",
-    "adversary",
-    "many_steps",
-]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,8 +69,8 @@ class ReportSettings:
     metric: Metric = "pseudo_regret"
     band: Band = "mean"
     paper: bool = False
-    job_plots: bool = True
-    figure: FigureName | None = None
+    job_plots: bool = False
+    figure: str | None = None
     divide: Divisor | None = None
     pool: str | None = None
     epsilon: NonNegative | None = None
@@ -94,6 +79,9 @@ class ReportSettings:
     quantile: Quantile | None = None
 
     def __post_init__(self) -> None:
+        if self.figure and self.figure not in (named := built_in_names("experiment")):
+            hint = suggestion(self.figure, named) or f" There are {listing(named, 20)}."
+            raise InputError(f"report.figure: no built-in experiment is '{self.figure}'.{hint}")
         if self.divide and self.x == "steps":
             raise InputError("report.divide draws against episodes, so leave report.x=steps out.")
 

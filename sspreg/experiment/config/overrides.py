@@ -3,13 +3,16 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
+from omegaconf import OmegaConf
 
+from sspreg.experiment.config.catalogue import config_errors
 from sspreg.experiment.config.hydra_private import swept_values
 from sspreg.support.errors import InputError, suggestion
 
@@ -55,6 +58,8 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
         return [Override(prefix, key, text, text)]
     if key.startswith("report.name."):
         return [Override(prefix, key, _literal(text), text)]
+    if key == "figures":
+        return [Override(prefix, key, _mapping(text), text)]
     if key in WHOLE | PATHS or (key in NAMES and not text.startswith(("[", "{"))):
         parts = _as_typed(key, text)
         return [Override(prefix, key, None if text == "null" else _literal(p), p) for p in parts]
@@ -74,6 +79,17 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
     if not values:
         raise InputError(f"{argument}: the sweep has no values.")
     return [Override(prefix, key, value, show(value)) for value in values]
+
+
+def _mapping(text: str) -> Any:
+    """Read a mapping in Hydra's grammar, or else in YAML, which takes any text in a caption."""
+    with suppress(HydraException):
+        if not (
+            parsed := OverridesParser.create().parse_override(f"key={text}")
+        ).is_sweep_override():
+            return parsed.value() or {}
+    with config_errors():
+        return OmegaConf.to_container(OmegaConf.create(text))
 
 
 def show(value: Any) -> str:

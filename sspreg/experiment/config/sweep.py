@@ -8,9 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from sspreg.experiment.config.catalogue import Catalogue, config_errors
+from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.composer import Choices, Composer
 from sspreg.experiment.config.conventions import idle_settings
 from sspreg.experiment.config.figures import FigureSpec, check_figures
@@ -63,10 +61,8 @@ def compose(
     base = composer.groups(first)
     params = [f"{key}={value}" for key, value in (base.hydra.sweeper.params or {}).items()]
     lines, problems, also = (_listed(key, typed, composer.plain(base)) for key in OF_THE_SWEEP)
-    figures = composer.plain(base).get("figures")
-    with config_errors():
-        figures = yaml.safe_load(typed.pop("figures")[0].text) if "figures" in typed else figures
-    figures = check_figures(figures)
+    given = typed.pop("figures")[0].value if "figures" in typed else None
+    figures = check_figures(composer.plain(base).get("figures") if given is None else given)
     default = base.hydra.launcher._target_.endswith(".BasicLauncher")
     hydra = composer.hydra_settings(base)
     multirun = (

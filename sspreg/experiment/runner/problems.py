@@ -51,4 +51,6 @@ def _build(job: Job, built: dict[str, SSP | Simulator]) -> SSP | Simulator:
             raise InputError(f"env={job.env['name']}: {explain(error, target)}") from None
         if not isinstance(built[key], SSP | Simulator):
             raise InputError(f"env._target_ must return an SSP, not {type(built[key]).__name__}.")
+        if not is_built_in(job.env["_target_"]) and built[key].name in ("arrays", "table"):
+            built[key] = replace(built[key], name=job.env["name"])  # which says more than that
     return built[key]

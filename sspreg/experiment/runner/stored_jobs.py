@@ -8,6 +8,7 @@ chooses no destination. The working folder, which may have come with it, is not 
 import copy
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from sspreg.experiment.config.job import (
 )
 from sspreg.experiment.config.overrides import Override, apply, parse, show
 from sspreg.experiment.config.sweep import Sweep, compose, name_of
+from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store import store
 from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, unpacked
@@ -129,3 +131,16 @@ def _group(
         return present | copy.deepcopy(stored)
     added = {k: v for k, v in present.items() if f"{group}.{k}" in keys}  # since the run was stored
     return added | copy.deepcopy(stored)
+
+
+def stored_problem(run: Path) -> SSP | None:
+    """Return the problem that a run has played, if it is kept with it or is a built-in one."""
+    with suppress(InputError):
+        summary = store.read_summary(run)
+        env, digest = summary.config["env"], summary.fingerprints.problem
+        if has_outside_source(env):
+            return unpacked(run / PROBLEM, digest)
+        config = base_config(catalogue := Catalogue(), [])
+        job = check_job(config | {"env": _group("env", env, {}, catalogue, run)}, ())
+        return next((built for built in build_problems([job]) if built.digest == digest), None)
+    return None

@@ -1,219 +1,246 @@
-"""Which jobs of a declared figure make one point, one line and one panel.
+"""Which jobs of a figure make one point, one line and one panel.
 
-This needs only the jobs' configs and problems, so it also checks a figure before they are played.
+One rule keeps a figure honest: a key that differs among the jobs of a point is named by the spec,
+or is an error. That is checked on the jobs' configs, before they are played.
 """
 
-import copy
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from statistics import mode
-from typing import Any, NamedTuple
-
-import numpy as np
-import pandas as pd
+from statistics import fmean, mode
+from typing import Any
 
 from sspreg.experiment.config.figures import FigureSpec, listed
 from sspreg.experiment.config.overrides import show
-from sspreg.report.data.labels import (
-    VARIES,
-    differing,
-    grouped,
-    has_revisions,
-    labelled,
-    shared_name,
-)
+from sspreg.report.data.columns import CODE, CONTENT, Frame, in_order, is_number, text_of
+from sspreg.report.data.groups import Group
+from sspreg.report.data.labels import VARIES, differing, grouped, labelled, of_problem, shared_name
 from sspreg.report.data.results import Result
 from sspreg.support.errors import InputError, listing, suggestion
 
-_CODE = "the code or the file that they were played with"
 _COMMONEST = "commonest"  # under `where`, the number that most jobs have
-_COMING_WITH: dict[str, tuple[str, ...]] = {  # the keys that another learner or problem brings
-    **dict.fromkeys(("algo.name", "algorithm"), ("algo.", "label", _CODE)),
-    **dict.fromkeys(("env.name", "problem"), ("env.",)),
+_LABELS = "problem", "algorithm"
+_NEVER_MOVING = {"env.name", "algo.name", "algo.constants", "label", CODE, CONTENT}
+_ADVICE = "Name that key under where, over, line or panel."
+
+Texts = list[dict[str, str]]  # for each job or point, its keys and the columns that a spec names
+
+
+def of_learner(key: str) -> bool:
+    return key.startswith("algo.") or key in ("label", CODE, "b_star_factor", "t_star_factor")
+
+
+# The keys that another learner or another problem brings with it
+_COMING_WITH: dict[str, Callable[[str], bool]] = {
+    **dict.fromkeys(("algo.name", "algorithm"), of_learner),
+    **dict.fromkeys(("env.name", "problem"), lambda key: of_problem(key) or key == CONTENT),
 }
-_NEVER_MOVING = {"env.name", "algo.name", "algo.constants", "label", _CODE}
 
 
-class Cell(NamedTuple):
-    """The jobs of one point. They differ only in the keys of `over`."""
-
-    jobs: list[int]  # places among the results
-    x: Any  # NaN if the jobs lack the column
-    y: Any
+def comes_with(key: str, column: str) -> bool:
+    return key == column or (column in _COMING_WITH and _COMING_WITH[column](key))
 
 
-Arrangement = dict[tuple[str, str], list[Cell]]  # by the labels of a panel and a line
+def arranged(spec: FigureSpec, frame: Frame, is_strict: bool = True) -> list[list[Group]]:
+    """Return the groups of each line. Unless `is_strict`, no key is taken to move with `over`."""
+    _check_columns(spec, frame)
+    jobs, stated = _chosen(spec, frame), [*listed(spec.panel), *listed(spec.line)]
+    named = [name for name in (*stated, *spec.over) if name not in _LABELS or name in spec.over]
+    named += ["seed"] * ("seed" in spec.axes)
+    texts = [frame.keys(job) | {n: text_of(frame.cell(job, n)) for n in named} for job in jobs]
+    keys = list({key: None for own in texts for key in own})
+    keys = [key for key in keys if len(_split(texts, [key])) > 1]
+    keys = [key for key in keys if key in stated or not _is_joined(texts, key, spec)]
+    if is_strict:
+        _refuse_moving_with_over(texts, keys, spec, [*stated, *spec.axes])
+    points = _split(texts, keys)
+    groups = _groups(spec, frame, jobs, points)
+    places = [
+        texts[members[0]] | dict(zip(spec.axes, map(text_of, (group.x, group.y)), strict=False))
+        for members, group in zip(points, groups, strict=True)
+    ]
+    lines = _split(places, _not_moving(places, keys, spec.axes, stated))
+    lines = [line for line in lines if len(line) >= spec.min_points]
+    _label(spec, frame, [[groups[point] for point in line] for line in lines])
+    shown = [point for line in lines for point in line]
+    for point, *others in grouped(shown, lambda point: _place_of(groups[point])).values():
+        if others:
+            apart = (key for key in keys if places[point].get(key) != places[others[0]].get(key))
+            first = min(apart, key=lambda key: not key.endswith(".name"))
+            raise InputError(f"jobs that differ in {first} would fall on one point. {_ADVICE}")
+    return _in_lines(spec, frame, [groups[point] for point in shown])
 
 
-def check_columns(spec: FigureSpec, columns: Collection[str], over_time: Collection[str]) -> None:
-    named = {"x": [] if spec.is_over_time else [spec.x], "y": listed(spec.y)}
-    named |= {"line": listed(spec.line), "panel": listed(spec.panel)}
-    named |= {"where": list(spec.where), "over": list(spec.over), "value": [spec.value]}
-    named["guide"] = [guide for guide in spec.guides if isinstance(guide, str)]
+def _check_columns(spec: FigureSpec, frame: Frame) -> None:
+    named = {"x": spec.axes[:1], "y": listed(spec.y), "line": listed(spec.line)}
+    named |= {"panel": listed(spec.panel), "where": list(spec.where), "over": list(spec.over)}
+    named |= {"value": [spec.value], "guide": [g for g in spec.guides if isinstance(g, str)]}
     if "status" in spec.where:
         raise InputError("where: choosing by status would hide the seeds that did not finish.")
     for field, names in named.items():
-        valid = over_time if field == "value" and spec.is_over_time else columns
+        is_curve = field == "value" and spec.is_over_time
+        valid = frame.columns_over_time if is_curve else frame.columns
         for name in (name for name in names if name not in valid):
-            kind = "column over time" if valid is over_time else "column"
             hint = suggestion(name, valid) or f" There are {listing(valid, 12)}."
-            raise InputError(f"{field}: there is no {kind} '{name}'.{hint}")
-
-
-def chosen_rows(spec: FigureSpec, frame: pd.DataFrame) -> pd.DataFrame:
-    jobs = frame[~frame.index.duplicated()]
-    for column, wanted in spec.where.items():
-        if wanted == _COMMONEST and jobs[column].dtype.kind in "if":
-            wanted = mode(jobs[column].dropna().tolist() or [None])
-        values, cells = wanted if isinstance(wanted, list) else [wanted], frame[column]
-        matches = cells.map(lambda cell, values=values: any(_is_same(cell, v) for v in values))
-        if not matches.any() and spec.min_points == 1:
-            found = listing(dict.fromkeys(map(text_of, cells)), 12)
             raise InputError(
-                f"where: no job that is left has {column}={show(wanted)}, only {found}."
+                f"{field}: there is no column{' over time' * is_curve} '{name}'.{hint}"
             )
-        frame = frame[matches.to_numpy(bool)]
-    return frame
+
+
+def _chosen(spec: FigureSpec, frame: Frame) -> list[Result]:
+    """If the spec names the column `seed`, each seed counts as a job."""
+    every = list(frame.results)
+    if "seed" in (*spec.axes, *listed(spec.line), *listed(spec.panel), *spec.where, *spec.over):
+        every = [_one_seed(job, seed) for job in every for seed in job.numbers]
+    jobs = every
+    for column, wanted in spec.where.items():
+        cells = {job: frame.cell(job, column) for job in every}
+        if wanted == _COMMONEST and (numbers := list(filter(is_number, cells.values()))):
+            wanted = mode(numbers)
+        values, known = listed(wanted) or [None], dict.fromkeys(map(text_of, cells.values()))
+        for value in values:  # with min_points, a figure is meant for sweeps of any size
+            is_optional = value is None or (is_number(value) and spec.min_points > 1)
+            if not (is_optional or any(_is_same(cell, value) for cell in cells.values())):
+                hint = isinstance(value, str) and suggestion(value, known)
+                hint = hint or f" There are {listing(known, 12)}."
+                raise InputError(f"where: no job has {column}={show(value)}.{hint}")
+        jobs = [job for job in jobs if any(_is_same(cells[job], value) for value in values)]
+    if not jobs and spec.min_points == 1:
+        raise InputError("where: no job has all of these values together.")
+    return jobs
+
+
+def _one_seed(job: Result, seed: int) -> Result:
+    return replace(job, seeds={n: job.seeds[n] for n in job.seeds if n == seed}, wanted={seed})
 
 
 def _is_same(cell: Any, wanted: Any) -> bool:
-    if isinstance(cell, int | float) and isinstance(wanted, int | float):
+    if is_number(cell) and is_number(wanted):
         return math.isclose(cell, wanted, rel_tol=1e-9)
     return text_of(cell) == text_of(wanted)
 
 
-def text_of(cell: Any) -> str:
-    return show(None if cell != cell else cell.item() if isinstance(cell, np.generic) else cell)
+def _split(texts: Texts, keys: Sequence[str]) -> list[list[int]]:
+    """Return the places of those that agree in these keys."""
+    return list(grouped(range(len(texts)), lambda n: tuple(map(texts[n].get, keys))).values())
 
 
-def arranged(spec: FigureSpec, results: Sequence[Result], rows: pd.DataFrame) -> Arrangement:
-    """`rows` are the chosen ones. Raise InputError if different jobs would fall on one point."""
-    if rows.empty:
-        return {}
-    axes = [name for name in (spec.x, spec.y) if name and name in rows]
-    stated = [*listed(spec.panel), *listed(spec.line)]
-    jobs, keys = _texts(results, rows, [*stated, *axes, *spec.over])
-    keys = _splitting(jobs, keys, list(spec.over), [*axes, *stated])
-    cells = {
-        members[0]: Cell(members, *(_place(rows.loc[members], name) for name in (spec.x, spec.y)))
-        for members in _groups(jobs, keys)
-    }
-    places = jobs.loc[list(cells)].copy()
-    for name, field in zip(axes, "xy", strict=False):
-        places[name] = [text_of(getattr(cell, field)) for cell in cells.values()]
-    lines = [
-        [cells[first] for first in firsts]
-        for firsts in _groups(places, _splitting(places, keys, axes, stated))
-    ]
-    lines = [line for line in lines if len(line) >= spec.min_points]
-    heads = [_head([results[job] for cell in line for job in cell.jobs], stated) for line in lines]
-    labelled(heads)
-    found: Arrangement = {}
-    for line, head in zip(lines, heads, strict=True):
-        members = [results[job] for cell in line for job in cell.jobs]
-        if len(names := {(r.config["algo.name"], r.learner) for r in members}) > 1:
-            head.algorithm = head.alias = f"{len(names)} learners"
-        if len(kinds := {result.config["env.name"] for result in members}) > 1:
-            head.problem = f"{len(kinds)} kinds of problem"
-        for cell in line:
-            row = jobs.loc[cell.jobs[0]]
-            labels = (
-                _label(spec.panel, row, head) or head.problem,
-                _label(spec.line, row, head) or head.algorithm,
-            )
-            found.setdefault(labels, []).append(cell)
-    for line in found.values():
-        _refuse_collisions(line, places, keys, spec)
-    return found
+def _gives(texts: Texts, known: list[str], unknown: str) -> bool:
+    return len(_split(texts, known)) == len(_split(texts, [*known, unknown]))
 
 
-def _texts(
-    results: Sequence[Result], rows: pd.DataFrame, columns: list[str]
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return a row of text for each job, and the keys in which jobs differ."""
-    numbers = list(dict.fromkeys(rows.index))
-    own = [results[job] for job in numbers]
-    keys = [*differing(own), "label"]
-    texts = {key: [show(r.config.get(key)) for r in own] for key in keys}
-    by_config = grouped(own, lambda result: repr(result.defining))
-    versions = {r: place for twins in by_config.values() for place, r in enumerate(twins)}
-    prints = [result.summary.fingerprints for result in own]
-    is_revised = has_revisions(own)
-    texts[_CODE] = [
-        repr((versions[result], mark.algorithm, is_revised and mark.revisions))
-        for result, mark in zip(own, prints, strict=True)
-    ]
-    first = rows[~rows.index.duplicated()]
-    texts |= {name: list(map(text_of, first[name])) for name in columns if name not in texts}
-    return pd.DataFrame(texts, index=numbers), [*keys, _CODE]
+def _is_joined(texts: Texts, key: str, spec: FigureSpec) -> bool:
+    return any(comes_with(key, column) and _gives(texts, [column], key) for column in spec.over)
 
 
-def _splitting(jobs: pd.DataFrame, keys: list[str], axes: list[str], kept: list[str]) -> list[str]:
-    """Return the keys that are no axis, and do not move with one."""
-    keys = [key for key in keys if key not in axes or key in kept]
-    for key in sorted(keys, key=lambda key: -jobs[key].nunique()) if axes else ():
+def _refuse_moving_with_over(
+    texts: Texts, keys: list[str], spec: FigureSpec, named: list[str]
+) -> None:
+    """If a key changes whenever `over` does, the jobs that were meant to be joined are unlike."""
+    for column in spec.over:
+        for key in (free := [key for key in keys if key not in (*named, *_NEVER_MOVING)]):
+            alike = [
+                other for other in keys if other not in free or not _gives(texts, [key], other)
+            ]
+            if _gives(texts, [*alike, column], key) and not _gives(texts, alike, key):
+                raise InputError(
+                    f"over: the jobs that differ in {column} differ in {key} too. {_ADVICE}"
+                )
+
+
+def _not_moving(places: Texts, keys: list[str], axes: list[str], stated: list[str]) -> list[str]:
+    """Return the keys that tell lines apart: those that are no axis, and do not move with one."""
+    keys = [key for key in keys if key not in axes or key in stated]
+    for key in sorted(keys, key=lambda key: -len(_split(places, [key]))) if axes else ():
         others = [other for other in keys if other != key]
-        if key not in kept and any(_moves(jobs, key, axis, others) for axis in axes):
+        if key not in stated and any(_moves(places, key, axis, others) for axis in axes):
             keys = others
     return keys
 
 
-def _moves(jobs: pd.DataFrame, key: str, axis: str, others: list[str]) -> bool:
+def _moves(places: Texts, key: str, axis: str, others: list[str]) -> bool:
     """A key moves with an axis if, while the other keys are held fixed, each gives the other."""
-
-    def gives(known: list[str], unknown: str) -> bool:
-        return len(_groups(jobs, known)) == len(_groups(jobs, [*known, unknown]))
-
-    if key.startswith(_COMING_WITH.get(axis, ())) and gives([axis], key):
+    if comes_with(key, axis) and _gives(places, [axis], key):
         return True
-    if key in _NEVER_MOVING:
-        return False
-    return gives(others, key) or (gives([*others, axis], key) and gives([*others, key], axis))
+    return key not in _NEVER_MOVING and (
+        _gives(places, others, key)
+        or (_gives(places, [*others, axis], key) and _gives(places, [*others, key], axis))
+    )
 
 
-def _groups(jobs: pd.DataFrame, keys: list[str]) -> list[list[int]]:
-    cells = zip(jobs.index, *(jobs[key].tolist() for key in keys), strict=True)
-    return [[row[0] for row in rows] for rows in grouped(cells, lambda row: row[1:]).values()]
+def _groups(
+    spec: FigureSpec, frame: Frame, jobs: list[Result], points: list[list[int]]
+) -> list[Group]:
+    def values(job: Result, how: str) -> tuple[Any, ...]:
+        return tuple(text_of(frame.cell(job, key)) for key in spec.keys_over(how))
+
+    def place(members: list[Result], column: str) -> Any:
+        """A column that differs between a point's seeds or instances counts by its mean."""
+        cells = [cell for job in members for cell in frame.cells(job, column, job.numbers)]
+        numbers = list(filter(is_number, cells))
+        return fmean(numbers) if len(set(numbers)) > 1 else (numbers or cells)[0]
+
+    keys = spec.keys_over("mean")
+    ordered = sorted(jobs, key=lambda job: [in_order(frame.cell(job, key)) for key in keys])
+    instances = dict.fromkeys(values(job, "mean") for job in ordered)
+    numbers, groups = {instance: n for n, instance in enumerate(instances)}, []
+    for members in ([jobs[n] for n in point] for point in points):
+        groups.append(group := Group(members))
+        group.x, group.y, *_ = *(place(members, axis) for axis in spec.axes), math.nan, None
+        if any(set(values(job, "mean")) - {"null"} for job in members):
+            group.instances = [numbers[values(job, "mean")] for job in members]
+        if spec.keys_over("max"):
+            group.choices = [values(job, "max") for job in members]
+            group.check_choices()
+    return groups
 
 
-def _place(rows: pd.DataFrame, column: str | None) -> Any:
-    """A column that differs between a point's seeds or instances counts by its mean."""
-    if column not in rows:
-        return None
-    cells = rows[column]
-    is_mixed = cells.nunique() > 1 and cells.dtype.kind in "if"
-    place = cells.mean() if is_mixed else cells.iloc[0]
-    return math.nan if place is None else place.item() if isinstance(place, np.generic) else place
+def _label(spec: FigureSpec, frame: Frame, lines: list[list[Group]]) -> None:
+    """A line's labels name what its jobs share, and what sets them apart from the other lines."""
+    stated = [*listed(spec.panel), *listed(spec.line)]
+    members = [[job for group in line for job in group.jobs] for line in lines]
+    labelled(heads := [_head(jobs, stated) for jobs in members])
+    for line, jobs, head in zip(lines, members, heads, strict=True):
+        if len(names := {(job.config["algo.name"], job.learner) for job in jobs}) > 1:
+            head.algorithm = head.alias = f"{len(names)} learners"
+        if len(kinds := {job.config["env.name"] for job in jobs}) > 1:
+            head.problem = f"{len(kinds)} kinds of problem"
+        bare = {"problem": head.problem, "algorithm": head.algorithm, "algo.name": head.learner}
+        bare["env.name"] = head.config["env.name"]
+        for name in set(stated) - set(bare):
+            bare[name] = f"{name.rpartition('.')[2]}={text_of(frame.cell(jobs[0], name))}"
+        for group in line:
+            group.problem = ", ".join(map(bare.__getitem__, listed(spec.panel or "problem")))
+            group.algorithm = ", ".join(map(bare.__getitem__, listed(spec.line or "algorithm")))
 
 
-def _head(members: list[Result], stated: list[str]) -> Result:
-    """Return a stand-in for a line's results, whose labels name only what they share."""
-    first, moving = members[0], {*differing(members), *stated} - _NEVER_MOVING
+def _head(jobs: list[Result], stated: list[str]) -> Result:
+    """Return a stand-in for a line's jobs, which has only what they share."""
+    first, moving = jobs[0], {*differing(jobs), *stated} - _NEVER_MOVING
     departs = [key.removeprefix("algo.") for key in first.departs if key not in moving]
-    summary = replace(first.summary, departs=departs, problem_name=shared_name(members))
-    if len({result.summary.fingerprints.of_problem for result in members}) > 1 or stated:
+    summary = replace(first.summary, departs=departs, problem_name=shared_name(jobs))
+    if len({job.summary.fingerprints.of_problem for job in jobs}) > 1 or stated:
         summary = replace(summary, fingerprints=summary.fingerprints.with_problem(""))
     head = replace(first, summary=summary)
-    head.config = copy.copy(first.config) | dict.fromkeys(moving & set(first.config), VARIES)
+    varying = dict.fromkeys(moving & set(first.config), VARIES)
+    head.config, head.defining = first.config | varying, first.defining | varying
     return head
 
 
-def _label(columns: list[str] | str | None, row: Any, head: Result) -> str:
-    bare = {"problem": head.problem, "algorithm": head.algorithm, "algo.name": head.learner}
-    bare["env.name"] = head.config["env.name"]
-    parts = [bare.get(name) or f"{name.rpartition('.')[2]}={row[name]}" for name in listed(columns)]
-    return ", ".join(parts)
+def _place_of(group: Group) -> tuple[str, ...]:
+    return group.problem, group.algorithm, text_of(group.x), text_of(group.y)
 
 
-def _refuse_collisions(
-    line: list[Cell], places: pd.DataFrame, keys: list[str], spec: FigureSpec
-) -> None:
-    for first, *others in grouped(line, lambda cell: (text_of(cell.x), text_of(cell.y))).values():
-        if others:
-            both = places.loc[[first.jobs[0], others[0].jobs[0]], keys]
-            apart = sorted(both.columns[both.nunique() > 1], key=lambda k: not k.endswith(".name"))
-            raise InputError(
-                f"jobs that differ in {apart[0]} would fall on one point. Name that key under "
-                "where, over, line or panel."
-            )
+def _in_lines(spec: FigureSpec, frame: Frame, groups: list[Group]) -> list[list[Group]]:
+    """Order the lines and their points, and note the instances that a point lacks."""
+    places = grouped(groups, lambda g: (g.problem, g.first.episodes, text_of(g.x), text_of(g.y)))
+    for rivals in places.values():
+        every = {instance for group in rivals for instance in group.instances or ()}
+        for group in rivals:
+            group.absent = len(every - set(group.instances or every))
+    lines = list(grouped(groups, lambda group: (group.problem, group.algorithm)).values())
+    stated = [name for name in (*listed(spec.panel), *listed(spec.line)) if name not in _LABELS]
+    lines.sort(key=lambda line: [in_order(frame.cell(line[0].first, name)) for name in stated])
+    return [
+        sorted(line, key=lambda group: (in_order(group.x), in_order(group.y))) for line in lines
+    ]

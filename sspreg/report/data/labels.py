@@ -1,5 +1,6 @@
 """Naming results by just the keys that set them apart."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -47,6 +48,9 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             shown = [*keys, "horizon"] if result.config["horizon"] else keys
             shown = [*shown, "starts"] if result.has_adversary else shown
             result.problem = result.summary.problem_name + named_keys(result, shown, always=keys)
+    for group in grouped(results, lambda result: result.problem).values():
+        for result in group if "env.name" in differing(group) else ():
+            result.problem += named_keys(result, ["env.name"])
     _tell_apart(results, "problem", lambda result: result.problem)
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
@@ -130,6 +134,13 @@ def _tell_apart(results: Sequence[Result], label: str, key: Callable[[Result], H
                 setattr(result, label, f"{getattr(result, label)} [{mark[:6]}]")
 
 
+def naturally(text: str) -> list[Any]:
+    """A key by which "p2" is sorted before "p10"."""
+    return [
+        int(part) if place % 2 else part for place, part in enumerate(re.split("([0-9]+)", text))
+    ]
+
+
 def _order(result: Result) -> list[Any]:
     def sortable(keys: Iterable[str]) -> list[tuple[float, str]]:
         values = [result.config[key] for key in keys]
@@ -137,4 +148,4 @@ def _order(result: Result) -> list[Any]:
 
     keys = list(settings(result.summary.config))
     problem, rest = filter(of_problem, keys), (key for key in keys if not of_problem(key))
-    return [sortable(problem), result.problem, sortable(rest)]
+    return [sortable(problem), naturally(result.problem), sortable(rest)]

@@ -1,23 +1,43 @@
-"""The numbers of a declared figure: a sample of values at each point of each line."""
+"""The numbers of a figure: a sample of values at each point of each line."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.figures import FigureSpec, listed
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.tables import CURVES, KINDS, TRACE
-from sspreg.report.data.arranging import Cell, arranged, check_columns, chosen_rows, text_of
+from sspreg.experiment.store.tables import CURVES, KINDS
+from sspreg.report.data.arranging import comes_with, of_learner
+from sspreg.report.data.columns import (
+    EPISODE_COST,
+    THEORY,
+    Frame,
+    in_order,
+    is_number,
+    text_of,
+    theory,
+)
+from sspreg.report.data.groups import Group
 from sspreg.report.data.labels import differing
-from sspreg.report.data.results import Result
+from sspreg.report.data.results import Result, windows
 from sspreg.support.errors import InputError, listing, suggestion
-from sspreg.support.numerics.statistics import BySeed, Estimate, mean, ratio_samples, slope
+from sspreg.support.numerics.arrays import Floats
+from sspreg.support.numerics.statistics import (
+    BySeed,
+    Estimate,
+    margin,
+    mean,
+    means,
+    ratio_samples,
+    slope,
+)
 
-_UNIT = "one sample"  # a column that numbers the seeds, or with `mean` the instances
+_HUGE = 1e300  # stands for infinity in a quantile, which would otherwise be NaN beside it
 
 
 class Point(NamedTuple):
@@ -25,11 +45,7 @@ class Point(NamedTuple):
     samples: BySeed  # of seeds, or of instances; their mean is the point's value
     y: Any = None
     flaw: str = ""  # why it has no samples, such as "2 of 10 seeds unfinished"
-    jobs: tuple[Result, ...] = ()
-
-    @property
-    def has_x(self) -> bool:
-        return not (isinstance(self.x, float) and math.isnan(self.x))
+    group: Group = Group([])
 
     @property
     def estimate(self) -> Estimate:
@@ -38,11 +54,31 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
+    """Each list has an entry for each point."""
+
     label: str
-    points: list[Point]
-    panel: str = ""
-    guides: dict[str, list[float]] = field(default_factory=dict)  # columns, at each point
+    panel: str
+    x: list[Any]
+    y: list[Any]
+    flaws: list[str]
+    groups: list[Group]
+    units: list[int]  # the numbers of the seeds or instances
+    samples: Floats  # a row for each of those and a column for each point, with NaN for none
+    guides: dict[str, Floats] = field(default_factory=dict)
     moving: dict[str, str] = field(default_factory=dict)  # the keys that vary with x, and how far
+
+    @classmethod
+    def of(cls, label: str, points: Sequence[Point], panel: str = "") -> "Line":
+        x, samples, y, flaws, groups = map(list, zip(*points, strict=True))
+        units = sorted({unit for own in samples for unit in own})
+        rows = [[own.get(unit, math.nan) for own in samples] for unit in units]
+        return cls(label, panel, x, y, flaws, groups, units, np.reshape(rows, (-1, len(x))))
+
+    @cached_property
+    def points(self) -> list[Point]:
+        columns = (zip(self.units, column, strict=True) for column in self.samples.T.tolist())
+        samples = [{unit: value for unit, value in own if value == value} for own in columns]
+        return list(map(Point, self.x, samples, self.y, self.flaws, self.groups))
 
     @property
     def whole(self) -> list[Point]:
@@ -50,146 +86,159 @@ class Line:
 
     @property
     def first(self) -> Result:
-        return self.points[0].jobs[0]
+        return self.groups[0].first
 
     @property
     def slope(self) -> Estimate:
-        whole = [p for p in self.whole if isinstance(p.x, int | float) and not math.isnan(p.x)]
+        whole = [point for point in self.whole if is_number(point.x)]
         return slope([point.x for point in whole], [point.samples for point in whole])
 
+    def band(self, spec: FigureSpec) -> tuple[Floats, Floats, Floats]:
+        """Return the value at each point, and the two ends of its band."""
+        if spec.shows_means:
+            centre, half = means(self.samples), margin(self.samples)
+            return centre, centre - half, centre + half
+        with warnings.catch_warnings(action="ignore"):  # of points that have no sample
+            samples = np.vstack([np.minimum(self.samples, _HUGE), np.full(len(self.x), np.nan)])
+            found = np.nanquantile(samples, [spec.quantile or 0.5, 0.1, 0.9], axis=0)
+        found[1 : 3 if spec.quantile else 1] = np.nan
+        return tuple(np.where(found > _HUGE**0.5, np.inf, found))
 
-def lines_of(
-    spec: FigureSpec, results: Sequence[Result], frame: pd.DataFrame, own_traces: Sequence[str] = ()
-) -> list[Line]:
-    """`frame` is `results_frame(results)`. Raise InputError if the figure does not fit them."""
-    traced = [name for r in results for s in r.seeds.values() for name in s.tables.get(TRACE, ())]
-    if any(result.config.get("trace") for result in results):
-        traced += [*KINDS[TRACE], *own_traces]
-    check_columns(spec, list(frame), dict.fromkeys([*KINDS[CURVES], *traced]))
+
+def lines_of(spec: FigureSpec, frame: Frame, arrangement: Sequence[list[Group]]) -> list[Line]:
+    """Raise InputError if the figure does not fit the jobs."""
+    jobs = [job for line in arrangement for group in line for job in group.jobs]
     for name in spec.value, spec.relative_to, *spec.guides:
-        if name in frame and not pd.api.types.is_numeric_dtype(frame[name]):
+        if name == "status" or any(type(frame.of_job(job).get(str(name))) is str for job in jobs):
             raise InputError(f"the column '{name}' does not hold numbers.")
-    rows, lines = chosen_rows(spec, frame), []
-    if len(rows) and not any(results[job].knows(spec.value) for job in rows.index):
+    if jobs and not any(job.knows(spec.value) for job in jobs):
         raise InputError(f"value: these simulators have no {spec.value}. Use value: cost.")
-    instances = [key for key, how in spec.over.items() if how == "mean"]
-    units = rows.groupby(instances, dropna=False).ngroup() if instances else rows["seed"]
-    rows = rows.assign(**{_UNIT: units.to_numpy()})
-    for (panel, label), cells in arranged(spec, results, rows).items():
-        points, guides = [], {name: list[float]() for name in spec.guides if isinstance(name, str)}
-        for cell in sorted(cells, key=lambda cell: (in_order(cell.x), in_order(cell.y))):
-            points += (own := _points(spec, cell, results, rows))
-            for name, values in guides.items():
-                jobs = rows.loc[cell.jobs]
-                values += (jobs[name].mean() * _so_far(own, name, jobs, spec)).tolist()
-        lines.append(Line(label, points, panel, guides, _moving(spec, points)))
-    return _relative(lines, spec, list(frame))
+    lines = [_line(spec, frame, groups) for groups in arrangement]
+    if lines and spec.relative_to and spec.relative_to not in frame.columns:
+        lines = _relative(spec, frame, lines)
+    places = [[line for line in lines if _is_called(line, name)] for name in listed(spec.order)]
+    for name in (name for name, own in zip(listed(spec.order), places, strict=True) if not own):
+        raise InputError(f"order: there is no line '{name}'.{_hint(name, lines)}")
+    return list({id(line): line for own in (*places, lines) for line in own}.values())
 
 
-def _moving(spec: FigureSpec, points: list[Point]) -> dict[str, str]:
-    """Return the range of each key that changes along a line, beside its own axes."""
-    jobs = list({job: None for point in points for job in point.jobs})
-    axes = [key.removeprefix("told.") for key in (spec.x, spec.y, *spec.over) if key]
-    ranges = {}
-    for key in differing(jobs) if not spec.is_over_time else ():
-        values = sorted((job.config.get(key) for job in jobs), key=in_order)
-        if key not in axes and None not in values and "_target_" not in key:
-            ranges[key] = f"{show(values[0])} to {show(values[-1])}"
-    return {} if {"algo.name", "env.name"} & set(differing(jobs)) else ranges
+def _line(spec: FigureSpec, frame: Frame, groups: list[Group]) -> Line:
+    parts = [_part(spec, frame, group) for group in groups]
+    if spec.is_over_time:
+        return parts[0]
+    line = Line.of(parts[0].label, [part.points[0] for part in parts], parts[0].panel)
+    guides = {name: np.hstack([part.guides[name] for part in parts]) for name in parts[0].guides}
+    return replace(line, guides=guides, moving=_moving(spec, groups))
 
 
-def in_order(value: Any) -> tuple[bool, Any]:
-    is_number = isinstance(value, int | float) and not math.isnan(value)
-    return not is_number, value if is_number else text_of(value)
+def _part(spec: FigureSpec, frame: Frame, group: Group) -> Line:
+    """Return a group's one point, or over time one for each checkpoint."""
+    episodes = _checkpoints(spec, group)
 
+    def column(job: Result, name: str) -> Floats:
+        """Return a row for each finished seed."""
+        if spec.is_over_time and name in THEORY:
+            return np.tile(theory(name, job, episodes), (len(job.finished), 1))
+        return np.array([frame.cells(job, name, job.finished)] * len(episodes), float).T
 
-def _so_far(points: list[Point], name: str, rows: pd.DataFrame, spec: FigureSpec) -> Any:
-    """Return a column's factor at each point. Over time, a rate is that of the episodes so far."""
-    if spec.is_over_time and name.startswith("theory."):
-        return np.sqrt([point.x / rows["episodes"].iloc[0] for point in points])
-    return np.ones(len(points))
-
-
-def _points(
-    spec: FigureSpec, cell: Cell, results: Sequence[Result], rows: pd.DataFrame
-) -> list[Point]:
-    """Return the cell's one point, or over time one for each checkpoint."""
-    jobs, own = tuple(results[job] for job in cell.jobs), rows.loc[cell.jobs]
-    blank = Point(math.nan if spec.is_over_time else cell.x, {}, cell.y, jobs=jobs)
-    if "max" in spec.over.values() and (own[_UNIT] % 2).nunique() < 2:
-        raise InputError("max chooses on half of the seeds or instances, so it needs two or more.")
-    if unfinished := int((own["status"] != "complete").sum()):
-        return [blank._replace(flaw=f"{unfinished} of {len(own)} {jobs[0].unit} unfinished")]
-    places, values = (
-        _over_time(spec, own, results)
-        if spec.is_over_time
-        else ([cell.x], own[[spec.value]].to_numpy(float))
-    )
-    points = [blank._replace(x=place) for place in places]
-    if spec.relative_to in rows:
+    def relative(job: Result, values: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            values = values / own[[spec.relative_to]].to_numpy(float)
-        values /= _so_far(points, str(spec.relative_to), own, spec)
-    lacking = (~np.isfinite(values)).sum(axis=0)
-    return [
-        point._replace(flaw=f"{count} of {len(own)} {jobs[0].unit} have no value")
-        if count
-        else point._replace(samples=samples)
-        for point, count, samples in zip(points, lacking, _samples(spec, own, values), strict=True)
-    ]
+            is_column = spec.relative_to in frame.columns
+            return values / column(job, str(spec.relative_to)) if is_column else values
+
+    def values(job: Result) -> Floats:
+        own = _curves(job, spec.value, episodes) if spec.is_over_time else column(job, spec.value)
+        return relative(job, own)
+
+    x, flaw = [group.x], f"{group.unfinished} of {group.total} {group.unit} unfinished"
+    guides = [name for name in spec.guides if isinstance(name, str)]
+    if group.unfinished or not len(episodes):
+        point = Point(group.x, {}, group.y, flaw if group.unfinished else "K is too small", group)
+        line = Line.of(group.algorithm, [point], group.problem)
+        return replace(line, guides=dict.fromkeys(guides, np.full(1, np.nan)))
+    rows = {job: values(job) for job in group.jobs}
+    levels = {
+        name: np.vstack([relative(job, column(job, name)) for job in group.jobs]).mean(axis=0)
+        for name in guides
+    }
+    if spec.is_over_time:
+        x = episodes.astype(int).tolist() if spec.x == "episode" else _steps(spec, episodes, rows)
+    every = np.vstack(list(rows.values()))
+    lacking = (~np.isfinite(every) if spec.shows_means else np.isnan(every)).sum(axis=0)
+    flaws = [f"{n} of {len(every)} seeds have no value" if n else "" for n in lacking.tolist()]
+    units, samples = group.samples(lambda job: np.where(lacking, np.nan, rows[job]))
+    places = [group.y] * len(x), flaws, [group] * len(x)
+    return Line(group.algorithm, group.problem, x, *places, units, samples, levels)
 
 
-def _over_time(
-    spec: FigureSpec, own: pd.DataFrame, results: Sequence[Result]
-) -> tuple[list[Any], Any]:
-    """Return the checkpoints that all the seeds have, and a row of values for each seed."""
-    file, curves = CURVES if spec.value in KINDS[CURVES] else TRACE, []
-    for job, seed in zip(own.index, own["seed"], strict=True):
-        tables = results[job].seeds[seed].tables
-        episodes = tables[CURVES]["episode"]
-        cells = tables.get(file, {}).get(spec.value, ())
-        curves.append(pd.Series(cells if len(cells) else math.nan, episodes, float))
-    table = pd.concat(curves, axis=1, join="inner")
-    return table.index.tolist(), table.to_numpy().T
+def _checkpoints(spec: FigureSpec, group: Group) -> Floats:
+    """Return the episodes that all the jobs have a value for. ln 1 is 0, and divides nothing."""
+    if not spec.is_over_time or group.unfinished:
+        return np.ones(1)
+    own = (
+        windows(job).last if spec.value == EPISODE_COST else job.curves("episode")[0]
+        for job in group.jobs
+    )
+    if not len(shared := reduce(np.intersect1d, own)):
+        raise InputError(f"the jobs of {group.algorithm} have no checkpoint in common.")
+    return shared[shared > 1] if spec.relative_to == "theory.log" else shared
 
 
-def _samples(spec: FigureSpec, own: pd.DataFrame, values: Any) -> list[BySeed]:
-    """Return the samples of each column of `values`, which has a row for each row of `own`.
+def _curves(job: Result, name: str, episodes: Floats) -> Floats:
+    own, rows = windows(job)[1:3] if name == EPISODE_COST else job.curves(name)
+    return rows[:, np.searchsorted(own, episodes)]
 
-    `max` chooses on the even samples and returns the odd ones, so the choice adds no bias.
+
+def _steps(spec: FigureSpec, episodes: Floats, rows: dict[Result, Floats]) -> list[float]:
+    """Return the mean steps at these episodes. A total is read off there, in each seed's row.
+
+    Such a curve ends at the steps that all the seeds have made.
     """
-    table, units = pd.DataFrame(np.nan_to_num(values)), own[_UNIT].to_numpy()
-    if not (keys := [key for key, how in spec.over.items() if how == "max"]):
-        return [column.to_dict() for _, column in table.groupby(units).mean().items()]
-    choices, is_even = own.groupby(keys, dropna=False).ngroup().to_numpy(), units % 2 == 0
-    worst = table[is_even].groupby(choices[is_even]).mean().idxmax()
-    found = []
-    for place, column in table.items():
-        kept = ~is_even & (choices == worst[place])
-        found.append(column[kept].groupby(units[kept]).mean().to_dict())
-    return found
+    steps = {job: _curves(job, "steps", episodes) for job in rows}
+    shared = (every := np.vstack(list(steps.values()))).mean(axis=0)
+    if spec.value in KINDS[CURVES]:
+        shared = np.minimum(shared, every[:, -1].min())
+        for job in rows:
+            both = zip(steps[job], rows[job], strict=True)
+            rows[job] = np.array([np.interp(shared, [0, *own], [0, *row]) for own, row in both])
+    return shared.tolist()
 
 
-def _relative(lines: list[Line], spec: FigureSpec, columns: list[str]) -> list[Line]:
+def _moving(spec: FigureSpec, groups: list[Group]) -> dict[str, str]:
+    """Return the range of each key that changes along a line, beside its own axes."""
+    jobs = [job for group in groups for job in group.jobs]
+    named = {key.rpartition(".")[2] for key in (*spec.axes, *spec.over)}
+    ranges = {}
+    for key in (keys := differing(jobs)):
+        values = sorted((job.config.get(key) for job in jobs), key=in_order)
+        if key.rpartition(".")[2] not in named and None not in values and "_target_" not in key:
+            ranges[key] = f"{show(values[0])} to {show(values[-1])}"
+    return {} if {"algo.name", "env.name"} & set(keys) else ranges
+
+
+def _is_called(line: Line, name: str) -> bool:
+    return name in (line.label, line.first.learner, line.first.config["algo.name"])
+
+
+def _hint(name: str, lines: list[Line], others: Sequence[str] = ()) -> str:
+    labels = dict.fromkeys(line.label for line in lines)
+    return suggestion(name, [*labels, *others]) or f" The lines are {listing(labels)}."
+
+
+def _relative(spec: FigureSpec, frame: Frame, lines: list[Line]) -> list[Line]:
     """Divide by a learner's line in the same panel. Of several, take the like K and constants."""
-    if (name := spec.relative_to) is None or name in columns or not lines:
-        return lines
-
-    def names(line: Line) -> list[str]:
-        return [line.label, line.first.learner, line.first.config["algo.name"]]
-
-    if not (bases := [line for line in lines if name in names(line)]):
-        learners = dict.fromkeys(line.first.learner for line in lines)
-        hint = suggestion(name, [*learners, *columns]) or f" The learners are {listing(learners)}."
+    name = str(spec.relative_to)
+    if not (bases := [line for line in lines if _is_called(line, name)]):
+        hint = _hint(name, lines, frame.columns)
         raise InputError(f"relative_to: there is no learner or column '{name}'.{hint}")
+    if not spec.shows_means or any(isinstance(guide, str) for guide in spec.guides):
+        raise InputError("a ratio to a learner is of means, and its guide can only be a slope.")
     divided = []
     for line in lines:
         fitting = [base for base in bases if base.panel == line.panel]
-        for key in "episodes", "algo.constants":
-            if len(fitting) > 1:
-                fitting = [
-                    b for b in fitting if b.first.config.get(key) == line.first.config.get(key)
-                ]
+        for key, usual in ("episodes", None), ("algo.constants", "practical"):
+            own = line.first.config.get(key, usual)
+            fitting = [base for base in fitting if base.first.config.get(key) == own] or fitting
         if len(fitting) > 1:
             raise InputError(
                 f"relative_to: '{name}' has several lines in a panel. Name one, such "
@@ -197,22 +246,31 @@ def _relative(lines: list[Line], spec: FigureSpec, columns: list[str]) -> list[L
             )
         below = {(text_of(p.x), text_of(p.y)): p for base in fitting for p in base.points}
         level = below.get(("null", "null"))
-        points = [
-            _ratio(p, below.get((text_of(p.x), text_of(p.y)), level), spec) for p in line.points
-        ]
-        divided.append(replace(line, points=points))
+        pairs = [(p, below.get((text_of(p.x), text_of(p.y)), level)) for p in line.points]
+        sides = ((point.group, base.group) for point, base in pairs if base)
+        for above, base in dict.fromkeys(sides) or [(line.groups[0], b.groups[0]) for b in fitting]:
+            _refuse_unlike(spec, frame, above, base)
+        points = [_ratio(point, base, name) for point, base in pairs]
+        divided.append(replace(Line.of(line.label, points, line.panel), moving=line.moving))
     return divided
 
 
-def _ratio(point: Point, base: Point | None, spec: FigureSpec) -> Point:
+def _refuse_unlike(spec: FigureSpec, frame: Frame, above: Group, below: Group) -> None:
+    """The two sides of a ratio may differ in the learner, and in the keys that the spec names."""
+    sides = [[frame.keys(job) for job in group.jobs] for group in (above, below)]
+    named = [*spec.axes, *spec.over, *listed(spec.line)]
+    for key in {key: None for side in sides for keys in side for key in keys}:
+        first, second = ({keys.get(key) for keys in side} for side in sides)
+        if first != second and not (of_learner(key) or any(comes_with(key, n) for n in named)):
+            raise InputError(
+                f"relative_to: {above.algorithm} and {below.algorithm} differ in {key} too. "
+                "Choose one value of that key under where, or name it under line or panel."
+            )
+
+
+def _ratio(point: Point, base: Point | None, name: str) -> Point:
     if point.flaw:
         return point
     if base is None or base.flaw or base.estimate.value == 0:
-        fault = "has no value to divide by"
-    elif base.jobs[0].episodes != point.jobs[0].episodes:
-        fault = "was played with another K"
-    elif "mean" in spec.over.values() and base.samples.keys() != point.samples.keys():
-        fault = "was played on other instances"
-    else:
-        return point._replace(samples=ratio_samples(point.samples, base.samples))
-    return point._replace(samples={}, flaw=f"{spec.relative_to} {fault}")
+        return point._replace(samples={}, flaw=f"{name} has no value to divide by")
+    return point._replace(samples=ratio_samples(point.samples, base.samples))

@@ -22,5 +22,6 @@ def missing_letters(pictures: Iterable[Picture]) -> list[str]:
         return []
     return [
         f"No installed font has the letters {letters}, so the pictures show boxes for them. "
-        "Install one that does, such as a Noto font, and run `sspreg report` on this folder."
+        "Install one that does, such as a Noto font, remove the fontlist file in matplotlib's "
+        "cache, and run `sspreg report` on this folder."
     ]

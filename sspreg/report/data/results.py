@@ -15,14 +15,12 @@ from sspreg.experiment.store import store
 from sspreg.experiment.store.identity import defining, identity
 from sspreg.experiment.store.store import DamagedRunError, SeedResult
 from sspreg.experiment.store.summary import Declared, Summary
-from sspreg.experiment.store.tables import CURVES, TRACE
+from sspreg.experiment.store.tables import CURVES, KINDS, TRACE
 from sspreg.problem.theorem import Theorem, delta_of
 from sspreg.support.numerics.arrays import Floats
 
 METRICS = {"pseudo_regret": "pseudo-regret", "regret": "regret", "cost": "total cost"}
 _GROWTH = 1.25  # of the episodes, from the end of one window to that of the next
-
-Trace = dict[str, Floats]  # by column, with NaN where a number is missing
 
 
 @dataclass(eq=False)
@@ -34,11 +32,6 @@ class Result:
     problem: str = ""  # the labels that set it apart from the others in its report
     algorithm: str = ""
     alias: str = ""  # what `report.name` calls its learner
-    members: list["Result"] = field(default_factory=list)  # if pooled: each is one of its "seeds"
-
-    @property
-    def unit(self) -> str:
-        return "instances" if self.members else "seeds"
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -94,9 +87,14 @@ class Result:
     def finished(self) -> list[int]:
         return [n for n, seed in self.seeds.items() if seed.entry.status == "complete"]
 
+    @cached_property
+    def numbers(self) -> list[int]:
+        """Those of its seeds, played or not."""
+        return sorted(self.wanted | set(self.seeds))
+
     @property
     def total(self) -> int:
-        return len(self.wanted | set(self.seeds))
+        return len(self.numbers)
 
     @property
     def unfinished(self) -> int:
@@ -119,25 +117,13 @@ class Result:
         return len(self.seeds[seed].tables.get(file, {}).get("seed", ())) > 0
 
     def curves(self, column: str) -> tuple[Floats, Floats]:
-        """Return the checkpoints, and a row of `column` for each finished seed."""
+        """Return the checkpoints, and a row for each finished seed of regret.csv or trace.csv."""
         if not self.finished:
             return np.empty(0), np.empty((0, 0))
-        tables = [self.seeds[seed].tables[CURVES] for seed in self.finished]
-        return tables[0]["episode"].astype(float), np.array([t[column] for t in tables], float)
-
-    def partial_curves(self, column: str) -> list[tuple[Floats, Floats]]:
-        """Return the checkpoints and `column` of each seed that stopped on the way."""
-        tables = [s.tables[CURVES] for s in self.seeds.values() if s.entry.status != "complete"]
-        return [(t["episode"].astype(float), t[column]) for t in tables if len(t[column])]
-
-    @cached_property
-    def traces(self) -> list[tuple[Trace, float]]:
-        """The trace of each finished seed that has one, with the optimal cost of its problem."""
-        if self.members:
-            return [entry for member in self.members for entry in member.traces]
-        tables = (self.seeds[n].tables[TRACE] for n in self.finished if self.has_rows(n, TRACE))
-        traces = [{name: cells.astype(float) for name, cells in t.items()} for t in tables]
-        return [(trace, self.summary.problem.optimal_cost) for trace in traces]
+        tables = [self.seeds[seed].tables for seed in self.finished]
+        episodes = tables[0][CURVES]["episode"].astype(float)
+        file, nothing = CURVES if column in KINDS[CURVES] else TRACE, np.full(len(episodes), np.nan)
+        return episodes, np.array([t.get(file, {}).get(column, nothing) for t in tables], float)
 
 
 class Windows(NamedTuple):

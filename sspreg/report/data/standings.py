@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sspreg.experiment.config.job import ReportSettings
+from sspreg.report.data.columns import ROUNDING, near_enough
+from sspreg.report.data.groups import Group
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.support.numerics.arrays import Bools, Floats
@@ -22,8 +24,6 @@ from sspreg.support.numerics.statistics import (
 
 Likeness = Literal["yes", "no", "too few seeds"]
 _UNKNOWN = Estimate(math.nan, math.nan)
-_NEAR = 0.01  # of the optimal cost, unless an ε is given
-_ROUNDING = 1e-9
 
 
 class Traced(NamedTuple):
@@ -37,7 +37,7 @@ class Traced(NamedTuple):
 class Standing(NamedTuple):
     """The numbers are of the finished seeds, and NaN if there are none."""
 
-    result: Result
+    group: Group
     mean: Estimate
     median: float
     worst: float
@@ -61,58 +61,57 @@ class Standings(NamedTuple):
 
     @property
     def unit(self) -> str:
-        return " or ".join(dict.fromkeys(row.result.unit for row in self.rows))
+        return " or ".join(dict.fromkeys(row.group.unit for row in self.rows))
 
     @property
     def has_traces(self) -> bool:
-        return any(row.result.config.get("trace") for row in self.rows)
+        return any(row.group.first.config["trace"] for row in self.rows)
 
     @property
     def has_simulators(self) -> bool:
-        return not all(row.result.has_model for row in self.rows)
+        return not all(row.group.first.has_model for row in self.rows)
 
 
-def standings_of(results: Sequence[Result], settings: ReportSettings) -> Standings:
-    contests = grouped(results, lambda result: (result.problem, result.episodes)).values()
+def standings_of(groups: Sequence[Group], settings: ReportSettings) -> Standings:
+    contests = grouped(groups, lambda group: (group.problem, group.first.episodes)).values()
     comparisons = sum(math.comb(len(_ranked(rivals)), 2) for rivals in contests)
     rows = [_contest(rivals, settings, comparisons) for rivals in contests]
     return Standings(rows, comparisons, settings)
 
 
-def _ranked(rivals: Sequence[Result]) -> list[Result]:
-    whole = [result for result in rivals if not result.unfinished]
-    return [result for result in whole if result.declared.role != "optimum"] or whole
+def _ranked(rivals: Sequence[Group]) -> list[Group]:
+    whole = [group for group in rivals if not group.unfinished]
+    return [group for group in whole if group.first.declared.role != "optimum"] or whole
 
 
-def _contest(rivals: list[Result], settings: ReportSettings, comparisons: int) -> list[Standing]:
-    ranked, finals = _ranked(rivals), {result: result.finals(settings.metric) for result in rivals}
-    best = min(ranked, key=lambda result: mean(finals[result]).value, default=None)
+def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) -> list[Standing]:
+    ranked, finals = _ranked(rivals), {group: group.finals(settings.metric) for group in rivals}
+    best = min(ranked, key=lambda group: mean(finals[group]).value, default=None)
     rows = []
-    for result in rivals:
+    for group in rivals:
         behind = _UNKNOWN
         likeness: Likeness | None = None
-        if result is best:
+        if group is best:
             behind, likeness = Estimate(0, 0), "yes"
-        elif best and not result.unfinished:
-            behind = difference(finals[result], finals[best])
-            if result in ranked:
-                likeness = _likeness(finals[result], finals[best], comparisons)
-        values = list(finals[result].values()) or [math.nan]
-        seconds = [seed.entry.seconds for seed in result.seeds.values() if seed.entry.is_final]
+        elif best and not group.unfinished:
+            behind = difference(finals[group], finals[best])
+            if group in ranked:
+                likeness = _likeness(finals[group], finals[best], comparisons)
+        values, level = list(finals[group].values()) or [math.nan], settings.quantile
+        entries = (seed.entry for job in group.jobs for seed in job.seeds.values())
+        seconds = [entry.seconds for entry in entries if entry.is_final]
         standing = Standing(
-            result,
-            mean=mean(finals[result]),
+            group,
+            mean=mean(finals[group]),
             median=float(median(values)),
             worst=float(max(values)),
-            quantile=float(np.quantile(values, settings.quantile))
-            if settings.quantile
-            else math.nan,
-            is_best=result is best,
+            quantile=float(np.quantile(values, level)) if level else math.nan,
+            is_best=group is best,
             behind=behind,
             likeness=likeness,
             seconds=fmean(seconds) if seconds else math.nan,
-            traced=_traced(result, settings.epsilon),
-            guess_return=_UNKNOWN if result.has_model else _best_guess_return(result),
+            traced=_traced(group, settings.epsilon),
+            guess_return=_UNKNOWN if group.first.has_model else _best_guess_return(group),
         )
         rows.append(standing)
     return rows
@@ -124,47 +123,40 @@ def _likeness(own: BySeed, best: BySeed, comparisons: int) -> Likeness:
     return "too few seeds" if is_alike is None or could_be_double(own, best, comparisons) else "yes"
 
 
-def _best_guess_return(result: Result) -> Estimate:
+def _best_guess_return(group: Group) -> Estimate:
     """The interval is the wider of two: between the seeds, and from their fresh episodes."""
-    returns = result.finals("best_guess_return")
-    if not returns or None in returns.values():
+    if math.isnan((over_seeds := mean(group.finals("best_guess_return"))).value):
         return _UNKNOWN
-    over_seeds = mean(returns)
-    within = math.hypot(*result.finals("best_guess_return_margin").values()) / len(returns)
+    margins = group.finals("best_guess_return_margin").values()
+    within = math.hypot(*margins) / len(margins)
     return Estimate(over_seeds.value, float(np.fmax(over_seeds.margin, within)))
 
 
-def near_enough(optimum: float, epsilon: float | None) -> float:
-    """Return how much more than the optimum a policy may cost, and still be within ε."""
-    return (_NEAR * optimum if epsilon is None else epsilon) + _ROUNDING * optimum
-
-
-def _traced(result: Result, epsilon: float | None) -> Traced:
-    if result.members:  # each finished instance counts once
-        parts = [_traced(member, epsilon) for member in result.members if not member.unfinished]
-        settled = [part.settled_by for part in parts if not math.isnan(part.settled_by)]
-        counts = [part.far.value for part in parts if not math.isnan(part.far.value)]
-        shares = [part.optimism_failed for part in parts if not math.isnan(part.optimism_failed)]
-        return _summed_up(settled, counts, shares)
-    settled, counts, failed = [], [], list[float]()
-    for trace, optimum in result.traces:
-        near = near_enough(optimum, epsilon)
-        if not np.isnan(trace["policy_cost"]).all():
-            is_far = ~(trace["policy_cost"] <= optimum + near)
-            last = np.flatnonzero(is_far).max(initial=-1)
-            settled.append(np.append(trace["episode"], math.inf)[last + 1])
-            counts.append(_episodes_far(trace["episode"], is_far))
-        if not np.isnan(trace["start_value"]).all():
-            failed.append(bool((trace["start_value"] > optimum * (1 + _ROUNDING)).any()))
-    return _summed_up(settled, counts, failed)
-
-
-def _summed_up(settled: list[float], counts: list[float], failed: list[float]) -> Traced:
+def _traced(group: Group, epsilon: float | None) -> Traced:
+    if not group.first.config["trace"]:
+        return Traced(math.nan, math.nan, _UNKNOWN)
+    _, rows = group.samples(lambda job: _of_traces(job, epsilon))
+    settled, failed, far = (column[column == column].tolist() for column in rows.reshape(-1, 3).T)
     return Traced(
-        settled_by=float(median_high(settled)) if settled else math.nan,
+        settled_by=median_high(settled) if settled else math.nan,
         optimism_failed=fmean(failed) if failed else math.nan,
-        far=mean(dict(enumerate(counts))),
+        far=mean(dict(enumerate(far))),
     )
+
+
+def _of_traces(job: Result, epsilon: float | None) -> Floats:
+    """Return the three numbers of `Traced` for each finished seed."""
+    optimum, (episodes, costs) = job.summary.problem.optimal_cost, job.curves("policy_cost")
+    rows = np.full((len(costs), 3), np.nan)
+    for row, cost, value in zip(rows, costs, job.curves("start_value")[1], strict=True):
+        if not np.isnan(cost).all():
+            is_far = ~(cost <= optimum + near_enough(optimum, epsilon))
+            row[0] = np.append(episodes, math.inf)[np.flatnonzero(is_far).max(initial=-1) + 1]
+            row[2] = _episodes_far(episodes, is_far)
+        if not np.isnan(value).all():
+            row[1] = (value > optimum * (1 + ROUNDING)).any()
+    rows[:, 0] = median_high(rows[:, 0])  # which an instance counts by
+    return rows
 
 
 def _episodes_far(checkpoints: Floats, is_far: Bools) -> float:

@@ -1,17 +1,22 @@
 """Figures that set algorithms against each other."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.overrides import show
+from sspreg.report.data.arranging import arranged
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
+from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, log_axes
+from sspreg.report.figures.points import Points, seeds_note
 from sspreg.report.plots import style
-from sspreg.report.plots.legends import seeds_note
+from sspreg.report.plots.lines import drawn, panels_of
+from sspreg.report.plots.looks import Looks, usual_colour
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.statistics import Estimate, mean
 
@@ -34,7 +39,8 @@ def _cell(result: Result | None) -> Estimate | str:
     return f"{result.unfinished} of {result.total} unfinished"
 
 
-def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+def published(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
+    results = frame.results
     ours = {
         (r.config["algo.name"], r.config["algo.constants"], r.config.get("algo.ties", "random")): r
         for r in results
@@ -53,7 +59,7 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
                     y = row + 0.17 * (shift - 1.5) * (
                         constants == "paper" and "algo.ties" in result.config
                     )
-                    colour = style.look(name)["color"]
+                    colour = usual_colour(name)
                     ax.errorbar(value, y, xerr=half, marker=marker, color=colour)
                     points.rows.append([constants, name, ties, value, half, result.total])
             style.line(ax, [], [], f"ours, ties={ties}", color="0.4", marker=marker, ls="none")
@@ -71,35 +77,26 @@ def published(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
     return figure, points, findings
 
 
-def adversary(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    if any(result.unfinished for result in results):
+def adversary(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
+    if any(result.unfinished for result in frame.results):
         raise ValueError("the comparison cannot be made with unfinished seeds")
-    problems = grouped(results, lambda result: result.summary.problem_name)
-    figure, axes = style.panels(len(problems))
-    points = Points()
-    points.add_curves(results)
+    spec = FigureSpec(xscale="log", yscale="log")
+    lines = lines_of(spec, frame, arranged(spec, frame))
     header = ["problem", "algorithm", "K", "given starts", "worst starts", "exponent in K"]
     caption = "Final pseudo-regret. The exponent is that with the worst starts, from K/10 to K."
     findings = Table(header, [], caption)
-    for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        for (name, constants), both in grouped(group, _learner).items():
-            by_starts = {result.config["starts"]: result for result in both}
-            label = f"{name}, {constants} constants" if constants else name
-            look = points.palette.look(label, name, both[0].declared.role)
-            for starts, dashes in (("given", ":"), ("worst", "-")):
-                episodes, rows = by_starts[starts].curves(METRIC)
-                line = look | {"linestyle": dashes, "marker": ""}
-                style.line(ax, episodes, rows.mean(axis=0), f"{label}; starts={starts}", **line)
-            given, worst = by_starts["given"], by_starts["worst"]
-            finals = mean(given.finals(METRIC)), mean(worst.finals(METRIC))
-            findings.rows.append([title, label, show(worst.episodes), *finals, _exponent(worst)])
-        log_axes(ax, title, "episode", "pseudo-regret")
-    style.legend_below(figure, axes, f"mean of {seeds_note(results).rpartition(' over ')[2]}")
-    return figure, points, findings
+    for (title, label), both in grouped(frame.results, _case).items():
+        by_starts = {result.config["starts"]: result for result in both}
+        given, worst = by_starts["given"], by_starts["worst"]
+        finals = mean(given.finals(METRIC)), mean(worst.finals(METRIC))
+        findings.rows.append([title, label, show(worst.episodes), *finals, _exponent(worst)])
+    renamed = [replace(line, label=_case(line.first)[1]) for line in lines]
+    return drawn(panels_of(spec, renamed), looks, columns=2), Points(lines), findings
 
 
-def _learner(result: Result) -> tuple[str, str | None]:
-    return result.config["algo.name"], result.config.get("algo.constants")
+def _case(result: Result) -> tuple[str, str]:
+    name, constants = result.config["algo.name"], result.config.get("algo.constants")
+    return result.summary.problem_name, f"{name}, {constants} constants" if constants else name
 
 
 def _exponent(result: Result) -> Estimate:

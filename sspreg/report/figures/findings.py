@@ -7,13 +7,13 @@ import math
 from collections.abc import Sequence
 
 from sspreg.experiment.config.overrides import show
+from sspreg.report.data.columns import facts
 from sspreg.report.data.lines import Line, Point
 from sspreg.report.figures.declared import Computed
 from sspreg.report.figures.points import Points, learner
-from sspreg.report.tables.table import Table
+from sspreg.report.tables.table import Table, crossed
 
 Tables = tuple[Table, Table]
-Cells = dict[str, dict[str, object]]  # by row, and then by column
 
 
 def _setting(line: Line) -> str:
@@ -25,51 +25,39 @@ def _cell(point: Point) -> object:
     return point.flaw.replace(" seeds unfinished", " unfinished") or point.estimate
 
 
-def _crossed(corner: str, cells: Cells) -> Table:
-    columns = list(dict.fromkeys(column for row in cells.values() for column in row))
-    rows = [[name, *(row.get(column, "") for column in columns)] for name, row in cells.items()]
-    return Table([corner, *columns], rows)
-
-
 def algorithms(figures: Sequence[Computed]) -> Tables:
-    points, cells = Points(), Cells()
-    for line in figures[0].lines:
-        points.record(line.panel, line.label, line)
-        cells.setdefault(line.label, {})[line.panel] = _cell(line.points[-1])
-    return points, _crossed("algorithm", cells)
+    lines = figures[0].lines
+    cells = {(line.label, line.panel): _cell(line.points[-1]) for line in lines}
+    return Points(lines), crossed("algorithm", cells)
 
 
 def minimax(figures: Sequence[Computed]) -> Tables:
     """A figure's first guide is the exponent that theory gives: 1/2 or 1."""
     points = Points()
     findings = Table(["against", "algorithm", "exponent", "theory", "over √((B*²+B*)SAK)"], [])
-    for _, spec, lines in figures:
+    for spec, lines, _ in figures:
         for line in lines:
             name, against = learner(line.first), str(spec.xlabel)
-            points.record(against, name.label, line)
+            points.record(against, name, line)
             ratios = [point.estimate.value / _rate(point) for point in line.whole] or [math.nan]
-            theory, span = (
-                1 if spec.guides[0] == 1 else 0.5,
-                f"{min(ratios):.3g} to {max(ratios):.3g}",
-            )
-            if name.role == "control":
+            theory = 1 if spec.guides[0] == 1 else 0.5
+            span = f"{min(ratios):.3g} to {max(ratios):.3g}"
+            if line.first.declared.role == "control":
                 theory, span = 1, ""
-            findings.rows.append([against, name.label, line.slope, theory, span])
+            findings.rows.append([against, name, line.slope, theory, span])
     return points, findings
 
 
 def _rate(point: Point) -> float:
-    config = point.jobs[0].config
-    b_star, pairs = config["env.b_star"], config["env.states"] * config["env.actions"]
-    return math.sqrt((b_star**2 + b_star) * pairs * config["episodes"])
+    return facts(point.group.first)["theory.minimax_rate"]
 
 
 def horizon(figures: Sequence[Computed]) -> Tables:
     points, findings = Points(), Table(["setting", "algorithm", "B*", "exponent in H"], [])
     for line in figures[0].lines:
         setting = f"{line.first.summary.problem_name}; {_setting(line)}"
-        points.record(setting, label := learner(line.first).label, line)
-        bounds = [point.jobs[0].summary.problem.b_star for point in line.points]
+        points.record(setting, label := learner(line.first), line)
+        bounds = [point.group.first.summary.problem.b_star for point in line.points]
         findings.rows.append(
             [setting, label, f"{min(bounds):.2f} to {max(bounds):.2f}", line.slope]
         )
@@ -80,11 +68,11 @@ def dense(figures: Sequence[Computed]) -> Tables:
     points, findings = Points(), Table(["setting", "quantity", "exponent in S"], [])
     regrets, ratios = (figure.lines for figure in figures)
     for setting in dict.fromkeys(map(_setting, regrets)):
-        named = [("regret", learner(line.first).label, line) for line in regrets]
+        named = [("regret", learner(line.first), line) for line in regrets]
         named += [
             ("ratio", "ratio", line)
             for line in ratios
-            if learner(line.first).algorithm == "bernstein_ssp"
+            if line.first.config["algo.name"] == "bernstein_ssp"
         ]
         for panel, label, line in named:
             if _setting(line) == setting:
@@ -94,7 +82,8 @@ def dense(figures: Sequence[Computed]) -> Tables:
 
 
 def knowledge(figures: Sequence[Computed]) -> Tables:
-    points, cells = Points(), Cells({"the truth": {}})
+    points = Points()
+    cells: dict[tuple[str, str], object] = {("the truth", figures[0].lines[0].panel): ""}
     for figure, bound in zip(figures, ("B*", "T*"), strict=True):
         for line in sorted(figure.lines, key=lambda line: len(line.points) > 1):
             name, is_swept = line.first.learner, len(line.points) > 1
@@ -102,12 +91,12 @@ def knowledge(figures: Sequence[Computed]) -> Tables:
                 points.record(line.panel, f"{name}, wrong {bound}", line)
             elif bound == "B*":
                 ends = [line.points[0]._replace(x=factor) for factor in (0.1, 10)]
-                points.record(line.panel, name, Line(name, ends))
+                points.record(line.panel, name, Line.of(name, ends))
             for point in line.points:
                 given = "the truth" if point.x == 1 else f"{point.x:.2g} × {bound}"
                 if not is_swept:
                     given = (
                         f"no B* ({name})" if line.first.declared.theorem == "unknown_b" else name
                     )
-                cells.setdefault(given, {})[line.panel] = _cell(point)
-    return points, _crossed("the learner is given", cells)
+                cells[given, line.panel] = _cell(point)
+    return points, crossed("the learner is given", cells)

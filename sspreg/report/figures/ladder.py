@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from sspreg.experiment.config.overrides import show
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
-from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points
+from sspreg.report.figures.points import Points, seeds_note
 from sspreg.report.plots import style
-from sspreg.report.plots.legends import seeds_note
+from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table
 from sspreg.report.text.audits import Audit, audit_of
 from sspreg.support.numerics.statistics import Estimate, mean
@@ -32,8 +32,8 @@ _MARKS = {  # by whether optimism fails, and whether any check does
 }
 
 
-def ladder(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    problems = grouped(results, lambda result: result.problem)
+def ladder(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
+    problems = grouped(results := frame.results, lambda result: result.problem)
     figure, axes = style.panels(len(problems))
     points = Points()
     regrets: dict[str, list[Estimate]] = {change: [] for change in _STEPS.values()}
@@ -45,7 +45,7 @@ def ladder(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
             if result.unfinished or (audit := audit_of(result)) is None:
                 raise ValueError("every step needs finished and audited seeds")
             regret, failures = mean(result.finals("pseudo_regret")), _failures([audit])
-            _, colour, marker = _MARKS["optimism" in failures, bool(failures)]
+            colour, marker = _MARKS["optimism" in failures, bool(failures)][1:]
             ax.errorbar(regret.value, row, xerr=regret.margin, color=colour, marker=marker, ms=5)
             points.rows.append([title, change, row + 1, *regret, result.total])
             regrets[change].append(regret)

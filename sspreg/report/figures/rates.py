@@ -1,63 +1,49 @@
 """Regret over ln K, beside the least rate that each problem allows."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.overrides import show
-from sspreg.report.data.labels import grouped
+from sspreg.report.data.arranging import arranged
+from sspreg.report.data.columns import Frame
+from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, log_axes
-from sspreg.report.plots import style
-from sspreg.report.plots.legends import constants_note, looks_of, seeds_note
-from sspreg.report.plots.theory import divided
-from sspreg.report.tables.table import Table, interval
+from sspreg.report.figures.points import Points
+from sspreg.report.plots.lines import drawn, panels_of
+from sspreg.report.plots.looks import Looks
+from sspreg.report.tables.table import Table, crossed, interval
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import Estimate, mean
 
 METRIC = "pseudo_regret"
 FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted
 _SHIFT = 10  # the factor by which that window is moved, each way
-_SHOWN_FROM = 100  # episodes
+_SPEC = FigureSpec(
+    relative_to="theory.log", guide="theory.least_regret", band="median", yscale="log"
+)
 _ROUNDING = 1e-9  # of a slope, in units of the rate
 
 
-def rates(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    problems = grouped(results, lambda result: result.problem)
-    figure, axes = style.panels(len(problems))
-    points, looks = Points(), looks_of(results)
-    points.add_curves(results)
-    gains: dict[str, dict[str, Estimate | str]] = {}
-    for ax, (title, group) in zip(axes, problems.items(), strict=True):
-        rate = group[0].summary.problem.lower_bound_rate
-        if rate is None:
+def rates(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
+    arrangement = arranged(_SPEC, frame)
+    lines, gains = [], {}
+    for line in lines_of(_SPEC, frame, arrangement):
+        if (rate := line.first.summary.problem.lower_bound_rate) is None:
             raise ValueError("a run has no lower bound")
-        for result in group:
-            label = result.algorithm if _is_covered(result) else f"{result.algorithm} †"
-            gains.setdefault(label, {})[title] = _gain(result, rate)
-            if not result.unfinished:
-                episodes, rows = divided(*result.curves(METRIC), "log")
-                shown = episodes >= _SHOWN_FROM
-                x, y = episodes[shown], np.median(rows, axis=0)[shown]
-                style.line(ax, x, y, label, markevery=0.2, **looks[result.algorithm])
-        ends = _SHOWN_FROM, group[0].episodes
-        style.line(ax, ends, [rate] * 2, "the lower bound's rate", color="black", linewidth=2)
-        style.note(ax, [f"{r.algorithm}: unfinished seeds" for r in group if r.unfinished])
-        log_axes(ax, title, "episodes K", "pseudo-regret ÷ ln K")
-    seeds = seeds_note(results).rpartition(" over ")[2]
-    note = (
-        f"{constants_note(results)}median of {seeds}. "
-        "† is given B* or T*, or has a fixed δ, and may stay below the line."
-    )
-    style.legend_below(figure, axes, style.plain(note, 120))
+        lines.append(replace(line, label=line.label + " †" * (not _is_covered(line.first))))
+        gains[lines[-1].label, line.panel] = _gain(line.first, rate)
+    figure = drawn(panels_of(_SPEC, lines), looks)
+    figure.suptitle("† is given B* or T*, or has a fixed δ, and may stay below the line.", size=8)
     caption = (
         f"The slope of regret against ln K from K = {show(FIRST)} to {show(LAST)}, divided by the "
         "lower bound's rate. The lower bound does not cover a learner marked †."
     )
-    table = [[label, *(own.get(title, "") for title in problems)] for label, own in gains.items()]
-    return figure, points, Table(["algorithm", *problems], table, caption)
+    points = Points(lines_of(FigureSpec(), frame, arrangement))
+    return figure, points, replace(crossed("algorithm", gains), caption=caption)
 
 
 def _is_covered(result: Result) -> bool:

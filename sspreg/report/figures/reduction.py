@@ -1,69 +1,61 @@
 """Figures about the reduction itself: its constants, what it is given, and its bookkeeping."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sspreg.experiment.config.job import ReportSettings
+from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.store.tables import KNOWN, joined
-from sspreg.report.data.labels import grouped
-from sspreg.report.data.lines import Line, Point
+from sspreg.report.data.arranging import arranged
+from sspreg.report.data.columns import TERMS, Frame
+from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, log_axes
+from sspreg.report.figures.points import Points, seeds_note
 from sspreg.report.plots import style
-from sspreg.report.plots.curves import draw_curves
-from sspreg.report.plots.legends import looks_of, seeds_note
-from sspreg.report.plots.theory import UNKNOWN_CONSTANT, draw_terms
-from sspreg.report.tables.table import Table
+from sspreg.report.plots.lines import Panel, draw_panel, drawn, looks_of, panels_of
+from sspreg.report.plots.looks import Looks, usual_colour
+from sspreg.report.tables.table import Table, crossed
 from sspreg.support.numerics.statistics import mean
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
 
 
-def _by_problem(results: Sequence[Result]) -> dict[str, list[Result]]:
-    return grouped(results, lambda result: result.problem)
-
-
-def paper_constants(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+def paper_constants(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
     """A bonus c/n keeps an action with gap Δ in play for c/Δ visits, which cost c whatever Δ is.
 
     So regret should level off near c times the number of worse actions, and learning should show
     when the early regret per episode has added up to that.
     """
-    problems = _by_problem(results)
-    figure, axes = style.panels(2 * len(problems), columns=len(problems))
-    points = Points()
-    points.add_curves(results)
-    columns: dict[str, dict[str, object]] = {}
-    for index, (title, group) in enumerate(problems.items()):
-        above, below = axes[index], axes[len(problems) + index]
-        runs = {(r.config["algo.name"], r.config["algo.constants"]): r for r in group}
-        printed = {r.declared.theorem: r for r in group if r.config["algo.constants"] == "paper"}
+    spec = FigureSpec(guide=list(TERMS[:2]))
+    lines = lines_of(spec, frame, arranged(spec, frame))
+    for line in (line for line in lines if line.first.declared.theorem != "known_b"):
+        line.guides.update(dict.fromkeys(TERMS, np.full(len(line.x), np.nan)))
+    panels, by_label = panels_of(spec, lines), looks_of(lines, looks)
+    cells: dict[tuple[str, str], object] = {}
+    figure, axes = style.panels(2 * len(panels), columns=len(panels))
+    for panel, above, below in zip(panels, axes, axes[len(panels) :], strict=False):
+        runs = [line.first for line in panel.lines]
+        printed = {r.declared.theorem: r for r in runs if r.config["algo.constants"] == "paper"}
         paper = printed["known_b"]
-        episodes, rows = paper.curves(METRIC)
         sizes = paper.summary.problem
         level = mean(paper.finals("burn_in")).value * (sizes.pairs - sizes.states)
-        columns[title] = _onset(paper, level)
-        for (name, constants), run in runs.items():
-            final = mean(run.finals(METRIC)).value
-            columns[title][f"final regret: {name}, {constants}"] = f"{final:.1e}"
-        draw_curves(above, group, ReportSettings(), looks_of(results))
+        found = _onset(paper, level)
+        for run in runs:
+            name = f"final regret: {run.config['algo.name']}, {run.config['algo.constants']}"
+            found[name] = f"{mean(run.finals(METRIC)).value:.1e}"
+        draw_panel(above, panel, by_label)
         label = "the level that the paper's bonus predicts"
-        style.line(above, episodes[[0, -1]], [level] * 2, label, color="black", linestyle=":")
-        terms = draw_terms(above, paper, None)
-        highest = max(level, rows.max(), *(term.max() for _, term in terms))
-        above.set(title=style.plain(title), ylim=(None, 10 * highest))
+        style.line(above, [1, paper.episodes], [level] * 2, label, color="black", linestyle=":")
         if unknown_b := printed.get("unknown_b"):
-            columns[title] |= _draw_known_states(above, below, unknown_b)
-    names = dict.fromkeys(name for column in columns.values() for name in column)
-    table = [[name, *(column.get(name, "") for column in columns.values())] for name in names]
-    style.legend_below(figure, axes, f"{seeds_note(results)}. {UNKNOWN_CONSTANT}")
-    return figure, points, Table(["quantity", *columns], table)
+            found |= _draw_known_states(above, below, unknown_b)
+        cells |= {(name, panel.title): value for name, value in found.items()}
+    style.legend_below(figure, axes, seeds_note(frame.results))
+    return figure, Points(lines), crossed("quantity", cells)
 
 
 def _onset(paper: Result, level: float) -> dict[str, object]:
@@ -96,14 +88,17 @@ def _draw_known_states(above: Axes, below: Axes, run: Result) -> dict[str, objec
     style.line(above, moments, on_curve, "ulcvi_unknown_b: a state becomes known", **marks)
     optimal, estimate = known["optimal_cost"], known["estimate"]
     ends = np.array([optimal.min() / 2, optimal.max() * 2])
-    colour = style.look("ulcvi_unknown_b")["color"]
+    colour = usual_colour("ulcvi_unknown_b")
     style.line(
         below, optimal, estimate, "a state's estimate in one seed", color=colour, marker="o", ls=""
     )
     style.line(
         below, ends, ends, "J*(s), which an estimate must not be below", color="0.5", ls="--"
     )
-    log_axes(below, "ulcvi_unknown_b (paper)", "a state's optimal cost J*(s)", "its estimate")
+    below.set(title="ulcvi_unknown_b (paper)", xlabel="a state's optimal cost J*(s)")
+    below.set_ylabel("its estimate")
+    style.scale(below, "x", True)
+    style.scale(below, "y", True)
     ratios, fewest = estimate / optimal, min(len(table["state"]) for table in tables)
     return {
         "ulcvi_unknown_b: states known": f"{fewest} of {run.summary.problem.states}",
@@ -112,48 +107,29 @@ def _draw_known_states(above: Axes, below: Axes, run: Result) -> dict[str, objec
     }
 
 
-def bookkeeping(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
-    figure, (left, right) = style.panels(2)
-    points = Points()
+def bookkeeping(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
     header = ["problem", "most intervals ÷ K", "most intervals − K", "most plans ÷ bound"]
     findings = Table([*header, "plans per doubling of K"], [])
-    cases = grouped(results, lambda r: f"{r.problem}, {r.config['algo.constants']} constants")
-    for variant, (title, group) in enumerate(cases.items()):
-        whole = sorted((r for r in group if not r.unfinished), key=lambda r: r.episodes)
-        label = title + " [unfinished runs left out]" * (len(whole) < len(group))
-        sizes, pairs = (
-            [r.episodes for r in whole],
-            [(r.episodes, r.finals("intervals")) for r in whole],
-        )
-        shares = [{seed: count / k for seed, count in by_seed.items()} for k, by_seed in pairs]
-        plans = [Point(r.episodes, r.finals("plans")) for r in whole]
-        points.draw(
-            left, "intervals ÷ K", Line(label, list(map(Point, sizes, shares))), "ulcvi", variant
-        )
-        points.draw(right, "plans", Line(label, plans), "ulcvi", variant)
-        bounds = {r.episodes: _plan_bounds(r) for r in group}
-        look = points.palette.look(("ulcvi", variant), "ulcvi") | {"marker": "", "linewidth": 0.6}
-        style.line(
-            right,
-            sizes,
-            [mean(bounds[int(k)]).value for k in sizes],
-            f"3SA ln MH, {title}",
-            **look,
-        )
-        used = [
-            n / bounds[r.episodes][seed] for r in group for seed, n in r.finals("plans").items()
-        ]
-        growth = np.polyfit(
-            np.log2(np.array(sizes, float)), [point.estimate.value for point in plans], 1
-        )[0]
-        most = max(max(by_seed.values()) for by_seed in shares)
-        extra = max(max(by_seed.values()) - k for k, by_seed in pairs)
-        findings.rows.append([title, float(most), int(extra), max(used), float(growth)])
-    style.line(left, sizes, [4] * len(sizes), "4K, the bound's first term", color="0.6")
-    log_axes(left, "intervals", "episodes K", "intervals M ÷ K")
-    log_axes(right, "plans", "episodes K", "plans")
-    style.legend_below(figure, [left, right], seeds_note(results))
-    return figure, points, findings
+    left = FigureSpec(x="episodes", value="intervals", relative_to="episodes")
+    right = FigureSpec(x="episodes", value="plans")
+    shares, plans = [], []
+    for groups in arranged(right, frame):
+        (of_k,), (counts,) = (lines_of(spec, frame, [groups]) for spec in (left, right))
+        runs = [group.first for group in groups]
+        title = f"{counts.panel}, {runs[0].config['algo.constants']} constants"
+        bounds = np.array([list(_plan_bounds(run).values()) for run in runs]).T
+        guides = {"4K": np.full(len(runs), 4.0), "3SA ln MH": bounds.mean(axis=0)}
+        shares.append(replace(of_k, label=title, panel="intervals ÷ K", guides=guides))
+        plans.append(replace(counts, label=title, panel="plans", guides=guides))
+        extra = max(max(run.finals("intervals").values()) - run.episodes for run in runs)
+        growth = np.polyfit(np.log2(np.array(counts.x, float)), counts.samples.mean(axis=0), 1)[0]
+        most = of_k.samples.max().item(), int(extra), (counts.samples / bounds).max().item()
+        findings.rows.append([title, *most, float(growth)])
+    panels = [
+        Panel(replace(left, guide="4K"), "intervals", shares),
+        Panel(replace(right, guide="3SA ln MH"), "plans", plans),
+    ]
+    return drawn(panels, looks), Points([*shares, *plans]), findings
 
 
 def _plan_bounds(result: Result) -> dict[int, float]:

@@ -8,10 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sspreg.experiment.config.overrides import show
+from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
 from sspreg.report.figures.points import Points
 from sspreg.report.plots import style
+from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table, written
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import Span, mean, negligible_regret, plausible_rivals, span
@@ -24,8 +26,9 @@ _SHAPING = {"coupon": "†", "cheap_tries": "†", "deep_sea": "‡", "combinati
 _SHAPED = {"†": "the design of kl_ssp", "‡": "the prior of psrl_ssp"}
 
 
-def suite(results: Sequence[Result]) -> tuple[Figure, Table, Table]:
+def suite(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
     """Rank by the shortest runs. A learner with an unfinished seed has an infinite ratio there."""
+    results = frame.results
     episodes = min(result.episodes for result in results)
     problems = grouped((r for r in results if r.episodes == episodes), _problem)
     rng = np.random.default_rng(0)

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from sspreg.experiment.audit.checks import CHECKS
 from sspreg.experiment.store.folders import PAGE
-from sspreg.experiment.store.job_folder import REPORT
 from sspreg.report.data.pictures import Picture, missing_letters
 from sspreg.report.pages.command import Command
 from sspreg.report.tables.table import Table, split_constant
 from sspreg.report.text.audits import EVIDENCE, Audit
 from sspreg.support import provenance
-from sspreg.support.system.outputs import Folder
 from sspreg.support.system.paths import without_paths
+from sspreg.support.system.pool import results_of
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -68,25 +68,28 @@ class Report:
     audits: list[Audit] = field(default_factory=list)
     words: list[str] = field(default_factory=list)  # on what was played, and what it shows
     title: str = ""
+    tables: dict[str, Table] = field(default_factory=dict)  # declared ones, by their files
     pictures: list[Picture] = field(default_factory=list)
-    spare: list[Picture] = field(default_factory=list)  # drawn for the folder, but not shown
+    drawings: list[Callable[[], list[Picture]]] = field(default_factory=list)  # which give more
+    spare_drawings: list[Callable[[], list[Picture]]] = field(default_factory=list)  # not shown
     texts: dict[str, str] = field(default_factory=dict)  # its other files, by name
     played_by: list[str] = field(default_factory=list)  # the versions of sspreg
     listing: str = ""  # the text of a small file that the words speak of
 
 
-def write_page(report: Report, folder: Path) -> None:
-    """Write the page and its other files, in the place of the folder's last report."""
-    if report.table is not None:
-        Folder(folder).replace(REPORT, files_of(report))
-
-
-def files_of(report: Report) -> dict[str, str | bytes]:
-    """Return the content of each file of a report. The page, which shows the rest, comes last."""
+def files_of(report: Report, workers: int | None) -> dict[str, str | bytes]:
+    """Draw the pictures side by side, and return the content of each file. The page comes last."""
     if report.table is None:
         return {}
+    drawings, drawn = [*report.drawings, *report.spare_drawings], dict[str, bytes]()
+    for index, own in enumerate(results_of(drawings, workers)):
+        report.pictures += own if index < len(report.drawings) else []
+        drawn |= {name: content for picture in own for name, content in picture.files.items()}
+    drawn |= {
+        name: content for picture in report.pictures for name, content in picture.files.items()
+    }
     pictures = report.pictures[: MOST["pictures"]]
-    report.notes[:0] = [n for n in missing_letters(report.pictures) if n not in report.notes]
+    report.notes[:0] = missing_letters(report.pictures)
     said = ["the paper", *report.answer, *report.words, *report.table.header, report.table.caption]
     said += [picture.caption for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
@@ -106,7 +109,6 @@ def files_of(report: Report) -> dict[str, str | bytes]:
         evidence=EVIDENCE,
         most=MOST,
     )
-    drawn = {n: data for own in report.pictures + report.spare for n, data in own.files.items()}
     return {**report.texts, **drawn, PAGE: page}
 
 

@@ -1,8 +1,9 @@
-"""The report on a set of stored runs, and on a single one."""
+"""The report on a set of stored runs: what it says, and what it has to draw."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,21 +12,26 @@ from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names
 from sspreg.experiment.config.overrides import show
 from sspreg.problem.model import SSP
+from sspreg.report.data.columns import Frame
+from sspreg.report.data.groups import Group
 from sspreg.report.data.labels import labelled, renamed
-from sspreg.report.data.names import stems_of_figures, swept_numbers
-from sspreg.report.data.pictures import Picture
-from sspreg.report.data.pooling import pooled
+from sspreg.report.data.names import stems_of_figures
 from sspreg.report.data.results import Result, known_metric, read_results
+from sspreg.report.data.shorthand import groups_of
 from sspreg.report.data.standings import Standings, standings_of
+from sspreg.report.figures import declared, named, usual
+from sspreg.report.figures.usual import Drawing
 from sspreg.report.pages.command import run_command
 from sspreg.report.pages.page import Report
-from sspreg.report.plots import comparisons, maps
-from sspreg.report.plots.traces import save_audit_picture, save_traces
+from sspreg.report.plots.audits import audit_pictures
+from sspreg.report.plots.lines import panels_of
+from sspreg.report.plots.looks import Looks
+from sspreg.report.plots.maps import visits_pictures
 from sspreg.report.tables.summaries import (
     OPTIMISM,
     brief_table,
     paper_table,
-    seeds_table,
+    results_table,
     summary_table,
 )
 from sspreg.report.tables.table import escaped
@@ -40,103 +46,50 @@ from sspreg.support.schema import check_arguments
 _MOST_NAMED = 3  # learners, or problems, in a title
 
 
-class Figures(NamedTuple):
-    """The declared figures of a report."""
+class Brief(NamedTuple):
+    """What a report is asked for."""
 
-    specs: Mapping[str, FigureSpec]
-    are_stored: bool = False  # by an earlier command, so they may no longer fit the jobs
+    folders: Sequence[Path]
+    given: dict[str, Any]  # its settings; one that is None is the runs' own
+    figures: Mapping[str, FigureSpec]
+    are_stored: bool = False  # the figures, by an earlier command, so they may no longer fit
+    is_of_a_sweep: bool = True  # or else it has only the files of a run's folder
+    problem: SSP | None = None  # on whose map the visits of a single run are drawn
 
 
-def draw_report(folders: Sequence[Path], out: Path, figures: Figures, **given: Any) -> Report:
-    """Draw the plots, and return them with the rest. A setting of None is the runs' own."""
-    results, damaged = read_results(folders)
+def report_on(brief: Brief) -> Report:
+    results, damaged = read_results(brief.folders)
     if not results:
         return Report(None, damaged=damaged)
-    settings = report_settings(results, given)
-    results = labelled(renamed(results, settings.name))
-    declared = _declared(figures, results, settings)
-    whole = labelled(pooled(results, settings.pool)) if settings.pool else results
-    standings = standings_of(whole, settings)
-    report, table = _begin(results, standings), summary_table(standings)
-    report.damaged, report.command = damaged, run_command(results, settings, declared.specs)
-    report.notes[:0] = declared.notes
-    report.texts["results.csv"] = seeds_table(results).csv()
-    report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
+    settings = report_settings(results, brief.given)
+    frame = Frame(results := labelled(renamed(results, settings.name)), settings.epsilon)
+    groups, looks = groups_of(frame, settings), Looks(results)
+    report = replace(
+        _in_words(results, standings := standings_of(groups, settings)), damaged=damaged
+    )
+    figures, shown = _declared(report, brief, frame, settings)
+    report.command = run_command(results, settings, figures)
+    spare = usual.for_paper(frame, groups, settings) if settings.paper else []
+    if brief.is_of_a_sweep:
+        table = summary_table(standings)
+        report.texts["results.csv"] = results_table(frame).csv()
+        report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
     if settings.figure:
-        report = _with_figure(report, settings.figure, results)
-        report.pictures += declared.pictures
-        return report
-
-    compared = comparisons.save_comparison(whole, settings, "comparison")
-    if len(whole) == 1:
-        report.spare += compared
-        own_visits = maps.visits_in(out) if whole[0].folder.resolve() == out.resolve() else []
-        compared = [comparisons.save_run(whole[0], settings, "regret"), *own_visits]
-    elif settings.metric != "cost":
-        of_costs = replace(settings, metric="cost")
-        compared += comparisons.save_comparison(whole, of_costs, "episode_cost")
-    if swept := swept_numbers(whole):
-        from sspreg.report.figures.declared import save_own_figures  # which loads pandas
-
-        scalings, slopes = save_own_figures(whole, swept, settings.metric)
-        compared += scalings
-        if slopes.rows:
-            report.texts["slopes.csv"] = slopes.csv()
-    report.pictures = declared.pictures + compared + report.pictures
-    return _with_audits(report, results)
-
-
-class _Drawn(NamedTuple):
-    specs: dict[str, FigureSpec]  # those that fit the jobs
-    pictures: list[Picture]
-    notes: list[str]  # on the figures that have no picture
-
-
-def _declared(figures: Figures, results: Sequence[Result], settings: ReportSettings) -> _Drawn:
-    drawn = _Drawn({}, [], [])
-    for name, stem in stems_of_figures(figures.specs).items():
-        from sspreg.report.figures.declared import computed, save_declared  # which loads pandas
-
-        try:
-            (figure,) = computed({name: figures.specs[name]}, results, settings.epsilon)
-        except InputError as error:
-            if not figures.are_stored:
-                raise
-            drawn.notes.append(f"The figure '{name}' no longer fits, and has no files: {error}")
-            continue
-        drawn.specs[name] = figure.spec
-        if figure.lines:
-            drawn.pictures.append(save_declared(figure, stem))
-        else:
-            drawn.notes.append(
-                f"The figure '{name}' has no files, as none of its lines has the "
-                f"{figure.spec.min_points} points that min_points asks for."
+        _add_findings(report, settings.figure, frame, looks)
+        spare += usual.of_traces(frame, groups, settings)
+    else:
+        if len(groups) == 1:
+            shown.append(usual.of_one_run(frame, groups[0], settings))
+        if brief.is_of_a_sweep:
+            (spare if len(groups) == 1 else shown).extend(
+                _compared(report, frame, groups, settings)
             )
-    return drawn
-
-
-def draw_run(folder: Path, settings: ReportSettings, figures: Figures) -> Report:
-    """Draw the regret of one run."""
-    results, damaged = read_results([folder])
-    if not results:
-        return Report(None, damaged=damaged)
-    settings = replace(settings, metric=known_metric(results, settings.metric))
-    results = labelled(renamed(results, settings.name))
-    report = _begin(results, standings_of(results, settings))
-    declared = _declared(figures, results, settings)
-    own = replace(settings, figure=None, pool=None, job_plots=True)  # the rest is of its sweep
-    report.command = run_command(results, own, declared.specs)
-    if results[0].seeds:
-        report.pictures.insert(0, comparisons.save_run(results[0], settings, "regret"))
-    report.pictures += declared.pictures
-    report.notes[:0] = declared.notes
-    return _with_audits(report, results)
-
-
-def draw_visits(folder: Path, problem: SSP, settings: ReportSettings) -> list[Picture]:
-    """Draw where the learner of one run went."""
-    results = renamed(read_results([folder])[0], settings.name)
-    return maps.save_visits(problem, results[0]) if results else []
+        shown += usual.of_traces(frame, groups, settings)
+    report.drawings += (partial(drawing.pictures, looks) for drawing in shown)
+    report.spare_drawings += (partial(drawing.pictures, looks) for drawing in spare)
+    if brief.problem:
+        report.drawings.insert(1, partial(visits_pictures, brief.problem, results[0]))
+    return report if settings.figure else _with_audits(report, results)
 
 
 def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
@@ -153,9 +106,8 @@ def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportS
     return replace(settings, metric=known_metric(results, settings.metric))
 
 
-def _begin(results: Sequence[Result], standings: Standings) -> Report:
-    """Return what every report has. The `standings` are of the `results` after any pooling."""
-    whole, settings = [row.result for row in standings.rows], standings.settings
+def _in_words(results: Sequence[Result], standings: Standings) -> Report:
+    """Return what every report says."""
     versions = (result.summary.versions for result in results)
     notes, found = diagnosis.flags(results), diagnosis.decisions(results)
     return Report(
@@ -163,9 +115,7 @@ def _begin(results: Sequence[Result], standings: Standings) -> Report:
         answer=answer.of_unfinished(results) + answer.of_winners(standings),
         notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
         words=summary_in_words(standings),
-        title=_title(whole),
-        pictures=save_traces(whole, "trace"),
-        spare=comparisons.save_for_paper(whole, settings) if settings.paper else [],
+        title=_title([row.group for row in standings.rows]),
         texts={
             "table.tex": paper_table(standings),
             "diagnosis.md": _diagnosis(results, notes, found),
@@ -174,28 +124,67 @@ def _begin(results: Sequence[Result], standings: Standings) -> Report:
     )
 
 
-def _title(results: Sequence[Result]) -> str:
-    def named(names: list[str], kind: str) -> str:
+def _declared(
+    report: Report, brief: Brief, frame: Frame, settings: ReportSettings
+) -> tuple[dict[str, FigureSpec], list[Drawing]]:
+    """Add the declared figures' numbers. Return those that fit the jobs, and their drawings."""
+    fitting, drawings, notes = {}, [], []
+    in_one_picture = named.declared_by(settings.figure).values()
+    for name, stem in stems_of_figures(brief.figures).items():
+        try:
+            figure = declared.computed(name, spec := brief.figures[name], frame)
+        except InputError as error:
+            if not brief.are_stored:
+                raise
+            notes.append(f"The figure '{name}' no longer fits, and has no files: {error}")
+            continue
+        fitting[name] = spec
+        if not figure.lines:
+            notes.append(
+                f"The figure '{name}' has no files, as none of its lines has the "
+                f"{spec.min_points} points that min_points asks for."
+            )
+            continue
+        report.texts |= declared.texts_of(figure, stem)
+        if spec.table:
+            report.tables[f"{stem}.tex"] = declared.table_of(figure)
+        elif spec not in in_one_picture:
+            drawings.append(Drawing(panels_of(spec, figure.lines), stem, figure.caption, columns=1))
+    report.notes[:0] = notes
+    return fitting, drawings
+
+
+def _compared(
+    report: Report, frame: Frame, groups: Sequence[Group], settings: ReportSettings
+) -> list[Drawing]:
+    drawings = usual.compared(frame, groups, settings, "comparison")
+    if len(groups) > 1 and settings.metric != "cost":
+        drawings += usual.compared(frame, groups, replace(settings, metric="cost"), "episode_cost")
+    scalings, slopes = usual.of_swept_numbers(frame, settings)
+    if slopes.rows:
+        report.texts["slopes.csv"] = slopes.csv()
+    return drawings + scalings
+
+
+def _title(groups: Sequence[Group]) -> str:
+    def listed(names: list[str], kind: str) -> str:
         distinct = list(dict.fromkeys(names))
         return in_words(distinct) if len(distinct) <= _MOST_NAMED else f"{len(distinct)} {kind}"
 
-    learners = [result.learner for result in results]
-    problems = [result.summary.problem_name for result in results]
-    return f"{named(learners, 'learners')} on {named(problems, 'problems')}"
+    learners = [group.first.learner for group in groups]
+    problems = [g.problem if g.instances else g.first.summary.problem_name for g in groups]
+    return f"{listed(learners, 'learners')} on {listed(problems, 'problems')}"
 
 
-def _with_figure(report: Report, name: str, results: Sequence[Result]) -> Report:
+def _add_findings(report: Report, name: str, frame: Frame, looks: Looks) -> None:
     """A named experiment's findings and its question take the place of the usual summary."""
-    from sspreg.report.figures.figures import save_figure
-
-    figure = save_figure(name, results)
-    report.table, report.title = figure.findings, f"Experiment {name}"
+    found, results = named.findings_of(name, frame, looks), frame.results
+    report.table, report.title = found.table, f"Experiment {name}"
     question = Catalogue().summary("experiment", name)
-    report.answer = [*answer.of_unfinished(results), question, *figure.conclusions]
+    report.answer = [*answer.of_unfinished(results), question, *found.conclusions]
     report.words = [_sizes(results), *of_learners(results)]
-    report.pictures, report.spare = [figure.picture], report.spare + report.pictures
-    report.texts |= figure.texts
-    return report
+    report.pictures = [found.picture]
+    report.texts |= found.texts
 
 
 def _sizes(results: Sequence[Result]) -> str:
@@ -215,7 +204,7 @@ def _with_audits(report: Report, results: Sequence[Result]) -> Report:
         place = len(answer.of_unfinished(results))
         report.answer[place:place] = answer.of_audits(found)
         report.texts["audit.json"] = json.dumps(as_json(found), indent=1, ensure_ascii=False)
-        report.pictures += save_audit_picture(results, "audit")
+        report.drawings.append(partial(audit_pictures, results))
         report.table = report.table and report.table.without([OPTIMISM])  # the audit is stricter
     return report
 

@@ -1,9 +1,9 @@
-"""Drawing a result against a quantity: as lines with their intervals, or as a heat map."""
+"""Drawing the lines of a figure: with their bands and guides, or as a heat map."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,161 +12,193 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sspreg.experiment.config.figures import FigureSpec
-from sspreg.report.data.arranging import text_of
+from sspreg.experiment.store.tables import CURVES, KINDS
+from sspreg.report.data.columns import in_order, is_number, text_of
 from sspreg.report.data.labels import grouped
-from sspreg.report.data.lines import Line, in_order
-from sspreg.report.data.results import METRICS
+from sspreg.report.data.lines import Line
 from sspreg.report.plots import style
-from sspreg.report.plots.legends import Looks, constants_note, looks_of
+from sspreg.report.plots.looks import Look, Looks
 from sspreg.report.tables.table import interval
-
-Panel = tuple[FigureSpec, str, list[Line]]  # with its title
+from sspreg.report.text import captions
+from sspreg.support.numerics.arrays import Floats
 
 _MANY_POINTS = 25  # from which an interval is a band
-_WORDS = METRICS | {
-    "episode": "episode k",
-    "episodes": "episodes K",
-    "horizon": "horizon H",
-    "algo.name": "learner",
-    "env.name": "problem",
-    "env.actions": "actions A",
-    "problem.pairs": "state-action pairs SA",
-    "problem.t_star": "the optimal policy's steps T*",
-    "problem.diameter": "diameter D",
-    "problem.optimal_cost": "optimal cost J*",
-    "theory.minimax_rate": "√((B*² + B*)SAK)",
-    "theory.lower_bound": "the lower bound √(B*SAK)/32",
-    "told.b_star_factor": "the B* given ÷ the true B*",
-    "told.t_star_factor": "the T* given ÷ the true T*",
-    "episodes_to_epsilon": "episodes until the best guess is within ε",
-    **dict.fromkeys(("env.states", "problem.states"), "states S"),
-    **dict.fromkeys(("env.b_star", "problem.b_star"), "the optimal policy's cost B*"),
-    "env.epsilon": "ε",
-    "env.epsilon_scale": "the scale of ε",
-}
+_MOST_SEEDS = 20  # of an unfinished job, that are drawn
+_FLATTENS = 30  # a total this many times another hides it on linear axes
+_WIDE = 8  # likewise, the highest of any other values over the lowest
+_GUIDES = [  # which have no colour and no markers
+    {"color": colour, "linestyle": dashes, "linewidth": 0.9}
+    for colour in ("black", "0.55")
+    for dashes in ("-", (0, (6, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)))
+]
 
 
-def words(column: str) -> str:
-    return _WORDS.get(column) or column.rpartition(".")[2].replace("_", " ")
-
-
-def measured(spec: FigureSpec) -> str:
-    """Name what the values are."""
-    name = words(spec.value)
-    if spec.value in METRICS and not spec.is_over_time:
-        name = f"final {name}"
-    if worst := [words(key) for key, how in spec.over.items() if how == "max"]:
-        name = f"largest {words(spec.value)} over {' and '.join(worst)}".replace(
-            "the scale of ", ""
-        )
-    return (
-        f"{name} ÷ {_WORDS.get(spec.relative_to, spec.relative_to)}" if spec.relative_to else name
-    )
-
-
-def moving_note(lines: Sequence[Line]) -> str:
-    """Name the keys that change along with an axis, as a reader would take them for fixed."""
-    parts = {
-        f"{k.rpartition('.')[2]} {span}": None for line in lines for k, span in line.moving.items()
-    }
-    return f" (with {', '.join(parts)})" if parts else ""
-
-
-def intervals_note(spec: FigureSpec, lines: Sequence[Line]) -> str:
-    counts = sorted({len(point.samples) for line in lines for point in line.whole}) or [0]
-    unit = "instances" if "mean" in spec.over.values() else lines[0].first.unit
-    if counts[-1] < 2:
-        return f"one {unit[:-1]}, so no interval" if counts[-1] else "no point has a value"
-    span = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    unbiased = " that did not choose the largest" * ("max" in spec.over.values())
-    return f"mean and 95% interval over {span} {unit}{unbiased}"
-
-
-def flaws(spec: FigureSpec, lines: Sequence[Line]) -> list[str]:
-    """Say which points have no value, and why."""
-    said = []
-    for line in lines:
-        if flawed := [point for point in line.points if point.flaw]:
-            first = flawed[0]
-            at = f" at {text_of(first.x)}" if first.has_x else ""
-            at += f", {text_of(first.y)}" if spec.y else ""
-            more = f", and {len(flawed) - 1} more points are missing" if flawed[1:] else ""
-            said.append(f"{line.label}{at}: {first.flaw}{more}")
-    return said
+class Panel(NamedTuple):
+    spec: FigureSpec
+    title: str
+    lines: list[Line]
 
 
 def panels_of(spec: FigureSpec, lines: Sequence[Line]) -> list[Panel]:
     """A heat map has a panel for each line."""
-    by_title = grouped(
-        lines, lambda line: f"{line.label} on {line.panel}" if spec.y else line.panel
-    )
+    titles = grouped(lines, lambda line: f"{line.label} on {line.panel}" if spec.y else line.panel)
     if spec.title is None:
-        return [(spec, title, own) for title, own in by_title.items()]
-    several = len(by_title) > 1
-    return [(spec, spec.title + f": {title}" * several, own) for title, own in by_title.items()]
+        return [Panel(spec, title, own) for title, own in titles.items()]
+    is_one = len(titles) == 1 or not spec.title
+    return [Panel(spec, spec.title + f": {t}" * (not is_one), own) for t, own in titles.items()]
 
 
-def drawn(panels: Sequence[Panel], columns: int | None = None) -> Figure:
+def drawn(panels: Sequence[Panel], looks: Looks, columns: int | None = None) -> Figure:
     figure, axes = style.panels(len(panels), columns)
-    every = [line for _, _, lines in panels for line in lines]
-    looks = looks_of([replace(line.first, algorithm=line.label) for line in every])
-    for ax, (spec, title, lines) in zip(axes, panels, strict=True):
-        if spec.y:
-            _draw_heat_map(ax, spec, lines[0])
-        else:
-            _draw_lines(ax, spec, lines, looks)
-        ax.set(
-            title=style.plain(title, 48),
-            xlabel=style.plain(spec.xlabel or words(spec.x) + moving_note(lines)),
-        )
-        ax.set_ylabel(style.plain(spec.ylabel or (words(spec.y) if spec.y else measured(spec)), 36))
-    note = constants_note([line.first for line in every]) + intervals_note(panels[0][0], every)
+    every = [line for panel in panels for line in panel.lines]
+    by_label = looks_of(every, looks)
+    for ax, panel in zip(axes, panels, strict=True):
+        draw_panel(ax, panel, by_label)
+    kinds = grouped(panels, lambda panel: (panel.spec.band, panel.spec.quantile)).values()
+    notes = [
+        f"{captions.words(own[0].spec.value)}: " * (len(kinds) > 1)
+        + captions.of_samples(own[0].spec, [line for panel in own for line in panel.lines])
+        for own in kinds
+    ]
+    note = captions.of_constants([line.first for line in every]) + "; ".join(notes)
     style.legend_below(figure, axes, style.plain(note, round(17 * figure.get_figwidth())))
     return figure
 
 
-def draw_line(ax: Axes, line: Line, x: Sequence[float] | None = None, **look: Any) -> None:
-    """Draw the means and their intervals. `x` takes the place of the points' own."""
-    x = [point.x for point in line.points] if x is None else x
-    values, margins = np.array([point.estimate for point in line.points]).reshape(-1, 2).T
-    colour = look["color"]
-    if len(x) > _MANY_POINTS:
-        ax.fill_between(x, values - margins, values + margins, color=colour, alpha=0.2, lw=0)
-        look |= {"markevery": style.marks(len(ax.lines), len(line.whole))}
+def looks_of(lines: Sequence[Line], looks: Looks) -> dict[str, Look]:
+    jobs = ([job for group in dict.fromkeys(line.groups) for job in group.jobs] for line in lines)
+    return looks.of(zip((line.label for line in lines), jobs, strict=True))
+
+
+def draw_panel(ax: Axes, panel: Panel, looks: dict[str, Look]) -> None:
+    """`looks` has those of the figure's lines, and gets those of its guides."""
+    spec, title, lines = panel
+    remarks = captions.remarks(spec, lines)
+    if spec.y:
+        _draw_heat_map(ax, spec, lines[0])
     else:
-        ax.errorbar(x, values, margins, fmt="none", ecolor=colour, elinewidth=0.8)
-    style.line(ax, np.array(x, float), values, line.label, **look)
-    for place, point in zip(x, line.points, strict=True):
-        if point.flaw and not math.isnan(place):
-            ax.plot(place, 0.03, "x", color=colour, ms=5, transform=ax.get_xaxis_transform())
+        remarks += _draw_lines(ax, spec, lines, looks)
+    style.note(ax, remarks)
+    ax.set(title=style.plain(title, 48), xlabel=style.plain(captions.across(spec, lines)))
+    up = captions.words(spec.y) if spec.y else captions.measured(spec)
+    ax.set_ylabel(style.plain(spec.ylabel or up, 36))
 
 
-def _draw_lines(ax: Axes, spec: FigureSpec, lines: list[Line], looks: Looks) -> None:
-    places = sorted({p.x for line in lines for p in line.points if p.has_x}, key=in_order)
-    are_numbers = all(type(place) in (int, float) for place in places)
-    spot = {place: place if are_numbers else index for index, place in enumerate(places)}
-    ends = [spot[place] for place in places[:1] + places[-1:]] or [1]
-    for line in lines:
-        look = looks[line.label]
-        if line.points[0].has_x or len(line.points) > 1:
-            draw_line(ax, line, [spot.get(point.x, math.nan) for point in line.points], **look)
-        elif line.whole:  # its jobs lack the column, so it is the same at every x
-            draw_line(ax, Line(line.label, line.points * len(ends)), ends, **look | {"marker": ""})
-    values = [point.estimate.value for line in lines for point in line.whole]
-    is_log = min(values, default=0) >= 0 and sum(v > 0 for v in values) > len(values) / 2
-    is_log &= spec.is_over_time or 0 not in values
+def _draw_lines(ax: Axes, spec: FigureSpec, lines: list[Line], looks: dict[str, Look]) -> list[str]:
+    """Return remarks on what could not be drawn."""
+    places = sorted({x for line in lines for x in line.x if x == x}, key=in_order)
+    are_numbers = bool(places) and all(map(is_number, places))
+    bands = [np.array(line.band(spec)) for line in lines]
+    levels = _draw_guides(ax, spec, lines, looks) if are_numbers else []
+    centres = [band[0][np.isfinite(band[0])] for band in bands]
+    is_wide, is_log = _scales(spec, lines, places, centres + levels)
+    remarks = []
+    for index, (line, band) in enumerate(zip(lines, bands, strict=True)):
+        count = np.isfinite(_shown(band[0], is_log)).sum()
+        look = looks[line.label] | {"markevery": style.marks(index, count)}
+        if line.units and line.x[0] != line.x[0]:  # it lacks x, and so is the same at each
+            x = np.array([places[0], places[-1]] if are_numbers else [-0.3, len(places) - 0.7])
+            band, look = band[:, [0, 0]], look | {"marker": ""}
+        elif are_numbers:
+            x = np.array(line.x, float)
+        else:  # separate points, with the lines side by side
+            x = np.array([places.index(x) if x == x else math.nan for x in line.x])
+            x = x + 0.5 * (index - (len(lines) - 1) / 2) / max(len(lines), 4)
+            look |= {"linestyle": "none", "markevery": 1}
+        _draw_line(ax, spec, line, x, band, look, is_log)
+        remarks += _not_drawn(spec, line.label, x, band[0], is_log)
     if are_numbers:
-        _draw_guides(ax, spec, lines)
-        style.scale(ax, "x", min(places, default=0) > 0)
-        if 1 < len(places) <= 6:
+        style.scale(ax, "x", is_wide)
+        if 1 < len(places) <= 6 and not spec.is_over_time:
             style.ticks_at(ax, places)
     else:
-        ax.set_xticks(range(len(places)), [style.plain(text_of(p), 14) for p in places])
-        ax.margins(x=0.15)
+        ax.set_xticks(range(len(places)), [style.plain(text_of(place), 14) for place in places])
+        ax.set_xlim(-0.5, max(len(places), 1) - 0.5)
     style.scale(ax, "y", is_log)
-    zeros = ["a value of 0 is not drawn"] if is_log and 0 in values else []
-    style.note(ax, [*flaws(spec, lines), *zeros])
+    if is_log and spec.is_over_time and spec.band != "seeds":  # a band may reach down to 0
+        shown = np.hstack(centres + levels)
+        ax.set_ylim(shown[shown > 0].min() / 1.5, shown.max() * 2)
     fitted = [line for line in lines if spec.fit and abs(line.slope.value) > 1e-12]
+    _draw_exponents(ax, fitted, looks)
+    return remarks
+
+
+def _not_drawn(spec: FigureSpec, label: str, x: Floats, values: Floats, is_log: bool) -> list[str]:
+    """That a curve over time begins at 0 needs no remark."""
+    finite, said = values[np.isfinite(values)], []
+    if (
+        is_log
+        and (finite <= 0).any()
+        and not (spec.is_over_time and finite[-1] > finite.min() == 0)
+    ):
+        said.append(f"{label}: not drawn where it is {'negative' if finite.min() else 0}")
+    if np.isinf(values).any():
+        said.append(f"{label}: infinite as late as {x[np.isinf(values)][-1]:,.0f}")
+    return said
+
+
+def _scales(
+    spec: FigureSpec, lines: list[Line], places: list[Any], curves: list[Floats]
+) -> tuple[bool, bool]:
+    """Return whether x is logarithmic, and whether y is."""
+    values = np.hstack(curves)
+    is_wide = all(map(is_number, places)) and min(places, default=0) > 0
+    if not spec.is_over_time:
+        is_log = values.min(initial=math.inf) > 0
+    elif spec.value in KINDS[CURVES] and not spec.relative_to:  # totals, which only rise
+        ends = [curve[-1] for curve in curves if len(curve)]
+        sizes = [end for end in ends if end > 0], [line.x[-1] for line in lines if line.units]
+        is_needed = spec.fit or spec.guides or any(_spread(own) > _FLATTENS for own in sizes)
+        is_wide = is_log = bool(is_needed) and min(ends, default=0) >= 0 < max(ends, default=0)
+    else:
+        is_log = values.min(initial=math.inf) > 0 and _spread(values.tolist()) > _WIDE
+    is_wide = is_wide if spec.xscale is None else spec.xscale == "log"
+    is_log = is_log if spec.yscale is None else spec.yscale == "log"
+    return is_wide, bool(is_log and (values > 0).any())
+
+
+def _spread(values: list[float]) -> float:
+    return max(values) / min(values) if values else 1
+
+
+def _shown(values: Floats, is_log: bool) -> Floats:
+    return np.where(np.isfinite(values) & ((values > 0) | (not is_log)), values, np.nan)
+
+
+def _draw_line(
+    ax: Axes,
+    spec: FigureSpec,
+    line: Line,
+    x: Floats,
+    band: Floats,
+    look: Look,
+    is_log: bool,
+) -> None:
+    centre, low, high = _shown(band[0], is_log), band[1], band[2]
+    thin: Any = {"color": look["color"], "linewidth": 0.5, "alpha": 0.4}
+    if spec.band == "seeds" and len(line.units) > 1 and len(x) == len(line.x):
+        ax.plot(x, _shown(line.samples.T, is_log), **thin, marker="." * (len(x) == 1))
+    elif spec.is_over_time or len(x) > _MANY_POINTS:
+        where: Any = ~np.isnan(centre)
+        ax.fill_between(x, low, high, where=where, color=look["color"], alpha=0.18, lw=0)
+    else:
+        ax.vlines(x, low, high, color=look["color"], linewidth=0.8)
+    style.line(ax, x, centre, line.label, **look)
+    if not spec.is_over_time:
+        flawed = x[: len(line.x)][np.array(line.flaws, bool)]
+        cross: Any = {"color": look["color"], "ms": 5, "transform": ax.get_xaxis_transform()}
+        for place in flawed[~np.isnan(flawed)]:
+            ax.plot(place, 0.03, "x", **cross)
+    elif not line.units and spec.value in KINDS[CURVES] and not spec.relative_to:
+        seeds = [seed for job in line.groups[0].jobs for seed in job.seeds.values()]
+        for seed in sorted(seeds, key=lambda seed: seed.entry.episodes)[:_MOST_SEEDS]:
+            rows, dashes = seed.tables[CURVES], "-" if seed.entry.status == "complete" else ":"
+            time = rows["episode" if spec.x == "episode" else "steps"]
+            with suppress(KeyError):  # a simulator's regret
+                ax.plot(time, _shown(rows[spec.value], is_log), dashes, **thin | {"alpha": 0.8})
+
+
+def _draw_exponents(ax: Axes, fitted: list[Line], looks: dict[str, Look]) -> None:
     if fitted:
         handles = [Line2D([], [], **looks[line.label]) for line in fitted]
         exponents = [interval(line.slope) for line in fitted]
@@ -174,45 +206,58 @@ def _draw_lines(ax: Axes, spec: FigureSpec, lines: list[Line], looks: Looks) -> 
         ax.legend(handles, exponents, title="exponent", fontsize=6.5, title_fontsize=6.5, **backing)
 
 
-def _draw_guides(ax: Axes, spec: FigureSpec, lines: list[Line]) -> None:
-    """A slope starts at the first point of the longest line."""
-    longest = max(lines, key=lambda line: len(line.whole))
+def _draw_guides(
+    ax: Axes, spec: FigureSpec, lines: list[Line], looks: dict[str, Look]
+) -> list[Floats]:
+    """Return the values of the guides that are columns. A slope may leave the panel."""
+    levels = []
     for guide in spec.guides:
-        if isinstance(guide, str):
-            for curve in _guide_curves(lines, guide):
-                x, y = np.array(sorted(curve.items()), float).T
-                style.line(ax, x, y, words(guide), color="black", ls=":")
-        elif whole := [p for p in longest.whole if p.x > 0 and p.estimate.value > 0]:
-            x = np.array([point.x for point in whole], float)
-            y = whole[0].estimate.value * (x / x[0]) ** guide
-            style.line(
-                ax, x, y, f"slope {guide:g}", color="0.6", ls="--" if guide < 1 else "-.", lw=0.8
-            )
+        curves = (
+            _guide_curves(lines, guide) if isinstance(guide, str) else _slope(spec, lines, guide)
+        )
+        labels = [captions.of_guide(guide, spec, line.first) for line, _ in curves]
+        for label, (line, curve) in zip(labels, curves, strict=True):
+            label += f", for {line.label}" * (labels.count(label) > 1)
+            used = sum(look in _GUIDES for look in looks.values())
+            look = looks.setdefault(label, _GUIDES[used % len(_GUIDES)])
+            x, y = np.array(sorted(curve.items()), float).T
+            style.line(ax, x, y, label, **look, marker="_" * (len(x) == 1))
+            levels += [y] * isinstance(guide, str)
+    return levels
 
 
-def _guide_curves(lines: list[Line], column: str) -> list[dict[float, float]]:
+def _slope(
+    spec: FigureSpec, lines: list[Line], power: float
+) -> list[tuple[Line, dict[float, float]]]:
+    """Only its slope means anything, so it goes through a point of the longest line."""
+    line = max(lines, key=lambda line: line.flaws.count(""))
+    points = [(x, y) for x, y in zip(line.x, line.band(spec)[0], strict=True) if x > 0 and y > 0]
+    if len(points) < 2:
+        return []
+    at, height = points[-1 if spec.is_over_time else 0]
+    return [(line, {x: height * (x / at) ** power for x, _ in points})]
+
+
+def _guide_curves(lines: list[Line], column: str) -> list[tuple[Line, dict[float, float]]]:
     """Lines share a curve unless the column differs between them, as on two problems."""
-    curves: list[dict[float, float]] = []
+    curves: list[tuple[Line, dict[float, float]]] = []
     for line in lines:
-        both = zip(line.points, line.guides[column], strict=True)
-        own = {point.x: value for point, value in both if point.has_x and not math.isnan(value)}
-        fitting = [c for c in curves if all(math.isclose(c.get(x, y), y) for x, y in own.items())]
+        both = zip(line.x, line.guides[column].tolist(), strict=True)
+        own = {x: value for x, value in both if x == x and math.isfinite(value)}
+        fitting = [
+            c for _, c in curves if all(math.isclose(c.get(x, y), y) for x, y in own.items())
+        ]
         if fitting:
             fitting[0] |= own
         elif own:
-            curves.append(own)
+            curves.append((line, own))
     return curves
 
 
 def _draw_heat_map(ax: Axes, spec: FigureSpec, line: Line) -> None:
     """Each value of a column gets a row or a column of equal size."""
     xs, ys = (
-        list(
-            dict.fromkeys(
-                map(text_of, sorted((getattr(p, axis) for p in line.points), key=in_order))
-            )
-        )
-        for axis in "xy"
+        list(dict.fromkeys(map(text_of, sorted(own, key=in_order)))) for own in (line.x, line.y)
     )
     cells = {(ys.index(text_of(p.y)), xs.index(text_of(p.x))): p for p in line.points}
     values = np.full((len(ys), len(xs)), math.nan)
@@ -221,7 +266,7 @@ def _draw_heat_map(ax: Axes, spec: FigureSpec, line: Line) -> None:
     low, high = (extreme(values[values == values], default=0.0) for extreme in (min, max))
     norm = LogNorm(low, high) if 0 < 10 * low < high else Normalize(low, high)
     image = ax.imshow(values, norm=norm, cmap="viridis", origin="lower", aspect="auto")
-    bar = ax.figure.colorbar(image, ax=ax, label=style.plain(measured(spec), 36))
+    bar = ax.figure.colorbar(image, ax=ax, label=style.plain(captions.measured(spec), 36))
     style.scale(bar.ax, "y", isinstance(norm, LogNorm))
     for (row, column), point in cells.items():
         text = "×" if point.flaw else interval(point.estimate).replace(" ± ", "\n± ")
@@ -231,4 +276,3 @@ def _draw_heat_map(ax: Axes, spec: FigureSpec, line: Line) -> None:
     ax.set_xticks(range(len(xs)), [style.plain(text, 10) for text in xs])
     ax.set_yticks(range(len(ys)), [style.plain(text, 10) for text in ys])
     ax.grid(False)
-    style.note(ax, flaws(spec, [line]))

@@ -1,7 +1,6 @@
 """Pictures of grids and tracks: the optimal values, and where a learner went."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,28 +11,26 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from sspreg.experiment.store.tables import VISITS
 from sspreg.problem.model import SSP
 from sspreg.report.data.labels import named_keys
-from sspreg.report.data.names import pictures
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
 from sspreg.support.numerics.arrays import Floats
-from sspreg.support.system.outputs import Folder
 
 _MOST_NUMBERS, _MOST_ARROWS = 150, 5000  # cells
 _OF_VISITS = "How often the learner was in each cell, and the actions of its last policy."
 
 
-def save_solution(problem: SSP, values: Floats, actions: Sequence[str], stem: str) -> Picture:
+def solution_picture(problem: SSP, values: Floats, actions: Sequence[str], stem: str) -> Picture:
     """Draw the values and the policy. On a track, they are those of a car at rest."""
     assert problem.layout is not None
     shown = problem.layout.shown
     cells = np.full(problem.layout.walls.shape, np.nan)
     cells[tuple(problem.layout.cell[shown].T)] = values[shown]
     title = f"{problem.name}: optimal policy" + ("" if shown.all() else ", for a car at rest")
-    return _save(problem, cells, actions, Normalize(), title, "optimal cost to the goal", stem)
+    return _drawn(problem, cells, actions, Normalize(), title, "optimal cost to the goal", stem)
 
 
-def save_visits(problem: SSP, result: Result) -> list[Picture]:
+def visits_pictures(problem: SSP, result: Result) -> list[Picture]:
     """Draw the visits of each cell, and the first finished seed's last policy."""
     assert problem.layout is not None
     seeds = [n for n in result.finished or result.seeds if result.has_rows(n, VISITS)]
@@ -51,19 +48,12 @@ def save_visits(problem: SSP, result: Result) -> list[Picture]:
     title += f"; arrows: the final policy of seed {seeds[0]}" if any(actions) else ""
     kind = "" if result.finished else "unfinished "
     legend = f"visits, mean of {len(seeds)} {kind}{'seed' if len(seeds) == 1 else 'seeds'}"
-    drawn = _save(problem, cells, actions, LogNorm(), title, legend, "visits")
+    drawn = _drawn(problem, cells, actions, LogNorm(), title, legend, "visits")
     return [drawn._replace(caption=_OF_VISITS)]
 
 
-def visits_in(folder: Path) -> list[Picture]:
-    """Return the picture of a run's visits, if it has one. Only playing the run draws it."""
-    owned = list(filter(Folder(folder).owns, pictures(["visits"])))
-    files = {name: (folder / name).read_bytes() for name in owned}
-    return [Picture(files, _OF_VISITS)] if "visits.png" in files else []
-
-
 @style.styled()
-def _save(
+def _drawn(
     problem: SSP,
     cells: Floats,
     actions: Sequence[str],
@@ -119,4 +109,4 @@ def _save(
     ax.set_title(style.plain(title, int(13 * size[0])))
     ax.grid(False)
     ax.locator_params(integer=True, min_n_ticks=1)
-    return style.save(figure, stem)
+    return style.picture(figure, stem)

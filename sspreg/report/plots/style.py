@@ -1,33 +1,27 @@
 """The look that every plot shares."""
 
-import hashlib
 import io
-import itertools
 import math
 import re
 import textwrap
 import unicodedata
 import warnings
 import zlib
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import hsv_to_rgb, to_hex
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from sspreg.report.data import names
 from sspreg.report.data.pictures import Picture
-from sspreg.report.plots.fonts import add_fallbacks, own_font
-from sspreg.report.plots.frames import QuickLayout
-
-Item = TypeVar("Item")
 
 PANEL = 3.4, 2.5  # inches: one column of a paper
 STYLE: Any = {
@@ -53,67 +47,7 @@ _OF_FORMATS: Any = {
     "png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},
 }
 
-# From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. Twelve colours cannot all
-# be distinguished by everyone, so each algorithm has a marker as well.
-_COLOURS = ["#0072B2", "#D55E00", "#56B4E9", "#E69F00", "#CC79A7", "#332288"]
-_COLOURS += ["#009E73", "#882255", "#999933", "#663300", "#EE3377", "#444444"]
-_HUES = {
-    **dict.fromkeys(("#009E73", "#999933"), "green"),
-    **dict.fromkeys(("#D55E00", "#E69F00", "#663300"), "orange"),
-    **dict.fromkeys(("#0072B2", "#56B4E9", "#332288"), "blue"),
-    **dict.fromkeys(("#CC79A7", "#882255", "#EE3377"), "pink"),
-}
-_OF_ROLES = {"control": ("#888888", "x"), "optimum": ("#000000", "+")}
-_SALT = b"177630"  # one with which no two of the first eleven learners share a colour
-_MARKERS = "os^vDPX<>"
-_DASHES: Any = "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def look(algorithm: str, variant: int = 0, role: str = "learner") -> dict[str, Any]:
-    """An algorithm's usual colour follows from its name. Variants differ in dashes and markers."""
-    name = re.sub("(_bernstein|_proven|_bold)?(_reduction)?$", "", algorithm)
-    code = hashlib.sha256(_SALT + name.encode(errors="replace")).digest()
-    derived = _COLOURS[code[0] % len(_COLOURS)], _MARKERS[code[1] % len(_MARKERS)]
-    colour, marker = _OF_ROLES.get(role, derived)
-    if variant:
-        others = _MARKERS.replace(marker, "")
-        marker = others[(variant - 1) % len(others)]
-    return {"color": colour, "marker": marker, "linestyle": _DASHES[variant % len(_DASHES)]}
-
-
-class Palette:
-    """Gives each curve of a figure its own colour: its algorithm's, unless that is taken."""
-
-    def __init__(self, curves: int = 1) -> None:
-        """If there are few `curves`, no two of them get one hue either."""
-        self._hues = _HUES if curves <= len(set(_HUES.values())) else {}
-        self._looks: dict[Hashable, dict[str, Any]] = {}
-        self._wishes = Counter[str]()  # how many curves wanted each colour
-
-    def look(self, curve: Hashable, algorithm: str, role: str = "learner") -> dict[str, Any]:
-        if curve not in self._looks:
-            wish = look(algorithm, role=role)["color"]
-            taken = {other["color"] for other in self._looks.values()}
-            hues = {self._hues[colour] for colour in taken if colour in self._hues}
-            apart = (c for c in (wish, *self._hues) if self._hues.get(c) not in hues)
-            every = itertools.chain(apart, [wish], _COLOURS, _more_colours())
-            free = (colour for colour in every if colour not in taken)
-            self._looks[curve] = look(algorithm, self._wishes[wish], role) | {"color": next(free)}
-            self._wishes[wish] += 1
-        return dict(self._looks[curve])
-
-
-def _more_colours() -> Iterator[str]:
-    """Steps of the golden ratio round the colour wheel keep neighbours apart."""
-    for step in itertools.count():
-        hue, value = step * 0.618034 % 1, 0.5 + 0.4 * (step * 0.414214 % 1)
-        yield to_hex(tuple(hsv_to_rgb((hue, 0.5 + 0.5 * (step * 0.732051 % 1), value))))
-
-
-def grey_look(index: int) -> dict[str, Any]:
-    """Return dashes and a marker that tell the curves of one plot apart without their colours."""
-    return {"marker": _MARKERS[index % len(_MARKERS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def plain(text: str, width: int = 52) -> str:
@@ -164,22 +98,11 @@ def ticks_at(ax: Axes, places: Sequence[float]) -> None:
         ax.xaxis.set_major_locator(FixedLocator([float(f"{place:.3g}") for place in places]))
 
 
-def panels(
-    count: int, columns: int | None = None, quick: bool = False
-) -> tuple[Figure, list[Axes]]:
-    """`quick` panels may have only what frames.py draws: numbers as ticks, labels and titles."""
+def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = math.ceil(count / columns)
-    size = PANEL[0] * columns, PANEL[1] * rows
-    figure = Figure(figsize=size, layout=None if quick else "constrained")
+    figure = Figure(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
-
-
-def pages(items: Sequence[Item], stem: str) -> Iterator[tuple[Sequence[Item], str]]:
-    """Yield the panels of each page, and its file's stem."""
-    size = names.PANELS_ON_A_PAGE
-    for page, name in enumerate(names.pages(stem, len(items))):
-        yield items[page * size : (page + 1) * size], name
 
 
 def marks(index: int, points: int) -> tuple[float, float] | int:
@@ -194,9 +117,6 @@ def listed_lines(axes: Iterable[Axes]) -> dict[str, Line2D]:
 def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None) -> None:
     """Add one legend for all the panels, and grow the figure to hold it."""
     entries = listed_lines(axes)
-    if not figure.get_layout_engine():  # its panels are quick ones, and `save` adds the legend
-        figure.set_label(title)
-        return
     width, height = figure.get_size_inches()
     longest = max((len(part) for label in entries for part in label.split("\n")), default=1)
     columns = max(min(int(width / (0.6 + 0.055 * longest)), len(entries)), 1)
@@ -219,31 +139,43 @@ def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
     ax.plot(x, y, label=plain(label), gid="listed", **style)
 
 
-def save(
+def picture(
     figure: Figure, stem: str, caption: str = "", formats: Sequence[str] = ("png", "pdf")
 ) -> Picture:
-    """Return the content of its files. They are written with the rest of the report."""
-    files = {}
-    layout, lines = figure.get_layout_engine(), listed_lines(figure.axes)
-    quick = None if layout else QuickLayout(figure, list(lines.values()))
-    boxes = add_fallbacks(figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # which the page says
-        if layout:
-            layout.execute(figure)
-            figure.set_layout_engine(None)  # or `savefig` would draw twice for each file
-        if quick:
-            quick.execute()
-        for suffix in formats:
-            content = io.BytesIO()
-            figure.savefig(content, format=suffix, **_OF_FORMATS[suffix])
-            files[f"{stem}.{suffix}"] = content.getvalue()
-    legend = tuple((label.replace(r"\$", "$"), to_hex(n.get_color())) for label, n in lines.items())
+    """Return the content of a figure's files. They are written with the rest of the report."""
+    files, boxes = _rendered(figure, stem, formats)
+    if boxes:  # so let matplotlib look for these letters in all its fonts
+        for text in figure.findobj(Text):
+            text.set_fontfamily(_every_family())
+        files, boxes = _rendered(figure, stem, formats)
+    lines = listed_lines(figure.axes).items()
+    legend = tuple((label.replace(r"\$", "$"), to_hex(line.get_color())) for label, line in lines)
     return Picture(files, caption, figure.get_figwidth(), legend, boxes)
+
+
+def _rendered(figure: Figure, stem: str, formats: Sequence[str]) -> tuple[dict[str, bytes], str]:
+    """Return the files, and the letters that were drawn as boxes."""
+    files = {}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+        figure.set_layout_engine(None)  # or `savefig` would draw twice for each file
+        for suffix in formats:
+            figure.savefig(content := io.BytesIO(), format=suffix, **_OF_FORMATS[suffix])
+            files[f"{stem}.{suffix}"] = content.getvalue()
+        figure.set_layout_engine(layout)
+    codes = re.findall(r"Glyph (\d+) ", " ".join(str(warning.message) for warning in caught))
+    return files, "".join(chr(int(code)) for code in dict.fromkeys(codes))
+
+
+def _every_family() -> list[str]:
+    """Those of TeX have other signs in the places of letters, and Last Resort has only boxes."""
+    families = {font.name for font in fontManager.ttflist if font.style == "normal"}
+    return ["DejaVu Sans", *sorted(name for name in families if not re.match("cm|Last R", name))]
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     """The shared look, as a context or a decorator. A user's matplotlibrc plays no part."""
-    with matplotlib.style.context(["default", STYLE, {"font.family": own_font()}]):
+    with matplotlib.style.context(["default", STYLE]):
         yield

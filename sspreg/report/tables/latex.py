@@ -54,7 +54,15 @@ def tabular(rows: list[list[str]], first_columns: str, comment: str) -> str:
     """The cells are LaTeX, and the first row is the header. Later columns are set to the right."""
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     begin = r"\begin{tabular}{" + first_columns.ljust(len(rows[0]), "r") + "}"
-    lines = [f"% {comment}", begin, r"\hline", header, r"\hline", *body, r"\hline"]
+    lines = [
+        *(f"% {line}" for line in comment.splitlines()),
+        begin,
+        r"\hline",
+        header,
+        r"\hline",
+        *body,
+        r"\hline",
+    ]
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 

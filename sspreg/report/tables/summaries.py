@@ -1,19 +1,16 @@
 """The tables that sum up a report: by learner, by seed, and for a paper."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sspreg.experiment.config.overrides import show
-from sspreg.report.data.columns import facts
+from sspreg.report.data.columns import Frame, facts, numbers_of
 from sspreg.report.data.labels import differing
-from sspreg.report.data.results import METRICS, Result
+from sspreg.report.data.results import METRICS
 from sspreg.report.data.standings import Standing, Standings
-from sspreg.report.tables import latex
-from sspreg.report.tables.table import Table, interval, percent
-from sspreg.support.numerics.statistics import (
-    Estimate,
-)
+from sspreg.report.tables.table import Table, crossed, percent
+from sspreg.support.numerics.statistics import Estimate
 
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
 
@@ -25,11 +22,11 @@ def summary_table(standings: Standings) -> Table:
 
 
 def _cells(row: Standing, standings: Standings) -> dict[str, Any]:
-    result, settings = row.result, standings.settings
+    result, settings = row.group, standings.settings
     cells = {
         "problem": result.problem,
         "algorithm": result.algorithm,
-        "episodes": show(result.episodes),
+        "episodes": show(result.first.episodes),
         standings.unit: result.total,
         "unfinished": result.unfinished,
         f"mean {METRICS[settings.metric]}": row.mean,
@@ -44,7 +41,9 @@ def _cells(row: Standing, standings: Standings) -> dict[str, Any]:
         settled = row.traced.settled_by
         cells[SETTLED] = "never" if settled == math.inf else int(settled) if settled > 0 else "n/a"
         cells[OPTIMISM] = percent(row.traced.optimism_failed)
-        from_where = " from the usual start" * any(r.result.has_adversary for r in standings.rows)
+        from_where = " from the usual start" * any(
+            r.group.first.has_adversary for r in standings.rows
+        )
         cells[f"episodes far from optimal{from_where}"] = row.traced.far
     if standings.has_simulators:
         cells["best guess return"] = row.guess_return
@@ -59,11 +58,11 @@ def summary_records(standings: Standings) -> list[dict[str, Any]]:
 
 
 def _record(row: Standing, standings: Standings) -> dict[str, Any]:
-    result = row.result
+    result = row.group
     record = {
         "problem": result.problem,
         "algorithm": result.algorithm,
-        "episodes": result.episodes,
+        "episodes": result.first.episodes,
         standings.unit: result.total,
         "unfinished": result.unfinished,
         "mean": row.mean.value,
@@ -93,13 +92,13 @@ def _with_margin(name: str, estimate: Estimate) -> dict[str, float]:
 def _caption(standings: Standings) -> str:
     name, unit = METRICS[standings.settings.metric], standings.unit
     caption = f"Final {name} over the finished {unit}; ± gives the 95% confidence interval."
-    if any(row.result.unfinished for row in standings.rows):
+    if any(row.group.unfinished for row in standings.rows):
         caption += f" A row with unfinished {unit} is not compared with the others."
     if pairs := standings.comparisons:
         shared = f", shared between the table's {pairs:,} pairs of learners" if pairs > 1 else ""
         caption += " A row is like the best unless a t-test tells them apart at the level 5%"
         caption += f"{shared}."
-    if standings.has_traces and any(row.result.has_adversary for row in standings.rows):
+    if standings.has_traces and any(row.group.first.has_adversary for row in standings.rows):
         caption += (
             " The trace judges a policy from the problem's usual start, and not from the starts "
             "that the adversary chose."
@@ -114,7 +113,7 @@ def brief_table(standings: Standings) -> Table:
     rows = standings.rows
     says_nothing = {
         MINUS_BEST: all(row.is_best or math.isnan(row.behind.value) for row in rows),
-        "unfinished": not any(row.result.unfinished for row in rows),
+        "unfinished": not any(row.group.unfinished for row in rows),
         **dict.fromkeys(("median", "worst"), not any(row.worst > row.median for row in rows)),
         SETTLED: True,  # which depends on the number of checkpoints
     }
@@ -124,46 +123,29 @@ def brief_table(standings: Standings) -> Table:
 
 def paper_table(standings: Standings) -> str:
     """Return a LaTeX `tabular` of problems by learners, with the best of each row in bold."""
-    results = [row.result for row in standings.rows]
-    several = len({result.episodes for result in results}) > 1
-    learners = list(dict.fromkeys(map(_without_episodes, results)))
-    rows = [[latex.escaped(name) for name in ("problem", *learners)]]
-    for contest in standings.contests:
-        cells, first = dict.fromkeys(learners, ""), contest[0].result
-        for row in contest:
-            cell = latex.escaped("unfinished" if row.result.unfinished else interval(row.mean))
-            cells[_without_episodes(row.result)] = rf"\textbf{{{cell}}}" if row.is_best else cell
-        title = first.problem + f", K = {show(first.episodes)}" * several
-        rows.append([latex.escaped(title), *cells.values()])
+    several = len({row.group.first.episodes for row in standings.rows}) > 1
+    cells, best = {}, []
+    for row in standings.rows:
+        episodes, group = show(row.group.first.episodes), row.group
+        learner = group.algorithm.replace(f", episodes={episodes}", "")
+        place = group.problem + f", K = {episodes}" * several, learner
+        cells[place] = "unfinished" if group.unfinished else row.mean
+        best += [place] * row.is_best
     metric = METRICS[standings.settings.metric]
-    comment = f"Mean final {metric} with its 95% interval. The least of a row is in bold."
-    return latex.tabular(rows, "l", comment)
+    caption = f"Mean final {metric} with its 95% interval. The least of a row is in bold."
+    return replace(crossed("problem", cells, best), caption=caption).latex()
 
 
-def _without_episodes(result: Result) -> str:
-    return result.algorithm.replace(f", episodes={show(result.episodes)}", "")
-
-
-def seeds_table(results: Sequence[Result]) -> Table:
-    """A row for each result and seed, with the keys in which the results differ."""
-    keys = [key for key in differing(results) if key not in ("env.name", "algo.name", "episodes")]
-    keys = [key for key in keys if not key.endswith("._target_")]
-    figures = {"seed": None, "status": None}
-    figures |= {name: None for r in results for s in r.seeds.values() for name in s.entry.to_json()}
-    rows = []
-    for result in results:
-        config = result.config
-        labels = [result.problem, result.algorithm, config["env.name"], config["algo.name"]]
-        values = [show(v) if isinstance(v, dict | list) else v for v in map(config.get, keys)]
-        for seed in sorted(result.wanted | set(result.seeds)):
-            entry = (
-                result.seeds[seed].entry.to_json()
-                if seed in result.seeds
-                else {"status": "missing"}
-            )
-            own = [(entry | {"seed": seed}).get(name) for name in figures]
-            rows.append([*labels, result.episodes, *values, *own, *facts(result).values()])
-    keys = [f"config.{key}" if key in figures else key for key in keys]
-    return Table(
-        ["problem", "algorithm", "env", "algo", "K", *keys, *figures, *facts(results[0])], rows
-    )
+def results_table(frame: Frame) -> Table:
+    """The frame's rows, with the keys in which the jobs differ and the numbers that are stored."""
+    jobs, names = frame.results, {"env": "env.name", "algo": "algo.name", "K": "episodes"}
+    keys = [key for key in differing(jobs) if key not in names.values() and "._target_" not in key]
+    entries = (seed.entry.to_json() for job in jobs for seed in job.seeds.values())
+    stored = {name: None for own in (["seed", "status"], *entries) for name in own}
+    first = {"problem": "problem", "algorithm": "algorithm"} | names
+    first |= {f"config.{key}" if key in stored else key: key for key in keys}
+    rows: list[list[object]] = []
+    for job in jobs:
+        before, after = [*map(frame.of_job(job).get, first.values())], facts(job).values()
+        rows += ([*before, *map(numbers_of(job, n).get, stored), *after] for n in job.numbers)
+    return Table([*first, *stored, *facts(jobs[0])], rows)

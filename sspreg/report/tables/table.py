@@ -5,7 +5,7 @@ import math
 import re
 import shutil
 import textwrap
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +22,8 @@ class Table:
     header: list[str]
     rows: list[list[Any]]
     caption: str = ""
+    bold: frozenset[tuple[int, int]] = frozenset()  # rows and columns, with the header as row 0
+    names: int = 2  # the first columns, which LaTeX sets to the left
 
     def cells(self) -> list[list[str]]:
         return [[" ".join(written(c).split()) for c in row] for row in [self.header, *self.rows]]
@@ -46,7 +48,9 @@ class Table:
 
     def latex(self) -> str:
         cells = [list(map(latex.escaped, row)) for row in self.cells()]
-        return latex.tabular(cells, "ll", self.caption)
+        for row, column in self.bold:
+            cells[row][column] = rf"\textbf{{{cells[row][column]}}}"
+        return latex.tabular(cells, "l" * self.names, self.caption)
 
     def column(self, name: str) -> list[Any]:
         return [row[self.header.index(name)] for row in self.rows]
@@ -60,6 +64,16 @@ class Table:
         cells = self.cells()[: most_rows + 1]
         more = f"\n… and {len(self.rows) - most_rows:,} more" if len(self.rows) > most_rows else ""
         return fitted(cells, max(shutil.get_terminal_size((200, 0)).columns, 40), _OPTIONAL) + more
+
+
+def crossed(
+    corner: str, cells: Mapping[tuple[str, str], Any], best: Collection[tuple[str, str]] = ()
+) -> Table:
+    """Return the table that has each cell in its row and its column. The `best` are in bold."""
+    rows, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+    body = [[row, *(cells.get((row, column), "") for column in columns)] for row in rows]
+    bold = frozenset((rows.index(row) + 1, columns.index(column) + 1) for row, column in best)
+    return Table([corner, *columns], body, bold=bold, names=1)
 
 
 def escaped(text: str) -> str:

@@ -17,7 +17,6 @@ _MOST_NAMED = 3  # jobs, in one sentence
 
 
 def of_unfinished(results: Sequence[Result]) -> list[str]:
-    """`results` are not pooled."""
     if not (lacking := [result for result in results if result.unfinished]):
         return []
     causes = Counter[str]()
@@ -59,7 +58,8 @@ def of_winners(standings: Standings) -> list[str]:
             f"Over the {len(contests):,} cases in the table, the mean {metric} ranges from {span}."
         ]
     won = grouped(
-        (rows for rows in fought if len(_least(rows)) == 1), lambda rows: rows[0].result.learner
+        (rows for rows in fought if len(_least(rows)) == 1),
+        lambda rows: rows[0].group.first.learner,
     )
     wins = [
         f"{name} in {len(own):,} (significantly in {sum(not _alike(rows) for rows in own):,})"
@@ -87,28 +87,28 @@ def _alike(ranking: list[Standing]) -> list[Standing]:
 
 def _of_contest(rows: list[Standing], metric: str) -> str:
     best, *others = ranking = _ranking(rows)
-    where = f"On {best.result.problem} after {_count(best.result.episodes)} episodes"
+    where = f"On {best.group.problem} after {_count(best.group.first.episodes)} episodes"
     if not others:
-        return f"{where}, {best.result.algorithm} has a mean {metric} of {interval(best.mean)}."
-    left_out = [row.result.algorithm for row in rows if not row.likeness]
+        return f"{where}, {best.group.algorithm} has a mean {metric} of {interval(best.mean)}."
+    left_out = [row.group.algorithm for row in rows if not row.likeness]
     where += f", leaving {in_words(left_out)} aside" if left_out else ""
     second, alike = others[0], _alike(ranking)
-    if len(tied := [row.result.algorithm for row in _least(ranking)]) > 1:
+    if len(tied := [row.group.algorithm for row in _least(ranking)]) > 1:
         return (
             f"{where}, {in_words(tied)} share the least mean {metric}: {written(best.mean.value)}."
         )
     verdict = "The difference is significant."
-    if min(len(row.result.finished) for row in (best, second)) < 2:
-        verdict = f"One {best.result.unit[:-1]} is too few to test the difference."
+    if min(row.group.total for row in (best, second)) < 2:
+        verdict = f"One {best.group.unit[:-1]} is too few to test the difference."
     elif second.likeness != "no":
         verdict = "The difference is not significant."
     elif alike:
-        names = in_words([row.result.algorithm for row in alike])
+        names = in_words([row.group.algorithm for row in alike])
         verdict = f"That difference is significant, but the difference from {names} is not."
     return (
-        f"{where}, {best.result.algorithm} has the least mean {metric}: "
+        f"{where}, {best.group.algorithm} has the least mean {metric}: "
         f"{interval(best.mean)}, against {interval(second.mean)} for the next, "
-        f"{second.result.algorithm}. {verdict}"
+        f"{second.group.algorithm}. {verdict}"
     )
 
 

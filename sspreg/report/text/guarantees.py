@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sspreg.algos.parts.settings import ReductionSettings
 from sspreg.report.data.labels import grouped
@@ -17,7 +16,6 @@ _MOST_LEARNERS = 20  # paragraphs
 
 def of_learners(results: Sequence[Result]) -> list[str]:
     """Return a paragraph for each learner, or for each kind of its jobs if they differ."""
-    results = [member for result in results for member in _with_label(result)]
     paragraphs = []
     for learner, own in grouped(results, lambda result: result.learner).items():
         kinds = grouped(own, lambda result: f"{_given(result)} {_guarantee(result)}")
@@ -35,10 +33,6 @@ def of_learners(results: Sequence[Result]) -> list[str]:
     if any(r.declared.has_printed_constants and _constants(r) == "practical" for r in results):
         paragraphs.append("algo.constants=paper plays a published learner as it is printed.")
     return paragraphs
-
-
-def _with_label(result: Result) -> list[Result]:
-    return [replace(member, algorithm=result.algorithm) for member in result.members] or [result]
 
 
 def _constants(result: Result) -> str | None:
@@ -84,8 +78,6 @@ def _guarantee(result: Result) -> str:
 
 def unmet_premises(result: Result) -> list[str]:
     """Return a sentence for each, and then one on what follows."""
-    if result.members:  # which have different problems
-        return []
     sentences = _of_prior_knowledge(result) + _of_the_horizon(result)
     return [*sentences, "So the paper's results need not hold here."] if sentences else []
 

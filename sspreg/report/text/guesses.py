@@ -14,7 +14,7 @@ _WORSE = 0.1  # the share by which a guess must fall behind the learner, to be w
 
 def of_guess(row: Standing) -> list[str]:
     """Say what the guess of one result costs or earns."""
-    result = row.result
+    result = row.group.first
     if not result.has_model:
         if math.isnan(row.guess_return.value):
             return []
@@ -105,7 +105,7 @@ def doubts(result: Result) -> list[str]:
 
 def _entries(result: Result) -> list[SeedEntry]:
     """Return the finished seeds that have a record of their guess."""
-    entries = [] if result.members else [result.seeds[seed].entry for seed in result.finished]
+    entries = [result.seeds[seed].entry for seed in result.finished]
     return [entry for entry in entries if "best_guess_cost" not in entry.absent]
 
 

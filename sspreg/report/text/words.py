@@ -5,9 +5,11 @@ Each function returns its sentences, or none where they would not be true or wou
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
+from sspreg.report.data.groups import Group
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import METRICS, Result, windows
 from sspreg.report.data.standings import Standings
@@ -29,22 +31,23 @@ _MEANINGS = {
 
 def summary_in_words(standings: Standings) -> list[str]:
     """Return a few short paragraphs."""
-    results, settings = [row.result for row in standings.rows], standings.settings
-    paragraphs = [[_MEANINGS[settings.metric], *_of_simulators(results, settings.metric)]]
+    groups, settings = [row.group for row in standings.rows], standings.settings
+    jobs = [job for group in groups for job in group.jobs]
+    results = [group.first for group in groups if not group.instances]  # of one problem each
+    paragraphs = [[_MEANINGS[settings.metric], *_of_simulators(jobs, settings.metric)]]
     paragraphs += [_of_few_seeds(standings), _of_traces(standings)]
-    problems = grouped(results, lambda result: result.problem).values()
-    if len(results) <= MOST_RESULTS and len(problems) <= MOST_PROBLEMS:
+    problems = grouped(groups, lambda group: group.problem).values()
+    if len(groups) <= MOST_RESULTS and len(problems) <= MOST_PROBLEMS:
         for rivals in problems:
-            paragraphs.append(_of_problem(rivals[0]))
+            own = [group.first for group in rivals if not group.instances]
+            paragraphs += map(_of_problem, own[:1])
             paragraphs.append(_of_last_episodes(rivals) + _of_growth(rivals, settings.metric))
-            paragraphs[-1] += of_guess(standings.rows[0]) if len(results) == 1 else []
-            by_theorem = {
-                r.declared.theorem: said for r in rivals[::-1] if (said := _of_theorem(r))
-            }
+            paragraphs[-1] += of_guess(standings.rows[0]) if len(groups) == len(own) == 1 else []
+            by_theorem = {r.declared.theorem: said for r in own[::-1] if (said := _of_theorem(r))}
             paragraphs += reversed(by_theorem.values())
-    paragraphs += ([said] for said in of_learners(results))
-    premises = (unmet_premises(r) for r in results if not r.config.get("audit"))
-    for kind in premises, map(_of_caveat, results), map(_of_conversion, results):
+    paragraphs += ([said] for said in of_learners(jobs))
+    premises = (unmet_premises(r) for r in results if not r.config["audit"])
+    for kind in premises, map(_of_caveat, results), map(_of_conversion, jobs):
         distinct = dict.fromkeys(" ".join(sentences) for sentences in kind if sentences)
         paragraphs += ([paragraph] for paragraph in list(distinct)[:MOST_RESULTS])
     doubted = [said for said in map(doubts, results) if said]
@@ -57,7 +60,7 @@ def summary_in_words(standings: Standings) -> list[str]:
 
 
 def _of_caveat(result: Result) -> list[str]:
-    if result.members or not (reason := result.summary.caveat):
+    if not (reason := result.summary.caveat):
         return []
     needs = f"may need more than {result.episodes:,} episodes to learn"
     return [f"{result.algorithm} on {result.problem} {needs}: {reason}."]
@@ -70,7 +73,8 @@ def _of_conversion(result: Result) -> list[str]:
 
 def _of_traces(standings: Standings) -> list[str]:
     if all(
-        r.result.config.get("audit") or math.isnan(r.traced.optimism_failed) for r in standings.rows
+        r.group.first.config["audit"] or math.isnan(r.traced.optimism_failed)
+        for r in standings.rows
     ):
         return []
     return [
@@ -95,7 +99,7 @@ def _of_simulators(results: Sequence[Result], metric: str) -> list[str]:
 
 def _of_problem(result: Result) -> list[str]:
     problem, name = result.summary.problem, result.problem
-    if result.members or not result.has_model:
+    if not result.has_model:
         return []
     states = "1 state" if problem.states == 1 else f"{problem.states:,} states"
     size = f"The problem, {name}, has {states} and {problem.pairs:,} state-action pairs."
@@ -111,33 +115,36 @@ def _count(episodes: float) -> str:
     return f"{episodes:,.0f}" if episodes < 1e6 else _short(episodes)
 
 
-def _whole(rivals: Sequence[Result]) -> list[Result]:
+def _whole(rivals: Sequence[Group]) -> list[Group]:
     """If some seeds did not finish, the others are the lucky ones, and would mislead."""
-    return [result for result in rivals if not result.unfinished]
+    return [group for group in rivals if not group.unfinished]
 
 
-def _of_last_episodes(rivals: Sequence[Result]) -> list[str]:
+def _of_last_episodes(rivals: Sequence[Group]) -> list[str]:
     clauses: dict[tuple[str, str], list[str]] = {}  # by what comes before and after them
-    for result in _whole(rivals):
-        first, last, costs, optimum = windows(result)
-        count = last[-1] - first[-1] + 1
+    for group in _whole(rivals):
+        own = windows(group.first)
+        count = own.last[-1] - own.first[-1] + 1
         when = "In the last episode" if count == 1 else f"In the last {_count(count)} episodes"
-        optimal = f" The optimal policy pays {written(float(optimum[-1]))} on average."
-        frame = when, "" if math.isnan(optimum[-1]) else optimal
-        paid = interval(mean(dict(enumerate(costs[:, -1]))))
-        clauses.setdefault(frame, []).append(f"{result.algorithm} paid {paid}")
+        optimum = fmean(windows(job).optimum[-1] for job in group.jobs)
+        optimal = f" The optimal policy pays {written(optimum)} on average."
+        frame = when, "" if math.isnan(optimum) else optimal
+        _, costs = group.samples(lambda job: windows(job).costs[:, -1])
+        paid = interval(mean(dict(enumerate(costs))))
+        clauses.setdefault(frame, []).append(f"{group.algorithm} paid {paid}")
     return [f"{when}, {in_words(paid)} an episode.{rest}" for (when, rest), paid in clauses.items()]
 
 
-def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
+def _of_growth(rivals: Sequence[Group], metric: str) -> list[str]:
     """Compare the last decade of K with √K, and with a learner that never improves."""
     clauses: dict[tuple[float, float], list[str]] = {}  # by the two ends of the decade
-    for result in _whole(rivals) if metric != "cost" else []:
-        episodes, rows = result.curves(metric)
+    for group in _whole(rivals) if metric != "cost" else []:
+        episodes, _ = group.first.curves(metric)
+        _, rows = group.samples(lambda job: job.curves(metric)[1])
         earlier = np.abs(np.log(10 * episodes / episodes[-1])).argmin()
         before, after = rows[:, [earlier, -1]].mean(axis=0)
         if 5 <= episodes[-1] / episodes[earlier] <= 20 and min(before, after) > 0:
-            whose = f" for {result.algorithm}" if len(rivals) > 1 else ""
+            whose = f" for {group.algorithm}" if len(rivals) > 1 else ""
             decade = episodes[earlier], episodes[-1]
             clauses.setdefault(decade, []).append(_short(after / before) + whose)
     return [
@@ -149,7 +156,7 @@ def _of_growth(rivals: Sequence[Result], metric: str) -> list[str]:
 
 
 def _of_theorem(result: Result) -> list[str]:
-    is_covered = result.declared.theorem and not (result.config["horizon"] or result.members)
+    is_covered = result.declared.theorem and not result.config["horizon"]
     is_changed = result.constants != result.config.get("algo.constants")
     if not is_covered or is_changed or not (theorem := result.theorem):
         return []
@@ -184,7 +191,8 @@ def _of_few_seeds(standings: Standings) -> list[str]:
                 f"The test is stricter than the ±, as it allows for "
                 f"{standings.comparisons:,} comparisons."
             )
-    fewest = min(filter(None, (len(row.result.finished) for row in standings.rows)), default=0)
+    finished = (row.group.total - row.group.unfinished for row in standings.rows)
+    fewest = min(filter(None, finished), default=0)
     if quantile and fewest < (needed := seeds_for_quantile(quantile)):
         sentences.append(
             f"The {quantile:g} quantile needs at least {needed:,} {unit}, "

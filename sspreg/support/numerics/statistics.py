@@ -14,11 +14,20 @@ _DRAWS = 4000
 
 
 def margin(samples: Floats, error: float = ERROR) -> Any:
-    """The half-width for the mean along the first axis, which misses with the chance `error`."""
-    count = len(samples)
-    if count < 2:
-        return np.full(samples.shape[1:], math.nan)
-    return _t_quantile(count - 1, 1 - error / 2) * samples.std(axis=0, ddof=1) / math.sqrt(count)
+    """The half-width for the mean along the first axis, which misses with the chance `error`.
+
+    A sample that is NaN is left out.
+    """
+    count = (samples == samples).sum(axis=0)
+    with np.errstate(all="ignore"):
+        variance = np.nansum((samples - means(samples)) ** 2, axis=0) / (count - 1)
+        return _t_quantile(count - 1, 1 - error / 2) * np.sqrt(variance / count)
+
+
+def means(samples: Floats) -> Any:
+    """Like `numpy.nanmean` along the first axis, but with no warning where there is no sample."""
+    with np.errstate(all="ignore"):
+        return np.nansum(samples, axis=0) / (samples == samples).sum(axis=0)
 
 
 class Estimate(NamedTuple):
@@ -60,10 +69,10 @@ def plausible_rivals(samples: Sequence[Sequence[float]], rng: np.random.Generato
     all the learners, with a random weight as in the Bayesian bootstrap. That pulls the learners
     together, so half of the draws go without it.
     """
-    means, everyone = np.array([plausible_means(own, rng) for own in samples]), np.hstack(samples)
-    for own, row in zip(samples, means[:, 1::2], strict=True):
+    drawn, everyone = np.array([plausible_means(own, rng) for own in samples]), np.hstack(samples)
+    for own, row in zip(samples, drawn[:, 1::2], strict=True):
         row += rng.beta(1, len(own), len(row)) * (rng.choice(everyone, len(row)) - row)
-    return means
+    return drawn
 
 
 def span(numbers: Floats) -> Span:
@@ -90,7 +99,7 @@ def difference(first: BySeed, second: BySeed, error: float = ERROR) -> Estimate:
     if not variances.any():
         return Estimate(value, 0.0)
     freedom = 1 / ((variances / variances.sum()) ** 2 / (counts - 1)).sum()
-    return Estimate(value, _t_quantile(freedom, 1 - error / 2) * math.sqrt(variances.sum()))
+    return Estimate(value, float(_t_quantile(freedom, 1 - error / 2) * np.sqrt(variances.sum())))
 
 
 def ratio_samples(above: BySeed, below: BySeed) -> BySeed:
@@ -139,12 +148,12 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
     The interval is the wider of two. One comes from the scatter of the means about the line. The
     other comes from the seeds, by the delta method, and allows for one seed serving several x.
     """
-    means = np.array([mean(by_seed).value for by_seed in samples])
-    if len(set(x)) < 2 or min(x) <= 0 or not (means > 0).all():
+    centres = np.array([mean(by_seed).value for by_seed in samples])
+    if len(set(x)) < 2 or min(x) <= 0 or not (centres > 0).all():
         return Estimate(math.nan, math.nan)
     centred = np.log(np.array(x, dtype=float))
     centred -= centred.mean()
-    weights, logs = centred / (centred @ centred), np.log(means)
+    weights, logs = centred / (centred @ centred), np.log(centres)
     value = float(weights @ logs)
     margins = []
     if len(x) > 2:
@@ -153,7 +162,7 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
         margins.append(_t_quantile(len(x) - 2, 0.975) * math.sqrt(variance))
     if min(map(len, samples)) > 1:
         influence: dict[int, float] = {}
-        for weight, centre, by_seed in zip(weights, means, samples, strict=True):
+        for weight, centre, by_seed in zip(weights, centres, samples, strict=True):
             for seed, sample in by_seed.items():
                 share = weight * (sample / centre - 1) / len(by_seed)
                 influence[seed] = influence.get(seed, 0) + share
@@ -166,8 +175,8 @@ def negligible_regret(b_star: float) -> float:
     return b_star or 1.0
 
 
-def _t_quantile(freedom: float, level: float) -> float:
+def _t_quantile(freedom: Any, level: float) -> Any:
     """This is the function behind scipy.stats.t.ppf. A command that only prints never loads it."""
     from scipy.special import stdtrit
 
-    return float(stdtrit(freedom, level))
+    return stdtrit(freedom, level)

@@ -13,7 +13,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import partial
 from multiprocessing.connection import wait
 from types import ModuleType
@@ -111,6 +111,24 @@ def run_tasks(
             worker.stop()
 
 
+def results_of(calls: Sequence[Callable[[], Any]], workers: int | None) -> list[Any]:
+    """Return what the calls return, in their order. An error in one of them is raised here."""
+    tasks = [partial(_caught, call) for call in calls]
+    with closing(run_tasks(tasks, workers if len(calls) > 1 else 1)) as finished:
+        results = dict(finished)
+    for result in results.values():
+        if isinstance(result, Exception | Failure):
+            raise RunError(result.message) if isinstance(result, Failure) else result
+    return [results[index] for index in range(len(calls))]
+
+
+def _caught(call: Callable[[], Any], _: Callable[[float], None]) -> Any:
+    try:
+        return call()
+    except Exception as error:
+        return error
+
+
 @contextmanager
 def in_background(tasks: Sequence[Task]) -> Iterator[None]:
     """Give each task a process, until the context ends. Results and failures are passed over."""
@@ -198,7 +216,7 @@ class _Worker:
         return f"its worker process died of {signal.Signals(-code).name}{hint}"
 
 
-def become_worker() -> None:
+def _become_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     if hasattr(signal, "pthread_sigmask"):  # even if a library sets a handler of its own
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
@@ -208,7 +226,7 @@ def become_worker() -> None:
 
 
 def _serve(load: Sequence[Task] | bytes, pipe: Any, share: Any) -> None:
-    become_worker()
+    _become_worker()
     tasks = pickle.loads(load) if isinstance(load, bytes) else load
     while True:
         try:

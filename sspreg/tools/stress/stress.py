@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from sspreg.envs.formats.tables.export import exported
@@ -14,14 +15,18 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.store.folders import PAGE, STRESS, file_name
+from sspreg.experiment.store.job_folder import REPORT
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.tables import CURVES, joined
 from sspreg.problem.model import SSP
-from sspreg.report.data.pictures import Picture
+from sspreg.report.data.columns import Frame
+from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result, read_results
+from sspreg.report.data.shorthand import groups_of
+from sspreg.report.figures.usual import Drawing, compared
 from sspreg.report.pages.command import Command, command, overrides_of, words_of
-from sspreg.report.pages.page import Report, write_page
-from sspreg.report.plots.comparisons import save_comparison
+from sspreg.report.pages.page import Report, files_of
+from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table, escaped, written
 from sspreg.report.text.guarantees import of_learners
 from sspreg.support.errors import InputError, RunError
@@ -82,11 +87,11 @@ def stress(sweep: Sweep, problems: int, out: Path | None) -> WorstCase:
         command=_command(setups, problems),
         words=of_learners(results),
         title=f"The worst problem found for {names[0]}",
-        pictures=[curves],
+        drawings=[partial(curves.pictures, Looks(results))],
         texts={STRESS: f"{escaped(explanation)}\n\n{table.markdown()}", **texts},
         listing=(out / WORST).read_text("utf-8"),
     )
-    write_page(page, out)
+    Folder(out).replace(REPORT, files_of(page, workers=1))
     interval = ratio.low, ratio.high
     return WorstCase(worst.problem, ratio.value, interval, rival, growth, explanation, table, out)
 
@@ -200,7 +205,7 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
 
 def _write_curves(
     setups: Sequence[ModelSetup], worst: Candidate, out: Path
-) -> tuple[Picture, list[Result]]:
+) -> tuple[Drawing, list[Result]]:
     """Store the fresh seeds as ordinary runs, which `report` and `--from` take, and draw them."""
     results, problem = [], replace(worst.problem, name=WORST)
     for player, setup in enumerate(setups):
@@ -212,9 +217,9 @@ def _write_curves(
         folder = out / "curves" / file_name(f"rival-{name}" if player else name)
         claim = runner.claim_folder(setup, folder)
         claim.folder.fold(more=[seed.result for seed in worst.played[player] if seed.result])
-        (result,), _ = read_results([folder])
-        result.problem, result.algorithm = WORST, f"{name} (rival)" if player else name
-        results.append(result)
-    (picture,) = save_comparison(results, setups[0].job.report, "curves")
+        results += read_results([folder])[0]
+    rivals = [replace(result, alias=f"{result.learner} (rival)") for result in results[1:]]
+    frame, settings = Frame(labelled([results[0], *rivals])), setups[0].job.report
+    (drawing,) = compared(frame, groups_of(frame, settings), settings, "curves")
     caption = "The regret of the learner and of its rivals on the worst problem, on fresh seeds."
-    return picture._replace(caption=caption), results
+    return drawing._replace(caption=caption), results

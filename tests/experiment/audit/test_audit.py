@@ -241,7 +241,7 @@ def test_a_learner_without_estimates_is_not_checked_and_wrong_ones_are_named():
 
 
 def test_a_sweep_lists_its_audits_and_a_large_problem_is_refused(cli):
-    found = sspreg.audit("report.job_plots=false", algo=["ulcvi_reduction", "kl_ssp"], **QUICK)
+    found = sspreg.audit(algo=["ulcvi_reduction", "kl_ssp"], **QUICK)
     assert [audit["algorithm"] for audit in found["audits"]] == ["kl_ssp", "ulcvi_reduction"]
     assert "too large to audit" in cli("audit", "env.rows=30", "env.cols=30", "out=o", status=2).err
     assert not Path("o").exists()

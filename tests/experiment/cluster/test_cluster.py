@@ -14,7 +14,7 @@ from sspreg.experiment.cluster import submitting
 from sspreg.experiment.cluster.slurm import Status, keys_to_change, statuses
 from sspreg.support.system.pool import cores
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 LAUNCH = "run", "-m", *QUICK, "seeds=1", "seed=range(5)", "jobs=1", "hydra/launcher=slurm", "out=o"
 
 

@@ -9,7 +9,7 @@ from support import summary, write
 
 from sspreg.experiment.config.sweep import compose
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 
 
 def test_a_glob():

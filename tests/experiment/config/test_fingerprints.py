@@ -8,7 +8,7 @@ from support import LEARNER, python, summary, write
 
 import sspreg
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 
 
 def test_an_edited_learner_is_imported_again_and_jobs_1_runs_it_here():

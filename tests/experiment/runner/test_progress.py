@@ -10,7 +10,7 @@ from sspreg.experiment.runner import progress
 from sspreg.experiment.runner.progress import Forecast
 from sspreg.experiment.runner.runner import _advice
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 
 
 def test_a_long_run_says_how_long_and_a_log_gets_lines(monkeypatch, capsys):

@@ -14,7 +14,7 @@ from support import EXAMPLES, LEARNER, RUN, summary, write
 import sspreg
 from sspreg.experiment.config.catalogue import CONF
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 def files(folder):
@@ -25,7 +25,7 @@ def files(folder):
     }
 
 
-@pytest.mark.parametrize("words", [(), ("-m", "algo=kl_ssp,eb_ssp", "report.job_plots=false")])
+@pytest.mark.parametrize("words", [(), ("-m", "algo=kl_ssp,eb_ssp")])
 @pytest.mark.usefixtures("small_table")
 def test_a_moved_folder_is_repeated_without_its_table(cli, words):
     cli(*RUN, *words, "out=first")

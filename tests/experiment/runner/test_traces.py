@@ -10,7 +10,7 @@ from support import setup, summary, write
 
 import sspreg
 
-QUICK = "seeds=2", "jobs=1", "checkpoints=20", "report.job_plots=false"
+QUICK = "seeds=2", "jobs=1", "checkpoints=20"
 MINE = """\
 import numpy as np, sspreg
 class Mine(sspreg.Agent):

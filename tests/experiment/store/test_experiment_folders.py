@@ -43,7 +43,7 @@ class Paper:
         write("my_paper.py", LEARNER.format(bias=self.bias))
         write("algo/mine.yaml", f"_target_: my_paper.Mine\nlean: {self.lean}")
         keys = {"episodes": self.episodes, "seeds": self.seeds, "figures": self.figures}
-        keys |= {"env": "chain", "checkpoints": 2, "report.job_plots": False}
+        keys |= {"env": "chain", "checkpoints": 2}
         if self.sizes[1:] or self.learners[1:]:
             sizes, learners = (",".join(map(str, own)) for own in (self.sizes, self.learners))
             keys["sweep"] = [f"algo={learners} env.states={sizes}"]
@@ -243,11 +243,11 @@ def test_an_edited_file_of_a_figure_that_is_gone_is_said_to_be_stale(cli, paper)
 
 def test_a_plain_sweep_refuses_an_edited_learner_on_other_problems_too(cli, paper):
     words = "run", "-m", "-cd", ".", "env=chain", "algo=mine,uniform", "episodes=5", "seeds=1"
-    cli(*words, "env.states=2,3", "report.job_plots=false", "out=a")
+    cli(*words, "env.states=2,3", "out=a")
     paper.bias = 0.5
     paper.save()
     assert "my_paper.Mine has changed" in cli(*words, "env.states=4,5", "out=a", status=2).err
-    cli(*words, "env.states=4,5", "report.job_plots=false", "out=b")
+    cli(*words, "env.states=4,5", "out=b")
     assert len(set(sspreg.summary("a", "b").algorithm)) == 3  # and so three columns of table.tex
 
 

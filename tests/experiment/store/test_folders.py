@@ -66,7 +66,7 @@ def test_what_the_fourth_release_left_behind_is_not_taken_for_the_runs_own(cli, 
 
 
 def test_a_report_replaces_the_last_one_and_spares_the_users_files(cli):
-    words = "env=random_mdp", "env.states=2", "env.seed=range(13)", "report.job_plots=false"
+    words = "env=random_mdp", "env.states=2", "env.seed=range(13)"
     cli(*CHAIN, "-m", *words, "out=o")
     assert "comparison-2.png" in shown("o")
     write("o/comparison-mine.png", "mine")
@@ -78,12 +78,12 @@ def test_a_report_replaces_the_last_one_and_spares_the_users_files(cli):
     assert len(sspreg.summary("o")) == 13
 
 
-def test_a_report_in_a_runs_own_folder_keeps_its_map(cli):
+def test_a_report_on_one_run_has_its_map(cli):
     cli("run", "episodes=5", "seeds=1", "out=o")
     cli("report", "o")
     assert shown("o") == ["regret.png", "visits.png"]
     cli("report", "o", "--out", "r")
-    assert shown("r") == ["regret.png"]
+    assert shown("r") == ["regret.png", "visits.png"]
 
 
 def test_no_page_is_overwritten_by_that_of_something_else(cli):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from support import summary
 
-QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=9", "seeds=2"
 
 
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])

@@ -26,7 +26,7 @@ FIGURE = 'figures={f:{"x":"algo.growth","fit":"power"}}'
 COMMANDS = {
     "run": f"run env.rows=2 env.cols=2 {SMALL} trace=true report.paper=true",
     "audit": f"audit {FERRY} algo=ulcvi_unknown_b",
-    "sweep": f"run -m {CHAIN} algo.growth=1.5,2 algo.cost_term=1,2 report.job_plots=false {FIGURE}",
+    "sweep": f"run -m {CHAIN} algo.growth=1.5,2 algo.cost_term=1,2 {FIGURE}",
     "experiment": f"run experiment=bookkeeping env=chain {SMALL} episodes=8,16",
     "report": "report stored --paper --out o",
     "tune": TUNE,
@@ -203,7 +203,7 @@ def test_storing_a_seed_reads_neither_the_summary_nor_the_list(cli, monkeypatch)
 
 
 def test_a_full_disk_leaves_the_last_report_whole(cli, monkeypatch):
-    cli("run", "-m", *CHAIN.split(), "report.job_plots=false", "out=o")
+    cli("run", "-m", *CHAIN.split(), "out=o")
     before, calls, opened = contents("o"), itertools.count(), Path.open
 
     def open_or_fail(path, mode="r", *given, **keys):

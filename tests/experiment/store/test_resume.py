@@ -14,7 +14,7 @@ from support import forked, summary
 from sspreg.experiment.store import store
 from sspreg.support.system.outputs import make_out
 
-QUICK = "episodes=60", "report.job_plots=false", "env=chain"
+QUICK = "episodes=60", "env=chain"
 SWEEP = "run", "-m", "algo=ulcvi_eager,uniform", "seeds=3", *QUICK
 # A learner whose fourth seed waits, or dies, for as long as a file says so.
 HELD = """\

@@ -53,7 +53,6 @@ def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
         "env.path=o/worst.csv",
         "seeds=40",
         "episodes=1000",
-        "report.job_plots=false",
     )
     again = sspreg.summary(sspreg.run(*table, algo=["kl_ssp_bold", *stored.index[1:]]))
     means = again.set_index("algorithm")["mean"]

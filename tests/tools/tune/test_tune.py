@@ -12,7 +12,7 @@ import sspreg
 from sspreg.experiment.config.overrides import show
 from sspreg.tools.tune.search import Search
 
-QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1", "report.job_plots=false"
+QUICK = "env=chain", "env.states=2", "episodes=20", "seeds=2", "jobs=1"
 
 
 def test_tune_finds_the_best_constant_resumes_and_writes_a_config(cli):

@@ -10,8 +10,8 @@ const number = (value, digits = 4) =>
   value == null ? "–" : value.toLocaleString("en", { maximumSignificantDigits: digits });
 const isWorse = (pair) => !data.isOptimal[pair];
 
-data.columnss.forEach((frame, index) => {
-  frame.beliefs ??= data.columnss[index - 1].beliefs;
+data.frames.forEach((frame, index) => {
+  frame.beliefs ??= data.frames[index - 1].beliefs;
   frame.states = frame.pairs.map((pair) => data.stateOfPair[pair]);
 });
 
@@ -26,7 +26,7 @@ function choices(policy) {
 
 function tell(frame, index) {
   byId("heading").textContent =
-    `Interval ${index + 1} of ${data.columnss.length}, in episode ${frame.episode}`;
+    `Interval ${index + 1} of ${data.frames.length}, in episode ${frame.episode}`;
   for (const part of ["outcome", "why", "totals"]) byId(part).textContent = frame[part];
   const moves = frame.pairs.slice(0, MOST_LISTED).map((pair, step) =>
     `${data.states[frame.states[step]]} [${data.actions[pair]}]` +
@@ -141,7 +141,7 @@ function drawBeliefs(frame) {
 function show(interval) {
   slider.value = interval; // which keeps it within its range
   const index = slider.value - 1;
-  const frame = data.columnss[index];
+  const frame = data.frames[index];
   history.replaceState(null, "", `#${index + 1}`);
   tell(frame, index);
   fillTable(frame);
@@ -156,7 +156,7 @@ const move = (change) => show(Number(slider.value) + change);
 const showAddressed = () => show(parseInt(location.hash.slice(1), 10) || 1);
 const KEYS = {
   ArrowLeft: -1, ArrowRight: 1, PageUp: -1, PageDown: 1,
-  Home: -data.columnss.length, End: data.columnss.length,
+  Home: -data.frames.length, End: data.frames.length,
 };
 
 slider.addEventListener("input", () => move(0));

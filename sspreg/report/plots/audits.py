@@ -1,6 +1,5 @@
-"""What a learner believed as it played: the plots of a trace and of an audit."""
+"""The picture of an audit: what a learner believed as it played, beside the truth."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,14 +9,12 @@ from matplotlib.axes import Axes
 
 from sspreg.experiment.audit.checks import AUDIT, VIOLATIONS
 from sspreg.experiment.store.tables import Columns
-from sspreg.report.data.labels import grouped
+from sspreg.report.data.names import paged
 from sspreg.report.data.pictures import Picture
 from sspreg.report.data.results import Result
 from sspreg.report.plots import style
-from sspreg.report.plots.legends import Looks, looks_of
 from sspreg.report.text.audits import audit_of
 
-_COSTS = {"policy_cost": "policy's cost", "start_value": "start's value"}
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "j_upper": ("J_upper, the pessimistic value", {"color": "#D55E00", "linestyle": "--"}),
     "policy_cost": ("the policy's true cost", {"color": "#009E73"}),
@@ -28,57 +25,7 @@ _WIDE = 5  # times J*, past which the axis of costs is logarithmic
 
 
 @style.styled()
-def save_traces(results: Sequence[Result], stem: str) -> list[Picture]:
-    """Draw a panel for each problem and figure."""
-    panels = []
-    for problem, group in grouped(results, lambda result: result.problem).items():
-        columns = (item for result in group for trace, _ in result.traces for item in trace.items())
-        names = dict.fromkeys(name for name, values in columns if not np.isnan(values).all())
-        ordered = dict.fromkeys(name for name in (*_COSTS, *names) if name in names)
-        panels += [(problem, group, name) for name in ordered if name not in ("seed", "episode")]
-    caption = "The exact cost of the learner's policy, and its own numbers, at each checkpoint."
-    pictures = []
-    for shown, page in style.pages(panels, stem):
-        figure, axes = style.panels(len(shown))
-        for ax, (problem, group, name) in zip(axes, shown, strict=True):
-            _draw_trace(ax, group, name, looks_of(results))
-            ax.set_title(style.plain(problem))
-        style.legend_below(figure, axes, "median and 10% to 90% quantiles of the seeds")
-        pictures.append(style.save(figure, page, caption))
-    return pictures
-
-
-def _draw_trace(ax: Axes, results: Sequence[Result], name: str, looks: Looks) -> None:
-    """Costs are drawn over the optimal cost, so that instances can be pooled."""
-    relative = name in _COSTS and all(best > 0 for r in results for _, best in r.traces)
-    notes = []
-    for index, result in enumerate(results):
-        own = result.traces
-        rows = np.array([t[name] / (best if relative else 1) for t, best in own if name in t])
-        if not len(rows) or np.isnan(rows).all():
-            continue
-        episodes = own[0][0]["episode"]
-        low, middle, high = np.quantile(rows, [0.1, 0.5, 0.9], axis=0, method="nearest")
-        look = looks[result.algorithm]
-        if (never := middle == math.inf).any() and name == "policy_cost":
-            notes.append(f"{result.algorithm}: improper as late as {episodes[never][-1]:,.0f}")
-        ax.fill_between(episodes, low, high, color=look["color"], alpha=0.18, lw=0)
-        marks = style.marks(index, np.isfinite(middle).sum())
-        middle = np.where(np.isfinite(middle), middle, np.nan)
-        style.line(ax, episodes, middle, result.algorithm, markevery=marks, **look)
-    if relative:
-        ax.axhline(1, color="black", linewidth=0.7)
-    style.note(ax, notes)
-    style.scale(ax, "x", True)
-    style.scale(ax, "y", relative and name == "policy_cost" and ax.get_ylim()[1] > 10)
-    label = _COSTS.get(name, name) + (" ÷ optimum" if relative else "")
-    if name in _COSTS and results[0].has_adversary:
-        label += ", for the usual start and not the adversary's"
-    ax.set(xlabel="episode", ylabel=style.plain(label, 40))
-
-
-@style.styled()
-def save_audit_picture(results: Sequence[Result], stem: str) -> list[Picture]:
+def audit_pictures(results: Sequence[Result]) -> list[Picture]:
     """Draw the seed in which optimism fails earliest, or else the first."""
     drawings: list[Callable[[Axes], None]] = []
     for result in filter(_audited_plans, results):
@@ -92,12 +39,12 @@ def save_audit_picture(results: Sequence[Result], stem: str) -> list[Picture]:
         "and a failure is drawn for the first step at which it occurs."
     )
     pictures = []
-    for shown, page in style.pages(drawings, stem):
+    for shown, page in paged(drawings, "audit"):
         figure, axes = style.panels(len(shown))
         for ax, draw in zip(axes, shown, strict=True):
             draw(ax)
         style.legend_below(figure, axes)
-        pictures.append(style.save(figure, page, caption))
+        pictures.append(style.picture(figure, page, caption))
     return pictures
 
 
