@@ -112,12 +112,13 @@ def _draw_lines(ax: Axes, spec: FigureSpec, lines: list[Line], looks: dict[str, 
         if 1 < len(places) <= 6 and not spec.is_over_time:
             style.ticks_at(ax, places)
     else:
-        ax.set_xticks(range(len(places)), [style.plain(text_of(place), 14) for place in places])
+        names = [style.plain(text_of(place), max(54 // len(places), 8)) for place in places]
+        ax.set_xticks(range(len(places)), names)
         ax.set_xlim(-0.5, max(len(places), 1) - 0.5)
-    style.scale(ax, "y", is_log)
     if is_log and spec.is_over_time and spec.band != "seeds":  # a band may reach down to 0
         shown = np.hstack(centres + levels)
         ax.set_ylim(shown[shown > 0].min() / 1.5, shown.max() * 2)
+    style.scale(ax, "y", is_log)
     fitted = [line for line in lines if spec.fit and abs(line.slope.value) > 1e-12]
     _draw_exponents(ax, fitted, looks)
     return remarks

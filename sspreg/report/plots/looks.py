@@ -56,7 +56,8 @@ class Looks:
         found: dict[str, Look] = {}
         for label, jobs in lines:
             job = jobs[0] if len(set(map(_setting, jobs))) == 1 else self._usual[jobs[0].learner]
-            looks = (self._look(job, variant) for variant in itertools.count())
+            is_mixed = len({job.learner for job in jobs}) > 1  # so it takes no learner's look
+            looks = (self._look(job, variant) for variant in itertools.count(is_mixed))
             found[label] = found.get(label) or next(n for n in looks if n not in found.values())
         return found
 

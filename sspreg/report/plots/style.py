@@ -58,8 +58,10 @@ def plain(text: str, width: int = 52) -> str:
 
 
 def note(ax: Axes, lines: Iterable[str]) -> None:
-    """Write remarks in the top left corner, which rising curves leave empty."""
+    """Write remarks in the top left corner, and make room for a few lines of them."""
     if text := "\n".join(map(plain, lines)):
+        top = 1 + 0.09 * min(text.count("\n") + 1, 4)
+        ax.set_ylim(top=(ax.transAxes - ax.transData).transform((0, top))[1])
         backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1}
         ax.text(
             0.02, 0.98, text, transform=ax.transAxes, va="top", size=6.5, zorder=5, bbox=backing
