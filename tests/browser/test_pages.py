@@ -169,3 +169,13 @@ def test_a_crash_is_no_drive_through_the_wall(cli, opened):
     page = opened("o/replay.html")
     crashes = page.locator(".crash").count()
     assert page.get_attribute("#trail", "d").count("M") == crashes + 1 > 1
+
+
+def test_a_wide_picture_fits_its_box_on_a_laptop(cli, opened):
+    words = "run -m algo=kl_ssp,uniform env.rows=2,3,4 episodes=20 seeds=2 out=o"
+    cli(*words.split())
+    page = opened("o/report.html")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    boxes = "[...document.images].map(image => image.parentElement)"
+    overflows = page.evaluate(f"{boxes}.map(box => box.scrollWidth - box.clientWidth)")
+    assert overflows == [0, 0, 0]

@@ -67,6 +67,15 @@ def test_the_guess_follows_its_formula(seed, monkeypatch):
     assert found.tolist() == expected.tolist()
 
 
+def test_a_discount_shrinks_the_standard_error_too():
+    """Both actions of state 0 cost 1. One leads to a cost of 60 or none, and the other to 33."""
+    counts, costs = np.zeros((4 * ACTIONS, 5), np.int64), np.ones(4 * ACTIONS)
+    counts[0], counts[1] = [0, 100, 0, 0, 100], [0, 0, 200, 0, 0]
+    counts[ACTIONS, -1] = counts[2 * ACTIONS, -1] = 10**6
+    costs[ACTIONS], costs[2 * ACTIONS] = 60, 33
+    assert best_guess(as_seen(counts, costs), 0.5)[0] == plain_guess(counts, costs, 0.5)[0] == 0
+
+
 def guess_of(*rows):
     """Each row is a pair, its cost, and its counts for three states and the goal."""
     counts, costs = np.zeros((3 * ACTIONS, 4), np.int64), np.zeros(3 * ACTIONS)

@@ -207,3 +207,12 @@ def test_a_table_of_problems_by_learners(draw, runs):
         assert shown == pytest.approx(means[size, "kl_ssp"], rel=0.01)
     assert not Path("r/figures/a.png").exists()
     assert "figures/a.tex" in Path("r/report.html").read_text("utf-8")
+
+
+def test_the_best_guess_has_to_stay_within_epsilon():
+    out = sspreg.run("algo=kl_ssp", "episodes=6", "seeds=1", "checkpoints=all", "trace=true")
+    trace, optimum = pd.read_csv(out / "trace.csv"), sspreg.results(out)["problem.optimal_cost"][0]
+    trace["best_guess_cost"] = optimum + np.array([5, 0.1, 5, 0.4, 0, 0.2])
+    trace.to_csv(out / "trace.csv", index=False)
+    found = [sspreg.results(out, epsilon=e).episodes_to_epsilon[0] for e in (0.5, 0.3, 0.15)]
+    assert found == pytest.approx([4, 5, np.nan], nan_ok=True)
