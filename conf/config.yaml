@@ -8,7 +8,7 @@ defaults:
   - override hydra/hydra_logging: none
 
 episodes: 10000  # K, the number of episodes that each seed plays
-seeds: 10  # the number of independent repetitions
+seeds: 30  # the number of independent repetitions
 seed: 0  # the number of the first seed
 engine: auto  # step simulates every step, leap draws many episodes at once, and auto chooses
 starts: given  # or worst: an adversary starts each episode where the learner's policy loses most

@@ -259,7 +259,8 @@ def summary(
 ) -> "pd.DataFrame":
     """Return the report's table, with a row for each problem and algorithm.
 
-    A `margin` is the half-width of a 95% interval. Only finished seeds count.
+    `low` and `high` are the ends of a 95% interval, and `margin` is the distance to the further
+    one. A row with an unfinished seed has no mean.
     """
     import pandas as pd
 

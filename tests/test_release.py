@@ -42,8 +42,12 @@ def test_a_stored_sweep_loads_and_reports_whole(cli, release):
     tables = [(f / "summary.md").read_text("utf-8").split("\n\n")[0] for f in (sweep, Path("o"))]
     if release == "release_2":  # whose kl_ssp is now called kl_ssp_bold
         tables[0] = tables[0].replace("kl\\_ssp ", "kl\\_ssp\\_bold ")
-    for old, new in zip(*map(str.splitlines, tables), strict=True):
-        assert new.startswith(old) or new.replace("too few seeds", "yes").startswith(old)
+    _, _, *rows = zip(*map(str.splitlines, tables), strict=True)
+    for old, new in ([row.split(" | ") for row in both] for both in rows):
+        assert new[:5] == old[:5]
+        if old[4] == "0":  # no seed is unfinished, and only the intervals have another method
+            was, now = (float(row[5].split()[0].replace(",", "")) for row in (old, new))
+            assert (now, new[6:8]) == (pytest.approx(was, rel=0.03), old[6:8])
 
 
 def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
@@ -117,7 +121,7 @@ def test_a_folder_of_the_fourth_release_takes_more_seeds_unless_it_was_wrong(cli
 @pytest.mark.parametrize("name", ["run", "audit", "sweep/algo=kl_ssp_proven", "own_reduction"])
 def test_a_folder_of_the_fifth_release_takes_more_seeds(cli, name):
     shutil.copytree(stored := DATA / "release_5" / name, "o")
-    said = cli("run", "-cd", EXAMPLES / "algorithms", "--from", "o", "seeds=3", "out=o").err
+    said = cli("run", "-cd", DATA / "learners", "--from", "o", "seeds=3", "out=o").err
     assert "2 seeds are stored" in said
     assert (
         Path("o/regret.csv").read_bytes().startswith((stored / "regret.csv").read_bytes() + b"2,")

@@ -10,5 +10,3 @@ horizon_factor: {paper: 8, practical: 1.1}  # H = horizon_factor · T* · ln 8K
 terminal_factor: 8  # an interval that misses the goal is charged this many times B*
 repair_from: {paper: null, practical: 1e6}  # pairs × H from which plans are repaired, not remade
 repair_gap: {paper: 0, practical: 0.2}  # steps between two whole repairs, for each pair
-_search_:  # the ranges that `sspreg tune` searches
-  horizon_factor: [1.0, 1.4]  # with less, episodes of a discounted problem often exceed H

@@ -6,9 +6,7 @@ setting: ssp
 b_star: exact  # the B* that the learner is given: exact, or a number
 t_star: exact  # the T* that the learner is given: exact, or a number
 episodes: exact  # the K that the learner is given: exact, or a number
-horizon_factor: {paper: 8, practical: 1.0}  # H = horizon_factor · T* · ln 8K
+horizon_factor: {paper: 8, practical: 1.1}  # H = horizon_factor · T* · ln 8K
 terminal_factor: 8  # an interval that misses the goal is charged this many times B*
 repair_from: {paper: null, practical: 1e6}  # pairs × H from which plans are repaired, not remade
 repair_gap: {paper: 0, practical: 0.2}  # steps between two whole repairs, for each pair
-_search_:  # the ranges that `sspreg tune` searches
-  horizon_factor: [1.0, 1.4]  # with less, episodes of a discounted problem often exceed H

@@ -9,7 +9,8 @@ class Hoeffding(FiniteHorizonLearner):
     def plan(self, experience: Experience, interval: int) -> Plan:
         task, first, tries = self.briefing, self.briefing.first_pair, experience.visits_or_one
         moves = experience.dense_counts()[:, :-1] / tries[:, None]  # the goal is worth 0
-        cost = experience.mean_cost - 0.02 * task.bound / np.sqrt(tries)
+        logarithm = np.log(1 + tries.sum() / tries)  # so that a neglected action is tried again
+        cost = experience.mean_cost - 0.02 * task.bound * np.sqrt(logarithm / tries)
         state = np.repeat(np.arange(task.states), task.actions)
         policy, values = np.empty((task.horizon, task.states), dtype=int), task.terminal_costs
         lower, action_values = np.empty(policy.shape), np.empty((task.horizon, task.pairs))

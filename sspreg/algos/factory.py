@@ -46,7 +46,7 @@ class LearnerConfig:
         if not issubclass(self.kind, FiniteHorizonLearner | IntervalPlanner):
             return 1
         factor = self.arguments.get("horizon_factor", self.reduction.horizon_factor)
-        return horizon_of(briefing, factor)
+        return horizon_of(briefing.t_star, briefing.episodes, factor)
 
 
 def learner_config(kind: Any, algo: Mapping[str, Any], finite_horizon: bool) -> LearnerConfig:

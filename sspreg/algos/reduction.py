@@ -75,16 +75,16 @@ def reduction(
     return Intervals(make_learner(task, rng))
 
 
-def horizon_of(briefing: Briefing, factor: float) -> int:
+def horizon_of(t_star: float, episodes: int, factor: float) -> int:
     """H = ⌈8 T* ln 8K⌉, where the first 8 is `factor`."""
-    return math.ceil(factor * briefing.t_star * math.log(8 * briefing.episodes))
+    return math.ceil(factor * t_star * math.log(8 * episodes))
 
 
 def finite_horizon_task(
     briefing: Briefing, settings: ReductionSettings, b_star: float, known: Bools, delta_share: float
 ) -> FiniteHorizonBriefing:
     """The terminal cost is 8B* in the `known` states, and the bound is 9B*."""
-    horizon = horizon_of(briefing, settings.horizon_factor)
+    horizon = horizon_of(briefing.t_star, briefing.episodes, settings.horizon_factor)
     if horizon > MAX_HORIZON:
         raise InputError(
             f"algo.t_star is {briefing.t_star:.3g}, for which the reduction's horizon would be "

@@ -25,6 +25,8 @@ class PlanEstimates:
     transitions: the estimated chances, with a row for each pair, and a column for each state and
         the goal. None stands for the observed frequencies.
     logarithm, cost_bonus: ULCVI's L and b_c for each pair. The lemmas about ULCVI need them.
+    omega: the learner's own ω of Definition 1 (iv). A pair is then to be accurate after
+        ω ln(MHSA/δ) visits. The paper gives that of ULCVI.
     """
 
     lower: Floats
@@ -34,6 +36,7 @@ class PlanEstimates:
     transitions: Floats | None = None
     logarithm: Floats | None = None
     cost_bonus: Floats | None = None
+    omega: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,7 @@ ADDED_COLUMNS = {"policy.csv": ("tries",), "trace.csv": ("best_guess_cost",)}  #
 # Until version 0.5, these keys on kl_ssp selected what was its bound in version 0.1.
 _BOLD_KEYS = "log_scale", "route_scale", "stay_scale", "range_term", "log_offset", "goal_offset"
 _KL_SSP, _BOLD = "sspreg.algos.kl_ssp.KLSSP", "sspreg.algos.kl_ssp_bold.BoldKLSSP"
+_PLAIN = "sspreg.algos.ulcvi_plain.PlainULCVI"  # which has no such keys today either
 # Until version 0.3 had simulators, a learner could give a number of its own one of these names.
 _OF_SIMULATORS = re.compile(r"(best_guess|late)_return(_margin)?|(best_guess_)?truncated")
 # The fingerprint of a class names the module of each public name that it uses, as it first was.
@@ -83,7 +84,7 @@ def without_added_keys(keys: Stored) -> Stored:
 
 def summary(stored: Stored, folder: Path, derived: Callable[[Stored], Stored]) -> Stored:
     """`derived` gives the `departs`, `learner` and `sources` that a config would have today."""
-    config = stored["config"] | {"algo": _algo(stored["config"]["algo"])}
+    config = stored["config"] | {"algo": _with_reduction(_algo(stored["config"]["algo"]), stored)}
     config |= {key: value for key, value in _ADDED_TO_THE_RUN.items() if key not in config}
     stored = stored | {"config": config, "seeds": list(map(_entry, stored["seeds"]))}
     if "learner" not in stored:  # before version 0.4, whose defaults may have been others
@@ -105,6 +106,22 @@ def _algo(algo: Stored) -> Stored:
         name = "kl_ssp_bold" if algo["name"] == "kl_ssp" else algo["name"]
         return _keys_of(_BOLD, algo) | {"name": name, "_target_": _BOLD}
     return _keys_of(_KL_SSP, algo)
+
+
+def _with_reduction(algo: Stored, stored: Stored) -> Stored:
+    """Until version 0.5 a user's learner had no keys for the reduction, and got the printed one.
+
+    That it played in the reduction shows in the horizon of its seeds.
+    """
+    told, factor = stored.get("told", {}), algo.get("horizon_factor", 8.0)
+    if stored["config"]["horizon"] or algo.get("_target_") == _PLAIN or not told.get("t_star"):
+        return algo
+    horizon = math.ceil(factor * told["t_star"] * math.log(8 * told.get("episodes", 1)))
+    if not any(seed.get("horizon") == horizon for seed in stored["seeds"]):
+        return algo
+    printed: Stored = dict.fromkeys(("b_star", "t_star", "episodes"), "exact")
+    printed |= {"horizon_factor": 8.0, "terminal_factor": 8.0}
+    return algo | {key: value for key, value in printed.items() if key not in algo}
 
 
 def _keys_of(target: str, keys: Stored) -> Stored:

@@ -19,7 +19,7 @@ from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.experiment.runner.own_numbers import OwnNumbersError
 from sspreg.experiment.runner.preparing import try_out
 from sspreg.learning.experience import Experience
-from sspreg.learning.learners import Agent, CompiledAgent, Planner
+from sspreg.learning.learners import Agent, CompiledAgent, FiniteHorizonLearner, Planner
 from sspreg.learning.plan import Plan, Situation
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP
@@ -37,7 +37,7 @@ def check_learner(
     `learner` is a class or a name for `algo=`, and `settings` are keys of its config. A class is
     told B*, T* and K.
     """
-    name = learner if isinstance(learner, str) else "uniform"
+    name = learner if isinstance(learner, str) else "ulcvi_reduction"
     folders = [] if config_dir is None else [Path(config_dir)]
     # A learner for finite horizons alone is checked through the reduction.
     overrides = [f"algo={name}", f"episodes={_EPISODES}", "++algo.setting=ssp", "trace=true"]
@@ -47,6 +47,8 @@ def check_learner(
     else:
         kind, algo = learner, dict.fromkeys(TOLD_NUMBERS, "exact")
         algo |= {"name": kind.__name__, "_target_": kind.__qualname__}
+        if issubclass(kind, FiniteHorizonLearner):
+            algo["horizon_factor"] = job.algo["horizon_factor"]
     notes: dict[str, None] = {}
     for problem in _problems():
         setup = ModelSetup(replace(job, algo=algo | settings), problem, solve(problem), None, kind)

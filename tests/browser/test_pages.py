@@ -179,3 +179,17 @@ def test_a_wide_picture_fits_its_box_on_a_laptop(cli, opened):
     boxes = "[...document.images].map(image => image.parentElement)"
     overflows = page.evaluate(f"{boxes}.map(box => box.scrollWidth - box.clientWidth)")
     assert overflows == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("rows", "has_numbers"), [(3, True), (15, False)])
+def test_a_maps_numbers_are_readable_or_left_out_with_their_legend(cli, opened, rows, has_numbers):
+    cli("replay", f"env.rows={rows}", f"env.cols={rows}", "algo=optimal", "episodes=2", "out=o")
+    page = opened("o/replay.html")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.reload()
+    size = "text => text.getAttribute('font-size') * text.getScreenCTM().a"
+    sizes = [number.evaluate(size) for number in page.locator("#map .optimal").all()]
+    assert min(sizes, default=99) >= 11
+    legend = page.inner_text("#legend")
+    assert bool(sizes) == ("true optimal cost" in legend) == has_numbers
+    assert not any(word in legend for word in ("red", "pale", "upper number", "ring"))

@@ -26,8 +26,8 @@ names:
       episodes=None, intervals=None, hand_back=None, resumed=False, weights=None)', episodes, finish_interval,
     hand_back, horizon, intervals, layer_ends, policy, resumed, visit_limits, weights]
   PlanEstimates: ['__init__(self, lower, upper=None, action_values=None, costs=None, transitions=None,
-      logarithm=None, cost_bonus=None)', action_values, cost_bonus, costs, logarithm, lower, transitions,
-    upper]
+      logarithm=None, cost_bonus=None, omega=None)', action_values, cost_bonus, costs, logarithm, lower,
+    omega, transitions, upper]
   Planner: ['__init__(self, briefing, rng)', 'caveat(self, steps)', cost_figures, 'details(self, episodes)',
     idle_keys, leaves_free_loops, leaves_free_loops_with, optimistic_values(self), 'plan(self, experience,
       now)', revision, revision_for, trace(self), traits, unit_free]

@@ -1,6 +1,9 @@
 """The paragraphs that open a page: unfinished seeds, audits, and who has the least regret."""
 
+from itertools import combinations
+
 from . import audit
+from .learners import horizon_of
 from .numbers import equal, mean_of, number, require, rounded, tied
 from .page import METRICS, Sentences, items
 
@@ -14,6 +17,32 @@ def check(page):
         page.must_say("the unfinished seeds", "the answer")
     for setting in {row.setting for row in page.rows if row.ranked}:
         page.must_say("the result", setting)
+    if _unequal(page):
+        page.must_say("the unequal gifts", "the answer")
+
+
+def _unequal(page):
+    names, found = (
+        {"b_star": "B*", "t_star": "T*", "episodes": "K", "known_costs": "the true costs"},
+        set(),
+    )
+    learners = [row for row in page.rows if row.run.learner["role"] == "learner"]
+    for one, other in combinations(learners, 2):
+        if one.setting == other.setting:
+            found |= {
+                name
+                for key, name in names.items()
+                if one.run.told.get(key) != other.run.told.get(key)
+            }
+            horizons = horizon_of(one.run), horizon_of(other.run)
+            found |= {"the horizon H"} if all(horizons) and horizons[0] != horizons[1] else set()
+    return found
+
+
+@says("The learners were not all given the same: they differ in {text}.")
+def _gifts(page, gifts):
+    equal({gift for (gift,) in items("{text}", gifts)}, _unequal(page))
+    page.said.add(("the unequal gifts", "the answer"))
 
 
 @says("{n} of {n} seeds in all did not finish: {n} stopped at the step limit (max_steps).")
@@ -41,7 +70,7 @@ def _which_jobs(page, jobs):
 
 
 says.fixed(
-    "A mean leaves such seeds out, so it may be far too low.",
+    "The seeds that finished are the lucky ones, so their mean is not shown.",
     lambda page: ("the unfinished seeds", "the answer") in page.said,
 )
 
@@ -123,9 +152,15 @@ def _partly_significant(page, labels):
 
 
 def _contests(page):
-    """Return the settings in which at least two learners are ranked."""
-    settings = {row.setting for row in page.rows}
-    return [setting for setting in settings if len(page.ranking(setting)) > 1]
+    """Return each learner's best row, for the settings in which two or more are ranked."""
+    bests = (
+        {row.run.name: row for row in page.ranking(s)[::-1]} for s in {r.setting for r in page.rows}
+    )
+    return [sorted(own.values(), key=page.mean) for own in bests if len(own) > 1]
+
+
+def _is_shared(page, rows):
+    return tied(page.mean(rows[0]), page.mean(rows[1]))
 
 
 @says("The table compares learners in {n} cases.")
@@ -138,7 +173,7 @@ def _wins(page, metric, tally):
     """A win is significant if the winner differs from every other learner."""
     equal(METRICS[metric], page.metric)
     page.said |= {("the result", row.setting) for row in page.rows}
-    rankings = [page.ranking(s) for s in _contests(page) if len(page.winners(s)) == 1]
+    rankings = [rows for rows in _contests(page) if not _is_shared(page, rows)]
     shown = items("{learner} in {n} (significantly in {n})", tally)
     for label, wins, significant in shown:
         won = [rows for rows in rankings if rows[0].run.fits(label, page.names)]
@@ -151,7 +186,7 @@ def _wins(page, metric, tally):
 @says("In {n} of them, several learners share the least.")
 def _ties(page, ties):
     page.said |= {("the result", row.setting) for row in page.rows}
-    equal(number(ties), sum(len(page.winners(setting)) > 1 for setting in _contests(page)))
+    equal(number(ties), sum(_is_shared(page, rows) for rows in _contests(page)))
 
 
 @says("Over the {n} cases in the table, the mean {metric} ranges from {n} to {n}.")

@@ -70,8 +70,25 @@ def _section(page, heading):
             remarks.read(page, block.text)
 
 
+def _is_empty(run):
+    return all(verdict(run, name) == "not checked" for name in STATEMENTS)
+
+
+for sentence in (
+    "The audit could check nothing.",
+    "It needs a learner that reports its optimistic values or its estimates.",
+):
+    in_answer.fixed(sentence, lambda page: all(map(_is_empty, page.runs)))
+
+
+@in_answer("For {learner} on {text}, nothing could be checked.")
+def _nothing_checked(page, label, problem):
+    require(_is_empty(page.job(label, problem)), "something was checked")
+
+
 @in_answer("For {learner} on {text}, no check fails.")
 def _none_fails(page, label, problem):
+    require(not _is_empty(page.job(label, problem)), "nothing was checked")
     equal([], _failing(page.job(label, problem)))
 
 
@@ -222,9 +239,11 @@ _reason(
     lambda run: not _is_finite_horizon(run),
 )
 NEEDS = {
-    "ULCVI in the reduction": lambda run: _is_ulcvi(run) and _in_reduction(run),
+    "a learner in the reduction whose ω is known": lambda run: (
+        _is_ulcvi(run) and _in_reduction(run)
+    ),
     "ULCVI's bonus and logarithm": _is_ulcvi,
-    "ULCVI, for which the paper gives ω": _is_ulcvi,
+    "ULCVI, or a learner whose estimates have its own ω and its costs": _is_ulcvi,
     "a finite-horizon learner": _is_finite_horizon,
     "a finite-horizon learner's estimate of Q": _is_finite_horizon,
     "the estimated costs of a finite-horizon learner in the reduction": _in_reduction,

@@ -19,6 +19,24 @@ def check_omissions(page):
     for run in page.runs:
         page.must_say("what it was given", run)
         page.must_say("its guarantee", run)
+        if horizon_of(run):
+            page.must_say("its horizon", run)
+
+
+def horizon_of(run):
+    """Return the length of the reduction's intervals, by Algorithm 1."""
+    if run.config["horizon"] or not ("horizon_factor" in run.algo or run.name == "ulcvi_plain"):
+        return None
+    logarithm = np.log(8 * run.told["episodes"])
+    return int(np.ceil(run.algo.get("horizon_factor", 8) * run.told["t_star"] * logarithm))
+
+
+@says("The reduction gives it the horizon H = {n}[ to {n}|].")
+def _horizons(page, least, most):
+    runs = [run for run in page.guaranteed if horizon_of(run)]
+    horizons = list(map(horizon_of, runs))
+    equal((number(least), number(most or least)), (min(horizons), max(horizons)))
+    page.said |= {("its horizon", run) for run in runs}
 
 
 def _listed(text):
@@ -58,6 +76,7 @@ def _premises_hold(run):
 def _is_given(page, label, given):
     named = [run for run in page.runs if run.fits(label, page.names)]
     page.described = [run for run in named if _given(run) == _listed(given)]
+    page.guaranteed = page.described
     require(page.described, f"the runs say {[_given(run) for run in named]}")
     page.said |= {("what it was given", run) for run in page.described}
 
@@ -70,6 +89,7 @@ def _guarantee(sentence, condition):
         runs = [run for run in page.described if condition(run, *blanks)]
         require(runs, "it is true of none of this learner's runs")
         page.said |= {("its guarantee", run) for run in runs}
+        page.guaranteed = runs
 
 
 def _has_guarantee(run):

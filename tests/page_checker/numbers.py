@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 NOISE = 1e-9  # smaller differences are rounding errors of the arithmetic
@@ -52,42 +52,76 @@ def percent(text, share):
     within(text, 100 * share, last_place(text))
 
 
-def plus_minus(text, mean, margin):
-    """A margin has two digits, and its mean as many decimals. One value has no margin."""
-    shown_mean, _, shown_margin = text.partition(" ± ")
-    require(bool(shown_margin) == (margin is not None), f"{text} should have the ± {margin}")
-    if shown_margin:
-        rounded(shown_margin, margin, digits=2)
-    if shown_margin and number(shown_margin):
-        within(shown_mean, mean, last_place(shown_mean))
-    else:
-        rounded(shown_mean, mean)
+def interval(text, mean, ends, agreed=""):
+    """The longer side has two digits. One value has no interval, and nor have values that agree."""
+    parts = rf"({NUMBER})(?: ± ({NUMBER})| \(({NUMBER}) to ({NUMBER})\)| in all (.+))?"
+    require(found := re.fullmatch(parts, text), f"{text} is no mean")
+    shown_mean, margin, low, high, count = found.groups()
+    equal(count or "", agreed if ends is None else "")
+    require(bool(margin or low) == (ends is not None), f"{text} should have the ends {ends}")
+    if ends is None:
+        return rounded(shown_mean, mean)
+    within(shown_mean, mean, last_place(shown_mean))
+    shorter, longer = sorted([mean - ends[0], ends[1] - mean])
+    require(bool(margin) == (shorter >= 0.75 * longer), f"{text} has the ends {ends}")
+    if margin:
+        return rounded(margin, longer, digits=2)
+    for shown, end in zip((low, high), ends, strict=True):
+        within(shown, end, min(last_place(shown), max(longer / 5, 1)))
+    return None
 
 
-def margin_of(values, level=0.05):
-    """Return half the width of Student's interval for the mean."""
+def _ends(mean, deviation, skew, freedom, level):
+    """Hall's g(T) = T + aT² + a²T³/3 + a/2 has Student's distribution. Solve that for each end."""
+    if deviation <= 1e-12 * abs(mean):
+        return None
+    t, a = stats.t.isf(level / 2, freedom), skew / 3
+    below, above = (
+        optimize.brentq(
+            lambda T, z=z: T + a * T**2 + a**2 * T**3 / 3 + a / 2 - z, -1e9, 1e9, maxiter=500
+        )
+        for z in (t, -t)
+    )
+    return mean - max(below, t) * deviation, mean + max(-above, t) * deviation
+
+
+def ends_of(values, level=0.05):
     if len(values) < 2:
         return None
-    return stats.t.isf(level / 2, len(values) - 1) * np.std(values, ddof=1) / len(values) ** 0.5
+    deviation, third = stats.sem(values), _third(values)
+    skew = third / deviation**3 if deviation else 0
+    return _ends(np.mean(values), deviation, skew, len(values) - 1, level)
+
+
+def _third(values):
+    """Return the third moment of the mean."""
+    return np.mean((np.array(values) - np.mean(values)) ** 3) / len(values) ** 2
+
+
+def agreeing(values):
+    """Instances are indexed by their names."""
+    unit = "seeds" if isinstance(next(iter(values.index)), int) else "instances"
+    return f"{len(values):,} {unit}" if len(values) > 1 else ""
 
 
 def mean_of(text, values):
     require(len(values), f"{text} is the mean of no seeds")
-    plus_minus(text, np.mean(values), margin_of(values))
+    interval(text, np.mean(values), ends_of(values), agreeing(values))
 
 
 def difference(ours, theirs, level=0.05):
-    """Return the difference of two Series' means and its margin: paired, or else Welch's."""
+    """Return the difference of two Series' means and its ends: paired, or else Welch's."""
     gap = ours.mean() - theirs.mean()
     if min(len(ours), len(theirs)) < 2:
-        return gap, None
+        return gap, None, ""
     if set(ours.index) == set(theirs.index):
-        return gap, margin_of(ours - theirs, level)
+        return gap, ends_of(ours - theirs, level), agreeing(ours)
     a, b = ours.var() / len(ours), theirs.var() / len(theirs)
     if a + b == 0:
-        return gap, 0.0
+        return gap, None, ""
     freedom = (a + b) ** 2 / (a**2 / (len(ours) - 1) + b**2 / (len(theirs) - 1))
-    return gap, stats.t.isf(level / 2, freedom) * (a + b) ** 0.5
+    skew = (_third(ours) - _third(theirs)) / (a + b) ** 1.5
+    return gap, _ends(gap, (a + b) ** 0.5, skew, freedom, level), ""
 
 
 def tied(a, b):

@@ -13,7 +13,7 @@ LEARNER = r"\w+(?: \([a-z ]+\))?(?:, \w+=[\w.+-]*\w)*"
 TEXT = r"(?:(?!\. ).)+?"  # it never runs on into the next sentence
 BLANKS = {
     "n": NUMBER,
-    "mean": rf"{NUMBER}(?: ± {NUMBER})?",
+    "mean": rf"{NUMBER}(?: ± {NUMBER}| \({NUMBER} to {NUMBER}\)| in all {NUMBER} \w+)?",
     "learner": LEARNER,
     "learners": rf"{LEARNER}(?:(?:, | and ){LEARNER})*",
     "metric": "|".join(METRICS),
@@ -158,9 +158,13 @@ class Page:
     def like(self, row, best):
         """Return the verdict of the t-test with Bonferroni's level, or None without a test."""
         samples = row.finals(self.metric), best.finals(self.metric)
-        gap, margin = difference(*samples, level=0.05 / max(self.comparisons, 1))
-        if margin is None:
+        level, seeds = 0.05 / max(self.comparisons, 1), min(map(len, samples))
+        gap, ends, _ = difference(*samples, level=level)
+        if seeds < 2:
             return None
-        if gap > margin and not tied(self.mean(row), self.mean(best)):
+        if ends is None and 2 * 0.5**seeds > level:  # the sign test
+            return "too few seeds"
+        low, high = ends or (gap, gap)
+        if low > 0 and not tied(self.mean(row), self.mean(best)):
             return "no"
-        return "yes" if gap + margin <= abs(self.mean(best)) + NOISE else "too few seeds"
+        return "yes" if high <= abs(self.mean(best)) + NOISE else "too few seeds"

@@ -5,13 +5,14 @@ import pandas as pd
 
 from .numbers import (
     NOISE,
+    agreeing,
     difference,
+    ends_of,
     equal,
-    margin_of,
+    interval,
     mean_of,
     number,
     percent,
-    plus_minus,
     require,
     rounded,
 )
@@ -63,7 +64,7 @@ def _cell(page, row, best, column, text):
         _minus_best(page, row, best, text)
     elif column == "like best":
         equal(text, _like_best(page, row, best))
-    elif finals.empty:
+    elif row.unfinished:
         equal(text, "n/a")
     elif column == "optimism failed":
         shares = row.sample(_optimism_failed).dropna()
@@ -99,7 +100,9 @@ def best_guess_return(text, run):
     """The ± is over the seeds, but never less than that of the episodes that tested the guesses."""
     returns = run.values("best_guess_return").dropna()
     of_episodes = np.linalg.norm(run.values("best_guess_return_margin").dropna()) / len(returns)
-    plus_minus(text, returns.mean(), max(margin_of(returns) or 0, of_episodes))
+    mean, (low, high) = returns.mean(), ends_of(returns) or [returns.mean()] * 2
+    ends = min(low, mean - of_episodes), max(high, mean + of_episodes)
+    interval(text, mean, ends if ends[0] < ends[1] else None, agreeing(returns))
 
 
 def _minus_best(page, row, best, text):
@@ -109,7 +112,7 @@ def _minus_best(page, row, best, text):
         require(row is best and row in page.winners(row.setting), "another row is the best")
     else:
         require(best and text != "n/a", "this row can be compared with the best")
-        plus_minus(text, *difference(row.finals(page.metric), best.finals(page.metric)))
+        interval(text, *difference(row.finals(page.metric), best.finals(page.metric)))
 
 
 def _like_best(page, row, best):
@@ -136,13 +139,13 @@ def _episodes_far(run):
     return pd.Series(counts, dtype=float)
 
 
-@caption("Final {metric} over the finished {text}; ± gives the 95% confidence interval.")
+@caption("Final {metric} over the {text}.")
 def _what_is_shown(page, metric, units):
     equal(METRICS[metric], page.metric)
     equal(units, "instances" if page.rows[0].pooled else "seeds")
 
 
-@caption("A row with unfinished [seeds|instances] is not compared with the others.")
+@caption("A row with unfinished [seeds|instances] has no mean, and is not compared.")
 def _unfinished_rows(page):
     require(any(row.unfinished for row in page.rows), "every seed finished")
     page.said.add(("that unfinished rows are too low", "the caption"))
@@ -156,6 +159,7 @@ def _level(page, pairs):
     equal(number(pairs), page.comparisons)
 
 
+caption.fixed("A ± or brackets give a 95% confidence interval.", lambda page: page.rows)
 caption.fixed(
     "A row is like the best unless a t-test tells them apart at the level 5%.",
     lambda page: page.comparisons == 1,

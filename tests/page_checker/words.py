@@ -17,6 +17,8 @@ def check(page):
     for block in page.take("words"):
         says.read(page, block.text)
     learners.check_omissions(page)
+    if min((row.size for row in page.rows if not row.unfinished), default=0) > 1:
+        page.must_say("what the seeds may have missed", "the words")
 
 
 def _is_simulator(page):
@@ -59,10 +61,20 @@ for sentence, condition in FIXED.items():
     says.fixed(sentence, condition)
 
 
-@says("The test is stricter than the ±, as it allows for {n} comparisons.")
+@says("The test is stricter than the intervals, as it allows for {n} comparisons.")
 def _stricter(page, comparisons):
     equal(number(comparisons), page.comparisons)
     require(page.comparisons > 1, "with one comparison the two agree")
+
+
+@says(
+    "No interval allows for an outcome that was never met, and {n} [seeds|instances] may well miss "
+    "one whose chance is below {n}%."
+)
+def _unseen(page, seeds, chance):
+    equal(number(seeds), min(row.size for row in page.rows if not row.unfinished))
+    require(0.04 < (1 - number(chance) / 100) ** number(seeds) < 0.06, "that is not missed in 5%")
+    page.said.add(("what the seeds may have missed", "the words"))
 
 
 @says("The {n} quantile needs at least {n} [seeds|instances], and there [are|is] only {n}.")
@@ -70,7 +82,7 @@ def _quantile(page, quantile, needed, seeds):
     """With n seeds, the largest is above the quantile q with the chance 1 − qⁿ."""
     equal(number(quantile), page.run.config["report"]["quantile"])
     equal(number(needed), math.ceil(math.log(0.05) / math.log(number(quantile))))
-    sizes = [len(row.finals(page.metric)) for row in page.rows]
+    sizes = [row.size for row in page.rows if not row.unfinished]
     equal(number(seeds), min((size for size in sizes if size), default=0))
 
 

@@ -156,7 +156,7 @@ def test_a_learner_looks_the_same_in_every_figure(draw):
     for figure in draw.saved:
         for label, line in listed(figure).items():
             look = line.get_color(), line.get_marker(), line._unscaled_dash_pattern
-            looks.setdefault(label, set()).add(repr(look))
+            looks.setdefault(label.removesuffix(" (tuned)"), set()).add(repr(look))
     assert [len(looks[name]) for name in ("kl_ssp", "eb_ssp", "optimal")] == [1, 1, 1]
     assert len(looks["kl_ssp"] | looks["eb_ssp"] | looks["optimal"]) == 3
 
@@ -179,9 +179,8 @@ def test_the_scales_and_the_order_of_the_lines(draw):
     drawn = draw("c", x="env.rows", xscale="linear", yscale="log", order=["optimal", "kl_ssp"])
     (ax,) = draw.saved[0].axes
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
-    assert (
-        list(listed(ax.figure)) == drawn.line.unique().tolist() == ["optimal", "kl_ssp", "eb_ssp"]
-    )
+    assert drawn.line.unique().tolist() == ["optimal", "kl_ssp", "eb_ssp"]
+    assert list(listed(ax.figure)) == ["optimal", "kl_ssp", "eb_ssp (tuned)"]
     assert "optimal: not drawn where it is 0" in ax.texts[0].get_text()
     assert "Did you mean 'kl_ssp'" in draw("c", 2, x="env.rows", order="kl_spp")
 
@@ -197,7 +196,7 @@ def test_a_table_of_problems_by_learners(draw, runs):
     draw("c", table=True, where={"env.rows": [10, 2]})
     rows = [line for line in Path("r/figures/a.tex").read_text("utf-8").splitlines() if "&" in line]
     header, *rows = ([cell.strip(" \\") for cell in row.split(" & ")] for row in rows)
-    assert header == ["problem", r"eb\_ssp", r"kl\_ssp", "optimal"]
+    assert header == ["problem", r"eb\_ssp (tuned)", r"kl\_ssp", "optimal"]
     assert [re.search(r"\d+", row[0])[0] for row in rows] == ["2", "10"]
     means = sspreg.results(runs / "c").groupby(["env.rows", "algo.name"]).pseudo_regret.mean()
     for size, row in zip((2, 10), rows, strict=True):

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from page_checker.numbers import ends_of
 from support import EXAMPLES, summary, write
 
 import sspreg
-from sspreg.support.numerics.statistics import is_like_best
+from sspreg.support.numerics.statistics import lead_of_the_best
 
 QUICK = "seeds=3", "jobs=1", "episodes=200", "checkpoints=10"
 
@@ -23,9 +24,10 @@ def test_pooling_gives_one_row_with_an_interval_over_paired_instances(cli):
     rows = sspreg.summary("o").set_index("algorithm")
     assert (rows.instances.tolist(), apart.shape) == ([4, 4], (4, 2))
     assert rows["mean"].to_dict() == pytest.approx(apart.mean().to_dict())
-    assert rows.margin.to_dict() == pytest.approx((3.182446 * apart.sem()).to_dict())
-    paired = 3.182446 * (apart.kl_ssp - apart.eb_ssp).sem()
-    assert rows.minus_best_margin.max() == pytest.approx(paired)
+    for name in apart:
+        assert tuple(rows.loc[name, ["low", "high"]]) == pytest.approx(ends_of(apart[name]))
+    paired = tuple(rows.loc["eb_ssp", ["minus_best_low", "minus_best_high"]])
+    assert paired == pytest.approx(ends_of(apart.eb_ssp - apart.kl_ssp))
     ends = [line.get_ydata()[-1] for line in sspreg.plot("o", ax=Figure().add_subplot()).lines]
     assert sorted(ends) == pytest.approx(sorted(apart.mean()))
 
@@ -44,7 +46,7 @@ SKEWED = {
 
 def marked_worse(regrets, comparisons):
     best = dict(enumerate(regrets[regrets.mean(axis=1).argmin()]))
-    return [not is_like_best(dict(enumerate(own)), best, comparisons) for own in regrets]
+    return [lead_of_the_best(dict(enumerate(own)), best, comparisons)[0] > 0 for own in regrets]
 
 
 @pytest.mark.parametrize("seeds", [5, 30])

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from page_checker.numbers import ends_of
 from scipy import stats
 from support import EXAMPLES, setup, summary
 
@@ -74,14 +75,14 @@ def finals(rows, env):
 def assert_is(paper, name, samples, keys):
     """`samples` has a row for each sample of each point, whose `keys` end in x, or x and y."""
     groups = samples.groupby(keys)["sample"]
-    margin = groups.sem() * stats.t.ppf(0.975, groups.count() - 1)
+    ends = groups.apply(lambda own: ends_of(own) or (np.nan, np.nan))
     drawn = pd.read_csv(paper / f"figures/{name}.csv").sort_values(["line", "x", "y"])
     assert list(drawn) == ["panel", "line", "x", "y", "value", "low", "high"]
     assert drawn.panel.nunique() == 1
-    assert drawn.line.tolist() == margin.index.get_level_values(0).tolist()
-    assert drawn.x.tolist() == pytest.approx(margin.index.get_level_values(1).tolist())
-    for column, sign in ("value", 0), ("low", -1), ("high", 1):
-        assert drawn[column].tolist() == pytest.approx((groups.mean() + sign * margin).tolist())
+    assert drawn.line.tolist() == ends.index.get_level_values(0).tolist()
+    assert drawn.x.tolist() == pytest.approx(ends.index.get_level_values(1).tolist())
+    assert drawn.value.tolist() == pytest.approx(groups.mean().tolist())
+    assert drawn[["low", "high"]].to_numpy() == pytest.approx(np.array([*ends]), nan_ok=True)
 
 
 def test_against_a_fact_with_its_exponent(paper, rows):
@@ -119,7 +120,9 @@ def test_ratios_to_a_learner_and_to_a_column(paper, rows):
     base = own[own.line == "ulcvi_reduction"][["env.states", "seed", "pseudo_regret"]]
     both = own.merge(base, on=["env.states", "seed"])
     top, bottom = (both.groupby(keys)[f"pseudo_regret_{side}"].transform("mean") for side in "xy")
-    sample = top / bottom * (1 + both.pseudo_regret_x / top - both.pseudo_regret_y / bottom)
+    doubt = stats.t.ppf(0.975, 3) * both.groupby(keys).pseudo_regret_y.transform("sem") / bottom
+    errors = both.pseudo_regret_x / top - both.pseudo_regret_y / bottom
+    sample = top / bottom * (1 + errors / (1 - doubt.clip(upper=0.95)))
     assert_is(paper, "ratio", both.assign(sample=sample), keys)
 
 
@@ -127,7 +130,7 @@ def test_the_files_are_fit_for_a_paper(paper):
     assert all(file.name.isascii() for file in (paper / "figures").iterdir())
     for file in (paper / "figures").glob("*.pdf"):
         assert re.search(rb"MediaBox \[ 0 0 244\.8 ", file.read_bytes())
-        assert file.with_suffix(".tex").read_text("utf-8").count(r"\pm") > 3
+        assert file.with_suffix(".tex").read_text("utf-8").count(r"\\") > 4
     assert "50% &lt;b&gt;" in (paper / "report.html").read_text("utf-8")
     assert {"heat-algo.bonus-algo.step.png", "scaling-env.states.png"} <= {
         f.name for f in paper.iterdir()
@@ -270,9 +273,7 @@ def test_the_intervals_cover_known_means_and_a_known_exponent():
                 ]
                 truths = [(line.slope, 0.5)] if name == "fit" else truths
                 if name != "ratio" or line.label == "uniform":
-                    covered[name] += [
-                        abs(value - truth) <= margin for (value, margin), truth in truths
-                    ]
+                    covered[name] += [found.low <= truth <= found.high for found, truth in truths]
     assert min(map(np.mean, covered.values())) >= 0.9, {k: np.mean(v) for k, v in covered.items()}
 
 

@@ -4,7 +4,6 @@ import json
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT, summary
@@ -32,7 +31,7 @@ def test_a_sweeps_report(cli):
 
 
 @pytest.mark.renders
-def test_unfinished_seeds_are_counted_and_left_out_of_the_mean(cli):
+def test_unfinished_seeds_are_counted_and_leave_no_mean(cli):
     cli("run", *QUICK, "algo=uniform", "episodes=20", "max_steps=560", "seeds=8", "out=o/a")
     cli("run", *QUICK, "algo=optimal", "episodes=20", "checkpoints=2", "seeds=1", "out=o/b")
     cli("report", "o")
@@ -45,7 +44,7 @@ def test_unfinished_seeds_are_counted_and_left_out_of_the_mean(cli):
     )
     cells = row.split(" | ")
     assert (cells[4], cells[8]) == (str(8 - len(finished)), "n/a")
-    assert float(cells[5].split()[0]) == pytest.approx(np.mean(finished), abs=0.5)
+    assert cells[5:8] == ["n/a"] * 3
 
 
 @pytest.mark.parametrize(

@@ -46,13 +46,16 @@ def test_a_simulators_diagnosis_claims_nothing_of_its_actions(cli):
 
 def test_a_named_experiment_has_its_unit_its_size_and_a_conclusion(cli):
     text = page(cli, "run experiment=algorithms algo=optimal,uniform episodes=20 seeds=2")
-    assert "On chain of 6, the final pseudo-regret ranges from 0 ± 0 for 'optimal' to" in text
+    assert (
+        "On chain of 6, the final pseudo-regret ranges from 0 in all 2 seeds for 'optimal' to"
+        in text
+    )
     assert "Mean final pseudo-regret, with" in text
     assert "K = 20 episodes, and 2 seeds each" in text
 
 
 def test_only_exponents_whose_interval_is_above_the_theory_are_named():
-    fits = {"a": Estimate(0.6, 0.2), "b": Estimate(0.6, 0.05), "c": Estimate(2, float("nan"))}
+    fits = {"a": Estimate(0.6, 0.4, 0.8), "b": Estimate(0.6, 0.55, 0.9), "c": Estimate(2)}
     table = Table([""] * 5, [["K", name, fit, 0.5, ""] for name, fit in fits.items()])
     (said,) = EXPERIMENTS["minimax"].conclusions(table)
     assert said.startswith("Of the 2 exponents")

@@ -12,27 +12,67 @@ from sspreg.support.numerics import statistics
 from sspreg.support.numerics.statistics import plausible_means, plausible_rivals, span
 
 
-def test_intervals_are_scipys():
+def test_without_skew_the_intervals_are_scipys():
     rng = np.random.default_rng(0)
-    a, b, c = rng.normal(size=7), rng.normal(size=7), 3 * rng.normal(size=4)
+    a, b, c = (np.r_[own, -own] + 1 for own in (*rng.normal(size=(2, 4)), 3 * rng.normal(size=2)))
     first, second, third = (dict(enumerate(sample)) for sample in (a, b, c))
     for ours, theirs in [
         (statistics.mean(first), stats.ttest_1samp(a, 0)),
         (statistics.difference(first, second), stats.ttest_rel(a, b)),
         (statistics.difference(first, third), stats.ttest_ind(a, c, equal_var=False)),
     ]:
-        assert ours.ends == pytest.approx(tuple(theirs.confidence_interval()))
+        assert ours[1:3] == pytest.approx(tuple(theirs.confidence_interval()))
+
+
+def test_on_normal_samples_they_are_hardly_wider():
+    samples = np.random.default_rng(0).normal(size=(30, 2000))
+    low, high = statistics.ends(samples)
+    widths = (high - low) / (2 * stats.t.ppf(0.975, 29) * stats.sem(samples))
+    assert widths.min() >= 1 - 1e-9
+    assert widths.mean() <= 1.15
+
+
+@pytest.fixture(params=["lottery", "cheap_tries"])
+def resampled(request):
+    """The mean of 600 seeds of ulcvi_reduction at K = 10,000, and a way to draw runs from them."""
+    seeds = pd.read_csv(ROOT / "tests/data/skewed_seeds.csv")[request.param].to_numpy()
+    rng = np.random.default_rng(0)
+    return seeds.mean(), lambda: dict(enumerate(rng.choice(seeds, 30))), request.param
+
+
+def test_the_default_run_covers_a_skewed_mean(resampled):
+    truth, run, problem = resampled
+    covered = np.mean(
+        [e.low <= truth <= e.high for e in (statistics.mean(run()) for _ in range(600))]
+    )
+    assert covered >= {"lottery": 0.85, "cheap_tries": 0.78}[problem]  # Student's have about 0.7
+
+
+def test_differences_ratios_and_exponents_keep_their_level(resampled):
+    _, run, _ = resampled
+    found = {"paired": [], "Welch": [], "ratio": [], "exponent": []}
+    for _ in range(300):
+        one, other = run(), run()
+        found["paired"].append(statistics.difference(one, other))
+        found["Welch"].append(statistics.difference(one, {30 + n: other[n] for n in other}))
+        ratio = statistics.ratio_samples(one, other)
+        found["ratio"].append(statistics.mean({seed: ratio[seed] - 1 for seed in ratio}))
+        found["exponent"].append(statistics.slope([1, 10], [one, other]))
+    wrong = {name: np.mean([e.low > 0 or e.high < 0 for e in own]) for name, own in found.items()}
+    assert max(wrong.values()) <= 0.07, wrong
 
 
 def test_the_slope_and_its_interval():
     x, y = [1, 10, 100, 1000], [2, 7, 19, 70]
     fit = stats.linregress(np.log(x), np.log(y))
     found = statistics.slope(x, [{0: value} for value in y])
-    assert found == pytest.approx((fit.slope, fit.stderr * stats.t.ppf(0.975, 2)))
+    assert (found.value, found.margin) == pytest.approx(
+        (fit.slope, fit.stderr * stats.t.ppf(0.975, 2))
+    )
     rng, covered = np.random.default_rng(0), 0
     for _ in range(400):  # with two points, the interval is that of the seeds alone
         samples = [dict(enumerate(rng.gamma(9, size=20) * at**0.5)) for at in (1, 100)]
-        low, high = statistics.slope([1, 100], samples).ends
+        _, low, high, _ = statistics.slope([1, 100], samples)
         covered += low < 0.5 < high
     assert 0.92 < covered / 400 < 0.98
 

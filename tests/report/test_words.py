@@ -73,7 +73,7 @@ CASES = {
         lambda: said(result("algo=ulcvi horizon=9")),
     ),
     "cut off after 9 steps": (lambda: said(result("algo=ulcvi horizon=9")), lambda: said(result())),
-    "In the last 2,000 episodes, kl_ssp paid 6 ± 0 an episode.": (
+    "In the last 2,000 episodes, kl_ssp paid 6 in all 3 seeds an episode.": (
         lambda: said(result()),
         lambda: said(result(**UNFINISHED)),
     ),
@@ -193,9 +193,12 @@ def answer(*results):
     [
         (
             [(3, 3.1, 2.9)],
-            "100 ± 0, against 300 ± 25 for the next, eb_ssp. The difference is significant.",
+            "all 3 seeds, against 300 ± 25 for the next, eb_ssp. The difference is significant.",
         ),
-        ([(0.5, 1, 4.5)], "200 ± 541 for the next, eb_ssp. The difference is not significant."),
+        (
+            [(0.5, 1, 4.5)],
+            "(-341 to 1,188) for the next, eb_ssp. The difference is not significant.",
+        ),
         ([(3, 3.1, 2.9), (1, 2, 90)], "is significant, but the difference from uniform is not."),
         ([(3,)], "One seed is too few to test the difference."),
         ([(1, 1, 1)], "eb_ssp and kl_ssp share the least mean pseudo-regret: 100."),

@@ -98,6 +98,11 @@ OUTCOMES = {  # each with the `ending` that goes with it
     "gave up": ("ends", rf"It gave up after {STEPS}, {COST}"),
     "discount": ("ends", rf"The discount ended the episode after {STEPS}, {COST}"),
     "ended": ("ends", rf"The episode ended after {STEPS}, {COST}"),
+    "waited": (
+        "ends",
+        r"It (came to an ending after (?P<own>[\d,]+) steps?|had come to an ending), and waited "
+        rf"out the discount for {STEPS}, {COST}",
+    ),
     "cut off for good": (
         "ends",
         rf"It was cut off at H = {STEPS}, in (?P<state>.+), {COST} "
@@ -151,6 +156,10 @@ class Checker:
         self.ready = setup(f"{line} engine=step checkpoints=all")
         self.problem, self.job = self.ready.problem, self.ready.job
         self.intervals = Recording(self.ready, self.job.settings.seed).intervals
+        self.state_names, self.ended = self.problem.state_names.tolist(), None
+        if self.job.env.get("discount") and self.problem.is_shifted and "9" in self.state_names:
+            self.ended = self.state_names.index("9")  # the lake has the states 0 to 8
+            self.state_names[self.ended] = "ended"
 
     def faults(self, page):
         found = list(self.check_problem(page))
@@ -170,7 +179,7 @@ class Checker:
         problem, finite, solution = self.problem, self.ready.finite, self.ready.solution
         gaps = finite.gaps[0] if finite else solution.gaps
         true = {
-            "states": problem.state_names,
+            "states": np.array(self.state_names),
             "actions": problem.action_names,
             "stateOfPair": problem.state_of_pair,
             "isOptimal": gaps == 0,
@@ -235,11 +244,14 @@ class Checker:
             yield f"the ending should be {' or '.join(sorted(true))}: {text}"
         if frame["ending"] != ending:
             yield f"the ending '{frame['ending']}' does not go with: {text}"
-        if figure(said["steps"]) != len(interval.pairs):
+        waited = (self.problem.state_of_pair[interval.pairs] == self.ended).sum()
+        if kinds[0] == "waited" and figure(said["steps"]) != waited:
+            yield f"it waited for {waited} steps: {text}"
+        if figure(said["steps"]) + figure(said.get("own") or "0") != len(interval.pairs):
             yield f"there were {len(interval.pairs)} steps: {text}"
         if not is_about(said["cost"], interval.cost):
             yield f"the cost was {interval.cost:g}: {text}"
-        name = [*self.problem.state_names, "the goal"][self.last(interval)]
+        name = [*self.state_names, "the goal"][self.last(interval)]
         if said.get("state", name) != name:
             yield f"it stopped in {name}: {text}"
 
@@ -266,6 +278,8 @@ class Checker:
         true = {"gave up"} if problem.action_names[pair] == problem.give_up else set()
         if discount := self.job.env.get("discount"):
             alike = (problem.pair_of_outcome == pair) & (problem.cost == problem.cost[outcome])
+            if self.ended in problem.next_state[alike]:
+                return true or {"waited" if problem.state_of_pair[pair] == self.ended else "ended"}
             chance = problem.probability[outcome] / problem.probability[alike].sum()
             if math.isclose(problem.transitions[pair, problem.states], 1 - discount):
                 return true | {"discount"}  # nothing else ends an episode here
@@ -352,11 +366,14 @@ class Checker:
             is_known = ~interval.turn.plan.hand_back[self.problem.state_of_pair]
             interval = replace(interval, chances=interval.chances * is_known)
         epsilon, first = self.job.algo.get("epsilon", 0), interval.pairs[0]
+        if not interval.turn and shown[first] == 1:  # which is what it then played
+            at_the_start = self.problem.state_of_pair == self.problem.state_of_pair[first]
+            interval = replace(interval, chances=np.where(at_the_start, shown, interval.chances))
         if (wrong := np.abs(shown - interval.chances) > epsilon + 1e-6).any():
             pair = wrong.argmax()
             chances = f"{interval.chances[pair]:.3g}, and is shown with {shown[pair]:.3g}"
             yield f"the policy plays {self.names(pair)} with the chance {chances}"
-        if not shown[first] and (interval.chances[first] or not epsilon):
+        if not shown[first]:
             yield f"the first step was {self.names(first)}, which the policy shown never plays"
 
     def check_values(self, index, frame):
@@ -422,6 +439,24 @@ DOCTORED = [  # in a frame's JSON: a pattern, what replaces it, and a part of th
     (r'": 1\.0', '": 0.5', "is shown with 0.5"),
     (r'"values": \[[^,]*', '"values": [7', "the values are"),
 ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "algo=kl_ssp",
+        "env=gymnasium env.id=FrozenLake-v1 env.kwargs.desc=[SFF,FHF,FFG] env.discount=0.95 "
+        "algo=kl_ssp",
+    ],
+)
+def test_the_action_that_was_played_and_the_lakes_own_ending(cli, monkeypatch, line):
+    monkeypatch.setattr("sspreg.algos.kl.playing._FIRST_REVIEW", 1024)
+    monkeypatch.setattr("sspreg.algos.kl.playing._PLAN_PRICE", 500)
+    page = page_of(cli, f"{line} episodes=200")
+    assert Checker(f"{line} episodes=200").faults(page) == []
+    assert any("came to an ending" in frame["outcome"] for frame in page["frames"]) == (
+        "Lake" in line
+    )
 
 
 def test_a_doctored_frame_is_found_out(cli):

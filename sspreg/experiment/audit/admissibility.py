@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,8 @@ class Admissibility:
         if believed.logarithm is not None and believed.cost_bonus is not None:
             terms = believed.logarithm, believed.cost_bonus
             found["good_event"] = self._good_event.check(experience, *terms)
+        if believed.omega is not None or "good_event" in found:
+            self._omega = believed.omega or self._omega
             if accurate is not None:
                 found["known_pairs"] = self._known_pairs(accurate, experience.visits, interval)
             if self.constants.in_reduction:
@@ -154,4 +157,7 @@ def _checked(believed: Any, horizon: int, states: int, pairs: int) -> PlanEstima
                     f"PlanEstimates.{name} must have the shape {shape}, not {np.shape(given)}"
                 )
             fields[name] = np.broadcast_to(np.asarray(given, float), shape)
-    return PlanEstimates(**fields)
+    omega = believed.omega
+    if omega is not None and not (isinstance(omega, Real) and 0 < float(omega) < math.inf):
+        raise ContractError(f"PlanEstimates.omega must be a positive number, not {omega!r}")
+    return PlanEstimates(**fields, omega=omega)

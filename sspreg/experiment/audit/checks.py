@@ -50,7 +50,7 @@ CHECKS = {
         "of the truth, and its transitions are within 1/(9H).",
         "Definition 1 (iv) and section B.2",
         "the pair is inaccurate after {} visits, and should be accurate after {}",
-        "ULCVI, for which the paper gives ω",
+        "ULCVI, or a learner whose estimates have its own ω and its costs",
         "No pair had that many visits.",
     ),
     "goal_or_unknown": Check(
@@ -73,7 +73,7 @@ CHECKS = {
         "The number of intervals M is at most 4K + 4e4 SAω ln(KT*SAω/δ).",
         "Lemma 4.3",
         "there are {} intervals, and the lemma allows {}",
-        "ULCVI in the reduction",
+        "a learner in the reduction whose ω is known",
     ),
     "plans": Check(
         "The learner makes at most 3SA ln(MH) plans in M intervals.",

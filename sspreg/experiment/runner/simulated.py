@@ -31,6 +31,7 @@ from sspreg.stepwise.episodes import MOST_JUDGED, Episodes
 from sspreg.stepwise.stepping import Stepper, blind_briefing, told_numbers
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import Floats, Ints
+from sspreg.support.numerics.statistics import mean
 
 _FEWEST_FRESH = 100  # episodes; otherwise a fifth of K are played, up to `MOST_JUDGED`
 _LONGEST_FRESH = 100_000  # steps of one episode
@@ -198,7 +199,8 @@ def _on_fresh_episodes(play: Episodes, guess: Ints, episodes: int) -> dict[str, 
 
 
 def _estimate(returns: Floats) -> tuple[float | None, float | None]:
-    """Return the mean and the half-width of its 95% interval, if there are two returns or more."""
-    from sspreg.support.numerics.statistics import margin
-
-    return (fmean(returns), float(margin(returns))) if len(returns) > 1 else (None, None)
+    """Return the mean, and the further end's distance. Returns that all agree have none."""
+    found = mean(dict(enumerate(returns)))
+    return (
+        (found.value, 0.0 if found.agreed else found.margin) if len(returns) > 1 else (None, None)
+    )

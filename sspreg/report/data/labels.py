@@ -85,6 +85,14 @@ def labelled(results: Sequence[Result]) -> list[Result]:
     return sorted(results, key=_order)
 
 
+def for_a_paper(label: str, jobs: Iterable[Result]) -> str:
+    """A reader would take a published learner's plain name for the learner as it is printed."""
+    are_tuned = (
+        job.declared.has_printed_constants and job.constants == "practical" for job in jobs
+    )
+    return label + " (tuned)" * (all(are_tuned) and "(practical" not in label)
+
+
 def has_revisions(results: Sequence[Result]) -> bool:
     """Whether several versions played them. Within one, a revision only follows from the config."""
     versions = {

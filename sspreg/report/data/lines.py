@@ -23,14 +23,14 @@ from sspreg.report.data.columns import (
     theory,
 )
 from sspreg.report.data.groups import Group
-from sspreg.report.data.labels import differing
+from sspreg.report.data.labels import differing, for_a_paper
 from sspreg.report.data.results import Result, windows
 from sspreg.support.errors import InputError, listing, suggestion
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import (
     BySeed,
     Estimate,
-    margin,
+    ends,
     mean,
     means,
     ratio_samples,
@@ -49,7 +49,7 @@ class Point(NamedTuple):
 
     @property
     def estimate(self) -> Estimate:
-        return mean(self.samples)
+        return mean(self.samples, unit=self.group.unit)
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,13 @@ class Line:
         return self.groups[0].first
 
     @property
+    def jobs(self) -> list[Result]:
+        return [job for group in dict.fromkeys(self.groups) for job in group.jobs]
+
+    def for_a_paper(self) -> "Line":
+        return replace(self, label=for_a_paper(self.label, self.jobs))
+
+    @property
     def slope(self) -> Estimate:
         whole = [point for point in self.whole if is_number(point.x)]
         return slope([point.x for point in whole], [point.samples for point in whole])
@@ -96,8 +103,7 @@ class Line:
     def band(self, spec: FigureSpec) -> tuple[Floats, Floats, Floats]:
         """Return the value at each point, and the two ends of its band."""
         if spec.shows_means:
-            centre, half = means(self.samples), margin(self.samples)
-            return centre, centre - half, centre + half
+            return means(self.samples), *ends(self.samples)
         with warnings.catch_warnings(action="ignore"):  # of points that have no sample
             samples = np.vstack([np.minimum(self.samples, _HUGE), np.full(len(self.x), np.nan)])
             found = np.nanquantile(samples, [spec.quantile or 0.5, 0.1, 0.9], axis=0)

@@ -16,14 +16,13 @@ from sspreg.support.numerics.arrays import Bools, Floats
 from sspreg.support.numerics.statistics import (
     BySeed,
     Estimate,
-    could_be_double,
     difference,
-    is_like_best,
+    lead_of_the_best,
     mean,
 )
 
 Likeness = Literal["yes", "no", "too few seeds"]
-_UNKNOWN = Estimate(math.nan, math.nan)
+_UNKNOWN = Estimate(math.nan)
 
 
 class Traced(NamedTuple):
@@ -35,7 +34,7 @@ class Traced(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """The numbers are of the finished seeds, and NaN if there are none."""
+    """The numbers are NaN if a seed is unfinished, as the others are the lucky ones."""
 
     group: Group
     mean: Estimate
@@ -43,7 +42,7 @@ class Standing(NamedTuple):
     worst: float
     quantile: float  # the one that the settings ask for
     is_best: bool
-    behind: Estimate  # the difference from the best; unknown if a seed is unfinished
+    behind: Estimate  # the difference from the best
     likeness: Likeness | None  # to the best; None if it is not ranked
     seconds: float  # for a seed
     traced: Traced
@@ -85,16 +84,17 @@ def _ranked(rivals: Sequence[Group]) -> list[Group]:
 
 
 def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) -> list[Standing]:
-    ranked, finals = _ranked(rivals), {group: group.finals(settings.metric) for group in rivals}
+    ranked = _ranked(rivals)
+    finals = {group: {} if group.unfinished else group.finals(settings.metric) for group in rivals}
     best = min(ranked, key=lambda group: mean(finals[group]).value, default=None)
     rows = []
     for group in rivals:
         behind = _UNKNOWN
         likeness: Likeness | None = None
         if group is best:
-            behind, likeness = Estimate(0, 0), "yes"
+            behind, likeness = Estimate(0, 0, 0), "yes"
         elif best and not group.unfinished:
-            behind = difference(finals[group], finals[best])
+            behind = difference(finals[group], finals[best], unit=group.unit)
             if group in ranked:
                 likeness = _likeness(finals[group], finals[best], comparisons)
         values, level = list(finals[group].values()) or [math.nan], settings.quantile
@@ -102,7 +102,7 @@ def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) ->
         seconds = [entry.seconds for entry in entries if entry.is_final]
         standing = Standing(
             group,
-            mean=mean(finals[group]),
+            mean=mean(finals[group], unit=group.unit),
             median=float(median(values)),
             worst=float(max(values)),
             quantile=float(np.quantile(values, level)) if level else math.nan,
@@ -111,36 +111,39 @@ def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) ->
             likeness=likeness,
             seconds=fmean(seconds) if seconds else math.nan,
             traced=_traced(group, settings.epsilon),
-            guess_return=_UNKNOWN if group.first.has_model else _best_guess_return(group),
+            guess_return=_best_guess_return(group),
         )
         rows.append(standing)
     return rows
 
 
 def _likeness(own: BySeed, best: BySeed, comparisons: int) -> Likeness:
-    if (is_alike := is_like_best(own, best, comparisons)) is False:
+    least, most = lead_of_the_best(own, best, comparisons)
+    size = abs(mean(best).value)
+    if least > ROUNDING * size:
         return "no"
-    return "too few seeds" if is_alike is None or could_be_double(own, best, comparisons) else "yes"
+    return "yes" if most <= size * (1 + ROUNDING) else "too few seeds"
 
 
 def _best_guess_return(group: Group) -> Estimate:
-    """The interval is the wider of two: between the seeds, and from their fresh episodes."""
-    if math.isnan((over_seeds := mean(group.finals("best_guess_return"))).value):
+    """The interval holds two others: that of the seeds, and that of their fresh episodes."""
+    if group.first.has_model or group.unfinished:
         return _UNKNOWN
+    over_seeds = mean(group.finals("best_guess_return"), unit=group.unit)
     margins = group.finals("best_guess_return_margin").values()
     within = math.hypot(*margins) / len(margins)
-    return Estimate(over_seeds.value, float(np.fmax(over_seeds.margin, within)))
+    return over_seeds.widened(over_seeds.value - within, over_seeds.value + within)
 
 
 def _traced(group: Group, epsilon: float | None) -> Traced:
-    if not group.first.config["trace"]:
+    if group.unfinished or not group.first.config["trace"]:
         return Traced(math.nan, math.nan, _UNKNOWN)
     _, rows = group.samples(lambda job: _of_traces(job, epsilon))
     settled, failed, far = (column[column == column].tolist() for column in rows.reshape(-1, 3).T)
     return Traced(
         settled_by=median_high(settled) if settled else math.nan,
         optimism_failed=fmean(failed) if failed else math.nan,
-        far=mean(dict(enumerate(far))),
+        far=mean(dict(enumerate(far)), unit=group.unit),
     )
 
 

@@ -55,13 +55,12 @@ def published(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
         for shift, (ties, marker) in enumerate(_TIES.items()):
             for row, name in enumerate(PUBLISHED):
                 if (result := ours.get((name, constants, ties))) and not result.unfinished:
-                    value, half = mean(result.finals(METRIC))
+                    regret = mean(result.finals(METRIC))
                     y = row + 0.17 * (shift - 1.5) * (
                         constants == "paper" and "algo.ties" in result.config
                     )
-                    colour = usual_colour(name)
-                    ax.errorbar(value, y, xerr=half, marker=marker, color=colour)
-                    points.rows.append([constants, name, ties, value, half, result.total])
+                    style.dot(ax, regret, y, marker=marker, color=usual_colour(name))
+                    points.add(constants, name, ties, regret, result.total)
             style.line(ax, [], [], f"ours, ties={ties}", color="0.4", marker=marker, ls="none")
         ax.set_yticks(rows, list(PUBLISHED))
         ax.set(title=style.plain(titles[column], 34), ylim=(len(rows) - 0.5, -0.5))

@@ -51,14 +51,14 @@ def texts_of(figure: Computed, stem: str) -> dict[str, str]:
     texts = {"csv": Table(["panel", "line", "x", "y", "value", "low", "high"], rows).csv()}
     texts["tex"] = table_of(figure).latex()
     if spec.fit:
-        fits = [[line.panel, line.label, line.slope.value, *line.slope.ends] for line in lines]
+        fits = [[line.panel, line.label, *line.slope[:3]] for line in lines]
         texts["fit.csv"] = Table(["panel", "line", "exponent", "low", "high"], fits).csv()
     return {f"{stem}.{suffix}": text for suffix, text in texts.items()}
 
 
 def table_of(figure: Computed) -> Table:
-    spec, lines, caption = figure
-    return replace((_by_learner if spec.table else _by_point)(spec, lines), caption=caption)
+    spec, lines = figure.spec, [line.for_a_paper() for line in figure.lines]
+    return replace((_by_learner if spec.table else _by_point)(spec, lines), caption=figure.caption)
 
 
 def _by_point(spec: FigureSpec, lines: Sequence[Line]) -> Table:

@@ -46,8 +46,8 @@ def ladder(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
                 raise ValueError("every step needs finished and audited seeds")
             regret, failures = mean(result.finals("pseudo_regret")), _failures([audit])
             colour, marker = _MARKS["optimism" in failures, bool(failures)][1:]
-            ax.errorbar(regret.value, row, xerr=regret.margin, color=colour, marker=marker, ms=5)
-            points.rows.append([title, change, row + 1, *regret, result.total])
+            style.dot(ax, regret, row, color=colour, marker=marker, ms=5)
+            points.add(title, change, row + 1, regret, result.total)
             regrets[change].append(regret)
             audits[change].append(audit)
         ax.set_yticks(range(len(_STEPS)), list(_STEPS.values()))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sspreg.report.data.lines import Line
 from sspreg.report.data.results import Result
 from sspreg.report.tables.table import Table
+from sspreg.support.numerics.statistics import Estimate
 
 
 def learner(result: Result) -> str:
@@ -21,9 +22,13 @@ def seeds_note(results: Sequence[Result]) -> str:
 
 class Points(Table):
     def __init__(self, lines: Sequence[Line] = ()) -> None:
-        super().__init__(["panel", "series", "x", "mean", "margin", "seeds"], [])
+        super().__init__(["panel", "series", "x", "mean", "margin", "seeds", "low", "high"], [])
         for line in lines:
             self.record(line.panel, line.label, line)
 
     def record(self, panel: str, label: str, line: Line) -> None:
-        self.rows += ([panel, label, p.x, *p.estimate, len(p.samples)] for p in line.whole)
+        for point in line.whole:
+            self.add(panel, label, point.x, point.estimate, len(point.samples))
+
+    def add(self, panel: str, label: str, x: object, mean: Estimate, seeds: int) -> None:
+        self.rows.append([panel, label, x, mean.value, mean.margin, seeds, mean.low, mean.high])

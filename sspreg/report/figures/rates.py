@@ -60,9 +60,9 @@ def _gain(result: Result, rate: float) -> Estimate | str:
     found = slope_in_log(episodes, rows / rate, FIRST, LAST)
     for factor in (1 / _SHIFT, _SHIFT):
         moved = slope_in_log(episodes, rows / rate, FIRST * factor, LAST * factor)
-        if abs(moved.value - found.value) > found.margin + _ROUNDING:
+        if abs(moved.value - found.value) > np.fmax(found.margin, 0) + _ROUNDING:
             return f"{interval(found)}, not settled"
-    return found if found.value or found.margin else "flat"
+    return found if found.value or found.margin > 0 else "flat"
 
 
 def slope_in_log(episodes: Floats, rows: Floats, first: float, last: float) -> Estimate:
@@ -76,8 +76,9 @@ def slope_in_log(episodes: Floats, rows: Floats, first: float, last: float) -> E
     fits = (
         np.polyfit(grid, np.interp(grid, np.log(episodes), row - row[-1]), 1)[0] for row in rows
     )
-    slope, margin = mean(dict(enumerate(fits)))
+    slope, low, high, _ = mean(dict(enumerate(fits)))
     later = episodes >= first / _SHIFT
     steps = np.diff(rows[:, later].mean(axis=0)) - slope * np.diff(np.log(episodes[later]))
     # A step of 1 in the middle of a window of length w gives the slope 1.5/w.
-    return Estimate(slope, margin + 1.5 * float(steps.max(initial=0)) / (grid[-1] - grid[0]))
+    tilt = 1.5 * float(steps.max(initial=0)) / (grid[-1] - grid[0])
+    return Estimate(slope).widened(np.fmin(low, slope) - tilt, np.fmax(high, slope) + tilt)

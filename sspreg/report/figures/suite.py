@@ -38,10 +38,8 @@ def suite(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
             ratios.setdefault(_name(result), {})[problem] = ratio
     points = Points()
     for result in results:
-        finals = result.finals(METRIC)
-        points.rows.append(
-            [result.problem, _name(result), result.episodes, *mean(finals), len(finals)]
-        )
+        regret = mean({} if result.unfinished else result.finals(METRIC))
+        points.add(result.problem, _name(result), result.episodes, regret, len(result.finished))
 
     header = ["algorithm", "geometric mean", "worst ratio", "worst on", f"stuck at K={show(LONG)}"]
     caption = f"Ratios of the mean pseudo-regret at K = {episodes:,} to the best learner's."

@@ -73,7 +73,11 @@ def compared(
 def for_paper(frame: Frame, groups: Sequence[Group], settings: ReportSettings) -> list[Drawing]:
     """A PDF for each problem: one column wide, and with no title."""
     spec, stems = replace(shorthand.of_curves(settings), title=""), names.stems_for_paper(groups)
-    return [Drawing(panels(spec, frame, own), stem, formats=["pdf"]) for stem, own in stems.items()]
+    drawings = []
+    for stem, own in stems.items():
+        lines = [line.for_a_paper() for line in lines_of(spec, frame, [[group] for group in own])]
+        drawings.append(Drawing(panels_of(spec, lines), stem, formats=["pdf"]))
+    return drawings
 
 
 def of_traces(frame: Frame, groups: Sequence[Group], settings: ReportSettings) -> list[Drawing]:
@@ -105,7 +109,7 @@ def of_swept_numbers(frame: Frame, settings: ReportSettings) -> tuple[list[Drawi
             left_out = len(line.points) - len(line.whole)
             label = line.label + f" [{left_out} with unfinished seeds left out]" * bool(left_out)
             label += captions.moving_note([line])
-            slopes.rows.append([key, line.panel, label, line.slope.value, *line.slope.ends])
+            slopes.rows.append([key, line.panel, label, *line.slope[:3]])
         spec = replace(spec, fit="power" if _is_size(key, lines) else None)
         drawings += _against(spec, lines, "scaling")
     constants = [key for key in dict.fromkeys(slopes.column("key")) if key.startswith("algo.")]

@@ -34,7 +34,8 @@ TERMS = {
     "taken over the optimal action. It has the same mean as the regret, and far less noise.",
     "B*": "The optimal policy's expected cost, from the state where that is largest.",
     "T*": "The optimal policy's expected number of steps, from the state where that is largest.",
-    "±": "Half the width of the 95% confidence interval of a mean.",
+    "±": "The 95% confidence interval of a mean. If its two sides are unlike, brackets give its "
+    "ends instead.",
     "significant": "A t-test finds the difference at the level 5%, which is shared between all the "
     "pairs of learners that the table compares.",
     "minus best": "The difference from the learner with the least mean on the same problem.",

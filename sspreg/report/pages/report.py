@@ -37,7 +37,7 @@ from sspreg.report.tables.summaries import (
 from sspreg.report.tables.table import escaped
 from sspreg.report.text import answer, diagnosis
 from sspreg.report.text.audits import as_json, audits
-from sspreg.report.text.guarantees import of_learners
+from sspreg.report.text.guarantees import of_learners, of_unequal_gifts
 from sspreg.report.text.words import summary_in_words
 from sspreg.support import provenance
 from sspreg.support.errors import InputError, in_words
@@ -71,9 +71,9 @@ def report_on(brief: Brief) -> Report:
     report.command = run_command(results, settings, figures)
     spare = usual.for_paper(frame, groups, settings) if settings.paper else []
     if brief.is_of_a_sweep:
-        table = summary_table(standings)
         report.texts["results.csv"] = results_table(frame).csv()
-        report.texts |= {"summary.md": table.markdown(), "summary.tex": table.latex()}
+        report.texts["summary.md"] = summary_table(standings).markdown()
+        report.texts["summary.tex"] = summary_table(standings, is_for_a_paper=True).latex()
     if settings.figure:
         _add_findings(report, settings.figure, frame, looks)
         spare += usual.of_traces(frame, groups, settings)
@@ -112,7 +112,11 @@ def _in_words(results: Sequence[Result], standings: Standings) -> Report:
     notes, found = diagnosis.flags(results), diagnosis.decisions(results)
     return Report(
         table=brief_table(standings),
-        answer=answer.of_unfinished(results) + answer.of_winners(standings),
+        answer=[
+            *answer.of_unfinished(results),
+            *answer.of_winners(standings),
+            *of_unequal_gifts(standings),
+        ],
         notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
         words=summary_in_words(standings),
         title=_title([row.group for row in standings.rows]),
@@ -149,7 +153,8 @@ def _declared(
         if spec.table:
             report.tables[f"{stem}.tex"] = declared.table_of(figure)
         elif spec not in in_one_picture:
-            drawings.append(Drawing(panels_of(spec, figure.lines), stem, figure.caption, columns=1))
+            lines = [line.for_a_paper() for line in figure.lines]
+            drawings.append(Drawing(panels_of(spec, lines), stem, figure.caption, columns=1))
     report.notes[:0] = notes
     return fitting, drawings
 

@@ -66,8 +66,7 @@ def drawn(panels: Sequence[Panel], looks: Looks, columns: int | None = None) -> 
 
 
 def looks_of(lines: Sequence[Line], looks: Looks) -> dict[str, Look]:
-    jobs = ([job for group in dict.fromkeys(line.groups) for job in group.jobs] for line in lines)
-    return looks.of(zip((line.label for line in lines), jobs, strict=True))
+    return looks.of((line.label, line.jobs) for line in lines)
 
 
 def draw_panel(ax: Axes, panel: Panel, looks: dict[str, Look]) -> None:
@@ -270,7 +269,7 @@ def _draw_heat_map(ax: Axes, spec: FigureSpec, line: Line) -> None:
     bar = ax.figure.colorbar(image, ax=ax, label=style.plain(captions.measured(spec), 36))
     style.scale(bar.ax, "y", isinstance(norm, LogNorm))
     for (row, column), point in cells.items():
-        text = "×" if point.flaw else interval(point.estimate).replace(" ± ", "\n± ")
+        text = "×" if point.flaw else interval(point.estimate).replace(" ", "\n", 1)
         colour = "white" if not point.flaw and norm(values)[row, column] < 0.55 else "black"
         if point.flaw or max(len(xs), len(ys)) <= 5:
             ax.text(column, row, text, ha="center", va="center", size=6, color=colour)

@@ -22,6 +22,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from sspreg.report.data.pictures import Picture
+from sspreg.support.numerics.statistics import Estimate
 
 PANEL = 3.4, 2.5  # inches: one column of a paper
 STYLE: Any = {
@@ -139,6 +140,10 @@ def legend_below(figure: Figure, axes: Iterable[Axes], title: str | None = None)
 def line(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> None:
     """Draw a line that `legend_below` lists."""
     ax.plot(x, y, label=plain(label), gid="listed", **style)
+
+
+def dot(ax: Axes, x: Estimate, y: float, **style: Any) -> None:
+    ax.errorbar(x.value, y, xerr=[[x.value - x.low], [x.high - x.value]], **style)
 
 
 def picture(

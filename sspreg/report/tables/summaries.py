@@ -6,7 +6,7 @@ from typing import Any
 
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.columns import Frame, facts, numbers_of
-from sspreg.report.data.labels import differing
+from sspreg.report.data.labels import differing, for_a_paper
 from sspreg.report.data.results import METRICS
 from sspreg.report.data.standings import Standing, Standings
 from sspreg.report.tables.table import Table, crossed, percent
@@ -15,9 +15,11 @@ from sspreg.support.numerics.statistics import Estimate
 MINUS_BEST, SETTLED, OPTIMISM = "minus best", "policy settled by", "optimism failed"
 
 
-def summary_table(standings: Standings) -> Table:
+def summary_table(standings: Standings, is_for_a_paper: bool = False) -> Table:
     """A row for each result, with its difference from the best on the same problem and K."""
     rows = [_cells(row, standings) for row in standings.rows]
+    for cells, row in zip(rows, standings.rows, strict=True) if is_for_a_paper else ():
+        cells["algorithm"] = for_a_paper(row.group.algorithm, row.group.jobs)
     return Table(list(rows[0]), [list(row.values()) for row in rows], _caption(standings))
 
 
@@ -67,6 +69,8 @@ def _record(row: Standing, standings: Standings) -> dict[str, Any]:
         "unfinished": result.unfinished,
         "mean": row.mean.value,
         "margin": row.mean.margin,
+        "low": row.mean.low,
+        "high": row.mean.high,
         "median": row.median,
         "worst": row.worst,
         **_with_margin("minus_best", row.behind),
@@ -86,14 +90,15 @@ def _record(row: Standing, standings: Standings) -> dict[str, Any]:
 
 
 def _with_margin(name: str, estimate: Estimate) -> dict[str, float]:
-    return {name: estimate.value, f"{name}_margin": estimate.margin}
+    ends = {f"{name}_{part}": getattr(estimate, part) for part in ("margin", "low", "high")}
+    return {name: estimate.value, **ends}
 
 
 def _caption(standings: Standings) -> str:
     name, unit = METRICS[standings.settings.metric], standings.unit
-    caption = f"Final {name} over the finished {unit}; ± gives the 95% confidence interval."
+    caption = f"Final {name} over the {unit}. A ± or brackets give a 95% confidence interval."
     if any(row.group.unfinished for row in standings.rows):
-        caption += f" A row with unfinished {unit} is not compared with the others."
+        caption += f" A row with unfinished {unit} has no mean, and is not compared."
     if pairs := standings.comparisons:
         shared = f", shared between the table's {pairs:,} pairs of learners" if pairs > 1 else ""
         caption += " A row is like the best unless a t-test tells them apart at the level 5%"
@@ -127,7 +132,7 @@ def paper_table(standings: Standings) -> str:
     cells, best = {}, []
     for row in standings.rows:
         episodes, group = show(row.group.first.episodes), row.group
-        learner = group.algorithm.replace(f", episodes={episodes}", "")
+        learner = for_a_paper(group.algorithm.replace(f", episodes={episodes}", ""), group.jobs)
         place = group.problem + f", K = {episodes}" * several, learner
         cells[place] = "unfinished" if group.unfinished else row.mean
         best += [place] * row.is_best

@@ -14,6 +14,7 @@ from sspreg.support.numerics.statistics import Estimate, Span
 from sspreg.support.system.files import csv_text
 
 _OPTIONAL = ["seconds/seed", "seeds", "minus best", "median"]  # on a narrow terminal
+_EVEN = 0.75  # the shorter side of an interval over the longer, from which one ± stands for both
 _NARROWEST = 16  # columns, below which text is not wrapped until the optional columns are gone
 
 
@@ -105,14 +106,19 @@ def percent(share: float) -> str:
 
 
 def interval(estimate: Estimate) -> str:
-    """Write value ± margin, both to the margin's second digit."""
-    value, margin = estimate
-    if margin < 1e-12 * abs(value):  # what rounding leaves of equal samples
-        margin = 0.0
-    if not margin > 0 or abs(value) >= 1e9 or margin < 1e-6:
-        return written(value) + (f" ± {margin:.2g}" if margin >= 0 else "")
-    places = max(1 - math.floor(math.log10(margin)), 0)
-    return f"{value:,.{places}f} ± {margin:,.{places}f}"
+    """Write value ± margin, or both ends if they are visibly unlike, to the margin's 2nd digit."""
+    (value, low, high, agreed), margin = estimate, estimate.margin
+    if math.isnan(margin):
+        return written(value) + f" in all {agreed}" * bool(agreed)
+    is_even = min(value - low, high - value) >= _EVEN * margin
+    if abs(value) >= 1e9 or margin < 1e-6:
+        digits = 4 if is_even else min(max(2 + int(math.log10(abs(value) / margin + 1)), 3), 15)
+        centre, start, end = (f"{number:.{digits}g}" for number in (value, low, high))
+        half = f"{margin:.2g}"
+    else:
+        places = max(1 - math.floor(math.log10(margin)), 0)
+        centre, start, end, half = (f"{n:,.{places}f}" for n in (value, low, high, margin))
+    return f"{centre} ± {half}" if is_even else f"{centre} ({start} to {end})"
 
 
 def fitted(cells: list[list[str]], width: int, optional: list[str]) -> str:

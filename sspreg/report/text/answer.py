@@ -31,12 +31,15 @@ def of_unfinished(results: Sequence[Result]) -> list[str]:
     return [
         f"{causes.total():,} of {sum(result.total for result in results):,} seeds in all did not "
         f"finish: {in_words([f'{count:,} {cause}' for cause, count in causes.items()])}. This "
-        f"concerns {whose}. A mean leaves such seeds out, so it may be far too low."
+        f"concerns {whose}. The seeds that finished are the lucky ones, so their mean is not shown."
     ]
 
 
 def of_audits(audits: Sequence[Audit]) -> list[str]:
     purpose = "An audit checks the lemmas of the paper's proof on every plan of a learner."
+    if all(audit.is_empty for audit in audits):
+        needs = "It needs a learner that reports its optimistic values or its estimates."
+        return [f"The audit could check nothing. {purpose} {needs}"]
     if len(audits) <= _MOST_LISTED:
         return [f"{purpose} {audits[0].headline()}", *(audit.headline() for audit in audits[1:])]
     failures = Counter(name for audit in audits for name in audit.failed)
@@ -51,7 +54,7 @@ def of_winners(standings: Standings) -> list[str]:
     metric = METRICS[standings.settings.metric]
     if len(contests) <= _MOST_LISTED:
         return [_of_contest(rows, metric) for rows in contests]
-    if not (fought := [_ranking(rows) for rows in contests if len(_ranking(rows)) > 1]):
+    if not (fought := [own for own in map(_best_of_each_learner, contests) if len(own) > 1]):
         means = [_ranking(rows)[0].mean.value for rows in contests]
         span = f"{written(min(means))} to {written(max(means))}"
         return [
@@ -79,6 +82,11 @@ def _least(ranking: list[Standing]) -> list[Standing]:
 
 def _ranking(rows: list[Standing]) -> list[Standing]:
     return sorted((row for row in rows if row.likeness), key=lambda row: row.mean.value)
+
+
+def _best_of_each_learner(rows: list[Standing]) -> list[Standing]:
+    """Two settings of one learner make no contest between learners."""
+    return [own[0] for own in grouped(_ranking(rows), lambda row: row.group.first.learner).values()]
 
 
 def _alike(ranking: list[Standing]) -> list[Standing]:

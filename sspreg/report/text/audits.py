@@ -88,7 +88,13 @@ class Audit:
     def failed(self) -> list[str]:
         return [name for name, found in self.checks.items() if found.verdict == "fails"]
 
+    @property
+    def is_empty(self) -> bool:
+        return all(found.verdict == "not checked" for found in self.checks.values())
+
     def headline(self) -> str:
+        if self.is_empty:
+            return f"For {self.algorithm} on {self.problem}, nothing could be checked."
         verdicts = Counter(found.verdict for found in self.checks.values())
         fail = f"{len(self.failed)} of the {len(CHECKS)} checks fail{'s' * (len(self.failed) == 1)}"
         fail = f"{fail}: {in_words(self.failed)}" if self.failed else "no check fails"

@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 
 from sspreg.algos.parts.settings import ReductionSettings
+from sspreg.algos.reduction import horizon_of
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
+from sspreg.report.data.standings import Standings
 from sspreg.report.tables.table import written
 from sspreg.support.errors import in_words
 from sspreg.support.schema import pick
 
 _ROUNDING = 1e-9
+_GIFTS = {"b_star": "B*", "t_star": "T*", "episodes": "K", "known_costs": "the true costs"}
 _MOST_LEARNERS = 20  # paragraphs
 
 
@@ -27,12 +30,45 @@ def of_learners(results: Sequence[Result]) -> list[str]:
                 subject = jobs[0].algorithm
             else:
                 subject = f"In {len(jobs):,} of its jobs, {learner}"
-            paragraphs.append(f"{subject} {said}")
+            paragraphs.append(f"{subject} {said}{_of_intervals(jobs)}")
     if more := len(paragraphs[_MOST_LEARNERS:]):
         paragraphs[_MOST_LEARNERS:] = [f"Each job's summary.json says this of {more:,} more."]
     if any(r.declared.has_printed_constants and _constants(r) == "practical" for r in results):
         paragraphs.append("algo.constants=paper plays a published learner as it is printed.")
     return paragraphs
+
+
+def _horizon(result: Result) -> int | None:
+    """Return the H of the reduction's intervals."""
+    algo, told = result.summary.config["algo"], result.summary.told
+    if result.config["horizon"] or not ("horizon_factor" in algo or result.declared.theorem):
+        return None
+    factor = algo.get("horizon_factor", ReductionSettings.horizon_factor)
+    return horizon_of(told["t_star"], told["episodes"], factor)
+
+
+def _of_intervals(results: Sequence[Result]) -> str:
+    horizons = sorted(filter(None, map(_horizon, results)))
+    span = " to ".join(dict.fromkeys(f"{horizon:,}" for horizon in horizons[:1] + horizons[-1:]))
+    return f" The reduction gives it the horizon H = {span}." * bool(horizons)
+
+
+def of_unequal_gifts(standings: Standings) -> list[str]:
+    """Name what some learners of a contest were given, and others were not, or got otherwise."""
+    unequal: dict[str, None] = {}
+    for rows in standings.contests:
+        jobs = [row.group.first for row in rows if row.group.first.declared.role == "learner"]
+        for key, name in _GIFTS.items():
+            if len({job.summary.told.get(key) or None for job in jobs}) > 1:
+                unequal[name] = None
+        if len(set(filter(None, map(_horizon, jobs)))) > 1:
+            unequal["the horizon H"] = None
+    names = [name for name in (*_GIFTS.values(), "the horizon H") if name in unequal]
+    return (
+        [f"The learners were not all given the same: they differ in {in_words(names)}."]
+        if names
+        else []
+    )
 
 
 def _constants(result: Result) -> str | None:

@@ -17,7 +17,7 @@ from sspreg.report.tables.table import interval, written
 from sspreg.report.text.guarantees import of_learners, unmet_premises
 from sspreg.report.text.guesses import doubts, of_guess, of_returns
 from sspreg.support.errors import in_words
-from sspreg.support.numerics.statistics import mean, seeds_for_quantile
+from sspreg.support.numerics.statistics import chance_unseen, mean, seeds_for_quantile
 
 MOST_RESULTS, MOST_PROBLEMS = 6, 2  # past which the table must speak for them
 _MEANINGS = {
@@ -130,7 +130,7 @@ def _of_last_episodes(rivals: Sequence[Group]) -> list[str]:
         optimal = f" The optimal policy pays {written(optimum)} on average."
         frame = when, "" if math.isnan(optimum) else optimal
         _, costs = group.samples(lambda job: windows(job).costs[:, -1])
-        paid = interval(mean(dict(enumerate(costs))))
+        paid = interval(mean(dict(enumerate(costs)), unit=group.unit))
         clauses.setdefault(frame, []).append(f"{group.algorithm} paid {paid}")
     return [f"{when}, {in_words(paid)} an episode.{rest}" for (when, rest), paid in clauses.items()]
 
@@ -188,11 +188,15 @@ def _of_few_seeds(standings: Standings) -> list[str]:
         )
         if standings.comparisons > 1:
             sentences.append(
-                f"The test is stricter than the ±, as it allows for "
+                f"The test is stricter than the intervals, as it allows for "
                 f"{standings.comparisons:,} comparisons."
             )
-    finished = (row.group.total - row.group.unfinished for row in standings.rows)
-    fewest = min(filter(None, finished), default=0)
+    fewest = min((row.group.total for row in standings.rows if not row.group.unfinished), default=0)
+    if fewest > 1:
+        sentences.append(
+            f"No interval allows for an outcome that was never met, and {fewest:,} {unit} may well "
+            f"miss one whose chance is below {100 * chance_unseen(fewest):.2g}%."
+        )
     if quantile and fewest < (needed := seeds_for_quantile(quantile)):
         sentences.append(
             f"The {quantile:g} quantile needs at least {needed:,} {unit}, "

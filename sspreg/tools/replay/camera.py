@@ -19,6 +19,7 @@ from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.runner.seeds import Seed
 from sspreg.learning.kinds import Delegator, IntervalAgent, KernelAgent, SteppingPlanner
 from sspreg.learning.learners import Learner, checked_values, without_drawing
+from sspreg.problem.model import SSP
 from sspreg.problem.policies import Mixture
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.numerics.arrays import Ints
@@ -106,6 +107,7 @@ class _Camera(Observer):
 
     def _add_step(self, player: Player, outcome: int) -> None:
         if self._frame is None:
+            self._beliefs = _as_played(self._beliefs, outcome, player.play.problem)
             self._frame = self._new_frame(player)
             self.frames.append(self._frame)
         self._frame.outcomes.append(outcome)
@@ -171,6 +173,15 @@ def _beliefs(learner: Learner, player: Player) -> Beliefs:
     elif policy is not None:
         chances = dict.fromkeys((problem.first_pair[:-1] + policy).tolist(), 1.0)
     return Beliefs(None if values is None else (values * problem.cost_scale).tolist(), chances)
+
+
+def _as_played(beliefs: Beliefs, outcome: int, problem: SSP) -> Beliefs:
+    """An agent may think again, or explore, when it is asked for its first action."""
+    pair, state_of = int(problem.pair_of_outcome[outcome]), problem.state_of_pair
+    if beliefs.policy is None or pair in beliefs.policy:
+        return beliefs
+    others = {p: chance for p, chance in beliefs.policy.items() if state_of[p] != state_of[pair]}
+    return beliefs._replace(policy=others | {pair: 1.0})
 
 
 def _why_plan_ended(play: Play) -> str:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from sspreg.experiment.runner.modelled import ModelSetup
 from sspreg.problem.model import SSP, Layout
 from sspreg.report.pages.command import command, overrides_of, words_of
@@ -56,13 +58,36 @@ def replay_page(setup: ModelSetup, frames: list[Frame]) -> str:
 def _of_problem(setup: ModelSetup) -> dict[str, Any]:
     problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
     return {
-        "states": list(map(str, problem.state_names)),
+        "states": _state_names(setup),
+        "ended": _ended_state(setup),
         "actions": list(map(str, problem.action_names)),
         "stateOfPair": problem.state_of_pair.tolist(),
         "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
         "isOptimal": (gaps == 0).tolist(),
         "map": _of_map(problem.layout),
     }
+
+
+def _ended_state(setup: ModelSetup) -> int | None:
+    """With rewards and a discount, what has ended waits in an added state, which is the last."""
+    problem, state = setup.problem, setup.problem.states - 1
+    pairs = [
+        p for p in range(*problem.first_pair[-2:]) if problem.action_names[p] != problem.give_up
+    ]
+    if not (setup.job.env.get("discount") and problem.is_shifted and len(pairs) == 1):
+        return None
+    outcomes = problem.pair_of_outcome == pairs[0]
+    top = problem.value_offset[state] * (1 - setup.job.env["discount"])  # type: ignore[index]
+    is_idle = (problem.next_state[outcomes] >= state).all() and np.allclose(
+        problem.cost[outcomes], top
+    )
+    return state if is_idle else None
+
+
+def _state_names(setup: ModelSetup) -> list[str]:
+    """A number would pass for one of the environment's own states."""
+    names, ended = list(map(str, setup.problem.state_names)), _ended_state(setup)
+    return [*names[:-1], "ended"] if ended is not None and setup.problem.numbered[0] else names
 
 
 def _of_map(layout: Layout | None) -> dict[str, Any] | None:
@@ -101,7 +126,7 @@ def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
     """Return the mark for the end of the path, what happened, and what follows."""
     problem, last, length = setup.problem, frame.outcomes[-1], _steps(len(frame.outcomes))
     if frame.ending != "end":
-        where = f"{length}, in {problem.state_names[problem.next_state[last]]}"
+        where = f"{length}, in {_state_names(setup)[problem.next_state[last]]}"
         happened = {
             "horizon": f"It was cut off at H = {where}",
             "plan": f"Its plan expired after {where}",
@@ -118,7 +143,15 @@ def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
     if not problem.conversion:
         return "goal", f"It reached the goal in {length}", ""
     # Rewards and discounts make an ending of every way to stop: a hole as well as a goal.
-    discount = setup.job.env.get("discount") or 1
+    discount, ended = setup.job.env.get("discount") or 1, _ended_state(setup)
+    states = problem.state_of_pair[problem.pair_of_outcome[frame.outcomes]]
+    if waited := int((states == ended).sum()):
+        own = f"came to an ending after {_steps(len(states) - waited)}"
+        own = own if waited < len(states) else "had come to an ending"
+        return "ends", f"It {own}, and waited out the discount for {_steps(waited)}", ""
+    alike = (problem.pair_of_outcome == pair) & (problem.cost == problem.cost[last])
+    if ended in problem.next_state[alike]:  # so the step may have been one to an ending
+        return "ends", f"The episode ended after {length}", ""
     if math.isclose(problem.transitions[[pair]][:, [problem.states]].sum(), 1 - discount):
         return "ends", f"The discount ended the episode after {length}", ""
     return "ends", f"The episode ended after {length}", ""

@@ -175,6 +175,11 @@ def _headline(name: str, rival: str, worst: Candidate, ratio: Span) -> str:
     return headline
 
 
+def _seeds_played(candidate: Candidate, player: int) -> int:
+    """The seeds after one that did not finish are not played, and only repeat its entry."""
+    return len(set(map(id, candidate.played[player])))
+
+
 def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path) -> Table:
     rivals = [f"{name} (rival)" if name == names[0] else name for name in names[1:]]
     table = Table(["problem", "rows", "seeds", "seeds of a rival", "ratio", names[0], *rivals], [])
@@ -183,8 +188,7 @@ def _write_problems(found: Sequence[Candidate], names: Sequence[str], out: Path)
         Folder(out).add(file, exported(candidate.problem))
         ratio = verdict.ratio_span(candidate) if candidate.ratio < math.inf else "unfinished"
         means = [m if m < math.inf else "unfinished" for m in map(candidate.mean, candidate.played)]
-        # The seeds after one that did not finish are not played, and only repeat its entry.
-        seeds = [len(set(map(id, candidate.played[player]))) for player in (0, 1)]
+        seeds = [_seeds_played(candidate, player) for player in (0, 1)]
         table.rows.append([file, len(candidate.sketch), *seeds, ratio, *means])
     table.caption = (
         "The last columns are mean pseudo-regrets, on seeds that the search did not use."
@@ -210,8 +214,8 @@ def _write_curves(
     results, problem = [], replace(worst.problem, name=WORST)
     for player, setup in enumerate(setups):
         name = setup.job.algo["name"]
-        seeds = seeds_of(player, worst.seeds, _first_fresh_seed(setup))
-        setup = with_settings(setup, seed=seeds.start, seeds=len(seeds))
+        first = seeds_of(player, worst.seeds, _first_fresh_seed(setup)).start
+        setup = with_settings(setup, seed=first, seeds=_seeds_played(worst, player))
         job = replace(setup.job, env={"name": "stress"}, problem=problem)
         setup = replace(setup, job=job, problem=problem, solution=worst.solution)
         folder = out / "curves" / file_name(f"rival-{name}" if player else name)

@@ -25,6 +25,6 @@ def test_the_shipped_constants_are_those_that_the_search_chose():
     assert len(chosen) == 12
     for name, constants in chosen.items():
         job, pairs = setup(f"algo={name}").job, (pair.split("=") for pair in constants.split(", "))
-        assert {key: float(value) for key, value in pairs} == {
+        assert {key: float(value) for key, value in pairs if key != "horizon_factor"} == {
             key: job.algo[key] for key in job.search
         }

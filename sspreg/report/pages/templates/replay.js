@@ -4,6 +4,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const slider = byId("slider");
 const goal = data.states.length;
+const NUMBERS = 20; // their size on the map, where a cell is 100 wide
+const SMALLEST = 11; // pixels, below which they are left to the table
 const MOST_LISTED = 60; // steps of a path that are written out
 
 const number = (value, digits = 4) =>
@@ -28,10 +30,11 @@ function tell(frame, index) {
   byId("heading").textContent =
     `Interval ${index + 1} of ${data.frames.length}, in episode ${frame.episode}`;
   for (const part of ["outcome", "why", "totals"]) byId(part).textContent = frame[part];
-  const moves = frame.pairs.slice(0, MOST_LISTED).map((pair, step) =>
+  const pairs = frame.pairs.filter((pair) => data.stateOfPair[pair] !== data.ended);
+  const moves = pairs.slice(0, MOST_LISTED).map((pair, step) =>
     `${data.states[frame.states[step]]} [${data.actions[pair]}]` +
     (frame.crashes.includes(step) ? " crash" : ""));
-  if (frame.pairs.length > MOST_LISTED) moves.push("…");
+  if (pairs.length > MOST_LISTED) moves.push("…");
   const last = data.states[frame.last] ?? (frame.ending === "goal" ? "the goal" : "the end");
   byId("path").textContent = `Path: ${[...moves, last].join(" → ")}`;
 }
@@ -117,13 +120,19 @@ function drawnStates(frame) {
 function drawBeliefs(frame) {
   const { values, policy } = frame.beliefs;
   const chosen = choices(policy);
+  const isReadable = NUMBERS * byId("map").getScreenCTM().a >= SMALLEST;
   for (const state of drawnStates(frame)) {
     const [x, y] = centre(state);
-    draw("text", { x, y: y - 27, "font-size": 17, fill: "#0072b2" }, number(values?.[state], 3));
-    draw("text", { x, y: y + 40, "font-size": 17 }, number(data.optimalValues[state], 3));
+    if (isReadable) {
+      const own = { class: "own", x, y: y - 27, "font-size": NUMBERS, fill: "#0072b2" };
+      if (values) draw("text", own, number(values[state], 3));
+      const optimal = { class: "optimal", x, y: y + 42, "font-size": NUMBERS };
+      draw("text", optimal, number(data.optimalValues[state], 3));
+    }
     for (const [pair, chance] of chosen[state]) {
       const look = {
-        class: "action", fill: "none", "stroke-width": 3.5, opacity: 0.3 + 0.7 * chance,
+        class: `action${isWorse(pair) ? " worse" : ""}${chance < 1 ? " pale" : ""}`,
+        fill: "none", "stroke-width": 3.5, opacity: 0.3 + 0.7 * chance,
         stroke: isWorse(pair) ? "#c62800" : "black",
       };
       const [down, right] = data.map.arrows[data.actions[pair]] ?? [];
@@ -150,6 +159,9 @@ function show(interval) {
   drawCells();
   drawPath(frame);
   drawBeliefs(frame);
+  for (const item of byId("legend").children) {
+    item.hidden = !byId("map").querySelector(item.dataset.of);
+  }
 }
 
 const move = (change) => show(Number(slider.value) + change);
@@ -163,6 +175,7 @@ slider.addEventListener("input", () => move(0));
 byId("previous").addEventListener("click", () => move(-1));
 byId("next").addEventListener("click", () => move(1));
 addEventListener("hashchange", showAddressed);
+addEventListener("resize", () => move(0));
 document.addEventListener("keydown", (event) => {
   if (!KEYS[event.key] || event.altKey || event.metaKey || event.ctrlKey) return;
   event.preventDefault(); // or the slider, if it has the focus, would move twice
