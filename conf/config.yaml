@@ -46,3 +46,5 @@ report:
 
 hydra:
   output_subdir: null
+  sweeper:
+    params: {}

@@ -15,7 +15,7 @@ from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
 from sspreg.experiment.config.key_notes import idle_keys
-from sspreg.experiment.config.overrides import show
+from sspreg.experiment.config.overrides import literal, show
 from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.config.usercode import imports_restored, locate
 from sspreg.experiment.runner.problems import build_problems
@@ -83,7 +83,7 @@ def _run(
     keys: dict[str, Any],
 ) -> Outcome:
     overrides, classes = _overrides(typed, keys)
-    arguments = [*overrides, *([] if out is None else [f"out={os.fspath(out)}"])]
+    arguments = [*overrides, *([] if out is None else [f"out={literal(os.fspath(out))}"])]
     sweep = compose(arguments, multirun=True, catalogue=Catalogue(_folders(config_dir), classes))
     if len(sweep.jobs) == 1 and sweep.launcher is None:
         sweep = replace(sweep, multirun=False)

@@ -412,7 +412,14 @@ def least_cost(task, start, model, pays):
     sure = surely_ending(with_giving_up(costed, task.give_up_cost))
     if all(state in sure for state in start):
         values = best_values(sure, 1)
-        return Answer("cost", -sum(p * values[state] for state, p in start.items()), set())
+        cost, prize = -sum(p * values[s] for s, p in start.items()), max(payments(task, pays))
+        if prize and counted_fluents(
+            task
+        ):  # which counts if any policy does better than the sure one
+            gains = most_reward(task, start, model, pays)
+            if gains.mode == "gains" and abs(gains.value - (prize - cost)) > 1e-7:
+                return gains
+        return Answer("cost", cost, set())
     note = "gains:unsure-goal"
     if not any(payments(task, pays)):
         if task.requirement or task.metric or counted_fluents(task):

@@ -80,7 +80,7 @@ def test_states_are_named_by_the_models_own_variables(solve):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("logs/breaks-off.csv discount=0.5", ["log stops in the state '103'", "env.give_up_cost"]),
+        ("logs/breaks-off.csv discount=0.5", ["log stops in the state '103'", "env.log_ends"]),
         ("solver/slow-cycle.csv", ["more than 1e+10 steps"]),
         ("solver/singular.csv", ["more than 1e+10 steps"]),
     ],

@@ -105,8 +105,11 @@ def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, wo
     policy = pd.read_csv(stored / "policy.csv", dtype=str, keep_default_na=False)
     assert sspreg.load_policy(stored).best_guess.tolist() == policy.best_guess.tolist()
     assert "best guess return" in cli("report", stored, "--out", "r").out
-    cli("run", "--from", stored, *words, "jobs=1", "out=o")
-    assert Path("o/regret.csv").read_bytes() == (stored / "regret.csv").read_bytes()
+    said = cli("run", "--from", stored, *words, "jobs=1", "out=o").err
+    has_time_limit = not words  # after which an episode now goes on
+    assert ("engines: revision 1 then, 3 now" in said) == has_time_limit
+    is_same = Path("o/regret.csv").read_bytes() == (stored / "regret.csv").read_bytes()
+    assert is_same != has_time_limit
 
 
 @pytest.mark.parametrize(

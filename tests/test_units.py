@@ -1,6 +1,5 @@
 """Properties that hold on every path, and catch a forgotten factor or term wherever it is."""
 
-import itertools
 import math
 import re
 from pathlib import Path
@@ -120,10 +119,12 @@ def test_multiplying_the_costs_in_ones_own_loop_changes_no_action():
 
 def test_a_simulators_cost_is_its_offset_minus_its_return(cli):
     run_on_ledge(cli, 1, "algo=uniform", "episodes=50", "seeds=1", "checkpoints=all")
-    played = [rewards for rewards in Ledge.rewards if rewards][-150:-100]  # 100 test the guess
+    played = [rewards for rewards in Ledge.rewards if rewards]
     assert {rewards[-1] == 3 for rewards in played} == {True, False}  # some met the time limit
-    expected = itertools.accumulate(3 - sum(rewards) for rewards in played)
-    assert pd.read_csv("1/regret.csv").cost.tolist() == list(expected)
+    earned = np.cumsum([sum(rewards) for rewards in played])
+    at_the_goal = earned[[rewards[-1] == 3 for rewards in played]]
+    expected = 3 - np.diff(at_the_goal)[-149:-100]  # from the second episode; 100 test the guess
+    assert np.diff(pd.read_csv("1/regret.csv").cost) == pytest.approx(expected)
 
 
 def test_with_a_discount_that_holds_on_average(cli):

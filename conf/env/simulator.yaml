@@ -2,6 +2,7 @@
 _target_: sspreg.envs.simulator.simulator
 id: ???
 kwargs: null  # the arguments of gymnasium.make
+options: null  # what is given to every reset
 max_states: null  # a bound on the observations that can occur; by default their space's size
 reward_range: [-1, 0]  # the least and the greatest reward of one step
 discount: null  # needed if a step that does not end the episode can have a positive reward

@@ -58,8 +58,8 @@ def show(options: Namespace) -> int:
     (problem,) = build_problems([job])
     if problem.layout and out:
         Folder(out).check(["solution.png", "solution.pdf"])
-    for note in (*sweep.warnings(), *problem.notes):
-        say(f"Warning: {note}")
+    for note in (*(f"Warning: {warning}" for warning in sweep.warnings()), *problem.notes):
+        say(note)
     answer = _solve(problem, job.settings)
     if options.export:
         create(options.export, exported(problem, options.export.suffix.lower()))

@@ -17,6 +17,7 @@ from sspreg.envs.formats.arrays.roles import (
     ALLOWED,
     NONTERMINAL,
     STATE_INDEX,
+    is_of_a_library,
     notes_on,
     roles_of,
 )
@@ -36,7 +37,7 @@ def from_arrays(
     start: ArrayLike = 0,
     name: str = "arrays",
     *,
-    action_first: bool = False,
+    action_first: bool | None = None,
     goal: int | Sequence[int] | None = None,
     give_up_cost: float | None = None,
     rewards: ArrayLike | None = None,
@@ -55,7 +56,9 @@ def from_arrays(
     objective = Objective(
         rewards is not None, check_value(discount, Probability | None, "discount")
     )
-    found = layouts.entries(transitions, action_first, name)
+    found = layouts.entries(transitions, bool(action_first), name)
+    if action_first is None:
+        layouts.check_order(found, goal is not None, objective.discounts, name)
     paid = costs if rewards is None else rewards
     problem = _build(found, paid, objective, start, goal, name, give_up_cost)
     for note in problem.notes:
@@ -67,7 +70,7 @@ def read_arrays(
     path: Path,
     start: str | None = None,
     goal: list[str] | None = None,
-    action_first: bool = False,
+    action_first: bool | None = None,
     give_up_cost: NonNegative | None = None,
     ignore: list[str] | None = None,
     discount: Probability | None = None,
@@ -100,17 +103,18 @@ def read_arrays(
     stored = {r: archive.sparse_matrix() if n == SPARSE else archive[n] for r, n in names.items()}
     if "discount" in stored:
         discount = _discount(stored["discount"], names["discount"], path)
-    found = _entries(stored, action_first, path.name)
+    found = _entries(stored, bool(action_first), path.name)
     goals = stored.get("goal", goal)
     if NONTERMINAL in stored:
         goals = ~_marks(stored[NONTERMINAL], found.shape[:1], names[NONTERMINAL], path.name)
         goals = goals if goals.any() else None
-    notes = notes_on(archive, unread, names, found)
+    objective, first = Objective("rewards" in stored, discount), stored.get("start", start or 0)
+    if action_first is None and not is_of_a_library(archive):
+        layouts.check_order(found, goals is not None, objective.discounts, path.name)
+    notes = notes_on(archive, unread, names, found, has_start=bool(start) or "start" in names)
     if ALLOWED in stored:
         found = _only_allowed(found, stored[ALLOWED], names[ALLOWED], path.name)
-        notes += _of_square_marks(found, stored[ALLOWED], names[ALLOWED], path.name)
     paid = stored.get("costs", stored.get("rewards"))
-    objective, first = Objective("rewards" in stored, discount), stored.get("start", start or 0)
     problem = _build(found, paid, objective, first, goals, path.name, give_up_cost)
 
     reason = f"as '{names['start']}' says" if "start" in names else "as env.start says"
@@ -143,9 +147,14 @@ def _marks(values: Any, shape: tuple[int, ...], what: str, name: str) -> Bools:
 
 def _only_allowed(found: Entries, values: Any, what: str, name: str) -> Entries:
     """The marks go by state and action or, with `action_first`, perhaps the other way."""
+    if found.action_first and values.shape == values.T.shape and (values != values.T).any():
+        raise InputError(
+            f"{name}: the array '{what}' may go by state or by action. Leave it out with "
+            "env.ignore, and give each missing action an infinite cost, or a row of zeros."
+        )
     if found.row is not None and values.ndim == 1:
         kept = _marks(values, (found.rows,), what, name)[found.row]
-    elif _goes_by_action(found, values):
+    elif found.action_first and values.shape == found.given[:2]:
         kept = _marks(values, found.given[:2], what, name)[found.action, found.state]
     else:
         kept = _marks(values, found.shape[:2], what, name)[found.state, found.action]
@@ -156,21 +165,6 @@ def _only_allowed(found: Entries, values: Any, what: str, name: str) -> Entries:
         probability=found.probability[kept],
         row=None if found.row is None else found.row[kept],
     )
-
-
-def _goes_by_action(found: Entries, marks: Any) -> bool:
-    """Marks that fit both ways are read as costs of that shape are."""
-    fits_both = found.shape[:2] == found.given[:2]
-    is_likely = not fits_both or found.form == "next states"
-    return found.action_first and marks.shape == found.given[:2] and is_likely
-
-
-def _of_square_marks(found: Entries, marks: Any, what: str, name: str) -> list[str]:
-    is_square = marks.ndim == 2 and marks.shape == marks.T.shape
-    if not (found.action_first and is_square and (marks != marks.T).any()):
-        return []
-    axes = "[action, state]" if _goes_by_action(found, marks) else "[state, action]"
-    return [f"{name}: the array '{what}' was read as {axes}. If that is wrong, transpose it."]
 
 
 def _discount(stored: Any, name: str, path: Path) -> float:
@@ -200,19 +194,8 @@ def _build(
             np.ones((states, actions)),
             [f"{name}: there are no costs, so a step costs 1."],
         )
-    if goal is None and layouts.fits_toolboxes(found, objective.discounts):
-        notes.append(
-            f"{name}: read the shape {found.shape} as (S, A, S + 1). It also fits (A, S, S): for "
-            "that, set action_first, and goal or discount."
-        )
-    if found.form == "stacked":
-        notes.append(
-            f"{name}: read the {found.rows:,} rows of transitions as state-action pairs. They go "
-            "state by state, unless action_first is set."
-        )
-    is_cube = found.form == "chances" and len(set(found.shape)) == 1 < states
-    if objective.discounts and not found.action_first and is_cube:
-        notes.append(f"{name}: read transitions as P[s, a, s']. For P[a, s, s'], set action_first.")
+    if found.action_first and np.ndim(paid) == 2 and states == actions and found.form == "chances":
+        notes.append(f"{name}: its {what} go by state and then by action, as in the MDP toolboxes.")
     _check_shape(found, goal, objective.discounts or objective.rewards, name)
     pay = layouts.pay(paid, found, what, name)
     is_goal = _goals(goal, states, name)

@@ -3,11 +3,13 @@
 import hashlib
 import inspect
 import math
+import pickle
 import random
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ import numpy as np
 from sspreg.envs.observations import mask_in, name_of
 from sspreg.support.errors import InputError
 
+_SEEDS = 10  # under which the first observations are compared
 _SCRIPT_EPISODE, _SCRIPT_STEPS = 60, 300  # the most steps of one of its episodes, and of all
 
 
@@ -28,8 +31,10 @@ class Answer(NamedTuple):
 class Copy:
     """One copy of an environment. Actions are counted from 0, wherever its own begin."""
 
-    def __init__(self, env: Any, name: str, masks: bool = False) -> None:
+    def __init__(self, env: Any, name: str, masks: bool = False, options: Any = None) -> None:
         self.env, self.name, self.masks = env, name, masks
+        self._keys = {"options": options} if options else {}  # of every reset
+        self.was_truncated = False
         self._first = int(env.action_space.start)
         self._all = range(int(env.action_space.n))
         self.allowed: Sequence[int] = self._all  # in the present state
@@ -38,13 +43,13 @@ class Copy:
         with suppress(AttributeError):
             self._ask = env.get_wrapper_attr("action_masks")
 
-    def seed(self, number: int) -> None:
+    def seed(self, number: int) -> Any:
         self.env.action_space.seed(number)
         self.env.observation_space.seed(number)
-        self.env.reset(seed=number)
+        return self.env.reset(seed=number, **deepcopy(self._keys))[0]
 
     def reset(self) -> Any:
-        observation, info = self.env.reset()
+        observation, info = self.env.reset(**deepcopy(self._keys))
         self._note_mask(observation, info)
         return observation
 
@@ -58,6 +63,7 @@ class Copy:
             raise InputError(f"{self.name} gave the reward {given!r}, which is no finite number.")
         if not (terminated or truncated):
             self._note_mask(observation, info)
+        self.was_truncated |= bool(truncated)
         return Answer(observation, reward, bool(terminated), bool(truncated))
 
     def _note_mask(self, observation: Any, info: Any) -> None:
@@ -107,6 +113,34 @@ def script(copy: Copy) -> tuple[str, list[Any]]:
             observations += [] if terminated else [observation]
             left = 0 if terminated or truncated else left - 1
     return digest.hexdigest(), observations
+
+
+def has_fixed_luck(copy: Copy) -> bool:
+    """Whether it draws from a generator whose state after a reset is the same under any seed."""
+    trials = []
+    with on_trial(copy):
+        firsts = {name_of(copy.seed(number)) for number in range(_SEEDS)}
+        for number in 0, 1:
+            with seeded(number):
+                copy.seed(number)
+                copy.reset()
+                before = _generators(copy.env.unwrapped)
+                for step in range(_SCRIPT_EPISODE):
+                    if any(copy.step(copy.allowed[step % len(copy.allowed)])[2:]):
+                        break
+                trials.append((before, _generators(copy.env.unwrapped)))
+    (first, after), (second, _) = trials
+    fixed = [name for name in first if first[name] == second.get(name)]
+    draws_at_a_reset = "_np_random" in fixed and len(firsts) > 1
+    return draws_at_a_reset or any(first[name] != after.get(name) for name in fixed)
+
+
+def _generators(env: Any) -> dict[str, bytes]:
+    """Return the state of each of its own, and of the two global ones."""
+    kinds = np.random.Generator, np.random.RandomState, random.Random
+    own = {name: value for name, value in vars(env).items() if isinstance(value, kinds)}
+    every = own | {"random": random.getstate(), "numpy.random": np.random.get_state()}
+    return {name: pickle.dumps(generator) for name, generator in every.items()}
 
 
 @contextmanager

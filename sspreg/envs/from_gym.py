@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from sspreg.envs.copies import Copy, on_trial
+from sspreg.envs.formats.tables.episodes import Start
 from sspreg.envs.formats.tables.numbers import truth
 from sspreg.problem.assembly import Columns, assemble
 from sspreg.problem.conversion import Objective
@@ -46,6 +47,7 @@ def from_gymnasium(
     give_up_cost: NonNegative | None = None,
     goal: list[str] | None = None,
     discount: Probability | None = None,
+    start: Start = None,
 ) -> SSP:
     """A step costs minus its reward, or with `cost="steps"` 1.
 
@@ -64,9 +66,9 @@ def from_gymnasium(
             "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
         )
     table = _read(env, id)
-    start = _start(env, id, int(max(table.state.max(), table.next_state.max())) + 1)
-    _check_play(wrapped, env, table, start, id)
-    live = _live(table, start)
+    weights = _start(env, id, start, int(max(table.state.max(), table.next_state.max())) + 1)
+    _check_play(wrapped, env, table, weights, id, start is None)
+    live = _live(table, weights)
     table = _Table._make(column[live[table.state]] for column in table)
     objective = Objective(cost == "reward", discount)
     wins = table.ends
@@ -83,8 +85,8 @@ def from_gymnasium(
         table = table._replace(reward=np.ones(len(wins)))
     problem = assemble(
         id,
-        _outcomes(table, wins, start, live, id),
-        start[live],
+        _outcomes(table, wins, weights, live, id),
+        weights[live],
         state_names=(own := [str(number) for number in np.flatnonzero(live)]),
         give_up_cost=give_up_cost,
         numbered=True,
@@ -142,7 +144,9 @@ def _read(env: Any, id: str) -> _Table:
     return _Table(state, action, probability, successor, reward, ends != 0)
 
 
-def _check_play(wrapped: Any, owner: Any, table: _Table, start: Floats, id: str) -> None:
+def _check_play(
+    wrapped: Any, owner: Any, table: _Table, start: Floats, id: str, is_its_start: bool
+) -> None:
     """Play the least tried actions. Each step must be a row of the table, and each start its own.
 
     A wrapper may rename the observations, so the state is what the table's owner last gave.
@@ -161,7 +165,7 @@ def _check_play(wrapped: Any, owner: Any, table: _Table, start: Floats, id: str)
                     state, int | np.integer
                 ):  # its table numbers the states in its own way
                     return
-                if not (0 <= state < len(start) and start[state]):
+                if is_its_start and not (0 <= state < len(start) and start[state]):
                     raise _not_followed(id, f"reset() gave the state {state}, which is no start")
             actions = [(state, action) for action in copy.allowed if (state, action) in rows]
             if not actions:  # which is refused with the rest of the table
@@ -252,7 +256,15 @@ def make_environment(id: str, kwargs: dict[str, Any], check: bool = True) -> Any
     return env
 
 
-def _start(env: Any, id: str, states: int) -> Floats:
+def _start(env: Any, id: str, given: Start, states: int) -> Floats:
+    if given is not None:
+        shares = given if isinstance(given, dict) else dict.fromkeys(given, 1.0)
+        if unknown := shares.keys() - set(map(str, range(states))):
+            raise InputError(
+                f"env.start: {id} has the states 0 to {states - 1}, not {min(unknown)}."
+            )
+        chosen = np.array([shares.get(str(state), 0.0) for state in range(states)])
+        return chosen / (chosen.sum() or 1)
     for layer, name in product(layers(env), ("initial_state_distrib", "isd")):
         weights = getattr(layer, name, None)
         # A wrapper with a table of its own may number the states anew.
@@ -260,7 +272,11 @@ def _start(env: Any, id: str, states: int) -> Floats:
             return np.asarray(weights, dtype=float) / np.sum(weights)
     seen = {int(env.reset(seed=seed)[0]) for seed in range(_RESETS)}
     if len(seen) > 1:
-        raise InputError(f"env.id: {id} starts at random, and has no initial_state_distrib.")
+        listed = str(sorted(seen)).replace(" ", "")
+        raise InputError(
+            f"env.id: {id} starts at random, and has no initial_state_distrib. Set env.start. If "
+            f"the starts that were seen are equally likely, that is 'env.start={listed}'."
+        )
     return (np.arange(states) == seen.pop()).astype(float)
 
 

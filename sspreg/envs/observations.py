@@ -32,6 +32,39 @@ def count_of(space: Any) -> float:
     return math.inf
 
 
+def bounds_of(space: Any) -> list[list[int]] | None:
+    """Return the least and the greatest of each number of an observation, if those are known."""
+    from gymnasium import spaces
+
+    if count_of(space) == math.inf:
+        return None
+    match space:
+        case spaces.Tuple() | spaces.Dict():
+            parts: Any = space.spaces
+            parts = [parts[name] for name in sorted(parts)] if isinstance(parts, dict) else parts
+            return [ends for part in parts for ends in bounds_of(part) or ()]
+        case spaces.Discrete():
+            low, high = space.start, space.start + space.n - 1
+        case spaces.MultiDiscrete():
+            low, high = space.start, space.start + space.nvec - 1
+        case spaces.MultiBinary():
+            low, high = np.zeros(space.shape), np.ones(space.shape)
+        case _:
+            low, high = np.ceil(space.low), np.floor(space.high)
+    return [[int(a), int(b)] for a, b in zip(np.ravel(low), np.ravel(high), strict=True)]
+
+
+def is_within(observation: Any, bounds: list[list[int]]) -> bool:
+    def numbers(key: Any) -> list[Any]:
+        return [number for part in key for number in numbers(part)] if type(key) is tuple else [key]
+
+    own = numbers(key_of(_plain(observation)))
+    return len(own) == len(bounds) and all(
+        isinstance(number, int | float) and low <= number <= high and number % 1 == 0
+        for number, (low, high) in zip(own, bounds, strict=True)
+    )
+
+
 def check_whole(observation: Any, space: Any, id: str) -> None:
     """A `Box` holds floats by default, also where its numbers are whole."""
     from gymnasium import spaces

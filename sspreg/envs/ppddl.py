@@ -1,5 +1,6 @@
 """A problem from PPDDL, the language of the probabilistic planning competitions."""
 
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,6 +64,8 @@ def read_ppddl(
         if has_gains or give_up_cost is not None or not prices.of_goal.any():
             raise
         problem = reader.with_gains(prices)
+    if priced and not problem.is_shifted and not has_gains and prices.of_goal.any():
+        problem = _unless_a_risk_pays(problem, reader, prices)
     return problem.noting(*(f"{path}: {note}" for note in notes))
 
 
@@ -149,6 +152,17 @@ class _Reader(NamedTuple):
             "that :init gives, and ends where :goal holds"
             + (", or where no action applies." if ends_stuck else "."),
         )
+
+
+def _unless_a_risk_pays(sure: SSP, reader: _Reader, prices: _Prices) -> SSP:
+    """The goal's reward counts, unless the metric's best policy surely gets it anyway."""
+    from sspreg.problem.solver import solve
+
+    if not (sure.dead_ends or sure.give_up or (sure.cost == 0).any()):
+        return sure
+    whole, prize = reader.with_gains(prices), -prices.of_goal[0]
+    best, sure_cost = solve(whole).optimal_value, solve(sure).optimal_cost
+    return sure if math.isclose(prize - (best or 0), sure_cost, rel_tol=1e-9) else whole
 
 
 def _stays(states: Ints, next_state: Ints | int, pay: Floats | float) -> _Stays:

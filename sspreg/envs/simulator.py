@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from sspreg.envs.copies import Copy, script, seeded
+from sspreg.envs.copies import Copy, has_fixed_luck, script, seeded
 from sspreg.envs.from_gym import make_environment, with_booleans
-from sspreg.envs.observations import check_whole, count_of
+from sspreg.envs.observations import bounds_of, check_whole, count_of
 from sspreg.problem.model import MAX_COST
 from sspreg.support.errors import InputError
 from sspreg.support.schema import Count, Range
@@ -31,17 +31,24 @@ class Simulator:
     discount: float | None
     optimal_cost: float | None  # if the user knows it
     masks: bool  # whether action masks are obeyed
+    options: dict[str, Any] | None  # of every reset
+    bounds: list[list[int]] | None  # of each number of an observation
     has_masks: bool = False  # whether it gave any of those in the script
-    answers: str = ""  # a hash of what it gave in the script, if that can be repeated
+    has_time_limit: bool = False
+    answers: str = ""  # a hash of what it gave in the script
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
 
     def make(self) -> Copy:
         """Making it may draw from the global generators, or seed them. Neither is kept."""
         with seeded(None):
-            return Copy(
-                make_environment(self.name, self.kwargs, check=False), self.name, self.masks
-            )
+            env = make_environment(self.name, self.kwargs, check=False)
+            return Copy(env, self.name, self.masks, self.options)
+
+    @property
+    def goes_on_when_cut(self) -> bool:
+        """Earning nothing more would be a gain, unless it is the worst that a discount allows."""
+        return self.discount is None or self.low < 0
 
     @property
     def states(self) -> int:
@@ -84,6 +91,7 @@ def simulator(
     discount: Discount | None = None,
     optimal_cost: Annotated[float, Range(-MAX_COST, MAX_COST)] | None = None,
     masks: bool = False,  # as in the stored runs that lack this key; the config's default is true
+    options: dict[str, Any] | None = None,
 ) -> Simulator:
     reward_range = [-1.0, 0.0] if reward_range is None else reward_range
     if len(reward_range) != 2 or reward_range[0] > reward_range[1]:
@@ -103,9 +111,8 @@ def simulator(
     env.close()
     observations = int(min(count, max_states or MOST_STATES))
     low, high = reward_range
-    made = _tried_out(
-        Simulator(id, kwargs, observations, actions, low, high, discount, optimal_cost, masks)
-    )
+    keys = discount, optimal_cost, masks, options, bounds_of(env.observation_space)
+    made = _tried_out(Simulator(id, kwargs, observations, actions, low, high, *keys))
     if max_states is None and count > MOST_STATES:
         raise InputError(
             f"env.max_states is required, as the observation space of {id} allows over "
@@ -125,15 +132,22 @@ def _tried_out(made: Simulator) -> Simulator:
             f"{made.name} has action masks, and only the actions that they allow are played. "
             "env.masks=false ignores them."
         )
-    if script(copy)[0] != answers:
-        answers = ""
+    if script(copy)[0] != answers or has_fixed_luck(copy):
+        raise InputError(
+            f"env.id: the randomness of {made.name} does not follow the seed, so its seeds would "
+            "share their luck, or get different problems. In reset, call "
+            "super().reset(seed=seed) with the seed as it comes, and draw only from self.np_random."
+        )
+    has_limit = copy.was_truncated or bool(copy.env.spec.max_episode_steps)
+    if has_limit and made.goes_on_when_cut:
         notes.append(
-            f"{made.name} plays differently after the same reset(seed=0). So a run cannot be "
-            "repeated, and its seeds may share their luck or get different problems. Call "
-            "super().reset(seed=seed), and draw from self.np_random."
+            f"An episode of {made.name} that its time limit cuts off goes on after the reset, "
+            "until it ends."
+            + " If that limit is its only ending, set env.discount."
+            * (made.discount is None)
         )
     copy.env.close()
-    for compared in range(1, _COPIES[1] if answers else 0):
+    for compared in range(1, _COPIES[1]):
         if compared >= _COPIES[0] and time.monotonic() > began + _SECONDS:
             break
         other = made.make()
@@ -144,7 +158,8 @@ def _tried_out(made: Simulator) -> Simulator:
                 "its own problem. Fix what its constructor draws, for example by env.kwargs."
             )
         other.env.close()
-    return replace(made, has_masks=copy.has_masks, answers=answers, notes=tuple(notes))
+    made = replace(made, has_masks=copy.has_masks, has_time_limit=has_limit)
+    return replace(made, answers=answers, notes=tuple(notes))
 
 
 def _of_optimal_cost(made: Simulator) -> tuple[str, ...]:
@@ -158,5 +173,5 @@ def _of_optimal_cost(made: Simulator) -> tuple[str, ...]:
         return ()
     return (
         f"With this env.reward_range, {rule}. So env.optimal_cost={cost:g} says that the optimal "
-        f"return is {made.offset - cost:g}. If your optimal return differs, the regret is wrong.",
+        f"return is {made.offset - cost:g}.",
     )

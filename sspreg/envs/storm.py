@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from sspreg.envs.formats.storm.files import Request
+from sspreg.envs.formats.storm.files import STEPS, Request
 from sspreg.envs.formats.storm.process import read_model
 from sspreg.problem.assembly import assemble, without_goals
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
 from sspreg.support.numerics.arrays import owners
-from sspreg.support.schema import NonNegative
+from sspreg.support.schema import NonNegative, check_value
 
 
 def read_storm(
@@ -35,7 +35,10 @@ def read_storm(
         )
     if properties is not None and property is None:
         raise InputError(f"Choose a property of {properties} with env.property.")
-    model = read_model(Request(path, goal, reward, constants or {}, property, properties))
+    name, _, counted = (reward or "").partition(":")  # as in price:steps+exit
+    check_value(counted or "steps", Literal["steps", "exit", "steps+exit"], "After :, env.reward")
+    keys = None if reward in (None, STEPS) else name, constants or {}, property, properties
+    model = read_model(Request(path, goal, *keys, reward == STEPS, counted=counted or None))
     pair, owner, chance = (
         owners(model.first_outcome),
         owners(model.first_pair),

@@ -57,12 +57,14 @@ def read_table(
     discount: Probability | None = None,
     undirected: bool = False,
     cost: str | None = None,
+    log_ends: bool = False,
 ) -> SSP:
     """Read the columns state, action, next_state, probability and cost from CSV, TSV or xlsx."""
     cells = Cells(
         open_sheet(Path(path), sheet, encoding), meanings.accounted_for(ignore, discount), cost
     )
-    return _problem(cells, Path(path).name, start, goal, give_up_cost, discount, undirected)
+    keys = start, goal, give_up_cost, discount, undirected, log_ends
+    return _problem(cells, Path(path).name, *keys)
 
 
 def from_dataframe(
@@ -74,13 +76,17 @@ def from_dataframe(
     give_up_cost: float | None = None,
     discount: float | None = None,
     undirected: bool = False,
+    ignore: list[str] | None = None,
+    cost: str | None = None,
+    log_ends: bool = False,
 ) -> SSP:
     """Build a problem from the columns state, action, next_state, probability and cost."""
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     give_up_cost = check_value(give_up_cost, NonNegative | None, "give_up_cost")
     discount = check_value(discount, Probability | None, "discount")
-    cells = Cells(frame_sheet(name, frame.columns, rows), meanings.accounted_for([], discount))
-    problem = _problem(cells, name, start, goal, give_up_cost, discount, undirected)
+    ignored = meanings.accounted_for(given_names(ignore or []), discount)
+    cells = Cells(frame_sheet(name, frame.columns, rows), ignored, cost)
+    problem = _problem(cells, name, start, goal, give_up_cost, discount, undirected, log_ends)
     for note in problem.notes:
         warnings.warn(note, stacklevel=2)
     return problem
@@ -94,9 +100,10 @@ def _problem(
     give_up_cost: float | None,
     discount: float | None,
     undirected: bool,
+    log_ends: bool,
 ) -> SSP:
     done, notes = episodes.endings(cells), notes_on(cells)
-    tags = tntp.read_tags(cells.sheet.source, cells.sheet.remarks, cells.ignored, len(done))
+    zones = tntp.first_through(cells.sheet.source, cells.sheet.remarks, cells.ignored, len(done))
     _check_names(cells, done)
     objective = Objective(
         "reward" in cells.prices, _discount(cells) if discount is None else discount
@@ -106,13 +113,21 @@ def _problem(
         is_signed = objective.rewards or objective.discounts or REVERSE_COLUMN in cells.places
         pay = cells.numbers(cells.prices[0], -MAX_COST if is_signed else 0, MAX_COST)[0]
     gains = objective.rewards and pay.max() > 0
-    is_goal = _goals(cells, goal, needed=not (done.any() or objective.discounts or gains))
+    is_goal = _goals(cells, goal, not (done.any() or objective.discounts or gains or log_ends))
+    if log_ends:
+        is_goal |= np.bincount(cells.codes["state"], minlength=len(is_goal)) == 0
+    episodes.check_time_limit(cells, done, is_goal)
 
-    moves, of_directions = _moves(cells, pay, undirected, done)
-    notes += of_directions
-    if tags.first_through:
-        moves = roads.avoiding_zones(cells, moves, tags.first_through, is_goal)
+    moves = _moves(cells, pay, undirected, done)
+    if zones:
+        moves = roads.avoiding_zones(cells, moves, zones, is_goal)
     if (of_goals := is_goal[moves.state]).any() and cells.kind != "edges":
+        if gains and (earned := of_goals & (moves.pay > 0)).any():
+            raise InputError(
+                f"{cells.at(moves.row[earned.argmax()])}: this goal has a positive reward of its "
+                "own, which no episode would collect. If play goes on there, set 'env.goal=[]'. "
+                "Otherwise pay it on the steps that lead there, and remove this row."
+            )
         notes.append(f"{cells.at(moves.row[of_goals.argmax()])}: ignored the goal's own rows.")
     if of_goals.all():
         raise InputError(f"{cells.span()}: there is no start: no row leaves a state but the goal.")
@@ -145,10 +160,10 @@ def _problem(
         give_up_cost=give_up_cost,
         objective=objective,
     )
-    problem = _as_exported(problem, cells).noting(*notes, *tags.notes, *starts.notes, *chosen.notes)
+    problem = _as_exported(problem, cells).noting(*notes, *chosen.notes)
     return problem.read_as(
         meanings.of_parts(_KINDS[cells.kind], _parts(cells)),
-        _of_roads(cells, undirected, tags.first_through),
+        _of_roads(cells, undirected, zones),
         meanings.of_start(problem, starts.reason),
         meanings.of_endings(cells.state_names[is_goal], _by_marks(cells), objective.discounts),
     )
@@ -204,9 +219,7 @@ def _discount(cells: Cells) -> float | None:
     return float(values[0])
 
 
-def _moves(
-    cells: Cells, pay: Floats, undirected: bool, done: Bools
-) -> tuple[roads.Moves, list[str]]:
+def _moves(cells: Cells, pay: Floats, undirected: bool, done: Bools) -> roads.Moves:
     if cells.kind == "edges" and not done.any():
         return roads.of_roads(cells, pay, undirected)
     if undirected or cells.places.keys() & {REVERSE_COLUMN, ONE_WAY_COLUMN}:
@@ -214,28 +227,29 @@ def _moves(
             "env.undirected is for a list of edges, with no actions, probabilities or done, as "
             f"are the columns reverse_cost and oneway. {cells.sheet.source} is not one."
         )
-    return roads.as_listed(cells, pay), []
+    return roads.as_listed(cells, pay)
 
 
 def _no_actions(cells: Cells, row: int, index: Ints) -> InputError:
     name = cells.state_names[cells.codes["next_state"][row]]
     # Numbers that look alike are no misspelling.
     alike = "" if name.isdecimal() else suggestion(name, cells.state_names[index != _NO_ACTIONS])
-    fault = f"the next state '{name}' has no actions and is not a goal"
-    dead = "give it a row that leads back to it"
     if cells.kind == "steps":
-        fault = f"the log stops in the state '{name}', which has no actions and is not a goal"
-        dead = "set env.give_up_cost=C, which lets an episode end there at the cost C"
+        return InputError(
+            f"{cells.at(row)}: the log stops in the state '{name}', which has no actions and is "
+            f"not a goal.{alike} If episodes end there, name it in env.goal. If they end in every "
+            "such state, set env.log_ends=true."
+        )
     return InputError(
-        f"{cells.at(row)}: {fault}.{alike} If episodes end there, name it in env.goal. "
-        f"Otherwise, {dead}."
+        f"{cells.at(row)}: the next state '{name}' has no actions and is not a goal.{alike} If "
+        "episodes end there, name it in env.goal. Otherwise, give it a row that leads back to it."
     )
 
 
 def _goals(cells: Cells, goal: list[str] | str, needed: bool) -> Bools:
     known = cells.texts["state"]
     is_goal = np.zeros(len(known), dtype=bool)
-    for name in given_names(goal) or [""]:
+    for name in given_names(goal) or ["goal"] * needed:
         if name not in known and name == "goal" and not needed:
             continue  # the default, which some tables can do without
         if name not in known:

@@ -51,17 +51,24 @@ class Episodes(OnlineLearner):
 
     def learn(self, most_steps: int) -> bool:
         """Play one episode. Return False if the total of steps reaches `most_steps` first."""
-        before, state = self.cost, self._state_of(self.copy.reset())
+        simulator, before, state = self.simulator, self.cost, self._state_of(self.copy.reset())
         while self.steps < most_steps:
             allowed = self._allowed[state] = self.copy.allowed
             action = self._act_among(state, allowed)
             cost, state, truncated = self._step(state, action)
-            self._learn(action, cost, state, state is _ENDED and self.simulator.discount is None)
             self.steps, self.cost = self.steps + 1, self.cost + cost
+            if truncated and simulator.goes_on_when_cut and state not in self._allowed:
+                # Play has only ever been cut off there, so for the learner it leads to the reset.
+                state, truncated = self._state_of(self.copy.reset()), False
+                self.truncated += 1
+            self._learn(action, cost, state, state is _ENDED and simulator.discount is None)
             if truncated and self._at is not None:
-                # It earns nothing more. That is booked as a cost, but the learner does not see it.
-                self.cost, self.truncated = self.cost + self.simulator.offset, self.truncated + 1
                 self.restart()
+                self.truncated += 1
+                if simulator.goes_on_when_cut:
+                    state = self._state_of(self.copy.reset())
+                    continue
+                self.cost += simulator.offset  # it earns nothing more, which no learner sees
             if self._at is None:
                 self.episodes += 1
                 self.latest_costs.append(self.cost - before)
@@ -128,6 +135,7 @@ class Episodes(OnlineLearner):
         """Play one episode as `sspreg.deploy` would. Return None if it lasts over `most_steps`."""
         observation, earned, factor, needs_fallback = self.copy.reset(), 0.0, 1.0, False
         discount = 1.0 if self.simulator.discount is None else self.simulator.discount
+        was_cut = False
         for _ in range(most_steps):
             state = self._numbers.get(key_of(observation))
             action = NO_GUESS if state is None else guess.item(state)
@@ -135,6 +143,9 @@ class Episodes(OnlineLearner):
                 action, needs_fallback = self.copy.allowed[0], True
             observation, reward, terminated, truncated = self._played(action)
             earned, factor = earned + factor * reward, factor * discount
+            was_cut |= truncated and not terminated
+            if truncated and not terminated and self.simulator.goes_on_when_cut:
+                observation, truncated = self.copy.reset(), False
             if terminated or truncated or factor < _NEGLIGIBLE:
-                return FreshEpisode(earned, truncated and not terminated, needs_fallback)
+                return FreshEpisode(earned, was_cut, needs_fallback)
         return None

@@ -20,7 +20,7 @@ from sspreg.stepwise import pickles
 from sspreg.stepwise.stepping import INTEGER, Stepper, as_seen, blind_briefing, told_numbers
 from sspreg.support import migrations
 from sspreg.support.errors import InputError, listing
-from sspreg.support.numerics.arrays import Bools, owners
+from sspreg.support.numerics.arrays import Bools, Floats, owners
 from sspreg.support.numerics.graph import can_end, can_reach
 from sspreg.support.schema import Count, Positive, check_value
 
@@ -56,6 +56,8 @@ class OnlineLearner:
         self._steps, self._highest_cost, self._minds_small_costs = 0, 0.0, False
         self._arrived: int | None = None  # the state that the latest step led to
         self._broken_off = Counter[int]()  # the episodes that `restart` ended in each state
+        self._begun = Counter[int]()  # the states in which `act` did not follow on from a step
+        self._jumps = self._follow_ons = 0  # the other calls of `act` in the midst of an episode
         self._at: int | None = None  # where the learner believes it is; None between episodes
         self._chosen: int | None = None  # its action there
 
@@ -77,7 +79,18 @@ class OnlineLearner:
     def act(self, state: Hashable) -> Any:
         """Return the action to play."""
         self._check_room(state, state)
-        return self._act_among(state, self._actions_of(state))
+        is_asked_again, action = (
+            self._chosen is not None,
+            self._act_among(state, self._actions_of(state)),
+        )
+        if is_asked_again:
+            return action
+        if (number := self._numbers[state]) == self._arrived:
+            self._follow_ons += 1
+        else:
+            self._begun[number] += 1
+            self._jumps += self._arrived is not None
+        return action
 
     def _act_among(self, state: Hashable, actions: Sequence[Any]) -> Any:
         number = self._numbers.setdefault(state, len(self._numbers))
@@ -101,7 +114,7 @@ class OnlineLearner:
         self._check_room(state, state if done else next_state)
         index = _index_of(action, actions := self._actions_of(state), state)
         if self._chosen is None or self._numbers.get(state) != self._at:
-            self.act(state)  # a step that the learner did not choose, such as one from a log
+            self._act_among(state, actions)  # a step that it did not choose, as from a log
         if (self._chosen or 0) % len(actions) != index:
             self._chosen = index
         self._learn(index, float(cost), next_state, done)
@@ -162,6 +175,7 @@ class OnlineLearner:
         starts = np.maximum(self._starts(seen), 0) * is_finished[: len(self._numbers)]
         if not starts.any():
             raise InputError(f"There is no model yet. {_NO_GOAL}")
+        self._check_restarts(starts)
         pair, times = owners(seen.first)[kept], seen.times[kept]
         state, index = np.divmod(pair, task.most_actions)
         values, names = list(self._numbers), list(map(str, self._numbers))
@@ -191,6 +205,20 @@ class OnlineLearner:
         entered = np.bincount(seen.next_state, seen.times, len(seen.first_pair))[:-1]
         balance = (seen.state_visits - entered).tolist()[: len(self._numbers)]
         return [b + self._broken_off[s] + (s == self._arrived) for s, b in enumerate(balance)]
+
+    def _check_restarts(self, starts: Floats) -> None:
+        """Episodes that overlap jump between all states. One at a time jumps only to starts."""
+        begun = np.array([self._begun[state] for state in range(len(starts))], float)
+        is_alone = starts[begun > 0].all() or self._follow_ons > 4 * self._jumps
+        if (
+            self._jumps
+            and is_alone
+            and abs(starts / starts.sum() - begun / begun.sum()).max() > 0.02
+        ):
+            raise InputError(
+                f"{self._jumps:,} episodes were left before their end, so the starts cannot be "
+                "counted. Call restart() whenever a time limit cuts one off."
+            )
 
     def _finished(self, seen: Seen) -> Bools:
         """Return the states whose future has been seen. A trap that was given up is one."""

@@ -45,8 +45,10 @@ _ADDED = _ADDED_TO_THE_RUN | {
     "env.give_up_cost": None,
     "env.goal": None,
     "env.ignore": None,
+    "env.log_ends": False,
     "env.masks": False,
     "env.moves": 4,
+    "env.options": None,
     "env.property": None,
     "env.rewards": None,
     "env.start": None,
@@ -85,6 +87,8 @@ def without_added_keys(keys: Stored) -> Stored:
 def summary(stored: Stored, folder: Path, derived: Callable[[Stored], Stored]) -> Stored:
     """`derived` gives the `departs`, `learner` and `sources` that a config would have today."""
     config = stored["config"] | {"algo": _with_reduction(_algo(stored["config"]["algo"]), stored)}
+    if "reading" not in stored and config["env"].get("action_first") is False:  # then the default
+        config["env"] = config["env"] | {"action_first": None}
     config |= {key: value for key, value in _ADDED_TO_THE_RUN.items() if key not in config}
     stored = stored | {"config": config, "seeds": list(map(_entry, stored["seeds"]))}
     if "learner" not in stored:  # before version 0.4, whose defaults may have been others
@@ -154,7 +158,8 @@ def seed_alone(stored: Stored, columns: dict[str, Any]) -> Stored:
 
 def about_a_problem(about: Stored) -> Stored:
     """The keys that the text in problem.npz has gained."""
-    return {"stops": None, "conversion": "", "give_up": "give up", "over_starts": None} | about
+    added = {"stops": None, "conversion": "", "give_up": "give up", "over_starts": None}
+    return added | {"reading": []} | about
 
 
 def allow_moved_modules() -> None:

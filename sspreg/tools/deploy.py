@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.observations import key_of, mask_in, name_of
+from sspreg.envs.observations import is_within, key_of, mask_in, name_of
 from sspreg.experiment.store.summary import Summary
 from sspreg.experiment.store.tables import Columns
 from sspreg.support.errors import InputError
@@ -21,7 +21,14 @@ class DeployedPolicy:
         """`rows` are those of one seed in policy.csv."""
         listed = zip(rows["state"], rows["best_guess"], strict=True)
         self._by_name = {state: _action(guess) for state, guess in listed if guess}
-        self._by_value = {_value(state): guess for state, guess in self._by_name.items()}
+        # A table's names are text, and only a tuple or a whole number is surely a value too.
+        is_table = summary.problem.first_action is None
+        self._by_value = {
+            value: guess
+            for name, guess in self._by_name.items()
+            if type(value := _value(name)) is tuple or not is_table or type(_action(name)) is int
+        }
+        self._bounds = summary.problem.observation_bounds
         if not self._by_name:
             raise InputError(
                 "This seed has no best guess, as no episode reached the goal. If the task never "
@@ -34,7 +41,11 @@ class DeployedPolicy:
 
     def __call__(self, observation: Any, info: Mapping[str, Any] | None = None) -> Any:
         name = name_of(observation)
-        action = self._by_name[name] if name in self._by_name else self._by_value.get(_value(name))
+        if self._bounds and not is_within(observation, self._bounds):
+            raise InputError(f"{name} lies outside the simulator's observation space.")
+        action = self._by_name.get(name)
+        if action is None and not isinstance(observation, str):
+            action = self._by_value.get(_value(name))
         allowed = self._allowed(observation, info)
         if action is not None and (allowed is None or action in allowed):
             return action

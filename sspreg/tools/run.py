@@ -62,8 +62,8 @@ def _execute(sweep: Sweep, problems: "list[SSP | Simulator]") -> Outcome:
         check_storable(job.config)
     setups = prepare(sweep.jobs, problems)
     solved = with_models(setups)
-    notes = [*sweep.warnings(), *(note for problem in problems for note in problem.notes)]
-    notes = [f"Warning: {note}" for note in notes] + caveats(setups)
+    notes = [f"Warning: {note}" for note in sweep.warnings()] + caveats(setups)
+    notes += [note for problem in problems for note in problem.notes]
     notes += [f"How {p.name} was read: {' '.join(p.reading)}" for p in problems if p.reading]
     notes += [f"{p.name} as an SSP: {p.conversion}." for p in problems if p.conversion]
     probed = {repr(setup.job.algo): setup for setup in solved if setup.job.settings.if_leaps}

@@ -134,7 +134,8 @@ def test_help_and_config_errors_load_nothing_heavy():
 @pytest.mark.parametrize("name", ["my runs", "résumé", "a=b (1),c", "~draft", "${x}", "100"])
 def test_paths_are_taken_as_typed(name):
     Path(name).write_text("SG")
-    (job,) = compose([f"out={name}/x", f"env.map={name}"], multirun=True).jobs
+    out = name.replace("${", r"\${")  # as that one key is interpolated
+    (job,) = compose([f"out={out}/x", f"env.map={name}"], multirun=True).jobs
     assert (job.settings.out, job.env["map"]) == (Path(name, "x"), Path(name))
 
 

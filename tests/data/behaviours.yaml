@@ -10,7 +10,7 @@ psrl_ssp: {'1.1': 567559de1e1d}
 q_learning: {'1.1': 730501e559f9}
 uc_ssp: {'2.1': 3d0881efffdf}
 ucbvi_bernstein_reduction: {'2.1': 3968cbb43e95}
-ucbvi_reduction: {'2.1': cb48746b6d0d}
+ucbvi_reduction: {'2.1': ee29551a4bcc}
 ulcvi_eager: {'1.1': 36af88aab55e}
 ulcvi_plain: {'1.1': 89a796827b52}
 ulcvi_reduction: {'2.1': 6311236c679f}

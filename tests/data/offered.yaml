@@ -48,10 +48,10 @@ names:
   audit: (*overrides, out=None, problem=None, config_dir=None, **keys)
   check_learner: (learner, config_dir=None, **settings)
   deploy: (folder, seed=None, fallback=None)
-  from_arrays: (transitions, costs=None, start=0, name='arrays', *, action_first=False, goal=None, give_up_cost=None,
+  from_arrays: (transitions, costs=None, start=0, name='arrays', *, action_first=None, goal=None, give_up_cost=None,
     rewards=None, discount=None)
   from_dataframe: (frame, start=None, goal='goal', name='table', *, give_up_cost=None, discount=None,
-    undirected=False)
+    undirected=False, ignore=None, cost=None, log_ends=False)
   load: (*folders)
   load_policy: (*folders)
   load_problem: (*overrides, config_dir=None)
@@ -93,7 +93,8 @@ configs:
   env=deep_sea: [sspreg.envs.benchmarks.deep_sea, size, seed]
   env=free_loop: [sspreg.envs.traps.free_loop, states]
   env=grid: [sspreg.envs.grid.grid, rows, cols, success, cost, map, cell_costs, start, goal, moves, give_up_cost]
-  env=gymnasium: [sspreg.envs.from_gym.from_gymnasium, id, kwargs, cost, goal, give_up_cost, discount]
+  env=gymnasium: [sspreg.envs.from_gym.from_gymnasium, id, kwargs, cost, goal, give_up_cost, discount,
+    start]
   env=lottery: [sspreg.envs.traps.lottery, road, chance]
   env=lower_bound: [sspreg.envs.synthetic.lower_bound, states, actions, b_star, epsilon, epsilon_scale,
     seed]
@@ -103,12 +104,12 @@ configs:
   env=river_swim: [sspreg.envs.benchmarks.river_swim, states, discount]
   env=rooms: [sspreg.envs.benchmarks.rooms, size, slip]
   env=shortcut: [sspreg.envs.traps.shortcut, road, chance, detour]
-  env=simulator: [sspreg.envs.simulator.simulator, id, kwargs, max_states, reward_range, discount, optimal_cost,
-    masks]
+  env=simulator: [sspreg.envs.simulator.simulator, id, kwargs, options, max_states, reward_range, discount,
+    optimal_cost, masks]
   env=six_arms: [sspreg.envs.benchmarks.six_arms, discount]
   env=storm: [sspreg.envs.storm.read_storm, path, property, properties, goal, reward, constants, give_up_cost]
   env=table: [sspreg.envs.table.read_table, path, start, goal, sheet, encoding, give_up_cost, ignore,
-    discount, undirected, cost]
+    discount, undirected, cost, log_ends]
   algo=bernstein_ssp: [sspreg.algos.bernstein_ssp.BernsteinSSP, constants, delta, known_costs, episodes,
     ties, growth, log_scale, ratio_scale, linear_term, root_term, floor_cap, loop_floor, _search_]
   algo=eb_ssp: [sspreg.algos.eb_ssp.EBSSP, constants, delta, known_costs, b_star, episodes, ties, log_scale,

@@ -47,7 +47,7 @@ def test_a_goal_in_the_middle_and_an_array_that_fits_both_readings():
     with pytest.warns(UserWarning, match="numbering"):
         problem = sspreg.from_arrays(moves, costs, action_first=True, goal=1)
     assert sspreg.solve(problem).value(2) == pytest.approx(4)
-    with pytest.warns(UserWarning, match="also fits"):
+    with pytest.raises(sspreg.InputError, match="two layouts"):
         sspreg.from_arrays(TOOLBOX, np.ones((2, 3)))
 
 

@@ -37,7 +37,7 @@ def answer(cli):
         ("accumulate.jani property=on_steps", 2),
         ("accumulate.jani property=on_exit", 20),
         ("errand.prism property=cheapest", 2),
-        ("exported.tra goal=there", 1.25),
+        ("exported.tra goal=there reward=(steps)", 1.25),
         ("exported.tra goal=there reward=trew", 2),
         ("exported.tra goal=there reward=(unnamed)", 2),
         ("starts-at-goal.prism goal=home", 2),
@@ -48,7 +48,7 @@ def test_the_known_answers(answer, words, cost):
 
 
 def test_an_export_keeps_its_actions_and_must_be_whole(answer):
-    assert answer("exported.tra", "goal=there")["policy"]["0"] == "1 bus"
+    assert answer("exported.tra", "goal=there", "reward=(steps)")["policy"]["0"] == "1 bus"
     write("exported.tra", Path("exported.tra").read_text().replace("1 0 2 1 walk\n", ""))
     assert "announces 5 entries, and has 4" in answer("exported.tra", "goal=there", status=2)
 

@@ -33,7 +33,7 @@ class TestStorm:
         for name, content, words in (
             ("w.prism", PRISM.replace("\n", "\r\n").encode("utf-8-sig"), "done env.constants.N=4"),
             ("w.prism", PRISM, "x=N&min(x,1)=1 env.constants.N=4"),
-            ("w.jani", None, "done"),
+            ("w.jani", None, "done env.reward=energy:steps+exit"),
             ("w.drn", Path("w.drn").read_text().replace("\n", " \n"), "done"),
         ):
             keys = f"env.reward=energy env.goal={words}".split()
@@ -50,9 +50,18 @@ class TestStorm:
         Path("m.lab").write_text("#DECLARATION\ninit done\n#END\n0 init\n1 done\n")
         Path("m.time.trans.rew").write_text("0 0 0 2\n0 0 1 6\n0 1 1 9\n")
         content = "mdp\n0 0 0 0.5\n0 0 1 0.5\n0 1 1 1\n1 0 1 1\n"
-        assert solved("m.tra", content, "env.goal=done", env="storm") == 1
+        assert solved("m.tra", content, "env.goal=done", "env.reward=(steps)", env="storm") == 1
         assert solved("m.tra", content, "env.goal=done", "env.reward=time", env="storm") == 8
-        cli("run", "env=storm", "env.path=m.tra", "env.goal=done", "episodes=9", "jobs=1", "out=a")
+        cli(
+            "run",
+            "env=storm",
+            "env.path=m.tra",
+            "env.goal=done",
+            "env.reward=time",
+            "episodes=9",
+            "jobs=1",
+            "out=a",
+        )
         Path("m.tra").unlink()
         cli("run", "--from", "a", "jobs=1", "out=b")
 

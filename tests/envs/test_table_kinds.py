@@ -107,9 +107,8 @@ def test_keys_that_do_not_fit_the_table():
         read("state,action,next_state,probability,cost\na,go,a,1,1\n")
 
 
-def test_names_that_are_nearly_alike_get_a_warning():
-    assert (
-        "'depot', 'Depot'"
-        in read(EDGES.replace("depot,ford", "Depot,ford"), goal="market").notes[0]
-    )
-    assert "different actions: 'go.', 'go'" in read(LOG.replace("go,", "go.,", 1)).notes[0]
+def test_names_that_are_nearly_alike_are_asked_about():
+    with pytest.raises(sspreg.InputError, match="'depot', 'Depot' may be one state"):
+        read(EDGES.replace("depot,ford", "Depot,ford"), goal="market")
+    with pytest.raises(sspreg.InputError, match="'go' may be one action"):
+        read(LOG.replace("go,", "go.,", 1))

@@ -102,18 +102,17 @@ def _mistakes(page, mistakes):
 
 
 @says(
-    "{learner} on {text}: the simulator's time limit cut off {n} of {n} learning episodes, and "
-    "{n}% of the episodes that tested the best guess."
+    "{learner} on {text}: the simulator's time limit cut play off {n} times in {n} learning "
+    "episodes[, and in {n}% of the episodes that tested the best guess|]."
 )
 def _time_limit(page, label, problem, cut, episodes, share):
     run = page.job(label, problem)
     equal(number(cut), sum(seed["truncated"] for seed in run.seeds))
     equal(number(episodes), sum(seed["episodes"] for seed in run.seeds))
-    percent(share, np.mean([seed["best_guess_truncated"] for seed in run.seeds]))
+    percent(share or "0", np.nan_to_num(run.values("best_guess_truncated").mean()))
 
 
 says.fixed(
-    "A cut-off episode counts only its rewards so far, so missing the goal can look better than "
-    "reaching it.",
-    lambda page: any(seed["truncated"] or seed["best_guess_truncated"] for seed in page.run.seeds),
+    "If that limit is the task's only ending, set env.discount.",
+    lambda page: not any(seed["episodes"] for seed in page.run.seeds),
 )

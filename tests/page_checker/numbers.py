@@ -76,13 +76,16 @@ def _ends(mean, deviation, skew, freedom, level):
     if deviation <= 1e-12 * abs(mean):
         return None
     t, a = stats.t.isf(level / 2, freedom), skew / 3
+    near = min(t, 2.27)
     below, above = (
         optimize.brentq(
             lambda T, z=z: T + a * T**2 + a**2 * T**3 / 3 + a / 2 - z, -1e9, 1e9, maxiter=500
         )
-        for z in (t, -t)
+        for z in (near, -near)
     )
-    return mean - max(below, t) * deviation, mean + max(-above, t) * deviation
+    return mean - (t + max(below - near, 0)) * deviation, mean + (
+        t + max(-above - near, 0)
+    ) * deviation
 
 
 def ends_of(values, level=0.05):

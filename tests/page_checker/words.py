@@ -17,6 +17,13 @@ def check(page):
     for block in page.take("words"):
         says.read(page, block.text)
     learners.check_omissions(page)
+    stored = {
+        f"{r.problem}: {' '.join(r.summary['reading'])}"
+        for r in page.runs
+        if "reading" in r.summary
+    }
+    shown = {block.text for block in page.take("How the problems were read")}
+    page.attempt("how the problems were read", lambda _: equal(shown, stored), page)
     if min((row.size for row in page.rows if not row.unfinished), default=0) > 1:
         page.must_say("what the seeds may have missed", "the words")
 

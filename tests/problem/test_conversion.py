@@ -41,7 +41,9 @@ def test_a_discounted_problem_against_value_iteration(seed):
         values[:-1] = q.max(axis=1)
     start = rng.dirichlet(np.ones(states))
     solution = sspreg.solve(
-        sspreg.from_arrays(chances, None, start, rewards=rewards, discount=discount)
+        sspreg.from_arrays(
+            chances, None, start, rewards=rewards, discount=discount, action_first=False
+        )
     )
     assert solution.optimal_value == pytest.approx(start @ values[:-1])
     assert [solution.reward_value(s) for s in range(states)] == pytest.approx(values[:-1])
@@ -84,10 +86,12 @@ def test_rewards_on_ending_against_a_listing_of_all_policies():
         best = best_of_all_policies(chances, rewards)
         if best[0] == -np.inf:
             with pytest.raises(sspreg.InputError, match="dead end"):
-                sspreg.from_arrays(chances, rewards=rewards)
+                sspreg.from_arrays(chances, rewards=rewards, action_first=False)
             seen["refused"] += 1
             continue
-        solution = sspreg.solve(problem := sspreg.from_arrays(chances, rewards=rewards))
+        solution = sspreg.solve(
+            problem := sspreg.from_arrays(chances, rewards=rewards, action_first=False)
+        )
         for state in (*problem.state_names, *problem.dead_ends):
             assert solution.reward_value(state) == pytest.approx(best[int(state)], abs=1e-9)
         seen["stop"] += actions in solution.to_frame().action.tolist()

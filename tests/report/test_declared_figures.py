@@ -215,3 +215,25 @@ def test_the_best_guess_has_to_stay_within_epsilon():
     trace.to_csv(out / "trace.csv", index=False)
     found = [sspreg.results(out, epsilon=e).episodes_to_epsilon[0] for e in (0.5, 0.3, 0.15)]
     assert found == pytest.approx([4, 5, np.nan], nan_ok=True)
+
+
+def test_over_time_a_column_divides_at_each_checkpoint(draw, runs):
+    drawn = draw("a", where={"env.rows": 2}, relative_to="steps")
+    rows = sspreg.load(runs / "a").query("problem == 'grid 2×2'")
+    means = (rows.pseudo_regret / rows.steps).groupby(rows.episode).mean()
+    assert drawn.value.tolist() == pytest.approx(means.tolist())
+    assert "different steps" in draw("a", 2, x="step", relative_to="kl_ssp")
+
+
+@pytest.mark.parametrize(
+    "spec", [{"x": "problem.b_star"}, {"x": "episodes", "guide": "problem.b_star"}]
+)
+def test_the_worst_of_unlike_problems_has_no_place_and_no_guide(draw, spec):
+    assert "problem.b_star differs among" in draw("a", 2, over={"env.rows": "max"}, **spec)
+
+
+def test_a_table_has_a_row_for_each_k_and_for_close_numbers(cli):
+    keys = "env.success=0.99995,0.99999", "episodes=5,9", "algo=kl_ssp,uniform", "seeds=2"
+    cli("run", "-m", *keys, "figures={t:{table:true,x:env.success}}", "out=o")
+    rows = [row for row in Path("o/figures/t.tex").read_text("utf-8").splitlines() if "K = " in row]
+    assert [row.count("textbf") for row in rows] == [1] * 4

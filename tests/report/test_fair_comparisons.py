@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from support import EXAMPLES, summary
 
 import sspreg
+from sspreg.support.numerics.statistics import lead_of_the_best
 
 ALGORITHMS = "-cd", EXAMPLES / "algorithms"
 SHORT = "episodes=20", "seeds=2"
@@ -116,3 +117,17 @@ def test_a_learners_own_omega_is_audited(omega, verdict):
 
     checks = sspreg.audit(algo=Declaring, episodes=20, seeds=1)["checks"]
     assert (checks["known_pairs"]["verdict"], checks["intervals"]["verdict"]) == (verdict, "holds")
+
+
+@pytest.mark.parametrize(("stored", "wanted"), [("10", "null"), ("null", "10")])
+def test_a_repeat_with_another_horizon_is_the_run_that_was_typed(cli, stored, wanted):
+    words = "run", *ALGORITHMS, "algo=hoeffding", *SHORT
+    cli(*words, f"horizon={stored}", "out=a")
+    cli(*words, f"horizon={wanted}", "out=b")
+    cli("run", *ALGORITHMS, "--from", "a", f"horizon={wanted}", "out=c")
+    assert sspreg.summary("b", "c").algorithm.tolist() == ["hoeffding"]
+
+
+def test_six_seeds_that_all_favour_one_learner_are_significant():
+    own = dict(enumerate([55, 151, 105, 182, 144, 145]))
+    assert lead_of_the_best(own, dict.fromkeys(own, 0), comparisons=3)[0] > 0

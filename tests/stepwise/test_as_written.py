@@ -48,13 +48,13 @@ def registered(step, observations=None, actions=2, first=0, info=None, **members
 
 def test_the_state_at_which_a_time_limit_cuts_in_is_no_dead_end(run):
     run("retry:Retry-v0", "env.reward_range=[-30,0] episodes=3000 seeds=4")
-    assert min(returns()) > -3.75 - 0.25
+    assert min(returns()) > -4 - 0.3
     assert "2" not in set(sspreg.load_policy("o").best_guess)
 
 
-def test_a_task_that_never_ends_has_no_guess(run):
-    said = run("endless:Endless-v0", "env.reward_range=[-9,0] episodes=50")
-    assert "so there is no best guess. If the task never ends, set env.discount." in said
+def test_a_task_whose_only_ending_is_its_time_limit_is_told_what_to_do(run):
+    said = run("endless:Endless-v0", "env.reward_range=[-9,0] episodes=50 max_steps=2000")
+    assert "0 learning episodes. If that limit is the task's only ending, set env.discount." in said
     rows = sspreg.load_policy("o")
     assert (returns(), set(rows.best_guess), set(rows.tries)) == ([None], {""}, {0})
     with pytest.raises(sspreg.InputError, match=r"no best guess.*env\.discount"):
@@ -64,7 +64,7 @@ def test_a_task_that_never_ends_has_no_guess(run):
 def test_a_return_says_that_it_is_discounted_and_cut_off(run):
     said = run("endless:Endless-v0", "env.reward_range=[-9,0] episodes=500 env.discount=0.95")
     assert "discounted by 0.95 a step. The time limit cut off 100% of the episodes" in said
-    assert returns() == [pytest.approx(-31.5, abs=1)]
+    assert returns() == [pytest.approx(-40, abs=1)]
 
 
 @pytest.mark.parametrize("keys", ["", "env.kwargs.strict=true", "algo=uniform"])
@@ -167,11 +167,11 @@ def test_a_problem_that_is_drawn_when_it_is_made_is_refused(run):
     assert not Path("o").exists()
 
 
-def test_a_generator_that_the_seed_does_not_reach_is_warned_of(run):
+def test_a_generator_that_the_seed_does_not_reach_is_refused(run):
     def step(self, action):
         return 0, -self.rng.random(), True, False, {}
 
-    assert "cannot be repeated" in run(registered(step, rng=np.random.default_rng(0)))
+    assert "follow the seed" in run(registered(step, rng=np.random.default_rng(0)), status=2)
 
 
 @pytest.mark.parametrize(
@@ -267,9 +267,9 @@ def test_a_guess_is_warned_of_if_it_is_clearly_behind_the_learner(guess, margin,
     assert _earns_less(entry) == is_warned
 
 
-def test_the_warning_is_printed_where_a_time_limit_pays_the_learner_for_dawdling(run):
-    """Waiting costs 1 and is cut off at once. Only the guess insists on the goal, at 5."""
+def test_a_time_limit_does_not_pay_the_learner_for_dawdling(run):
+    """Waiting costs 1 and is cut off at once. The goal costs 5."""
     id = registered(lambda self, a: (0, (-1, -5)[a], a == 1, a == 0, {}))
     said = run(id, "env.reward_range=[-5,0] algo=uniform")
-    assert summary("o")["seeds"][0]["late_return"] == pytest.approx(-3, abs=0.6)
-    assert f"In 1 of 1 seeds of uniform on {id}, the best guess earns clearly less" in said
+    assert summary("o")["seeds"][0]["late_return"] == pytest.approx(-6, abs=0.6)
+    assert (returns(), "earns clearly less" in said) == ([-5], False)

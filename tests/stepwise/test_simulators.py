@@ -120,12 +120,12 @@ def test_a_discount_takes_any_reward_and_observations_keep_their_names(cli):
     assert summary("a")["seeds"][0]["best_guess_return"] == pytest.approx(6, abs=1e-4)
 
 
-def test_a_truncated_episode_counts_but_teaches_no_goal(cli):
+def test_an_episode_that_is_cut_off_goes_on_and_teaches_no_goal(cli):
     keys = "env=simulator", "env.id=Hurried-v0", "algo=kl_ssp", "episodes=50", "seeds=1", "out=a"
-    printed = " ".join(cli("run", *keys).out.split())
-    assert "time limit cut off 50 of 50 learning episodes" in printed
+    printed = " ".join(cli("run", *keys, "max_steps=150").out.split())
+    assert "time limit cut play off 50 times in 0 learning episodes" in printed
     (entry,) = summary("a")["seeds"]
-    assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (50, 150, None)
+    assert (entry["episodes"], entry["steps"], entry["best_guess_return"]) == (0, 150, None)
 
 
 def test_a_sweep_resumes_repeats_and_reports_the_regret_that_it_is_given(cli):
@@ -173,9 +173,10 @@ def test_your_own_finite_horizon_learner_takes_the_keys_that_it_asks_for(cli):
 
 
 def test_the_plot_shows_the_cost_of_one_episode():
-    keys = "env=simulator", "env.id=Hurried-v0", "algo=uniform", "episodes=30", "seeds=2"
-    (line,) = sspreg.plot(sspreg.run(*keys), ax=Figure().add_subplot()).lines
-    assert (line.get_xdata()[-1], set(line.get_ydata())) == (30, {3})
+    keys = "env=simulator", "env.id=Hidden-v0", "algo=uniform", "episodes=3", "seeds=2"
+    (line,) = sspreg.plot(out := sspreg.run(*keys), ax=Figure().add_subplot()).lines
+    totals = sspreg.load(out).groupby("episode").cost.mean()
+    assert line.get_ydata() == pytest.approx(np.diff(totals, prepend=0))
 
 
 @pytest.mark.parametrize(

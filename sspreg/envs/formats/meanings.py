@@ -1,8 +1,8 @@
 """What the names in a file may mean, and sentences on how the file was understood.
 
 A reader uses a column or array that changes the problem, or refuses it by name. It never passes
-over one. A list of names cannot be complete, so the readers also warn of unread data whose shape
-is suspicious.
+over one. A list of names cannot be complete, so the readers also ask about unread data whose
+shape is suspicious. Whatever they do not ask about, they state.
 """
 
 import re
@@ -89,12 +89,13 @@ def hint(name: str) -> str:
     return f"To read the file without it, set 'env.ignore={name}'."
 
 
-def doubt(source: str, kind: str, names: list[str], shape: str, use: str) -> str:
-    """Return the warning on unread data of a suspicious `shape`. `use` says how to have it read."""
+def doubt(source: str, kind: str, uses: dict[str, str]) -> InputError:
+    """Ask about unread data that may change the problem. `uses` says how to have each read."""
+    names, advice = list(uses), " ".join(dict.fromkeys(uses.values()))
     what = f"{kind}s {listing(names, 20)}" if len(names) > 1 else f"{kind} '{names[0]}'"
     value = f"[{','.join(names)}]" if len(names) > 1 else names[0]
-    return (
-        f"{source}: the unused {what}{shape and f', with {shape},'} may change the problem. {use} "
+    return InputError(
+        f"{source}: the unused {what} may change the problem. {advice} "
         f"If it changes nothing, set 'env.ignore={value}'."
     )
 

@@ -9,14 +9,20 @@ from typing import Any, cast
 from omegaconf import DictConfig, OmegaConf
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
-from sspreg.experiment.config.catalogue import GROUPS, Catalogue, built_in, built_in_names
+from sspreg.experiment.config.catalogue import (
+    GROUPS,
+    Catalogue,
+    built_in,
+    built_in_config,
+    built_in_names,
+)
 from sspreg.experiment.config.conventions import changed_settings, resolved
 from sspreg.experiment.config.overrides import Override, apply, parse
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError
 from sspreg.support.schema import check_value
 
-_OF_THE_REDUCTION = (*TOLD_NUMBERS, "horizon_factor", "terminal_factor")
+OF_THE_REDUCTION = (*TOLD_NUMBERS, "horizon_factor", "terminal_factor")
 _FOR_HYDRA = ("hydra/launcher", "hydra.launcher.", "hydra.sweeper.params.")
 
 Choices = dict[str, list[Override]]  # the values of each key
@@ -42,6 +48,10 @@ class Composer:
                     "Hydra's own settings, those of hydra/launcher apply."
                 )
             if key in (*GROUPS, "hydra/launcher"):
+                if values[0].prefix == "~":
+                    raise InputError(
+                        f"{argument}: {key} cannot be deleted. Choose one with {key}=NAME."
+                    )
                 for override in values:
                     self.catalogue.check_option(key, override.text)
             choices[key] = values
@@ -99,22 +109,7 @@ class Composer:
         return changed_settings(cast(Any, ours), cast(Any, usual))
 
     def named_algo(self, name: str) -> dict[str, Any]:
-        return self._in_the_reduction(self._as_written(name))
-
-    def _in_the_reduction(self, algo: dict[str, Any]) -> dict[str, Any]:
-        """Give a finite-horizon learner the keys that the built-in ones have for the reduction."""
-        is_ours = algo["name"] in built_in_names("algo") and is_built_in(str(algo.get("_target_")))
-        if is_ours or algo.get("setting") == "finite_horizon":
-            return algo
-        from sspreg.learning.learners import FiniteHorizonLearner
-
-        folders = self.catalogue.code_folders(working_folder=True)
-        kind = self.catalogue.classes.get(algo["name"]) or locate("algo", algo, folders)
-        if not (inspect.isclass(kind) and issubclass(kind, FiniteHorizonLearner)):
-            return algo
-        usual = self._built_in("algo", "ulcvi_reduction", None)
-        usual = usual | {"horizon_factor": usual["horizon_factor"] | {"proven": 8}}
-        return algo | {key: usual[key] for key in _OF_THE_REDUCTION if key not in algo}
+        return in_the_reduction(self._as_written(name), self.catalogue)
 
     def _as_written(self, name: str) -> dict[str, Any]:
         """Return a learner's config as its own file, or its class, has it."""
@@ -149,13 +144,17 @@ class Composer:
 
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
         composed, config = self.groups(point), self.chosen(point)
-        config["out"] = config.get("out") or out
+        config |= {
+            "out": config.get("out") or out,
+            "sweep": [],
+            "problems": [],
+        }  # of other jobs too
         for override in point:
             if override.key == "algo" and override.text in self.catalogue.classes:
                 config["algo"] = self._as_written(override.text)
         horizons = [config.get("horizon"), *(o.value for o in point if o.key == "horizon")]
         if not horizons[-1] and "algo._target_" not in (o.key for o in point):
-            config["algo"] = copy.deepcopy(self._in_the_reduction(config["algo"]))
+            config["algo"] = in_the_reduction(config["algo"], self.catalogue)
         for override in point:
             if override.key not in GROUPS and not override.key.startswith(_FOR_HYDRA):
                 apply(copy.deepcopy(override), config)
@@ -170,6 +169,24 @@ class Composer:
                 if value == "???":
                     raise InputError(f"{group}.{key} is required: add {group}.{key}=...")
         return config
+
+
+def in_the_reduction(
+    algo: dict[str, Any], catalogue: Catalogue, working_folder: bool = True
+) -> dict[str, Any]:
+    """Give a finite-horizon learner the keys that the built-in ones have for the reduction."""
+    is_ours = algo["name"] in built_in_names("algo") and is_built_in(str(algo.get("_target_")))
+    if is_ours or algo.get("setting") == "finite_horizon":
+        return algo
+    from sspreg.learning.learners import FiniteHorizonLearner
+
+    folders = catalogue.code_folders(working_folder)
+    kind = catalogue.classes.get(algo["name"]) or locate("algo", algo, folders)
+    if not (inspect.isclass(kind) and issubclass(kind, FiniteHorizonLearner)):
+        return algo
+    usual: Any = built_in_config("algo", "ulcvi_reduction")
+    usual["horizon_factor"]["proven"] = usual["horizon_factor"]["paper"]
+    return algo | {key: usual[key] for key in OF_THE_REDUCTION if key not in algo}
 
 
 def base_config(catalogue: Catalogue, groups: Sequence[str]) -> dict[str, Any]:

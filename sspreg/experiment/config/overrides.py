@@ -29,7 +29,7 @@ NAMES = {
     "env.ignore",
 }
 # The mappings that take any key
-_OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.start", "report.name"}
+_OPEN = {"env.cell_costs", "env.constants", "env.kwargs", "env.options", "env.start", "report.name"}
 _SHAPE = re.compile(r"(\+\+|\+|~)?([^=\s]+)(?:=(.*))?", re.DOTALL)
 _BARE = re.compile(
     r"(?!(null|true|false|inf|nan)$)(\.*/|[a-z_])[\w./:-]*", re.ASCII | re.IGNORECASE
@@ -57,17 +57,21 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
     if key.startswith("hydra.") and not key.startswith("hydra.sweeper.params"):
         return [Override(prefix, key, text, text)]
     if key.startswith("report.name."):
-        return [Override(prefix, key, _literal(text), text)]
+        return [Override(prefix, key, literal(text), text)]
     if key == "figures":
         return [Override(prefix, key, _mapping(text), text)]
     if key in WHOLE | PATHS or (key in NAMES and not text.startswith(("[", "{"))):
         parts = _as_typed(key, text)
-        return [Override(prefix, key, None if text == "null" else _literal(p), p) for p in parts]
+        values: list[Any] = parts if key == "out" else list(map(literal, parts))
+        both = zip(values, parts, strict=True)
+        return [Override(prefix, key, None if text == "null" else v, part) for v, part in both]
     quoted = text if re.search("['\"]", text) else _FOREIGN_WORD.sub(_quote, text)
     try:
         parsed = OverridesParser.create().parse_override(f"key={quoted}")
     except HydraException:
-        return [Override(prefix, key, _literal(text), text)]  # the schema says if text will not do
+        return [Override(prefix, key, literal(text), text)]  # the schema says if text will not do
+    if re.match(r"\s*sort\(\s*(sweep\s*=\s*)?range\(", text):  # Hydra 1.3 gets the ends wrong
+        raise InputError(f"{argument}: write the range in the order that you want, without sort.")
     if not parsed.is_sweep_override():
         values = [parsed.value()]
     elif parsed.is_discrete_sweep():
@@ -140,10 +144,19 @@ def apply(override: Override, config: dict[str, Any]) -> None:
         nested = [key for key in known if key.endswith(f".{last}")]
         hint = f" Did you mean '{nested[0]}'?" if nested else suggestion(override.key, known)
         raise InputError(f"Unknown key '{override.key}'{owner}.{hint}")
-    if override.prefix == "~":
-        node.pop(last, None)
+    if override.prefix != "~":
+        node[last] = _merged(node.get(last), override.value)
+    elif override.text not in ("", show(node.get(last))):
+        raise InputError(f"{override}: its value is {show(node.get(last))}, so it is not deleted.")
     else:
-        node[last] = override.value
+        node.pop(last, None)
+
+
+def _merged(old: Any, new: Any) -> Any:
+    """As in Hydra, a mapping keeps the keys that an override leaves out."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return new
 
 
 def flatten(config: dict[str, Any]) -> dict[str, Any]:
@@ -171,6 +184,6 @@ def _quote(word: re.Match[str]) -> str:
     return f"'{word[0].strip()}'"
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """Escape what OmegaConf would take for an interpolation."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)

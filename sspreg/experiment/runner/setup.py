@@ -33,6 +33,7 @@ from sspreg.learning.learners import Agent, Planner
 from sspreg.problem.model import SSP
 from sspreg.support import provenance
 from sspreg.support.numerics.arrays import Ints
+from sspreg.support.system.paths import without_paths
 
 
 class Findings(NamedTuple):
@@ -144,6 +145,7 @@ class Setup(ABC):
 
     def blank_summary(self) -> Summary:
         """Return what is stored of the job before any seed."""
+        problem = self.problem
         return Summary(
             config=self.job.config,
             swept=list(self.job.swept),
@@ -154,6 +156,7 @@ class Setup(ABC):
             problem_name=self.problem.name,
             problem=ProblemFacts.from_json(self.problem_facts()),
             conversion=self.problem.conversion or None,
+            reading=[without_paths(said) for said in (*problem.reading, *problem.notes)] or None,
             cost_scale=self.cost_scale,
             theorem=self.theorem_terms(),
             told={**self.told, "known_costs": self.config.knowledge.known_costs},
@@ -161,7 +164,7 @@ class Setup(ABC):
             sources=self.sources,
             caveat=self.caveat,
             seeds=[],
-            absent=frozenset({"conversion", "theorem", "caveat", "experiment", "paths"}),
+            absent=frozenset({"conversion", "reading", "theorem", "caveat", "experiment", "paths"}),
         ).without_paths()
 
     def request(self) -> Request:

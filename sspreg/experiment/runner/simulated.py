@@ -80,7 +80,12 @@ class SimulatorSetup(Setup):
 
     @property
     def engine_revision(self) -> int:
-        """In revision 2, the learner's own generator draws the endings of a discount."""
+        """In revision 2, the learner's own generator draws the endings of a discount.
+
+        In revision 3, an episode goes on after a time limit.
+        """
+        if self.problem.has_time_limit and self.problem.goes_on_when_cut:
+            return 3
         return 1 if self.problem.discount is None else 2
 
     def problem_facts(self) -> dict[str, Any]:
@@ -91,6 +96,7 @@ class SimulatorSetup(Setup):
             "optimal_cost": problem.optimal_cost,
             "first_action": problem.actions[0],
             "has_masks": problem.has_masks,
+            "observation_bounds": problem.bounds,
         }
 
     def briefing(self) -> Briefing:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.composer import base_config
+from sspreg.experiment.config.composer import OF_THE_REDUCTION, base_config, in_the_reduction
 from sspreg.experiment.config.job import (
     NOT_STORED,
     OF_THE_SWEEP,
@@ -89,11 +89,17 @@ def _job(
                     f"{run}: {key} named a file that is not {show(stored[group][name])} from "
                     f"here. Work in the folder in which the run was made, or set {key}."
                 )
+    named = base_config(catalogue, [f"algo={config['algo']['name']}"])["algo"]
+    if not (keys["horizon"].value if "horizon" in keys else stored["horizon"]):
+        config["algo"] = in_the_reduction(config["algo"], catalogue, working_folder=False)
+        named = in_the_reduction(named, catalogue, working_folder=False)
+    elif not stored["horizon"]:
+        added = set(OF_THE_REDUCTION) - set(named)
+        config["algo"] = {key: value for key, value in config["algo"].items() if key not in added}
     for override in point:
         if override.key not in ("env", "algo"):
             apply(copy.deepcopy(override), config)
     job = check_job(config, catalogue.code_folders(working_folder=False), problem)
-    named = base_config(catalogue, [f"algo={job.algo['name']}"])["algo"]
     if "algo" in keys:
         expected = {key: expected[key] for key in ("problem", "behaviour")}
     if not same_env or ("episodes" in keys and "epsilon" in job.env):  # which may follow from it

@@ -17,6 +17,7 @@ from sspreg.experiment.config.usercode import is_built_in
 from sspreg.problem.model import SSP, Layout, check_size
 from sspreg.support import migrations
 from sspreg.support.errors import InputError
+from sspreg.support.system.paths import without_paths
 
 PROBLEM = "problem.npz"
 _ARRAYS = "first_pair", "first_outcome", "probability", "next_state", "cost", "start"
@@ -34,6 +35,7 @@ def packed(problem: SSP) -> bytes:
         "arrows": problem.layout and problem.layout.arrows,
         "stops": problem.layout and problem.layout.stops,
         "conversion": problem.conversion,
+        "reading": [without_paths(said) for said in (*problem.reading, *problem.notes)],
         "give_up": problem.give_up,
         "over_starts": problem.over_starts,
     }
@@ -69,6 +71,7 @@ def unpacked(path: Path, digest: str) -> SSP:
             layout=Layout(**drawn, arrows=arrows, stops=about["stops"]) if arrows else None,
             numbered=tuple(about["numbered"]),
             conversion=str(about["conversion"]),
+            reading=tuple(map(str, about["reading"])),
             give_up=about["give_up"],
             value_offset=file["value_offset"] if "value_offset" in sizes else None,
             over_starts=about["over_starts"],

@@ -129,6 +129,7 @@ class ProblemFacts(_Record):
     lower_bound_rate: float | None = None
     first_action: int | None = None  # of a simulator
     has_masks: bool | None = None  # whether it says which actions are allowed, and is obeyed
+    observation_bounds: list[list[int]] | None = None
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
@@ -207,6 +208,7 @@ class Summary(_Record):
     problem_name: str
     problem: ProblemFacts
     conversion: str | None = None
+    reading: list[str] | None = None  # how the input was understood, in sentences
     cost_scale: float | None = None
     theorem: TheoremTerms | None = None
     told: dict[str, Any]

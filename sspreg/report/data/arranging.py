@@ -192,6 +192,14 @@ def _groups(
         if spec.keys_over("max"):
             group.choices = [values(job, "max") for job in members]
             group.check_choices()
+            choices = grouped(members, lambda job: values(job, "max")).values()
+            for column in (*spec.axes, *(guide for guide in spec.guides if isinstance(guide, str))):
+                first, *others = (place(own, column) for own in choices)
+                if not all(_is_same(first, other) for other in others):
+                    raise InputError(
+                        f"over: {column} differs among the jobs of which max takes the worst, so "
+                        "it has no one value there."
+                    )
     return groups
 
 

@@ -55,7 +55,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
     paper = any(result.config.get("algo.constants") == "paper" for result in results)
-    for group in grouped(results, _family).values():
+    for group in grouped(results, lambda r: (_family(r), not r.config["horizon"])).values():
         keys = [key for key in differing(group) if key.startswith("algo.")]
         for result in group:
             name, constants = _family(result)

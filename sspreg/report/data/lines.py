@@ -120,12 +120,16 @@ def lines_of(spec: FigureSpec, frame: Frame, arrangement: Sequence[list[Group]])
     if jobs and not any(job.knows(spec.value) for job in jobs):
         raise InputError(f"value: these simulators have no {spec.value}. Use value: cost.")
     lines = [_line(spec, frame, groups) for groups in arrangement]
-    if lines and spec.relative_to and spec.relative_to not in frame.columns:
+    if lines and spec.relative_to and not _divides_by_a_column(spec, frame):
         lines = _relative(spec, frame, lines)
     places = [[line for line in lines if _is_called(line, name)] for name in listed(spec.order)]
     for name in (name for name, own in zip(listed(spec.order), places, strict=True) if not own):
         raise InputError(f"order: there is no line '{name}'.{_hint(name, lines)}")
     return list({id(line): line for own in (*places, lines) for line in own}.values())
+
+
+def _divides_by_a_column(spec: FigureSpec, frame: Frame) -> bool:
+    return spec.relative_to in [*frame.columns, *frame.columns_over_time * spec.is_over_time]
 
 
 def _line(spec: FigureSpec, frame: Frame, groups: list[Group]) -> Line:
@@ -145,16 +149,17 @@ def _part(spec: FigureSpec, frame: Frame, group: Group) -> Line:
         """Return a row for each finished seed."""
         if spec.is_over_time and name in THEORY:
             return np.tile(theory(name, job, episodes), (len(job.finished), 1))
+        if spec.is_over_time and name in frame.columns_over_time:
+            return _curves(job, name, episodes)
         return np.array([frame.cells(job, name, job.finished)] * len(episodes), float).T
 
     def relative(job: Result, values: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            is_column = spec.relative_to in frame.columns
+            is_column = _divides_by_a_column(spec, frame)
             return values / column(job, str(spec.relative_to)) if is_column else values
 
     def values(job: Result) -> Floats:
-        own = _curves(job, spec.value, episodes) if spec.is_over_time else column(job, spec.value)
-        return relative(job, own)
+        return relative(job, column(job, spec.value))
 
     x, flaw = [group.x], f"{group.unfinished} of {group.total} {group.unit} unfinished"
     guides = [name for name in spec.guides if isinstance(name, str)]
@@ -239,6 +244,8 @@ def _relative(spec: FigureSpec, frame: Frame, lines: list[Line]) -> list[Line]:
         raise InputError(f"relative_to: there is no learner or column '{name}'.{hint}")
     if not spec.shows_means or any(isinstance(guide, str) for guide in spec.guides):
         raise InputError("a ratio to a learner is of means, and its guide can only be a slope.")
+    if spec.x == "step":
+        raise InputError("relative_to: learners make different steps, so use x: episode.")
     divided = []
     for line in lines:
         fitting = [base for base in bases if base.panel == line.panel]

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sspreg.experiment.config.figures import FigureSpec
+from sspreg.experiment.config.overrides import show
 from sspreg.report.data.arranging import arranged
 from sspreg.report.data.columns import Frame, in_order, text_of
-from sspreg.report.data.labels import grouped
 from sspreg.report.data.lines import Line, lines_of
 from sspreg.report.data.names import PANELS_ON_A_PAGE
 from sspreg.report.tables.table import Table, crossed
@@ -82,21 +82,20 @@ def _by_learner(spec: FigureSpec, lines: Sequence[Line]) -> Table:
     panels, name = list(dict.fromkeys(line.panel for line in lines)), spec.x.rpartition(".")[2]
     points = [(line, point) for line in lines for point in line.points]
     points.sort(key=lambda own: (panels.index(own[0].panel), in_order(own[1].x)))
-    rows = grouped(
-        points, lambda own: own[0].panel + f", {name}={_short(own[1].x)}" * len(spec.axes)
-    )
-    cells: dict[tuple[str, str], object] = {(next(iter(rows)), line.label): "" for line in lines}
-    best = []
-    for row, own in rows.items():
-        cells |= {(row, line.label): point.flaw or point.estimate for line, point in own}
-        rivals = {
-            line.label: point.estimate.value
-            for line, point in own
-            if not point.flaw and line.first.declared.role != "optimum"
-        }
-        best += [(row, label) for label in rivals if rivals[label] == min(rivals.values())]
+    has_several = spec.x != "episodes" and len({p.group.first.episodes for _, p in points}) > 1
+    cells: dict[tuple[str, str], object] = {}
+    means: dict[str, dict[str, float]] = {}  # by row, and then by column
+    for line, point in points:
+        episodes = show(point.group.first.episodes)
+        row = line.panel + f", {name}={_short(point.x)}" * len(spec.axes)
+        row += f", K = {episodes}" * has_several
+        label = line.label.replace(f", episodes={episodes}", "")
+        cells[row, label] = point.flaw or point.estimate
+        if not point.flaw and line.first.declared.role != "optimum":
+            means.setdefault(row, {})[label] = point.estimate.value
+    best = [(row, n) for row, own in means.items() for n in own if own[n] == min(own.values())]
     return crossed("problem", cells, best)
 
 
 def _short(place: object) -> str:
-    return "any" if place != place else f"{place:.4g}" if type(place) is float else text_of(place)
+    return "any" if place != place else f"{place:.10g}" if type(place) is float else text_of(place)

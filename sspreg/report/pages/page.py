@@ -68,6 +68,7 @@ class Report:
     notes: list[str] = field(default_factory=list)  # on what went wrong, or cost most
     audits: list[Audit] = field(default_factory=list)
     words: list[str] = field(default_factory=list)  # on what was played, and what it shows
+    readings: dict[str, str] = field(default_factory=dict)  # how each input was understood
     title: str = ""
     tables: dict[str, Table] = field(default_factory=dict)  # declared ones, by their files
     pictures: list[Picture] = field(default_factory=list)

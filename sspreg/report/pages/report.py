@@ -119,6 +119,7 @@ def _in_words(results: Sequence[Result], standings: Standings) -> Report:
         ],
         notes=notes + (diagnosis.largest_shares(found) if len(results) == 1 else []),
         words=summary_in_words(standings),
+        readings={r.problem: " ".join(r.summary.reading) for r in results if r.summary.reading},
         title=_title([row.group for row in standings.rows]),
         texts={
             "table.tex": paper_table(standings),

@@ -100,7 +100,7 @@ def percent(share: float) -> str:
     """Write a share to a whole per cent, but never as 0% or 100% unless it is just that."""
     if math.isnan(share):
         return "n/a"
-    nearest_end = min(share, 1 - share)
+    nearest_end = round(min(share, 1 - share), 12)
     places = -math.floor(math.log10(100 * nearest_end)) if 0 < nearest_end < 0.01 else 0
     return f"{share:.{places}%}"
 

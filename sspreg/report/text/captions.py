@@ -109,7 +109,7 @@ def flaws(spec: FigureSpec, lines: Sequence[Line]) -> list[str]:
         if flawed := [place for place, flaw in enumerate(line.flaws) if flaw]:
             x, y = line.x[flawed[0]], line.y[flawed[0]]
             at = f" at {text_of(x)}" * (x == x) + f", {text_of(y)}" * bool(spec.y)
-            more = f", and {len(flawed) - 1} more points are missing" if flawed[1:] else ""
+            more = f", and at {len(flawed) - 1} more" if flawed[1:] else ""
             said.append(f"{line.label}{at}: {line.flaws[flawed[0]]}{more}")
     return said
 

@@ -142,18 +142,18 @@ def _suspect(result: Result) -> list[str]:
 
 def _truncated(result: Result) -> list[str]:
     entries = [seed.entry for seed in result.seeds.values()]
-    cut = sum(entry.truncated or 0 for entry in entries)
+    cut, episodes = sum(e.truncated or 0 for e in entries), sum(e.episodes for e in entries)
     shares = [e.best_guess_truncated for e in entries if e.best_guess_truncated is not None]
     if not (cut or any(shares)):
         return []
     of_guess = ""
     if any(shares):
-        of_guess = f", and {100 * fmean(shares):.3g}% of the episodes that tested the best guess"
-    return [
-        f"the simulator's time limit cut off {cut:,} of {sum(e.episodes for e in entries):,} "
-        f"learning episodes{of_guess}. A cut-off episode counts only its rewards so far, so "
-        "missing the goal can look better than reaching it."
-    ]
+        of_guess = f", and in {100 * fmean(shares):.3g}% of the episodes that tested the best guess"
+    said = (
+        f"the simulator's time limit cut play off {cut:,} times in {episodes:,} learning episodes"
+    )
+    never_ends = " If that limit is the task's only ending, set env.discount." * (not episodes)
+    return [f"{said}{of_guess}.{never_ends}"]
 
 
 def _seeds(seeds: list[int]) -> str:

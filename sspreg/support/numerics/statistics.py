@@ -11,6 +11,7 @@ from sspreg.support.numerics.arrays import Floats
 ERROR = 0.05
 BySeed = Mapping[int, float]
 _DRAWS = 4000
+_FAR = 2.27  # Student's 97.5% quantile is below this from ten seeds on
 _MOST_DOUBT = 0.95  # so a mean is taken to be at least a twentieth of what was seen
 _ROUNDING = 1e-12  # of a mean, which is what arithmetic leaves of equal samples
 
@@ -43,12 +44,15 @@ class _Error(NamedTuple):
         """Return how far the true mean is above the samples', if Student's statistic is −z.
 
         Regrets are skewed: a few seeds have far more than the rest. Hall's (1992) transformation
-        then moves one end outwards. The other is left where Student's is.
+        then moves one end outwards. The other is left where Student's is. Far out in the tail the
+        transformation breaks down, so the shift stops growing there.
         """
         with np.errstate(all="ignore"):
-            a = self.third_moment / self.variance**1.5 / 3
-            hall = np.where(abs(a) > 1e-9, (1 - np.cbrt(1 - 3 * a * (z + a / 2))) / a, z)
-            return np.sqrt(self.variance) * np.where(hall * z > z * z, hall, z)
+            a, near = self.third_moment / self.variance**1.5 / 3, np.clip(z, -_FAR, _FAR)
+            shift = (1 - np.cbrt(1 - 3 * a * (near + a / 2))) / a - near
+            return np.sqrt(self.variance) * (
+                z + np.where((abs(a) > 1e-9) & (shift * z > 0), shift, 0)
+            )
 
     def ends(self, value: Any, error: float) -> tuple[Any, Any]:
         """Samples that all agree say nothing of what else might occur, and give no interval."""

@@ -44,8 +44,8 @@ def write_replay(sweep: Sweep) -> tuple[Path, int]:
     if job.settings.out:
         Folder(job.settings.out).check([REPLAY])
     (setup,) = prepare([job], build_problems([job]))
-    for note in (*sweep.warnings(), *setup.problem.notes):
-        say(f"Warning: {note}")
+    for note in (*(f"Warning: {warning}" for warning in sweep.warnings()), *setup.problem.notes):
+        say(note)
     try:
         frames = first_frames(setup)
     except InputError:

@@ -30,7 +30,10 @@ def layouts(moves, rewards, allowed):
     yield {"P": moves, "R": rewards, "can": allowed}, named
     by_action = {"P": moves.swapaxes(0, 1), "R": rewards, "can": allowed.T}
     yield by_action, named | {"action_first": True}
-    yield {"P": moves.reshape(-1, STATES), "R": rewards.ravel(), "can": allowed.ravel()}, named
+    yield (
+        {"P": moves.reshape(-1, STATES), "R": rewards.ravel(), "can": allowed.ravel()},
+        named | {"action_first": False},
+    )
     stacked = {"P": moves.swapaxes(0, 1).reshape(-1, STATES), "R": rewards.T.ravel()}
     yield stacked | {"can": allowed}, named | {"action_first": True}
     yield {"Q": moves, "R": np.where(allowed, rewards, -np.inf), "beta": DISCOUNT}, {}
@@ -51,12 +54,14 @@ def test_every_layout_gives_the_same_value(seed):
         assert not any("may change" in note for note in problem.notes)
 
 
-def test_square_marks_are_read_as_square_rewards_are():
+def test_square_marks_are_asked_about():
     moves = np.array([np.eye(2), np.eye(2)])  # both actions stay
     np.savez("p.npz", P=moves, R=[[1.0, 5], [2, 3]], can=[[1, 0], [1, 1]])
-    problem = read_arrays(Path("p.npz"), action_first=True, discount=0.9, allowed="can")
+    with pytest.raises(sspreg.InputError, match="by state or by action"):
+        read_arrays(Path("p.npz"), action_first=True, discount=0.9, allowed="can")
+    np.savez("p.npz", P=moves, R=[[1.0, -np.inf], [2, 3]], can=[[1, 0], [1, 1]])
+    problem = read_arrays(Path("p.npz"), action_first=True, discount=0.9, ignore=["can"])
     assert sspreg.solve(problem).optimal_value == pytest.approx(10)
-    assert any("'can' was read as [state, action]" in note for note in problem.notes)
 
 
 @pytest.mark.parametrize("form", ["csr", "csc", "coo", "bsr", "dia"])
@@ -73,6 +78,7 @@ def test_a_damaged_sparse_matrix(solved):
 def test_an_unread_array_is_judged_by_its_shape():
     moves, rewards, allowed, _ = random_arrays(0)
     np.savez("p.npz", P=moves, R=rewards, can=allowed, seed=7, history=np.ones(9))
-    doubt, rest = read_arrays(Path("p.npz"), discount=DISCOUNT).notes[:2]
-    assert all(words in doubt for words in ("'can'", "may change the problem", "env.allowed"))
+    with pytest.raises(sspreg.InputError, match=r"'can' may change the problem.*env\.allowed"):
+        read_arrays(Path("p.npz"), discount=DISCOUNT)
+    rest = read_arrays(Path("p.npz"), discount=DISCOUNT, ignore=["can"]).notes[0]
     assert rest.endswith("not used: 'seed', 'history'.")

@@ -36,4 +36,4 @@ def test_headers_that_could_be_misread(solved, header, message):
 
 def test_steps_cost_one_with_a_note():
     Path("t.csv").write_text("state,action,next_state,probability,minutes\na,go,goal,1,7\n")
-    assert read_table(Path("t.csv")).notes[0].endswith("a step costs 1. Not used: 'minutes'.")
+    assert read_table(Path("t.csv"), ignore=["minutes"]).notes[0].endswith("a step costs 1.")

@@ -86,8 +86,12 @@ def test_roads_give_the_shortest_distances(seed):
 
 
 def test_a_table_that_lists_both_directions_gets_no_more_roads():
-    problem = read("u,v,length,oneway\na,b,5,False\nb,a,2,False\nb,goal,1,True\n")
+    problem = read("u,v,length,oneway\na,b,5,False\nb,a,5,False\nb,goal,1,True\n")
     assert (cost(problem), Counter(problem.state_of_pair)) == (6, {0: 1, 1: 2})
+    unequal = "u,v,length,oneway\na,b,5,False\nb,a,2,False\nb,goal,1,True\n"
+    assert [
+        cost(read(unequal, **keys)) for keys in ({"ignore": ["oneway"]}, {"undirected": True})
+    ] == [6, 3]
 
 
 @pytest.mark.parametrize(
@@ -104,25 +108,26 @@ def test_a_table_that_lists_both_directions_gets_no_more_roads():
     ],
 )
 def test_unread_data_is_judged_by_its_shape(table, name):
-    (doubt,) = (note for note in read(table).notes if "may change the problem" in note)
-    assert f"'env.ignore={name}'" in doubt
-    assert not any("may change" in note for note in read(table, ignore=[name]).notes)
+    with pytest.raises(sspreg.InputError, match=f"may change the problem.*'env.ignore={name}'"):
+        read(table)
+    assert read(table, ignore=[name]).states
 
 
 @pytest.mark.parametrize(
-    ("table", "warning"),
+    ("table", "question"),
     [
-        ("s,a,sp,cost\nx,go,goal,1\ny,go,goal,1\n", "seem to begin in different states"),
+        ("s,a,sp,cost\nx,go,goal,1\ny,go,goal,1\n", "would be a start"),
         ("ep,s,a,sp,cost\n1,x,go,y,1\n1,x,go,y,1\n1,y,go,goal,1\n", "does not follow on"),
         ("ep,s,a,sp,cost\n1,y,go,goal,1\n1,x,go,y,1\n", "does not follow on"),
-        ("u,v,length,oneway\na,b,9,no\nb,a,4,no\nb,goal,1,yes\n", "the costs differ"),
-        ("u,v,length,oneway\na,b,9,F\nb,goal,1,T\n", "as true and false"),
-        ("u,v,length\n1,2.0,1\n2,goal,1\n1,goal,9\n", "different states: '2.0', '2'"),
+        ("u,v,length,oneway\na,b,9,no\nb,a,4,no\nb,goal,1,yes\n", "differ in cost"),
+        ("u,v,length,oneway\na,b,9,F\nb,goal,1,T\n", "may be true and false"),
+        ("u,v,length\n1,2.0,1\n2,goal,1\n1,goal,9\n", "'2.0', '2' may be one state"),
         ("<NUMBER OF LINKS> 2\nfrom,to,weight\nx,goal,1\n", "announces 2 links, and has 1"),
     ],
 )
-def test_other_warnings(table, warning):
-    assert any(warning in note for note in read(table).notes)
+def test_other_doubts_are_asked_about(table, question):
+    with pytest.raises(sspreg.InputError, match=question):
+        read(table)
 
 
 @pytest.mark.parametrize(

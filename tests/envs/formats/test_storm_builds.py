@@ -56,16 +56,16 @@ def test_probabilities_that_are_far_from_1_are_refused(solved):
     assert "add up to 0.9" in solved("m.prism", model, "env.goal=x=1", env="storm", status=2)
 
 
-def test_a_jani_reward_on_steps_and_on_exits_is_summed_with_a_note(cli):
-    words = f"env.path={FILES}/accumulate.jani", "env.goal=done", "env.reward=price"
-    printed = cli("solve", "env=storm", *words, "--json")
-    assert json.loads(printed.out)["optimal_cost"] == 22
-    assert "both are summed" in printed.err
+@pytest.mark.parametrize(("counted", "cost"), [("steps", 2), ("exit", 20), ("steps+exit", 22)])
+def test_a_jani_reward_on_steps_and_on_exits_is_asked_about(cli, counted, cost):
+    words = "solve", "env=storm", f"env.path={FILES}/accumulate.jani", "env.goal=done", "--json"
+    assert f":{counted}" in cli(*words, "env.reward=price", status=2).err
+    assert json.loads(cli(*words, f"env.reward=price:{counted}").out)["optimal_cost"] == cost
 
 
-def test_rewards_that_are_not_used_are_named():
-    (note,) = read_storm(FILES / "errand.prism", "there").notes
-    assert "a step costs 1, although the file has rewards: 'money'" in note
+def test_rewards_are_not_passed_over():
+    with pytest.raises(InputError, match="it has the rewards 'money'"):
+        read_storm(FILES / "errand.prism", "there")
     assert read_storm(FILES / "errand.prism", "there", "money").notes == ()
 
 

@@ -115,6 +115,8 @@ def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
             return table[action, state].astype(float)
         if shape == found.shape[:2]:
             return table[state, action].astype(float)
+        if found.action_first and shape == found.given[:2]:
+            return table[action, state].astype(float)
         if found.form == "chain" and shape == found.shape[::2]:
             return table[state, successor].astype(float)
         if shape == found.given:
@@ -127,12 +129,26 @@ def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
     )
 
 
-def fits_toolboxes(found: Entries, discounted: bool) -> bool:
-    """Whether P[s, a, s'] could be P[a, s, s'], discounted or with a state that nothing leaves."""
-    first, second, columns = found.shape
-    stays = (found.action == found.next_state) & np.isclose(found.probability, 1)
-    square = not found.action_first and first + 1 == second == columns
-    return square and (discounted or bool((np.bincount(found.action[stays]) == first).any()))
+def check_order(found: Entries, has_goal: bool, discounted: bool, name: str) -> None:
+    """Ask if the array that was read with the state first would give another problem the other way.
+
+    P[s, a, s'] with a column for the goal could be P[a, s, s'], if that is discounted or has a
+    state that nothing leaves.
+    """
+    (first, second, columns), (state, action, successor, chance) = found.shape, found[:4]
+    is_open = found.form == "stacked" and first > 1
+    if found.form == "chances" and not found.action_first and second == columns:
+        stays = (action == successor) & np.isclose(chance, 1)
+        could_end = discounted or (np.bincount(action[stays]) == first).any()
+        turned = np.lexsort((successor, state, action))
+        rows, others = np.array(found[:4]), np.array([action, state, successor, chance])[:, turned]
+        is_open = first + 1 == second and not has_goal and could_end
+        is_open |= first == second and not np.array_equal(rows, others)
+    if is_open:
+        raise InputError(
+            f"{name}: the transitions fit two layouts. Set action_first to false if they go by "
+            "state and then by action, and to true if the action comes first."
+        )
 
 
 def as_numbers(values: Any, what: str, name: str) -> NDArray[Any]:

@@ -76,6 +76,11 @@ class Archive:
     @contextmanager
     def _opened(self) -> Iterator[zipfile.ZipFile]:
         with opened(self.path, self._most_bytes) as file:
+            if file.read(6) == b"\x93NUMPY":
+                raise InputError(
+                    f"{self.path}: this is an .npy file, which holds one array. Save it with its "
+                    "costs, as in numpy.savez('problem.npz', transitions=P, costs=c)."
+                )
             try:
                 yield zipfile.ZipFile(file)
             except Exception as error:

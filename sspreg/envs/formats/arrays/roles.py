@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sspreg.envs.formats import meanings
 from sspreg.envs.formats.arrays.layouts import Entries
 from sspreg.envs.formats.arrays.npz import SPARSE, Archive
@@ -62,27 +64,34 @@ def roles_of(archive: Archive, ignored: list[str], chosen: Roles) -> tuple[Roles
     return roles, unread
 
 
-def _of_libraries(archive: Archive, free: list[str]) -> Roles:
+def is_of_a_library(archive: Archive) -> bool:
+    return bool(_of_libraries(archive, None))
+
+
+def _of_libraries(archive: Archive, free: list[str] | None) -> Roles:
     """These names are too vague to count, unless the file has a library's other names too."""
     shapes, roles = archive.shapes, {}
     if "transition_matrix" in shapes and any(name.endswith("_state_vec") for name in shapes):
         roles = {"discount": "discount_rate", ALLOWED: "action_matrix"}  # msdm
     elif "R" in shapes and ("s_indices" in shapes or len(shapes.get("Q", ())) == 3):
         roles = {"transitions": "Q", "discount": "beta"}  # QuantEcon
-    return {role: name for role, name in roles.items() if name in free}
+    return {role: name for role, name in roles.items() if free is None or name in free}
 
 
-def notes_on(archive: Archive, unread: list[str], roles: Roles, found: Entries) -> list[str]:
-    """An array with an entry for each state or pair may be a part that has an unknown name."""
+def notes_on(
+    archive: Archive, unread: list[str], roles: Roles, found: Entries, has_start: bool
+) -> list[str]:
+    """Ask about an array that has marks for each state or pair, or the weights of a start."""
     (states, actions, _), source = found.shape, str(archive.path)
     sizes = {states, states + 1, states * actions, found.rows, math.prod(found.shape)} - {0, 1}
     harmless = f"{_RESULTS}|{_DERIVED}" if NONTERMINAL in roles else f"{_RESULTS}|reachablestatevec"
-    doubted = [
-        name
-        for name in unread
-        if math.prod(archive.shapes[name]) in sizes and not meanings.means(name, harmless)
-    ]
-    use = "To use it, name it with env.start, env.goal, env.allowed, env.costs or env.rewards."
-    shape = "an entry for each state or pair"
-    doubts = [meanings.doubt(source, "array", [name], shape, use) for name in doubted]
-    return doubts + meanings.unread_note(source, "array", [n for n in unread if n not in doubted])
+    uses = {}
+    for name in (name for name in unread if not meanings.means(name, harmless)):
+        size = math.prod(archive.shapes[name])
+        if size in sizes and (values := archive[name]).dtype.kind in "biuf":
+            are_weights = size <= states + 1 and values.min() >= 0 and np.isclose(values.sum(), 1)
+            if set(np.unique(values).tolist()) == {0, 1} or (are_weights and not has_start):
+                uses[name] = "To use it, name it with env.start, env.goal or env.allowed."
+    if uses:
+        raise meanings.doubt(source, "array", uses)
+    return meanings.unread_note(source, "array", unread)

@@ -8,6 +8,7 @@ from sspreg.envs.formats.text import decode, read_bytes
 from sspreg.support.errors import InputError, listing
 
 UNNAMED = "(unnamed)"  # what a reward model with no name is called
+STEPS = "(steps)"  # as env.reward, it makes every step cost 1
 IN_RANGE = "sspreg_in_range"  # a variable that may be added to a program: see `programs`
 
 
@@ -18,6 +19,7 @@ class Request(NamedTuple):
     constants: dict[str, Any]
     property: str | None = None
     properties: Path | None = None
+    by_steps: bool = False  # whether the user chose that
     # What the property says, beside the goal and the reward:
     asked: str = ""  # its text
     reward_number: int | None = None  # if it gives its reward model by number, from 1

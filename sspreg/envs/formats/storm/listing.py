@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sspreg.envs.formats.storm.files import IN_RANGE, Built, Request
+from sspreg.envs.formats.storm.files import IN_RANGE, STEPS, Built, Request
 from sspreg.support.errors import InputError, listing
 from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets, owners
 
@@ -44,7 +44,7 @@ def list_model(built: Built) -> Listing:
     goals, starts = _holds(model, built.goal), np.zeros(model.nr_states, bool)
     starts[list(model.initial_states)] = True
     alive = _holds(model, built.within) if built.within else np.ones(model.nr_states, bool)
-    cost, notes = _costs(request, built, owners(first_pair), goals)
+    cost = _costs(request, built, owners(first_pair), goals)
     action, action_names = _actions(built, first_pair)
     return Listing(
         first_pair=first_pair,
@@ -59,7 +59,7 @@ def list_model(built: Built) -> Listing:
         failures=~alive & ~goals,
         starts=starts,
         request=request,
-        notes=[f"{request.path}: {note}" for note in notes + _overlaps(model)],
+        notes=[f"{request.path}: {note}" for note in _overlaps(model)],
     )
 
 
@@ -72,17 +72,20 @@ def _holds(model: Any, formula: Any) -> Bools:
     return holds
 
 
-def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[Floats, list[str]]:
-    """Return each pair's cost, and notes. Rewards on transitions count by their mean."""
+def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> Floats:
+    """Return each pair's cost. Rewards on transitions count by their mean."""
     name, models = request.reward, built.model.reward_models
     if name is None:
-        offered = listing(dict.fromkeys(built.offered))
-        note = f"a step costs 1, although the file has rewards: {offered}. env.reward chooses one."
+        if built.offered and not (request.property or request.by_steps):
+            raise InputError(
+                f"{request.path}: it has the rewards {listing(dict.fromkeys(built.offered))}. "
+                f"Choose one with env.reward, or count the steps with 'env.reward={STEPS}'."
+            )
         # JANI counts a step as the reward 1, which may be paid both on the step and on leaving.
         step = 2.0 if all(how in (request.counted or "") for how in ("steps", "exit")) else 1.0
-        return np.full(len(owner), step), [note] if offered and not request.property else []
+        return np.full(len(owner), step)
     if not models:  # a file of rewards with no entry
-        return np.zeros(len(owner)), []
+        return np.zeros(len(owner))
     rewards = models[name if name in models else ""]
     if rewards.has_transition_rewards:
         rewards.reduce_to_state_based_rewards(built.model.transition_matrix, False)
@@ -99,10 +102,13 @@ def _costs(request: Request, built: Built, owner: Ints, goals: Bools) -> tuple[F
             f"cannot be negative. The file offers {listing(built.offered)}."
         )
     # PRISM adds the two by definition. In JANI, a property says which of them count.
-    is_open = request.path.suffix.lower() == ".jani" and not request.property
+    is_open = request.path.suffix.lower() == ".jani" and not (request.property or request.counted)
     if is_open and of_state[live].any() and of_step[live].any():
-        return cost, [f"'{name}' is paid both on steps and on leaving states, and both are summed."]
-    return cost, []
+        raise InputError(
+            f"{request.path}: '{name}' is paid both on steps and on leaving states. Say "
+            f"which count, by env.property or by env.reward={name}:steps, :exit or :steps+exit."
+        )
+    return cost
 
 
 def _actions(built: Built, first_pair: Ints) -> tuple[Ints, list[str]]:

@@ -39,7 +39,7 @@ class Cells:
     """`texts` numbers the distinct cells of each column, and `codes` has each row's number."""
 
     def __init__(self, sheet: Sheet, ignored: list[str], cost: str | None = None) -> None:
-        self.sheet, self.ignored = sheet, ignored
+        self.sheet, self.ignored, self.is_cost_chosen = sheet, ignored, cost is not None
         self.kind, self.places, self.unread, self.wildcards = find_columns(
             sheet.source, sheet.header, ignored, cost
         )

@@ -66,16 +66,6 @@ def of_steps(cells: Cells, rows: Ints) -> Choices:
 
 def of_edges(cells: Cells, tails: Ints, heads: Ints) -> Choices:
     """Each edge is a sure action, named by where it leads."""
-    for header, values in cells.unread_numbers():
-        if (
-            not cells.prices
-            and values.min() >= 0
-            and not meanings.means(header, meanings.BOOKKEEPING)
-        ):
-            raise InputError(
-                f"{cells.top}: no column is named weight or cost. If it is '{header}', set "
-                f"'env.cost={header}'. {meanings.hint(header)}"
-            )
     names, labels, action = list(cells.texts["state"]), dict[str, int](), []
     parallel: Counter[tuple[int, int]] = Counter()
     for edge in zip(tails.tolist(), heads.tolist(), strict=True):

@@ -273,8 +273,21 @@ def _kind(
         if name not in places:
             likely = [cell for cell in unread if _resembles(cell) == name]
             if likely or name.endswith("state") or (name == "action" and needs_action):
-                raise _missing(where, name, f" Is it '{likely[0]}'?" if len(likely) == 1 else "")
+                advice = f" Is it '{likely[0]}'?" if len(likely) == 1 else _layout(places, unread)
+                raise _missing(where, name, advice)
     return "transitions" if "probability" in places else "steps" if "action" in places else "edges"
+
+
+def _layout(places: dict[str, int], unread: list[str]) -> str:
+    """Name two layouts that are not read."""
+    if len(places) < 2 and any(re.fullmatch(r"-?[\d.,]+", cell) for cell in unread):
+        return " The table seems to have no header. Add a first line that names its columns."
+    if "state" in places and "next_state" not in places and len(unread) > 1:
+        return (
+            " If it has a column for each next state, give each of those cells a row of its own, "
+            "as pandas.melt does with var_name='next_state' and value_name='probability'."
+        )
+    return ""
 
 
 def _resembles(cell: str) -> str | None:

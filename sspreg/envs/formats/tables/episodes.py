@@ -1,6 +1,6 @@
 """Where the episodes of a table start and end."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,22 +32,21 @@ def endings(cells: Cells) -> Bools:
 class Starts(NamedTuple):
     weights: Floats  # for each state
     reason: str  # the end of a sentence
-    notes: list[str]
 
 
 def starts(cells: Cells, given: Start | str, index: Ints) -> Starts:
     """`index` has the state's number for each name's code, and is negative for no state."""
     if given is not None:
-        return Starts(_named(cells, given, index), "as env.start says", [])
+        return Starts(_named(cells, given, index), "as env.start says")
     if START_COLUMN in cells.places:
-        return Starts(_marked(cells, index), f"as '{cells.header(START_COLUMN)}' says", [])
-    rows, notes = first_steps(cells, index == GOAL) if cells.kind == "steps" else (None, [])
+        return Starts(_marked(cells, index), f"as '{cells.header(START_COLUMN)}' says")
+    rows = _first_steps(cells, index == GOAL) if cells.kind == "steps" else None
     state = index[cells.codes["state"]]
     if rows is not None:
         counts = np.bincount(state[rows][state[rows] >= 0], minlength=index.max() + 1)
-        return Starts(counts.astype(float), "as often as the logged episodes do", notes)
+        return Starts(counts.astype(float), "as often as the logged episodes do")
     first = cells.state_names[cells.codes["state"][np.argmax(state != GOAL)]]
-    return Starts(_named(cells, first, index), "the state of the first row", notes)
+    return Starts(_named(cells, first, index), "the state of the first row")
 
 
 def _marked(cells: Cells, index: Ints) -> Floats:
@@ -81,12 +80,17 @@ def _named(cells: Cells, given: Start | str, index: Ints) -> Floats:
 
 def marks_time_limits_too(cells: Cells) -> bool:
     """A column `done` is also true at a time limit. `terminated` is not, so it holds even there."""
-    has_both = cells.places.keys() >= {DONE_COLUMN, TRUNCATED_COLUMN}
-    return has_both and "done" in meanings.word(cells.header(DONE_COLUMN))
+    return TRUNCATED_COLUMN in cells.places and _is_named_done(cells)
 
 
-def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
-    """Return the rows in which a log's episodes begin, if a column tells them apart, and notes."""
+class _Log(NamedTuple):
+    """How the rows of a log follow one another."""
+
+    age: Any  # for each row, the steps that its episode had made before
+    jumps: Ints  # the rows that begin no episode, and do not follow on from the row before
+
+
+def _followed(cells: Cells, is_goal: Bools) -> _Log:
     state, successor = cells.codes["state"], cells.codes["next_state"]
     stops = is_goal[successor]
     for column in (DONE_COLUMN, TRUNCATED_COLUMN, OVER_COLUMN):
@@ -96,7 +100,7 @@ def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
         earliest = np.full(episode.max() + 1, np.inf)
         np.minimum.at(earliest, episode, step)
         if (step > earliest[episode]).any():  # or else it may be the episode's length
-            return np.flatnonzero(step == earliest[episode]), []
+            return _Log(step - earliest[episode], np.empty(0, np.int64))
 
     # Episodes may be interleaved, and a number may come again after its episode has stopped.
     order = np.argsort(episode, kind="stable")
@@ -105,25 +109,60 @@ def first_steps(cells: Cells, is_goal: Bools) -> tuple[Ints | None, list[str]]:
     # Episodes that are stored at a fixed length are filled up with rows that stay at their end.
     is_padding = follows_on & stops[row] & (successor[row] == state[row])
     begins = ~is_same | (stops[before] & ~is_padding)
-    jumps = row[~begins & ~follows_on]
-    firsts = np.append(order[0], row[begins])
+    jumps, places = row[~begins & ~follows_on], np.arange(len(order))
+    if (
+        EPISODE_COLUMN in cells.places
+    ):  # then a row after an ending begins one only if that stops too
+        lasts, again = np.append(before[~is_same], order[-1]), row[begins & is_same]
+        jumps = np.append(jumps, again[np.isin(episode[again], episode[lasts[~stops[lasts]]])])
+    ages = places - np.maximum.accumulate(np.where(np.append(True, begins), places, 0))
+    return _Log(ages[np.argsort(order)], jumps)
+
+
+def _first_steps(cells: Cells, is_goal: Bools) -> Ints | None:
+    """Return the rows in which a log's episodes begin. A mere list of sure moves has none."""
+    (age, jumps), state = _followed(cells, is_goal), cells.codes["state"]
+    firsts = np.flatnonzero(age == 0)
     if EPISODE_COLUMN not in cells.places:
-        differ = not len(jumps) and len(set(state[firsts[~is_goal[state[firsts]]]])) > 1
-        note = (
-            f"{cells.sheet.source}: its episodes seem to begin in different states, and only the "
-            "first row's counts as the start. Add a column episode, or set env.start."
-        )
-        return None, [note] if differ else []
-    # A row after an ending begins another episode only if that one stops too.
-    lasts = np.append(before[~is_same], order[-1])
-    again = row[begins & is_same]
-    jumps = np.append(jumps, again[np.isin(episode[again], episode[lasts[~stops[lasts]]])])
+        has_repeats = np.unique([state, cells.codes["action"]], axis=1).shape[1] < len(state)
+        if len(set(state[firsts[~is_goal[state[firsts]]]])) < 2 or (len(jumps) and not has_repeats):
+            return None
+        if not (has_repeats or DONE_COLUMN in cells.places):
+            raise InputError(
+                f"{cells.at(firsts[1])}: in a log, a row after an ending would be a start, and in "
+                "a list of moves it would not. Set env.start."
+            )
     if len(jumps):
-        return firsts, [
-            f"{cells.at(jumps.min())}: this step does not follow on from its episode's last row, "
-            "so first rows may not be the starts. Add a column step, or set env.start."
-        ]
-    return firsts, []
+        raise InputError(
+            f"{cells.at(jumps.min())}: this step does not follow on from the last one, so it is "
+            "not clear where episodes start. Set env.start, or add the columns episode and step."
+        )
+    return firsts
+
+
+def check_time_limit(cells: Cells, done: Bools, is_goal: Bools) -> None:
+    """Ask if `done` marks steps of the longest episodes alone, after which others go on."""
+    if cells.kind != "steps" or TRUNCATED_COLUMN in cells.places or not _is_named_done(cells):
+        return
+    age, successor = _followed(cells, is_goal).age, cells.codes["next_state"]
+    _, step = np.unique(
+        [cells.codes["state"], cells.codes["action"], successor], axis=1, return_inverse=True
+    )
+    is_last, goes_on = age == age.max(), np.isin(successor, successor[~done]) & ~is_goal[successor]
+    is_cut = done & is_last & goes_on & ~np.isin(step.ravel(), step.ravel()[done & ~is_last])
+    if is_cut.any():
+        header, finals = cells.header(DONE_COLUMN), np.unique(successor[done & ~goes_on])
+        goals = ",".join(cells.state_names[finals]) or "STATE"
+        raise InputError(
+            f"{cells.at(is_cut.argmax())}: '{header}' may also mark a time limit. This episode is "
+            f"as long as any, and stops in a state from which others go on. If so, set "
+            f"'env.ignore={header}' and name the true endings, as in 'env.goal=[{goals}]', or add "
+            "a column truncated. If not, name the column terminated."
+        )
+
+
+def _is_named_done(cells: Cells) -> bool:
+    return DONE_COLUMN in cells.places and "done" in meanings.word(cells.header(DONE_COLUMN))
 
 
 def _episodes(cells: Cells) -> Ints:

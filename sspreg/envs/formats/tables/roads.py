@@ -41,48 +41,29 @@ def as_listed(cells: Cells, pay: Floats) -> Moves:
     return Moves(np.arange(len(pay)), cells.codes["state"], cells.codes["next_state"], pay)
 
 
-def of_roads(cells: Cells, pay: Floats, undirected: bool) -> tuple[Moves, list[str]]:
-    """Return the moves, and notes where a column oneway could be read in another way.
-
-    With a reverse cost, a negative cost says that there is no road that way, as in pgRouting.
-    """
-    there, notes = as_listed(cells, pay), []
+def of_roads(cells: Cells, pay: Floats, undirected: bool) -> Moves:
+    """With a reverse cost, a negative cost says that there is no road that way, as in pgRouting."""
+    there = as_listed(cells, pay)
     back = _turned(there)
     forward, backward = np.ones(len(pay), bool), np.full(len(pay), undirected)
     if ONE_WAY_COLUMN in cells.places:
-        (forward, backward), notes = _ways(cells), _of_t_and_f(cells)
+        forward, backward = _ways(cells)
     if REVERSE_COLUMN in cells.places:
         back = back._replace(pay=cells.numbers(REVERSE_COLUMN, -MAX_COST, MAX_COST)[0])
         backward = (back.pay >= 0) & (backward | (ONE_WAY_COLUMN not in cells.places))
         moves = _joined(there.only(forward & (pay >= 0)), back.only(backward))
-        return _joined(moves, _turned(moves)) if undirected else moves, notes
+        return _joined(moves, _turned(moves)) if undirected else moves
     two_way = there.only(forward & backward)
-    if ONE_WAY_COLUMN in cells.places and _lists_both_ways(two_way):
+    if ONE_WAY_COLUMN in cells.places and not undirected and _lists_both_ways(two_way):
         backward = backward & ~forward
-        notes += _of_unequal_costs(cells, two_way)
-    return _joined(there.only(forward), back.only(backward)), notes
-
-
-def _of_t_and_f(cells: Cells) -> list[str]:
-    words = {text.casefold() for text in cells.texts[ONE_WAY_COLUMN] if text}
-    if not words or not words <= {"t", "f"}:
-        return []
-    return [
-        f"{cells.top}: in the column '{cells.header(ONE_WAY_COLUMN)}', T and F were read as true "
-        "and false. If they are a shapefile's directions, replace T with TF (backward only) and F "
-        "with FT (forward only)."
-    ]
-
-
-def _of_unequal_costs(cells: Cells, two_way: Moves) -> list[str]:
-    if np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
-        return []
-    return [
-        f"{cells.top}: every road marked two-way also has a row in the opposite direction, so each "
-        "row was read as one-way. But for some rows from A to B and from B to A, the costs differ. "
-        "If those are two separate two-way roads, their ways back are missing: give the cost of "
-        "each in a column reverse_cost."
-    ]
+        if not np.allclose(_sorted_pay(two_way), _sorted_pay(_turned(two_way))):
+            raise InputError(
+                f"{cells.top}: every two-way road also has a row in the opposite direction, and "
+                "some of those differ in cost. If each row is one direction of a road, set "
+                f"'env.ignore={cells.header(ONE_WAY_COLUMN)}'. If each is a road of its own, set "
+                "env.undirected=true."
+            )
+    return _joined(there.only(forward), back.only(backward))
 
 
 def _sorted_pay(moves: Moves) -> Floats:
@@ -99,6 +80,12 @@ def avoiding_zones(cells: Cells, moves: Moves, first_through: int, is_goal: Bool
 def _ways(cells: Cells) -> tuple[Bools, Bools]:
     """Return whether each road may be taken forward, and whether backward."""
     texts = [text.casefold() for text in cells.texts[ONE_WAY_COLUMN]]
+    if {"T", "F"} >= set(cells.texts[ONE_WAY_COLUMN]) - {""} != set():  # PostgreSQL writes t and f
+        raise InputError(
+            f"{cells.top}: in the column '{cells.header(ONE_WAY_COLUMN)}', T and F may be true and "
+            "false, or a shapefile's directions. Write true and false, or else TF for T (backward "
+            "only) and FT for F (forward only)."
+        )
     # In shapefiles, B is both ways, N is neither, and F and T are the two directions.
     words = _WAYS | (_LETTERS if {"b", "ft", "tf"}.intersection(texts) else {})
     by_truth = {True: _FORWARD, False: _BOTH, None: None}

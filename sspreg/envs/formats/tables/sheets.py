@@ -50,8 +50,22 @@ def open_sheet(path: Path, sheet: str | None, encoding: str | None = None) -> Sh
     }
     mark = max(headers, key=lambda mark: score(headers[mark]))
     header = headers[mark]
+    if _has_row_names(len(header[1]), top[header[0] : -1], mark):
+        header = header[0], ["", *header[1]]
     rows = _csv_rows(path, text, mark, header[0])
     return Sheet(str(path), header, rows, mark, remarks=top[: header[0] - 1])
+
+
+def _has_row_names(columns: int, lines: list[str], mark: str) -> bool:
+    """R's write.table begins each row with its name, and gives that column no header."""
+    rows = [row for row in _reader(lines, mark) if row]
+    names = [row[0] for row in rows]
+    are_longer = bool(rows) and all(len(row) == columns + 1 and row[-1].strip() for row in rows)
+    are_quoted = all(line.startswith('"') for line in lines if line)
+    do_count = names == [str(number + 1) for number in range(len(rows))]
+    # After commas, a further cell may be the decimals of a number.
+    signs = are_quoted and do_count if mark == "," else are_quoted or do_count
+    return are_longer and signs and len(set(names)) == len(names)
 
 
 def _reader(lines: Iterable[str], mark: str) -> Any:

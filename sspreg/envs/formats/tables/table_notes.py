@@ -1,4 +1,4 @@
-"""Warnings about a table: the columns that were not read, and names that may be misspelt."""
+"""Doubts about a table: the columns that were not read, and names that may be misspelt."""
 
 import re
 import unicodedata
@@ -7,43 +7,53 @@ from sspreg.envs.formats import meanings
 from sspreg.envs.formats.tables import numbers
 from sspreg.envs.formats.tables.cells import Cells
 from sspreg.envs.formats.tables.roads import DIRECTIONS
-from sspreg.support.errors import listing
+from sspreg.support.errors import InputError, listing
 
 _NAMES_OF_MARKS = {
     "transitions": "done if it marks the endings, or start if it marks the starts",
     "steps": "done if it marks the endings, truncated for a time limit, or start for the starts",
-    "edges": "oneway if it marks the one-way roads",
+    "edges": "oneway if it marks the one-way roads, and leave out the rows of closed ones",
 }
 _TIME_LIMIT = re.compile(r"truncat|timed?.?(out|limit)")
+_WAY_BACK = r"rev(?!enue)|back|return|opposite|(ba|tf|21)$"
 _BEFORE_RESET = r"(terminal|final)(obs|observation)s?"  # where a step's next state is the new start
 
 
 def notes_on(cells: Cells) -> list[str]:
+    """Ask about whatever may change the problem. Return what there is to state of the rest."""
+    _check_spellings(cells)
     unread = {place: header for place, header in cells.unread.items() if header.strip("~;")}
     matter = {p: h for p, h in unread.items() if not meanings.means(h, meanings.BOOKKEEPING)}
-    marks = [h for p, h in matter.items() if _are_marks(list(cells.texts[f"#{p}"]))]
-    use = f"To use it, name it {_NAMES_OF_MARKS[cells.kind]}."
-    doubts = [meanings.doubt(cells.top, "column", [h], "true and false", use) for h in marks]
-    weights = [
-        header
-        for header, _ in (cells.unread_numbers() if cells.kind == "edges" else ())
-        if header in matter.values() and header not in marks
-    ]
-    if weights:
-        use = "env.cost=NAME makes a column the cost, and one named reverse_cost is the way back."
-        doubts.append(meanings.doubt(cells.top, "column", weights, "numbers", use))
-    worded = []
-    for place, header in matter.items():
-        if header not in marks + weights and (advice := _use_of_words(cells, place)):
-            worded.append(header)
-            doubts.append(meanings.doubt(cells.top, "column", [header], "", advice))
-    rest = [header for header in unread.values() if header not in marks + weights + worded]
-    if cells.prices:
-        last = meanings.unread_note(cells.top, "column", rest)
-    else:
-        others = f" Not used: {listing(rest)}." if rest else ""
-        last = [f"{cells.top}: no column is named cost or reward, so a step costs 1.{others}"]
-    return [*_twins(cells), *doubts, *last]
+    if uses := {header: use for place, header in matter.items() if (use := _use(cells, place))}:
+        raise meanings.doubt(cells.top, "column", uses)
+    unpriced = [f"{cells.top}: no column is named cost or reward, so a step costs 1."]
+    return unpriced * (not cells.prices) + meanings.unread_note(
+        cells.top, "column", [*unread.values()]
+    )
+
+
+def _use(cells: Cells, place: int) -> str | None:
+    """If an unread column may play a part, say how to have it read."""
+    header, texts = cells.unread[place], list(cells.texts.get(f"#{place}", ()))
+    if _are_marks(texts):
+        return f"To use it, name it {_NAMES_OF_MARKS[cells.kind]}."
+    if cells.as_numbers(f"#{place}") is not None:
+        if not cells.prices:
+            return f"No column is named cost or reward. If it holds costs, set 'env.cost={header}'."
+        if cells.kind == "edges" and re.search(_WAY_BACK, meanings.word(header)):
+            return "If it is the cost of the way back, name it reverse_cost."
+        if cells.kind == "edges" and not cells.is_cost_chosen:
+            return (
+                f"Say which column is the cost, as in 'env.cost={cells.header(cells.prices[0])}'."
+            )
+    words = {text.casefold() for text in texts} - {""}
+    if cells.kind == "edges" and words and words <= DIRECTIONS:
+        return "If it gives the roads' directions, name it oneway."
+    if cells.kind == "steps" and any(map(_TIME_LIMIT.search, words)):
+        return "If it tells of time limits, mark those in a column truncated."
+    if cells.kind == "steps" and meanings.means(header, _BEFORE_RESET):
+        return "If it holds the true next states of some rows, copy them into the next states."
+    return None
 
 
 def _are_marks(texts: list[str]) -> bool:
@@ -53,26 +63,18 @@ def _are_marks(texts: list[str]) -> bool:
     return None not in truths and (is_in_words or len(truths) == 2)
 
 
-def _use_of_words(cells: Cells, place: int) -> str | None:
-    """If an unread column speaks of directions or of time limits, say how to have that read."""
-    texts = {text.casefold() for text in cells.texts.get(f"#{place}", ())} - {""}
-    if cells.kind == "edges" and texts and texts <= DIRECTIONS:
-        return "If it gives the roads' directions, name it oneway."
-    if cells.kind == "steps" and any(map(_TIME_LIMIT.search, texts)):
-        return "If it tells of time limits, mark those in a column truncated."
-    if cells.kind == "steps" and meanings.means(cells.unread[place], _BEFORE_RESET):
-        return "If it holds the true next states of some rows, copy them into the next states."
-    return None
-
-
-def _twins(cells: Cells) -> list[str]:
+def _check_spellings(cells: Cells) -> None:
     """Without probabilities that must add up, nothing else shows a name that was misspelt."""
-    notes = []
     for column in {"edges": ["state"], "steps": ["state", "action"]}.get(cells.kind, []):
         spellings: dict[str, list[str]] = {}
         for name in cells.texts[column]:
             plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
             spellings.setdefault(plain, []).append(name)
-        if twins := [name for alike in spellings.values() if len(alike) > 1 for name in alike]:
-            notes.append(f"{cells.sheet.source}: these are different {column}s: {listing(twins)}.")
-    return notes
+        alike = (
+            own for own in spellings.values() if own[1:] and set(own).isdisjoint(cells.ignored)
+        )
+        if twins := list(alike):
+            raise InputError(
+                f"{cells.sheet.source}: {listing(twins[0])} may be one {column}. If so, spell it "
+                f"in one way. If not, set 'env.ignore=[{','.join(own[0] for own in twins)}]'."
+            )
