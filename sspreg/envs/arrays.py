@@ -202,7 +202,8 @@ def _build(
     if objective.rewards and (own := is_goal[found.state] & (pay > 0)).any():
         raise InputError(
             f"{name}: the goal {found.state[own][0]} has a positive reward of its own, which no "
-            "episode would collect. Pay it on the steps that lead there, or leave the goal out."
+            "episode would collect. Pay it on the steps that lead there, or leave the goal out: "
+            "in a file, by env.ignore with the name of its array."
         )
     pair = found.state * actions + found.action
     exists = ~np.isin(pair, pair[pay == (-np.inf if objective.rewards else np.inf)])

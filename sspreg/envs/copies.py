@@ -17,7 +17,7 @@ import numpy as np
 from sspreg.envs.observations import mask_in, name_of
 from sspreg.support.errors import InputError
 
-_SEEDS = 10  # under which the first observations are compared
+_TRIES = 30  # in which a generator may show that it matters
 _SCRIPT_EPISODE, _SCRIPT_STEPS = 60, 300  # the most steps of one of its episodes, and of all
 
 
@@ -116,31 +116,55 @@ def script(copy: Copy) -> tuple[str, list[Any]]:
 
 
 def has_fixed_luck(copy: Copy) -> bool:
-    """Whether it draws from a generator whose state after a reset is the same under any seed."""
-    trials = []
+    """Whether its answers depend on a generator whose state after a reset follows no seed."""
+
+    def after_a_reset(seed: int) -> dict[str, Any]:
+        random.seed(seed)
+        np.random.seed(seed)
+        copy.seed(seed)
+        copy.reset()
+        return _generators(copy.env)
+
+    def episode(skipped: int) -> str:
+        for name, generator in after_a_reset(0).items():
+            for _ in range(skipped * (name in fixed)):
+                generator.random()
+        answers: list[Answer] = []
+        while len(answers) < _SCRIPT_EPISODE and not (answers and any(answers[-1][2:])):
+            answers.append(copy.step(copy.allowed[len(answers) % len(copy.allowed)]))
+        return name_of(answers)
+
     with on_trial(copy):
-        firsts = {name_of(copy.seed(number)) for number in range(_SEEDS)}
-        for number in 0, 1:
-            with seeded(number):
-                copy.seed(number)
-                copy.reset()
-                before = _generators(copy.env.unwrapped)
-                for step in range(_SCRIPT_EPISODE):
-                    if any(copy.step(copy.allowed[step % len(copy.allowed)])[2:]):
-                        break
-                trials.append((before, _generators(copy.env.unwrapped)))
-    (first, after), (second, _) = trials
-    fixed = [name for name in first if first[name] == second.get(name)]
-    draws_at_a_reset = "_np_random" in fixed and len(firsts) > 1
-    return draws_at_a_reset or any(first[name] != after.get(name) for name in fixed)
+        first, second = (_states(after_a_reset(seed)) for seed in (0, 1))
+        if not (fixed := [name for name in first if first[name] == second.get(name)]):
+            return False
+        starts = {name_of(copy.seed(seed)) for seed in range(_TRIES)}
+        loses_its_seed = len(starts) > 1 and any(name.endswith("_np_random") for name in fixed)
+        return loses_its_seed or len(set(map(episode, range(_TRIES)))) > 1
 
 
-def _generators(env: Any) -> dict[str, bytes]:
-    """Return the state of each of its own, and of the two global ones."""
+def _generators(env: Any) -> dict[str, Any]:
+    """Return the global ones, and those that it, a wrapper or a helper of theirs keeps."""
+    found: dict[str, Any] = {"random": random, "numpy": np.random}
     kinds = np.random.Generator, np.random.RandomState, random.Random
-    own = {name: value for name, value in vars(env).items() if isinstance(value, kinds)}
-    every = own | {"random": random.getstate(), "numpy.random": np.random.get_state()}
+    for depth, layer in enumerate(layers(env)):
+        helpers = (
+            v for v in vars(layer).values() if hasattr(v, "__dict__") and not hasattr(v, "sample")
+        )
+        for place, holder in enumerate([layer, *helpers]):
+            own = vars(holder).items()
+            found |= {f"{depth}.{place}.{name}": g for name, g in own if isinstance(g, kinds)}
+    return found
+
+
+def _states(generators: dict[str, Any]) -> dict[str, bytes]:
+    every = generators | {"random": random.getstate(), "numpy": np.random.get_state()}
     return {name: pickle.dumps(generator) for name, generator in every.items()}
+
+
+def layers(env: Any) -> list[Any]:
+    """Return the wrappers from the outside in, and last the environment itself."""
+    return [env] if env is env.unwrapped else [env, *layers(env.env)]
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sspreg.envs.copies import Copy, on_trial
+from sspreg.envs.copies import Copy, layers, on_trial
 from sspreg.envs.formats.tables.episodes import Start
 from sspreg.envs.formats.tables.numbers import truth
 from sspreg.problem.assembly import Columns, assemble
@@ -67,6 +67,9 @@ def from_gymnasium(
         )
     table = _read(env, id)
     weights = _start(env, id, start, int(max(table.state.max(), table.next_state.max())) + 1)
+    finals = np.setdiff1d(table.next_state[table.ends], table.next_state[~table.ends])
+    if start is not None and weights[finals].any():
+        raise InputError(f"env.start: an episode of {id} is over in one of these states.")
     _check_play(wrapped, env, table, weights, id, start is None)
     live = _live(table, weights)
     table = _Table._make(column[live[table.state]] for column in table)
@@ -97,11 +100,6 @@ def from_gymnasium(
     return replace(problem, state_names=names).noting(
         *_notes(wrapped, id, np.unique(table.next_state[table.ends & ~wins]))
     )
-
-
-def layers(env: Any) -> list[Any]:
-    """Return the wrappers from the outside in, and last the environment itself."""
-    return [env] if env is env.unwrapped else [env, *layers(env.env)]
 
 
 def _owner(wrapped: Any, id: str) -> Any:
@@ -264,7 +262,9 @@ def _start(env: Any, id: str, given: Start, states: int) -> Floats:
                 f"env.start: {id} has the states 0 to {states - 1}, not {min(unknown)}."
             )
         chosen = np.array([shares.get(str(state), 0.0) for state in range(states)])
-        return chosen / (chosen.sum() or 1)
+        if not chosen.any():
+            raise InputError("env.start names no state with a positive weight.")
+        return chosen / chosen.sum()
     for layer, name in product(layers(env), ("initial_state_distrib", "isd")):
         weights = getattr(layer, name, None)
         # A wrapper with a table of its own may number the states anew.

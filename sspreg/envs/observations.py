@@ -56,7 +56,7 @@ def bounds_of(space: Any) -> list[list[int]] | None:
 
 def is_within(observation: Any, bounds: list[list[int]]) -> bool:
     def numbers(key: Any) -> list[Any]:
-        return [number for part in key for number in numbers(part)] if type(key) is tuple else [key]
+        return [n for part in key for n in numbers(part)] if key and type(key) is tuple else [key]
 
     own = numbers(key_of(_plain(observation)))
     return len(own) == len(bounds) and all(

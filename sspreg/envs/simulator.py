@@ -42,13 +42,14 @@ class Simulator:
     def make(self) -> Copy:
         """Making it may draw from the global generators, or seed them. Neither is kept."""
         with seeded(None):
-            env = make_environment(self.name, self.kwargs, check=False)
+            kwargs = self.kwargs | {"max_episode_steps": -1} if self.lifts_limit else self.kwargs
+            env = make_environment(self.name, kwargs, check=False)
             return Copy(env, self.name, self.masks, self.options)
 
     @property
-    def goes_on_when_cut(self) -> bool:
-        """Earning nothing more would be a gain, unless it is the worst that a discount allows."""
-        return self.discount is None or self.low < 0
+    def lifts_limit(self) -> bool:
+        """A discount ends every episode, and being cut off before that would save costs."""
+        return self.discount is not None and self.low < 0
 
     @property
     def states(self) -> int:
@@ -96,6 +97,9 @@ def simulator(
     reward_range = [-1.0, 0.0] if reward_range is None else reward_range
     if len(reward_range) != 2 or reward_range[0] > reward_range[1]:
         raise InputError(f"env.reward_range must be [LOW,HIGH], not {reward_range}.")
+    for key, value in (options or {}).items():
+        if value in ("yes", "no", "on", "off"):  # of which Python takes each for true
+            raise InputError(f"env.options.{key}: write true or false, and not {value}.")
     with seeded(None):
         kwargs = with_booleans(id, kwargs or {})
         env = make_environment(id, kwargs, check=False)
@@ -112,7 +116,8 @@ def simulator(
     observations = int(min(count, max_states or MOST_STATES))
     low, high = reward_range
     keys = discount, optimal_cost, masks, options, bounds_of(env.observation_space)
-    made = _tried_out(Simulator(id, kwargs, observations, actions, low, high, *keys))
+    made = Simulator(id, kwargs, observations, actions, low, high, *keys)
+    made = _tried_out(replace(made, has_time_limit=bool(env.spec.max_episode_steps)))
     if max_states is None and count > MOST_STATES:
         raise InputError(
             f"env.max_states is required, as the observation space of {id} allows over "
@@ -134,18 +139,18 @@ def _tried_out(made: Simulator) -> Simulator:
         )
     if script(copy)[0] != answers or has_fixed_luck(copy):
         raise InputError(
-            f"env.id: the randomness of {made.name} does not follow the seed, so its seeds would "
-            "share their luck, or get different problems. In reset, call "
+            f"env.id: the randomness of {made.name} does not follow the seed, or it remembers "
+            "earlier episodes. Its seeds would share their luck, or get different problems. In "
+            "reset, call "
             "super().reset(seed=seed) with the seed as it comes, and draw only from self.np_random."
         )
-    has_limit = copy.was_truncated or bool(copy.env.spec.max_episode_steps)
-    if has_limit and made.goes_on_when_cut:
+    if (has_limit := made.has_time_limit or copy.was_truncated) and made.discount is None:
         notes.append(
             f"An episode of {made.name} that its time limit cuts off goes on after the reset, "
-            "until it ends."
-            + " If that limit is its only ending, set env.discount."
-            * (made.discount is None)
+            "until it ends. If that limit is its only ending, set env.discount."
         )
+    elif made.has_time_limit and made.lifts_limit:
+        notes.append(f"The time limit of {made.name} is lifted, as the discount ends its episodes.")
     copy.env.close()
     for compared in range(1, _COPIES[1]):
         if compared >= _COPIES[0] and time.monotonic() > began + _SECONDS:

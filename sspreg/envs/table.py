@@ -238,7 +238,7 @@ def _no_actions(cells: Cells, row: int, index: Ints) -> InputError:
         return InputError(
             f"{cells.at(row)}: the log stops in the state '{name}', which has no actions and is "
             f"not a goal.{alike} If episodes end there, name it in env.goal. If they end in every "
-            "such state, set env.log_ends=true."
+            "such state, set env.log_ends=true. If it was only cut off there, remove this row."
         )
     return InputError(
         f"{cells.at(row)}: the next state '{name}' has no actions and is not a goal.{alike} If "

@@ -57,7 +57,7 @@ class Episodes(OnlineLearner):
             action = self._act_among(state, allowed)
             cost, state, truncated = self._step(state, action)
             self.steps, self.cost = self.steps + 1, self.cost + cost
-            if truncated and simulator.goes_on_when_cut and state not in self._allowed:
+            if truncated and simulator.discount is None and state not in self._allowed:
                 # Play has only ever been cut off there, so for the learner it leads to the reset.
                 state, truncated = self._state_of(self.copy.reset()), False
                 self.truncated += 1
@@ -65,10 +65,11 @@ class Episodes(OnlineLearner):
             if truncated and self._at is not None:
                 self.restart()
                 self.truncated += 1
-                if simulator.goes_on_when_cut:
+                if simulator.discount is None:
                     state = self._state_of(self.copy.reset())
                     continue
-                self.cost += simulator.offset  # it earns nothing more, which no learner sees
+                # It gets the worst from now on. That is booked, but the learner does not see it.
+                self.cost += simulator.max_cost / (1 - simulator.discount)
             if self._at is None:
                 self.episodes += 1
                 self.latest_costs.append(self.cost - before)
@@ -144,7 +145,7 @@ class Episodes(OnlineLearner):
             observation, reward, terminated, truncated = self._played(action)
             earned, factor = earned + factor * reward, factor * discount
             was_cut |= truncated and not terminated
-            if truncated and not terminated and self.simulator.goes_on_when_cut:
+            if truncated and not terminated and self.simulator.discount is None:
                 observation, truncated = self.copy.reset(), False
             if terminated or truncated or factor < _NEGLIGIBLE:
                 return FreshEpisode(earned, was_cut, needs_fallback)

@@ -57,7 +57,9 @@ class OnlineLearner:
         self._arrived: int | None = None  # the state that the latest step led to
         self._broken_off = Counter[int]()  # the episodes that `restart` ended in each state
         self._begun = Counter[int]()  # the states in which `act` did not follow on from a step
-        self._jumps = self._follow_ons = 0  # the other calls of `act` in the midst of an episode
+        # The calls of `act` that left an episode unended, and those that did so twice in a row
+        self._jumps = self._double_jumps = self._follow_ons = 0
+        self._has_jumped = False
         self._at: int | None = None  # where the learner believes it is; None between episodes
         self._chosen: int | None = None  # its action there
 
@@ -85,11 +87,13 @@ class OnlineLearner:
         )
         if is_asked_again:
             return action
-        if (number := self._numbers[state]) == self._arrived:
-            self._follow_ons += 1
-        else:
-            self._begun[number] += 1
-            self._jumps += self._arrived is not None
+        follows_on = (number := self._numbers[state]) == self._arrived
+        jumps = not follows_on and self._arrived is not None
+        self._begun[number] += not follows_on
+        self._follow_ons += follows_on
+        self._jumps += jumps
+        self._double_jumps += jumps and self._has_jumped
+        self._has_jumped = jumps
         return action
 
     def _act_among(self, state: Hashable, actions: Sequence[Any]) -> Any:
@@ -207,9 +211,9 @@ class OnlineLearner:
         return [b + self._broken_off[s] + (s == self._arrived) for s, b in enumerate(balance)]
 
     def _check_restarts(self, starts: Floats) -> None:
-        """Episodes that overlap jump between all states. One at a time jumps only to starts."""
+        """Episodes that overlap jump to and fro. One at a time jumps only when it is cut off."""
         begun = np.array([self._begun[state] for state in range(len(starts))], float)
-        is_alone = starts[begun > 0].all() or self._follow_ons > 4 * self._jumps
+        is_alone = self._follow_ons > self._jumps > 10 * self._double_jumps and not self._broken_off
         if (
             self._jumps
             and is_alone

@@ -41,11 +41,11 @@ class DeployedPolicy:
 
     def __call__(self, observation: Any, info: Mapping[str, Any] | None = None) -> Any:
         name = name_of(observation)
-        if self._bounds and not is_within(observation, self._bounds):
-            raise InputError(f"{name} lies outside the simulator's observation space.")
         action = self._by_name.get(name)
         if action is None and not isinstance(observation, str):
             action = self._by_value.get(_value(name))
+        if action is None and self._bounds and not self._could_occur(observation, self._bounds):
+            raise InputError(f"{name} lies outside the simulator's observation space.")
         allowed = self._allowed(observation, info)
         if action is not None and (allowed is None or action in allowed):
             return action
@@ -54,6 +54,10 @@ class DeployedPolicy:
         if self._first_action is None:
             raise InputError(f"The policy has no guess for {name}. Give sspreg.deploy a fallback.")
         return allowed[0] if allowed else self._first_action
+
+    def _could_occur(self, observation: Any, bounds: list[list[int]]) -> bool:
+        has_parts = type(next(iter(self._by_value))) is tuple
+        return is_within(observation, bounds) and has_parts == (type(key_of(observation)) is tuple)
 
     def _allowed(self, observation: Any, info: Any) -> list[int] | None:
         mask = mask_in(observation, info) if self._masks else None

@@ -5,7 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
+import gymnasium
 import numpy as np
+import pandas as pd
 import pytest
 from support import ROOT, summary
 
@@ -37,7 +39,7 @@ def answer(cli):
         ("price.csv", "", "'env.cost=price'", 2),
         ("closed.csv", "env.goal=c", "'env.ignore=closed'", 1),
         ("twoway.csv", "env.goal=c env.start=a", "'env.ignore=two_way'", 10),
-        ("twins.csv", "env.goal=c", "'env.ignore=[Mill]'", 10),
+        ("twins.csv", "env.goal=c", "'env.ignore=spelling'", 10),
         ("goalreward.csv", "env.discount=0.9", "'env.goal=[]'", 9),
         ("time-limit.csv", "", "'env.ignore=done' 'env.goal=[dock]'", -5.636),
         ("game.csv", "", "env.log_ends=true", -1 / 3),
@@ -128,7 +130,7 @@ def test_randomness_that_does_not_follow_the_seed_is_refused(cli, name):
 def test_no_learner_gains_by_being_cut_off(cli, more):
     simulated(cli, "dice:Wait-v0", "-m", "algo=kl_ssp,q_learning", "env.reward_range=[-5,0]", *more)
     table = sspreg.results("o")
-    assert table.truncated.min() > 0
+    assert (table.truncated.min() > 0) == ("env.discount=0.99" not in more)  # which lifts the limit
     assert table.regret.min() >= 0
     assert (table.cost / 100).min() > 3  # waiting for the limit would cost 1
 
@@ -138,7 +140,7 @@ def test_options_go_to_every_reset(cli):
     assert sspreg.results("o").best_guess_return.tolist() == [-2, -2]
     policy = sspreg.deploy("o")
     assert policy(2) == 1
-    for outside in 5, (1, 2), 0.5:
+    for outside in 5, (1, 2), 0.5, (1, {}), np.array([1]):
         with pytest.raises(sspreg.InputError, match="outside"):
             policy(outside)
 
@@ -147,6 +149,8 @@ def test_a_random_start_of_a_table_is_asked_for(cli):
     words = "solve", "-cd", DOUBTS, "env=gymnasium", "env.id=coin_start:Hall-v0", "--json"
     (advice,) = re.findall(r"'(env.start=.*)'", cli(*words, status=2).err)
     assert json.loads(cli(*words, advice).out)["optimal_value"] == -1.5
+    for start in "[]", "2":
+        assert "env.start" in cli(*words, f"env.start={start}", status=2).err
 
 
 def test_a_name_of_a_table_is_not_taken_for_a_number():
@@ -173,3 +177,72 @@ def test_a_forgotten_restart_gives_no_wrong_starts(forgets):
             learner.model()
     else:
         assert learner.model().start == pytest.approx([0.5, 0.5])
+
+
+def chain_log(limits, rng):
+    """A step costs 1, and leads on with the chance 1/2. `done` also marks the time limit."""
+    rows = []
+    for limit in limits:
+        state = 0
+        for step in range(1, limit + 1):
+            there = state + rng.integers(2)
+            rows.append([state, "go", there, 1, there == 4 or step == limit])
+            if (state := there) == 4:
+                break
+    return pd.DataFrame(rows, columns=["state", "action", "next_state", "cost", "done"])
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_time_limits_show_in_a_shuffled_log_and_in_two_runs(is_shuffled):
+    log = chain_log([5, 8] * 300, np.random.default_rng(0))
+    log = log.sample(frac=1, random_state=0) if is_shuffled else log
+    with pytest.raises(sspreg.InputError, match=r"time limit.*'env.goal=\[4\]'"):
+        sspreg.from_dataframe(log, start="0")
+    with pytest.warns(UserWarning, match="empirical"):
+        problem = sspreg.from_dataframe(log, start="0", goal="4", ignore=["done"])
+    assert sspreg.solve(problem).optimal_cost == pytest.approx(8, rel=0.05)
+
+
+def test_a_log_whose_first_steps_are_missing_gets_no_other_starts(solved):
+    rows = "1,0,a,go,b,1\n1,1,b,go,goal,1\n2,0,a,go,b,1\n3,1,b,go,goal,1\n"
+    assert solved("t.csv", f"episode,step,state,action,next_state,cost\n{rows}") == 2
+
+
+@pytest.mark.parametrize(
+    ("table", "advice", "cost"),
+    [
+        ("state,action,next_state,probability,time\na,go,goal,1,7\n", "env.cost=time", 7),
+        ("from,to,weight,closed\na,goal,1,x\na,b,2,\n", "env.ignore=closed", 1),
+        ("from,to,weight,direction\na,goal,1,two-way\n", "env.ignore=direction", 1),
+        ("from,to,weight,n2,speed (km/h)\na,goal,3,2,50\n", "env.ignore=[n2,speed]", 3),
+        ("u,v,w\na,w,4\nw,goal,5\na,W,2\nW,goal,20\n", "env.ignore=spelling", 9),
+    ],
+)
+def test_other_columns_and_names_are_asked_about(solved, table, advice, cost):
+    assert f"'{advice}'" in " ".join(solved("t.csv", table, status=2).split())
+    assert solved("t.csv", table, advice) == cost
+
+
+def test_episodes_that_overlap_need_no_restart():
+    learner, rng = sspreg.online("kl_ssp", states=3, actions=1), np.random.default_rng(0)
+    states = [0, 1]
+    for turn in range(4000):
+        here = states[turn % 2]
+        there = here + int(rng.integers(2))
+        learner.observe(here, learner.act(here), 1, there, there == 3)
+        states[turn % 2] = int(rng.integers(3)) if there == 3 else there
+    assert learner.model().start == pytest.approx([1 / 3] * 3, abs=0.05)
+
+
+@pytest.mark.parametrize("is_slippery", [False, True])
+def test_a_wrappers_fixed_seed_is_refused_only_where_luck_matters(cli, is_slippery):
+    class Fixing(gymnasium.Wrapper):
+        def reset(self, *, seed=None, options=None):
+            return self.env.reset(seed=42)
+
+    def make():
+        return Fixing(gymnasium.make("FrozenLake-v1", is_slippery=is_slippery))
+
+    gymnasium.register(name := f"Fixing{is_slippery}-v0", make)
+    said = simulated(cli, name, "env.reward_range=[0,1]", status=2 * is_slippery).err
+    assert ("does not follow the seed" in said) == is_slippery

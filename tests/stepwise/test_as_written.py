@@ -61,9 +61,9 @@ def test_a_task_whose_only_ending_is_its_time_limit_is_told_what_to_do(run):
         sspreg.deploy("o")
 
 
-def test_a_return_says_that_it_is_discounted_and_cut_off(run):
+def test_a_return_says_that_it_is_discounted_and_not_cut_off(run):
     said = run("endless:Endless-v0", "env.reward_range=[-9,0] episodes=500 env.discount=0.95")
-    assert "discounted by 0.95 a step. The time limit cut off 100% of the episodes" in said
+    assert "discounted by 0.95 a step. No time limit cut off the episodes" in said
     assert returns() == [pytest.approx(-40, abs=1)]
 
 

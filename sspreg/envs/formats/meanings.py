@@ -93,7 +93,8 @@ def doubt(source: str, kind: str, uses: dict[str, str]) -> InputError:
     """Ask about unread data that may change the problem. `uses` says how to have each read."""
     names, advice = list(uses), " ".join(dict.fromkeys(uses.values()))
     what = f"{kind}s {listing(names, 20)}" if len(names) > 1 else f"{kind} '{names[0]}'"
-    value = f"[{','.join(names)}]" if len(names) > 1 else names[0]
+    plain = [name if re.fullmatch(r"[\w .-]+", name) else word(name) for name in names]
+    value = f"[{','.join(plain)}]" if len(names) > 1 else plain[0]
     return InputError(
         f"{source}: the unused {what} may change the problem. {advice} "
         f"If it changes nothing, set 'env.ignore={value}'."

@@ -4,6 +4,7 @@ import copy
 import inspect
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
@@ -17,7 +18,7 @@ from sspreg.experiment.config.catalogue import (
     built_in_names,
 )
 from sspreg.experiment.config.conventions import changed_settings, resolved
-from sspreg.experiment.config.overrides import Override, apply, parse
+from sspreg.experiment.config.overrides import Override, apply, merged, parse
 from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError
 from sspreg.support.schema import check_value
@@ -38,7 +39,7 @@ class Composer:
         self._read: dict[tuple[str, str, str | None], dict[str, Any]] = {}
 
     def parse(self, arguments: Iterable[str]) -> Choices:
-        choices = {}
+        choices: Choices = {}
         for argument in arguments:
             values = parse(argument, self.catalogue.options)
             key = values[0].key
@@ -54,6 +55,8 @@ class Composer:
                     )
                 for override in values:
                     self.catalogue.check_option(key, override.text)
+            if len(values) == len(earlier := choices.get(key, [])) == 1:
+                values = [replace(values[0], value=merged(earlier[0].value, values[0].value))]
             choices[key] = values
         return choices
 

@@ -145,17 +145,17 @@ def apply(override: Override, config: dict[str, Any]) -> None:
         hint = f" Did you mean '{nested[0]}'?" if nested else suggestion(override.key, known)
         raise InputError(f"Unknown key '{override.key}'{owner}.{hint}")
     if override.prefix != "~":
-        node[last] = _merged(node.get(last), override.value)
+        node[last] = merged(node.get(last), override.value)
     elif override.text not in ("", show(node.get(last))):
         raise InputError(f"{override}: its value is {show(node.get(last))}, so it is not deleted.")
     else:
         node.pop(last, None)
 
 
-def _merged(old: Any, new: Any) -> Any:
+def merged(old: Any, new: Any) -> Any:
     """As in Hydra, a mapping keeps the keys that an override leaves out."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+        return old | {key: merged(old.get(key), value) for key, value in new.items()}
     return new
 
 

@@ -14,8 +14,7 @@ import numpy as np
 from sspreg.algos.factory import build_learner
 from sspreg.engine.observers import Checkpoint, Observer, Point
 from sspreg.engine.simulate import STEPS_IN_PYTHON, step_limit
-from sspreg.envs.copies import seeded
-from sspreg.envs.from_gym import layers
+from sspreg.envs.copies import layers, seeded
 from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.fingerprints import is_library, of_value
 from sspreg.experiment.config.job import Job
@@ -82,9 +81,11 @@ class SimulatorSetup(Setup):
     def engine_revision(self) -> int:
         """In revision 2, the learner's own generator draws the endings of a discount.
 
-        In revision 3, an episode goes on after a time limit.
+        In revision 3, a time limit saves no costs.
         """
-        if self.problem.has_time_limit and self.problem.goes_on_when_cut:
+        if self.problem.has_time_limit and (
+            self.problem.discount is None or self.problem.lifts_limit
+        ):
             return 3
         return 1 if self.problem.discount is None else 2
 

@@ -36,3 +36,8 @@ def test_what_would_mean_something_else_is_refused(word):
 def test_a_parameter_of_the_sweeper_and_the_time_in_out():
     (job,) = compose(["+hydra.sweeper.params.seed=3", "out=o/${now:%Y}"]).jobs
     assert (job.settings.seed, job.settings.out) == (3, Path("o", time.strftime("%Y")))
+
+
+def test_two_mappings_for_one_key_are_merged():
+    (job,) = compose(["report={paper:true}", "report={metric:regret}"]).jobs
+    assert (job.report.metric, job.report.paper) == ("regret", True)

@@ -115,7 +115,7 @@ def pay(values: Any, found: Entries, what: str, name: str) -> Floats:
             return table[action, state].astype(float)
         if shape == found.shape[:2]:
             return table[state, action].astype(float)
-        if found.action_first and shape == found.given[:2]:
+        if (found.action_first or found.form == "stacked") and shape == found.shape[1::-1]:
             return table[action, state].astype(float)
         if found.form == "chain" and shape == found.shape[::2]:
             return table[state, successor].astype(float)

@@ -279,7 +279,9 @@ def _kind(
 
 
 def _layout(places: dict[str, int], unread: list[str]) -> str:
-    """Name two layouts that are not read."""
+    """Name some layouts that are not read."""
+    if not places and len(unread) == 1 and len(unread[0].split()) > 1:
+        return " Blanks do not separate cells here. Use commas or tabs."
     if len(places) < 2 and any(re.fullmatch(r"-?[\d.,]+", cell) for cell in unread):
         return " The table seems to have no header. Add a first line that names its columns."
     if "state" in places and "next_state" not in places and len(unread) > 1:

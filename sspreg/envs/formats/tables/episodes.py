@@ -20,6 +20,8 @@ from sspreg.support.errors import InputError, suggestion
 from sspreg.support.numerics.arrays import Bools, Floats, Ints
 from sspreg.support.schema import NonNegative
 
+_FEW = 3  # different time limits, which one log may have
+
 Start = list[str] | dict[str, NonNegative] | None
 
 
@@ -100,6 +102,8 @@ def _followed(cells: Cells, is_goal: Bools) -> _Log:
         earliest = np.full(episode.max() + 1, np.inf)
         np.minimum.at(earliest, episode, step)
         if (step > earliest[episode]).any():  # or else it may be the episode's length
+            if (earliest == step.min()).sum() > 1:  # it is no clock, and first steps may be missing
+                earliest[:] = step.min()
             return _Log(step - earliest[episode], np.empty(0, np.int64))
 
     # Episodes may be interleaved, and a number may come again after its episode has stopped.
@@ -141,24 +145,31 @@ def _first_steps(cells: Cells, is_goal: Bools) -> Ints | None:
 
 
 def check_time_limit(cells: Cells, done: Bools, is_goal: Bools) -> None:
-    """Ask if `done` marks steps of the longest episodes alone, after which others go on."""
+    """Ask if `done` marks steps after which other episodes go on, at a few lengths alone."""
     if cells.kind != "steps" or TRUNCATED_COLUMN in cells.places or not _is_named_done(cells):
         return
-    age, successor = _followed(cells, is_goal).age, cells.codes["next_state"]
-    _, step = np.unique(
-        [cells.codes["state"], cells.codes["action"], successor], axis=1, return_inverse=True
-    )
+    (age, jumps), successor = _followed(cells, is_goal), cells.codes["next_state"]
+    moves = [cells.codes["state"], cells.codes["action"], successor]
+    step = np.unique(moves, axis=1, return_inverse=True)[1].ravel()
     is_last, goes_on = age == age.max(), np.isin(successor, successor[~done]) & ~is_goal[successor]
-    is_cut = done & is_last & goes_on & ~np.isin(step.ravel(), step.ravel()[done & ~is_last])
-    if is_cut.any():
-        header, finals = cells.header(DONE_COLUMN), np.unique(successor[done & ~goes_on])
-        goals = ",".join(cells.state_names[finals]) or "STATE"
-        raise InputError(
-            f"{cells.at(is_cut.argmax())}: '{header}' may also mark a time limit. This episode is "
-            f"as long as any, and stops in a state from which others go on. If so, set "
-            f"'env.ignore={header}' and name the true endings, as in 'env.goal=[{goals}]', or add "
-            "a column truncated. If not, name the column terminated."
-        )
+    is_cut = done & is_last & goes_on & ~np.isin(step, step[done & ~is_last])
+    is_mixed = done & goes_on & np.isin(step, step[~done])  # as a random ending would be too
+    lengths = len(np.unique(age[is_mixed]))
+    if len(jumps) or (lengths <= _FEW and is_mixed.sum() > _FEW * lengths):
+        is_cut |= is_mixed
+    if not is_cut.any():
+        return
+    header = cells.header(DONE_COLUMN)
+    finals = cells.state_names[np.unique(successor[done & ~goes_on & ~is_last])]
+    if_so = "name it truncated"
+    if len(finals):
+        goals = f"'env.goal=[{','.join(finals)}]'"
+        if_so = f"set 'env.ignore={header}' and name all true endings, as in {goals}"
+    raise InputError(
+        f"{cells.at(is_cut.argmax())}: '{header}' may also mark a time limit, as this episode "
+        f"stops in a state from which others go on. If so, {if_so}, or mark the limits in a column "
+        "truncated. If not, name it terminated."
+    )
 
 
 def _is_named_done(cells: Cells) -> bool:

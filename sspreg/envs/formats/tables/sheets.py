@@ -62,9 +62,9 @@ def _has_row_names(columns: int, lines: list[str], mark: str) -> bool:
     names = [row[0] for row in rows]
     are_longer = bool(rows) and all(len(row) == columns + 1 and row[-1].strip() for row in rows)
     are_quoted = all(line.startswith('"') for line in lines if line)
-    do_count = names == [str(number + 1) for number in range(len(rows))]
+    are_numbers = all(map(str.isdecimal, names))
     # After commas, a further cell may be the decimals of a number.
-    signs = are_quoted and do_count if mark == "," else are_quoted or do_count
+    signs = are_quoted and are_numbers if mark == "," else are_quoted or are_numbers
     return are_longer and signs and len(set(names)) == len(names)
 
 

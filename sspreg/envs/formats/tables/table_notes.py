@@ -15,6 +15,7 @@ _NAMES_OF_MARKS = {
     "edges": "oneway if it marks the one-way roads, and leave out the rows of closed ones",
 }
 _TIME_LIMIT = re.compile(r"truncat|timed?.?(out|limit)")
+_OF_ROADS = r"dir(ect(ion|ed))?|(is)?(twoway|bidirectional|closed|blocked)"
 _WAY_BACK = r"rev(?!enue)|back|return|opposite|(ba|tf|21)$"
 _BEFORE_RESET = r"(terminal|final)(obs|observation)s?"  # where a step's next state is the new start
 
@@ -24,6 +25,8 @@ def notes_on(cells: Cells) -> list[str]:
     _check_spellings(cells)
     unread = {place: header for place, header in cells.unread.items() if header.strip("~;")}
     matter = {p: h for p, h in unread.items() if not meanings.means(h, meanings.BOOKKEEPING)}
+    if not cells.prices and cells.kind != "steps":  # where a time is no clock's
+        matter |= {p: h for p, h in unread.items() if meanings.means(h, "time")}
     if uses := {header: use for place, header in matter.items() if (use := _use(cells, place))}:
         raise meanings.doubt(cells.top, "column", uses)
     unpriced = [f"{cells.top}: no column is named cost or reward, so a step costs 1."]
@@ -47,8 +50,10 @@ def _use(cells: Cells, place: int) -> str | None:
                 f"Say which column is the cost, as in 'env.cost={cells.header(cells.prices[0])}'."
             )
     words = {text.casefold() for text in texts} - {""}
-    if cells.kind == "edges" and words and words <= DIRECTIONS:
-        return "If it gives the roads' directions, name it oneway."
+    if cells.kind == "edges" and (
+        meanings.means(header, _OF_ROADS) or set() != words <= DIRECTIONS
+    ):
+        return f"To use it, name it {_NAMES_OF_MARKS['edges']}."
     if cells.kind == "steps" and any(map(_TIME_LIMIT.search, words)):
         return "If it tells of time limits, mark those in a column truncated."
     if cells.kind == "steps" and meanings.means(header, _BEFORE_RESET):
@@ -70,11 +75,9 @@ def _check_spellings(cells: Cells) -> None:
         for name in cells.texts[column]:
             plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
             spellings.setdefault(plain, []).append(name)
-        alike = (
-            own for own in spellings.values() if own[1:] and set(own).isdisjoint(cells.ignored)
-        )
-        if twins := list(alike):
+        twins = next((own for own in spellings.values() if own[1:]), None)
+        if twins and "spelling" not in cells.ignored:
             raise InputError(
-                f"{cells.sheet.source}: {listing(twins[0])} may be one {column}. If so, spell it "
-                f"in one way. If not, set 'env.ignore=[{','.join(own[0] for own in twins)}]'."
+                f"{cells.sheet.source}: {listing(twins)} may be one {column}. If so, spell it in "
+                "one way. If all such names differ on purpose, set 'env.ignore=spelling'."
             )
