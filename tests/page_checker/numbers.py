@@ -118,7 +118,8 @@ def difference(ours, theirs, level=0.05):
     if min(len(ours), len(theirs)) < 2:
         return gap, None, ""
     if set(ours.index) == set(theirs.index):
-        return gap, ends_of(ours - theirs, level), agreeing(ours)
+        gaps = (ours - theirs).mask((ours - theirs).abs() <= 1e-12 * ours.abs(), 0)
+        return gaps.mean(), ends_of(gaps, level), agreeing(ours)
     a, b = ours.var() / len(ours), theirs.var() / len(theirs)
     if a + b == 0:
         return gap, None, ""

@@ -137,7 +137,8 @@ def difference(
 ) -> Estimate:
     """first − second: paired if they have the same seeds, and otherwise by Welch's method."""
     if first.keys() == second.keys():
-        return mean({seed: first[seed] - second[seed] for seed in first}, error, unit)
+        is_tie = {n: math.isclose(first[n], second[n], rel_tol=_ROUNDING) for n in first}
+        return mean({n: 0.0 if is_tie[n] else first[n] - second[n] for n in first}, error, unit)
     value = mean(first).value - mean(second).value
     if min(len(first), len(second)) < 2:
         return Estimate(value)
