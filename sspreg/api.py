@@ -23,11 +23,11 @@ from sspreg.experiment.store.folders import find_runs
 from sspreg.experiment.store.tables import CURVES, KINDS, OPTIONAL, POLICY, TRACE, from_rows, joined
 from sspreg.problem.model import SSP
 from sspreg.report.data.columns import Frame
-from sspreg.report.data.labels import labelled, renamed
+from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result, read_results
 from sspreg.report.data.shorthand import groups_of, of_curves
 from sspreg.report.data.standings import standings_of
-from sspreg.report.pages.report import report_settings
+from sspreg.report.pages.report import as_reported
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import NonNegative, SeedNumber, check_value
@@ -351,5 +351,4 @@ def _results(folders: Sequence[Folder]) -> list[Result]:
 
 
 def _reported(folders: Sequence[Folder], **given: Any) -> tuple[Frame, ReportSettings]:
-    settings = report_settings(results := _results(folders), given)
-    return Frame(labelled(renamed(results, settings.name)), settings.epsilon), settings
+    return as_reported(_results(folders), given)

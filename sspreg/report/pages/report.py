@@ -61,12 +61,15 @@ def report_on(brief: Brief) -> Report:
     results, damaged = read_results(brief.folders)
     if not results:
         return Report(None, damaged=damaged)
-    settings = report_settings(results, brief.given)
-    frame = Frame(results := labelled(renamed(results, settings.name)), settings.epsilon)
+    frame, settings = as_reported(results, brief.given)
+    return replace(_report_on(frame, settings, brief), damaged=damaged)
+
+
+def _report_on(frame: Frame, settings: ReportSettings, brief: Brief) -> Report:
+    results = frame.results
     groups, looks = groups_of(frame, settings), Looks(results)
-    report = replace(
-        _in_words(results, standings := standings_of(groups, settings)), damaged=damaged
-    )
+    standings = standings_of(groups, settings)
+    report = _in_words(results, standings)
     figures, shown = _declared(report, brief, frame, settings)
     report.command = run_command(results, settings, figures)
     spare = usual.for_paper(frame, groups, settings) if settings.paper else []
@@ -92,7 +95,13 @@ def report_on(brief: Brief) -> Report:
     return report if settings.figure else _with_audits(report, results)
 
 
-def report_settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
+def as_reported(results: Sequence[Result], given: dict[str, Any]) -> tuple[Frame, ReportSettings]:
+    """Return the results under the names that a report gives them, and its settings."""
+    settings = _settings(results, given)
+    return Frame(labelled(renamed(results, settings.name)), settings.epsilon), settings
+
+
+def _settings(results: Sequence[Result], given: dict[str, Any]) -> ReportSettings:
     """For a setting that is None or false, the runs' own is used. "none" turns theirs off."""
     chosen = {}
     for key in vars(ReportSettings()):
