@@ -144,6 +144,7 @@ def _line(spec: FigureSpec, frame: Frame, groups: list[Group]) -> Line:
 def _part(spec: FigureSpec, frame: Frame, group: Group) -> Line:
     """Return a group's one point, or over time one for each checkpoint."""
     episodes = _checkpoints(spec, group)
+    is_column = _divides_by_a_column(spec, frame)
 
     def column(job: Result, name: str) -> Floats:
         """Return a row for each finished seed."""
@@ -155,7 +156,6 @@ def _part(spec: FigureSpec, frame: Frame, group: Group) -> Line:
 
     def relative(job: Result, values: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            is_column = _divides_by_a_column(spec, frame)
             return values / column(job, str(spec.relative_to)) if is_column else values
 
     def values(job: Result) -> Floats:

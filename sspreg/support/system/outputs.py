@@ -20,6 +20,7 @@ import time
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -137,11 +138,24 @@ class Folder:
             return
         with _writing(self.path), ExitStack() as held:
             self.path.mkdir(parents=True, exist_ok=True)
-            if _has_locks(self.path):
+            if self._has_locks:
                 held.enter_context(FileLock(self.path / _LOCK).acquire(poll_interval=0.01))
             self._lock_holder = threading.get_ident()
             held.callback(setattr, self, "_lock_holder", None)
             yield
+
+    @cached_property
+    def _has_locks(self) -> bool:
+        if sys.platform == "win32":
+            return True
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=self.path) as probe:
+            try:
+                fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                return False
+        return True
 
     def _entries(self) -> list[_Entry]:
         if not self.has_list:
@@ -312,16 +326,3 @@ def _inside(entries: Iterable[_Entry]) -> list[_Entry]:
     """A folder may have come from someone else, so its list cannot name a file outside it."""
     named = ((entry, PurePath(entry.name)) for entry in entries if isinstance(entry.name, str))
     return [entry for entry, path in named if not path.anchor and ".." not in path.parts]
-
-
-def _has_locks(folder: Path) -> bool:
-    if sys.platform == "win32":
-        return True
-    import fcntl
-
-    with tempfile.TemporaryFile(dir=folder) as probe:
-        try:
-            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            return False
-    return True
