@@ -141,8 +141,8 @@ def _tried_out(made: Simulator) -> Simulator:
         raise InputError(
             f"env.id: the randomness of {made.name} does not follow the seed, or it remembers "
             "earlier episodes. Its seeds would share their luck, or get different problems. In "
-            "reset, call "
-            "super().reset(seed=seed) with the seed as it comes, and draw only from self.np_random."
+            "reset, call super().reset(seed=seed) with the seed as it comes, and draw only from "
+            "self.np_random."
         )
     if (has_limit := made.has_time_limit or copy.was_truncated) and made.discount is None:
         notes.append(

@@ -81,10 +81,8 @@ class OnlineLearner:
     def act(self, state: Hashable) -> Any:
         """Return the action to play."""
         self._check_room(state, state)
-        is_asked_again, action = (
-            self._chosen is not None,
-            self._act_among(state, self._actions_of(state)),
-        )
+        is_asked_again = self._chosen is not None
+        action = self._act_among(state, self._actions_of(state))
         if is_asked_again:
             return action
         follows_on = (number := self._numbers[state]) == self._arrived

@@ -147,11 +147,8 @@ class Composer:
 
     def config(self, point: Sequence[Override], out: str | None) -> dict[str, Any]:
         composed, config = self.groups(point), self.chosen(point)
-        config |= {
-            "out": config.get("out") or out,
-            "sweep": [],
-            "problems": [],
-        }  # of other jobs too
+        config["out"] = config.get("out") or out
+        config |= {"sweep": [], "problems": []}  # which tell of other jobs too
         for override in point:
             if override.key == "algo" and override.text in self.catalogue.classes:
                 config["algo"] = self._as_written(override.text)

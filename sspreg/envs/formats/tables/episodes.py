@@ -114,9 +114,8 @@ def _followed(cells: Cells, is_goal: Bools) -> _Log:
     is_padding = follows_on & stops[row] & (successor[row] == state[row])
     begins = ~is_same | (stops[before] & ~is_padding)
     jumps, places = row[~begins & ~follows_on], np.arange(len(order))
-    if (
-        EPISODE_COLUMN in cells.places
-    ):  # then a row after an ending begins one only if that stops too
+    if EPISODE_COLUMN in cells.places:
+        # A row after an ending then begins an episode only if that one stops too.
         lasts, again = np.append(before[~is_same], order[-1]), row[begins & is_same]
         jumps = np.append(jumps, again[np.isin(episode[again], episode[lasts[~stops[lasts]]])])
     ages = places - np.maximum.accumulate(np.where(np.append(True, begins), places, 0))
