@@ -6,7 +6,7 @@ import numpy as np
 
 from sspreg.algos.kl.memory import BOLD, PRACTICAL, PROVEN, Memory
 from sspreg.algos.kl.proven import proven_value
-from sspreg.algos.kl.tuned import bold_bonus, bold_route, practical_bonus, practical_route
+from sspreg.algos.kl.practical import bold_bonus, bold_route, practical_bonus, practical_route
 from sspreg.algos.parts.tally import next_moments
 from sspreg.support.numerics.arrays import Index
 from sspreg.support.numerics.jit import helper, kernel
