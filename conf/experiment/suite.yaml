@@ -1,5 +1,5 @@
 # @package _global_
-# The learners ranked on fourteen problems of different kinds. Add your own with also=NAME.
+# The learners ranked on fifteen problems of different kinds. Add your own with also=NAME.
 seeds: 20
 checkpoints: 40
 sweep:
@@ -8,7 +8,7 @@ sweep:
 hydra:
   sweeper:
     params:
-      algo: "kl_ssp,kl_ssp_proven,kl_ssp_bold,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
+      algo: "kl_ssp,kl_ssp_proven,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
         bernstein_ssp,ucbvi_bernstein_reduction,eb_ssp,vi_ssp,psrl_ssp,q_learning"
 problems:
   - env=grid
@@ -22,8 +22,9 @@ problems:
   - env=lottery
   - env=shortcut
   - env=corridor
-  - env=coupon  # these two shaped kl_ssp's bound and its cost floor
+  - env=coupon  # these three shaped kl_ssp's bound and its cost floor
   - env=cheap_tries
+  - env=tree
   # No long run: some baselines spend billions of steps in the loop, which cannot be leapt.
   - env=free_loop episodes=1e4 checkpoints=40 if_leaps=false
 report:

@@ -63,6 +63,21 @@ def cheap_tries(cost: Positive = 0.0028, chance: Probability = 0.004) -> SSP:
     return _problem(f"cheap tries {chance:g}", rows, ["pay", "try"])
 
 
+def tree(depth: Annotated[int, Range(1, 18)] = 6, seed: SeedNumber = 0) -> SSP:
+    """A binary tree of `depth` levels, in which all of a route's noise is in its last step.
+
+    A step down costs 0.01. A leaf's actions end the episode, and each costs 1 with a probability
+    of its own, which is drawn uniformly from 0.2 to 0.8.
+    """
+    leaves = 2 ** (depth - 1)
+    rows: list[Row] = [(s, a, 2 * s + 1 + a, 1, 0.01) for s in range(leaves - 1) for a in range(2)]
+    chances = np.random.default_rng(seed).uniform(0.2, 0.8, (leaves, 2))
+    for (leaf, action), chance in np.ndenumerate(chances):
+        state = leaves - 1 + leaf
+        rows += [(state, action, GOAL, chance, 1), (state, action, GOAL, 1 - chance, 0)]
+    return _problem(f"tree of depth {depth}", rows, ["left", "right"])
+
+
 def _path(first: int, end: int, action: int) -> list[Row]:
     """Sure steps through the states from `first` up to `end`, and then to the goal."""
     return [(s, action, s + 1 if s + 1 < end else GOAL, 1, 1) for s in range(first, end)]

@@ -79,6 +79,7 @@ def test_the_proofs_epsilon_for_a_large_b_star_and_a_scaled_one():
         ("free_loop", 5),
         ("coupon", 0.95 * 10.2),
         ("cheap_tries", 0.0028 / 0.004),
+        ("tree env.seed=3", 0.05 + np.random.default_rng(3).uniform(0.2, 0.8, 64).min()),
         ("corridor", (1 + 5 * (1 - 0.9**8)) / 0.9**8),
     ],
 )

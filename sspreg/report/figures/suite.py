@@ -22,7 +22,13 @@ METRIC = "pseudo_regret"
 STUCK = 30  # times the median
 LONG = 10**9  # episodes
 # Problems that a learner was designed to pass, with their marks
-_SHAPING = {"coupon": "†", "cheap_tries": "†", "deep_sea": "‡", "combination_lock": "‡"}
+_SHAPING = {
+    "coupon": "†",
+    "cheap_tries": "†",
+    "tree": "†",
+    "deep_sea": "‡",
+    "combination_lock": "‡",
+}
 _SHAPED = {"†": "the design of kl_ssp", "‡": "the prior of psrl_ssp"}
 
 
