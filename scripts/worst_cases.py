@@ -18,7 +18,6 @@ KEPT = Path(__file__).resolve().parent.parent / "docs/worst-cases"
 # The budgets, which are smaller for learners that take longer over a seed
 PROBLEMS = {
     "kl_ssp": 3000,
-    "kl_ssp_bold": 3000,
     "q_learning": 3000,
     "kl_ssp_proven": 300,
     "ulcvi_reduction": 300,

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -107,6 +108,13 @@ def least_p_value(line, engine, seeds):
 
 def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text("utf-8"))
+
+
+def copy_to_go_on(name):
+    """Copy a stored run to `o`. Only a proven kl_ssp takes more seeds, so any other says it is."""
+    shutil.copytree(ROOT / "tests/data" / name, "o")
+    stored = Path("o/summary.json")
+    stored.write_bytes(stored.read_bytes().replace(b'"bound": "practical"', b'"bound": "proven"'))
 
 
 def assert_same_curves(folder, stored):

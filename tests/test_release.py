@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import EXAMPLES, ROOT, assert_same_curves, summary, write
+from support import EXAMPLES, ROOT, assert_same_curves, copy_to_go_on, summary, write
 
 import sspreg
 from sspreg.experiment.config.usercode import fingerprint
@@ -58,12 +58,9 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
     "name",
     [
         "release_2/run",
-        "release_2/sweep/algo=kl_ssp",
         "release_2/sweep/algo=eb_ssp",
         "release_3/run",
-        "release_3/sweep/algo=kl_ssp",
         "release_4/run",
-        "release_4/sweep/algo=kl_ssp",
         "release_4/sweep/algo=psrl_ssp",
         "release_5/run",
         "release_5/lower_bound",
@@ -92,19 +89,25 @@ def test_a_stored_audit_is_reported_and_repeated(cli, release):
 
 
 @pytest.mark.parametrize(
+    "name",
+    ["release_4/simulator", "release_4/masked", "release_5/simulator", "release_5/time_limit"],
+)
+def test_a_stored_run_of_a_simulator_loads_and_reports(cli, name):
+    policy = pd.read_csv(DATA / name / "policy.csv", dtype=str, keep_default_na=False)
+    assert sspreg.load_policy(DATA / name).best_guess.tolist() == policy.best_guess.tolist()
+    assert "best guess return" in cli("report", DATA / name, "--out", "r").out
+
+
+@pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("release_4/simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]),
         ("release_4/masked", []),
         ("release_5/simulator", ["-cd", EXAMPLES / "simulators", "env.id=shop:Shop-v0"]),
         ("release_5/time_limit", []),
     ],
 )
-def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, words):
+def test_a_stored_run_of_a_simulator_is_repeated(cli, name, words):
     stored = DATA / name
-    policy = pd.read_csv(stored / "policy.csv", dtype=str, keep_default_na=False)
-    assert sspreg.load_policy(stored).best_guess.tolist() == policy.best_guess.tolist()
-    assert "best guess return" in cli("report", stored, "--out", "r").out
     said = cli("run", "--from", stored, *words, "jobs=1", "out=o").err
     has_time_limit = not words  # after which an episode now goes on
     assert ("engines: revision 1 then, 3 now" in said) == has_time_limit
@@ -112,11 +115,9 @@ def test_a_stored_run_of_a_simulator_loads_reports_and_is_repeated(cli, name, wo
     assert is_same != has_time_limit
 
 
-@pytest.mark.parametrize(
-    "name", ["run", "sweep/algo=kl_ssp", "sweep/algo=psrl_ssp", "audit", "worst"]
-)
+@pytest.mark.parametrize("name", ["run", "sweep/algo=psrl_ssp", "audit", "worst"])
 def test_a_folder_of_the_fourth_release_takes_more_seeds_unless_it_was_wrong(cli, name):
-    shutil.copytree(DATA / "release_4" / name, "o")
+    copy_to_go_on(f"release_4/{name}")
     said = cli("run", "--from", "o", "seeds=3", "out=o", status=2 * (name == "worst")).err
     assert ("engines: revision 1 then, 2 now" if name == "worst" else "2 seeds are stored") in said
 
@@ -157,7 +158,7 @@ def test_a_learner_that_was_revised_is_repeated_with_a_warning(cli):
 
 @pytest.mark.parametrize("name", ["traced", "killed"])  # the second has only the files of seeds/
 def test_a_traced_run_loads_reports_and_takes_more_seeds(cli, name):
-    shutil.copytree(DATA / "release_3" / name, "o")
+    copy_to_go_on(f"release_3/{name}")
     stored = pd.read_csv(DATA / "release_3/traced/trace.csv")
     pd.testing.assert_frame_equal(sspreg.load_trace("o")[list(stored)], stored, rtol=1e-14)
     cli("report", "o", "--out", "r")
@@ -180,11 +181,56 @@ def test_a_class_keeps_its_fingerprint_wherever_sspreg_defines_the_names_that_it
     assert fingerprint(kind, in_memory=True) == "d9e27d0640551c18"  # as on b7a7595
 
 
-def test_a_run_that_the_second_release_tuned_is_repeated_after_the_changelogs_step(cli):
-    tuned = (DATA / "release_2/tuned/algo/kl_ssp_tuned.yaml").read_text()
-    write("algo/kl_ssp_tuned.yaml", tuned.replace("- kl_ssp\n", "- kl_ssp_bold\n"))
-    cli("run", "-cd", ".", "--from", DATA / "release_2/tuned_run", "jobs=1", "out=again")
-    assert_same_curves("again", DATA / "release_2/tuned_run")
+@pytest.mark.parametrize(
+    "name",
+    [
+        "release_2/tuned_run",
+        "release_5/sweep/algo=kl_ssp_bold",
+        *(f"release_{number}/sweep/algo=kl_ssp" for number in (2, 3, 4, 5)),
+    ],
+)
+def test_a_run_of_an_earlier_practical_bound_is_reported_and_not_repeated(cli, name):
+    advice = "had a bound that is gone. Play algo=kl_ssp in a new folder."
+    cli("report", DATA / name, "--out", "r")
+    assert advice in Path("r/report.html").read_text("utf-8")
+    assert advice in cli("run", "--from", DATA / name, "out=o", status=2).err
+    assert not Path("o").exists()
+
+
+def test_a_run_of_an_earlier_practical_bound_does_not_pool_with_a_new_one(cli):
+    shutil.copy(EXAMPLES / "problems/ferry.csv", ".")
+    shutil.copytree(DATA / "release_5/sweep/algo=kl_ssp", "old")
+    words = "run", "algo=kl_ssp", "env=table", "env.path=ferry.csv", "episodes=3e4", "checkpoints=4"
+    words += "algo.patience=6.8", "algo.caution=5.6", "seeds=3", "seed=2"
+    assert "revision 2 then, 3 now" in cli(*words, "out=old", status=2).err
+    cli(*words, "out=new")
+    assert sspreg.summary("old", "new").seeds.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("run algo=kl_ssp_bold", "Use algo=kl_ssp."),
+        ("run experiment=suite also=kl_ssp_bold", "Use algo=kl_ssp."),
+        ("stress algo=kl_ssp --against kl_ssp_bold", "Use algo=kl_ssp."),
+        ("run -cd . algo=on_bold", "Use algo=kl_ssp."),
+        ("run algo=kl_ssp algo.route_share=1", "leave it out"),
+        ("run algo=kl_ssp +algo.route_share=1", "leave it out"),
+        ("run -cd . algo=with_share", "leave it out"),
+        ("tune algo=kl_ssp --range route_share=1:2", "leave it out"),
+    ],
+)
+def test_asking_for_what_is_gone_says_what_to_use(cli, line, advice):
+    write("algo/on_bold.yaml", "defaults: [kl_ssp_bold, _self_]\n")
+    write("algo/with_share.yaml", "defaults: [kl_ssp, _self_]\nroute_share: 1.2\n")
+    assert advice in cli(*line.split(), status=2).err
+
+
+def test_python_is_told_the_same():
+    with pytest.raises(sspreg.InputError, match="Use algo=kl_ssp"):
+        sspreg.online("kl_ssp_bold", states=2, actions=2)
+    with pytest.raises(sspreg.InputError, match="leave it out"):
+        sspreg.online("kl_ssp", states=2, actions=2, route_share=1)
 
 
 def test_a_proven_run_of_the_fifth_release_pools_with_a_new_one(cli):

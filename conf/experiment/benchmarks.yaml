@@ -8,7 +8,7 @@ sweep:
 hydra:
   sweeper:
     params:
-      algo: "kl_ssp,kl_ssp_proven,kl_ssp_bold,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
+      algo: "kl_ssp,kl_ssp_proven,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
         bernstein_ssp,ucbvi_bernstein_reduction,eb_ssp,vi_ssp,psrl_ssp,q_learning"
 problems:
   - env=deep_sea

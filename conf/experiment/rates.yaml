@@ -11,7 +11,7 @@ problems:
 hydra:
   sweeper:
     params:
-      algo: "kl_ssp,kl_ssp_proven,kl_ssp_bold,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
+      algo: "kl_ssp,kl_ssp_proven,ulcvi_reduction,ulcvi_unknown_b,ulcvi_eager,\
         bernstein_ssp,ucbvi_reduction,ucbvi_bernstein_reduction,euler_reduction,eb_ssp"
 report:
   figure: rates

@@ -26,7 +26,7 @@ FORMAT = 1  # of the plain state
 _SUMS = "cost_sum", "cost_square_sum"
 _COUNTS = "visits", "first", "next_state", "count"
 
-migrations.allow_moved_modules()
+migrations.allow_old_names()
 
 
 def packed(stepper: Stepper, keys: dict[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,11 @@ class RunError(RuntimeError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return " Did you mean ...?" for the nearest known word, or "" if none is near."""
+    """Return what to use instead, such as " Did you mean ...?", or "" if no known word is near."""
+    from sspreg.support.migrations import advice  # which loads NumPy
+
+    if instead := advice(word):
+        return instead
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1)
     return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

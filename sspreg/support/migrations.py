@@ -17,7 +17,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, Self
 
 import numpy as np
 
@@ -60,9 +61,15 @@ _ADDED = _ADDED_TO_THE_RUN | {
     "algo.sparse_costs": False,
 }
 ADDED_COLUMNS = {"policy.csv": ("tries",), "trace.csv": ("best_guess_cost",)}  # in version 0.4
-# Until version 0.5, these keys on kl_ssp selected what was its bound in version 0.1.
+# Until version 0.5, these keys on kl_ssp selected kl_ssp_bold, which was its bound in version 0.1.
 _BOLD_KEYS = "log_scale", "route_scale", "stay_scale", "range_term", "log_offset", "goal_offset"
 _KL_SSP, _BOLD = "sspreg.algos.kl_ssp.KLSSP", "sspreg.algos.kl_ssp_bold.BoldKLSSP"
+# The keys of the kl_ssp that a pickled kl_ssp_bold becomes
+_FOR_BOLD = {"bound": "practical", "delta": 0.1, "patience": 8.6, "caution": 5.1}
+_INSTEAD = {
+    "kl_ssp_bold": "kl_ssp_bold is gone. Use algo=kl_ssp.",
+    "route_share": "kl_ssp no longer has route_share, so leave it out.",
+}
 _PLAIN = "sspreg.algos.ulcvi_plain.PlainULCVI"  # which has no such keys today either
 # Until version 0.3 had simulators, a learner could give a number of its own one of these names.
 _OF_SIMULATORS = re.compile(r"(best_guess|late)_return(_margin)?|(best_guess_)?truncated")
@@ -77,6 +84,19 @@ FIRST_MODULES = {
     "sspreg.support.errors": "sspreg.errors",
     "sspreg.tools.check_learner": "sspreg.contract",
 }
+
+
+def advice(text: str) -> str:
+    """Return what to use instead, after a space, if `text` names something that is gone."""
+    return next((f" {instead}" for name, instead in _INSTEAD.items() if name in text), "")
+
+
+def what_is_gone(config: Stored) -> str:
+    """Return why a stored job cannot be played again, and what to use, or "" if it can be."""
+    algo = config["algo"]
+    if algo.get("_target_") == _BOLD or (algo.get("_target_") == _KL_SSP and "route_share" in algo):
+        return f"{algo['name']} had a bound that is gone. Play algo=kl_ssp in a new folder"
+    return ""
 
 
 def without_added_keys(keys: Stored) -> Stored:
@@ -104,12 +124,22 @@ def summary(stored: Stored, folder: Path, derived: Callable[[Stored], Stored]) -
 
 
 def _algo(algo: Stored) -> Stored:
+    """A run of an earlier practical bound keeps the keys that only that bound had."""
     if algo.get("_target_") != _KL_SSP:
         return algo
-    if algo.get("bound") == "practical" and any(algo.get(key) is not None for key in _BOLD_KEYS):
+    if _is_bold(algo):
         name = "kl_ssp_bold" if algo["name"] == "kl_ssp" else algo["name"]
-        return _keys_of(_BOLD, algo) | {"name": name, "_target_": _BOLD}
-    return _keys_of(_KL_SSP, algo)
+        return _without(algo, "bound", "delta") | {"name": name, "_target_": _BOLD}
+    idle = ["route_share"] * (algo.get("bound") == "proven")
+    return _without(algo, *_BOLD_KEYS, *idle)
+
+
+def _is_bold(keys: Stored) -> bool:
+    return keys.get("bound") != "proven" and any(keys.get(key) is not None for key in _BOLD_KEYS)
+
+
+def _without(keys: Stored, *gone: str) -> Stored:
+    return {key: value for key, value in keys.items() if key not in gone}
 
 
 def _with_reduction(algo: Stored, stored: Stored) -> Stored:
@@ -126,11 +156,6 @@ def _with_reduction(algo: Stored, stored: Stored) -> Stored:
     printed: Stored = dict.fromkeys(("b_star", "t_star", "episodes"), "exact")
     printed |= {"horizon_factor": 8.0, "terminal_factor": 8.0}
     return algo | {key: value for key, value in printed.items() if key not in algo}
-
-
-def _keys_of(target: str, keys: Stored) -> Stored:
-    gone = {_KL_SSP: _BOLD_KEYS, _BOLD: ("bound", "delta")}.get(target, ())
-    return {key: value for key, value in keys.items() if key not in gone}
 
 
 def _entry(entry: Stored) -> Stored:
@@ -162,10 +187,48 @@ def about_a_problem(about: Stored) -> Stored:
     return added | {"reading": []} | about
 
 
-def allow_moved_modules() -> None:
-    """A pickle of version 0.3 names two modules that have moved since."""
+def allow_old_names() -> None:
+    """Let pickles find the modules and classes that have moved or gone."""
     sys.modules["sspreg.learning.estimates"] = import_module("sspreg.learning.plan")
     sys.modules["sspreg.learning.step_log"] = import_module("sspreg.learning.experience")
+    bold = sys.modules["sspreg.algos.kl_ssp_bold"] = ModuleType("sspreg.algos.kl_ssp_bold")
+    vars(bold)["BoldKLSSP"] = import_module("sspreg.algos.kl_ssp").KLSSP
+    vars(import_module("sspreg.algos.kl.memory")).update(Constants=_Values, BoldConstants=_Values)
+
+
+class _Values(tuple[Any, ...]):
+    """Stands for a named tuple whose class is gone."""
+
+    def __new__(cls, *values: Any) -> Self:
+        return super().__new__(cls, values)
+
+
+def kl_ssp(stored: Stored, kind: type) -> Stored:
+    """Return the state of a pickled kl_ssp or kl_ssp_bold, with all its counts and values.
+
+    Before version 0.5 it kept only what it had made of its keys, and had other records.
+    """
+    if "settings" in stored:
+        return stored
+    task, old = stored["briefing"], stored["memory"]
+    bound, confidence, delay, _, margin, _ = old.constants
+    keys = _FOR_BOLD
+    if bound != 2:
+        wrong = max(task.pairs - task.states, 1)
+        keys = {
+            "bound": "proven" if bound == 1 else "practical",
+            "delta": 2 * task.states / math.exp(confidence),
+            "patience": delay / math.log(1 + wrong),
+            "caution": margin * math.sqrt(wrong),
+        }
+    new = kind(task, np.random.default_rng(0), growth=stored["growth"], **keys)
+    renewed = {name: getattr(new.memory, name) for name in ("constants", "estimates")}
+    for name in "last", "clock":
+        renewed[name] = records = getattr(new.memory, name)
+        for field in set(records.dtype.names) & set(getattr(old, name).dtype.names):
+            records[field] = getattr(old, name)[field]
+    today = {"settings": new.settings, "memory": old._replace(**renewed)}
+    return _without(stored, "growth", "_loops_only") | today
 
 
 def online_learner(stored: Stored, packed: Callable[..., Stored]) -> Stored:
@@ -173,8 +236,12 @@ def online_learner(stored: Stored, packed: Callable[..., Stored]) -> Stored:
     if "_task" not in stored:
         stored = _online_learner_of_version_0_3(stored, packed)
     stepper = stored["_stepper"]
-    keys = _keys_of(".".join(stepper["class"]), stepper["keys"])
-    return stored | {"_stepper": stepper | {"keys": keys}, "_keys": keys}
+    if ".".join(stepper["class"]) not in (_KL_SSP, _BOLD):
+        return stored | {"_keys": stepper["keys"]}
+    keys = stepper["keys"] | (_FOR_BOLD if _is_bold(stepper["keys"]) else {})
+    keys = _without(keys, *_BOLD_KEYS, "route_share")
+    today = {"class": tuple(_KL_SSP.rsplit(".", 1)), "keys": keys}
+    return stored | {"_stepper": stepper | today, "_keys": keys}
 
 
 def _online_learner_of_version_0_3(stored: Stored, packed: Callable[..., Stored]) -> Stored:
@@ -201,24 +268,9 @@ def _online_learner_of_version_0_3(stored: Stored, packed: Callable[..., Stored]
 
 
 def _keys_from(learner: Any) -> Stored:
-    """Return keys that give a built-in learner. `kl_ssp` kept only what it had made of them."""
     learner = vars(learner).get("learner", learner)  # which may be inside the reduction
-    target = f"{type(learner).__module__}.{type(learner).__name__}"
-    if target not in (_KL_SSP, _BOLD):
-        has_settings = target.startswith("sspreg.") and hasattr(learner, "settings")
-        return asdict(learner.settings) if has_settings else {}
-    c, states = learner.memory.constants, learner.briefing.states
-    if target == _BOLD:
-        return {"growth": learner.growth, **c.bold._asdict()}
-    wrong = max(learner.briefing.pairs - states, 1)
-    return {
-        "bound": "proven" if c.bound == 1 else "practical",
-        "delta": 2 * states / math.exp(c.confidence),
-        "growth": learner.growth,
-        "patience": c.delay / math.log(1 + wrong),
-        "route_share": c.share * math.sqrt(states),
-        "caution": c.margin * math.sqrt(wrong),
-    }
+    is_built_in = type(learner).__module__.startswith("sspreg.")
+    return asdict(learner.settings) if is_built_in and hasattr(learner, "settings") else {}
 
 
 # Before version 0.5 a folder had no list of its files. These are the names that it could have.

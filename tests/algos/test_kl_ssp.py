@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 from support import finals, learner, play, sampled_experience, setup, situation
 
 from sspreg import Experience
+from sspreg.algos.kl.backups import back_up
 from sspreg.algos.kl.floor import review_floor, top_up
 from sspreg.algos.kl.proven import least_mean, least_mean_of_moments
 from sspreg.algos.parts.tally import brought_up_to, count_step, new_tally
@@ -15,7 +16,7 @@ from sspreg.engine.agents import AgentPlay
 from sspreg.engine.simulate import simulate
 
 SMALL = "env=random_mdp env.states=3 env.costs=bernoulli"
-FORMS = ["kl_ssp", "kl_ssp_proven", "kl_ssp_bold"]
+FORMS = ["kl_ssp", "kl_ssp_proven"]
 
 
 def primal(values, weights, radius):
@@ -53,16 +54,14 @@ def converged(line, least):
     visits = rng.integers(least, 2 * least, 6) * [1, 300, 2, 1, 9, 1]
     experience, counts = sampled_experience(setup(SMALL).problem, visits, rng)
     ours = learner(f"{SMALL} {line}")
-    ours.memory.tally.totals["cheapest"] = 0
     for _ in range(10):
         plan = ours.plan(experience, situation(experience, episodes=10**6))
     n = visits.reshape(3, 2)
     return ours, plan, n, counts.reshape(3, 2, 4) / n[..., None], experience.mean_cost.reshape(3, 2)
 
 
-@pytest.mark.parametrize("name", ["kl_ssp", "kl_ssp_bold"])
-def test_asking_for_the_policy_changes_nothing(name):
-    line = f"env.rows=50 env.cols=50 algo={name}"  # large enough to fetch ahead
+def test_asking_for_the_policy_changes_nothing():
+    line = "env.rows=50 env.cols=50 algo=kl_ssp"  # large enough to fetch ahead
     problem, counts = setup(line).problem, []
     for asking in (False, True):
         play = AgentPlay(problem, 0, learner(line))
@@ -86,49 +85,52 @@ def test_the_proven_values_solve_their_equation():
     assert plan.visit_limits.tolist() == (2 * n).ravel().tolist()
 
 
-@pytest.mark.parametrize("constants", [(6, 1.4, 5), (0, 0.5, 1), (40, 9, 0)])
-def test_the_practical_values_solve_their_equation(constants):
-    patience, route_share, caution = constants
-    line = f"algo.patience={patience} algo.route_share={route_share} algo.caution={caution}"
-    ours, plan, n, moves, cost = converged(f"algo=kl_ssp {line}", 15)
-    values, floor = ours.memory.values, ours.memory.clock["floor"]
-    spent, exits = n * (cost + floor), n * (1 - moves[range(3), :, range(3)])
+def practical_q(problem, seen, counts, ours, cheapest, episodes):
+    """The bound as docs/kl-ssp.md writes it. Also return where an outcome seen nearby sets F."""
+    c, values, floor = ours.settings, ours.memory.values, ours.memory.clock["floor"]
+    states, wrong = problem.states, problem.pairs - problem.states
+    n = seen.visits.reshape(states, -1)
+    moves = counts.reshape(*n.shape, -1) / n[..., None]
+    cost, cost_variance = seen.mean_cost.reshape(n.shape), seen.cost_variance.reshape(n.shape)
+    least = np.where(moves.any(axis=1), values, np.inf).min(axis=1, keepdims=True)
+    m, v = moves @ values, moves @ values**2 - (moves @ values) ** 2
+    if len(ours.memory.known_costs):
+        known = ours.memory.known_costs.reshape(n.shape)
+    else:
+        known, m, v, least = 0, m + cost, v + cost_variance, least + cheapest
+
+    spent, exits = n * (cost + floor), n * (1 - moves[range(states), :, range(states)])
     here = spent.sum(axis=1, keepdims=True)
     f = np.minimum(spent / here, (exits + 1) / (exits.sum(axis=1, keepdims=True) + 1))
-    g = caution / math.sqrt(3) + np.log(1 + spent.sum() / (3 * here))
-    y = np.log(1 / f) + g * (1 - f + min(route_share / math.sqrt(3), 1) * f)
-    unseen = y**2 / (y + patience * math.log(4))
-    m = cost + moves @ values
-    v = cost * (1 - cost) + moves @ values**2 - (moves @ values) ** 2
-    q = m * np.exp(-np.sqrt(2 * v * y / n + ((m + v / m) * unseen / n) ** 2) / m)
-    np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-5)
-    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+    g = np.maximum(np.log((n * cost).sum(axis=1).max() / here), 0)
+    b, delay = c.caution / math.sqrt(wrong), c.patience * math.log(1 + wrong)
+    rho = np.minimum(1, v * (n + 1) / (exits + 1) / ((n * v).sum() / (episodes + 1)))
+    y = np.log(1 / f) + (g + b / 4) * (1 - f + rho * f)
+    z = np.log(1 / f) + (g + b) * (1 - f)
+    nearby = (1 - least / m) * (np.log(1 / f) + g * (1 - f) - math.log(1 + wrong))
+    unseen = np.maximum(z**2 / (z + delay), nearby)
+    q = known + m * np.exp(-np.sqrt(2 * v * y / n + ((m + v / m) * unseen / n) ** 2) / m)
+    return q, nearby == unseen
 
 
-@pytest.mark.parametrize("offsets", [(9, 9), (1, 9), (9, 0)])
-def test_the_bold_values_solve_their_equation(offsets):
-    constants = "algo.log_scale=0.8 algo.route_scale=0.6 algo.range_term=0.4"
-    line = f"{constants} algo.log_offset={offsets[0]} algo.goal_offset={offsets[1]}"
-    ours, plan, n, moves, cost = converged(f"algo=kl_ssp_bold {line}", 15)
-    values = ours.memory.values
-    exits = n * (1 - moves[range(3), :, range(3)])
-    neglect = np.log((exits.sum(axis=1, keepdims=True) + 1) / (exits + 1))
-    route = np.log(1 + n.sum() / (3 * n.sum(axis=1, keepdims=True)))
-    log = np.maximum(0.8 * neglect + 0.3 * route, 2 * (neglect + route - offsets[0]))
-    unseen = np.maximum(0.6 * route, 2 * (neglect + route - offsets[1]))
-    future = moves @ values
-    variance = cost * (1 - cost) + moves @ values**2 - future**2
-    lowest = np.where(moves.any(axis=1), values, np.inf).min(axis=1, keepdims=True)
-    bonus = np.sqrt(2 * variance * log / n) + cost * log / n
-    bonus += (
-        (future - lowest)
-        * np.maximum(0.4 * log, (neglect + route - offsets[0]) * (1 - lowest / future))
-        / n
-    )
-    mean = np.maximum(cost, ours.memory.clock["floor"]) + future
-    q = mean * np.exp(-np.maximum(unseen / n, bonus / mean))
-    np.testing.assert_allclose(values[:3], q.min(axis=1), rtol=1e-5)
-    assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+@pytest.mark.parametrize("keys", ["", "algo.patience=40 algo.caution=0", "algo.known_costs=true"])
+def test_the_practical_values_solve_their_equation(keys):
+    rng, decisive = np.random.default_rng(0), []
+    for number in range(12):
+        line = f"env=random_mdp env.states=4 env.actions=3 env.seed={number} algo=kl_ssp {keys}"
+        line += " env.costs=bernoulli" * (number % 2)
+        problem, ours = setup(line).problem, learner(line)
+        visits = (40 * 300 ** rng.random(problem.pairs)).astype(int)
+        seen, counts = sampled_experience(problem, visits, rng)
+        episodes, cheapest = int(counts[:, -1].sum()), problem.cost.min()
+        ours.memory.tally.totals["cheapest"] = cheapest
+        for _ in range(20):
+            plan = ours.plan(seen, situation(seen, episodes))
+        q, is_nearby = practical_q(problem, seen, counts, ours, cheapest, episodes)
+        np.testing.assert_allclose(ours.memory.values[:-1], q.min(axis=1), rtol=1e-7)
+        assert plan.policy.tolist() == q.argmin(axis=1).tolist()
+        decisive += list(is_nearby[range(4), plan.policy])
+    assert 0 < np.mean(decisive) < 1  # each of the two terms of F has been compared
 
 
 def test_counting_step_by_step_gives_the_experience():
@@ -195,19 +197,14 @@ def test_it_is_told_nothing_and_plays_alike_in_every_unit(name):
     [
         ("algo=kl_ssp", 600),
         ("algo=kl_ssp_proven", 2000),
-        ("algo=kl_ssp_bold", 400),
         ("algo=kl_ssp env=coupon", 200),
+        ("algo=kl_ssp env=shortcut", 1500),
         ("algo=kl_ssp env=cheap_tries", 300),
         ("algo=kl_ssp_proven env=cheap_tries", 300),
     ],
 )
 def test_regret(line, most):
     assert finals(line, 30).mean() <= most
-
-
-@pytest.mark.parametrize("env", ["coupon", "cheap_tries"])
-def test_those_problems_fool_the_bold_bound(env):
-    assert finals(f"algo=kl_ssp_bold env={env}", 30).mean() > 1000
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -240,15 +237,16 @@ def test_free_and_known_costs(name, line):
 
 def test_the_floor_and_the_restart_that_keeps_its_top_ups_small():
     ours = learner("env=free_loop algo=kl_ssp_proven")
-    clock, largest = ours.memory.clock[0], 0
-    clock["head_start"] = 0  # or the floor would take millions of episodes to halve
+    clock, totals, largest = ours.memory.clock[0], ours.memory.tally.totals[0], 0
+    clock["highest"] = 1  # so that the unit is Σc²/Σc = 0.625
     for episode in range(1, 1000):
+        totals["episodes"] += 10**5  # or the floor would take millions of turns to halve
         for state, action, cost, next_state in ((0, 0, 0, 0), (1, 1, 0.25, 1), (1, 1, 0.75, 2)):
             ours.act(state)
             ours.observe(state, action, cost, next_state)
             largest = max(largest, clock["top_up"] / clock["floor"])
-        unit = min(0.625, episode / (episode + 1))  # Σc²/Σc, or the cost of an episode
-        assert clock["floor"] == pytest.approx(0.1 * unit / (episode + 1) ** (1 / 3))
+        k = episode * (10**5 + 1) + 1
+        assert clock["floor"] == pytest.approx(0.1 * 0.625 / (k + 10**6) ** (1 / 3))
     assert 1.9 < largest <= 2
 
 
@@ -279,34 +277,38 @@ def test_the_proven_values_are_optimistic_with_no_slack_where_cheap_steps_make_n
 
 
 def test_an_action_that_has_never_left_its_state_keeps_a_chance():
-    ours = learner("env=lottery env.road=2 algo=kl_ssp_bold algo.stay_scale=0.8")
-    visits = np.array([99, 3, 5000, 99])  # walk, draw and wait; then on to the goal
+    ours = learner("env=lottery env.road=2 algo=kl_ssp algo.patience=0 algo.caution=0")
+    visits = np.array([99, 30, 5000, 99])  # walk, draw and wait; then on to the goal
     seen = Experience(
         2, visits, visits * 1.0, visits * 1.0, np.arange(5), np.array([1, 0, 0, 2]), visits
     )
-    ours.plan(seen, situation(seen, episodes=10**9))
-    shrink = math.exp(-0.8 * math.log(100) / 3)
-    assert ours.memory.values[0] == pytest.approx(
-        shrink / (1 - shrink), rel=1e-3
-    )  # J = (1 + J) · it
+    assert ours.plan(seen, situation(seen, episodes=99)).policy[0] == 0
+    visits[[0, 3]] = 10**9
+    seen = Experience(2, visits, visits * 1.0, visits * 1.0, seen.first, seen.next_state, visits)
+    assert ours.plan(seen, situation(seen, episodes=10**9)).policy[0] == 1
 
 
 def two_sure_arms(visits):
-    """A learner with no bonus, which has seen action 0 cost 0.5 and action 1 cost 0.6."""
-    scales = "log_scale", "route_scale", "stay_scale", "range_term"
-    no_bonus = " ".join(f"algo.{key}=0" for key in scales)
-    ours = learner(f"env=lower_bound env.states=1 env.actions=2 algo=kl_ssp_bold {no_bonus}")
+    """A learner that has seen action 0 cost 0.5 and action 1 cost 0.6, equally often."""
+    ours = learner("env=lower_bound env.states=1 env.actions=2 algo=kl_ssp algo.patience=1")
     for action, cost in [(0, 0.5), (1, 0.6)] * visits:
         count_step(ours.memory.tally, 0, action, cost, 1)
     assert ours.act(0) == 0
     return ours
 
 
-@pytest.mark.parametrize(("cost", "action"), [(0.599, 0), (0.601, 1)])
-def test_a_lazy_backup_gives_way_as_soon_as_the_rival_is_better(cost, action):
-    ours = two_sure_arms(40)
-    ours.memory.tally.pairs[0].cost = cost
-    assert (ours.act(0), ours.memory.values[0]) == (action, pytest.approx(min(cost, 0.6)))
+def test_a_lazy_backup_gives_way_once_the_rival_is_better_by_a_tenth_of_the_margin():
+    outcomes = set()
+    for cost in np.linspace(0.59, 0.61, 60):
+        lazy, whole = two_sure_arms(40), two_sure_arms(40)
+        rival = lazy.memory.last[0].rival
+        lazy.memory.tally.pairs[0].cost = whole.memory.tally.pairs[0].cost = cost
+        back_up(whole.memory, 0)
+        value = whole.memory.estimates[0].value
+        keeps = value - (cost - value) / 10 < rival
+        assert lazy.act(0) == (0 if keeps else whole.memory.last[0].choice)
+        outcomes.add((value < rival, lazy.act(0)))
+    assert outcomes == {(True, 0), (False, 0), (False, 1)}
 
 
 def test_all_actions_are_backed_up_when_the_visits_have_grown_by_an_eighth():
@@ -319,7 +321,7 @@ def test_all_actions_are_backed_up_when_the_visits_have_grown_by_an_eighth():
 
 
 def test_every_visited_state_is_backed_up_in_turn():
-    ours = learner("env=lower_bound env.states=3 env.actions=1 algo=kl_ssp_bold")
+    ours = learner("env=lower_bound env.states=3 env.actions=1 algo=kl_ssp")
     for state in [0, 1, 2] * 16:  # which asks for no action, and so for no other backup
         ours.observe(state, 0, 0.1 * (state + 1), 3)
     assert ours.memory.values[:3] == pytest.approx([0.1, 0.2, 0.3], rel=0.1)

@@ -110,6 +110,7 @@ configs:
   env=storm: [sspreg.envs.storm.read_storm, path, property, properties, goal, reward, constants, give_up_cost]
   env=table: [sspreg.envs.table.read_table, path, start, goal, sheet, encoding, give_up_cost, ignore,
     discount, undirected, cost, log_ends]
+  env=tree: [sspreg.envs.traps.tree, depth, seed]
   algo=bernstein_ssp: [sspreg.algos.bernstein_ssp.BernsteinSSP, constants, delta, known_costs, episodes,
     ties, growth, log_scale, ratio_scale, linear_term, root_term, floor_cap, loop_floor, _search_]
   algo=eb_ssp: [sspreg.algos.eb_ssp.EBSSP, constants, delta, known_costs, b_star, episodes, ties, log_scale,
@@ -120,12 +121,10 @@ configs:
   algo=euler_reduction: [sspreg.algos.euler.EULER, setting, constants, delta, known_costs, ties, growth,
     tolerance, repair_from, repair_gap, log_scale, ratio_scale, cost_term, range_term, gap_term, _search_,
     b_star, t_star, episodes, horizon_factor, terminal_factor]
-  algo=kl_ssp: [sspreg.algos.kl_ssp.KLSSP, constants, known_costs, bound, delta, growth, patience, route_share,
-    caution, _search_]
-  algo=kl_ssp_bold: [sspreg.algos.kl_ssp_bold.BoldKLSSP, constants, known_costs, growth, log_scale, route_scale,
-    stay_scale, range_term, log_offset, goal_offset, _search_]
+  algo=kl_ssp: [sspreg.algos.kl_ssp.KLSSP, constants, known_costs, bound, delta, growth, patience, caution,
+    _search_]
   algo=kl_ssp_proven: [sspreg.algos.kl_ssp.KLSSP, constants, known_costs, bound, delta, growth, patience,
-    route_share, caution, _search_]
+    caution, _search_]
   algo=optimal: [sspreg.algos.controls.Optimal]
   algo=psrl_ssp: [sspreg.algos.psrl_ssp.PSRLSSP, constants, known_costs, prior, cost_prior, sparse_costs,
     growth, _search_]

@@ -154,8 +154,8 @@ def _leaping_at_once(monkeypatch):
     monkeypatch.setattr("sspreg.engine.leap.engines._STEPS_PER_BLOCK", 1)
     monkeypatch.setattr("sspreg.engine.leap.engines._STEPS_PER_DRAW", 0)
     monkeypatch.setitem(_TAKING_TURNS, "auto", 2)
-    monkeypatch.setattr("sspreg.algos.kl.playing._FIRST_REVIEW", 16)
-    monkeypatch.setattr("sspreg.algos.kl.playing._PLAN_PRICE", -100)  # so that it holds plans
+    monkeypatch.setattr("sspreg.algos.kl_ssp._FIRST_REVIEW", 16)
+    monkeypatch.setattr("sspreg.algos.kl_ssp._PLAN_PRICE", -100)  # so that it holds plans
 
 
 def rows_of(table):

@@ -52,7 +52,7 @@ def assert_repeats(cli, page, needs=()):
         f"run -m {SHORT} algo=kl_ssp,eb_ssp env=grid,chain report.name.kl_ssp=K report.x=steps",
         f"run -m {SHORT} env=random_mdp env.seed=0,1,2 algo=kl_ssp,uniform report.pool=env.seed",
         f"run {SHORT} algo=ulcvi horizon=4 ~algo.repair_gap trace=true label=\"it's,東",
-        f"run {SHORT} algo=kl_ssp_bold algo.log_scale=0.9 label=old env.start=[r1c1,r2c1]",
+        f"run {SHORT} algo=kl_ssp algo.patience=5 label=old env.start=[r1c1,r2c1]",
         "run -m algo=uniform,kl_ssp episodes=30 max_steps=900",
         "run experiment=bookkeeping episodes=10,30 seeds=2",
         f"run {SHORT} env=simulator env.id=FrozenLake-v1 env.reward_range=[0,1] algo=kl_ssp "
@@ -156,7 +156,9 @@ def test_a_class_from_python_gets_no_command():
 
 @pytest.mark.parametrize("release", [2, pytest.param(3, marks=pytest.mark.slow), 4])
 def test_the_command_for_an_earlier_release_gives_its_configs(cli, release):
-    cli("report", ROOT / f"tests/data/release_{release}/sweep", "--out", "r")
+    stored = ROOT / f"tests/data/release_{release}/sweep"
+    shutil.copytree(stored, "s", ignore=shutil.ignore_patterns("algo=kl_ssp"))  # which is gone
+    cli("report", "s", "--out", "r")
     command, files, _ = parts("r/report.html")
     for file in files:
         shutil.copy(EXAMPLES / "problems" / file, file)
@@ -166,7 +168,7 @@ def test_the_command_for_an_earlier_release_gives_its_configs(cli, release):
         found = (read_summary(file.parent) for file in Path(folder).rglob("summary.json"))
         return sorted(repr(sorted(defining(summary).items())) for summary in found)
 
-    assert configs("o") == configs(ROOT / f"tests/data/release_{release}/sweep")
+    assert configs("o") == configs("s")
 
 
 TEXT = st.text("ab1 ,.-=é:[", min_size=1) | st.sampled_from(["null", "1e3", "true", "it's"])

@@ -20,10 +20,10 @@ LUCKY_RIVAL = 169  # a stress test in which the floor stands in for a runner-up'
 REDUCTIONS = ["ulcvi_reduction", "ucbvi_reduction", "ucbvi_bernstein_reduction", "euler_reduction"]
 BASELINES = ["bernstein_ssp", "eb_ssp", "uc_ssp", "vi_ssp", "psrl_ssp"]
 PUBLISHED = [*REDUCTIONS, "ulcvi_unknown_b", *BASELINES]
-OUR_OWN = ["kl_ssp", "kl_ssp_proven", "kl_ssp_bold", "ulcvi_eager"]
+OUR_OWN = ["kl_ssp", "kl_ssp_proven", "ulcvi_eager"]
 LEARNERS = [*PUBLISHED, *OUR_OWN, "ulcvi_plain", "q_learning", "uniform", "optimal"]
 USERS = ["optimist", "sarsa"]
-NEED_NO_SOLUTION = ["kl_ssp", "kl_ssp_proven", "kl_ssp_bold", "q_learning", "vi_ssp", "uniform"]
+NEED_NO_SOLUTION = ["kl_ssp", "kl_ssp_proven", "q_learning", "vi_ssp", "uniform"]
 BUILT_IN = [
     "env=grid env.rows=2 env.cols=2",
     "env=chain env.states=3",
@@ -190,7 +190,7 @@ def audit(rng, case):
 
 
 def stress(rng, case):
-    learner, *rivals = rng.sample(["kl_ssp", "kl_ssp_bold", "q_learning", "eb_ssp", "uniform"], 3)
+    learner, *rivals = rng.sample(["kl_ssp", "kl_ssp_proven", "q_learning", "eb_ssp", "uniform"], 3)
     against = sometimes(rng, 0.7, f"--against {rivals[0]}", f"--against {','.join(rivals)}")
     length = f"episodes={rng.choice([20, 100, 300])} seeds={rng.choice([2, 4, 8])}"
     limit = f"max_steps={rng.choice([3000, 100_000, 100_000])} seed={rng.randrange(100)}"

@@ -9,7 +9,7 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium import spaces
-from support import EXAMPLES, ROOT, python, summary
+from support import EXAMPLES, ROOT, copy_to_go_on, python, summary
 
 import sspreg
 from sspreg.experiment.store.summary import SeedEntry
@@ -131,11 +131,9 @@ def test_registered_arguments_belong_to_the_problem(cli, change, sweep):
 
 
 def test_a_folder_without_a_record_takes_no_more_seeds_and_is_still_deployed(cli):
-    shutil.copytree(ROOT / "tests/data/release_4/simulator", "o")
+    copy_to_go_on("release_4/simulator")
     stored = summary("o")["config"]
-    words = (
-        f"env=simulator env.id=shop:Shop-v0 env.reward_range=[-9,0] algo={stored['algo']['name']}"
-    )
+    words = "env=simulator env.id=shop:Shop-v0 env.reward_range=[-9,0] algo=kl_ssp_proven"
     words += f" episodes={stored['episodes']} checkpoints={stored['checkpoints']} seeds=3 out=o"
     said = cli("run", "-cd", EXAMPLES / "simulators", *words.split(), status=2).err
     assert "no record of how its simulator behaved" in said

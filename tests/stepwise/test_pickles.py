@@ -50,6 +50,17 @@ def test_a_learner_of_an_earlier_release_keeps_what_it_saw_and_goes_on(name, pin
     assert steps_of(learner) == SEEN[name]["steps"] + 200
 
 
+@pytest.mark.parametrize("name", [name for name in SEEN if "bold" in name])
+def test_a_pickled_kl_ssp_bold_becomes_kl_ssp_with_its_counts_and_values(name, pinned):
+    ours = pinned(name)._stepper.learner
+    usual = sspreg.online("kl_ssp", states=11, actions=4)._stepper.learner
+    assert (type(ours), ours.settings) == (type(usual), usual.settings)
+    assert ours.memory.tally.pairs["visits"].sum() == SEEN[name]["steps"]
+    assert ours.memory.values[:-1].min() > 0
+    actions, _ = play_online(learner := pinned(name), np.random.default_rng(1), 2000)
+    assert len(actions) / (learner._stepper.arrivals - pinned(name)._stepper.arrivals) < 7.5
+
+
 @pytest.mark.parametrize("name", [name for name in SEEN if "plans" not in name])
 def test_the_plain_state_alone_keeps_what_it_saw(name, pinned, monkeypatch):
     learner = in_a_later_version(pinned(name), monkeypatch)
@@ -75,11 +86,11 @@ def test_a_learner_that_is_made_again_does_not_explore_from_nothing(name, pinned
 
 
 def test_its_keys_are_kept_and_the_plain_state_names_no_class_of_ours(monkeypatch):
-    keys = {"patience": 2.5, "caution": 1.25, "route_share": 0.5, "growth": 1.5}
+    keys = {"patience": 2.5, "caution": 1.25, "growth": 1.5}
     learner = sspreg.online("kl_ssp", states=11, actions=4, **keys)
     play_online(learner, np.random.default_rng(0), 50)
     again = in_a_later_version(learner, monkeypatch)._stepper.learner
-    assert (again.memory.constants, again.growth) == (
+    assert (again.memory.constants, again.settings.growth) == (
         learner._stepper.learner.memory.constants,
         1.5,
     )

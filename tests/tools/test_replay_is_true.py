@@ -390,8 +390,8 @@ class Checker:
 
 @pytest.fixture(autouse=True)
 def _kl_ssp_soon_holds_plans(monkeypatch):
-    monkeypatch.setattr("sspreg.algos.kl.playing._FIRST_REVIEW", 16)
-    monkeypatch.setattr("sspreg.algos.kl.playing._PLAN_PRICE", -1000)
+    monkeypatch.setattr("sspreg.algos.kl_ssp._FIRST_REVIEW", 16)
+    monkeypatch.setattr("sspreg.algos.kl_ssp._PLAN_PRICE", -1000)
 
 
 def page_of(cli, line):
@@ -450,8 +450,8 @@ DOCTORED = [  # in a frame's JSON: a pattern, what replaces it, and a part of th
     ],
 )
 def test_the_action_that_was_played_and_the_lakes_own_ending(cli, monkeypatch, line):
-    monkeypatch.setattr("sspreg.algos.kl.playing._FIRST_REVIEW", 1024)
-    monkeypatch.setattr("sspreg.algos.kl.playing._PLAN_PRICE", 500)
+    monkeypatch.setattr("sspreg.algos.kl_ssp._FIRST_REVIEW", 1024)
+    monkeypatch.setattr("sspreg.algos.kl_ssp._PLAN_PRICE", 500)
     page = page_of(cli, f"{line} episodes=200")
     assert Checker(f"{line} episodes=200").faults(page) == []
     assert any("came to an ending" in frame["outcome"] for frame in page["frames"]) == (

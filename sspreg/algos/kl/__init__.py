@@ -1,1 +1,1 @@
-"""The machinery of `kl_ssp`: its counts, its bounds and its backups."""
+"""The machinery of `kl_ssp`: its memory, its bounds and its backups."""

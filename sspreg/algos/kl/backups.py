@@ -1,15 +1,18 @@
-"""The backups of `kl_ssp`, under any of its bounds."""
+"""The backups of `kl_ssp`, under either of its bounds."""
 
 import math
 
 import numpy as np
 
-from sspreg.algos.kl.memory import BOLD, PRACTICAL, PROVEN, Memory
+from sspreg.algos.kl.memory import Memory
+from sspreg.algos.kl.practical import bonus, measure, neglect_of_state, note_outcomes
 from sspreg.algos.kl.proven import proven_value
-from sspreg.algos.kl.practical import bold_bonus, bold_route, practical_bonus, practical_route
-from sspreg.algos.parts.tally import next_moments
 from sspreg.support.numerics.arrays import Index
 from sspreg.support.numerics.jit import helper, kernel
+
+# A lazy backup overlooks this share of its margin, about as much as a held plan does. Otherwise two
+# actions that are nearly tied would take turns, and each turn would cost a whole backup.
+_SLACK = 0.1
 
 
 @helper
@@ -17,12 +20,13 @@ def back_up(memory: Memory, state: int) -> int:
     """Set J(state) to the least Q, and return that pair. Of equals, the least tried is taken."""
     tally, last = memory.tally, memory.last[state]
     visits = tally.states[state].visits
-    if visits and memory.constants.bound == BOLD:
-        last.route = bold_route(memory, state)
-    elif visits:
-        last.route = practical_route(memory, state)
     first, end = np.uint64(tally.first_pair[state]), np.uint64(tally.first_pair[state + 1])
-    lowest = _estimate(memory, state, first, end)
+    is_tuned = visits > 0 and not memory.constants.is_proven
+    if is_tuned:
+        last.route = neglect_of_state(memory, state)
+    least = _estimate(memory, state, first, end)
+    if is_tuned:
+        note_outcomes(memory, state, least)
     best = rival = math.inf
     choice: Index = first
     for pair in range(first, end):
@@ -33,7 +37,7 @@ def back_up(memory: Memory, state: int) -> int:
         choice = pair if value < best else choice
         best = min(best, value)
     memory.values[state], last.choice, last.rival = best, choice, rival
-    last.lowest, last.due = lowest if visits else 0.0, visits + visits // 8
+    last.due = visits + visits // 8
     return last.choice
 
 
@@ -46,9 +50,10 @@ def back_up_lazily(memory: Memory, state: int) -> int:
     last = memory.last[state]
     if memory.tally.states[state].visits < last.due:
         _estimate(memory, state, np.uint64(last.choice), np.uint64(last.choice + 1))
-        value = memory.estimates[0].value
-        if value < last.rival:
-            memory.values[state] = value
+        estimate = memory.estimates[0]
+        margin = estimate.known + estimate.centre - estimate.value  # 0 under the proven bound
+        if estimate.value - _SLACK * margin < last.rival:
+            memory.values[state] = estimate.value
             return last.choice
     return back_up(memory, state)
 
@@ -59,27 +64,24 @@ def _estimate(memory: Memory, state: int, first: Index, end: Index) -> float:
 
     Each loop is short and has no pair wait for another, so the processor overlaps their work.
     """
-    tally, bound, lowest = memory.tally, memory.constants.bound, math.inf
+    least = math.inf
     for pair in range(first, end):
         estimate = memory.estimates[pair - first]
-        estimate.known = estimate.centre = estimate.bonus = 0.0
-        if not tally.pairs[pair].visits:
+        estimate.known = estimate.centre = estimate.variance = 0.0
+        if not memory.tally.pairs[pair].visits:
             estimate.known = memory.known_costs[pair] if len(memory.known_costs) else 0.0
-        elif bound == PROVEN:
+        elif memory.constants.is_proven:
             estimate.known = proven_value(memory, pair)
         else:
-            estimate.centre, estimate.variance, least = next_moments(tally, memory.values, pair)
-            lowest = min(lowest, least)
+            least = min(least, measure(memory, pair, estimate))
     for pair in range(first, end):
-        if tally.pairs[pair].visits and bound == BOLD:
-            bold_bonus(memory, state, pair, memory.estimates[pair - first])
-        elif tally.pairs[pair].visits and bound == PRACTICAL:
-            practical_bonus(memory, state, pair, memory.estimates[pair - first])
+        estimate = memory.estimates[pair - first]
+        estimate.bonus = bonus(memory, state, pair, estimate)
     for index in range(end - first):
         estimate = memory.estimates[index]
-        shrunk = math.exp(-estimate.bonus / estimate.centre) if estimate.bonus else 1.0
+        shrunk = math.exp(-estimate.bonus) if estimate.bonus else 1.0
         estimate.value = estimate.known + estimate.centre * shrunk
-    return lowest
+    return least
 
 
 @helper

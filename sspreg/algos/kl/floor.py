@@ -42,7 +42,7 @@ def set_floor(memory: Memory, new_episode: bool) -> bool:
     """
     totals, clock = memory.tally.totals[0], memory.clock[0]
     if new_episode:
-        clock.fade = 0.1 * (totals.episodes + 1.0 + clock.head_start) ** (-1 / 3)
+        clock.fade = 0.1 * (totals.episodes + 1.0 + HEAD_START) ** (-1 / 3)
     if totals.cost > 0:
         clock.restart |= not clock.paid
         clock.paid = True

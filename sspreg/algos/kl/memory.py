@@ -5,27 +5,15 @@ from typing import NamedTuple
 from sspreg.algos.parts.tally import Tally
 from sspreg.support.numerics.arrays import Bools, Floats, Records
 
-PRACTICAL, PROVEN, BOLD = range(3)  # the bounds
 
+class Bound(NamedTuple):
+    """Which bound it is, and the constants of both."""
 
-class BoldConstants(NamedTuple):
-    log_scale: float = 0.0
-    route_scale: float = 0.0
-    stay_scale: float = 0.0
-    range_term: float = 0.0
-    log_offset: float = 0.0
-    goal_offset: float = 0.0
-
-
-class Constants(NamedTuple):
-    """Each bound reads only its own."""
-
-    bound: int
-    confidence: float = 0.0  # ln(2S/δ), of the proven bound
-    delay: float = 0.0  # D, ρ and b, of the practical bound
-    share: float = 0.0
-    margin: float = 0.0
-    bold: BoldConstants = BoldConstants()
+    is_proven: bool
+    confidence: float  # ln(2S/δ), of the proven bound
+    delay: float  # D, b and ln(1 + W), of the practical bound
+    margin: float
+    log_odds: float
 
 
 class LastBackup:
@@ -35,11 +23,12 @@ class LastBackup:
     due: int  # the state's visits at which to back up all actions again
     rival: float  # the value of the second best
     route: float  # g, how neglected the state is
-    lowest: float  # the least J that the state has led to
+    best_outcome: float  # the least J that the state has led to, plus the cheapest step anywhere
+    noise: float  # the sum over its pairs of visits · v
 
 
 class Estimate:
-    """What an action's value is made from: Q = known + centre · exp(−bonus/centre)."""
+    """What an action's value is made from: Q = known + centre · exp(−bonus)."""
 
     known: float  # the part that needs no bonus
     centre: float  # the mean m, and v
@@ -56,16 +45,17 @@ class Clock:
     paid: bool  # whether any step has cost anything
     restart: bool  # whether the values must start again from 0
     unit: float  # u, a typical cost
-    head_start: float  # episodes, which are added to k in the floor
     highest: float  # the largest value that a review has found
     fade: float  # η/u
     floor: float  # η
     top_up: float  # φ, the most by which a cost was raised since the last restart
+    most_paid: float  # in any one state
+    noise: float  # the sum of every state's
 
 
 class Memory(NamedTuple):
     tally: Tally
-    constants: Constants
+    constants: Bound
     values: Floats  # J for each state and the goal
     last: Records[LastBackup]  # for each state
     known_costs: Floats  # for each pair, or empty

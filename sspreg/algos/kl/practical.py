@@ -1,96 +1,89 @@
-"""The two tuned bounds on an action's value. docs/kl-ssp.md explains them, term by term.
-
-The *practical* one is the default. The *bold* one takes an unseen outcome to be like one nearby.
-"""
+"""The practical bound on an action's value. docs/kl-ssp.md explains it, term by term."""
 
 import math
 
 from sspreg.algos.kl.floor import top_up
-from sspreg.algos.kl.memory import Estimate, Memory
+from sspreg.algos.kl.memory import Bound, Estimate, Memory
+from sspreg.algos.parts.tally import next_moments
 from sspreg.support.numerics.jit import helper
 
 
 @helper
-def practical_route(memory: Memory, state: int) -> float:
-    """g = b + ln(1 + what was spent in all states/(S · what was spent in this one))."""
-    totals, here = memory.tally.totals[0], memory.tally.states[state]
-    ratio = _spent(memory, totals.cost, totals.steps) / _spent(memory, here.cost, here.visits)
-    return memory.constants.margin + math.log(1 + ratio / len(memory.tally.states))
-
-
-@helper
-def bold_route(memory: Memory, state: int) -> float:
-    """g = ln(1 + t/(S · the state's visits))."""
-    tally = memory.tally
-    return math.log(
-        1 + tally.totals[0].steps / (1.0 * len(tally.states) * tally.states[state].visits)
-    )
-
-
-@helper
-def practical_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> None:
-    """Add the cost to the mean m and the variance v of J(next state), and set the bonus.
-
-    It is √(2vy/n + (RF/n)²).
-    """
+def measure(memory: Memory, pair: int, estimate: Estimate) -> float:
+    """Set the mean m and the variance v of cost + J(next state), and return the least such J."""
     played = memory.tally.pairs[pair]
+    estimate.centre, estimate.variance, least = next_moments(memory.tally, memory.values, pair)
     if len(memory.known_costs):
         estimate.known = memory.known_costs[pair] + top_up(memory, pair, memory.known_costs[pair])
     else:
         estimate.centre += played.cost + top_up(memory, pair, played.cost)
         estimate.variance += played.cost_variance
-    mean, variance, budget = estimate.centre, estimate.variance, _budget(memory, state, pair)
-    unseen = budget**2 / (budget + memory.constants.delay) if budget else 0.0  # F
-    share = 1 / played.visits
-    reach = mean + variance / mean if mean else 0.0  # R
-    estimate.bonus = math.sqrt(2 * variance * budget * share + (reach * unseen * share) ** 2)
+    return least
 
 
 @helper
-def _budget(memory: Memory, state: int, pair: int) -> float:
-    """y = ln(1/f) + g · (1 − f + ρf): the logarithm of how neglected a pair is."""
+def neglect_of_state(memory: Memory, state: int) -> float:
+    """g = ln(the most that was paid in any one state/what was spent in this one), or 0."""
+    here, clock = memory.tally.states[state], memory.clock[0]
+    clock.most_paid = max(clock.most_paid, here.cost)
+    return math.log(max(clock.most_paid / _spent(memory, here.cost, here.visits), 1.0))
+
+
+@helper
+def note_outcomes(memory: Memory, state: int, least: float) -> None:
+    """Keep a state's best outcome and its noise, once all its pairs have been measured."""
+    tally, last, first = memory.tally, memory.last[state], memory.tally.first_pair[state]
+    last.best_outcome = least if len(memory.known_costs) else least + tally.totals[0].cheapest
+    noise = 0.0
+    for pair in range(first, tally.first_pair[state + 1]):
+        noise += tally.pairs[pair].visits * memory.estimates[pair - first].variance
+    memory.clock[0].noise += noise - last.noise
+    last.noise = noise
+
+
+@helper
+def bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> float:
+    """Return √(2vy/n + (RF/n)²)/m: the margins for noise, and for an outcome that was never met."""
+    if not estimate.centre:
+        return 0.0
+    c, last, habit = memory.constants, memory.last[state], _habit(memory, state, pair)
+    neglect = last.route * (1 - habit) - math.log(habit)  # ℓ
+    noisy_habit = habit * _share_of_noise(memory, pair, estimate.variance)  # ρf
+    budget = neglect + last.route * noisy_habit + c.margin / 4 * (1 - habit + noisy_habit)  # y
+    per_mean, per_visit = 1 / estimate.centre, 1 / memory.tally.pairs[pair].visits
+    unseen = _unseen(c, neglect, habit, 1 - last.best_outcome * per_mean)  # F
+    spread = estimate.variance * per_mean**2  # v/m², so that R/m = 1 + spread
+    return math.sqrt(2 * spread * budget * per_visit + ((1 + spread) * unseen * per_visit) ** 2)
+
+
+@helper
+def _habit(memory: Memory, state: int, pair: int) -> float:
+    """f: the pair's share of what its state has spent, or of its exits, whichever is less."""
     here, played = memory.tally.states[state], memory.tally.pairs[pair]
     spent = _spent(memory, played.cost * played.visits, played.visits)
-    of_cost = spent / _spent(memory, here.cost, here.visits)
-    habit = min(of_cost, (played.exits + 1) / (here.exits + 1), 1.0)  # f
-    route = memory.last[state].route
-    return route * (1 - habit + memory.constants.share * habit) - math.log(habit)
+    of_spending = spent / _spent(memory, here.cost, here.visits)
+    return min(of_spending, (played.exits + 1) / (here.exits + 1), 1.0)
+
+
+@helper
+def _share_of_noise(memory: Memory, pair: int, variance: float) -> float:
+    """ρ: the variance of the pair's steps until one exits, over that of an episode's cost."""
+    played, episodes = memory.tally.pairs[pair], memory.tally.totals[0].episodes
+    own = variance * (played.visits + 1.0) * (episodes + 1.0)
+    return own / max(memory.clock[0].noise * (played.exits + 1.0), own) if own else 0.0
+
+
+@helper
+def _unseen(c: Bound, neglect: float, habit: float, seen_gain: float) -> float:
+    """F = max(z²/(z + D), σ(ℓ − ln(1 + W))), for a free way to the goal or one as good as seen."""
+    budget = neglect + c.margin * (1 - habit)  # z
+    unseen = budget**2 / (budget + c.delay) if budget else 0.0
+    if neglect > c.log_odds:
+        return max(unseen, seen_gain * (neglect - c.log_odds))
+    return unseen
 
 
 @helper
 def _spent(memory: Memory, cost: float, steps: int) -> float:
     """With the floor added to each step, free ones count for something too."""
     return cost + memory.clock[0].floor * steps
-
-
-@helper
-def bold_bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> None:
-    """Add the cost to the moments of J(next state), and set the bonus max(mF/n, √(2vL/n) + R/n).
-
-    m and v are the mean and variance of cost + J(next state), and R allows for an outcome as good
-    as one seen nearby, and F for a way to the goal that has never been seen.
-    """
-    tally, c = memory.tally, memory.constants.bold
-    played, floor, route = tally.pairs[pair], memory.clock[0].floor, memory.last[state].route
-    lowest = memory.last[state].lowest
-    cheaper, nearer = 0.0, max(estimate.centre - lowest, 0.0)
-    if len(memory.known_costs):
-        estimate.known = max(memory.known_costs[pair], floor)
-    else:
-        estimate.centre += max(played.cost, floor)
-        estimate.variance += played.cost_variance
-        cheaper = max(played.cost - tally.totals[0].cheapest, 0.0)
-    neglect = math.log(tally.states[state].exits + 1.0) - math.log(played.exits + 1.0)
-    log = max(
-        c.log_scale * neglect + c.route_scale / 2 * route, 2 * (neglect + route - c.log_offset)
-    )
-    late = (neglect + route - c.log_offset) * nearer / (nearer + lowest) if nearer else 0.0
-    reach = cheaper * log + nearer * max(c.range_term * log, late)
-    unseen = 2 * (neglect + route - c.goal_offset)
-    if tally.first_pair[state + 1] - tally.first_pair[state] > 1:
-        unseen = max(unseen, c.route_scale * route)
-    if not played.exits:
-        unseen = max(unseen, c.stay_scale * neglect)
-    share = 1 / played.visits
-    seen = math.sqrt(2 * estimate.variance * log * share) + reach * share
-    estimate.bonus = max(estimate.centre * unseen * share, seen)

@@ -16,6 +16,7 @@ from sspreg.experiment.config.hydra_private import config_loader, hydra_globals
 from sspreg.experiment.config.usercode import fingerprint
 from sspreg.experiment.config.yaml_files import keys_set, read_yaml_text
 from sspreg.support.errors import InputError, listing, suggestion
+from sspreg.support.migrations import advice
 from sspreg.support.system.paths import expanded
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -165,4 +166,5 @@ def config_errors() -> Iterator[None]:
             yield
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
         text = str(error).split("Config search path")[0].split("    object_type")[0]
-        raise InputError(f"Cannot read the config: {' '.join(text.split())}") from None
+        said = " ".join(text.split())
+        raise InputError(f"Cannot read the config:{advice(said) or f' {said}'}") from None

@@ -32,6 +32,7 @@ from sspreg.experiment.store.problem_file import PROBLEM, has_outside_source, un
 from sspreg.experiment.store.summary import hash_of_paths
 from sspreg.problem.model import SSP
 from sspreg.support.errors import InputError
+from sspreg.support.migrations import what_is_gone
 
 
 def repeat(
@@ -65,6 +66,8 @@ def _job(
 ) -> Job:
     summary, keys = store.read_summary(run), {override.key: override for override in point}
     stored, expected = summary.config, asdict(summary.fingerprints)
+    if "algo" not in keys and (gone := what_is_gone(stored)):
+        raise InputError(f"{run} cannot be repeated, as {gone}.")
     allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
     config = copy.deepcopy(base_config(catalogue, []) | allowed)
     same_env = not any(key.partition(".")[0] == "env" for key in keys)

@@ -16,6 +16,7 @@ from sspreg.experiment.store.problem_file import PROBLEM
 from sspreg.experiment.store.store import SUMMARY
 from sspreg.experiment.store.summary import Summary
 from sspreg.report.data.results import Result
+from sspreg.support.migrations import what_is_gone
 from sspreg.support.system.paths import portable
 
 Grid = dict[str, list[Any]]  # the values of each key, which stand for all their combinations
@@ -65,6 +66,8 @@ def command(
     words: Sequence[str], summaries: Sequence[Summary], files: Sequence[str] = ()
 ) -> Command:
     """Add the folders of the user's configs to `words`, which follow `sspreg`."""
+    if gone := max(what_is_gone(summary.config) for summary in summaries):
+        return Command("", [], gone)
     sources = [summary.sources for summary in summaries if summary.sources]
     if len(sources) < len(summaries):
         return Command("", [], _NO_RECORD)

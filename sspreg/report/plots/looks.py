@@ -32,7 +32,7 @@ _DASHES: Any = "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))
 
 def usual_colour(name: str, role: str = "learner") -> str:
     """It follows from the learner's name, so it is the same in most reports."""
-    kind = re.sub("(_bernstein|_proven|_bold)?(_reduction)?$", "", name)
+    kind = re.sub("(_bernstein|_proven)?(_reduction)?$", "", name)
     code = hashlib.sha256(_SALT + kind.encode(errors="replace")).digest()
     return _OF_ROLES.get(role, _COLOURS[code[0] % len(_COLOURS)])
 

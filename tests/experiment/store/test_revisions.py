@@ -59,9 +59,10 @@ def test_two_revisions_are_kept_apart(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "revisions"),
     [
-        ("algo=kl_ssp", (2, 1)),
-        ("algo=kl_ssp max_steps=1e16", (2, 1)),
-        ("algo=kl_ssp starts=worst", (2, 2)),
+        ("algo=kl_ssp", (3, 1)),
+        ("algo=kl_ssp_proven", (2, 1)),
+        ("algo=kl_ssp max_steps=1e16", (3, 1)),
+        ("algo=kl_ssp starts=worst", (3, 2)),
         ("algo=q_learning starts=worst", (1, 1)),
         ("algo=psrl_ssp env=free_loop", (1, 1)),
         ("algo=psrl_ssp algo.constants=paper", (1, 1)),

@@ -36,9 +36,9 @@ class Fragile(sspreg.Planner):
 
 
 @pytest.mark.slow
-def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
+def test_it_finds_what_fools_q_learning_and_the_files_bear_that_out(cli):
     printed = cli(
-        "stress", "algo=kl_ssp_bold", "--problems", "100", "seeds=24", "episodes=1000", "out=o"
+        "stress", "algo=q_learning", "--problems", "100", "seeds=24", "episodes=1000", "out=o"
     ).out
     worst = pd.read_csv("o/stress.csv").iloc[0]
     assert worst["ratio low"] < worst["ratio"] < worst["ratio high"]
@@ -54,9 +54,9 @@ def test_it_finds_what_fools_the_bold_bound_and_the_files_bear_that_out(cli):
         "seeds=40",
         "episodes=1000",
     )
-    again = sspreg.summary(sspreg.run(*table, algo=["kl_ssp_bold", *stored.index[1:]]))
+    again = sspreg.summary(sspreg.run(*table, algo=["q_learning", *stored.index[1:]]))
     means = again.set_index("algorithm")["mean"]
-    assert means["kl_ssp_bold"] > 5 * means.min()
+    assert means["q_learning"] > 5 * means.min()
     assert "earlier stress test" in cli("stress", "algo=kl_ssp", "out=o", status=2).err
 
 
