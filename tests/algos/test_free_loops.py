@@ -51,3 +51,10 @@ def test_free_steps_that_only_lead_to_a_free_loop_get_no_floor(tmp_path):
     rows = "a,on,b,1,0\nb,on,c,1,0\nc,try,a,0.98,0\nc,try,goal,0.02,0.02\n"
     Path("t.csv").write_text(f"{HEADER}{rows}c,wait,c,1,0\nc,pay,goal,1,0.021\n")
     assert finals(f"env=table env.path={tmp_path}/t.csv algo=kl_ssp episodes=1e5", 3).max() < 10
+
+
+@pytest.mark.parametrize("other", ["s0,pay,goal,1,1\n", "s0,pay,goal,1,1\ns0,wait,s0,1,0\n"])
+def test_kl_ssp_keeps_a_free_route_whose_values_shrink_past_the_least_float(other, tmp_path):
+    free = "s0,on,s1,0.98,0\ns0,on,goal,0.02,0\ns1,on,s0,0.3,0\ns1,on,goal,0.7,0\n"
+    Path("free.csv").write_text(HEADER + free + other)
+    assert finals(f"env=table env.path={tmp_path}/free.csv algo=kl_ssp", 12).max() < 20

@@ -50,9 +50,10 @@ def bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> float:
     neglect = last.route * (1 - habit) - math.log(habit)  # ℓ
     noisy_habit = habit * _share_of_noise(memory, pair, estimate.variance)  # ρf
     budget = neglect + last.route * noisy_habit + c.margin / 4 * (1 - habit + noisy_habit)  # y
-    per_mean, per_visit = 1 / estimate.centre, 1 / memory.tally.pairs[pair].visits
-    unseen = _unseen(c, neglect, habit, 1 - last.best_outcome * per_mean)  # F
-    spread = estimate.variance * per_mean**2  # v/m², so that R/m = 1 + spread
+    mean, per_visit = estimate.centre, 1 / memory.tally.pairs[pair].visits
+    unseen = _unseen(c, neglect, habit, 1 - last.best_outcome / mean)  # F
+    # R/m = 1 + v/m². On a free route m shrinks towards 0, and its square would get there first.
+    spread = estimate.variance / mean / mean
     return math.sqrt(2 * spread * budget * per_visit + ((1 + spread) * unseen * per_visit) ** 2)
 
 
