@@ -147,12 +147,7 @@ def solve(problem: SSP) -> Solution:
 def _solve(problem: SSP, always_careful: bool) -> Solution:
     """Run three policy iterations: for time, for cost, and for time among ties."""
     model = problem.first_pair, CarefulEvaluation(problem.transitions, always_careful)
-    steps = np.ones(problem.pairs)
-    policy, distances = _likeliest_route(problem)
-    # A slight discount keeps the equations solvable while the policy is still absurdly slow.
-    times, policy = policy_iteration(*model, steps, policy, 1 - 0.01 / MAX_TIME, distances)
-    _check_time(problem, times)
-    shortest_times, policy = policy_iteration(*model, steps, policy, guess=times)
+    shortest_times, policy = fastest(problem, model[1])
     times = values = shortest_times
     timed = bool((problem.cost == 1).all())  # then the least cost is the least time
     if timed:
@@ -172,6 +167,16 @@ def _solve(problem: SSP, always_careful: bool) -> Solution:
         diameter=float(shortest_times.max()),
         problem=problem,
     )
+
+
+def fastest(problem: SSP, evaluate: Evaluation) -> tuple[Floats, Ints]:
+    """Return the least expected steps to the goal, and the pairs that attain them."""
+    model = problem.first_pair, evaluate, np.ones(problem.pairs)
+    policy, distances = _likeliest_route(problem)
+    # A slight discount keeps the equations solvable while the policy is still absurdly slow.
+    times, policy = policy_iteration(*model, policy, 1 - 0.01 / MAX_TIME, distances)
+    _check_time(problem, times)
+    return policy_iteration(*model, policy, guess=times)
 
 
 def _least_costs(

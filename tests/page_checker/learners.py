@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .numbers import NOISE, equal, number, require, rounded
+from .numbers import NOISE, equal, mean_of, number, require, rounded
 from .page import Sentences, items
 
 says = Sentences()
@@ -166,6 +166,41 @@ premises.fixed(
     "So the paper's results need not hold here.",
     lambda page: not all(_premises_hold(run) for run in page.runs),
 )
+
+
+@premises("No policy has an expected time of at most {n} from every state.")
+def _none_within(page, bound):
+    runs = _told_this_t_star(page, bound)
+    require(any(run.facts["diameter"] > run.told["t_star"] for run in runs), "the fastest has")
+
+
+@premises(
+    "The paper then compares with the best policy that has an expected time of at most {n} from "
+    "every state."
+)
+def _some_within(page, bound):
+    page.timed = [
+        run for run in _told_this_t_star(page, bound) if "cost_within_t_star" in run.facts
+    ]
+    require(page.timed, "none was found")
+
+
+@premises(
+    "The best that was found pays {n} an episode, and against it the mean pseudo-regret is {text}."
+)
+def _regret_within(page, cost, regret):
+    def values(run):
+        excess = run.facts["cost_within_t_star"] - run.facts["optimal_cost"]
+        return run.after("pseudo_regret", run.episodes) - run.episodes * excess
+
+    run = min(page.timed, key=lambda run: abs(values(run).mean() - number(regret.split()[0])))
+    rounded(cost, run.facts["cost_within_t_star"])
+    mean_of(regret, values(run))
+
+
+def _told_this_t_star(page, bound):
+    runs = [run for run in page.runs if _too_low(run, "t_star")]
+    return [run for run in runs if np.isclose(run.told["t_star"], number(bound), rtol=0.01)]
 
 
 def _about(text, found, what):

@@ -35,6 +35,7 @@ from sspreg.problem.model import SSP
 from sspreg.problem.slow import free_loop
 from sspreg.problem.solver import Solution, describe
 from sspreg.problem.theorem import Theorem, delta_of
+from sspreg.problem.time_bound import best_within
 from sspreg.support.errors import InputError
 
 
@@ -160,7 +161,13 @@ class ModelSetup(Setup):
             )
 
     def problem_facts(self) -> dict[str, Any]:
-        return describe(self.problem, self.solution, self.finite)
+        facts = describe(self.problem, self.solution, self.finite)
+        bound = self.told.get("t_star", math.inf)
+        if bound >= self.solution.t_star or self.finite or self.job.settings.starts == "worst":
+            return facts
+        if found := best_within(self.problem, self.solution, bound):
+            facts["cost_within_t_star"] = float(self.problem.start @ found.costs)
+        return facts
 
     def theorem_terms(self) -> TheoremTerms | None:
         if self.finite:

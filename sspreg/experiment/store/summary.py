@@ -127,6 +127,7 @@ class ProblemFacts(_Record):
     t_star: float
     diameter: float
     lower_bound_rate: float | None = None
+    cost_within_t_star: float | None = None  # of the best policy found within a T* that is too low
     first_action: int | None = None  # of a simulator
     has_masks: bool | None = None  # whether it says which actions are allowed, and is obeyed
     observation_bounds: list[list[int]] | None = None

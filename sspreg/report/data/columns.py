@@ -19,7 +19,9 @@ from sspreg.support.numerics.arrays import Floats
 EPISODE_COST = "episode_cost"  # over time: the mean cost of an episode, in windows
 CODE, CONTENT = "the learner's code", "the problem's content"  # keys that no config has
 _FACTS = "states", "pairs", "b_star", "t_star", "diameter", "optimal_cost"
-_NUMBERS = [*(field.name for field in SeedEntry.stored_fields()), "cost", "episodes_to_epsilon"]
+WITHIN_T_STAR = "pseudo_regret_within_t_star"
+_DERIVED = "cost", "episodes_to_epsilon", WITHIN_T_STAR
+_NUMBERS = [*(field.name for field in SeedEntry.stored_fields()), *_DERIVED]
 _NEAR = 0.01  # of the optimal cost, unless an ε is given
 ROUNDING = 1e-9
 
@@ -187,6 +189,7 @@ def numbers_of(job: Result, seed: int, epsilon: float | None = None) -> dict[str
     numbers |= {name: math.nan if n is None else n for name, n in stored.entry.to_json().items()}
     if stored.entry.status == "complete":
         numbers["cost"] = float(stored.tables[CURVES]["cost"][-1])
+        numbers[WITHIN_T_STAR] = numbers["pseudo_regret"] - job.price_of_time
     if job.has_rows(seed, TRACE) and "best_guess_cost" in (trace := stored.tables[TRACE]):
         optimum = job.summary.problem.optimal_cost
         is_near = trace["best_guess_cost"].astype(float) - optimum <= near_enough(optimum, epsilon)

@@ -107,6 +107,13 @@ class Result:
             return {n: float(self.seeds[n].tables[CURVES][name][-1]) for n in self.finished}
         return {seed: self.seeds[seed].entry.number(name) for seed in self.finished}
 
+    @property
+    def price_of_time(self) -> float:
+        """What the best policy found within an understated T* pays more in K episodes, or NaN."""
+        problem = self.summary.problem
+        cost = math.nan if problem.cost_within_t_star is None else problem.cost_within_t_star
+        return self.episodes * (cost - problem.optimal_cost)
+
     def knows(self, metric: str) -> bool:
         """A simulator has no pseudo-regret, and a regret only if its optimal cost was given."""
         if metric == "regret":

@@ -10,6 +10,7 @@ from sspreg.report.data.results import Result
 from sspreg.report.data.standings import Standings
 from sspreg.report.tables.table import written
 from sspreg.support.errors import in_words
+from sspreg.support.numerics.statistics import Estimate, mean
 from sspreg.support.schema import pick
 
 _ROUNDING = 1e-9
@@ -115,7 +116,32 @@ def _guarantee(result: Result) -> str:
 def unmet_premises(result: Result) -> list[str]:
     """Return a sentence for each, and then one on what follows."""
     sentences = _of_prior_knowledge(result) + _of_the_horizon(result)
-    return [*sentences, "So the paper's results need not hold here."] if sentences else []
+    if not sentences:
+        return []
+    return [*sentences, "So the paper's results need not hold here.", *_of_the_remark(result)]
+
+
+def regret_within_t_star(result: Result) -> Estimate | None:
+    """Return the pseudo-regret against the best policy found within an understated T*."""
+    if result.unfinished or math.isnan(price := result.price_of_time):
+        return None
+    finals = result.finals("pseudo_regret")
+    return mean({seed: regret - price for seed, regret in finals.items()})
+
+
+def _of_the_remark(result: Result) -> list[str]:
+    """The paper's remark on choosing T*."""
+    problem, bound = result.summary.problem, result.summary.told.get("t_star", math.inf)
+    within = f"an expected time of at most {written(float(bound))} from every state"
+    if bound < problem.diameter * (1 - _ROUNDING):
+        return [f"No policy has {within}."]
+    if (regret := regret_within_t_star(result)) is None:
+        return []
+    return [
+        f"The paper then compares with the best policy that has {within}.",
+        f"The best that was found pays {written(problem.cost_within_t_star)} an episode, and "
+        f"against it the mean pseudo-regret is {written(regret)}.",
+    ]
 
 
 def _of_prior_knowledge(result: Result) -> list[str]:
