@@ -260,3 +260,15 @@ def test_a_stored_run_goes_on_only_if_its_learner_is_unchanged(cli):
     before = {path: path.read_bytes() for path in changed.iterdir()}
     assert "another version of sspreg" in cli(*words, f"out={changed}", status=2).err
     assert before == {path: path.read_bytes() for path in changed.iterdir()}
+
+
+def test_a_lower_bound_problem_that_has_changed_is_reported_and_neither_repeated_nor_pooled(cli):
+    shutil.copytree(DATA / "release_5/lower_bound_near_1", "old")
+    cli("report", "old", "--out", "r")
+    assert "lower_bound has changed between" in Path("r/report.html").read_text("utf-8")
+    assert "lower_bound has changed between" in cli("run", "--from", "old", "out=o", status=2).err
+    words = "run", "env=lower_bound", "env.b_star=1.5", "env.epsilon=0.1", "episodes=100"
+    words += "checkpoints=2", "seeds=3", "seed=2"
+    assert "has changed" in cli(*words, "out=old", status=2).err
+    cli(*words, "out=new")
+    assert sorted(sspreg.summary("old", "new").seeds) == [2, 3]

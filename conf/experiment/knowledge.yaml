@@ -9,6 +9,7 @@ sweep:
 problems:
   - env=grid
   - env=random_mdp
+  - env=cheap_tries
 report:
   figure: knowledge
 figures:

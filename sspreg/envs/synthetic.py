@@ -68,33 +68,39 @@ def lower_bound(
     seed: SeedNumber = 0,
     episodes: Count = 10_000,
     epsilon_scale: Positive | None = None,
+    spread: bool = False,
 ) -> SSP:
-    """A bandit in each state, with one hidden action that is better by `epsilon`.
+    """A bandit in each state, with one hidden action that is better by `epsilon` a step.
 
-    For B* < 1 every action ends the episode and costs 1 with probability B* + ε, the hidden one
-    with B*. For B* ≥ 1 every step costs 1, and ends the episode with probability (1 − ε)/B*, or
-    1/B* for the hidden action. Without `epsilon`, it is the proof's value for `episodes`, or
-    `epsilon_scale` times the least gap that so many episodes can show, √(min(B*, 1) SA/K).
+    For B* < 2 a step costs 1 or 0, and the other actions pay more often. From there on a step costs
+    1, and they end the episode less often. With `spread`, a step that does not end it leads to any
+    state. Without `epsilon`, it is the proof's value for `episodes`, or `epsilon_scale` times
+    about the least gap that so many episodes can show, √(min(B*, 1) SA/K).
     """
-    check_size(states, 2 * states * actions, "env.states and env.actions")
+    width = states if spread else 1  # the states that a step may lead to
+    check_size(states, 2 * states * actions * (width + 1), "env.states and env.actions")
+    pays = min(b_star, 1 / 2) if b_star < 2 else 1.0  # the hidden action's chance of a cost
+    ends = pays / b_star if b_star else 1.0  # and of the goal
     if epsilon is None:
-        rate, most = math.sqrt(states * actions / episodes), 1 - b_star if b_star < 1 else 1
-        proof = math.sqrt(b_star) * rate / 8 if b_star < 1 else rate / 64
+        rate, most = math.sqrt(states * actions / episodes), 1 - pays if b_star < 2 else 1
+        proof = math.sqrt(pays) * rate / 8 if b_star < 2 else rate / 64
         epsilon = min(proof, 1 / 8, most)  # for K too small for it
         if epsilon_scale is not None:
             epsilon = min(epsilon_scale * math.sqrt(min(b_star, 1)) * rate, most)
-    if b_star < 1 and b_star + epsilon > 1 + 1e-12:
-        raise InputError(f"env.b_star + env.epsilon is a probability, not {b_star + epsilon:g}.")
+    if b_star < 2 and pays + epsilon > 1 + 1e-12:
+        raise InputError(f"With env.b_star={b_star:g}, env.epsilon can be at most {1 - pays:g}.")
     hidden = np.random.default_rng(seed).integers(actions, size=states)
-    state, action = np.indices((states, actions))[..., None]
-    handicap = epsilon * (np.arange(actions) != hidden[:, None])
-    name = f"lower bound {states}×{actions}, B*={b_star:g}, ε={epsilon:.3g}"
-    if b_star < 1:
-        chances = _coin(np.minimum(b_star + handicap, 1))
-        return assemble(name, (state, action, GOAL, chances, _PAID), np.ones(states))
-    successor = np.where([False, True], GOAL, state)
-    chances = _coin((1 - handicap) / b_star)
-    return assemble(name, (state, action, successor, chances, 1), np.ones(states))
+    state, action = np.indices((states, actions))[..., None, None]
+    handicap = epsilon * (action != hidden[state])
+    paying = np.minimum(pays + handicap, 1)
+    ending = np.full(handicap.shape, ends) if b_star < 2 else (1 - handicap) / b_star
+    # The last two axes are the next state, with the goal last, and the cost.
+    successor = np.full((states, 1, width + 1, 1), GOAL)
+    successor[..., :-1, :] = np.arange(states)[:, None] if spread else state[:, :1]
+    moves = np.concatenate([(1 - ending) / width] * width + [ending], axis=-2)
+    outcomes = state, action, successor, moves * _coin(paying[..., 0]), _PAID
+    name = f"lower bound {states}×{actions}, B*={b_star:g}, ε={epsilon:.3g}" + ", spread" * spread
+    return assemble(name, outcomes, np.ones(states))
 
 
 def _coin(heads: Floats) -> Floats:

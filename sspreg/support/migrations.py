@@ -52,6 +52,7 @@ _ADDED = _ADDED_TO_THE_RUN | {
     "env.options": None,
     "env.property": None,
     "env.rewards": None,
+    "env.spread": False,
     "env.start": None,
     "env.transitions": None,
     "env.undirected": False,
@@ -70,6 +71,7 @@ _INSTEAD = {
     "kl_ssp_bold": "kl_ssp_bold is gone. Use algo=kl_ssp.",
     "route_share": "kl_ssp no longer has route_share, so leave it out.",
 }
+_LOWER_BOUND = "sspreg.envs.synthetic.lower_bound"
 _PLAIN = "sspreg.algos.ulcvi_plain.PlainULCVI"  # which has no such keys today either
 # Until version 0.3 had simulators, a learner could give a number of its own one of these names.
 _OF_SIMULATORS = re.compile(r"(best_guess|late)_return(_margin)?|(best_guess_)?truncated")
@@ -91,9 +93,12 @@ def advice(text: str) -> str:
     return next((f" {instead}" for name, instead in _INSTEAD.items() if name in text), "")
 
 
-def what_is_gone(config: Stored) -> str:
+def what_is_gone(config: Stored, t_star: float) -> str:
     """Return why a stored job cannot be played again, and what to use, or "" if it can be."""
-    algo = config["algo"]
+    env, algo = config["env"], config["algo"]
+    is_between = env.get("_target_") == _LOWER_BOUND and 1 / 2 < env["b_star"] < 2
+    if is_between and not math.isclose(t_star, 2 * env["b_star"]):  # as before version 0.5
+        return "lower_bound has changed between B* = 1/2 and 2. Play it in a new folder"
     if algo.get("_target_") == _BOLD or (algo.get("_target_") == _KL_SSP and "route_share" in algo):
         return f"{algo['name']} had a bound that is gone. Play algo=kl_ssp in a new folder"
     return ""

@@ -97,7 +97,7 @@ configs:
     start]
   env=lottery: [sspreg.envs.traps.lottery, road, chance]
   env=lower_bound: [sspreg.envs.synthetic.lower_bound, states, actions, b_star, epsilon, epsilon_scale,
-    seed]
+    spread, seed]
   env=ppddl: [sspreg.envs.ppddl.read_ppddl, path, domain, give_up_cost, discount]
   env=racetrack: [sspreg.envs.racetrack.racetrack, path, error_probability, give_up_cost, discount]
   env=random_mdp: [sspreg.envs.synthetic.random_mdp, states, actions, seed, costs, branching]

@@ -53,11 +53,26 @@ def test_reference_values(problem, cost):
     assert sspreg.solve(problem).optimal_cost == pytest.approx(cost, abs=1e-6)
 
 
-@pytest.mark.parametrize(("b_star", "time", "gap"), [(0.25, 1, 0.1), (5, 5, 0.1)])
-def test_lower_bound_problems(b_star, time, gap):
-    solution = sspreg.solve(lower_bound(b_star=b_star, epsilon=0.1))
+@pytest.mark.parametrize("spread", [False, True])
+@pytest.mark.parametrize(
+    ("b_star", "time"), [(0.25, 1), (0.5, 1), (0.7, 1.4), (1, 2), (1.9, 3.8), (2, 2), (5, 5)]
+)
+def test_lower_bound_problems(b_star, time, spread):
+    problem = lower_bound(b_star=b_star, epsilon=0.1, spread=spread)
+    solution = sspreg.solve(problem)
     assert (solution.b_star, solution.t_star) == pytest.approx((b_star, time))
-    assert sorted(solution.gaps) == pytest.approx([0] * 4 + [gap] * 12)
+    assert sorted(solution.gaps) == pytest.approx([0] * 4 + [0.1] * 12)
+    onward = problem.transitions.toarray()[:, :-1]
+    where = np.full((16, 4), 1 / 4) if spread else np.eye(4).repeat(4, axis=0)
+    assert onward == pytest.approx(where * onward.sum(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize("b_star", [0.51, 0.8, 1, 1.5, 1.99])
+def test_an_episode_of_lower_bound_keeps_its_noise_near_b_star_1(b_star):
+    problem = lower_bound(states=1, actions=1, b_star=b_star)
+    outcomes = problem.cost + b_star * (problem.next_state == 0)
+    of_step = problem.probability @ (outcomes - b_star) ** 2
+    assert of_step * sspreg.solve(problem).t_star == pytest.approx(b_star**2)
 
 
 def test_the_proofs_epsilon_follows_the_episodes():

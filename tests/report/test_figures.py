@@ -158,15 +158,16 @@ def test_in_the_suite_no_regret_counts_as_b_star_and_the_optimal_policy_is_no_ri
     assert found[[lossless, "uniform"]].tolist() == pytest.approx(ratios)
 
 
-def test_dense(figure):
+def test_dense_compares_the_worst_epsilon_of_each_learner(figure):
     def regret(config, seed, episode):
-        power = {"bernstein_ssp": 1, "ulcvi_reduction": 0.5}[config["algo.name"]]
-        return config["env.states"] ** power * (1 + 2 * config["env.seed"])
+        power, worst = {"bernstein_ssp": (1, 3), "ulcvi_reduction": (0.5, 2)}[config["algo.name"]]
+        rate = math.sqrt(20 * 4 * episode)  # over √S
+        return rate * config["env.states"] ** power / (1 + (config["env.epsilon_scale"] != worst))
 
-    line = "sweep=['algo=ulcvi_reduction,bernstein_ssp']"
-    points, findings = figure("dense", regret, line, "env.states=4,16", "env.seed=0,1")
-    assert points["mean"].tolist() == pytest.approx([8, 32, 4, 8, 2, 4])
-    assert findings["exponent in S"].tolist() == pytest.approx([1, 0.5, 0.5])
+    line = "sweep=['algo=ulcvi_reduction,bernstein_ssp env.epsilon_scale=2,3']"
+    points, findings = figure("dense", regret, line, "env.states=4,16")
+    assert points["mean"].tolist() == pytest.approx([2, 4, 1, 1, 2, 4])
+    assert findings["exponent in S"].tolist() == pytest.approx([0.5, 0, 0.5], abs=1e-9)
 
 
 def test_knowledge(figure):
@@ -174,13 +175,16 @@ def test_knowledge(figure):
         return 7 if config["algo.b_star"] is None else 100 * config["b_star_factor"]
 
     points, findings = figure("knowledge", regret)
-    assert len(findings) == 10
     assert findings.iloc[:2, 1].tolist() == [100, 7]
-    factors = np.array([0.1, 0.3, 1, 3, 10] * 2)
-    for name, expected in (("B", 100 * factors), ("T", [100] * 10)):
+    factors = np.array([0.1, 0.3, 1, 3, 10] * 3)
+    for name, expected in (("B", 100 * factors), ("T", [100] * 15)):
         wrong = points[points.series.str.contains(f"wrong {name}")]
         assert wrong.x.tolist() == pytest.approx(factors, rel=1e-3)
         assert wrong["mean"].tolist() == pytest.approx(expected, rel=1e-3)
+    within = findings.set_index("the learner is given").filter(like="within", axis=0)
+    assert (len(findings), len(within)) == (12, 2)
+    assert within["cheap tries 0.004"].tolist() == pytest.approx([100 - 1e4 * (1 - 0.7)] * 2)
+    assert within["grid 3×4"].isna().all()  # where no policy is faster than the optimal one
 
 
 def test_bookkeeping(figure):

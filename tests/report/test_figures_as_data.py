@@ -291,7 +291,7 @@ def test_also_gives_a_learner_the_jobs_of_the_main_one():
 SMALL = {
     "many_steps": "",
     "minimax": "episodes=1e4,3e4",
-    "dense": "episodes=100 env.states=2,4 env.seed=0,1",
+    "dense": "episodes=100 env.states=2,4 env.epsilon_scale=1,2",
     "algorithms": "episodes=20",
     "adversary": "episodes=100",
     "rates": "episodes=1000",

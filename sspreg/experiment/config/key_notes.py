@@ -11,6 +11,7 @@ _OF_ENVS = (
     IdleKeys(
         ["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"
     ),
+    IdleKeys(["env.spread"], lambda c: c["env.b_star"] <= 1 / 2, "every step ends the episode"),
     IdleKeys(
         ["env.encoding"],
         lambda c: str(c.get("env.path")).lower().endswith(".xlsx"),

@@ -66,7 +66,8 @@ def _job(
 ) -> Job:
     summary, keys = store.read_summary(run), {override.key: override for override in point}
     stored, expected = summary.config, asdict(summary.fingerprints)
-    if "algo" not in keys and (gone := what_is_gone(stored)):
+    kept: dict[str, Any] = stored | {group: {} for group in ("env", "algo") if group in keys}
+    if gone := what_is_gone(kept, summary.problem.t_star):
         raise InputError(f"{run} cannot be repeated, as {gone}.")
     allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
     config = copy.deepcopy(base_config(catalogue, []) | allowed)

@@ -28,7 +28,7 @@ def extremes(what: str, table: Table, names: int = 1, only: str = "") -> list[st
 
 
 def against_theory(table: Table) -> list[str]:
-    tested = [row for row in table.rows if row[2].margin >= 0]
+    tested = [row for row in table.rows if row[2] and row[2].margin >= 0]
     above = [f"{name} against {x}" for x, name, fit, theory, _ in tested if fit.low > theory]
     found = f"these lie significantly above the theory's: {in_words(above)}" if above else ""
     found = found or "none lies significantly above the theory's"

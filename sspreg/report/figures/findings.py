@@ -12,6 +12,7 @@ from sspreg.report.data.lines import Line, Point
 from sspreg.report.figures.declared import Computed
 from sspreg.report.figures.points import Points, learner
 from sspreg.report.tables.table import Table, crossed
+from sspreg.report.text.guarantees import regret_within_t_star
 
 Tables = tuple[Table, Table]
 
@@ -44,7 +45,8 @@ def minimax(figures: Sequence[Computed]) -> Tables:
             span = f"{min(ratios):.3g} to {max(ratios):.3g}"
             if line.first.declared.role == "control":
                 theory, span = 1, ""
-            findings.rows.append([against, name, line.slope, theory, span])
+            exponents = [line.slope, theory] if spec.fit else ["", ""]
+            findings.rows.append([against, name, *exponents, span])
     return points, findings
 
 
@@ -99,4 +101,6 @@ def knowledge(figures: Sequence[Computed]) -> Tables:
                         f"no B* ({name})" if line.first.declared.theorem == "unknown_b" else name
                     )
                 cells[given, line.panel] = _cell(point)
+                if within := regret_within_t_star(point.group.first):
+                    cells[f"{given}, against the best policy found within it", line.panel] = within
     return points, crossed("the learner is given", cells)

@@ -59,7 +59,7 @@ EXPERIMENTS = {
     "minimax": Experiment(_declared("minimax", findings.minimax), against_theory, _WORST),
     "many_steps": Experiment(_declared("many_steps", findings.minimax), against_theory, _WORST),
     "horizon": Experiment(_declared("horizon", findings.horizon), _EXPONENTS, _FITTED),
-    "dense": Experiment(_declared("dense", findings.dense), _EXPONENTS, _FITTED),
+    "dense": Experiment(_declared("dense", findings.dense), _EXPONENTS, _WORST),
     "adversary": Experiment(comparisons.adversary, _EXPONENTS),
     "published": Experiment(comparisons.published, against_published, _MEANS),
     "ladder": Experiment(ladder.ladder, _REGRETS),

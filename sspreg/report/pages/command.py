@@ -66,7 +66,7 @@ def command(
     words: Sequence[str], summaries: Sequence[Summary], files: Sequence[str] = ()
 ) -> Command:
     """Add the folders of the user's configs to `words`, which follow `sspreg`."""
-    if gone := max(what_is_gone(summary.config) for summary in summaries):
+    if gone := max(what_is_gone(own.config, own.problem.t_star) for own in summaries):
         return Command("", [], gone)
     sources = [summary.sources for summary in summaries if summary.sources]
     if len(sources) < len(summaries):
