@@ -39,22 +39,10 @@ class Arrivals:
             searching=np.empty(size, np.int64),
             queue=np.empty(size, np.int64),
         )
+        self.arriving = self._ways.arriving[:-1]  # a view, which stays up to date
+        self.safe = self._ways.safe  # the allowed pairs that cannot lead out of those states
         self.searches = 0  # how many times a state has looked for a way
         self.drop_targets(np.flatnonzero(~targets))
-
-    @property
-    def arriving(self) -> Bools:
-        return self._ways.arriving[:-1]
-
-    @property
-    def safe(self) -> Bools:
-        """The allowed pairs that cannot lead out of the arriving states."""
-        return self._ways.safe
-
-    @property
-    def ways(self) -> Ints:
-        """A pair for each arriving state. Together they surely reach a target."""
-        return self._ways.pair[:-1]
 
     def drop_targets(self, states: Ints) -> None:
         """These states, each a target until now, are targets no more."""
