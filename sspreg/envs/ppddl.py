@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +19,13 @@ from sspreg.envs.formats.ppddl.language import (
 from sspreg.envs.formats.ppddl.search import Space, World, explore
 from sspreg.envs.formats.ppddl.usage import usage_of
 from sspreg.problem.assembly import assemble
-from sspreg.problem.conversion import COSTS, Objective
+from sspreg.problem.conversion import COSTS, Objective, Steps, joined
 from sspreg.problem.model import GOAL, SSP, new_name
 from sspreg.support.errors import InputError, in_words
 from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.schema import NonNegative, Probability
 
 _UNIT_COSTS = "no action has a cost, so a step costs 1."
-_Stays = tuple[Any, ...]  # columns: the states, their next states, the chances and the pay
 
 
 def read_ppddl(
@@ -107,36 +106,39 @@ class _Reader(NamedTuple):
             notes.append("the goal's reward plays no part, as every episode gets there.")
         if not self.priced:
             cost, notes = np.ones(len(cost)), [*notes, _UNIT_COSTS]
-        return self._assembled(cost, [_stays(self.space.arrived, GOAL, 0.0)], COSTS, notes)
+        return self._assembled(cost, [self._stay(self.space.arrived, GOAL, 0.0)], COSTS, notes)
 
     def with_gains(self, prices: _Prices) -> SSP:
         """The goal's reward counts, and an episode also ends where no action applies."""
         space, cost, notes = self.space, prices.step + prices.arrival, []
         stuck = np.setdiff1d(np.arange(len(space.start)), np.append(space.state, space.arrived))
         stuck = stuck if self.give_up_cost is None else stuck[:0]  # which is then their one action
-        stays = [_stays(space.arrived, GOAL, -prices.arrived), _stays(stuck, GOAL, 0.0)]
+        stays = [self._stay(space.arrived, GOAL, -prices.arrived), self._stay(stuck, GOAL, 0.0)]
         if not (self.priced or cost.any() or prices.of_goal.any()):
             cost, notes = np.ones(len(cost)), [_UNIT_COSTS]
             if self.discount is not None and self.discount < 1:  # or failing would be cheapest
-                stays[1] = _stays(stuck, stuck, -1.0)
+                stays[1] = self._stay(stuck, stuck, -1.0)
         elif len(stuck) and (prices.step > 0).any():
             notes.append("where no action applies, nothing more is paid, so a dead end is cheap.")
         objective = Objective(True, self.discount, has_prize=bool((prices.of_goal < 0).any()))
         return self._assembled(-cost, stays, objective, notes)
 
+    def _stay(self, states: Ints, next_state: Ints | int, pay: Floats | float) -> Steps:
+        """Return the one outcome of an action `stay`, which these states get."""
+        action = len(self.space.action_names)
+        return Steps(*np.broadcast_arrays(states, action, next_state, 1.0, pay))
+
     def _assembled(
-        self, pay: Floats, stays: list[_Stays], objective: Objective, notes: list[str]
+        self, pay: Floats, stays: list[Steps], objective: Objective, notes: list[str]
     ) -> SSP:
-        space, stay = self.space, len(self.space.action_names)
-        added = [(states, np.full(len(states), stay), *rest) for states, *rest in stays]
-        columns: Any = tuple(map(np.concatenate, zip((*space[:4], pay), *added, strict=True)))
+        space = self.space
         give_up_cost = None
         if self.give_up_cost is not None:  # which cannot spare a start at the goal its payment
             give_up_cost = np.full(len(space.start), self.give_up_cost)
-            give_up_cost[space.arrived] = np.maximum(self.give_up_cost, -stays[0][3])
+            give_up_cost[space.arrived] = np.maximum(self.give_up_cost, -stays[0].cost)
         problem = assemble(
             self.path.name,
-            columns,
+            Steps(*joined((*space[:4], pay), *stays)),
             space.start,
             state_names=space.state_names,
             action_names=[*space.action_names, new_name("stay", space.action_names, False)],
@@ -145,7 +147,7 @@ class _Reader(NamedTuple):
             objective=objective,
         )
         starts = np.count_nonzero(space.start)
-        ends_stuck = any((next_states == GOAL).any() for _, next_states, _, _ in stays[1:])
+        ends_stuck = any(GOAL in stay.next_state for stay in stays[1:])
         return problem.noting(*(f"{self.path}: {note}" for note in notes)).read_as(
             f"A step counts by what it does to {in_words(self.priced)}." if self.priced else "",
             f"Play starts in {'the state' if starts == 1 else f'one of the {starts:,} states'} "
@@ -163,11 +165,6 @@ def _unless_a_risk_pays(sure: SSP, reader: _Reader, prices: _Prices) -> SSP:
     whole, prize = reader.with_gains(prices), -prices.of_goal[0]
     best, sure_cost = solve(whole).optimal_value, solve(sure).optimal_cost
     return sure if math.isclose(prize - (best or 0), sure_cost, rel_tol=1e-9) else whole
-
-
-def _stays(states: Ints, next_state: Ints | int, pay: Floats | float) -> _Stays:
-    """Return the one outcome of an action `stay`, which these states get."""
-    return tuple(np.broadcast_arrays(states, next_state, 1.0, pay))
 
 
 def _weights(task: Task, updated: set[str]) -> tuple[dict[Atom, Number], list[str]]:

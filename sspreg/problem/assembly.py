@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sspreg.problem.arrivals import surely_arriving
-from sspreg.problem.conversion import COSTS, Objective, converted
+from sspreg.problem.conversion import COSTS, Objective, Steps, converted, joined
 from sspreg.problem.model import GOAL, MAX_COST, SSP, Layout, check_size, new_name
 from sspreg.support.errors import InputError, listing
 from sspreg.support.numerics.arrays import Bools, Floats, Ints, offsets
@@ -47,8 +47,7 @@ def assemble(
         columns[4] = np.subtract(0.0, columns[4], dtype=float)
     labels = list(action_names or map(str, range(int(columns[1].max(initial=-1)) + 1)))
     if give_up_cost is not None:
-        exits = np.broadcast_arrays(np.arange(states), len(labels), GOAL, 1.0, give_up_cost)
-        columns = [np.append(*both) for both in zip(columns, exits, strict=True)]
+        columns = joined(columns, Steps(np.arange(states), len(labels), GOAL, 1.0, give_up_cost))
         labels.append(new_name("give up", labels, numbered or not action_names))
     if not len(columns[0]):
         raise InputError(f"{name}: there are no actions.")
@@ -68,18 +67,16 @@ def without_goals(
 
     A goal in which episodes start is kept too, with one action, which ends for its `pay`.
     """
-    state, action, successor, probability, cost = np.broadcast_arrays(*outcomes)
+    steps = Steps(*np.broadcast_arrays(*outcomes))
     kept, arrived = ~is_goal | (start > 0), np.flatnonzero(is_goal & (start > 0))
-    index, live = np.cumsum(kept) - 1, ~is_goal[state]
+    index = np.cumsum(kept) - 1
     leads_to = np.append(np.where(is_goal, GOAL, index), GOAL)
-    columns: Any = index[state[live]], action[live], leads_to[successor[live]]
-    columns += probability[live], cost[live]
+    steps = steps.only(~is_goal[steps.state])
+    steps = steps._replace(state=index[steps.state], next_state=leads_to[steps.next_state])
     if len(arrived):
-        exits = np.broadcast_arrays(
-            index[arrived], 0, GOAL, 1.0, np.broadcast_to(pay, len(start))[arrived]
-        )
-        columns = tuple(np.append(*both) for both in zip(columns, exits, strict=True))
-    return columns, start[kept], np.flatnonzero(kept)
+        exits = Steps(index[arrived], 0, GOAL, 1.0, np.broadcast_to(pay, len(start))[arrived])
+        steps = Steps(*joined(steps, exits))
+    return steps, start[kept], np.flatnonzero(kept)
 
 
 def _as_ssp(whole: SSP, objective: Objective) -> SSP:

@@ -4,11 +4,12 @@ Every policy's expected reward is an offset minus its expected cost, so gaps and
 in both. `top` is the largest reward, or 0 if that is negative.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import eye_array
 from scipy.sparse.linalg import spsolve
 
@@ -42,7 +43,7 @@ class Change(NamedTuple):
     labels: list[str]
 
 
-class _Steps(NamedTuple):
+class Steps(NamedTuple):
     """The columns of some outcomes. A single number stands for a whole column."""
 
     state: Any
@@ -51,8 +52,14 @@ class _Steps(NamedTuple):
     probability: Any
     cost: Any
 
-    def only(self, rows: Bools) -> "_Steps":
-        return _Steps(*(column[rows] for column in self))
+    def only(self, rows: Bools) -> "Steps":
+        return Steps(*(column[rows] for column in self))
+
+
+def joined(*parts: Sequence[ArrayLike]) -> list[NDArray[Any]]:
+    """Return the columns of several sets of outcomes, one set after another."""
+    whole = [[column.ravel() for column in np.broadcast_arrays(*part)] for part in parts]
+    return [np.concatenate(columns) for columns in zip(*whole, strict=True)]
 
 
 def converted(problem: SSP, objective: Objective) -> Change:
@@ -90,30 +97,24 @@ def converted(problem: SSP, objective: Objective) -> Change:
     )
 
 
-def _steps(problem: SSP) -> tuple[_Steps, list[str]]:
+def _steps(problem: SSP) -> tuple[Steps, list[str]]:
     """Return a row for each outcome, and the labels of the actions, whose order is kept."""
     place = np.arange(problem.pairs) - problem.first_pair[problem.state_of_pair]
     keys = list(zip(place.tolist(), problem.action_names, strict=True))
     number = {key: index for index, key in enumerate(sorted(set(keys)))}
     pair = problem.pair_of_outcome
+    state = problem.state_of_pair[pair]
     action = np.array([number[key] for key in keys])[pair]
     next_state = np.where(problem.next_state == problem.states, GOAL, problem.next_state)
-    steps = _Steps(
-        problem.state_of_pair[pair], action, next_state, problem.probability, problem.cost
-    )
+    steps = Steps(state, action, next_state, problem.probability, problem.cost)
     return steps, [label for _, label in number]
 
 
-def _joined(*parts: _Steps) -> list[NDArray[Any]]:
-    whole = [[column.ravel() for column in np.broadcast_arrays(*part)] for part in parts]
-    return [np.concatenate(columns) for columns in zip(*whole, strict=True)]
-
-
-def _top(steps: _Steps) -> float:
+def _top(steps: Steps) -> float:
     return max(0.0, -float(steps.cost.min()))
 
 
-def _discounted(problem: SSP, steps: _Steps, labels: list[str], discount: float) -> Change:
+def _discounted(problem: SSP, steps: Steps, labels: list[str], discount: float) -> Change:
     """A step costs top − r, and ends the episode with the chance 1 − γ.
 
     What has ended earns 0 for ever, which costs `top` a step. So that needs a state of its own.
@@ -122,9 +123,9 @@ def _discounted(problem: SSP, steps: _Steps, labels: list[str], discount: float)
     steps = steps._replace(cost=steps.cost + top)
     if top and (ends := steps.next_state == GOAL).any():
         ended = problem.states
-        waiting = _Steps(ended, len(labels), ended, 1.0, top)
+        waiting = Steps(ended, len(labels), ended, 1.0, top)
         steps = steps._replace(next_state=np.where(ends, ended, steps.next_state))
-        steps = _Steps(*_joined(steps, waiting))
+        steps = Steps(*joined(steps, waiting))
         names = np.append(names, new_name("ended", names, problem.numbered[0]))
         labels = [*labels, "0" if problem.numbered[1] else "wait"]
     going = steps._replace(probability=discount * steps.probability)
@@ -135,10 +136,10 @@ def _discounted(problem: SSP, steps: _Steps, labels: list[str], discount: float)
         "discounted return that K fresh starts lose"
     )
     offsets = np.full(len(names), top / (1 - discount))
-    return Change(how, offsets, _joined(going, ending), names, labels)
+    return Change(how, offsets, joined(going, ending), names, labels)
 
 
-def _paid_on_ending(problem: SSP, steps: _Steps, labels: list[str], spent: Bools) -> Change:
+def _paid_on_ending(problem: SSP, steps: Steps, labels: list[str], spent: Bools) -> Change:
     """Every ending costs top − r. Where play can earn 0 for ever, it may stop at the cost `top`.
 
     In a `spent` state nothing is ever earned or paid again, so stopping is all that is left.
@@ -151,18 +152,18 @@ def _paid_on_ending(problem: SSP, steps: _Steps, labels: list[str], spent: Bools
     steps = steps._replace(
         next_state=np.where(ends, GOAL, steps.next_state), cost=steps.cost + top * ends
     )
-    stops = _Steps(np.flatnonzero(can_stop), len(labels), GOAL, 1.0, top)
+    stops = Steps(np.flatnonzero(can_stop), len(labels), GOAL, 1.0, top)
     stop = new_name("stop", labels, problem.numbered[1])
     added = f", the added action '{stop}' stands for earning 0 for ever" if can_stop.any() else ""
     how = (
         f"an ending costs {top:g} minus its reward and any other step minus its own{added}, so "
         "regret is reward that was lost"
     )
-    outcomes = _joined(steps.only(~spent[steps.state]), stops)
+    outcomes = joined(steps.only(~spent[steps.state]), stops)
     return Change(how, np.full(problem.states, top), outcomes, problem.state_names, [*labels, stop])
 
 
-def _shaped(problem: SSP, steps: _Steps, labels: list[str], reached: Bools) -> Change:
+def _shaped(problem: SSP, steps: Steps, labels: list[str], reached: Bools) -> Change:
     """A step costs −r + Φ(s) − E Φ(next state), where Φ is `top` times the longest time left."""
     potential = _top(steps) * _longest_times(problem, reached)
     drop = potential[problem.state_of_pair] - problem.transitions @ np.append(potential, 0)
@@ -171,7 +172,7 @@ def _shaped(problem: SSP, steps: _Steps, labels: list[str], reached: Bools) -> C
         "a step costs minus its reward plus a shift that is worked out from the true transitions, "
         "so regret is reward that was lost, but a learner sees other numbers than the rewards"
     )
-    return Change(how, potential, _joined(steps._replace(cost=cost)), problem.state_names, labels)
+    return Change(how, potential, joined(steps._replace(cost=cost)), problem.state_names, labels)
 
 
 def _longest_times(problem: SSP, reached: Bools) -> Floats:
