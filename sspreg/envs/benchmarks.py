@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sspreg.problem.assembly import assemble, without_goals
+from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout
 from sspreg.support.schema import Range, SeedNumber
@@ -81,7 +81,7 @@ def rooms(
     walls[middle, :] = walls[:, middle] = True
     for door in (middle // 2, 3 * middle // 2):
         walls[middle, door] = walls[door, middle] = False
-    cells = np.argwhere(~walls)
+    cells = np.argwhere(~walls)[:-1]  # the last one is the goal
     number = np.cumsum(~walls).reshape(size, size) - 1
     rows: list[Row] = []
     for state, cell in enumerate(cells):
@@ -91,17 +91,14 @@ def rooms(
                 there = tuple(cell + move)
                 rows.append((state, action, state if walls[there] else number[there], chance, 1))
     state, action, successor, chance, cost = np.array(rows).T
-    columns = state.astype(int), action, successor.astype(int), chance, cost
-    corners = np.arange(len(cells))
-    outcomes, start, kept = without_goals(columns, 1.0 * (corners == 0), corners == len(cells) - 1)
-    goals = (number == len(cells) - 1) & ~walls
+    goals = (number == len(cells)) & ~walls
     return assemble(
         f"four rooms {size}×{size}",
-        outcomes,
-        start,
-        state_names=[f"r{row + 1}c{column + 1}" for row, column in cells[kept]],
+        (state, action, successor, chance, cost),
+        np.arange(len(cells)) == 0,
+        state_names=[f"r{row + 1}c{column + 1}" for row, column in cells],
         action_names=list(_MOVES),
-        layout=Layout(walls, goals, cells[kept], np.ones(len(kept), bool), _MOVES),
+        layout=Layout(walls, goals, cells, np.ones(len(cells), bool), _MOVES),
     )
 
 
