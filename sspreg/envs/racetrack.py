@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from sspreg.envs.formats.track_files import Track, read_track
+from sspreg.envs.grid import DIAGONALS, MOVES
 from sspreg.problem.assembly import assemble
 from sspreg.problem.conversion import Objective
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
@@ -14,19 +15,10 @@ from sspreg.support.numerics.arrays import Floats, Ints
 from sspreg.support.numerics.jit import helper, kernel
 from sspreg.support.schema import NonNegative, Probability
 
-_ACCELERATIONS = np.array([(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)])
-_ACTIONS = [
-    "up-left",
-    "up",
-    "up-right",
-    "left",
-    "coast",
-    "right",
-    "down-left",
-    "down",
-    "down-right",
-]
-_COAST = 4
+_ARROWS = MOVES | DIAGONALS | {"coast": (0, 0)}
+_ACTIONS = sorted(_ARROWS, key=_ARROWS.__getitem__)  # row by row, from up-left to down-right
+_ACCELERATIONS = np.array([_ARROWS[action] for action in _ACTIONS])
+_COAST = _ACTIONS.index("coast")
 _CRASH = -2
 _PACKING = np.array([2**48, 2**32, 2**16, 1])
 _STATES_AT_ONCE = 20_000
@@ -54,7 +46,7 @@ def racetrack(
             goals=cells == "f",
             cell=states[:, :2],
             shown=(states[:, 2] == 0) & (states[:, 3] == 0),
-            arrows=dict(zip(_ACTIONS, map(tuple, _ACCELERATIONS.tolist()), strict=True)),
+            arrows={action: _ARROWS[action] for action in _ACTIONS},
             stops={
                 action: [f"{-down:+d} {-right:+d}" for down, right in pushes[own > 0].tolist()]
                 for action, own in zip(_ACTIONS, chances, strict=True)
