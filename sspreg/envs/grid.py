@@ -9,7 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sspreg.envs.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
+from sspreg.envs.formats import text
+from sspreg.envs.formats.text import Lines
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL, SSP, Layout, check_size
 from sspreg.support.errors import InputError
@@ -82,7 +83,7 @@ def grid(
 
 
 def _read_map(path: Path, prices: dict[str, float], start: Any, goal: Any) -> Lines:
-    lines = [(n, row.strip()) for n, row in read_lines(path, MAX_MAP_BYTES) if row.strip()]
+    lines = [(n, row.strip()) for n, row in text.read_lines(path) if row.strip()]
     advice = "Use S, G, # or ., or price a letter in env.cell_costs."
     if re.match(r"type\s", lines[0][1].casefold()):
         lines, advice = _moving_ai_rows(path, lines), "A Moving AI map has . G S @ O T and W."
@@ -91,15 +92,12 @@ def _read_map(path: Path, prices: dict[str, float], start: Any, goal: Any) -> Li
                 f"{path}: a Moving AI map marks no start or goal. Set env.start and env.goal, "
                 "such as env.start=r8c2 for the benchmark's (x, y) = (1, 7)."
             )
-    for number, row in lines:
-        if unknown := set(row) - {"#", *prices}:
-            letter = min(unknown, key=row.index)
-            raise InputError(
-                f"{path}, line {number}: unknown map letter {letter!r} in column "
-                f"{row.index(letter) + 1}. {advice}"
-            )
-    check_rectangle(path, lines)
-    check_ends(path, lines, **({} if start else {"start": "S"}), **({} if goal else {"goal": "G"}))
+    text.check_letters(path, lines, "map", f"[^#{re.escape(''.join(prices))}]", advice)
+    text.check_rectangle(path, lines)
+    if not start:
+        text.check_ends(path, lines, start="S")
+    if not goal:
+        text.check_ends(path, lines, goal="G")
     return lines
 
 
@@ -110,7 +108,7 @@ def _moving_ai_rows(path: Path, lines: Lines) -> Lines:
         raise InputError(
             f"{path}, line {lines[0][0]}: the lines type, height, width and map must come first."
         )
-    check_rectangle(path, rows)
+    text.check_rectangle(path, rows)
     if (header["height"], header["width"]) != (str(len(rows)), str(len(rows[0][1]))):
         raise InputError(
             f"{path}, line {lines[1][0]}: the size is given as {header['width']} by "

@@ -80,10 +80,20 @@ def _not_text(path: Path, line: int, encoding: str | None, advice: str) -> Input
     return InputError(f"{path}, line {line}: this is not text in {encoding or 'UTF-8'}. {advice}")
 
 
-def read_lines(path: Path, limit: int) -> Lines:
+def read_lines(path: Path) -> Lines:
     """Return each line of a map or a track with its number."""
-    text = decode(path, read_bytes(path, limit))
+    text = decode(path, read_bytes(path, MAX_MAP_BYTES))
     return list(enumerate(text.replace("\xa0", " ").split("\n"), start=1))
+
+
+def check_letters(path: Path, lines: Lines, kind: str, unknown: str, advice: str) -> None:
+    """Refuse the first letter of a map or a track that fits the pattern `unknown`."""
+    for number, row in lines:
+        if found := re.search(unknown, row):
+            raise InputError(
+                f"{path}, line {number}: unknown {kind} letter {found[0]!r} in column "
+                f"{found.start() + 1}. {advice}"
+            )
 
 
 def check_rectangle(path: Path, lines: Lines) -> None:

@@ -1,15 +1,15 @@
 """Reading a racetrack: ZMDP's format, or the plain one of Barto's problem."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sspreg.envs.formats import text
 from sspreg.envs.formats.tables import numbers
-from sspreg.envs.formats.text import MAX_MAP_BYTES, Lines, check_ends, check_rectangle, read_lines
+from sspreg.envs.formats.text import Lines
 from sspreg.support.errors import InputError, listing, suggestion
 
 MAX_SIDE, MAX_CELLS = 10_000, 5_000_000
@@ -34,7 +34,7 @@ class Track(NamedTuple):
 
 def read_track(path: Path, error_probability: float | None) -> Track:
     """An `error_probability` takes the place of the file's."""
-    lines = read_lines(path, MAX_MAP_BYTES)
+    lines = text.read_lines(path)
     rule = next((n for n, line in lines if line.strip().startswith("-")), None)
     notes: list[str] = []
     if rule is None:
@@ -61,10 +61,10 @@ def _zmdp_rows(path: Path, lines: Lines, rule: int) -> tuple[Lines, list[str]]:
     inside = lines[filled[0] : filled[-1] + 1]
     rows = [(n, line[:width]) for n, line in inside if line.strip() or len(line) >= width]
     # ZMDP takes any other sign for road. These are far likelier to be meant as something else.
-    _refuse_letters(path, rows, r"(?![sf])[\w#\t]", "@, s, f or a blank")
-    check_rectangle(path, rows)
+    text.check_letters(path, rows, "track", r"(?![sf])[\w#\t]", "Use @, s, f or a blank.")
+    text.check_rectangle(path, rows)
     _check_size(path, width, len(rows))
-    check_ends(path, rows, start="s", goal="f")
+    text.check_ends(path, rows, start="s", goal="f")
     others = sorted({sign for _, row in rows for sign in row} - set("@sf "))
     note = f"{path}: took {listing(others)} for road, as ZMDP does. Only @ is a wall."
     return rows, [note] if others else []
@@ -91,9 +91,9 @@ def _plain_rows(path: Path, lines: Lines) -> Lines:
         )
     _check_size(path, width, height)
     rows = [(number, row.rstrip().ljust(width)) for number, row in rows]  # editors trim blanks
-    advice = "X, S, G or a blank. The error cells (o) and potholes (P) of mdp-lib are not supported"
-    _refuse_letters(path, rows, "[^XxSG. ]", advice)
-    check_ends(path, rows, start="S", goal="G")
+    unsupported = "The error cells (o) and potholes (P) of mdp-lib are not supported."
+    text.check_letters(path, rows, "track", "[^XxSG. ]", f"Use X, S, G or a blank. {unsupported}")
+    text.check_ends(path, rows, start="S", goal="G")
     return [(number, row.translate(str.maketrans(_PLAIN_LETTERS))) for number, row in rows]
 
 
@@ -103,15 +103,6 @@ def _check_size(path: Path, width: int, height: int) -> None:
             f"{path}: the track is {width:,} by {height:,}, past the limit of {MAX_SIDE:,} cells a "
             f"side and {MAX_CELLS:,} in all."
         )
-
-
-def _refuse_letters(path: Path, rows: Lines, pattern: str, advice: str) -> None:
-    for number, row in rows:
-        if found := re.search(pattern, row):
-            raise InputError(
-                f"{path}, line {number}: unknown track letter {found[0]!r} in column "
-                f"{found.start() + 1}. Use {advice}."
-            )
 
 
 def _read_header(path: Path, lines: Lines) -> dict[str, float]:
