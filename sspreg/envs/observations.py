@@ -13,45 +13,35 @@ _MASK_NAMES = "action_mask", "action_masks"
 
 def count_of(space: Any) -> float:
     """Return how many values a space has, or infinity if it does not say."""
-    from gymnasium import spaces
-
-    match space:
-        case spaces.Discrete():
-            return float(space.n)
-        case spaces.MultiDiscrete():
-            return math.prod(space.nvec.ravel().astype(float).tolist())
-        case spaces.MultiBinary():
-            return math.prod([2.0] * math.prod(space.shape))
-        case spaces.Tuple():
-            return math.prod(count_of(part) for part in space.spaces)
-        case spaces.Dict():
-            return math.prod(count_of(part) for part in space.spaces.values())
-        case spaces.Box():
-            lengths = np.floor(space.high.astype(float)) - np.ceil(space.low.astype(float)) + 1
-            return math.prod(np.maximum(lengths, 1).ravel().tolist())
-    return math.inf
+    return math.prod(max(float(high) - float(low) + 1, 1.0) for low, high in _ends(space))
 
 
 def bounds_of(space: Any) -> list[list[int]] | None:
     """Return the least and the greatest of each number of an observation, if those are known."""
-    from gymnasium import spaces
-
     if count_of(space) == math.inf:
         return None
+    return [[int(low), int(high)] for low, high in _ends(space)]
+
+
+def _ends(space: Any) -> list[tuple[float, float]]:
+    from gymnasium import spaces
+
     match space:
-        case spaces.Tuple() | spaces.Dict():
-            parts: Any = space.spaces
-            parts = [parts[name] for name in sorted(parts)] if isinstance(parts, dict) else parts
-            return [ends for part in parts for ends in bounds_of(part) or ()]
+        case spaces.Tuple():
+            return [ends for part in space.spaces for ends in _ends(part)]
+        case spaces.Dict():
+            return [ends for name in sorted(space.spaces) for ends in _ends(space[name])]
         case spaces.Discrete():
             low, high = space.start, space.start + space.n - 1
         case spaces.MultiDiscrete():
             low, high = space.start, space.start + space.nvec - 1
         case spaces.MultiBinary():
             low, high = np.zeros(space.shape), np.ones(space.shape)
-        case _:
+        case spaces.Box():
             low, high = np.ceil(space.low), np.floor(space.high)
-    return [[int(a), int(b)] for a, b in zip(np.ravel(low), np.ravel(high), strict=True)]
+        case _:
+            low, high = -math.inf, math.inf
+    return list(zip(np.ravel(low).tolist(), np.ravel(high).tolist(), strict=True))
 
 
 def is_within(observation: Any, bounds: list[list[int]]) -> bool:
