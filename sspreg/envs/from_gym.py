@@ -1,6 +1,5 @@
 """A problem from a Gymnasium environment that publishes its transition table `P`."""
 
-import inspect
 import math
 import warnings
 from collections import Counter, defaultdict
@@ -8,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from inspect import signature
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
@@ -57,10 +57,11 @@ def from_gymnasium(
     """
     kwargs = with_booleans(id, kwargs or {})
     wrapped = make_environment(id, kwargs)
+    if getattr(wrapped.unwrapped, "fickle_passenger", False):
+        raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
     env = _owner(wrapped, id)
-    if any(
-        repr(_owner(make_environment(id, kwargs), id).P) != repr(env.P) for _ in range(_REMAKES)
-    ):
+    remade = (_owner(make_environment(id, kwargs), id) for _ in range(_REMAKES))
+    if any(repr(other.P) != repr(env.P) for other in remade):
         raise InputError(
             f"env.kwargs: {id} is another problem each time it is made. Fix it by its keys; for a "
             "lake, give the map, as in 'env.kwargs.desc=[SFF,FHF,FFG]', or a map_name."
@@ -159,10 +160,8 @@ def _check_play(
             if not left:
                 copy.reset()
                 state, left = given[-1], _CHECKED_EPISODE
-                if not isinstance(
-                    state, int | np.integer
-                ):  # its table numbers the states in its own way
-                    return
+                if not isinstance(state, int | np.integer):
+                    return  # its table numbers the states in its own way
                 if is_its_start and not (0 <= state < len(start) and start[state]):
                     raise _not_followed(id, f"reset() gave the state {state}, which is no start")
             actions = [(state, action) for action in copy.allowed if (state, action) in rows]
@@ -223,35 +222,29 @@ def _outcomes(table: _Table, wins: Bools, start: Floats, live: Bools, id: str) -
 
 def with_booleans(id: str, kwargs: dict[str, Any]) -> dict[str, Any]:
     """Read yes and no where the environment wants a boolean. To Python, the text "no" is true."""
+    if not kwargs:
+        return {}
     read = dict(kwargs)
-    classes: Any = (
-        type(make_environment(id, kwargs, check=False).unwrapped).__mro__ if kwargs else ()
-    )
-    for key, parameter in (
-        p for c in classes for p in inspect.signature(c.__init__).parameters.items()
-    ):
-        if key in kwargs and (
-            isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
-        ):
+    classes: Any = type(make_environment(id, kwargs).unwrapped).__mro__
+    for key, parameter in (p for c in classes for p in signature(c.__init__).parameters.items()):
+        is_boolean = isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
+        if key in kwargs and is_boolean:
             read[key] = truth(str(kwargs[key]))
             if read[key] is None:
                 raise InputError(f"env.kwargs.{key} must be true or false, not {kwargs[key]!r}.")
     return read
 
 
-def make_environment(id: str, kwargs: dict[str, Any], check: bool = True) -> Any:
+def make_environment(id: str, kwargs: dict[str, Any]) -> Any:
     try:
         import gymnasium
     except ImportError:
         raise InputError("Gymnasium needs the extra `gym`: pip install '.[gym]'.") from None
     try:
         with warnings.catch_warnings(action="ignore"):
-            env: Any = gymnasium.make(id, **kwargs)
+            return gymnasium.make(id, **kwargs)
     except Exception as error:
         raise InputError(f"env.id: Gymnasium cannot make {id}: {error}") from None
-    if check and getattr(env.unwrapped, "fickle_passenger", False):
-        raise InputError("env.kwargs: the table P does not describe a fickle_passenger.")
-    return env
 
 
 def _start(env: Any, id: str, given: Start, states: int) -> Floats:

@@ -43,7 +43,7 @@ class Simulator:
         """Making it may draw from the global generators, or seed them. Neither is kept."""
         with seeded(None):
             kwargs = self.kwargs | {"max_episode_steps": -1} if self.lifts_limit else self.kwargs
-            env = make_environment(self.name, kwargs, check=False)
+            env = make_environment(self.name, kwargs)
             return Copy(env, self.name, self.masks, self.options)
 
     @property
@@ -102,7 +102,7 @@ def simulator(
             raise InputError(f"env.options.{key}: write true or false, and not {value}.")
     with seeded(None):
         kwargs = with_booleans(id, kwargs or {})
-        env = make_environment(id, kwargs, check=False)
+        env = make_environment(id, kwargs)
     from gymnasium.spaces import Discrete
 
     if not isinstance(env.action_space, Discrete):
