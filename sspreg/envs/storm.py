@@ -39,11 +39,8 @@ def read_storm(
     check_value(counted or "steps", Literal["steps", "exit", "steps+exit"], "After :, env.reward")
     keys = None if reward in (None, STEPS) else name, constants or {}, property, properties
     model = read_model(Request(path, goal, *keys, reward == STEPS, counted=counted or None))
-    pair, owner, chance = (
-        owners(model.first_outcome),
-        owners(model.first_pair),
-        model.request.chance,
-    )
+    pair, owner = owners(model.first_outcome), owners(model.first_pair)
+    chance = model.request.chance
     pay = model.goals[model.next_state] if chance else model.cost[pair]
     outcomes, start, kept = without_goals(
         (owner[pair], model.action[pair], model.next_state, model.probability, pay),

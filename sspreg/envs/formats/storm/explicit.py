@@ -20,7 +20,6 @@ from sspreg.envs.formats.storm.files import (
     check_offered,
     check_type,
     clean_copy,
-    with_named_reward,
 )
 from sspreg.envs.formats.text import decode, read_bytes
 from sspreg.problem.model import check_size
@@ -36,13 +35,12 @@ def is_export(path: Path) -> bool:
     return re.fullmatch(r"\s*\d+(\s+\d+){1,2}\s*", first) is not None
 
 
-def from_explicit(request: Request, folder: Path) -> Built:
-    """`folder` takes temporary files."""
+def from_explicit(request: Request, copy: Path) -> Built:
+    """`copy` is a clean copy of the file, in a folder that takes temporary files."""
     path = request.path
     if path.suffix.lower() == ".drn":
-        built = _read_drn(request, folder)
+        built = _read_drn(request, copy)
     else:
-        copy = clean_copy(path, folder)
         built = (_read_export if is_export(copy) else _read_tra)(request, copy)
     if built.request.constants:
         raise InputError(f"env.constants: {path} is an explicit model, and has none.")
@@ -60,17 +58,12 @@ def _formula(text: str | None, built: Built, path: Path) -> Any:
     return stormpy.parse_property(f'"{text}"' if text in labels else str(text)).get_raw_formula()
 
 
-def _resolved(request: Request, is_chain: bool, rewards: list[str]) -> Request:
-    return with_named_reward(properties.resolved(request, {}, is_chain), rewards)
-
-
-def _starts_with(copy: Path, kind: bytes) -> bool:
+def _is_chain(copy: Path) -> bool:
     with copy.open("rb") as file:
-        return file.read(len(kind)).lower() == kind
+        return file.read(4).lower() == b"dtmc"
 
 
-def _read_drn(request: Request, folder: Path) -> Built:
-    copy = clean_copy(request.path, folder)
+def _read_drn(request: Request, copy: Path) -> Built:
     with copy.open("rb") as file:
         header = file.read(1_000_000).partition(b"@model")[0]
     declared = {name: int(n) for name, n in re.findall(rb"@nr_(\w+)\s+(\d{1,100})", header)}
@@ -81,7 +74,7 @@ def _read_drn(request: Request, folder: Path) -> Built:
     listed = header.partition(b"@reward_models")[2].partition(b"@")[0].decode().split()
     rewards = [name for name in listed if name in model.reward_models]  # Storm loses their order
     rewards += [name or UNNAMED for name in model.reward_models if name not in rewards]
-    request = _resolved(request, model.model_type.name == "DTMC", rewards)
+    request = properties.resolved(request, {}, model.model_type.name == "DTMC", rewards)
     if request.reward is not None:
         check_offered(request.path, "env.reward", request.reward, rewards, "reward models")
     return Built(model, None, rewards, request)
@@ -93,7 +86,7 @@ def _read_tra(request: Request, copy: Path) -> Built:
     pattern = re.escape(path.stem) + r"\.(?:(.+)\.)?(state|trans)\.rew"
     offered = {(m[1] or UNNAMED, m[2]): f for f in files if (m := re.fullmatch(pattern, f.name))}
     names, rewards = [name for name, _ in offered], {}
-    request = _resolved(request, _starts_with(copy, b"dtmc"), names)
+    request = properties.resolved(request, {}, _is_chain(copy), names)
     if request.reward_number and len(set(names)) > 1:
         raise InputError(
             f"env.property: '{request.property}' must name its reward model, as the reward files "
@@ -124,17 +117,16 @@ def _read_export(request: Request, copy: Path) -> Built:
         own = re.fullmatch(re.escape(path.stem) + r"(\d*)\.[st]rew", file.name)
         if own and not (own[1] and file.with_suffix(".tra").exists()):  # or it is another model's
             offered.setdefault(reward_name(file) or own[1] or UNNAMED, []).append(file)
-    request, rewards = _resolved(request, _starts_with(copy, b"dtmc"), list(offered)), {}
+    request, rewards = properties.resolved(request, {}, _is_chain(copy), list(offered)), {}
     if request.reward is not None:
         by_file = {
             key: [f] for files in offered.values() for f in files for key in (f.name, f.suffix[1:])
         }
         check_offered(path, "env.reward", request.reward, [*offered, *by_file], "reward files")
         for file in (by_file | offered)[request.reward]:
+            key = "state_rewards" if file.suffix == ".srew" else "transition_rewards"
             if translate_rewards(written := clean_copy(file, folder), file):
-                rewards["state_rewards" if file.suffix == ".srew" else "transition_rewards"] = (
-                    written
-                )
+                rewards[key] = written
     model = stormpy.build_model_from_explicit(copy, labels, **rewards)
     return Built(model, None, list(offered), request, actions=actions)
 
@@ -148,16 +140,9 @@ def _labelling(path: Path) -> Path:
 def _companions(path: Path) -> list[Path]:
     """Return the files of labels and rewards of a .tra file: beside it, or in ../lab and ../rew."""
     folders = [path.parent, *(path.absolute().parent.parent / name for name in ("lab", "rew"))]
-    found = (
-        file for folder in reversed(folders) if folder.is_dir() for file in sorted(folder.iterdir())
-    )
-    own = (
-        f
-        for f in found
-        if f.name == f"{path.stem}.lab"
-        or (f.name.startswith(f"{path.stem}.") and f.suffix == ".rew")
-    )
-    return list({file.name: file for file in own}.values())
+    own = re.compile(re.escape(path.stem) + r"(\.lab|(\..*)?\.rew)")  # as in m.cost.state.rew
+    files = (f for folder in reversed(folders) if folder.is_dir() for f in sorted(folder.iterdir()))
+    return list({file.name: file for file in files if own.fullmatch(file.name)}.values())
 
 
 def translate_transitions(copy: Path, source: Path) -> dict[tuple[int, int], str]:

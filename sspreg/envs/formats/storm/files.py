@@ -63,15 +63,3 @@ def check_offered(path: Path, key: str, name: str, offered: list[str], what: str
         raise InputError(
             f"{key}: {path} {fault}. Its {what}: {listing(dict.fromkeys(offered), 20) or 'none'}."
         )
-
-
-def with_named_reward(request: Request, offered: list[str]) -> Request:
-    """`offered` has the reward models in the order in which their file defines them."""
-    if (number := request.reward_number) is None:
-        return request
-    if not 1 <= number <= len(offered):
-        raise InputError(
-            f"env.property: '{request.property}' needs reward model number {number}, and "
-            f"{request.path} has {listing(offered) or 'none'}."
-        )
-    return request._replace(reward=offered[number - 1])

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sspreg.envs.formats.storm.files import Request
+from sspreg.envs.formats.storm.files import Request, clean_copy
 from sspreg.envs.formats.storm.listing import Listing, list_model
 from sspreg.problem import model as limits
 from sspreg.problem.model import check_size
@@ -51,11 +51,10 @@ def _attempt(request: Request, folder: Path) -> Listing | InputError:
     stormpy.developer.set_log_level(stormpy.developer.LogLevel.OFF)
     path = request.path
     is_explicit = path.suffix.lower() in explicit.SUFFIXES
+    build = explicit.from_explicit if is_explicit else programs.from_program
     try:
         with _memory_limit(MAX_BYTES):
-            built = (explicit.from_explicit if is_explicit else programs.from_program)(
-                request, folder
-            )
+            built = build(request, clean_copy(path, folder))
         check_size(built.model.nr_states, built.model.nr_transitions, str(path))
         return list_model(built)
     except InputError as error:

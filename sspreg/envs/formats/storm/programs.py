@@ -21,17 +21,14 @@ from sspreg.envs.formats.storm.files import (
     Request,
     check_offered,
     check_type,
-    clean_copy,
-    with_named_reward,
 )
 from sspreg.envs.formats.storm.properties import as_literal
 from sspreg.problem import model as limits
 from sspreg.support.errors import InputError, listing, suggestion
 
 
-def from_program(request: Request, folder: Path) -> Built:
-    """`folder` takes temporary files."""
-    copy = clean_copy(request.path, folder)
+def from_program(request: Request, copy: Path) -> Built:
+    """`copy` is a clean copy of the file, and may be rewritten."""
     try:
         return _build(request, copy, marked=False)
     except RuntimeError as error:
@@ -76,8 +73,7 @@ def _build(request: Request, copy: Path, marked: bool) -> Built:
     path = request.path
     program, labels, rewards, own = _parse(copy, request.property is not None)
     check_type(path, program)
-    request = properties.resolved(request, own, program.model_type.name == "DTMC")
-    request = with_named_reward(request, rewards)
+    request = properties.resolved(request, own, program.model_type.name == "DTMC", rewards)
     if request.property and request.reward == "1":  # JANI's way to count steps
         request = request._replace(reward=None)
     constants = _definitions(request, program)

@@ -143,8 +143,11 @@ def of_jani(described: str) -> str:
     return f'filter({found[1]}, {found[2]}, "init")' if found else described
 
 
-def resolved(request: Request, own: dict[str, str], is_chain: bool) -> Request:
-    """Return the request with what its property says. `own` has those of a JANI file."""
+def resolved(request: Request, own: dict[str, str], is_chain: bool, rewards: list[str]) -> Request:
+    """Return the request with what its property says. `own` has those of a JANI file.
+
+    `rewards` has the reward models in the order in which their file defines them.
+    """
     if (name := request.property) is None:
         return request
     file = PropertyFile(request.path, [Property(*entry) for entry in own.items()])
@@ -171,6 +174,13 @@ def resolved(request: Request, own: dict[str, str], is_chain: bool) -> Request:
             f"env.property: '{name}' of {file.source} is {kind}. Only a least expected reward or a "
             "greatest chance of reaching a goal, with no bound, is an SSP."
         ) from None
+    if (number := asked.reward_number) is not None:
+        if not 1 <= number <= len(rewards):
+            raise InputError(
+                f"env.property: '{name}' needs reward model number {number}, and "
+                f"{request.path} has {listing(rewards) or 'none'}."
+            )
+        asked = asked._replace(reward=rewards[number - 1])
     return asked._replace(constants=of_model, asked=" ".join(texts[name].split()))
 
 
