@@ -17,7 +17,7 @@ from sspreg.envs.formats.arrays.roles import (
     ALLOWED,
     NONTERMINAL,
     STATE_INDEX,
-    is_of_a_library,
+    library_roles,
     notes_on,
     roles_of,
 )
@@ -109,7 +109,7 @@ def read_arrays(
         goals = ~_marks(stored[NONTERMINAL], found.shape[:1], names[NONTERMINAL], path.name)
         goals = goals if goals.any() else None
     objective, first = Objective("rewards" in stored, discount), stored.get("start", start or 0)
-    if action_first is None and not is_of_a_library(archive):
+    if action_first is None and not library_roles(archive):
         layouts.check_order(found, goals is not None, objective.discounts, path.name)
     notes = notes_on(archive, unread, names, found, has_start=bool(start) or "start" in names)
     if ALLOWED in stored:
@@ -190,10 +190,8 @@ def _build(
     if paid is None:
         if found.form not in ("chain", "pairs", "stacked"):
             raise InputError(f"{name}: it needs costs or rewards, unless it is a Markov chain.")
-        paid, notes = (
-            np.ones((states, actions)),
-            [f"{name}: there are no costs, so a step costs 1."],
-        )
+        paid = np.ones((states, actions))
+        notes.append(f"{name}: there are no costs, so a step costs 1.")
     if found.action_first and np.ndim(paid) == 2 and states == actions and found.form == "chances":
         notes.append(f"{name}: its {what} go by state and then by action, as in the MDP toolboxes.")
     _check_shape(found, goal, objective.discounts or objective.rewards, name)

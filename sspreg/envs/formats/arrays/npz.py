@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 from scipy.sparse import load_npz
 
@@ -16,16 +16,8 @@ from sspreg.problem.model import check_size
 from sspreg.support.errors import InputError
 
 SPARSE = "sparse matrix"  # the name under which such a matrix is listed
-_SPARSE_PARTS = {"format", "shape", "data"}
-_ALL_SPARSE_PARTS = _SPARSE_PARTS | {
-    "indices",
-    "indptr",
-    "row",
-    "col",
-    "coords",
-    "offsets",
-    "_is_array",
-}
+_SPARSE_PARTS = {"format", "shape", "data"}  # which `save_npz` writes for every matrix
+_FURTHER_PARTS = {"indices", "indptr", "row", "col", "coords", "offsets", "_is_array"}
 
 
 class Archive:
@@ -38,27 +30,21 @@ class Archive:
         with self._opened() as archive:
             for part in archive.namelist():
                 with archive.open(part) as file:
-                    old = np.lib.format.read_magic(file) == (1, 0)
-                    read = (
-                        np.lib.format.read_array_header_1_0
-                        if old
-                        else np.lib.format.read_array_header_2_0
-                    )
+                    is_old = npy.read_magic(file) == (1, 0)
+                    read = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
                     shape, _, dtype = read(file)
                 self.shapes[part.removesuffix(".npy")] = shape
                 size += math.prod(shape) * dtype.itemsize
-        if (
-            size <= most_bytes and self.shapes.keys() >= _SPARSE_PARTS
-        ):  # the parts of one matrix, from save_npz
-            self.shapes = {n: s for n, s in self.shapes.items() if n not in _ALL_SPARSE_PARTS} | {
-                SPARSE: tuple(self["shape"].ravel().tolist())
-            }
         if size > most_bytes:
             raise InputError(f"{path}: {size:,} bytes unpacked, past the limit of {most_bytes:,}.")
+        if self.shapes.keys() >= _SPARSE_PARTS:
+            for name in _SPARSE_PARTS | _FURTHER_PARTS:
+                self.shapes.pop(name, None)
+            self.shapes[SPARSE] = tuple(self["shape"].ravel().tolist())
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         with self._opened() as archive, archive.open(f"{name}.npy") as file:
-            return np.lib.format.read_array(file, allow_pickle=False)
+            return npy.read_array(file, allow_pickle=False)
 
     def sparse_matrix(self) -> Any:
         """Return the matrix that `scipy.sparse.save_npz` wrote."""

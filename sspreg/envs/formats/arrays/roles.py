@@ -57,25 +57,22 @@ def roles_of(archive: Archive, ignored: list[str], chosen: Roles) -> tuple[Roles
                 )
             if found:
                 roles[role] = found[0]
-    roles = _of_libraries(archive, [name for name in names if name not in roles.values()]) | roles
+    left = set(names) - set(roles.values())
+    roles = {role: name for role, name in library_roles(archive).items() if name in left} | roles
     unread = [name for name in names if name not in roles.values()]
     meanings.check_unread(source, "array", unread)
     meanings.check_symbols(source, [name for name in unread if archive.shapes[name] in ((), (1,))])
     return roles, unread
 
 
-def is_of_a_library(archive: Archive) -> bool:
-    return bool(_of_libraries(archive, None))
-
-
-def _of_libraries(archive: Archive, free: list[str] | None) -> Roles:
+def library_roles(archive: Archive) -> Roles:
     """These names are too vague to count, unless the file has a library's other names too."""
-    shapes, roles = archive.shapes, {}
+    shapes = archive.shapes
     if "transition_matrix" in shapes and any(name.endswith("_state_vec") for name in shapes):
-        roles = {"discount": "discount_rate", ALLOWED: "action_matrix"}  # msdm
-    elif "R" in shapes and ("s_indices" in shapes or len(shapes.get("Q", ())) == 3):
-        roles = {"transitions": "Q", "discount": "beta"}  # QuantEcon
-    return {role: name for role, name in roles.items() if free is None or name in free}
+        return {"discount": "discount_rate", ALLOWED: "action_matrix"}  # msdm
+    if "R" in shapes and ("s_indices" in shapes or len(shapes.get("Q", ())) == 3):
+        return {"transitions": "Q", "discount": "beta"}  # QuantEcon
+    return {}
 
 
 def notes_on(
