@@ -5,7 +5,6 @@ An atom that can change becomes one bit of a state, and such a function one of i
 
 from collections.abc import Iterable, Iterator
 from itertools import product
-from typing import NamedTuple
 
 from sspreg.envs.formats.ppddl import usage
 from sspreg.envs.formats.ppddl.language import (
@@ -42,12 +41,6 @@ MAX_BINDINGS = 5_000_000  # the choices of objects that are tried, over the whol
 Binding = dict[str, str]  # an object for each variable
 
 
-class GroundAction(NamedTuple):
-    name: str  # with its objects
-    precondition: Condition
-    effect: Effect
-
-
 class Grounder:
     def __init__(self, task: Task, used: usage.Usage, weights: dict[Atom, Number]) -> None:
         """`weights` has what each function's growth by 1 costs."""
@@ -59,10 +52,11 @@ class Grounder:
     def bit(self, atom: Atom) -> int:
         return self.bits.get(atom) or self.bits.setdefault(atom, 1 << len(self.bits))
 
-    def actions(self, action: Action) -> Iterator[GroundAction]:
+    def actions(self, action: Action) -> Iterator[Action]:
+        """Yield an action with no parameters for each choice of objects, which its name lists."""
         for binding, precondition in self.possible(action.parameters, action.precondition):
             name = " ".join((action.name, *binding.values()))
-            yield GroundAction(name, precondition, self.effect(action.effect, binding))
+            yield Action(name, {}, precondition, self.effect(action.effect, binding))
 
     def possible(
         self, parameters: Variables, condition: Condition

@@ -88,18 +88,12 @@ class World:
         }
         bits = ranked(differing, list(task.predicates))
         numbers = ranked(self.grounder.stored, list(task.functions))
-        return [
-            " ".join(
-                [text for text, bit in bits if state.atoms & bit]
-                + [
-                    f"{text}={state.numbers[i]}"
-                    for text, i in numbers
-                    if state.numbers[i] is not None
-                ]
-            )
-            or "()"
-            for state in states
-        ]
+        names = []
+        for atoms, values in states:
+            parts = [text for text, bit in bits if atoms & bit]
+            parts += [f"{text}={values[i]}" for text, i in numbers if values[i] is not None]
+            names.append(" ".join(parts) or "()")
+        return names
 
 
 def explore(world: World, source: str) -> Space:
