@@ -4,7 +4,7 @@ from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 
-from sspreg.envs.formats.ppddl.formulas import Formulas, number, typed_list
+from sspreg.envs.formats.ppddl.formulas import Formulas, typed_list
 from sspreg.envs.formats.ppddl.language import (
     GOAL_ACHIEVED,
     REWARD,
@@ -68,7 +68,7 @@ def read_task(path: Path, domain_path: Path | None) -> Task:
     task.rules = [_rule(formulas, group) for group in domain[":derived"]]
     task.actions = [_action(formulas, group) for group in domain[":action"]]
     for fact in _items(problem[":init"]):
-        _add_to_start(task, _fact(formulas, fact))
+        _add_to_start(task, formulas.fact(fact))
     for counter in (REWARD, TOTAL_COST):
         task.sure_values.setdefault(Atom(counter, ()), 0)
     if goals := [formulas.condition(arguments(group, 1)[0], {}) for group in problem[":goal"]]:
@@ -170,24 +170,6 @@ def _action(formulas: Formulas, group: Group) -> Action:
     scope = formulas.variables(as_group(parts[":parameters"], "a list of variables").items)
     precondition = formulas.condition(parts[":precondition"], scope)
     return Action(name, scope, precondition, formulas.effect(parts[":effect"], scope))
-
-
-def _fact(formulas: Formulas, node: Node) -> Effect:
-    """Read a part of :init, as an effect on a state in which nothing is true or has a value."""
-    group = bracketed(node)
-    if group.head == "and" or not group.items:
-        return Together(tuple(_fact(formulas, part) for part in group.items[1:]))
-    if group.head == "probabilistic":
-        branches = formulas.branches(group, {})
-        return Draw(tuple((p, _fact(formulas, part)) for p, part in branches), group.place)
-    if group.head == "=":
-        target, given = arguments(group, 2)
-        if (value := number(given)) is None:
-            raise InputError(f"{group.place}: a function's value in :init must be a number.")
-        return Update("assign", formulas.fluent(target, {}), value)
-    if group.head == "not":
-        return Make(formulas.basic_atom(arguments(group, 1)[0], {}), False)
-    return Make(formulas.basic_atom(group, {}), True)
 
 
 def _add_to_start(task: Task, fact: Effect) -> None:

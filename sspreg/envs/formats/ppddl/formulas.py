@@ -1,7 +1,7 @@
 """Parsing conditions, expressions and effects. Every name must have been declared."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 
@@ -130,32 +130,41 @@ class Formulas:
 
     def effect(self, node: Node, scope: Variables) -> Effect:
         group = bracketed(node)
-        head, rest = group.head, group.items[1:]
-        if head == "and" or not group.items:
-            return Together(tuple(self.effect(part, scope) for part in rest))
-        if head == "when":
+        if group.head == "when":
             condition, effect = arguments(group, 2)
             return When(self.condition(condition, scope), self.effect(effect, scope))
-        if head == "forall":
+        if group.head == "forall":
             variables, body = self._quantified(group)
             return ForEach(variables, self.effect(body, scope | variables))
-        if head == "probabilistic":
-            branches = (
-                (chance, self.effect(e, scope)) for chance, e in self.branches(group, scope)
-            )
-            return Draw(tuple(branches), group.place)
-        if head in _UPDATES:
+        if group.head in _UPDATES:
             target, amount = arguments(group, 2)
-            return Update(head, self.fluent(target, scope), self.expression(amount, scope))
-        if head == "not":
+            return Update(group.head, self.fluent(target, scope), self.expression(amount, scope))
+        return self._common(group, scope, lambda part: self.effect(part, scope))
+
+    def fact(self, node: Node) -> Effect:
+        """Read a part of :init, as an effect on a state in which nothing is true or has a value."""
+        group = bracketed(node)
+        if group.head == "=":
+            target, given = arguments(group, 2)
+            if (value := number(given)) is None:
+                raise InputError(f"{group.place}: a function's value in :init must be a number.")
+            return Update("assign", self.fluent(target, {}), value)
+        return self._common(group, {}, self.fact)
+
+    def _common(self, group: Group, scope: Variables, read: Callable[[Node], Effect]) -> Effect:
+        """Read a form that both an effect and a fact may have. `read` reads its parts."""
+        if group.head == "and" or not group.items:
+            return Together(tuple(map(read, group.items[1:])))
+        if group.head == "probabilistic":
+            if len(group.items) % 2 == 0:
+                raise InputError(
+                    f"{group.place}: 'probabilistic' needs a chance before each effect."
+                )
+            chances = [self.expression(chance, scope) for chance in group.items[1::2]]
+            return Draw(tuple(zip(chances, map(read, group.items[2::2]), strict=True)), group.place)
+        if group.head == "not":
             return Make(self.basic_atom(arguments(group, 1)[0], scope), False)
         return Make(self.basic_atom(group, scope), True)
-
-    def branches(self, group: Group, scope: Variables) -> list[tuple[Expression, Node]]:
-        chances, effects = group.items[1::2], group.items[2::2]
-        if len(chances) != len(effects):
-            raise InputError(f"{group.place}: 'probabilistic' needs a chance before each effect.")
-        return [(self.expression(p, scope), e) for p, e in zip(chances, effects, strict=True)]
 
     def atom(self, node: Node, scope: Variables) -> Atom:
         return self._applied(bracketed(node), scope, self.task.predicates, "predicate")
