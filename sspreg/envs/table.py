@@ -145,10 +145,10 @@ def _problem(
 
     if cells.kind == "edges":
         chosen = choices.of_edges(cells, state, successor)
+    elif cells.kind == "steps":
+        chosen = choices.of_steps(cells, rows)
     else:
-        chosen = (choices.of_steps if cells.kind == "steps" else choices.of_transitions)(
-            cells, rows
-        )
+        chosen = choices.of_transitions(cells, rows)
     starts = episodes.starts(cells, start, index)
     problem = assemble(
         name,
@@ -161,16 +161,13 @@ def _problem(
         objective=objective,
     )
     problem = _as_exported(problem, cells).noting(*notes, *chosen.notes)
+    parts = {_PARTS.get(c, c.replace("_", " ")): cells.header(c) for c in cells.places}
     return problem.read_as(
-        meanings.of_parts(_KINDS[cells.kind], _parts(cells)),
+        meanings.of_parts(_KINDS[cells.kind], parts),
         _of_roads(cells, undirected, zones),
         meanings.of_start(problem, starts.reason),
         meanings.of_endings(cells.state_names[is_goal], _by_marks(cells), objective.discounts),
     )
-
-
-def _parts(cells: Cells) -> dict[str, str]:
-    return {_PARTS.get(c, c.replace("_", " ")): cells.header(c) for c in cells.places}
 
 
 def _of_roads(cells: Cells, undirected: bool, first_through: int | None) -> str:

@@ -70,11 +70,8 @@ def of_edges(cells: Cells, tails: Ints, heads: Ints) -> Choices:
     parallel: Counter[tuple[int, int]] = Counter()
     for edge in zip(tails.tolist(), heads.tolist(), strict=True):
         parallel[edge] += 1
-        label = (
-            f"to {names[edge[1]]}"
-            if parallel[edge] == 1
-            else f"road {parallel[edge]} to {names[edge[1]]}"
-        )
+        road = f"road {parallel[edge]} " if parallel[edge] > 1 else ""
+        label = f"{road}to {names[edge[1]]}"
         action.append(labels.setdefault(label, len(labels)))
     return Choices(np.array(action), list(labels), np.ones(len(action)), [])
 

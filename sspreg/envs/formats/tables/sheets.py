@@ -74,7 +74,8 @@ def _reader(lines: Iterable[str], mark: str) -> Any:
 
 def _csv_rows(path: Path, text: str, mark: str, line: int) -> Iterator[Row]:
     skipped = line
-    reader = _reader((found[0] for found in itertools.islice(_lines(text), skipped, None)), mark)
+    lines = (found[0] for found in re.finditer(r".*\n|.+", text))
+    reader = _reader(itertools.islice(lines, skipped, None), mark)
     try:
         for cells in reader:
             if skipped + reader.line_num > line + 1 and _swallows_rows(cells, mark):
@@ -83,10 +84,6 @@ def _csv_rows(path: Path, text: str, mark: str, line: int) -> Iterator[Row]:
             line = skipped + reader.line_num
     except csv.Error as error:
         raise InputError(f"{path}, line {line + 1}: {error}.") from None
-
-
-def _lines(text: str) -> Iterator[re.Match[str]]:
-    return re.finditer(r".*\n|.+", text)
 
 
 def _swallows_rows(cells: list[str], mark: str) -> bool:
