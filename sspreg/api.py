@@ -14,9 +14,8 @@ import numpy as np
 from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
-from sspreg.experiment.config.key_notes import idle_keys
 from sspreg.experiment.config.overrides import literal, show
-from sspreg.experiment.config.sweep import compose
+from sspreg.experiment.config.sweep import compose, idle_keys
 from sspreg.experiment.config.usercode import imports_restored, locate
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs

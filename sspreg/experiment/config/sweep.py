@@ -19,13 +19,24 @@ from sspreg.experiment.config.job import (
     departures,
     with_portable_paths,
 )
-from sspreg.experiment.config.key_notes import idle_keys
-from sspreg.experiment.config.overrides import Override
+from sspreg.experiment.config.overrides import Override, flatten
+from sspreg.experiment.config.usercode import is_built_in, locate
 from sspreg.support.errors import InputError, in_words
-from sspreg.support.schema import check_value
+from sspreg.support.schema import IdleKeys, check_value
 
 MAX_JOBS = 10_000
 _NOT_IN_NAMES = ("out", "jobs", "seeds", "if_leaps", "audit", "report.", "hydra", "experiment")
+_IDLE_IN_ENVS = (
+    IdleKeys(
+        ["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"
+    ),
+    IdleKeys(["env.spread"], lambda c: c["env.b_star"] <= 1 / 2, "every step ends the episode"),
+    IdleKeys(
+        ["env.encoding"],
+        lambda c: str(c.get("env.path")).lower().endswith(".xlsx"),
+        "a workbook says how it is encoded",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,18 @@ class Sweep:
         """Return, each once, what there is to say of its keys before anything is played."""
         of_jobs = [note for job in self.jobs for note in idle_keys(job)]
         return list(dict.fromkeys([*self.notes, *of_jobs]))
+
+
+def idle_keys(job: Job) -> Iterator[str]:
+    """Warn of the keys that a user has set to no effect. A built-in learner declares its own."""
+    config = flatten(job.config)
+    rules = list(_IDLE_IN_ENVS) if is_built_in(str(job.env.get("_target_"))) else []
+    if is_built_in(job.algo["_target_"]):
+        rules += locate("algo", job.algo, ()).idle_keys
+    for rule in rules:
+        for key in rule.keys:
+            if key in job.given and rule.applies(config):
+                yield f"{key} has no effect, as {rule.reason}."
 
 
 def compose(
