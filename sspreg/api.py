@@ -13,9 +13,9 @@ import numpy as np
 
 from sspreg.algos.parts.settings import TOLD_NUMBERS
 from sspreg.experiment.config.catalogue import Catalogue
-from sspreg.experiment.config.job import Band, Divisor, Metric, ReportSettings, RunSettings, XAxis
+from sspreg.experiment.config.job import Band, Divisor, Metric, RunSettings, XAxis
 from sspreg.experiment.config.overrides import literal, show
-from sspreg.experiment.config.sweep import compose, idle_keys
+from sspreg.experiment.config.sweep import compose
 from sspreg.experiment.config.usercode import imports_restored, locate
 from sspreg.experiment.runner.problems import build_problems
 from sspreg.experiment.store.folders import find_runs
@@ -26,19 +26,24 @@ from sspreg.report.data.labels import labelled
 from sspreg.report.data.results import Result, read_results
 from sspreg.report.data.shorthand import groups_of, of_curves
 from sspreg.report.data.standings import standings_of
+from sspreg.report.figures.usual import panels
 from sspreg.report.pages.report import as_reported
+from sspreg.report.plots.lines import draw_panel, looks_of
+from sspreg.report.plots.looks import Looks
+from sspreg.report.plots.style import listed_lines
 from sspreg.report.tables.summaries import summary_records
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.schema import NonNegative, SeedNumber, check_value
 from sspreg.support.system.streams import say
+from sspreg.tools.deploy import DeployedPolicy
 from sspreg.tools.run import Outcome, execute
+from sspreg.tools.stress.rivals import budget, players
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
     from sspreg.stepwise.learner import Actions, OnlineLearner
-    from sspreg.tools.deploy import DeployedPolicy
     from sspreg.tools.stress.stress import WorstCase
 
 _MOST_NOTES = 6
@@ -112,7 +117,6 @@ def stress(
 
     The learner and its rivals are names or classes, and keys are given as for `run`.
     """
-    from sspreg.tools.stress.rivals import budget, players
     from sspreg.tools.stress.stress import stress as search
 
     overrides, classes = _overrides(overrides, {"algo": algo, **keys})
@@ -153,8 +157,9 @@ def online(
     added = TOLD_NUMBERS if isinstance(algo, str) and catalogue.is_users("algo", algo) else ()
     own = {f"{'++' if key in added else ''}algo.{key}": value for key, value in keys.items()}
     overrides, _ = _overrides((), {"algo": algo, **own})
-    (job,) = compose(overrides, catalogue=catalogue).jobs
-    for note in idle_keys(job):
+    sweep = compose(overrides, catalogue=catalogue)
+    (job,) = sweep.jobs
+    for note in sweep.warnings():
         warnings.warn(note, stacklevel=2)
     kind = job.kind or locate("algo", job.algo, job.folders)
     return online_learner(kind, job.algo, task, rng, is_class=bool(classes))
@@ -213,14 +218,12 @@ def load_policy(*folders: Folder) -> "pd.DataFrame":
     return rows.assign(tries=pd.to_numeric(rows["tries"]))
 
 
-def deploy(folder: Folder, seed: int | None = None, fallback: Any = None) -> "DeployedPolicy":
+def deploy(folder: Folder, seed: int | None = None, fallback: Any = None) -> DeployedPolicy:
     """Return the best guess of one seed, by default the first, as a function of the observation.
 
     Where it has no guess, or a mask forbids it, `fallback` is played: an action, or a function of
     the observation. For a Gymnasium environment that is by default the first allowed action.
     """
-    from sspreg.tools.deploy import DeployedPolicy
-
     result, *others = _results([folder])
     if others:
         raise InputError(f"{folder} holds several jobs. Name one, such as {result.folder}.")
@@ -263,8 +266,8 @@ def summary(
     """
     import pandas as pd
 
-    given = {"pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
-    frame, settings = _reported(folders, metric=check_value(metric, Metric, "metric"), **given)
+    given = {"metric": metric, "pool": pool, "epsilon": epsilon, "name": name, "quantile": quantile}
+    frame, settings = as_reported(_results(folders), given)
     return pd.DataFrame(summary_records(standings_of(groups_of(frame, settings), settings)))
 
 
@@ -281,18 +284,8 @@ def plot(
     quantile: float | None = None,
 ) -> "Axes":
     """Draw the curves, in the style that is set. If there are several problems, name one."""
-    from sspreg.report.figures.usual import panels
-    from sspreg.report.plots.lines import draw_panel, looks_of
-    from sspreg.report.plots.looks import Looks
-    from sspreg.report.plots.style import listed_lines
-
-    given = {
-        "metric": check_value(metric, Metric, "metric"),
-        "band": check_value(band, Band, "band"),
-    }
-    frame, settings = _reported(
-        folders, pool=pool, divide=divide, name=name, x=x, quantile=quantile, **given
-    )
+    given = {"metric": metric, "band": band, "divide": divide, "x": x, "quantile": quantile}
+    frame, settings = as_reported(_results(folders), given | {"pool": pool, "name": name})
     groups = groups_of(frame, settings)
     names = list(dict.fromkeys(group.problem for group in groups))
     problem = names[0] if problem is None and len(names) == 1 else problem
@@ -347,7 +340,3 @@ def _results(folders: Sequence[Folder]) -> list[Result]:
     if damaged or not results:
         raise InputError("\n".join(damaged) or "Name at least one folder.")
     return labelled(results)
-
-
-def _reported(folders: Sequence[Folder], **given: Any) -> tuple[Frame, ReportSettings]:
-    return as_reported(_results(folders), given)

@@ -50,11 +50,11 @@ class Sweep:
 
     def warnings(self) -> list[str]:
         """Return, each once, what there is to say of its keys before anything is played."""
-        of_jobs = [note for job in self.jobs for note in idle_keys(job)]
+        of_jobs = [note for job in self.jobs for note in _idle_keys(job)]
         return list(dict.fromkeys([*self.notes, *of_jobs]))
 
 
-def idle_keys(job: Job) -> Iterator[str]:
+def _idle_keys(job: Job) -> Iterator[str]:
     """Warn of the keys that a user has set to no effect. A built-in learner declares its own."""
     config = flatten(job.config)
     rules = list(_IDLE_IN_ENVS) if is_built_in(str(job.env.get("_target_"))) else []
