@@ -5,23 +5,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sspreg.envs.simulator import Simulator
 from sspreg.experiment.config.figures import check_figures, fields_of
 from sspreg.experiment.config.job import check_names, check_pool
 from sspreg.experiment.config.sweep import Sweep
 from sspreg.experiment.config.usercode import explain
 from sspreg.experiment.runner.problems import build_any
 from sspreg.experiment.store.folders import resumable
+from sspreg.experiment.store.layout import Layout, lay_out
+from sspreg.experiment.store.summary import Summary, check_storable
+from sspreg.problem.model import SSP
+from sspreg.report.data.columns import Frame
+from sspreg.report.data.labels import labelled, renamed
+from sspreg.report.data.results import Result
 from sspreg.support.errors import InputError, RunError
 from sspreg.support.system.outputs import Folder, check_writable, make_out
 from sspreg.support.system.streams import say
 
 if TYPE_CHECKING:
-    from sspreg.envs.simulator import Simulator
     from sspreg.experiment.runner.setup import Setup
-    from sspreg.experiment.store.layout import Layout
-    from sspreg.experiment.store.summary import Summary
-    from sspreg.problem.model import SSP
-    from sspreg.report.data.columns import Frame
     from sspreg.report.pages.page import Report
 
 
@@ -51,12 +53,10 @@ def execute(sweep: Sweep) -> Outcome:
         return _execute(sweep, build_any(sweep.jobs))
 
 
-def _execute(sweep: Sweep, problems: "list[SSP | Simulator]") -> Outcome:
+def _execute(sweep: Sweep, problems: list[SSP | Simulator]) -> Outcome:
     from sspreg.experiment.runner import runner
     from sspreg.experiment.runner.preparing import caveats, leaps, prepare, with_models
     from sspreg.experiment.runner.seed_tables import has_map
-    from sspreg.experiment.store.layout import lay_out
-    from sspreg.experiment.store.summary import check_storable
 
     for job in sweep.jobs:
         check_storable(job.config)
@@ -104,14 +104,8 @@ def _execute(sweep: Sweep, problems: "list[SSP | Simulator]") -> Outcome:
     return Outcome(out, report, failures + report.damaged)
 
 
-def _frame(
-    summaries: "Mapping[Path, Summary]", names: Any = None, own: Sequence[str] = ()
-) -> "Frame":
+def _frame(summaries: Mapping[Path, Summary], names: Any = None, own: Sequence[str] = ()) -> Frame:
     """Return the frame of jobs that have no seed yet."""
-    from sspreg.report.data.columns import Frame
-    from sspreg.report.data.labels import labelled, renamed
-    from sspreg.report.data.results import Result
-
     jobs = [
         Result(summary, path, wanted=set(summary.wanted)) for path, summary in summaries.items()
     ]
@@ -130,7 +124,7 @@ def _check_figures(sweep: Sweep, setups: "Sequence[Setup]") -> None:
         computed(name, spec, frame)
 
 
-def _check_report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]") -> None:
+def _check_report(sweep: Sweep, layout: Layout, maps: dict[Path, SSP | None]) -> None:
     """Refuse any file that is in the way of the report."""
     from sspreg.report.data.names import of_report, pictures
 
@@ -146,7 +140,7 @@ def _check_report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]"
         Folder(job.path).check([*names, *pictures(visits)])
 
 
-def _report(sweep: Sweep, layout: "Layout", maps: "dict[Path, SSP | None]") -> "Report":
+def _report(sweep: Sweep, layout: Layout, maps: dict[Path, SSP | None]) -> "Report":
     """`maps` has each job's problem, if that can be drawn."""
     from sspreg.report.pages.report import Brief
     from sspreg.tools.report import write_report, write_reports_of_jobs
