@@ -19,7 +19,7 @@ from sspreg.experiment.runner.stored_jobs import repeat
 from sspreg.support.errors import InputError
 from sspreg.support.system.outputs import check_writable
 from sspreg.support.system.streams import say
-from sspreg.tools.run import Outcome, execute
+from sspreg.tools.run import execute
 from sspreg.tools.stress.rivals import budget, players
 
 if TYPE_CHECKING:
@@ -40,9 +40,8 @@ def stress(options: Namespace) -> int:
     print((found.folder / WORST).read_text("utf-8"))
     print(found.table.text(len(found.table.rows)))
     own = [word for word in options.overrides if word.lstrip("+~").startswith(("algo", "episodes"))]
-    again = shlex.join(
-        [*folder_flags(options), *own, "env=table", f"env.path={found.folder / WORST}"]
-    )
+    flags = [word for folder in options.config_dir for word in ("-cd", str(folder))]
+    again = shlex.join([*flags, *own, "env=table", f"env.path={found.folder / WORST}"])
     print(f"Results: {found.folder}\nPlay it: sspreg run {again}")
     return 0
 
@@ -54,21 +53,25 @@ _OF_CONSTANTS = (
 )
 
 
-def run(options: Namespace) -> int:
-    outcome = _play(options)
-    return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
+def run(options: Namespace, *more: str) -> int:
+    """Run the sweep, or with --cfg only print its configs."""
+    sweep = _sweep_of(options, *more)
+    if options.cfg:
+        configs = [job.config for job in sweep.jobs]
+        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
+        return 0
+    outcome = execute(sweep)
+    if options.json:
+        print(json.dumps(outcome.audits_as_json(), indent=1))
+    return _conclude(None if options.json else outcome.report, outcome.folder, outcome.failures)
 
 
 def audit(options: Namespace) -> int:
-    outcome = _play(options, "++audit=true")
-    if outcome is None or not options.json:
-        return 0 if outcome is None else _conclude(outcome.report, outcome.folder, outcome.failures)
-    print(json.dumps(outcome.audits_as_json(), indent=1))
-    return _conclude(None, outcome.folder, outcome.failures)
+    return run(options, "++audit=true")
 
 
 def replay(options: Namespace) -> int:
-    sweep = sweep_of(options)
+    sweep = _sweep_of(options)
     settings = sweep.jobs[0].settings
     if len(sweep.jobs) > 1:
         raise InputError("replay shows one job, and this is a sweep.")
@@ -81,24 +84,10 @@ def replay(options: Namespace) -> int:
     return 0
 
 
-def sweep_of(options: Namespace, *more: str) -> Sweep:
+def _sweep_of(options: Namespace, *more: str) -> Sweep:
     """Return the jobs of a command that takes the keys of `run`."""
     make = partial(repeat, options.stored) if options.stored else compose
     return make([*options.overrides, *more], options.multirun, options.config_dir)
-
-
-def folder_flags(options: Namespace) -> list[str]:
-    return [word for folder in options.config_dir for word in ("-cd", str(folder))]
-
-
-def _play(options: Namespace, *more: str) -> Outcome | None:
-    """Run the sweep, or with --cfg only print its configs."""
-    sweep = sweep_of(options, *more)
-    if options.cfg:
-        configs = [job.config for job in sweep.jobs]
-        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
-        return None
-    return execute(sweep)
 
 
 def report(options: Namespace) -> int:

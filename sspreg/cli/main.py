@@ -8,6 +8,7 @@ import os
 import sys
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from sspreg.cli.help_texts import COMMANDS, OVERVIEW, epilogue
@@ -35,11 +36,11 @@ def _parser(command: str) -> _Parser:
     if command == "report":
         _add_report_options(parser)
         return parser
+    parser.set_defaults(multirun=False, json=False)  # for the commands that lack these flags
     add = parser.add_argument
+    add_folder = partial(add, type=expanded, metavar="DIR")
     about = "a folder with your own env/, algo/ and experiment/ configs"
-    add(
-        "-cd", "--config-dir", action="append", default=[], type=expanded, metavar="DIR", help=about
-    )
+    add_folder("-cd", "--config-dir", action="append", default=[], help=about)
     if command != "list":
         add("overrides", nargs="*", metavar="KEY=VALUE", help="a setting of the config")
     if command == "audit":
@@ -50,9 +51,7 @@ def _parser(command: str) -> _Parser:
         add("-c", "--cfg", action="store_true", help="print the config instead of running it")
     if command in (*_PLAYING, "replay"):
         about = "take the config of a stored run or sweep"
-        add("--from", dest="stored", type=expanded, metavar="DIR", help=about)
-    if command == "replay":
-        parser.set_defaults(multirun=False)
+        add_folder("--from", dest="stored", help=about)
     if command == "tune":
         _add_tune_options(parser)
     if command == "stress":
@@ -61,21 +60,12 @@ def _parser(command: str) -> _Parser:
     if command in ("tune", "stress"):
         about = "how many problems a stress test tries; by default 3000"
         add("--problems", type=float, metavar="N", help=about)
-        add("--out", type=expanded, metavar="DIR", help="the same as out=DIR")
+        add_folder("--out", help="the same as out=DIR")
     if command == "solve":
         add("--json", action="store_true", help="print the whole solution as JSON")
-        add(
-            "--export",
-            type=expanded,
-            metavar="FILE",
-            help="write the problem as .csv, .tsv or .xlsx",
-        )
-        add(
-            "--out",
-            type=expanded,
-            metavar="DIR",
-            help="the folder for the picture of a map or track",
-        )
+        about = "write the problem as .csv, .tsv or .xlsx"
+        add("--export", type=expanded, metavar="FILE", help=about)
+        add_folder("--out", help="the folder for the picture of a map or track")
     return parser
 
 
