@@ -56,9 +56,8 @@ def check_learner(
         try:
             _check(setup)
         except Exception as error:
-            cause = (
-                str(error) if isinstance(error, OwnNumbersError) else explain(error, setup.decision)
-            )
+            is_plain = isinstance(error, OwnNumbersError)
+            cause = str(error) if is_plain else explain(error, setup.decision)
             raise LearnerError(f"{algo['name']} fails on {problem.name}: {cause}") from error
         notes |= dict.fromkeys(try_out(setup))
     for note in notes:
@@ -67,8 +66,8 @@ def check_learner(
 
 def _check(setup: ModelSetup) -> None:
     if issubclass(setup.kind, CompiledAgent):  # in Python first, where an error has its line
-        in_python = replace(setup.job, settings=replace(setup.job.settings, compile=False))
-        first, again = (_play(replace(setup, job=in_python), "step") for _ in range(2))
+        in_python = replace(setup, job=setup.job.with_settings(compile=False))
+        first, again = (_play(in_python, "step") for _ in range(2))
         _check_pair(setup.problem, first, again)
         if _play(setup, "step").curve != first.curve:
             raise LearnerError("it plays differently when compiled: draw from self.rng alone")

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ _USUAL_REASONS = "", "None", "JobArrayTaskLimit"
 def on_this_machine(config: DictConfig, work: Sequence[Work]) -> Iterator[str]:
     """Yield what went wrong in each task. submitit_local starts all tasks of an array at once."""
     executor, batch = _executor(config, "local"), work[0][0].settings.jobs or cores()
-    work = [(replace(job, settings=replace(job.settings, jobs=1)), to) for job, to in work]
+    work = [(job.with_settings(jobs=1), to) for job, to in work]
     with closing(Progress(len(work), unit="tasks")) as progress:
         for first in range(0, len(work), batch):
             tasks = _submit(executor, work[first : first + batch])

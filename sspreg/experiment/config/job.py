@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
@@ -117,6 +117,9 @@ class Job:
         env = {k: str(v) if isinstance(v, Path) else v for k, v in self.env.items()}
         settings = {k: v for k, v in asdict(self.settings).items() if k not in NOT_STORED}
         return {"env": env, "algo": self.algo, **settings, "report": asdict(self.report)}
+
+    def with_settings(self, **changes: Any) -> "Job":
+        return replace(self, settings=replace(self.settings, **changes))
 
 
 def check_job(

@@ -59,15 +59,15 @@ def write_replay(sweep: Sweep) -> tuple[Path, int]:
 
 def first_frames(setup: ModelSetup) -> list[Frame]:
     """These are the very steps of the job's first seed under `engine=step checkpoints=all`."""
-    problem, settings = setup.problem, setup.job.settings
+    problem, job = setup.problem, setup.job
     if problem.states > MOST_STATES:
         raise InputError(
             f"{problem.name} has {problem.states:,} states. A replay shows at most {MOST_STATES}."
         )
-    stepping = replace(settings, engine="step", checkpoints=1, trace=False, audit=False)
+    stepping = job.with_settings(engine="step", checkpoints=1, trace=False, audit=False)
     frames: list[Frame] = []
     with suppress(_EnoughError):
-        seed = Seed(replace(setup, job=replace(setup.job, settings=stepping)), settings.seed)
+        seed = Seed(replace(setup, job=stepping), job.settings.seed)
         seed.play(watch=partial(_Camera, frames))
     return frames
 

@@ -162,7 +162,7 @@ class Arena:
 
 
 def with_settings(setup: ModelSetup, **changes: Any) -> ModelSetup:
-    return replace(setup, job=replace(setup.job, settings=replace(setup.job.settings, **changes)))
+    return replace(setup, job=setup.job.with_settings(**changes))
 
 
 def seeds_of(player: int, seeds: int, first_seed: int) -> range:
