@@ -48,23 +48,27 @@ def replay_page(setup: ModelSetup, frames: list[Frame]) -> str:
         title=f"{learner} on {problem.name}, seed {job.settings.seed}",
         constants=job.algo.get("constants"),
         conversion=problem.conversion,
-        data=_of_problem(setup) | {"frames": _of_frames(frames, setup)},
+        data=_data(setup, frames),
         terms=terms_in("the paper episode interval seed policy plan optimism constants bonus"),
         command=command(words, [summary]),
         limits={"intervals": MOST_INTERVALS, "steps": MOST_STEPS, "states": MOST_STATES},
     )
 
 
-def _of_problem(setup: ModelSetup) -> dict[str, Any]:
+def _data(setup: ModelSetup, frames: list[Frame]) -> dict[str, Any]:
     problem, gaps = setup.problem, setup.finite.gaps[0] if setup.finite else setup.solution.gaps
+    names, ended = list(map(str, problem.state_names)), _ended_state(setup)
+    if ended is not None and problem.numbered[0]:
+        names[ended] = "ended"  # a number would pass for one of the environment's own states
     return {
-        "states": _state_names(setup),
-        "ended": _ended_state(setup),
+        "states": names,
+        "ended": ended,
         "actions": list(map(str, problem.action_names)),
         "stateOfPair": problem.state_of_pair.tolist(),
         "optimalValues": _numbers((setup.finite or setup.solution).values.tolist()),
         "isOptimal": (gaps == 0).tolist(),
         "map": _of_map(problem.layout),
+        "frames": _of_frames(frames, setup, names, ended),
     }
 
 
@@ -78,16 +82,8 @@ def _ended_state(setup: ModelSetup) -> int | None:
         return None
     outcomes = problem.pair_of_outcome == pairs[0]
     top = problem.value_offset[state] * (1 - setup.job.env["discount"])  # type: ignore[index]
-    is_idle = (problem.next_state[outcomes] >= state).all() and np.allclose(
-        problem.cost[outcomes], top
-    )
-    return state if is_idle else None
-
-
-def _state_names(setup: ModelSetup) -> list[str]:
-    """A number would pass for one of the environment's own states."""
-    names, ended = list(map(str, setup.problem.state_names)), _ended_state(setup)
-    return [*names[:-1], "ended"] if ended is not None and setup.problem.numbered[0] else names
+    stays = (problem.next_state[outcomes] >= state).all()
+    return state if stays and np.allclose(problem.cost[outcomes], top) else None
 
 
 def _of_map(layout: Layout | None) -> dict[str, Any] | None:
@@ -97,14 +93,16 @@ def _of_map(layout: Layout | None) -> dict[str, Any] | None:
     return arrays | {"arrows": layout.arrows, "isTrack": not layout.shown.all()}
 
 
-def _of_frames(frames: list[Frame], setup: ModelSetup) -> list[dict[str, Any]]:
+def _of_frames(
+    frames: list[Frame], setup: ModelSetup, names: list[str], ended: int | None
+) -> list[dict[str, Any]]:
     """A frame whose beliefs are those of the one before leaves them out, to keep the page small."""
     problem, listed, steps, total = setup.problem, [], 0, 0.0
     for frame, before in zip(frames, [None, *frames], strict=False):
         cost = float(problem.cost[frame.outcomes].sum())
         cost += setup.finite.terminal_cost if setup.finite and frame.ending == "horizon" else 0
         steps, total = steps + len(frame.outcomes), total + cost
-        ending, happened, then = _outcome(frame, setup)
+        ending, happened, then = _outcome(frame, setup, names, ended)
         own = {
             "episode": frame.episode,
             "pairs": problem.pair_of_outcome[frame.outcomes].tolist(),
@@ -122,11 +120,13 @@ def _of_frames(frames: list[Frame], setup: ModelSetup) -> list[dict[str, Any]]:
     return listed
 
 
-def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
+def _outcome(
+    frame: Frame, setup: ModelSetup, names: list[str], ended: int | None
+) -> tuple[str, str, str]:
     """Return the mark for the end of the path, what happened, and what follows."""
     problem, last, length = setup.problem, frame.outcomes[-1], _steps(len(frame.outcomes))
     if frame.ending != "end":
-        where = f"{length}, in {_state_names(setup)[problem.next_state[last]]}"
+        where = f"{length}, in {names[problem.next_state[last]]}"
         happened = {
             "horizon": f"It was cut off at H = {where}",
             "plan": f"Its plan expired after {where}",
@@ -143,7 +143,7 @@ def _outcome(frame: Frame, setup: ModelSetup) -> tuple[str, str, str]:
     if not problem.conversion:
         return "goal", f"It reached the goal in {length}", ""
     # Rewards and discounts make an ending of every way to stop: a hole as well as a goal.
-    discount, ended = setup.job.env.get("discount") or 1, _ended_state(setup)
+    discount = setup.job.env.get("discount") or 1
     states = problem.state_of_pair[problem.pair_of_outcome[frame.outcomes]]
     if waited := int((states == ended).sum()):
         own = f"came to an ending after {_steps(len(states) - waited)}"
