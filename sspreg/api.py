@@ -125,7 +125,7 @@ def stress(
     names = None if against is None else [getattr(rival, "__name__", rival) for rival in rivals]
     with imports_restored():
         sweep = players(overrides, names, catalogue)
-        folder = sweep.jobs[0].settings.out if out is None else Path(out).expanduser()
+        folder = None if out is None else Path(out).expanduser()
         return search(sweep, budget(problems, "problems"), folder)
 
 

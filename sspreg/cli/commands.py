@@ -35,7 +35,7 @@ def stress(options: Namespace) -> int:
 
     from sspreg.tools.stress.stress import WORST, stress as run
 
-    found = run(sweep, problems, options.out or sweep.jobs[0].settings.out)
+    found = run(sweep, problems, options.out)
     print(textwrap.fill(found.explanation, shutil.get_terminal_size((100, 0)).columns), end="\n\n")
     print((found.folder / WORST).read_text("utf-8"))
     print(found.table.text(len(found.table.rows)))

@@ -103,6 +103,7 @@ class Arena:
     def __init__(self, players: Sequence[ModelSetup], hurried: bool = True) -> None:
         """`players` has the learner first. A `hurried` seed has no checkpoints, and fewer steps."""
         self.hurried = hurried
+        self._keep = partial(_played, with_result=not hurried)
         self.players, self.settings = players, players[0].job.settings
 
     def play(
@@ -124,18 +125,13 @@ class Arena:
         running = play_seeds(batches, self._keep, lambda done: progress(done / len(batches)))
         with closing(running):
             results = dict(running)
-        for index, (candidate, player, numbers) in enumerate(
-            work
-        ):  # in order, whoever finished first
+        # They are added in order, whoever finished first.
+        for index, (candidate, player, numbers) in enumerate(work):
             if isinstance(result := results[index], Failure):
                 name = self.players[player].job.algo["name"]
                 raise PlayerError(f"{name} failed: {result.message}", candidate.problem)
             # The seeds after one that did not finish were not played, and count as it does.
             candidate.played[player] += result + result[-1:] * (len(numbers) - len(result))
-
-    @property
-    def _keep(self) -> Callable[[Seed], Played]:
-        return partial(_played, with_result=not self.hurried)
 
     def is_quick(self, candidate: Candidate) -> bool:
         """Whether to build on a problem. An agent cannot leap, so each of its steps takes time."""
@@ -151,12 +147,11 @@ class Arena:
             list(play_seeds([Batch(here, range(1))], self._keep))
 
     def _setup(self, candidate: Candidate, player: int) -> ModelSetup:
-        setup = replace(
-            self.players[player], problem=candidate.problem, solution=candidate.solution
-        )
+        problem, solution = candidate.problem, candidate.solution
+        setup = replace(self.players[player], problem=problem, solution=solution)
         if not self.hurried:
             return setup
-        steps = self.settings.episodes * max(_LEAST_STEPS, 10 * candidate.solution.t_star)
+        steps = self.settings.episodes * max(_LEAST_STEPS, 10 * solution.t_star)
         steps = min(max(steps, 1e6), self.settings.max_steps or math.inf)
         return with_settings(setup, checkpoints=1, max_steps=int(steps))
 

@@ -32,7 +32,7 @@ class Plant(NamedTuple):
     sketch: Sketch
 
 
-def draw(rng: np.random.Generator) -> Sketch:
+def draw(rng: Rng) -> Sketch:
     """Return 1 to 4 states, with 2 or 3 actions of 1 to 3 outcomes. It may be unfit to play."""
     states = int(rng.integers(1, 5))
     rows = [
@@ -45,7 +45,7 @@ def draw(rng: np.random.Generator) -> Sketch:
     return tidy(row._replace(cost=rounded(row.cost / largest, 2)) for row in rows)
 
 
-def draw_action(state: int, action: int, states: int, rng: np.random.Generator) -> list[Row]:
+def draw_action(state: int, action: int, states: int, rng: Rng) -> list[Row]:
     """Return outcomes whose chances do not yet add up to 1. Half of all actions have one cost."""
     cost, same = draw_cost(rng), rng.random() < 0.5
     return [
@@ -54,15 +54,15 @@ def draw_action(state: int, action: int, states: int, rng: np.random.Generator) 
     ]
 
 
-def draw_state(states: int, rng: np.random.Generator) -> int:
+def draw_state(states: int, rng: Rng) -> int:
     return GOAL if rng.random() < 0.5 else int(rng.integers(states))
 
 
-def draw_cost(rng: np.random.Generator) -> float:
+def draw_cost(rng: Rng) -> float:
     return 0.0 if rng.random() < _FREE else spread(rng)
 
 
-def spread(rng: np.random.Generator) -> float:
+def spread(rng: Rng) -> float:
     """Return a number from 0.01 to 1, whose logarithm is uniform."""
     return rounded(10 ** rng.uniform(-2, 0), 2)
 
@@ -174,7 +174,7 @@ def plants(sketch: Sketch, problem: SSP, solution: Solution, visits: Ints) -> It
             yield Plant(regret, tidy([*without(sketch, key), *rest, Row(*key, GOAL, chance, 0)]))
 
 
-def with_bait(sketch: Sketch, solution: Solution, rng: np.random.Generator) -> Sketch:
+def with_bait(sketch: Sketch, solution: Solution, rng: Rng) -> Sketch:
     """Add a sure way out, 1% to 100% costlier than the best, which a fooled seed will keep to."""
     state = int(rng.integers(len(solution.values)))
     cost = float(solution.values[state]) * (1 + spread(rng))

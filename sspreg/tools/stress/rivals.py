@@ -41,11 +41,9 @@ def players(overrides: Sequence[str], against: Sequence[str] | None, catalogue: 
 
 
 def budget(problems: object, key: str) -> int:
-    return (
-        PROBLEMS
-        if problems is None
-        else check_value(problems, Annotated[int, Range(1, 10**6)], key)
-    )
+    if problems is None:
+        return PROBLEMS
+    return check_value(problems, Annotated[int, Range(1, 10**6)], key)
 
 
 def _plays_alike(first: Job, second: Job) -> bool:

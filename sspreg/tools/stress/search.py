@@ -60,9 +60,8 @@ class Search:
         # One on which it never finishes outranks them all, and the smallest says it best.
         unfinished = [candidate for candidate in self.tried if candidate.ratio == math.inf]
         if unfinished and not any(candidate.ratio == math.inf for candidate in worst):
-            worst.insert(
-                0, self._shrunk(min(unfinished, key=lambda candidate: size(candidate.sketch)))
-            )
+            smallest = min(unfinished, key=lambda candidate: size(candidate.sketch))
+            worst.insert(0, self._shrunk(smallest))
         return worst
 
     def _few(self, seeds: int) -> int:
@@ -130,11 +129,8 @@ class Search:
 
     def _shrunk(self, winner: Candidate) -> Candidate:
         """Simplify step by step, for as long as the learner stays nearly as bad."""
-        least, tries, refused = (
-            _SHRINK_KEEPS * winner.trusted_ratio,
-            self._few(_SHRINK_TRIES),
-            set(),
-        )
+        least = _SHRINK_KEEPS * winner.trusted_ratio
+        tries, refused = self._few(_SHRINK_TRIES), set()
         seeds = self._few(_CONFIRMING) if least < math.inf else _SCREENING
         stage = _FINAL_SEEDS if least < math.inf else _SEARCH_SEEDS
         while tries:

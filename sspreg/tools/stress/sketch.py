@@ -79,7 +79,7 @@ def without(sketch: Sketch, pair: tuple[int, int]) -> list[Row]:
     return [row for row in sketch if row.pair != pair]
 
 
-def solved(sketch: Sketch, name: str = "a candidate") -> tuple[SSP, Solution] | None:
+def solved(sketch: Sketch) -> tuple[SSP, Solution] | None:
     """Return the problem and its solution, if it is fit to be played.
 
     Its costs must be at most 1, and one of them near that, as the papers' learners assume.
@@ -89,7 +89,7 @@ def solved(sketch: Sketch, name: str = "a candidate") -> tuple[SSP, Solution] | 
     state, action, next_state, chance, cost = zip(*sketch, strict=True)
     try:
         problem = assemble(
-            name,
+            "a candidate",
             (state, action, next_state, chance, cost),
             np.arange(states(sketch)) == 0,
             state_names=[f"s{index}" for index in range(states(sketch))],

@@ -17,7 +17,7 @@ from sspreg.experiment.runner.progress import Progress
 from sspreg.experiment.store.folders import PAGE, STRESS, file_name
 from sspreg.experiment.store.job_folder import REPORT
 from sspreg.experiment.store.store import SUMMARY
-from sspreg.experiment.store.tables import CURVES, joined
+from sspreg.experiment.store.tables import CURVES, as_text, joined
 from sspreg.problem.model import SSP
 from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import labelled
@@ -57,6 +57,7 @@ class WorstCase:
 
 def stress(sweep: Sweep, problems: int, out: Path | None) -> WorstCase:
     """`sweep` has the learner's job and then its rivals', and `problems` is the budget."""
+    out = out or sweep.jobs[0].settings.out
     check_writable(out)
     if out:
         _check_folder(Folder(out))
@@ -80,7 +81,7 @@ def stress(sweep: Sweep, problems: int, out: Path | None) -> WorstCase:
     texts, growth = {"stress.csv": table.csv()}, math.nan if worst.mean(0) else 1.0
     if longer:
         explanation += f" {verdict.how_it_grows(worst, longer)}"
-        texts[LONGER], growth = _curves_of(longer).csv(), longer.mean(0) / worst.mean(0)
+        texts[LONGER], growth = _curves_of(longer), longer.mean(0) / worst.mean(0)
     page = Report(
         table,
         answer=[explanation],
@@ -146,13 +147,9 @@ def _played_longer(learner: ModelSetup, worst: Candidate) -> Candidate | None:
     return again
 
 
-def _curves_of(candidate: Candidate) -> Table:
+def _curves_of(candidate: Candidate) -> str:
     seeds = {seed.result.entry.seed: seed.result for seed in candidate.played[0] if seed.result}
-    columns = joined([result.tables[CURVES] for result in seeds.values()])
-    return Table(
-        list(columns),
-        [list(row) for row in zip(*(c.tolist() for c in columns.values()), strict=True)],
-    )
+    return as_text(joined([result.tables[CURVES] for result in seeds.values()]))
 
 
 def _command(setups: Sequence[ModelSetup], problems: int) -> Command:
