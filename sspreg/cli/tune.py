@@ -4,7 +4,6 @@ import shlex
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import yaml
@@ -42,7 +41,7 @@ def tune(options: Namespace) -> int:
     check_writable(out)
 
     # Only now, with the command line known to be good, is it worth loading the compiled code.
-    from sspreg.tools.tune.outcome import check_folder, described, write_table
+    from sspreg.tools.tune.outcome import check_folder, described, write_config, write_table
     from sspreg.tools.tune.search import Search
     from sspreg.tools.tune.trials import Trials
 
@@ -65,7 +64,7 @@ def tune(options: Namespace) -> int:
     choices = {}
     with resumable(out):
         for name, job in jobs.items():
-            keep = partial(_keep, out, sweep.catalogue, job, fixed)
+            keep = partial(write_config, out, sweep.catalogue, job, fixed)
             choices[name] = searches[name].choose(stress if options.stress else None, keep)
             say(f"{name}: {described(choices[name])}")
     table = write_table(out, choices, method)
@@ -74,18 +73,6 @@ def tune(options: Namespace) -> int:
     words = [f"algo={name}_tuned", *(word for key, word in typed.items() if key in _OF_THE_RUN)]
     print(f"Use it: sspreg run {folders} {shlex.join(words)}")
     return 0
-
-
-def _keep(
-    out: Path, catalogue: Catalogue, job: Job, fixed: list[str], constants: dict[str, float]
-) -> None:
-    from sspreg.tools.tune.outcome import write_config
-
-    held = {key: job.algo[key] for key in fixed if key in job.algo}
-    file = write_config(out, catalogue, job, held | constants)
-    say(
-        f"The winner is in {file}. It is now scored on other problems, which changes nothing in it."
-    )
 
 
 def _worst_ratio(catalogue: Catalogue, overrides: list[str], problems: int, line: str) -> float:

@@ -21,6 +21,7 @@ import cloudpickle
 import numpy as np
 
 from sspreg.support.migrations import FIRST_MODULES
+from sspreg.support.system.files import digest_of
 
 UNREADABLE = " and an unreadable "  # in a fingerprint, followed by the type of such a value
 
@@ -43,7 +44,7 @@ def source_files(module: ModuleType) -> list[Path]:
 
 def of_files(files: list[Path]) -> str:
     sources = (file.read_bytes().replace(b"\r\n", b"\n") for file in files)
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+    return digest_of(b"".join(sources))
 
 
 def _imports(file: Path, root: Path) -> Iterator[Path]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -14,6 +13,7 @@ from sspreg.experiment.config.overrides import show
 from sspreg.report.tables.table import Table, written
 from sspreg.support.system.outputs import Folder
 from sspreg.support.system.paths import without_paths
+from sspreg.support.system.streams import say
 from sspreg.tools.tune.search import Candidate, Choice, Method, score
 
 _ROBUST = {True: "yes", False: "no", None: "not tested"}
@@ -30,8 +30,11 @@ def _config_file(learner: str) -> str:
     return f"algo/{learner}_tuned.yaml"
 
 
-def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str, Any]) -> Path:
+def write_config(
+    out: Path, catalogue: Catalogue, job: Job, fixed: list[str], winner: Candidate
+) -> None:
     """Write algo/NAME_tuned.yaml. Where a key has several sets, only the job's set changes."""
+    constants = {key: job.algo[key] for key in fixed if key in job.algo} | winner
     name, named_set = job.algo["name"], job.algo.get("constants", "practical")
     base = base_config(catalogue, [f"algo={name}"])["algo"]
     values = {
@@ -42,7 +45,10 @@ def write_config(out: Path, catalogue: Catalogue, job: Job, constants: dict[str,
     text = yaml.safe_dump(config, sort_keys=False)
     file = _config_file(name)
     Folder(out).replace(file, {file: f"# {name}, tuned.\n{text}"})
-    return out / file
+    say(
+        f"The winner is in {out / file}. It is now scored on other problems, which changes "
+        "nothing in it."
+    )
 
 
 def write_table(out: Path, choices: dict[str, Choice], method: Method) -> Table:

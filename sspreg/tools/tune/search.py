@@ -98,9 +98,7 @@ class Search:
                 )
 
     def choose(
-        self,
-        stress: Callable[[str], float] | None = None,
-        chosen: Callable[[Candidate], None] = lambda constants: None,
+        self, stress: Callable[[str], float] | None, chosen: Callable[[Candidate], None]
     ) -> Choice:
         """`stress` gives the worst ratio that it can find for a learner with some constants.
 

@@ -1,6 +1,5 @@
 """Playing the seeds that a search asks for. Each result is kept, so a search can be resumed."""
 
-import hashlib
 import json
 import math
 import re
@@ -22,6 +21,7 @@ from sspreg.experiment.store.job_folder import JobFolder
 from sspreg.experiment.store.layout import open_run
 from sspreg.experiment.store.store import SeedResult
 from sspreg.support.errors import RunError
+from sspreg.support.system.files import digest_of
 from sspreg.support.system.outputs import Folder, in_the_way
 from sspreg.support.system.pool import Failure
 
@@ -32,7 +32,7 @@ _TRIAL = re.compile(rb'(\[("[0-9a-f]*("[-+., 0-9enul]*\]?)?)?)?\s*')  # a line, 
 class Trials:
     def __init__(self, folders: Sequence[Path], overrides: Sequence[str]) -> None:
         self.catalogue, self.overrides = Catalogue(folders), overrides
-        self.known: dict[tuple[str, int], float | None] = {}
+        self.known: dict[tuple[str, int], float] = {}
 
     def keep_in(self, out: Path) -> None:
         """Take up the results that are in `out`, and add new ones there."""
@@ -46,7 +46,7 @@ class Trials:
         for line in lines:
             with suppress(ValueError):  # a line that a crash cut short
                 key, seed, regret = json.loads(line)
-                self.known[key, seed] = regret
+                self.known[key, seed] = math.inf if regret is None else regret
 
     def setups(self, lines: Sequence[str]) -> Sequence[ModelSetup]:
         """Return the job of each line, to which the command's own overrides are added."""
@@ -84,11 +84,10 @@ class Trials:
                 ((regret, stored),), (key, seed) = result, names[index]
                 if as_runs:
                     folders[key].fold(more=[stored])
-                self._keep(key, seed, regret if regret < math.inf else None)
-        found = [
+                self._keep(key, seed, regret)
+        return [
             [self.known[key, n] for n in numbers] for key, numbers in zip(keys, seeds, strict=True)
         ]
-        return [[math.inf if regret is None else regret for regret in row] for row in found]
 
     def _open(self, setups: dict[str, ModelSetup]) -> dict[str, JobFolder]:
         folders = {key: open_run(self.runs / key, setup.request()) for key, setup in setups.items()}
@@ -98,9 +97,10 @@ class Trials:
         write_declaration(self.runs, Declaration(jobs=self.drawn))
         return folders
 
-    def _keep(self, key: str, seed: int, regret: float | None) -> None:
+    def _keep(self, key: str, seed: int, regret: float) -> None:
         self.known[key, seed] = regret
-        self.folder.append(_TRIALS, "\n" + json.dumps([key, seed, regret]))
+        trial = [key, seed, regret if regret < math.inf else None]
+        self.folder.append(_TRIALS, "\n" + json.dumps(trial))
 
 
 def _outcome(seed: Seed) -> tuple[float, SeedResult]:
@@ -108,4 +108,4 @@ def _outcome(seed: Seed) -> tuple[float, SeedResult]:
 
 
 def _key(setup: ModelSetup) -> str:
-    return hashlib.sha256(identity(setup.blank_summary()).encode()).hexdigest()[:16]
+    return digest_of(identity(setup.blank_summary()).encode())
