@@ -3,10 +3,9 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
 
 from sspreg.experiment.store.declaration import DECLARATION, read_declaration
 from sspreg.experiment.store.store import SUMMARY
@@ -16,8 +15,6 @@ from sspreg.support.system.outputs import ASIDE
 
 PAGE, STRESS = "report.html", "stress.md"
 FIGURES = "figures"  # the folder of a report's declared figures
-
-Key = TypeVar("Key")
 
 
 def find_runs(paths: Iterable[Path]) -> list[Path]:
@@ -68,23 +65,6 @@ def resumable(out: Path) -> Iterator[None]:
     except (KeyboardInterrupt, RunError) as error:
         error.add_note(f"Finished seeds are kept. To go on, run the same command with out={out}")
         raise
-
-
-def subfolders(
-    out: Path, names: Sequence[str], keys: Sequence[Key], homes: Mapping[Key, Path]
-) -> list[Path]:
-    """Return a folder for each job of a sweep: the home of its key, or else one named after it."""
-    taken = {str(homes[key]).casefold() for key in keys if key in homes}
-    folders = []
-    for name, key in zip(names, keys, strict=True):
-        folder = homes.get(key)
-        if folder is None:
-            folder = out / file_name(name)
-            if str(folder).casefold() in taken:
-                folder = out / file_name(name, salt=repr(key))
-            taken.add(str(folder).casefold())
-        folders.append(folder)
-    return folders
 
 
 def file_name(name: str, salt: str = "") -> str:

@@ -20,7 +20,7 @@ from sspreg.experiment.store.declaration import (
     read_declaration,
     write_declaration,
 )
-from sspreg.experiment.store.folders import PAGE, STRESS, file_name, subfolders
+from sspreg.experiment.store.folders import PAGE, STRESS, file_name
 from sspreg.experiment.store.identity import differences, identity
 from sspreg.experiment.store.job_folder import JobFolder, Request, give_way
 from sspreg.experiment.store.store import SUMMARY, DamagedRunError
@@ -218,9 +218,20 @@ def _homes(layout: Layout, requests: Sequence[Request]) -> dict[Hashable, Path]:
 
 
 def _subfolders(layout: Layout, requests: Sequence[Request]) -> list[Path]:
+    """Return a folder for each job of a sweep: its home, or else one named after it."""
     inner = replace(layout, held={p: run for p, run in layout.held.items() if p != layout.out})
-    names, keys = zip(*((own.name, _home_key(own.summary)) for own in requests), strict=True)
-    return subfolders(layout.out, names, keys, _homes(inner, requests))
+    homes, keys = _homes(inner, requests), [_home_key(request.summary) for request in requests]
+    taken = {str(homes[key]).casefold() for key in keys if key in homes}
+    folders = []
+    for request, key in zip(requests, keys, strict=True):
+        folder = homes.get(key)
+        if folder is None:
+            folder = layout.out / file_name(request.name)
+            if str(folder).casefold() in taken:
+                folder = layout.out / file_name(request.name, salt=repr(key))
+            taken.add(str(folder).casefold())
+        folders.append(folder)
+    return folders
 
 
 def _home_key(summary: Summary) -> tuple[str, int, str | None]:
