@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -78,9 +78,7 @@ class OnSlurm:
             while waiting or running:
                 part, waiting = waiting[:MAX_ARRAY], waiting[MAX_ARRAY:]
                 done = len(work) - len(part) - len(waiting) - len(running)
-                found = self._array(
-                    [work[i] for i in part], [*running.values()], partial(_after, progress, done)
-                )
+                found = self._array([work[i] for i in part], [*running.values()], progress, done)
                 for index, cause in zip(part, found, strict=True):
                     causes[index] = cause
                 waiting, running = waiting + [i for i in running if not is_whole(i)], {}
@@ -98,9 +96,9 @@ class OnSlurm:
         return {index: task for index, task in earlier.items() if not found[task].has_ended}
 
     def _array(
-        self, work: Sequence[Work], earlier: list[str], progress: Callable[[int], None]
+        self, work: Sequence[Work], earlier: list[str], progress: Progress, done: int
     ) -> list[str]:
-        """Submit one array, and wait for it and for the `earlier` tasks."""
+        """Submit one array, and wait for it and for the `earlier` tasks. `done` came before."""
         ids, tasks, refusal = list(earlier), [], ""
         try:
             try:
@@ -114,7 +112,7 @@ class OnSlurm:
                 }
                 Folder(self._file.parent).add(_SUBMITTED, json.dumps(self._submitted))
                 _say(f"Submitted Slurm job {slurm.jobs_of(ids)[-1]}, with {len(tasks):,} tasks.")
-            ends = self._wait(ids, progress)
+            ends = self._wait(ids, lambda ended: progress(done + ended))
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(_cancelled(ids))
             raise
@@ -175,10 +173,6 @@ class OnSlurm:
             f"hydra.launcher.{key} (now {show(self._keys.get(key))})" for key in keys
         )
         return f" Change {named}." if keys else ""
-
-
-def _after(progress: Progress, before: int, more: int) -> None:
-    progress(before + more)
 
 
 def _say(line: str) -> None:

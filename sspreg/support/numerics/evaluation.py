@@ -26,8 +26,6 @@ _SLOW, _TINY = 1e9, 1e-12
 @cache
 def _controller() -> ThreadpoolController:
     """Finding the libraries takes milliseconds, so it is done once, after SciPy has loaded them."""
-    import scipy.sparse.linalg  # noqa: F401
-
     return ThreadpoolController()
 
 

@@ -52,10 +52,6 @@ def can_fork() -> bool:
     return sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
 
 
-def _context() -> Any:
-    return multiprocessing.get_context("fork" if can_fork() else "spawn")
-
-
 def start_quietly(process: Any) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
@@ -76,14 +72,14 @@ def run_tasks(
     if workers == 1 or not can_have_workers():
         yield from _run_here(tasks, progress, running)
         return
-    context, load = _context(), _load(tasks)
+    load = _load(tasks)
     pending = list(reversed(range(len(tasks))))
     busy: dict[Any, _Worker] = {}
     finished = 0
 
     def employ(worker: "_Worker | None") -> None:
         if pending:
-            worker = worker or _Worker(context, load)
+            worker = worker or _Worker(load)
             busy[worker.pipe] = worker
             worker.start(pending.pop())
         elif worker:
@@ -132,10 +128,10 @@ def _caught(call: Callable[[], Any], _: Callable[[float], None]) -> Any:
 @contextmanager
 def in_background(tasks: Sequence[Task]) -> Iterator[None]:
     """Give each task a process, until the context ends. Results and failures are passed over."""
-    context, load = _context(), _load(tasks)
+    load = _load(tasks)
     with ExitStack() as running:
         for index in range(len(tasks)):
-            worker = _Worker(context, load)
+            worker = _Worker(load)
             running.callback(worker.stop)
             worker.start(index)
         yield
@@ -186,7 +182,8 @@ def _without_main() -> Iterator[None]:
 
 
 class _Worker:
-    def __init__(self, context: Any, tasks: Sequence[Task] | bytes) -> None:
+    def __init__(self, tasks: Sequence[Task] | bytes) -> None:
+        context: Any = multiprocessing.get_context("spawn" if isinstance(tasks, bytes) else "fork")
         self.pipe, theirs = context.Pipe()
         self.share = context.RawValue("d")
         self.index = -1
