@@ -81,11 +81,8 @@ class Auditor(Observer):
         return found
 
     def _check_inner_plan(self, episode: int, inner: InnerPlan) -> None:
-        checker, learner, interval = (
-            self._checker_for(inner),
-            inner.learner,
-            inner.now.intervals + 1,
-        )
+        checker, learner = self._checker_for(inner), inner.learner
+        interval = inner.now.intervals + 1
         with without_drawing(learner.rng):
             believed = method_of(learner, "estimates")(inner.experience)
             lower = checked_values(learner) if believed is None else None

@@ -47,11 +47,8 @@ class Truth:
         costs = np.zeros((self.task.horizon + 1, problem.states + 1))
         costs[-1] = terminal
         stopped = np.zeros((2, 3, problem.states + 1))
-        stopped[self.task.horizon % 2] = (
-            np.append(np.ones(problem.states), 0),
-            terminal,
-            terminal**2,
-        )
+        missed = np.append(np.ones(problem.states), 0)
+        stopped[self.task.horizon % 2] = missed, terminal, terminal**2
         outcomes = problem.first_outcome, problem.probability, self._next_state, problem.scaled_cost
         _follow(problem.first_pair, outcomes, weights, layer_ends, accurate, costs, stopped)
         return Played(costs[:-1, :-1], stopped[0, 0, :-1], stopped[0, 2, :-1])

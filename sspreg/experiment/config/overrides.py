@@ -88,9 +88,8 @@ def parse(argument: str, options: Callable[[str], list[str]]) -> list[Override]:
 def _mapping(text: str) -> Any:
     """Read a mapping in Hydra's grammar, or else in YAML, which takes any text in a caption."""
     with suppress(HydraException):
-        if not (
-            parsed := OverridesParser.create().parse_override(f"key={text}")
-        ).is_sweep_override():
+        parsed = OverridesParser.create().parse_override(f"key={text}")
+        if not parsed.is_sweep_override():
             return parsed.value() or {}
     with config_errors():
         return OmegaConf.to_container(OmegaConf.create(text))

@@ -140,11 +140,8 @@ def fingerprint(learner: type, in_memory: bool = False) -> str | None:
     if is_built_in(learner.__module__):
         return None
     module = sys.modules.get(learner.__module__)
-    if (
-        module
-        and getattr(module, "__file__", None)
-        and not (in_memory or module.__name__ == "__main__")
-    ):
+    has_file = bool(getattr(module, "__file__", None))
+    if module and has_file and not (in_memory or module.__name__ == "__main__"):
         return fingerprints.of_files(fingerprints.source_files(module))
 
     try:
