@@ -98,7 +98,10 @@ class OnSlurm:
     def _array(
         self, work: Sequence[Work], earlier: list[str], progress: Progress, done: int
     ) -> list[str]:
-        """Submit one array, and wait for it and for the `earlier` tasks. `done` came before."""
+        """Submit one array, and wait for it and for the `earlier` tasks.
+
+        `done` counts the tasks that have ended already, for `progress`.
+        """
         ids, tasks, refusal = list(earlier), [], ""
         try:
             try:
