@@ -165,8 +165,6 @@ def _action(formulas: Formulas, group: Group) -> Action:
                 f"{in_words(list(parts))}, once each."
             )
         parts[key.text] = value
-    if any(action.name == name for action in formulas.task.actions):
-        raise InputError(f"{group.place}: there are two actions named '{name}'.")
     scope = formulas.variables(as_group(parts[":parameters"], "a list of variables").items)
     precondition = formulas.condition(parts[":precondition"], scope)
     return Action(name, scope, precondition, formulas.effect(parts[":effect"], scope))
