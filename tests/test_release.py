@@ -63,7 +63,6 @@ def test_seeds_that_ran_out_of_steps_are_still_known_as_such():
         "release_4/run",
         "release_4/sweep/algo=psrl_ssp",
         "release_5/run",
-        "release_5/lower_bound",
         "release_5/sweep/algo=kl_ssp_proven",
         "release_5/sweep/algo=ucbvi_reduction",
         "release_5/stress/curves/q_learning",
@@ -263,12 +262,11 @@ def test_a_stored_run_goes_on_only_if_its_learner_is_unchanged(cli):
 
 
 def test_a_lower_bound_problem_that_has_changed_is_reported_and_neither_repeated_nor_pooled(cli):
-    shutil.copytree(DATA / "release_5/lower_bound_near_1", "old")
+    shutil.copytree(DATA / "release_5/lower_bound", "old")
     cli("report", "old", "--out", "r")
     assert "lower_bound has changed between" in Path("r/report.html").read_text("utf-8")
     assert "lower_bound has changed between" in cli("run", "--from", "old", "out=o", status=2).err
-    words = "run", "env=lower_bound", "env.b_star=1.5", "env.epsilon=0.1", "episodes=100"
-    words += "checkpoints=2", "seeds=3", "seed=2"
+    words = "run", "--from", "old", "env=lower_bound", "env.b_star=1", "seeds=3", "seed=2"
     assert "has changed" in cli(*words, "out=old", status=2).err
     cli(*words, "out=new")
     assert sorted(sspreg.summary("old", "new").seeds) == [2, 3]
