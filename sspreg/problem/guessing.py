@@ -60,7 +60,7 @@ def best_guess(seen: Seen, discount: float | None = None) -> Ints:
         return actions
     model = _Model(seen, 1.0 if discount is None else discount)
     try:
-        policy = model.cautious_policy()
+        policy = model.cautious_policy(has_guess)
         if discount is None:
             policy = model.without_stranding(policy, has_guess)
     except ArithmeticError:  # the model is too slow to solve
@@ -96,12 +96,11 @@ class _Model:
         method = DenseEvaluation if len(self.states) <= _FEW_STATES else CarefulEvaluation
         self.evaluate = method(moves, always=False)
 
-    def cautious_policy(self) -> Ints:
+    def cautious_policy(self, has_guess: Bools) -> Ints:
         """U is twice the mean cost of an episode, or twice the highest well-known value if more."""
         price = 2 * self._episode_cost() or 1.0
         values, policy = self._solved(price, 0.0, argmin_by_row(-self.tries, self.first_pair))
-        is_well_known = self.seen.state_visits[self.states] >= _WELL_KNOWN
-        is_well_known &= can_end(self.seen.graph)[self.states] | (self.discount < 1)
+        is_well_known = (has_guess & (self.seen.state_visits >= _WELL_KNOWN))[self.states]
         price = max(price, 2 * values.max(where=is_well_known, initial=0))
         for _ in range(_ROUNDS):
             values, policy = self._solved(price, self._errors(values, price), policy, values)

@@ -101,13 +101,15 @@ def moves_among(
 
     A step to any other state is an end. Each pair also has the further chance `ending` of one.
     """
-    pairs, end = np.arange(len(graph.first_outcome) - 1), len(states)
-    column = np.full(len(graph.first_pair), end)
+    pairs, end = len(graph.first_outcome) - 1, len(states)
+    column = np.full(len(graph.first_pair), end, np.int32)
     column[states] = np.arange(end)
-    rows = np.append(owners(graph.first_outcome), pairs)
-    columns = np.append(column[graph.next_state], np.full(len(pairs), end))
-    entries = np.append(chances, np.broadcast_to(ending, len(pairs)))
-    return csr_array((entries, (rows, columns)), (len(pairs), end + 1))
+    first = graph.first_outcome + np.arange(pairs + 1)  # the further chance comes last in its row
+    places = np.arange(len(chances)) + owners(graph.first_outcome)
+    entries, columns = np.empty(first[-1]), np.full(first[-1], end, np.int32)
+    entries[places], columns[places] = chances, column[graph.next_state]
+    entries[first[1:] - 1] = ending
+    return csr_array((entries, columns, first.astype(np.int32)), (pairs, end + 1))
 
 
 def _chances(problem: SSP, policy: Policy) -> Floats:

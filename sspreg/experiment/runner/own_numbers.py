@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from sspreg.engine.observers import Checkpoint, Observer, Rows
-from sspreg.experiment.runner.seed_tables import guess_cost
+from sspreg.experiment.runner.seed_tables import guess_after, guess_cost
 from sspreg.experiment.store.summary import SeedEntry
 from sspreg.experiment.store.tables import KINDS, TRACE
 from sspreg.learning.learners import Learner, checked_values, method_of, without_drawing
 from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.model import SSP
 from sspreg.support.errors import LearnerError
+from sspreg.support.numerics.arrays import Ints
 
 Numbers = dict[str, float | None]
 # The names that sspreg records itself. A learner's number of such a name gets a prefix.
@@ -48,12 +49,13 @@ class Tracer(Observer):
     ) -> None:
         self.kind, self.learner, self.problem, self.finite = kind, learner, problem, finite
         self.rows: Rows = []
+        self._last_cost: dict[bytes, float | None] = {}  # the guess seldom changes
 
     def reached(self, checkpoint: Checkpoint) -> None:
         with without_drawing(self.learner.rng):
             row = {"policy_cost": checkpoint.policy_cost(), "start_value": self._start_value()}
             if checkpoint.outcomes is not None:
-                row["best_guess_cost"] = guess_cost(self.problem, self.finite, checkpoint.outcomes)
+                row["best_guess_cost"] = self._guess_cost(checkpoint.outcomes)
             row |= _checked(self.kind, "trace", method_of(self.learner, "trace")())
         row = {
             name: int(value) if isinstance(value, bool) else value for name, value in row.items()
@@ -62,6 +64,12 @@ class Tracer(Observer):
 
     def tables(self, end: Checkpoint | None) -> dict[str, Rows]:
         return {TRACE: self.rows}
+
+    def _guess_cost(self, outcomes: Ints) -> float | None:
+        guess = guess_after(self.problem, outcomes)
+        if (key := guess.tobytes()) not in self._last_cost:
+            self._last_cost = {key: guess_cost(self.problem, self.finite, guess)}
+        return self._last_cost[key]
 
     def _start_value(self) -> float | None:
         values, problem = checked_values(self.learner), self.problem

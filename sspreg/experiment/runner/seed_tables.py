@@ -33,7 +33,7 @@ def policies_of(problem: SSP, finite: FiniteHorizonSolution | None, trial: Trial
         "final_policy_cost": trial.policy_cost,
         "best_guess_cost": trial.policy_cost
         if is_last and not finite
-        else _cost(problem, finite, guess),
+        else guess_cost(problem, finite, guess),
         "best_guess_states": int((~lacks).sum()),
     }
     if not (lacks.all() or finite):
@@ -41,12 +41,12 @@ def policies_of(problem: SSP, finite: FiniteHorizonSolution | None, trial: Trial
     return Findings(numbers, {POLICY: rows})
 
 
-def guess_cost(problem: SSP, finite: FiniteHorizonSolution | None, outcomes: Ints) -> float | None:
-    """Return the exact cost of the best guess after these outcomes, if there is a proper one."""
-    return _cost(problem, finite, listed_guess(_seen(problem, outcomes)))
+def guess_after(problem: SSP, outcomes: Ints) -> Ints:
+    return listed_guess(_seen(problem, outcomes))
 
 
-def _cost(problem: SSP, finite: FiniteHorizonSolution | None, guess: Ints) -> float | None:
+def guess_cost(problem: SSP, finite: FiniteHorizonSolution | None, guess: Ints) -> float | None:
+    """Return the exact cost of a guess, if it is proper."""
     if (guess == NO_GUESS).all():
         return None
     played = np.maximum(guess, 0)

@@ -38,10 +38,10 @@ def backwards(graph: Graph) -> Backwards:
 
 def reachable(graph: Graph, allowed: Bools, sources: Bools) -> Bools:
     """Return the states, the goal left out, to which `allowed` pairs can lead from `sources`."""
-    found = np.append(sources, True)
-    queue = np.empty(len(found), np.int64)
-    queue[: sources.sum()] = np.flatnonzero(sources)
-    _spread(graph, allowed, found, queue, int(sources.sum()))
+    found, queue = np.concatenate((sources, [True])), np.empty(len(sources) + 1, np.int64)
+    (first,) = sources.nonzero()
+    queue[: len(first)] = first
+    _spread(graph, allowed, found, queue, len(first))
     return found[:-1]
 
 
