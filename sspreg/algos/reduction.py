@@ -6,7 +6,6 @@ lines 4 to 16 is a `Plan`, which learning/follower.py or an engine plays.
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -35,11 +34,8 @@ class Intervals(IntervalPlanner, Amender):
         plan = self.learner.plan(experience, now.intervals + 1)
         if not isinstance(plan, Plan):
             return plan  # the engine says what is wrong with it
-        fields: dict[str, Any] = vars(plan) | {
-            "horizon": self.learner.briefing.horizon,
-            "finish_interval": True,
-        }
-        plan = Plan(**fields)  # which is several times quicker than `dataclasses.replace`
+        plan = Plan(**vars(plan))  # a copy, made several times as fast as by `replace`
+        plan.horizon, plan.finish_interval = self.learner.briefing.horizon, True
         self.inner_plan = InnerPlan(self.learner, experience, now, plan)
         return plan
 

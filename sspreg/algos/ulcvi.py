@@ -13,7 +13,7 @@ from sspreg.learning.experience import Experience
 from sspreg.learning.learners import Traits
 from sspreg.learning.plan import PlanEstimates
 from sspreg.support.numerics.arrays import Floats, Ints
-from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.jit import trusting_kernel
 from sspreg.support.schema import NonNegative
 
 
@@ -83,7 +83,7 @@ class ULCVI(InductionLearner):
         return replace(super().estimates(experience), logarithm=log, cost_bonus=cost_bonus)
 
 
-@kernel
+@trusting_kernel
 def _fill_bonus(
     terms: _Terms, scales: Scales, visits: Ints, variances: Floats, fixed: Floats, spread: Floats
 ) -> None:

@@ -7,7 +7,7 @@ from sspreg.learning.experience import Experience
 from sspreg.learning.kinds import Excerpt
 from sspreg.problem.model import SSP
 from sspreg.support.numerics.arrays import Bools, Floats, Indices, Ints, entries_of
-from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.numerics.jit import helper, kernel, trusting_kernel
 
 _Sums = tuple[Ints, Floats, Floats]  # for each pair: its visits, its costs and their squares
 _Moves = tuple[Ints, Ints, Ints]  # `first`, `next_state` and `count`, as in an experience
@@ -70,7 +70,7 @@ def _trimmed(fields: _Fields) -> tuple[Ints, Floats, Floats, Ints, Ints, Ints]:
     return *sums, first, next_state[:size], count[:size]
 
 
-@kernel
+@trusting_kernel
 def _snapshot(
     model: _Model,
     counts: Ints,

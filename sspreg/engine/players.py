@@ -62,6 +62,7 @@ class PlanPlayer(Player):
     ) -> None:
         self.planner, self.play, self.meter = planner, play, meter
         self._amender = planner if may_amend and isinstance(planner, Amender) else None
+        self._delegator = planner if isinstance(planner, Delegator) else None
 
     def advance(self, episodes: int, steps: int) -> None:
         if self.play.expired:
@@ -88,13 +89,11 @@ class PlanPlayer(Player):
             play.begin(planner.plan(play.experience, now))
 
     def catch_up(self) -> None:
-        if isinstance(self.planner, Delegator) and self.play.expired:
-            self.planner.credit(self.play.take_stock())
+        if self._delegator and self.play.expired:
+            self._delegator.credit(self.play.take_stock())
 
     def policy(self) -> Policy | None:
-        if isinstance(self.planner, Delegator):
-            return self.planner.final_actions()
-        return first_row(self.play)
+        return self._delegator.final_actions() if self._delegator else first_row(self.play)
 
 
 class AgentPlayer(Player):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import Mixture, Policy, policy_cost
 from sspreg.problem.solver import Solution
 from sspreg.support.numerics.arrays import Floats, Ints
-from sspreg.support.numerics.jit import kernel
-
-_LARGE = 1_000_000  # outcomes
+from sspreg.support.numerics.jit import trusting_kernel
 
 
 def _from_the_usual_start(optimal_cost: float) -> Callable[[int], float]:
@@ -30,10 +27,6 @@ class RegretMeter:
         self.optimal_total = _from_the_usual_start(solution.optimal_cost)
         self._last_cost: dict[bytes, float] = {}  # many checkpoints may share one policy
 
-    @cached_property
-    def _outcome_gaps(self) -> Floats:
-        return np.repeat(self.gaps, np.diff(self.play.problem.first_outcome))
-
     def plan_begins(self) -> None:
         """Nothing depends on the plan."""
 
@@ -42,15 +35,9 @@ class RegretMeter:
 
     def read(self) -> tuple[float, float, float]:
         """Return the cost, the regret and the pseudo-regret so far."""
-        problem = self.play.problem
-        played = self.play.counts[: len(problem.cost)]
-        if len(played) > _LARGE:
-            cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, played)
-        else:
-            times = played.astype(float)
-            cost = float(np.add.reduce(times * problem.cost))
-            pseudo_regret = float(np.add.reduce(times * self._outcome_gaps))
-        return cost, cost - self.optimal_total(self.play.episodes), pseudo_regret
+        problem, play = self.play.problem, self.play
+        cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, play.counts)
+        return cost, cost - self.optimal_total(play.episodes), pseudo_regret
 
     def losses(self, visits: Ints) -> Floats:
         """Return each pair's part of the pseudo-regret."""
@@ -65,9 +52,9 @@ class RegretMeter:
         return self._last_cost[key]
 
 
-@kernel
+@trusting_kernel
 def _totals(first_outcome: Ints, cost: Floats, gaps: Floats, played: Ints) -> tuple[float, float]:
-    """Return the cost and the pseudo-regret, with no array as large as the problem in between."""
+    """Return the cost and the pseudo-regret of these counts of the outcomes."""
     paid = lost = 0.0
     for pair in range(len(gaps)):
         for outcome in range(np.uint64(first_outcome[pair]), np.uint64(first_outcome[pair + 1])):

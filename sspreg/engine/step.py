@@ -5,7 +5,7 @@ import numpy as np
 from sspreg.engine.aliases import Aliases, draw, draw_in_lane
 from sspreg.engine.rules import Rules, is_sink
 from sspreg.support.numerics.arrays import Index, Indices, Ints, Words
-from sspreg.support.numerics.jit import helper, kernel
+from sspreg.support.numerics.jit import helper, trusting_kernel
 
 # The fields of a clock, which says where play stands. Between episodes, STATE is the goal.
 # AGE counts the steps of the interval; DUE is set once a visit limit has been reached.
@@ -15,7 +15,7 @@ CLOCK_FIELDS = 7
 NO_INDICES = np.empty(0, np.uint32)
 
 
-@kernel
+@trusting_kernel
 def walk(
     aliases: Aliases,
     pair_of: Indices,
@@ -99,7 +99,7 @@ def _sink(rules: Rules, stops: Ints, state: Index) -> bool:
     return rules.sink_room[state] == 0
 
 
-@kernel
+@trusting_kernel
 def begin_episode(aliases: Aliases, counts: Ints, clock: Ints, stream: Words) -> None:
     """Draw a start state."""
     outcome, clock[STATE] = draw(aliases, stream, aliases.start_row)

@@ -13,7 +13,7 @@ Step = tuple[int, int, float]  # a pair, its next state and its cost
 _MOST_DISTINCT = 20_000  # steps that wait to be summed, as each may have a cost of its own
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # a frozen one takes five times as long to make
 class Experience:
     """Counts and cost sums for each pair. Only next states that were seen are listed.
 

@@ -40,7 +40,7 @@ class KernelAgent(Agent):
             self.attend()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Excerpt(Experience):
     """All experience of some states. Its pairs are numbered from 0, but next states are not."""
 

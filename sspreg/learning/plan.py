@@ -39,7 +39,7 @@ class PlanEstimates:
     omega: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # a frozen one takes five times as long to make
 class Plan:
     """A policy, and when the engine must ask for the next one. follower.py shows how it is played.
 

@@ -24,6 +24,7 @@ from sspreg.experiment.runner.preparing import prepare
 from sspreg.experiment.runner.seeds import Seed
 from sspreg.problem.assembly import assemble
 from sspreg.problem.model import GOAL
+from sspreg.support.numerics import jit
 
 COMBINATIONS = int(os.environ.get("SSPREG_COMBINATIONS", 160))
 MOVED_START = 420  # the adversary moves a start, and the plan is then amended
@@ -156,6 +157,29 @@ def _leaping_at_once(monkeypatch):
     monkeypatch.setitem(_TAKING_TURNS, "auto", 2)
     monkeypatch.setattr("sspreg.algos.kl_ssp._FIRST_REVIEW", 16)
     monkeypatch.setattr("sspreg.algos.kl_ssp._PLAN_PRICE", -100)  # so that it holds plans
+
+
+FIRST_TYPES = {}  # of each kernel that trusts its callers
+
+
+def type_of(value):
+    """What compiled code takes a value for. Whether an array may be written to plays no part."""
+    if isinstance(value, tuple):
+        return tuple(map(type_of, value))
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous
+    return np.dtype(type(value))
+
+
+@pytest.fixture(autouse=True)
+def _checking_what_kernels_trust(monkeypatch):
+    trusting = jit._Trusting.__call__
+
+    def checked(kernel, *arguments):
+        assert type_of(arguments) == FIRST_TYPES.setdefault(kernel, type_of(arguments))
+        return trusting(kernel, *arguments)
+
+    monkeypatch.setattr(jit._Trusting, "__call__", checked)
 
 
 def rows_of(table):

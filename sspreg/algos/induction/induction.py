@@ -33,11 +33,11 @@ from sspreg.learning.kinds import Amender, Excerpt, excerpt
 from sspreg.learning.learners import FiniteHorizonLearner
 from sspreg.learning.plan import Plan, PlanEstimates
 from sspreg.support.numerics.arrays import Floats, Ints
-from sspreg.support.numerics.jit import kernel
+from sspreg.support.numerics.jit import trusting_kernel
 from sspreg.support.schema import IdleKeys, NonNegative
 
 
-@kernel
+@trusting_kernel
 def _induct(
     estimates: Estimates,
     terminal_costs: Floats,

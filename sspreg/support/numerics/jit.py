@@ -42,6 +42,14 @@ def brief_kernel(function: Function) -> Function:
     return cast(Function, _Brief(function, inlined=False))
 
 
+def trusting_kernel(function: Function) -> Function:
+    """Like `kernel`, but every call must have the types of the first, which is not checked.
+
+    Numba takes longer to work out the types of many arrays than a short call takes to run.
+    """
+    return cast(Function, _Trusting(function, inlined=False))
+
+
 def entry_point(function: Callable[..., Any], *examples: Any) -> Callable[..., Any]:
     """Return a helper as a cached kernel that trusts its arguments to be of the examples' types."""
     import numba
@@ -218,6 +226,20 @@ def _processor() -> tuple[Any, ...]:
     from numba.core.registry import cpu_target
 
     return cpu_target.target_context.codegen().magic_tuple()
+
+
+class _Trusting(_Compiled):
+    _entry: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._entry:
+            return self._entry(*arguments)
+        result = super().__call__(*arguments)
+        if not is_disabled():
+            import numba
+
+            self._entry = self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return result
 
 
 class _Brief(_Compiled):
