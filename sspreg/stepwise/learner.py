@@ -21,7 +21,7 @@ from sspreg.stepwise.stepping import INTEGER, Stepper, as_seen, blind_briefing, 
 from sspreg.support import migrations
 from sspreg.support.errors import InputError, listing
 from sspreg.support.numerics.arrays import Bools, Floats, owners
-from sspreg.support.numerics.graph import can_end, can_reach
+from sspreg.support.numerics.graph import Graph, can_end, can_reach, staying
 from sspreg.support.schema import Count, Positive, check_value
 
 Actions = Sequence[Any] | Callable[[Any], Sequence[Any]]  # those of every state, or of one
@@ -224,16 +224,15 @@ class OnlineLearner:
 
     def _finished(self, seen: Seen) -> Bools:
         """Return the states whose future has been seen. A trap that was given up is one."""
-        is_open = seen.state_visits == 0
+        graph, is_new = seen.graph, seen.state_visits == 0
         if self._task.discount is None:
-            is_latest = np.arange(len(is_open)) == self._arrived
-            is_open = can_reach(seen.graph, is_open | is_latest) & ~can_end(seen.graph)
-        state = owners(seen.first) // self._task.most_actions
-        while True:  # a state whose steps all lead to open ones is open too
-            goes_on = ~np.append(is_open, False)[seen.next_state]
-            if np.array_equal(wider := np.bincount(state, goes_on, len(is_open)) == 0, is_open):
-                return ~is_open
-            is_open = wider
+            is_latest = np.arange(len(is_new)) == self._arrived
+            return can_reach(graph, can_end(graph) | ~can_reach(graph, is_new | is_latest))
+        # With a discount, some way on must reach the goal or last for ever.
+        count = len(seen.next_state)
+        steps = Graph(seen.first[seen.first_pair], np.arange(count + 1), seen.next_state)
+        lasts = staying(steps, np.ones(count, bool))
+        return can_end(graph) | (np.bincount(owners(steps.first_pair), lasts, len(is_new)) > 0)
 
     def _actions_of(self, state: Hashable) -> Sequence[Any]:
         if not callable(given := self._task.actions):

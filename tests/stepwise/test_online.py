@@ -223,3 +223,33 @@ def test_a_max_cost_that_slows_the_learner_is_warned_of_once(name, max_cost, war
     for _ in range(1100):
         learner.observe(0, learner.act(0), 2, None, done=True)
     assert sum("highest cost so far is 2" in str(w.message) for w in recwarn) == warned
+
+
+@pytest.mark.parametrize("discount", [None, 0.9])
+def test_the_model_leaves_out_the_states_whose_steps_all_lead_into_the_unknown(discount):
+    rng, shares = np.random.default_rng(0), set()
+    for _ in range(150):
+        learner = sspreg.online("uniform", states=12, actions=2, discount=discount)
+        onward = {state: set() for state in [*range(12), "goal"]}
+        for state in rng.integers(10, size=12).tolist():
+            there = "goal" if rng.random() < 0.1 else max(state + int(rng.integers(-1, 3)), 0)
+            learner.observe(state, 0, 1, there, done=there == "goal")
+            onward[state].add(there)
+
+        def reach(state, onward=onward):
+            found = {state}
+            for _ in onward:
+                found |= {there for here in found for there in onward[here]}
+            return found
+
+        unknown = {state for state in range(12) if not onward[state]}
+        if discount is None:
+            ahead = unknown | {there}
+            unknown = {s for s in range(12) if "goal" not in reach(s) and reach(s) & ahead}
+        for _ in onward:
+            unknown = {state for state in range(12) if onward[state] <= unknown}
+        finished = learner._finished(learner._seen())
+        found = {state for state, number in learner._numbers.items() if not finished[number]}
+        assert found == unknown & set(learner._numbers)
+        shares.add(len(found))
+    assert len(shares) > 5
