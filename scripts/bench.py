@@ -18,6 +18,7 @@ from statistics import fmean, median
 from typing import Any
 
 import numpy as np
+from bench_sizes import peak_bytes, short, sizes
 from embed import DOCS, embed
 
 import sspreg
@@ -72,10 +73,6 @@ def one_seed(ready: ModelSetup) -> dict[str, Any]:
 
 def seconds(*lines: str) -> list[float]:
     return fastest(*(partial(one_seed, setup(line)) for line in lines))
-
-
-def short(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.10g}"
 
 
 @kernel
@@ -399,15 +396,6 @@ def print_alone(line: str) -> None:
     print(json.dumps(found | {"peak": peak_bytes() / 1e6, "states": ready.problem.states}))
 
 
-def peak_bytes() -> int:
-    """Return this process's own peak memory. On Linux, `ru_maxrss` starts at its parent's."""
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    status = Path("/proc/self/status").read_text()
-    kibibytes = status.partition("VmHWM:")[2].split()[0]
-    return 1024 * int(kibibytes)
-
-
 def storm(more: list[str]) -> Table:
     """Our solver, which also finds T* and the diameter, beside Storm's sound method."""
     import bench_storm
@@ -439,6 +427,7 @@ def storm(more: list[str]) -> Table:
 def main() -> None:
     always = (
         first_run,
+        sizes,
         step_engine,
         short_runs,
         bookkeeping,
