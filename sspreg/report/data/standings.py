@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, median, median_high
 from typing import Literal, NamedTuple
 
@@ -49,24 +51,29 @@ class Standing(NamedTuple):
     guess_return: Estimate  # on a simulator
 
 
-class Standings(NamedTuple):
+@dataclass(frozen=True)
+class Standings:
     contests: list[list[Standing]]  # each has the results of one problem and K
     comparisons: int  # the pairs of learners that could be compared, in all contests
     settings: ReportSettings
 
-    @property
+    @cached_property
     def rows(self) -> list[Standing]:
         return [row for contest in self.contests for row in contest]
 
-    @property
+    @cached_property
     def unit(self) -> str:
         return " or ".join(dict.fromkeys(row.group.unit for row in self.rows))
 
-    @property
+    @cached_property
     def has_traces(self) -> bool:
         return any(row.group.first.config["trace"] for row in self.rows)
 
-    @property
+    @cached_property
+    def has_adversary(self) -> bool:
+        return any(row.group.first.has_adversary for row in self.rows)
+
+    @cached_property
     def has_simulators(self) -> bool:
         return not all(row.group.first.has_model for row in self.rows)
 
@@ -84,9 +91,10 @@ def _ranked(rivals: Sequence[Group]) -> list[Group]:
 
 
 def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) -> list[Standing]:
-    ranked = _ranked(rivals)
+    ranked = dict.fromkeys(_ranked(rivals))  # a set that keeps its order
     finals = {group: {} if group.unfinished else group.finals(settings.metric) for group in rivals}
-    best = min(ranked, key=lambda group: mean(finals[group]).value, default=None)
+    means = {group: mean(finals[group], unit=group.unit) for group in rivals}
+    best = min(ranked, key=lambda group: means[group].value, default=None)
     rows = []
     for group in rivals:
         behind = _UNKNOWN
@@ -102,7 +110,7 @@ def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) ->
         seconds = [entry.seconds for entry in entries if entry.is_final]
         standing = Standing(
             group,
-            mean=mean(finals[group], unit=group.unit),
+            mean=means[group],
             median=float(median(values)),
             worst=float(max(values)),
             quantile=float(np.quantile(values, level)) if level else math.nan,
@@ -119,7 +127,7 @@ def _contest(rivals: list[Group], settings: ReportSettings, comparisons: int) ->
 
 def _likeness(own: BySeed, best: BySeed, comparisons: int) -> Likeness:
     least, most = lead_of_the_best(own, best, comparisons)
-    size = abs(mean(best).value)
+    size = abs(fmean(best.values()))
     if least > ROUNDING * size:
         return "no"
     return "yes" if most <= size * (1 + ROUNDING) else "too few seeds"

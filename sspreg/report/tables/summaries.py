@@ -43,9 +43,7 @@ def _cells(row: Standing, standings: Standings) -> dict[str, Any]:
         settled = row.traced.settled_by
         cells[SETTLED] = "never" if settled == math.inf else int(settled) if settled > 0 else "n/a"
         cells[OPTIMISM] = percent(row.traced.optimism_failed)
-        from_where = " from the usual start" * any(
-            r.group.first.has_adversary for r in standings.rows
-        )
+        from_where = " from the usual start" * standings.has_adversary
         cells[f"episodes far from optimal{from_where}"] = row.traced.far
     if standings.has_simulators:
         cells["best guess return"] = row.guess_return
@@ -103,7 +101,7 @@ def _caption(standings: Standings) -> str:
         shared = f", shared between the table's {pairs:,} pairs of learners" if pairs > 1 else ""
         caption += " A row is like the best unless a t-test tells them apart at the level 5%"
         caption += f"{shared}."
-    if standings.has_traces and any(row.group.first.has_adversary for row in standings.rows):
+    if standings.has_traces and standings.has_adversary:
         caption += (
             " The trace judges a policy from the problem's usual start, and not from the starts "
             "that the adversary chose."
