@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from matplotlib.colors import hsv_to_rgb, to_hex
@@ -47,6 +48,7 @@ class Looks:
         count = sum(jobs[0].declared.role == "learner" for jobs in settings)
         self._hues = _HUES if count <= len(set(_HUES.values())) else {}  # which few can keep apart
         self._looks: dict[Hashable, Look] = {}
+        self._taken: set[str] = set()  # their colours
         self._usual = {jobs[0].learner: jobs[0] for jobs in reversed(settings)}
         for job in (*firsts, *self._usual.values()):
             self._look(job, 0)
@@ -54,21 +56,28 @@ class Looks:
     def of(self, lines: Iterable[tuple[str, Sequence[Result]]]) -> dict[str, Look]:
         """Return the look of each label of one figure, given with its jobs."""
         found: dict[str, Look] = {}
+        used: set[str] = set()  # their colours
+        variants: dict[Hashable, Iterator[Look]] = {}  # those that a setting has yet to try
         for label, jobs in lines:
+            if label in found:
+                continue
             job = jobs[0] if len(set(map(_setting, jobs))) == 1 else self._usual[jobs[0].learner]
             is_mixed = len({job.learner for job in jobs}) > 1  # so it takes no learner's look
-            looks = (self._look(job, variant) for variant in itertools.count(is_mixed))
-            found[label] = found.get(label) or next(n for n in looks if n not in found.values())
+            every = map(partial(self._look, job), itertools.count(is_mixed))
+            looks = variants.setdefault((_setting(job), is_mixed), every)
+            found[label] = next(look for look in looks if look["color"] not in used)
+            used.add(found[label]["color"])
         return found
 
     def _look(self, job: Result, variant: int) -> Look:
         if (key := (_setting(job), variant)) not in self._looks:
-            taken, place = {look["color"] for look in self._looks.values()}, len(self._looks)
-            hues = {self._hues[colour] for colour in taken if colour in self._hues}
+            place = len(self._looks)
+            hues = {hue for colour, hue in self._hues.items() if colour in self._taken}
             apart = (c for c in (_wish(job), *self._hues) if self._hues.get(c) not in hues)
-            every = itertools.chain(apart, [_wish(job)], _COLOURS, _more_colours())
+            every = itertools.chain(apart, [_wish(job)], _COLOURS, _more_colours(place))
+            self._taken.add(colour := next(c for c in every if c not in self._taken))
             self._looks[key] = {
-                "color": next(colour for colour in every if colour not in taken),
+                "color": colour,
                 "marker": _MARKERS[place % len(_MARKERS)],
                 "linestyle": _DASHES[place % len(_DASHES)],
             }
@@ -93,8 +102,11 @@ def _precedence(jobs: list[Result]) -> tuple[bool, bool, int]:
     )
 
 
-def _more_colours() -> Iterator[str]:
-    """Steps of the golden ratio round the colour wheel keep neighbours apart."""
-    for step in itertools.count():
+def _more_colours(taken: int) -> Iterator[str]:
+    """Steps of the golden ratio round the colour wheel keep neighbours apart.
+
+    Of the `taken` colours, all but the named ones are its first steps, so those are skipped.
+    """
+    for step in itertools.count(max(taken - len(_COLOURS) - len(_OF_ROLES), 0)):
         hue, value = step * 0.618034 % 1, 0.5 + 0.4 * (step * 0.414214 % 1)
         yield to_hex(tuple(hsv_to_rgb((hue, 0.5 + 0.5 * (step * 0.732051 % 1), value))))
