@@ -1,10 +1,12 @@
 """report.html: one file that holds a whole report, and opens with no network."""
 
 import base64
+import gc
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -83,20 +85,19 @@ def files_of(report: Report, workers: int | None) -> dict[str, str | bytes]:
     """Draw the pictures side by side, and return the content of each file. The page comes last."""
     if report.table is None:
         return {}
-    drawings, drawn = [*report.drawings, *report.spare_drawings], dict[str, bytes]()
-    for index, own in enumerate(results_of(drawings, workers)):
-        report.pictures += own if index < len(report.drawings) else []
-        drawn |= {name: content for picture in own for name, content in picture.files.items()}
-    drawn |= {
-        name: content for picture in report.pictures for name, content in picture.files.items()
-    }
+    drawings = [partial(_drawn, own) for own in (*report.drawings, *report.spare_drawings)]
+    drawn = results_of(drawings, workers)
+    every = chain(*drawn, report.pictures)
+    files = {name: content for picture in every for name, content in picture.files.items()}
+    report.pictures += chain(*drawn[: len(report.drawings)])
     pictures = report.pictures[: MOST["pictures"]]
     report.notes[:0] = missing_letters(report.pictures)
     said = ["the paper", *report.answer, *report.words, *report.table.header, report.table.caption]
     said += [picture.caption for picture in pictures]
     said += ["interval plan optimism δ"] if report.audits else []
-    said += [cell for row in report.table.cells()[:2] for cell in row]
-    constant, columns = split_constant([list(c) for c in zip(*report.table.cells(), strict=True)])
+    cells = report.table.cells()
+    said += chain(*cells[:2])
+    constant, columns = split_constant([list(column) for column in zip(*cells, strict=True)])
     page = rendered(
         PAGE,
         report=report,
@@ -111,7 +112,14 @@ def files_of(report: Report, workers: int | None) -> dict[str, str | bytes]:
         evidence=EVIDENCE,
         most=MOST,
     )
-    return {**report.texts, **drawn, PAGE: page}
+    return {**report.texts, **files, PAGE: page}
+
+
+def _drawn(drawing: Callable[[], list[Picture]]) -> list[Picture]:
+    """A figure refers to itself, so only a collection frees it, and the command makes few."""
+    pictures = drawing()
+    gc.collect(1)  # the young objects, as going through all the results would be slow
+    return pictures
 
 
 def terms_in(text: str) -> dict[str, str]:
