@@ -140,7 +140,7 @@ class Frame:
     def keys(self, job: Result) -> dict[str, str]:
         """Return all that sets a job apart from any other, as text."""
         marks = job.summary.fingerprints
-        keys = {key: show(value) for key, value in job.defining.items()} | _files(job)
+        keys = job.shown | _files(job)
         keys["label"] = repr((job.config["label"], job.alias))
         keys[CODE] = repr((marks.algorithm, self._has_revisions and marks.revisions))
         keys[CONTENT] = marks.of_problem * (_problem_config(job) in self._changed_problems)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from sspreg.experiment.config.overrides import show
-from sspreg.experiment.store.identity import settings
 from sspreg.report.data.results import Result
 
 Item = TypeVar("Item")
@@ -28,8 +27,10 @@ def of_problem(key: str) -> bool:
 
 def differing(results: Sequence[Result]) -> list[str]:
     """Return the defining keys in which the results do not all agree."""
-    keys = {key: None for result in results for key in settings(result.summary.config)}
-    return [key for key in keys if len({show(r.defining.get(key)) for r in results}) > 1]
+    if len(results) < 2:
+        return []
+    keys = {key: None for result in results for key in result.settings}
+    return [key for key in keys if len({r.shown.get(key, "null") for r in results}) > 1]
 
 
 def renamed(results: Sequence[Result], names: dict[str, str] | None) -> Sequence[Result]:
@@ -154,6 +155,6 @@ def _order(result: Result) -> list[Any]:
         values = [result.config[key] for key in keys]
         return [(v, "") if isinstance(v, int | float) else (-1, str(v)) for v in values]
 
-    keys = list(settings(result.summary.config))
+    keys = result.settings
     problem, rest = filter(of_problem, keys), (key for key in keys if not of_problem(key))
     return [sortable(problem), naturally(result.problem), sortable(rest)]

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspreg.experiment.config.job import Metric
-from sspreg.experiment.config.overrides import flatten
+from sspreg.experiment.config.overrides import flatten, show
 from sspreg.experiment.store import store
-from sspreg.experiment.store.identity import defining, identity
+from sspreg.experiment.store.identity import defining, identity, settings
 from sspreg.experiment.store.store import DamagedRunError, SeedResult
 from sspreg.experiment.store.summary import Declared, Summary
 from sspreg.experiment.store.tables import CURVES, KINDS, TRACE
@@ -41,6 +41,16 @@ class Result:
     @cached_property
     def defining(self) -> dict[str, Any]:
         return defining(self.summary)
+
+    @cached_property
+    def settings(self) -> list[str]:
+        """The keys that a seed's result depends on."""
+        return list(settings(self.summary.config))
+
+    @cached_property
+    def shown(self) -> dict[str, str]:
+        """The defining keys, with their values as text."""
+        return {key: show(value) for key, value in self.defining.items()}
 
     @property
     def departs(self) -> list[str]:
