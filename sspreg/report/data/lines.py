@@ -23,7 +23,7 @@ from sspreg.report.data.columns import (
     theory,
 )
 from sspreg.report.data.groups import Group
-from sspreg.report.data.labels import differing, for_a_paper
+from sspreg.report.data.labels import differing, for_a_paper, grouped
 from sspreg.report.data.results import Result, windows
 from sspreg.support.errors import InputError, listing, suggestion
 from sspreg.support.numerics.arrays import Floats
@@ -246,9 +246,9 @@ def _relative(spec: FigureSpec, frame: Frame, lines: list[Line]) -> list[Line]:
         raise InputError("a ratio to a learner is of means, and its guide can only be a slope.")
     if spec.x == "step":
         raise InputError("relative_to: learners make different steps, so use x: episode.")
-    divided = []
+    divided, of_panels = [], grouped(bases, lambda base: base.panel)
     for line in lines:
-        fitting = [base for base in bases if base.panel == line.panel]
+        fitting = of_panels.get(line.panel, [])
         for key, usual in ("episodes", None), ("algo.constants", "practical"):
             own = line.first.config.get(key, usual)
             fitting = [base for base in fitting if base.first.config.get(key) == own] or fitting

@@ -8,6 +8,7 @@ from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.arranging import arranged
 from sspreg.report.data.columns import Frame, in_order, text_of
+from sspreg.report.data.labels import grouped
 from sspreg.report.data.lines import Line, lines_of
 from sspreg.report.data.names import PANELS_ON_A_PAGE
 from sspreg.report.tables.table import Table, crossed
@@ -79,9 +80,10 @@ def _by_point(spec: FigureSpec, lines: Sequence[Line]) -> Table:
 
 def _by_learner(spec: FigureSpec, lines: Sequence[Line]) -> Table:
     """A row for each panel and x, and a column for each line. The optimal policy is no rival."""
-    panels, name = list(dict.fromkeys(line.panel for line in lines)), spec.x.rpartition(".")[2]
-    points = [(line, point) for line in lines for point in line.points]
-    points.sort(key=lambda own: (panels.index(own[0].panel), in_order(own[1].x)))
+    name, points = spec.x.rpartition(".")[2], []
+    for panel in grouped(lines, lambda line: line.panel).values():
+        own = [(line, point) for line in panel for point in line.points]
+        points += sorted(own, key=lambda both: in_order(both[1].x))
     has_several = spec.x != "episodes" and len({p.group.first.episodes for _, p in points}) > 1
     cells: dict[tuple[str, str], object] = {}
     means: dict[str, dict[str, float]] = {}  # by row, and then by column
@@ -90,10 +92,14 @@ def _by_learner(spec: FigureSpec, lines: Sequence[Line]) -> Table:
         row = line.panel + f", {name}={_short(point.x)}" * len(spec.axes)
         row += f", K = {episodes}" * has_several
         label = line.label.replace(f", episodes={episodes}", "")
-        cells[row, label] = point.flaw or point.estimate
+        estimate = point.estimate
+        cells[row, label] = point.flaw or estimate
         if not point.flaw and line.first.declared.role != "optimum":
-            means.setdefault(row, {})[label] = point.estimate.value
-    best = [(row, n) for row, own in means.items() for n in own if own[n] == min(own.values())]
+            means.setdefault(row, {})[label] = estimate.value
+    least = {row: min(own.values()) for row, own in means.items()}
+    best = {
+        (row, label) for row in means for label in means[row] if means[row][label] == least[row]
+    }
     return crossed("problem", cells, best)
 
 

@@ -13,6 +13,7 @@ from sspreg.report.data import names, shorthand
 from sspreg.report.data.arranging import arranged
 from sspreg.report.data.columns import Frame, is_number, text_of
 from sspreg.report.data.groups import Group
+from sspreg.report.data.labels import grouped
 from sspreg.report.data.lines import Line, lines_of
 from sspreg.report.data.pictures import Picture
 from sspreg.report.plots import style
@@ -88,8 +89,9 @@ def of_traces(frame: Frame, groups: Sequence[Group], settings: ReportSettings) -
         own = [g for g in traced if not all(np.isnan(j.curves(column)[1]).all() for j in g.jobs)]
         spec = shorthand.of_trace(settings, column, column in _TRACED_COSTS and has_costs)
         every += panels(spec, frame, own)
-    problems = [group.problem for group in traced]
-    every.sort(key=lambda panel: problems.index(panel.title))
+    of_problems = grouped(every, lambda panel: panel.title)
+    problems = dict.fromkeys(group.problem for group in traced)
+    every = [panel for problem in problems for panel in of_problems.get(problem, [])]
     caption = "The exact cost of the learner's policy, and its own numbers, at each checkpoint."
     return _paged(every, "trace", caption)
 

@@ -127,13 +127,14 @@ def brief_table(standings: Standings) -> Table:
 def paper_table(standings: Standings) -> str:
     """Return a LaTeX `tabular` of problems by learners, with the best of each row in bold."""
     several = len({row.group.first.episodes for row in standings.rows}) > 1
-    cells, best = {}, []
+    cells, best = {}, set()
     for row in standings.rows:
         episodes, group = show(row.group.first.episodes), row.group
         learner = for_a_paper(group.algorithm.replace(f", episodes={episodes}", ""), group.jobs)
         place = group.problem + f", K = {episodes}" * several, learner
         cells[place] = "unfinished" if group.unfinished else row.mean
-        best += [place] * row.is_best
+        if row.is_best:
+            best.add(place)
     metric = METRICS[standings.settings.metric]
     caption = f"Mean final {metric} with its 95% interval. The least of a row is in bold."
     return replace(crossed("problem", cells, best), caption=caption).latex()

@@ -5,7 +5,7 @@ import math
 import re
 import shutil
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,12 +68,13 @@ class Table:
 
 
 def crossed(
-    corner: str, cells: Mapping[tuple[str, str], Any], best: Collection[tuple[str, str]] = ()
+    corner: str, cells: Mapping[tuple[str, str], Any], best: Set[tuple[str, str]] = frozenset()
 ) -> Table:
     """Return the table that has each cell in its row and its column. The `best` are in bold."""
     rows, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
     body = [[row, *(cells.get((row, column), "") for column in columns)] for row in rows]
-    bold = frozenset((rows.index(row) + 1, columns.index(column) + 1) for row, column in best)
+    places = itertools.product(enumerate(rows, 1), enumerate(columns, 1))
+    bold = frozenset((i, j) for (i, row), (j, column) in places if (row, column) in best)
     return Table([corner, *columns], body, bold=bold, names=1)
 
 
