@@ -126,7 +126,12 @@ def _split(texts: Texts, keys: Sequence[str]) -> list[list[int]]:
 
 
 def _gives(texts: Texts, known: list[str], unknown: str) -> bool:
-    return len(_split(texts, known)) == len(_split(texts, [*known, unknown]))
+    """Whether those that agree in the known keys agree in the unknown one too."""
+    seen: dict[tuple[str | None, ...], str | None] = {}
+    for own in texts:
+        if seen.setdefault(tuple(map(own.get, known)), own.get(unknown)) != own.get(unknown):
+            return False
+    return True
 
 
 def _is_joined(texts: Texts, key: str, spec: FigureSpec) -> bool:

@@ -81,6 +81,7 @@ class Frame:
         """`own` are the names that learners will give to their numbers, once they have played."""
         self.results, self.epsilon, self._own = results, epsilon, own
         self._of_job: dict[Result, dict[str, Any]] = {}
+        self._of_seed: dict[tuple[Result, int], dict[str, Any]] = {}
 
     def of_job(self, job: Result) -> dict[str, Any]:
         if job not in self._of_job:
@@ -95,8 +96,11 @@ class Frame:
 
     def of_seed(self, job: Result, seed: int) -> dict[str, Any]:
         """A number that has the name of a key gets a prefix."""
-        numbers = numbers_of(job, seed, self.epsilon).items()
-        return {f"seed.{name}" if name in self.of_job(job) else name: n for name, n in numbers}
+        if (job, seed) not in self._of_seed:
+            keys, numbers = self.of_job(job), numbers_of(job, seed, self.epsilon)
+            row = {f"seed.{name}" if name in keys else name: n for name, n in numbers.items()}
+            self._of_seed[job, seed] = row
+        return self._of_seed[job, seed]
 
     def rows(self) -> list[dict[str, Any]]:
         jobs = self.results
