@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.overrides import show
@@ -24,8 +25,15 @@ class Computed(NamedTuple):
     caption: str
 
 
+# A named experiment asks for each of its figures twice: for its files, and for the findings.
+_COMPUTED: WeakKeyDictionary[Frame, dict[str, Computed]] = WeakKeyDictionary()
+
+
 def computed(name: str, spec: FigureSpec, frame: Frame) -> Computed:
     """Raise InputError for a figure that does not fit. The jobs need not have any seed yet."""
+    known = _COMPUTED.setdefault(frame, {})
+    if name in known and known[name].spec == spec:
+        return known[name]
     try:
         lines = lines_of(spec, frame, arranged(spec, frame))
     except InputError as error:
@@ -38,7 +46,8 @@ def computed(name: str, spec: FigureSpec, frame: Frame) -> Computed:
         )
     short = f" Any line with fewer than {spec.min_points} points is left out."
     caption = captions.caption(spec, lines) + short * (spec.min_points > 1) if lines else ""
-    return Computed(spec, lines, caption)
+    known[name] = Computed(spec, lines, caption)
+    return known[name]
 
 
 def texts_of(figure: Computed, stem: str) -> dict[str, str]:
