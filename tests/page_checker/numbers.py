@@ -63,7 +63,8 @@ def interval(text, mean, ends, agreed=""):
         return rounded(shown_mean, mean)
     within(shown_mean, mean, last_place(shown_mean))
     shorter, longer = sorted([mean - ends[0], ends[1] - mean])
-    require(bool(margin) == (shorter >= 0.75 * longer), f"{text} has the ends {ends}")
+    is_even = shorter >= 0.75 * longer and ends[0] != 0
+    require(bool(margin) == is_even, f"{text} has the ends {ends}")
     if margin:
         return rounded(margin, longer, digits=2)
     for shown, end in zip((low, high), ends, strict=True):
@@ -88,7 +89,13 @@ def _ends(mean, deviation, skew, freedom, level):
     ) * deviation
 
 
-def ends_of(values, level=0.05):
+def ends_of(values):
+    """The mean of values that are never negative is at least 0."""
+    ends = signed_ends_of(values)
+    return (max(ends[0], 0), ends[1]) if ends and min(values) >= 0 else ends
+
+
+def signed_ends_of(values, level=0.05):
     if len(values) < 2:
         return None
     deviation, third = stats.sem(values), _third(values)
@@ -119,7 +126,7 @@ def difference(ours, theirs, level=0.05):
         return gap, None, ""
     if set(ours.index) == set(theirs.index):
         gaps = (ours - theirs).mask((ours - theirs).abs() <= 1e-12 * ours.abs(), 0)
-        return gaps.mean(), ends_of(gaps, level), agreeing(ours)
+        return gaps.mean(), signed_ends_of(gaps, level), agreeing(ours)
     a, b = ours.var() / len(ours), theirs.var() / len(theirs)
     if a + b == 0:
         return gap, None, ""

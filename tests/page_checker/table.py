@@ -7,7 +7,6 @@ from .numbers import (
     NOISE,
     agreeing,
     difference,
-    ends_of,
     equal,
     interval,
     mean_of,
@@ -15,6 +14,7 @@ from .numbers import (
     percent,
     require,
     rounded,
+    signed_ends_of,
 )
 from .page import METRICS, Sentences
 
@@ -100,7 +100,7 @@ def best_guess_return(text, run):
     """The ± is over the seeds, but never less than that of the episodes that tested the guesses."""
     returns = run.values("best_guess_return").dropna()
     of_episodes = np.linalg.norm(run.values("best_guess_return_margin").dropna()) / len(returns)
-    mean, (low, high) = returns.mean(), ends_of(returns) or [returns.mean()] * 2
+    mean, (low, high) = returns.mean(), signed_ends_of(returns) or [returns.mean()] * 2
     ends = min(low, mean - of_episodes), max(high, mean + of_episodes)
     interval(text, mean, ends if ends[0] < ends[1] else None, agreeing(returns))
 

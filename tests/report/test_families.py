@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from page_checker.numbers import ends_of
+from page_checker.numbers import ends_of, signed_ends_of
 from support import EXAMPLES, summary, write
 
 import sspreg
@@ -27,7 +27,7 @@ def test_pooling_gives_one_row_with_an_interval_over_paired_instances(cli):
     for name in apart:
         assert tuple(rows.loc[name, ["low", "high"]]) == pytest.approx(ends_of(apart[name]))
     paired = tuple(rows.loc["eb_ssp", ["minus_best_low", "minus_best_high"]])
-    assert paired == pytest.approx(ends_of(apart.eb_ssp - apart.kl_ssp))
+    assert paired == pytest.approx(signed_ends_of(apart.eb_ssp - apart.kl_ssp))
     ends = [line.get_ydata()[-1] for line in sspreg.plot("o", ax=Figure().add_subplot()).lines]
     assert sorted(ends) == pytest.approx(sorted(apart.mean()))
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 from support import ROOT
 
+from sspreg.report.tables.table import interval
 from sspreg.support.numerics import statistics
 from sspreg.support.numerics.statistics import plausible_means, plausible_rivals, span
 
@@ -30,6 +31,27 @@ def test_on_normal_samples_they_are_hardly_wider():
     widths = (high - low) / (2 * stats.t.ppf(0.975, 29) * stats.sem(samples))
     assert widths.min() >= 1 - 1e-9
     assert widths.mean() <= 1.15
+
+
+def test_the_interval_of_a_mean_of_regrets_stops_at_zero():
+    regrets = np.append(np.full(39, 100.0), 4e7)
+    found = statistics.mean(dict(enumerate(regrets)))
+    signed = statistics.mean(dict(enumerate(regrets)), is_signed=True)
+    assert signed.low < found.low == 0
+    assert found.high == signed.high
+    lows, _ = statistics.ends(np.column_stack([regrets, regrets - 101]))
+    assert lows.tolist() == pytest.approx([0, signed.low - 101])
+
+
+def test_differences_and_slopes_may_be_negative_although_no_sample_is():
+    larger, smaller = {0: 11.0, 1: 12.0, 2: 19.0}, dict.fromkeys(range(3), 10.0)
+    assert statistics.difference(larger, smaller).low < 0
+    assert statistics.slope([1, 10], [smaller, larger]).low < 0
+
+
+def test_an_interval_that_stops_at_zero_is_written_with_its_ends():
+    assert interval(statistics.Estimate(50.0, 0.0, 110.0)) == "50 (0 to 110)"
+    assert interval(statistics.Estimate(50.0, -10.0, 110.0)) == "50 ± 60"
 
 
 @pytest.fixture(params=["lottery", "cheap_tries"])

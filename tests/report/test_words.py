@@ -197,7 +197,7 @@ def answer(*results):
         ),
         (
             [(0.5, 1, 4.5)],
-            "200 ± 611 for the next, eb_ssp. The difference is not significant.",
+            "200 (0 to 811) for the next, eb_ssp. The difference is not significant.",
         ),
         ([(3, 3.1, 2.9), (1, 2, 90)], "is significant, but the difference from uniform is not."),
         ([(3,)], "One seed is too few to test the difference."),

@@ -207,7 +207,7 @@ def _on_fresh_episodes(play: Episodes, guess: Ints, episodes: int) -> dict[str, 
 
 def _estimate(returns: Floats) -> tuple[float | None, float | None]:
     """Return the mean, and the further end's distance. Returns that all agree have none."""
-    found = mean(dict(enumerate(returns)))
+    found = mean(dict(enumerate(returns)), is_signed=True)
     return (
         (found.value, 0.0 if found.agreed else found.margin) if len(returns) > 1 else (None, None)
     )

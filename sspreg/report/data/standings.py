@@ -137,7 +137,7 @@ def _best_guess_return(group: Group) -> Estimate:
     """The interval holds two others: that of the seeds, and that of their fresh episodes."""
     if group.first.has_model or group.unfinished:
         return _UNKNOWN
-    over_seeds = mean(group.finals("best_guess_return"), unit=group.unit)
+    over_seeds = mean(group.finals("best_guess_return"), unit=group.unit, is_signed=True)
     margins = group.finals("best_guess_return_margin").values()
     within = math.hypot(*margins) / len(margins)
     return over_seeds.widened(over_seeds.value - within, over_seeds.value + within)

@@ -101,4 +101,5 @@ def _case(result: Result) -> tuple[str, str]:
 def _exponent(result: Result) -> Estimate:
     episodes, rows = result.curves(METRIC)
     earlier = episodes.tolist().index(result.episodes // 10)
-    return mean({seed: math.log10(row[-1] / row[earlier]) for seed, row in enumerate(rows)})
+    exponents = {seed: math.log10(row[-1] / row[earlier]) for seed, row in enumerate(rows)}
+    return mean(exponents, is_signed=True)

@@ -76,7 +76,7 @@ def slope_in_log(episodes: Floats, rows: Floats, first: float, last: float) -> E
     fits = (
         np.polyfit(grid, np.interp(grid, np.log(episodes), row - row[-1]), 1)[0] for row in rows
     )
-    slope, low, high, _ = mean(dict(enumerate(fits)))
+    slope, low, high, _ = mean(dict(enumerate(fits)), is_signed=True)
     later = episodes >= first / _SHIFT
     steps = np.diff(rows[:, later].mean(axis=0)) - slope * np.diff(np.log(episodes[later]))
     # A step of 1 in the middle of a window of length w gives the slope 1.5/w.

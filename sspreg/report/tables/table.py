@@ -111,7 +111,8 @@ def interval(estimate: Estimate) -> str:
     (value, low, high, agreed), margin = estimate, estimate.margin
     if math.isnan(margin):
         return written(value) + f" in all {agreed}" * bool(agreed)
-    is_even = min(value - low, high - value) >= _EVEN * margin
+    is_cut = low == 0  # where it was stopped, and a ± would reach past that
+    is_even = min(value - low, high - value) >= _EVEN * margin and not is_cut
     if abs(value) >= 1e9 or margin < 1e-6:
         digits = 4 if is_even else min(max(2 + int(math.log10(abs(value) / margin + 1)), 3), 15)
         centre, start, end = (f"{number:.{digits}g}" for number in (value, low, high))

@@ -68,13 +68,17 @@ def _error_of(samples: Floats) -> _Error:
         return _Error(variance, np.nansum(deviations**3, axis=0) / count**3, count - 1)
 
 
-def ends(samples: Floats, error: float = ERROR) -> tuple[Any, Any]:
+def ends(samples: Floats, error: float = ERROR, is_signed: bool = False) -> tuple[Any, Any]:
     """The interval of the mean along the first axis, which misses with the chance `error`.
 
-    A sample that is NaN is left out.
+    A sample that is NaN is left out. The mean of a regret, a cost or a count cannot be negative, so
+    the interval stops at 0 unless some sample is below that. One that `is_signed` does not stop, as
+    a difference, a slope or a return may be negative although no sample is.
     """
     with np.errstate(invalid="ignore"):
-        return _error_of(samples).ends(means(samples), error)
+        low, high = _error_of(samples).ends(means(samples), error)
+    least = np.where(is_signed | (samples < 0).any(axis=0), -np.inf, 0)
+    return np.maximum(low, least), high
 
 
 def means(samples: Floats) -> Any:
@@ -123,11 +127,13 @@ def span(numbers: Floats) -> Span:
     return Span(float(value), float(np.minimum(ends[0], value)), float(np.maximum(ends[1], value)))
 
 
-def mean(by_seed: BySeed, error: float = ERROR, unit: str = "seeds") -> Estimate:
+def mean(
+    by_seed: BySeed, error: float = ERROR, unit: str = "seeds", is_signed: bool = False
+) -> Estimate:
     samples = np.array(list(by_seed.values()), dtype=float)
     if not len(samples):
         return Estimate(math.nan)
-    value, (low, high) = float(samples.mean()), map(float, ends(samples, error))
+    value, (low, high) = float(samples.mean()), map(float, ends(samples, error, is_signed))
     do_agree = len(samples) > 1 and math.isfinite(value) and math.isnan(low)
     return Estimate(value, low, high, f"{len(samples):,} {unit}" * do_agree)
 
@@ -138,7 +144,8 @@ def difference(
     """first − second: paired if they have the same seeds, and otherwise by Welch's method."""
     if first.keys() == second.keys():
         is_tie = {n: math.isclose(first[n], second[n], rel_tol=_ROUNDING) for n in first}
-        return mean({n: 0.0 if is_tie[n] else first[n] - second[n] for n in first}, error, unit)
+        gaps = {n: 0.0 if is_tie[n] else first[n] - second[n] for n in first}
+        return mean(gaps, error, unit, is_signed=True)
     value = mean(first).value - mean(second).value
     if min(len(first), len(second)) < 2:
         return Estimate(value)
@@ -229,7 +236,8 @@ def slope(x: Sequence[float], samples: Sequence[BySeed]) -> Estimate:
                 influence[seed] = influence.get(seed, 0) + share
         doubt = max(map(_doubt, samples))  # where it is large, a logarithm is far from linear
         stretch = len(influence) * (-math.log1p(-doubt) / doubt if doubt else 1)
-        fit = fit.widened(*ends(value + stretch * np.array(list(influence.values()))))
+        slopes = value + stretch * np.array(list(influence.values()))
+        fit = fit.widened(*ends(slopes, is_signed=True))
     return fit
 
 
