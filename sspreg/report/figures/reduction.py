@@ -23,6 +23,7 @@ from sspreg.support.numerics.statistics import mean
 
 METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
+_FOUR = "4K ÷ K = 4"  # the first term of the bound on intervals, on an axis that is divided by K
 
 
 def paper_constants(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
@@ -118,7 +119,7 @@ def bookkeeping(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
         runs = [group.first for group in groups]
         title = f"{counts.panel}, {runs[0].config['algo.constants']} constants"
         bounds = np.array([list(_plan_bounds(run).values()) for run in runs]).T
-        guides = {"4K": np.full(len(runs), 4.0), "3SA ln MH": bounds.mean(axis=0)}
+        guides = {_FOUR: np.full(len(runs), 4.0), "3SA ln MH": bounds.mean(axis=0)}
         shares.append(replace(of_k, label=title, panel="intervals ÷ K", guides=guides))
         plans.append(replace(counts, label=title, panel="plans", guides=guides))
         extra = max(max(run.finals("intervals").values()) - run.episodes for run in runs)
@@ -126,7 +127,7 @@ def bookkeeping(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
         most = of_k.samples.max().item(), int(extra), (counts.samples / bounds).max().item()
         findings.rows.append([title, *most, float(growth)])
     panels = [
-        Panel(replace(left, guide="4K"), "intervals", shares),
+        Panel(replace(left, guide=_FOUR), "intervals", shares),
         Panel(replace(right, guide="3SA ln MH"), "plans", plans),
     ]
     return drawn(panels, looks), Points([*shares, *plans]), findings
