@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sspreg.report.data.lines import Line
 from sspreg.report.data.results import Result
 from sspreg.report.tables.table import Table
+from sspreg.report.text.captions import span
 from sspreg.support.numerics.statistics import Estimate
 
 
@@ -16,8 +17,7 @@ def learner(result: Result) -> str:
 
 def seeds_note(results: Sequence[Result]) -> str:
     counts = [len(result.finished) for result in results]
-    span = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
-    return f"mean and 95% interval over {span} seeds"
+    return f"mean and 95% interval over {span(counts)} seeds"
 
 
 class Points(Table):

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from sspreg.experiment.config.catalogue import Catalogue
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.job import ReportSettings, check_names
-from sspreg.experiment.config.overrides import show
 from sspreg.problem.model import SSP
 from sspreg.report.data.columns import Frame
 from sspreg.report.data.groups import Group
@@ -37,6 +36,7 @@ from sspreg.report.tables.summaries import (
 from sspreg.report.tables.table import escaped
 from sspreg.report.text import answer, diagnosis
 from sspreg.report.text.audits import as_json, audits
+from sspreg.report.text.captions import span
 from sspreg.report.text.guarantees import of_learners, of_unequal_gifts
 from sspreg.report.text.words import summary_in_words
 from sspreg.support import provenance
@@ -203,9 +203,6 @@ def _add_findings(report: Report, name: str, frame: Frame, looks: Looks) -> None
 
 
 def _sizes(results: Sequence[Result]) -> str:
-    def span(counts: list[int]) -> str:
-        return " to ".join(dict.fromkeys(map(show, (min(counts), max(counts)))))
-
     episodes, seeds = span([r.episodes for r in results]), span([r.total for r in results])
     return (
         f"The {len(results):,} jobs have K = {episodes} episodes, and {seeds} seeds each. "

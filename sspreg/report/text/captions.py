@@ -1,6 +1,6 @@
 """What a figure's axes, legend and caption say."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -46,6 +46,11 @@ def words(column: str) -> str:
     return _WORDS.get(column) or column.rpartition(".")[2].replace("_", " ")
 
 
+def span(counts: Collection[int]) -> str:
+    """Write "4 to 10", or "10" if they all agree."""
+    return " to ".join(dict.fromkeys(map(show, (min(counts), max(counts)))))
+
+
 def measured(spec: FigureSpec) -> str:
     """Name what the values are."""
     name = "final " * (spec.value in METRICS and not spec.is_over_time) + words(spec.value)
@@ -87,11 +92,9 @@ def of_samples(spec: FigureSpec, lines: Sequence[Line]) -> str:
     unit = " or ".join(dict.fromkeys(line.groups[0].unit for line in lines))
     if max(counts, default=0) < 2:
         return f"one {unit[:-1]}, so no interval" if counts else "no point has a value"
-    span = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
     what = f"{spec.quantile:g} quantile of" if spec.quantile else _BANDS[spec.band]
-    return f"{what} {span} {unit}" + " that did not choose the largest" * bool(
-        spec.keys_over("max")
-    )
+    which = " that did not choose the largest" if spec.keys_over("max") else ""
+    return f"{what} {span(counts)} {unit}{which}"
 
 
 def of_constants(results: Sequence[Result]) -> str:
