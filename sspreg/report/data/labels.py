@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from sspreg.experiment.config.overrides import show
@@ -52,7 +53,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
     for group in grouped(results, lambda result: result.problem).values():
         for result in group if "env.name" in differing(group) else ():
             result.problem += named_keys(result, ["env.name"])
-    _tell_apart(results, "problem", lambda result: result.problem)
+    _tell_apart(results, "problem")
 
     shared = [key for key in differing(results) if not of_problem(key) and "algo." not in key]
     paper = any(result.config.get("algo.constants") == "paper" for result in results)
@@ -77,7 +78,7 @@ def labelled(results: Sequence[Result]) -> list[Result]:
             keys = ["algo.name"]  # which says it all
         for result in group:  # one label was given to several settings
             result.algorithm += named_keys(result, [key for key in keys if key != "algo._target_"])
-    _tell_apart(results, "algorithm", lambda result: result.algorithm)
+    _tell_apart(results, "algorithm")
     for group in grouped(results, lambda result: result.config["algo.name"]).values():
         marks = [".".join(map(str, r.summary.fingerprints.revisions)) for r in group]
         if len(set(marks)) > 1 and has_revisions(group):
@@ -133,9 +134,9 @@ def _in_name(key: str, group: Sequence[Result]) -> bool:
     )
 
 
-def _tell_apart(results: Sequence[Result], label: str, key: Callable[[Result], Hashable]) -> None:
+def _tell_apart(results: Sequence[Result], label: str) -> None:
     """Mark results that have one label although their file or code differed."""
-    for group in grouped(results, key).values():
+    for group in grouped(results, attrgetter(label)).values():
         prints = [result.summary.fingerprints for result in group]
         marks = [own.of_problem if label == "problem" else str(own.algorithm) for own in prints]
         if len(set(marks)) > 1:

@@ -39,7 +39,8 @@ def run_command(
     figures: Mapping[str, FigureSpec] | None = None,
 ) -> Command:
     """Return the command that plays the seeds of `results` again, and reports on them."""
-    shown = _departing(asdict(settings), asdict(ReportSettings()))
+    usual = asdict(ReportSettings())
+    shown = {key: value for key, value in asdict(settings).items() if value != usual[key]}
     names = shown.pop("name", {})
     learners = {result.config["label"] or result.config["algo.name"] for result in results}
     last = [f"report.{key}={typed([value])}" for key, value in shown.items()]
@@ -128,10 +129,6 @@ def _of_group(group: str, stored: dict[str, Any], always: Collection[str]) -> di
         or (key in ("constants", "setting") and value != usual.get(key))
     }
     return found | dict.fromkeys(f"~{group}.{key}" for key in lacking)
-
-
-def _departing(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value != usual[key]}
 
 
 def _merged(grids: list[Grid]) -> list[Grid]:

@@ -58,18 +58,14 @@ class Brief(NamedTuple):
 
 
 def report_on(brief: Brief) -> Report:
-    results, damaged = read_results(brief.folders)
-    if not results:
+    stored, damaged = read_results(brief.folders)
+    if not stored:
         return Report(None, damaged=damaged)
-    frame, settings = as_reported(results, brief.given)
-    return replace(_report_on(frame, settings, brief), damaged=damaged)
-
-
-def _report_on(frame: Frame, settings: ReportSettings, brief: Brief) -> Report:
+    frame, settings = as_reported(stored, brief.given)
     results = frame.results
     groups, looks = groups_of(frame, settings), Looks(results)
     standings = standings_of(groups, settings)
-    report = _in_words(results, standings)
+    report = replace(_in_words(results, standings), damaged=damaged)
     figures, shown = _declared(report, brief, frame, settings)
     report.command = run_command(results, settings, figures)
     spare = usual.for_paper(frame, groups, settings) if settings.paper else []

@@ -64,7 +64,7 @@ class Table:
     def text(self, most_rows: int) -> str:
         cells = self.cells()[: most_rows + 1]
         more = f"\n… and {len(self.rows) - most_rows:,} more" if len(self.rows) > most_rows else ""
-        return fitted(cells, max(shutil.get_terminal_size((200, 0)).columns, 40), _OPTIONAL) + more
+        return fitted(cells, max(shutil.get_terminal_size((200, 0)).columns, 40)) + more
 
 
 def crossed(
@@ -123,16 +123,16 @@ def interval(estimate: Estimate) -> str:
     return f"{centre} ± {half}" if is_even else f"{centre} ({start} to {end})"
 
 
-def fitted(cells: list[list[str]], width: int, optional: list[str]) -> str:
+def fitted(cells: list[list[str]], width: int) -> str:
     """Lay out a header and rows. Too wide a table is narrowed step by step.
 
     Columns that say the same in every row move to a line above, long text is wrapped, and last the
-    `optional` columns are left out, in that order.
+    optional columns are left out, in that order.
     """
     columns, above = [list(column) for column in zip(*cells, strict=True)], ""
     if _width(columns) > width:
         above, columns = split_constant(columns)
-    for name in optional:
+    for name in _OPTIONAL:
         if _width(columns, _NARROWEST) > width:
             columns = [column for column in columns if column[0] != name]
     most = next((n for n in range(width, 4, -1) if _width(columns, n) <= width), 4)
