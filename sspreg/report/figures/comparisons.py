@@ -13,14 +13,13 @@ from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, seeds_note
+from sspreg.report.figures.points import METRIC, Points, seeds_note
 from sspreg.report.plots import style
 from sspreg.report.plots.lines import drawn, panels_of
 from sspreg.report.plots.looks import Looks, usual_colour
 from sspreg.report.tables.table import Table
 from sspreg.support.numerics.statistics import Estimate, mean
 
-METRIC = "pseudo_regret"
 # Regret at K = 10,000 on the default grid with known costs, read off figure 1 of Jafarnia-Jahromi
 # et al. (2023): with each paper's constants, and tuned for this one problem.
 PUBLISHED = {

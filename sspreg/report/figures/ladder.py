@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
-from sspreg.report.figures.points import Points, seeds_note
+from sspreg.report.figures.points import METRIC, Points, seeds_note
 from sspreg.report.plots import style
 from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table
@@ -44,7 +44,7 @@ def ladder(frame: Frame, _: Looks) -> tuple[Figure, Table, Table]:
             result = by_label[label]
             if result.unfinished or (audit := audit_of(result)) is None:
                 raise ValueError("every step needs finished and audited seeds")
-            regret, failures = mean(result.finals("pseudo_regret")), _failures([audit])
+            regret, failures = mean(result.finals(METRIC)), _failures([audit])
             colour, marker = _MARKS["optimism" in failures, bool(failures)][1:]
             style.dot(ax, regret, row, color=colour, marker=marker, ms=5)
             points.add(title, change, row + 1, regret, result.total)

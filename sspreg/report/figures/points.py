@@ -8,6 +8,8 @@ from sspreg.report.tables.table import Table
 from sspreg.report.text.captions import span
 from sspreg.support.numerics.statistics import Estimate
 
+METRIC = "pseudo_regret"  # of every built-in experiment
+
 
 def learner(result: Result) -> str:
     """*Trimmed* ULCVI has the printed constants, but for its H³ term."""

@@ -9,23 +9,21 @@ from matplotlib.figure import Figure
 from sspreg.experiment.config.figures import FigureSpec
 from sspreg.experiment.config.overrides import show
 from sspreg.report.data.arranging import arranged
-from sspreg.report.data.columns import Frame
+from sspreg.report.data.columns import ROUNDING, Frame
 from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points
+from sspreg.report.figures.points import METRIC, Points
 from sspreg.report.plots.lines import drawn, panels_of
 from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table, crossed, interval
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import Estimate, mean
 
-METRIC = "pseudo_regret"
 FIRST, LAST = 10**8, 10**14  # the episodes between which the slope is fitted
 _SHIFT = 10  # the factor by which that window is moved, each way
 _SPEC = FigureSpec(
     relative_to="theory.log", guide="theory.least_regret", band="median", yscale="log"
 )
-_ROUNDING = 1e-9  # of a slope, in units of the rate
 
 
 def rates(frame: Frame, looks: Looks) -> tuple[Figure, Table, Table]:
@@ -60,7 +58,7 @@ def _gain(result: Result, rate: float) -> Estimate | str:
     found = slope_in_log(episodes, rows / rate, FIRST, LAST)
     for factor in (1 / _SHIFT, _SHIFT):
         moved = slope_in_log(episodes, rows / rate, FIRST * factor, LAST * factor)
-        if abs(moved.value - found.value) > np.fmax(found.margin, 0) + _ROUNDING:
+        if abs(moved.value - found.value) > np.fmax(found.margin, 0) + ROUNDING:
             return f"{interval(found)}, not settled"
     return found if found.value or found.margin > 0 else "flat"
 

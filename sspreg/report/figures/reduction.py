@@ -14,14 +14,13 @@ from sspreg.report.data.arranging import arranged
 from sspreg.report.data.columns import TERMS, Frame
 from sspreg.report.data.lines import lines_of
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points, seeds_note
+from sspreg.report.figures.points import METRIC, Points, seeds_note
 from sspreg.report.plots import style
 from sspreg.report.plots.lines import Panel, draw_panel, drawn, looks_of, panels_of
 from sspreg.report.plots.looks import Looks, usual_colour
 from sspreg.report.tables.table import Table, crossed
 from sspreg.support.numerics.statistics import mean
 
-METRIC = "pseudo_regret"
 _STEADY_FROM = 1e6  # episodes, by which the early regret per episode has stopped moving
 _FOUR = "4K ÷ K = 4"  # the first term of the bound on intervals, on an axis that is divided by K
 

@@ -11,14 +11,13 @@ from sspreg.experiment.config.overrides import show
 from sspreg.report.data.columns import Frame
 from sspreg.report.data.labels import grouped
 from sspreg.report.data.results import Result
-from sspreg.report.figures.points import Points
+from sspreg.report.figures.points import METRIC, Points
 from sspreg.report.plots import style
 from sspreg.report.plots.looks import Looks
 from sspreg.report.tables.table import Table, written
 from sspreg.support.numerics.arrays import Floats
 from sspreg.support.numerics.statistics import Span, mean, negligible_regret, plausible_rivals, span
 
-METRIC = "pseudo_regret"
 STUCK = 30  # times the median
 LONG = 10**9  # episodes
 # Problems that a learner was designed to pass, with their marks
