@@ -43,7 +43,8 @@ TERMS = {
     "minus best": "The difference from the learner with the least mean on the same problem.",
     "like best": "'no' if the difference from the best learner is significant. 'yes' if it is "
     "not, and the test rules out twice the best mean.",
-    "best guess": "The optimal policy of the model that a seed has seen. It no longer explores.",
+    "best guess": "The policy that looks cheapest from what a seed has seen, with caution towards "
+    "actions that it has seldom tried. It no longer explores.",
     "constants": "The numbers in a learner's formulas. The printed ones are those of its paper. "
     "The practical ones were tuned for low regret, and carry no guarantee.",
     "bonus": "What a learner takes off its estimate of an action's cost, so that it tries what it "

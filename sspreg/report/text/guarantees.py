@@ -1,6 +1,7 @@
 """Saying what each learner was given, and whether it has a guarantee."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from sspreg.algos.parts.settings import ReductionSettings
@@ -23,12 +24,13 @@ def of_learners(results: Sequence[Result]) -> list[str]:
     paragraphs = []
     for learner, own in grouped(results, lambda result: result.learner).items():
         kinds = grouped(own, lambda result: f"{_given(result)} {_guarantee(result)}")
+        labelled = Counter(result.algorithm for result in own)
         for said, jobs in kinds.items():
-            labels = {result.algorithm for result in jobs}
+            label = jobs[0].algorithm
             if len(kinds) == 1:
                 subject = learner
-            elif len(labels) == 1 and not any(r.algorithm in labels for r in own if r not in jobs):
-                subject = jobs[0].algorithm
+            elif labelled[label] == len(jobs) and all(r.algorithm == label for r in jobs):
+                subject = label
             else:
                 subject = f"In {len(jobs):,} of its jobs, {learner}"
             paragraphs.append(f"{subject} {said}{_of_intervals(jobs)}")
@@ -126,7 +128,7 @@ def regret_within_t_star(result: Result) -> Estimate | None:
     if result.unfinished or math.isnan(price := result.price_of_time):
         return None
     finals = result.finals("pseudo_regret")
-    return mean({seed: regret - price for seed, regret in finals.items()})
+    return mean({seed: regret - price for seed, regret in finals.items()}, is_signed=True)
 
 
 def _of_the_remark(result: Result) -> list[str]:
