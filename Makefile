@@ -98,8 +98,10 @@ COMMA := ,
 TUNED := kl_ssp ulcvi_reduction ulcvi_unknown_b bernstein_ssp ucbvi_reduction euler_reduction \
 	ucbvi_bernstein_reduction eb_ssp vi_ssp uc_ssp psrl_ssp q_learning
 
+# With a horizon_factor below 1, episodes of a discounted problem often exceed H.
 tune: $(VENV)
-	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning
+	$(BIN)/sspreg tune algo=$(subst $() ,$(COMMA),$(TUNED)) out=outputs/tuning \
+		'++algo._search_.horizon_factor=[1.0,1.4]'
 	$(BIN)/python scripts/embed.py docs/tuning.md tuning=outputs/tuning/tuning.md
 
 # Remove outputs/worst-cases, or a learner's folder in it, to search again.

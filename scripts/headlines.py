@@ -15,13 +15,13 @@ def table(page: str, name: str) -> list[dict[str, str]]:
 
 
 def headlines() -> str:
-    sentences = _of_printed_constants(), _of_the_rate(), _of_the_ranking(), _of_speed()
+    parts = _of_printed_constants, _of_the_rate, _of_the_advantage, _of_the_ranking, _of_speed
     return "".join(
         textwrap.fill(
-            text, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+            part(), 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
         )
         + "\n"
-        for text in sentences
+        for part in parts
     )
 
 
@@ -42,6 +42,16 @@ def _of_the_rate() -> str:
         "With practical constants, its [regret on the hardest problems]"
         f"(docs/figures.md#the-rate-on-episodes-of-many-steps) grows as K to the power "
         f"{row['exponent']}. The theorem says 0.5."
+    )
+
+
+def _of_the_advantage() -> str:
+    ratios = (row for row in table("figures.md", "dense") if row["quantity"] == "ratio")
+    (row,) = (row for row in ratios if row["setting"].startswith("paper"))
+    return (
+        "With the leading terms of both papers, its [worst-case advantage over Bernstein-SSP]"
+        "(docs/figures.md#the-advantage-over-bernstein-ssp) grows as the number of states to the "
+        f"power {row['exponent in S']}. The paper says 0.5."
     )
 
 

@@ -12,3 +12,4 @@ repair_gap: {paper: 0, practical: 0.2}  # steps between two whole repairs, for e
 bound_term: {paper: 0, practical: 0.055}  # the factor of BL/n, where B is now 9B*
 _search_:  # the ranges that `sspreg tune` searches
   bound_term: [0.05, 0.12]  # about B*/2 to B*: with less, a few seeds keep a bad action
+  horizon_factor: null  # all reductions play with the same, and only `make tune` gives it a range

@@ -22,12 +22,12 @@ report:
   figure: dense
 figures:
   regret: &against_states
-    title: worst case over ε
+    title: lower bound, B*=4, spread
     x: env.states
     over: {env.epsilon_scale: max}
     relative_to: theory.minimax_rate
-    fit: power
   ratio:
     <<: *against_states
     relative_to: ulcvi_reduction
+    fit: power
     guide: 0.5

@@ -22,7 +22,7 @@ problems:
   - env=lottery
   - env=shortcut
   - env=corridor
-  - env=coupon  # these three shaped kl_ssp's bound and its cost floor
+  - env=coupon  # this and the next two were written to show faults of kl_ssp
   - env=cheap_tries
   - env=tree
   # No long run: some baselines spend billions of steps in the loop, which cannot be leapt.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .numbers import NOISE, equal, mean_of, number, require, rounded
+from .numbers import NOISE, agreeing, equal, interval, number, require, rounded, signed_ends_of
 from .page import Sentences, items
 
 says = Sentences()
@@ -195,7 +195,8 @@ def _regret_within(page, cost, regret):
 
     run = min(page.timed, key=lambda run: abs(values(run).mean() - number(regret.split()[0])))
     rounded(cost, run.facts["cost_within_t_star"])
-    mean_of(regret, values(run))
+    own = values(run)
+    interval(regret, own.mean(), signed_ends_of(own), agreeing(own))
 
 
 def _told_this_t_star(page, bound):
