@@ -270,3 +270,7 @@ def test_a_lower_bound_problem_that_has_changed_is_reported_and_neither_repeated
     assert "has changed" in cli(*words, "out=old", status=2).err
     cli(*words, "out=new")
     assert sorted(sspreg.summary("old", "new").seeds) == [2, 3]
+
+
+def test_a_lower_bound_problem_with_no_key_for_b_star_is_reported(cli):
+    assert "B*=0.25" in cli("run", "env=lower_bound", "~env.b_star", "episodes=9", "seeds=1").out

@@ -165,7 +165,7 @@ class KLSSP(SteppingPlanner):
     def _converge(self) -> None:
         memory, clock = self.memory, self.memory.clock[0]
         if clock.restart:
-            memory.values[:] = 0
+            memory.values[:] = memory.last["noise"] = clock.noise = 0
             clock.restart, clock.top_up = False, 0
         # Each sweep raises the values on a free loop by the floor η, so it may need value/η sweeps.
         tolerance = 0.01 * clock.unit / math.sqrt(memory.tally.totals[0].steps + 1)

@@ -78,7 +78,8 @@ def lower_bound(
     about the least gap that so many episodes can show, √(min(B*, 1) SA/K).
     """
     width = states if spread else 1  # the states that a step may lead to
-    check_size(states, 2 * states * actions * (width + 1), "env.states and env.actions")
+    of_pair = (1 + width * (b_star > 1 / 2)) * (1 + (b_star < 2))  # next states, times costs
+    check_size(states, states * actions * of_pair, "env.states and env.actions")
     pays = min(b_star, 1 / 2) if b_star < 2 else 1.0  # the hidden action's chance of a cost
     ends = pays / b_star if b_star else 1.0  # and of the goal
     if epsilon is None:

@@ -96,7 +96,7 @@ def advice(text: str) -> str:
 def what_is_gone(config: Stored, t_star: float) -> str:
     """Return why a stored job cannot be played again, and what to use, or "" if it can be."""
     env, algo = config["env"], config["algo"]
-    is_between = env.get("_target_") == _LOWER_BOUND and 1 / 2 < env["b_star"] < 2
+    is_between = env.get("_target_") == _LOWER_BOUND and 1 / 2 < env.get("b_star", 0) < 2
     if is_between and not math.isclose(t_star, 2 * env["b_star"]):  # as before version 0.5
         return "lower_bound has changed between B* = 1/2 and 2. Play it in a new folder"
     if algo.get("_target_") == _BOLD or (algo.get("_target_") == _KL_SSP and "route_share" in algo):

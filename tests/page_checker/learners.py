@@ -168,17 +168,17 @@ premises.fixed(
 )
 
 
-@premises("No policy has an expected time of at most {n} from every state.")
-def _none_within(page, bound):
+@premises("On {text}, no policy has an expected time of at most {n} from every state.")
+def _none_within(page, _, bound):
     runs = _told_this_t_star(page, bound)
     require(any(run.facts["diameter"] > run.told["t_star"] for run in runs), "the fastest has")
 
 
 @premises(
-    "The paper then compares with the best policy that has an expected time of at most {n} from "
-    "every state."
+    "On {text}, the paper then compares with the best policy that has an expected time of at most "
+    "{n} from every state."
 )
-def _some_within(page, bound):
+def _some_within(page, _, bound):
     page.timed = [
         run for run in _told_this_t_star(page, bound) if "cost_within_t_star" in run.facts
     ]
@@ -197,6 +197,12 @@ def _regret_within(page, cost, regret):
     rounded(cost, run.facts["cost_within_t_star"])
     own = values(run)
     interval(regret, own.mean(), signed_ends_of(own), agreeing(own))
+
+
+premises.fixed(
+    "The search may have missed a cheaper one, against which the regret would be higher.",
+    lambda page: page.timed,
+)
 
 
 def _told_this_t_star(page, bound):

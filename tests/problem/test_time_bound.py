@@ -1,11 +1,12 @@
 """The best policy within a bound on time, against a list of all policies."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
 from page_checker import check_page
-from support import ROOT, setup
+from support import ROOT, setup, summary, write
 
 import sspreg
 from sspreg.problem.time_bound import best_within
@@ -62,6 +63,27 @@ def test_it_is_always_within_the_bound_and_as_often_the_best_as_the_manual_says(
     assert said in " ".join((ROOT / "docs/figures.md").read_text("utf-8").split())
 
 
+def test_one_slow_state_does_not_make_a_thousand_others_hurry():
+    chances = np.append(np.full(1000, 0.05), 0.001)  # that a try reaches the goal
+    moves = np.zeros((1001, 2, 1002))
+    moves[:, 0, -1], moves[:, 1, -1], moves[range(1001), 1, range(1001)] = 1, chances, 1 - chances
+    costs = np.column_stack((np.ones(1001), np.append(np.full(1000, 0.045), 1e-6)))
+    problem = sspreg.from_arrays(moves, costs, np.ones(1001) / 1001)
+    found = best_within(problem, sspreg.solve(problem), 25)
+    assert found.costs == pytest.approx([0.9] * 1000 + [1])
+
+
+def test_seeds_of_a_folder_without_that_policy_pool_with_newer_ones(cli):
+    words = "run", "env=cheap_tries", "t_star_factor=0.1", "episodes=50", "seeds=2", "jobs=1"
+    cli(*words, "out=a")
+    cli(*words, "seed=2", "out=b")
+    stored = summary("a")
+    del stored["problem"]["cost_within_t_star"]
+    write("a/summary.json", json.dumps(stored))
+    for folders in "ab", "ba":
+        assert sspreg.results(*folders).pseudo_regret_within_t_star.notna().sum() == 4
+
+
 @pytest.mark.parametrize(("bound", "cost"), [(1, 1), (249, 1), (250, 0.7)])
 def test_cheap_tries_take_250_steps(bound, cost):
     ready = setup("env=cheap_tries")
@@ -75,7 +97,10 @@ def test_a_run_reports_its_regret_against_that_policy(cli):
     within = table.pseudo_regret_within_t_star
     assert within[1].tolist() == pytest.approx((table.pseudo_regret[1] - 2000 * 0.3).tolist())
     assert within[[0.5, 300]].isna().all()
-    assert "No policy has an expected time of at most 0.5 from every state." in said
+    assert (
+        "On cheap tries 0.004, no policy has an expected time of at most 0.5 from every state."
+        in said
+    )
     assert "The best that was found pays 1 an episode" in said
     check_page("o/report.html")
 

@@ -184,6 +184,8 @@ def test_knowledge(figure):
     within = findings.set_index("the learner is given").filter(like="within", axis=0)
     assert (len(findings), len(within)) == (12, 2)
     assert within["cheap tries 0.004"].tolist() == pytest.approx([100 - 1e4 * (1 - 0.7)] * 2)
+    assert "from 7 in all 2 seeds for" in Path("o/report.html").read_text("utf-8")
+    assert "-2,900 in all 2 seeds for" not in Path("o/report.html").read_text("utf-8")
     assert within["grid 3×4"].isna().all()  # where no policy is faster than the optimal one
 
 

@@ -66,12 +66,12 @@ def _job(
 ) -> Job:
     summary, keys = store.read_summary(run), {override.key: override for override in point}
     stored, expected = summary.config, asdict(summary.fingerprints)
-    kept: dict[str, Any] = stored | {group: {} for group in ("env", "algo") if group in keys}
-    if gone := what_is_gone(kept, summary.problem.t_star):
+    same_env = not any(key.partition(".")[0] == "env" for key in keys)
+    env, algo = stored["env"] if same_env else {}, {} if "algo" in keys else stored["algo"]
+    if gone := what_is_gone({"env": env, "algo": algo}, summary.problem.t_star):
         raise InputError(f"{run} cannot be repeated, as {gone}.")
     allowed = {key: stored[key] for key in stored if key not in (*NOT_STORED, *OF_THE_SWEEP)}
     config = copy.deepcopy(base_config(catalogue, []) | allowed)
-    same_env = not any(key.partition(".")[0] == "env" for key in keys)
     problem = None
     if same_env and has_outside_source(stored["env"]) and (run / PROBLEM).exists():
         key = expected["problem"] + summary.problem_name

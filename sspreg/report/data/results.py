@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -193,6 +193,8 @@ def read_results(folders: Iterable[Path]) -> tuple[list[Result], list[str]]:
             named = (
                 summary if run.config["label"] and not earlier.config["label"] else earlier.summary
             )
+            facts = (own.problem for own in (earlier.summary, summary))
+            named = replace(named, problem=min(facts, key=lambda own: len(own.absent)))
             run = Result(named, earlier.folder, seeds, earlier.wanted | run.wanted)
         pooled[key] = run
     return list(pooled.values()), damaged

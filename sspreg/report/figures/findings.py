@@ -15,6 +15,7 @@ from sspreg.report.tables.table import Table, crossed
 from sspreg.report.text.guarantees import regret_within_t_star
 
 Tables = tuple[Table, Table]
+WITHIN = ", against the best policy found within it"
 
 
 def _setting(line: Line) -> str:
@@ -102,5 +103,5 @@ def knowledge(figures: Sequence[Computed]) -> Tables:
                     )
                 cells[given, line.panel] = _cell(point)
                 if within := regret_within_t_star(point.group.first):
-                    cells[f"{given}, against the best policy found within it", line.panel] = within
+                    cells[given + WITHIN, line.panel] = within
     return points, crossed("the learner is given", cells)

@@ -53,9 +53,17 @@ _EXPONENTS = partial(extremes, "The {}", names=2, only="exponent")
 _MEANS = "Mean final pseudo-regret, with its 95% confidence interval."
 _FITTED = "An exponent is the slope of the mean pseudo-regret on logarithmic axes."
 _WORST = f"{_FITTED} Each mean is the largest over ε."
+
+
+def _of_knowledge(table: Table) -> list[str]:
+    """Only the regrets against the optimal policy are ranked."""
+    rows = [row for row in table.rows if not row[0].endswith(findings.WITHIN)]
+    return _REGRETS(replace(table, rows=rows))
+
+
 EXPERIMENTS = {
     "algorithms": Experiment(_declared("algorithms", findings.algorithms), _REGRETS, _MEANS),
-    "knowledge": Experiment(_declared("knowledge", findings.knowledge), _REGRETS, _MEANS),
+    "knowledge": Experiment(_declared("knowledge", findings.knowledge), _of_knowledge, _MEANS),
     "minimax": Experiment(_declared("minimax", findings.minimax), against_theory, _WORST),
     "many_steps": Experiment(_declared("many_steps", findings.minimax), against_theory, _WORST),
     "horizon": Experiment(_declared("horizon", findings.horizon), _EXPONENTS, _FITTED),

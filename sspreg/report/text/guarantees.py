@@ -135,14 +135,15 @@ def _of_the_remark(result: Result) -> list[str]:
     """The paper's remark on choosing T*."""
     problem, bound = result.summary.problem, result.summary.told.get("t_star", math.inf)
     within = f"an expected time of at most {written(float(bound))} from every state"
-    if bound < problem.diameter * (1 - _ROUNDING):
-        return [f"No policy has {within}."]
+    if bound < problem.diameter * (1 - _ROUNDING) and not result.config["horizon"]:
+        return [f"On {result.problem}, no policy has {within}."]
     if (regret := regret_within_t_star(result)) is None:
         return []
     return [
-        f"The paper then compares with the best policy that has {within}.",
+        f"On {result.problem}, the paper then compares with the best policy that has {within}.",
         f"The best that was found pays {written(problem.cost_within_t_star)} an episode, and "
         f"against it the mean pseudo-regret is {written(regret)}.",
+        "The search may have missed a cheaper one, against which the regret would be higher.",
     ]
 
 
