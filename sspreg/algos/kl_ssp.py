@@ -103,7 +103,7 @@ class KLSSP(SteppingPlanner):
             confidence=math.log(2 * briefing.states / c.delta),
             delay=c.patience * math.log(1 + wrong),
             margin=c.caution / math.sqrt(max(wrong, 1)),
-            log_odds=math.log(1 + wrong),
+            log_pairs=math.log(briefing.pairs),
         )
         clock = records(Clock, 1)
         clock[0].review, clock[0].unit, clock[0].growth = _FIRST_REVIEW, 1, c.growth - 1

@@ -66,7 +66,7 @@ ADDED_COLUMNS = {"policy.csv": ("tries",), "trace.csv": ("best_guess_cost",)}  #
 _BOLD_KEYS = "log_scale", "route_scale", "stay_scale", "range_term", "log_offset", "goal_offset"
 _KL_SSP, _BOLD = "sspreg.algos.kl_ssp.KLSSP", "sspreg.algos.kl_ssp_bold.BoldKLSSP"
 # The keys of the kl_ssp that a pickled kl_ssp_bold becomes
-_FOR_BOLD = {"bound": "practical", "delta": 0.1, "patience": 8.6, "caution": 5.1}
+_FOR_BOLD = {"bound": "practical", "delta": 0.1, "patience": 8.9, "caution": 5.6}
 _INSTEAD = {
     "kl_ssp_bold": "kl_ssp_bold is gone. Use algo=kl_ssp.",
     "route_share": "kl_ssp no longer has route_share, so leave it out.",

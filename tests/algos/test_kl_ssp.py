@@ -107,7 +107,7 @@ def practical_q(problem, seen, counts, ours, cheapest, episodes):
     rho = np.minimum(1, v * (n + 1) / (exits + 1) / ((n * v).sum() / (episodes + 1)))
     y = np.log(1 / f) + (g + b / 4) * (1 - f + rho * f)
     z = np.log(1 / f) + (g + b) * (1 - f)
-    nearby = (1 - least / m) * (np.log(1 / f) + g * (1 - f) - math.log(1 + wrong))
+    nearby = (1 - least / m) * (np.log(1 / f) + g - math.log(problem.pairs))
     unseen = np.maximum(z**2 / (z + delay), nearby)
     q = known + m * np.exp(-np.sqrt(2 * v * y / n + ((m + v / m) * unseen / n) ** 2) / m)
     return q, nearby == unseen

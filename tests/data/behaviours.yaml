@@ -2,7 +2,7 @@
 bernstein_ssp: {'2.1': 61766fea4d85}
 eb_ssp: {'2.1': 6dcaeb4a94c1}
 euler_reduction: {'2.1': 924a7ea64bc5}
-kl_ssp: {'3.1': 9fbb8870169d}
+kl_ssp: {'3.1': af9eeb6167c6}
 kl_ssp_proven: {'2.1': 0ca5f54db55f}
 optimal: {'2.1': cfb7a3395899}
 psrl_ssp: {'1.1': 567559de1e1d}

@@ -11,9 +11,9 @@ class Bound(NamedTuple):
 
     is_proven: bool
     confidence: float  # ln(2S/δ), of the proven bound
-    delay: float  # D, b and ln(1 + W), of the practical bound
+    delay: float  # D, b and ln SA, of the practical bound
     margin: float
-    log_odds: float
+    log_pairs: float
 
 
 class LastBackup:

@@ -51,7 +51,10 @@ def bonus(memory: Memory, state: int, pair: int, estimate: Estimate) -> float:
     noisy_habit = habit * _share_of_noise(memory, pair, estimate.variance)  # ρf
     budget = neglect + last.route * noisy_habit + c.margin / 4 * (1 - habit + noisy_habit)  # y
     mean, per_visit = estimate.centre, 1 / memory.tally.pairs[pair].visits
-    unseen = _unseen(c, neglect, habit, 1 - last.best_outcome / mean)  # F
+    unseen = _never_seen(c, neglect, habit)  # F
+    rarity = neglect + last.route * habit - c.log_pairs  # ln(1/f) + g − ln SA
+    if rarity > 0:  # an outcome as good as the best one seen here would save the share σ of m
+        unseen = max(unseen, (1 - last.best_outcome / mean) * rarity)
     # R/m = 1 + v/m². On a free route m shrinks towards 0, and its square would get there first.
     spread = estimate.variance / mean / mean
     return math.sqrt(2 * spread * budget * per_visit + ((1 + spread) * unseen * per_visit) ** 2)
@@ -75,13 +78,10 @@ def _share_of_noise(memory: Memory, pair: int, variance: float) -> float:
 
 
 @helper
-def _unseen(c: Bound, neglect: float, habit: float, seen_gain: float) -> float:
-    """F = max(z²/(z + D), σ(ℓ − ln(1 + W))), for a free way to the goal or one as good as seen."""
+def _never_seen(c: Bound, neglect: float, habit: float) -> float:
+    """z²/(z + D): the budget for a free step to the goal."""
     budget = neglect + c.margin * (1 - habit)  # z
-    unseen = budget**2 / (budget + c.delay) if budget else 0.0
-    if neglect > c.log_odds:
-        return max(unseen, seen_gain * (neglect - c.log_odds))
-    return unseen
+    return budget**2 / (budget + c.delay) if budget else 0.0
 
 
 @helper
