@@ -32,7 +32,8 @@ PROBLEMS = {
     "psrl_ssp": 30,
     "uc_ssp": 8,
 }
-_LEFT_OUT = "On the worst", "That ", "With "  # the sentences on the ratio, the share and the growth
+# The sentences on the ratio, the share, the last policy and the growth
+_LEFT_OUT = "On the worst", "That ", "There ", "In the second half", "So "
 HEADER = ["algorithm", "problems tried", "ratio", "growth", "problem", "its costliest mistake"]
 
 
