@@ -1,7 +1,7 @@
 """Every command and every function of the API, at a usual size and at ten times that.
 
 Each case takes a size, makes its input, and returns the call to be timed. That is done in a process
-of its own, on one core, after the same call at a tenth of the usual size has loaded the code.
+of its own, after the same call at a tenth of the usual size has loaded the code.
 """
 
 import io

@@ -60,7 +60,7 @@ def test_a_page_opens_with_its_purpose_and_a_command(page):
 
 def test_the_manual_stays_short():
     assert len(README.read_text("utf-8").split()) <= 900
-    assert sum(len(page.read_text("utf-8").split()) for page in DOCS) <= 36_500
+    assert sum(len(page.read_text("utf-8").split()) for page in DOCS) <= 36_300
 
 
 def test_the_headlines_are_those_of_the_tables():
