@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from sspreg.problem.finite_horizon import FiniteHorizonSolution
 from sspreg.problem.policies import Mixture, Policy, policy_cost
 from sspreg.problem.solver import Solution
 from sspreg.support.numerics.arrays import Floats, Ints
-from sspreg.support.numerics.jit import trusting_kernel
+from sspreg.support.numerics.jit import kernel
+
+_LARGE = 1_000_000  # outcomes
 
 
 def _from_the_usual_start(optimal_cost: float) -> Callable[[int], float]:
@@ -27,6 +30,12 @@ class RegretMeter:
         self.optimal_total = _from_the_usual_start(solution.optimal_cost)
         self._last_cost: dict[bytes, float] = {}  # many checkpoints may share one policy
 
+    @cached_property
+    def _costs_and_gaps(self) -> Floats:
+        """Two rows, with an entry for each outcome."""
+        problem = self.play.problem
+        return np.array([problem.cost, np.repeat(self.gaps, np.diff(problem.first_outcome))])
+
     def plan_begins(self) -> None:
         """Nothing depends on the plan."""
 
@@ -35,9 +44,14 @@ class RegretMeter:
 
     def read(self) -> tuple[float, float, float]:
         """Return the cost, the regret and the pseudo-regret so far."""
-        problem, play = self.play.problem, self.play
-        cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, play.counts)
-        return cost, cost - self.optimal_total(play.episodes), pseudo_regret
+        problem = self.play.problem
+        played = self.play.counts[: len(problem.cost)]
+        if len(played) > _LARGE:
+            cost, pseudo_regret = _totals(problem.first_outcome, problem.cost, self.gaps, played)
+        else:
+            terms = self._costs_and_gaps * played.astype(float)
+            cost, pseudo_regret = np.add.reduce(terms, 1).tolist()
+        return cost, cost - self.optimal_total(self.play.episodes), pseudo_regret
 
     def losses(self, visits: Ints) -> Floats:
         """Return each pair's part of the pseudo-regret."""
@@ -52,9 +66,9 @@ class RegretMeter:
         return self._last_cost[key]
 
 
-@trusting_kernel
+@kernel
 def _totals(first_outcome: Ints, cost: Floats, gaps: Floats, played: Ints) -> tuple[float, float]:
-    """Return the cost and the pseudo-regret of these counts of the outcomes."""
+    """Return the cost and the pseudo-regret, with no array as large as the problem in between."""
     paid = lost = 0.0
     for pair in range(len(gaps)):
         for outcome in range(np.uint64(first_outcome[pair]), np.uint64(first_outcome[pair + 1])):

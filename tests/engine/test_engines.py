@@ -138,6 +138,15 @@ def test_steps_stop_short_of_overflow():
     assert (result.entry.status, result.entry.steps) == ("step_limit", 4 * 10**18)
 
 
+def test_a_large_problems_totals_are_a_small_ones(monkeypatch):
+    line = "env=random_mdp env.costs=bernoulli episodes=500"
+    (small,) = play(line, 1)
+    monkeypatch.setattr("sspreg.engine.regret._LARGE", 0)
+    (large,) = play(line, 1)
+    for name in ("regret", "pseudo_regret"):
+        assert large.entry.number(name) == pytest.approx(small.entry.number(name), rel=1e-11)
+
+
 def test_memory_does_not_grow_with_the_episodes():
     peaks = []
     for episodes in ("1e4", "1e4", "1e6"):  # the first loads the kernels
