@@ -98,7 +98,7 @@ def test_the_smallest_problems_run_with_every_algorithm(cli):
     cli("run", "-m", f"sweep=[{problems}]", *words, "out=all")
     results = pd.read_csv("all/results.csv")
     assert (len(results), set(results.status), set(results.pseudo_regret)) == (
-        72,
+        68,
         {"complete"},
         {0},
     )
