@@ -264,8 +264,8 @@ def test_a_stored_run_goes_on_only_if_its_learner_is_unchanged(cli):
 def test_a_lower_bound_problem_that_has_changed_is_reported_and_neither_repeated_nor_pooled(cli):
     shutil.copytree(DATA / "release_5/lower_bound", "old")
     cli("report", "old", "--out", "r")
-    assert "lower_bound has changed between" in Path("r/report.html").read_text("utf-8")
-    assert "lower_bound has changed between" in cli("run", "--from", "old", "out=o", status=2).err
+    assert "changed for B* between 1/2 and 2" in Path("r/report.html").read_text("utf-8")
+    assert "changed for B* between 1/2 and 2" in cli("run", "--from", "old", "out=o", status=2).err
     words = "run", "--from", "old", "env=lower_bound", "env.b_star=1", "seeds=3", "seed=2"
     assert "has changed" in cli(*words, "out=old", status=2).err
     cli(*words, "out=new")

@@ -98,7 +98,7 @@ def what_is_gone(config: Stored, t_star: float) -> str:
     env, algo = config["env"], config["algo"]
     is_between = env.get("_target_") == _LOWER_BOUND and 1 / 2 < env.get("b_star", 0) < 2
     if is_between and not math.isclose(t_star, 2 * env["b_star"]):  # as before version 0.5
-        return "lower_bound has changed between B* = 1/2 and 2. Play it in a new folder"
+        return "lower_bound has changed for B* between 1/2 and 2. Play it in a new folder"
     if algo.get("_target_") == _BOLD or (algo.get("_target_") == _KL_SSP and "route_share" in algo):
         return f"{algo['name']} had a bound that is gone. Play algo=kl_ssp in a new folder"
     return ""
