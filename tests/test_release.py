@@ -273,4 +273,6 @@ def test_a_lower_bound_problem_that_has_changed_is_reported_and_neither_repeated
 
 
 def test_a_lower_bound_problem_with_no_key_for_b_star_is_reported(cli):
-    assert "B*=0.25" in cli("run", "env=lower_bound", "~env.b_star", "episodes=9", "seeds=1").out
+    said = cli("run", "env=lower_bound", "~env.b_star", "env.spread=true", "episodes=9", "seeds=1")
+    assert "B*=0.25" in said.out
+    assert "env.spread has no effect" in said.err

@@ -30,7 +30,9 @@ _IDLE_IN_ENVS = (
     IdleKeys(
         ["env.epsilon_scale"], lambda c: c.get("env.epsilon") is not None, "env.epsilon is set"
     ),
-    IdleKeys(["env.spread"], lambda c: c["env.b_star"] <= 1 / 2, "every step ends the episode"),
+    IdleKeys(
+        ["env.spread"], lambda c: c.get("env.b_star", 0) <= 1 / 2, "every step ends the episode"
+    ),
     IdleKeys(
         ["env.encoding"],
         lambda c: str(c.get("env.path")).lower().endswith(".xlsx"),
